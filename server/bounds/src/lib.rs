@@ -1,0 +1,1 @@
+//! Loop bounds and termination of integer programs for loopbound.

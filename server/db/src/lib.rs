@@ -1,0 +1,1 @@
+//! Incremental queries for loopbound.

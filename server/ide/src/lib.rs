@@ -1,0 +1,1 @@
+//! Hints, hovers, diagnostics and reports for loopbound.

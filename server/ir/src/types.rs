@@ -1,0 +1,65 @@
+//! C types after typedefs are resolved.
+
+use std::sync::Arc;
+
+use crate::Name;
+
+/// An integer type. Enumerations are their underlying type; a bit-field has its declared width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct IntType {
+    pub bits: u8,
+    pub signed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Type {
+    Void,
+    Bool,
+    /// At most 64 bits wide. Wider integers are `Unknown`.
+    Int(IntType),
+    Float {
+        bytes: u8,
+    },
+    Pointer(Arc<Type>),
+    Array {
+        element: Arc<Type>,
+        length: Option<u64>,
+    },
+    /// A struct or union, by a name that is the same in every file that declares it alike.
+    Record(Name),
+    Function,
+    /// Undeclared or not modelled. It may stand for any type, so nothing is known of its values.
+    Unknown,
+}
+
+/// The members of a struct or union.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Record {
+    pub is_union: bool,
+    pub size: Option<u64>,
+    pub fields: Vec<Arc<Field>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Field {
+    pub record: Name,
+    /// Empty for an anonymous struct or union member.
+    pub name: Name,
+    /// The place among the record's fields.
+    pub index: u32,
+    pub ty: Type,
+    /// In bytes; `None` after a member of unknown size.
+    pub offset: Option<u64>,
+    pub in_union: bool,
+    pub is_bit_field: bool,
+}
+
+impl IntType {
+    pub fn min(self) -> i128 {
+        if self.signed { -(1 << (self.bits - 1)) } else { 0 }
+    }
+
+    pub fn max(self) -> i128 {
+        (1 << (self.bits - u8::from(self.signed))) - 1
+    }
+}

@@ -1,0 +1,5 @@
+//! Exact linear arithmetic and symbolic bounds for loopbound.
+
+mod class;
+
+pub use class::Class;

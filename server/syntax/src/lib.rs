@@ -1,0 +1,1 @@
+//! C preprocessor, parser and source maps for loopbound.
