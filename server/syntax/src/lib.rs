@@ -1,1 +1,76 @@
-//! C preprocessor, parser and source maps for loopbound.
+//! From the text of a C file to its top-level items: decoding, preprocessing, splitting, parsing, and source maps.
+//!
+//! [`expand`] does it once; a [`Session`] does it again after each edit and reads only what the edit touched. An
+//! item's [`Code`] holds no position, so it compares equal after it has moved. This crate knows no types and no
+//! salsa, and does no I/O.
+
+mod annotation;
+mod builtin;
+mod decode;
+mod head;
+mod item;
+mod lexer;
+pub mod limits;
+mod normalize;
+mod options;
+mod parse;
+mod preprocess;
+mod segment;
+mod session;
+mod skeleton;
+mod split;
+mod token;
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use decode::decode;
+pub use item::{Code, Cost, Declaration, Definition};
+pub use options::*;
+pub use parse::{Parsed, parse};
+pub use preprocess::Source;
+pub use session::{Session, expand, preprocess};
+
+/// A translation unit after preprocessing. Ranges are in bytes of the main file.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Expansion {
+    /// Every item in order, a function without its body.
+    pub declarations: Vec<Arc<Declaration>>,
+    pub functions: Vec<Definition>,
+    pub problems: Vec<Problem>,
+    pub comments: Vec<Comment>,
+    /// The files that were included, sorted.
+    pub headers: Vec<Arc<Path>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ProblemKind {
+    /// One for each header. The message names it and says how to add a path.
+    MissingHeader,
+    /// A malformed directive or use of a macro, an `#error`, an unclosed comment or conditional.
+    Preprocessor,
+    /// One of the [`limits`] was met.
+    Limit,
+    /// A `loopbound:` comment that is malformed or stands nowhere useful. The message shows the right form.
+    MalformedComment,
+}
+
+/// A problem inside a header stands on the `#include` that leads to it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Problem {
+    pub kind: ProblemKind,
+    pub range: Range<u32>,
+    pub message: String,
+}
+
+/// A `loopbound: ...` comment. `assume` and `cost` are checked and obeyed here; other words are left to the caller.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Comment {
+    /// The whole comment, delimiters included.
+    pub range: Range<u32>,
+    /// What follows `loopbound:`, trimmed.
+    pub text: String,
+    /// Whether code precedes it on its line.
+    pub is_trailing: bool,
+}

@@ -1,0 +1,2 @@
+#include <loopbound/common.h>
+void *alloca(size_t);

@@ -1,0 +1,69 @@
+//! From the bytes of a file, as people save it, to text.
+
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// How many bytes at the start decide whether a file is text.
+const SAMPLE_BYTES: usize = 8192;
+
+/// Decodes a source file, or gives `None` for a binary one. A byte order mark is dropped; line ends stay.
+pub fn decode(bytes: Vec<u8>) -> Option<String> {
+    let mut text = match marked_text(&bytes) {
+        Some(text) => text,
+        None => String::from_utf8(bytes).unwrap_or_else(|error| legacy_text(error.as_bytes())),
+    };
+    text.truncate(text.trim_end_matches('\0').len());
+    (!is_binary(text.as_bytes())).then_some(text)
+}
+
+/// The text of a file whose encoding shows in a byte order mark, or in the zero bytes of UTF-16.
+fn marked_text(bytes: &[u8]) -> Option<String> {
+    if let Some(rest) = bytes.strip_prefix(b"\xFF\xFE\0\0") {
+        return Some(utf32(rest, u32::from_le_bytes));
+    }
+    if let Some(rest) = bytes.strip_prefix(b"\0\0\xFE\xFF") {
+        return Some(utf32(rest, u32::from_be_bytes));
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)))?;
+    Some(encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned())
+}
+
+fn utf32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> String {
+    bytes.as_chunks().0.iter().map(|&unit| char::from_u32(read(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+}
+
+/// C is mostly ASCII, so in UTF-16 most units have a zero byte, always on the same side.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let units = sample(bytes).as_chunks::<2>().0;
+    let is_mostly_ascii = |low: usize| {
+        let is_ascii = |unit: &&[u8; 2]| unit[1 - low] == 0 && matches!(unit[low], b'\t'..=b'\r' | b' '..=b'~');
+        2 * units.iter().filter(is_ascii).count() > units.len()
+    };
+    [UTF_16LE, UTF_16BE].into_iter().enumerate().find(|&(low, _)| is_mostly_ascii(low)).map(|(_, encoding)| encoding)
+}
+
+/// Shift-JIS must be told from the single-byte code pages, because the second byte of a character may be a
+/// backslash, which would join a `//` comment with the next line.
+fn legacy_text(bytes: &[u8]) -> String {
+    match SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) {
+        Some(text) if looks_japanese(&text) => text.into_owned(),
+        _ => WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
+    }
+}
+
+/// An accented letter and its neighbour also decode as a kanji, but as a lone one inside a Latin word.
+fn looks_japanese(text: &str) -> bool {
+    let is_kana = |c: char| ('\u{3040}'..='\u{30FF}').contains(&c);
+    let in_latin_word =
+        |(a, b): (char, char)| (a.is_ascii_alphabetic() && !b.is_ascii()) || (!a.is_ascii() && b.is_ascii_alphabetic());
+    text.chars().any(is_kana) || !text.chars().zip(text.chars().skip(1)).any(in_latin_word)
+}
+
+fn is_binary(bytes: &[u8]) -> bool {
+    let sample = sample(bytes);
+    let controls = sample.iter().filter(|&&byte| matches!(byte, 1..=8 | 14..=25 | 28..=31)).count();
+    sample.contains(&0) || controls > 2 + sample.len() / 50
+}
+
+fn sample(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.len().min(SAMPLE_BYTES)]
+}

@@ -1,0 +1,234 @@
+//! Top-level items as text, and the map from a function's text back to the source.
+//!
+//! The text has one separator after each token, so that it does not change with the source's spacing or comments.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+
+use crate::Source;
+use crate::limits::{MAX_BRACKET_NESTING, MAX_FUNCTION_BYTES};
+use crate::skeleton::skeleton;
+use crate::token::{Interner, Kind, Token, find_outside_brackets, sym, symbol_at};
+
+/// What an item tells the rest of the file. Of a function this is the head and an empty body.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Declaration {
+    pub text: String,
+    pub cost: Option<Cost>,
+    /// The functions that it declares `static`.
+    pub(crate) static_functions: Vec<SmolStr>,
+}
+
+/// A `loopbound: cost` comment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cost {
+    pub text: SmolStr,
+    pub expanded: SmolStr,
+}
+
+/// The expanded text of a function. It holds no position in the source.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Code {
+    pub text: String,
+    /// False only if it surely has no loop.
+    pub may_loop: bool,
+    /// Why the text may not be what the author means.
+    pub defect: Option<SmolStr>,
+    pub(crate) skeleton: String,
+    /// The stretches of text that are the whole expansion of an object-like macro, in order.
+    macro_uses: Vec<(Range<u32>, SmolStr)>,
+}
+
+/// A function's definition, and where it stands.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: SmolStr,
+    pub code: Arc<Code>,
+    /// Whether this or an earlier declaration says `static`.
+    pub is_static: bool,
+    /// A `}` too many follows, so it may have been closed too early.
+    pub is_cut_short: bool,
+    map: Arc<SourceMap>,
+    /// How far it has moved since the map was made.
+    shift: i64,
+}
+
+#[derive(Debug)]
+struct SourceMap {
+    source: Source,
+    /// The start of each token in the expanded text.
+    offsets: Vec<u32>,
+    /// Where each token stands in the source.
+    ranges: Vec<Range<u32>>,
+    name: usize,
+    whole: Range<u32>,
+    /// Its last `}` is indented more than its head.
+    has_indented_end: bool,
+}
+
+impl Declaration {
+    pub(crate) fn new(tokens: &[Token], cost: Option<Cost>, interner: &Interner) -> Declaration {
+        let mut text = write(tokens, interner).0;
+        if symbol_at(tokens, tokens.len() - 1) == sym::OPEN_BRACE {
+            text.push('}');
+        }
+        Declaration { text, cost, static_functions: static_functions(tokens, interner) }
+    }
+}
+
+fn static_functions(tokens: &[Token], interner: &Interner) -> Vec<SmolStr> {
+    let (mut names, mut start) = (Vec::new(), find_outside_brackets(tokens, 0, &[sym::STATIC]).map(|_| 0));
+    while let Some(from) = start {
+        let end = find_outside_brackets(tokens, from, &[sym::COMMA]);
+        let declarator = &tokens[from..end.unwrap_or(tokens.len())];
+        names.extend(crate::head::function_name(declarator).map(|name| interner.spelling(declarator[name].symbol)));
+        start = end.map(|comma| comma + 1);
+    }
+    names.into_iter().cloned().collect()
+}
+
+impl Code {
+    /// The macro that this range of the text is the whole expansion of, but for parentheses.
+    pub fn macro_at(&self, range: Range<usize>) -> Option<&SmolStr> {
+        let index = self.macro_uses.partition_point(|(used, _)| (used.end as usize) < range.end);
+        let around = |(used, _): &&(Range<u32>, SmolStr)| {
+            let trim = |text: &'_ str| text.trim_matches(['(', ')', ' ']).len();
+            let (start, end) = (used.start as usize, used.end as usize);
+            let overlaps = start < range.end && range.start < end;
+            let outside = [start.min(range.start)..start.max(range.start), end.min(range.end)..end.max(range.end)];
+            overlaps && outside.into_iter().all(|part| self.text.get(part).is_some_and(|text| trim(text) == 0))
+        };
+        self.macro_uses[index.saturating_sub(1)..].iter().take(2).find(around).map(|(_, name)| name)
+    }
+}
+
+impl Definition {
+    /// All the tokens' origins are in `source`. `name` and `body` index the name and the opening brace.
+    pub(crate) fn new(
+        tokens: &[Token],
+        (name, body): (usize, usize),
+        source: Source,
+        defect: Option<SmolStr>,
+        interner: &Interner,
+    ) -> Definition {
+        let (text, offsets) = write(tokens, interner);
+        let excess = excess(tokens, &text);
+        let may_loop = tokens.iter().any(|token| token.symbol.is_loop_keyword() || token.symbol == sym::GOTO);
+        let code = Code {
+            skeleton: skeleton(&text, if excess.is_some() { &tokens[..=body] } else { tokens }, &offsets, body),
+            macro_uses: if may_loop { macro_uses(tokens, &offsets, interner) } else { Vec::new() },
+            defect: excess.or(defect),
+            text,
+            may_loop,
+        };
+        let ranges: Vec<_> = tokens.iter().map(|token| token.origin.range()).collect();
+        let has_indented_end = tokens[tokens.len() - 1].origin.indent > tokens[0].origin.indent;
+        Definition {
+            name: interner.spelling(tokens[name].symbol).clone(),
+            code: Arc::new(code),
+            is_static: false,
+            is_cut_short: false,
+            map: Arc::new(SourceMap { source, offsets, whole: hull(&ranges), ranges, name, has_indented_end }),
+            shift: 0,
+        }
+    }
+
+    /// The file that all its ranges are in.
+    pub fn source(&self) -> &Source {
+        &self.map.source
+    }
+
+    pub fn range(&self) -> Range<u32> {
+        shifted(&self.map.whole, self.shift)
+    }
+
+    pub fn name_range(&self) -> Range<u32> {
+        shifted(&self.map.ranges[self.map.name], self.shift)
+    }
+
+    /// Where a range of [`Code::text`] was written. What a macro made stands on the macro's use, and what an
+    /// `#include` inside the function brought stands on that directive.
+    pub fn source_range(&self, expanded: Range<usize>) -> Range<u32> {
+        let starts = &self.map.offsets[..self.map.ranges.len()];
+        let first = starts.partition_point(|&start| start as usize <= expanded.start).saturating_sub(1);
+        let end = starts.partition_point(|&start| (start as usize) < expanded.end).max(first + 1);
+        shifted(&hull(&self.map.ranges[first..end]), self.shift)
+    }
+
+    /// The same definition after the main file's text before it has grown by `shift`.
+    pub(crate) fn moved(&self, shift: i64) -> Definition {
+        Definition { shift: if self.map.source == Source::Main { shift } else { 0 }, ..self.clone() }
+    }
+
+    pub(crate) fn has_indented_end(&self) -> bool {
+        self.map.has_indented_end
+    }
+
+    fn ranges(&self) -> impl Iterator<Item = Range<u32>> {
+        self.map.ranges.iter().map(|range| shifted(range, self.shift))
+    }
+}
+
+impl PartialEq for Definition {
+    fn eq(&self, other: &Definition) -> bool {
+        (self.is_static, self.is_cut_short, self.source()) == (other.is_static, other.is_cut_short, other.source())
+            && self.code == other.code
+            && self.ranges().eq(other.ranges())
+    }
+}
+
+impl Eq for Definition {}
+
+pub(crate) fn shifted(range: &Range<u32>, shift: i64) -> Range<u32> {
+    (i64::from(range.start) + shift) as u32..(i64::from(range.end) + shift) as u32
+}
+
+fn hull(ranges: &[Range<u32>]) -> Range<u32> {
+    ranges.iter().cloned().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default()
+}
+
+/// The text, and the start of each token followed by the text's length.
+fn write(tokens: &[Token], interner: &Interner) -> (String, Vec<u32>) {
+    let spelling = |token: &Token| match token.kind {
+        Kind::Gap | Kind::Stray => "@",
+        _ => interner.spelling(token.symbol).as_str(),
+    };
+    let mut text = String::with_capacity(tokens.iter().map(|token| spelling(token).len() + 1).sum());
+    let mut offsets = Vec::with_capacity(tokens.len() + 1);
+    for token in tokens {
+        offsets.push(text.len() as u32);
+        text.push_str(spelling(token));
+        text.push(if matches!(token.symbol, sym::SEMICOLON | sym::OPEN_BRACE | sym::CLOSE_BRACE) { '\n' } else { ' ' });
+    }
+    offsets.push(text.len() as u32);
+    (text, offsets)
+}
+
+/// The limit that a function goes past.
+fn excess(tokens: &[Token], text: &str) -> Option<SmolStr> {
+    let mut depth = 0usize;
+    let is_too_deep = tokens.iter().any(|token| {
+        depth = depth.saturating_add_signed(token.nesting());
+        depth > MAX_BRACKET_NESTING
+    });
+    if is_too_deep {
+        return Some(format!("brackets are nested more than {MAX_BRACKET_NESTING} deep").into());
+    }
+    (text.len() > MAX_FUNCTION_BYTES).then(|| format!("it expands to more than {} MB", MAX_FUNCTION_BYTES >> 20).into())
+}
+
+fn macro_uses(tokens: &[Token], offsets: &[u32], interner: &Interner) -> Vec<(Range<u32>, SmolStr)> {
+    let (mut uses, mut start) = (Vec::new(), 0);
+    for run in tokens.chunk_by(|a, b| a.made_by == b.made_by) {
+        let end = start + run.len();
+        let is_constant =
+            |token: &Token| matches!(token.kind, Kind::Number | Kind::Character) || token.symbol == sym::SIZEOF;
+        if run[0].made_by != sym::EMPTY && run.iter().any(is_constant) {
+            uses.push((offsets[start]..offsets[end] - 1, interner.spelling(run[0].made_by).clone()));
+        }
+        start = end;
+    }
+    uses
+}

@@ -1,0 +1,19 @@
+//! The limits of the front end. All are counts, so that the same input always meets them at the same place.
+
+/// Headers open at one time.
+pub const MAX_INCLUDE_DEPTH: usize = 200;
+
+/// Tokens that one use of a macro may copy, those of the macros that it uses included.
+pub const MAX_MACRO_TOKENS: usize = 2_000_000;
+
+/// Tokens read from headers or copied by macros in one translation unit.
+pub const MAX_UNIT_TOKENS: usize = 20_000_000;
+
+/// Macro uses inside each other's arguments, and operators inside each other in an `#if`.
+pub const MAX_MACRO_NESTING: usize = 256;
+
+/// Brackets open at one time in a function or declaration.
+pub const MAX_BRACKET_NESTING: usize = 1000;
+
+/// Bytes of one function after expansion.
+pub const MAX_FUNCTION_BYTES: usize = 8 << 20;

@@ -1,0 +1,227 @@
+//! Finding and entering headers.
+//!
+//! The order is GCC's, with the built-in headers between `-I` and the system's folders, and the host's guess last.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::{Frame, Inclusion, Preprocessor};
+use crate::lexer::Cursor;
+use crate::limits::MAX_INCLUDE_DEPTH;
+use crate::token::{Kind, Origin, Token, sym};
+use crate::{Host, ProblemKind, Text, builtin, normalize_path};
+
+/// The built-in header that gives the system's headers what they expect from the ones that we replace.
+const SYSTEM_GLUE: &str = "loopbound/system.h";
+
+/// Which text something was written in.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    Main,
+    File(Arc<Path>),
+    Builtin,
+}
+
+/// A question to the host, with its answer.
+pub(crate) enum Probe {
+    Read(PathBuf, Option<Text>),
+    Guess { name: String, includer: Arc<Path>, answer: Option<PathBuf> },
+}
+
+impl Probe {
+    pub fn still_holds(&self, host: &dyn Host) -> bool {
+        match self {
+            Probe::Read(path, text) => host.read(path) == *text,
+            Probe::Guess { name, includer, answer } => host.guess(name, includer) == *answer,
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Request {
+    name: String,
+    /// The file beside which the search begins.
+    beside: Option<Arc<Path>>,
+    first_directory: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Header {
+    path: Arc<Path>,
+    text: Text,
+    next_directory: usize,
+    is_builtin: bool,
+    is_system: bool,
+}
+
+impl Preprocessor<'_> {
+    pub(super) fn include(&mut self, directive: Origin, is_next: bool) {
+        let written = self.lexer().header_name();
+        let rest = self.rest_of_line();
+        let origin = written.as_ref().map(|(_, origin)| *origin).or(rest.first().map(|token| token.origin));
+        let origin = origin.unwrap_or(directive);
+        let name = written.map(|(name, _)| name).or_else(|| self.computed_name(rest));
+        let reason = match name.map(|name| (self.find(&name, is_next), name)) {
+            Some((Some(header), _)) => return self.enter(header, origin),
+            Some((None, name)) => {
+                let reason = format!("the header `{}` was not found", &name[1..name.len() - 1]);
+                let advice = "add its folder with `-I`, in `compile_commands.json` or in `loopbound.toml`";
+                self.record.report(ProblemKind::MissingHeader, origin, format!("{reason}; {advice}"));
+                reason
+            }
+            None => {
+                let reason = "`#include` needs a name as `\"file\"` or `<file>`";
+                self.error(origin, reason);
+                reason.to_owned()
+            }
+        };
+        let gap = self.gap(origin, &reason);
+        self.push_tokens(vec![gap], None);
+    }
+
+    pub(super) fn has_include(&mut self, operand: Vec<Token>, is_next: bool) -> bool {
+        let name = self.spelled_name(&operand).or_else(|| self.computed_name(operand));
+        name.is_some_and(|name| self.find(&name, is_next).is_some())
+    }
+
+    fn computed_name(&mut self, tokens: Vec<Token>) -> Option<String> {
+        let tokens = self.expand_line(tokens);
+        self.spelled_name(&tokens)
+    }
+
+    fn spelled_name(&self, tokens: &[Token]) -> Option<String> {
+        let is_name = match tokens {
+            [string] => string.kind == Kind::String,
+            [open, .., close] => open.symbol == sym::LESS && close.symbol == sym::GREATER,
+            [] => false,
+        };
+        is_name.then(|| self.tables.interner.spell(tokens))
+    }
+
+    /// `written` has its quotes or angle brackets.
+    fn find(&mut self, written: &str, is_next: bool) -> Option<Header> {
+        let is_quoted = written.starts_with('"');
+        let start = if is_quoted { 0 } else { self.options.quote_dirs.len() };
+        let request = Request {
+            name: written[1..written.len() - 1].replace('\\', "/"),
+            beside: (is_quoted && !is_next).then(|| self.frame().path.clone()),
+            first_directory: if is_next { start.max(self.frame().next_directory) } else { start },
+        };
+        if let Some(header) = self.found_headers.get(&request) {
+            return header.clone();
+        }
+        let header = self.search(&request);
+        self.found_headers.insert(request.clone(), header.clone());
+        header.or_else(|| if is_next { None } else { self.guess(request.name) })
+    }
+
+    fn search(&mut self, request: &Request) -> Option<Header> {
+        let folder = request.beside.as_ref().and_then(|file| file.parent());
+        if let Some(header) = folder.and_then(|folder| self.read_header(&folder.join(&request.name))) {
+            return Some(header);
+        }
+        let options = self.options;
+        let own = options.quote_dirs.iter().chain(&options.include_dirs).map(Some);
+        let directories = own.chain([None]).chain(options.system_dirs.iter().map(Some));
+        let first_system = options.quote_dirs.len() + options.include_dirs.len() + 1;
+        directories.enumerate().skip(request.first_directory).find_map(|(index, directory)| {
+            let header = match directory {
+                None => builtin_header(&request.name)?,
+                // As in GCC, `-I` does not move a system folder forward.
+                Some(directory) if index < first_system && options.system_dirs.contains(directory) => return None,
+                Some(directory) => self.read_header(&directory.join(&request.name))?,
+            };
+            Some(Header { next_directory: index + 1, is_system: index >= first_system, ..header })
+        })
+    }
+
+    fn guess(&mut self, name: String) -> Option<Header> {
+        if Path::new(&name).is_absolute() {
+            return self.read_header(Path::new(&name));
+        }
+        // A system header never means a file of the project.
+        let includer = self.frame().path.clone();
+        if self.options.system_dirs.iter().any(|folder| includer.starts_with(folder)) || self.is_in_builtin() {
+            return None;
+        }
+        let answer = self.host.guess(&name, &includer);
+        self.record.probes.push(Probe::Guess { name, includer, answer: answer.clone() });
+        self.read_header(&answer?)
+    }
+
+    fn is_in_builtin(&self) -> bool {
+        self.frame().path.starts_with(builtin::FOLDER)
+    }
+
+    fn read_header(&mut self, path: &Path) -> Option<Header> {
+        let path = normalize_path(path);
+        let text = self.host.read(&path);
+        self.record.probes.push(Probe::Read(path.clone(), text.clone()));
+        Some(Header { path: path.into(), text: text?, next_directory: 0, is_builtin: false, is_system: false })
+    }
+
+    fn enter(&mut self, header: Header, site: Origin) {
+        let mark = self.once_mark(&header.path);
+        if self.tables.macros.is_defined(mark) {
+            return;
+        }
+        let changes = self.tables.macros.changes;
+        if self.frames.iter().any(|frame| frame.macro_changes == changes && frame.path == header.path) {
+            let name = header.path.file_name().unwrap_or_default().display();
+            let message = format!("`{name}` includes itself without end; give it an include guard");
+            return self.record.report(ProblemKind::Limit, site, message);
+        }
+        if self.frames.len() > MAX_INCLUDE_DEPTH {
+            let message = format!("headers are nested more than {MAX_INCLUDE_DEPTH} deep");
+            self.record.report(ProblemKind::Limit, site, message);
+            return self.abandon_headers();
+        }
+        let needs_glue = header.is_system && !self.is_in_builtin();
+        if header.is_builtin && !builtin::is_repeatable(&header.path) {
+            self.tables.macros.define(mark, super::macros::Macro::Object(Vec::new()));
+        }
+        self.push_frame(header, site);
+        if let Some(glue) = builtin_header(SYSTEM_GLUE).filter(|_| needs_glue) {
+            self.enter(glue, site);
+        }
+    }
+
+    /// Opens a text that is no file, before the first line.
+    pub(super) fn enter_text(&mut self, text: String) {
+        let path = Path::new(builtin::FOLDER).join("command line").into();
+        let header = Header { path, text: text.into(), next_directory: 0, is_builtin: true, is_system: false };
+        self.push_frame(header, Origin::default());
+    }
+
+    fn push_frame(&mut self, header: Header, site: Origin) {
+        // Skipped text and comments make no tokens, but take time too.
+        const BYTES_PER_TOKEN: usize = 256;
+        self.spend(16 + header.text.len() / BYTES_PER_TOKEN);
+        let source = if header.is_builtin { Source::Builtin } else { Source::File(header.path.clone()) };
+        self.record.inclusions.push(Inclusion { source, site });
+        self.frames.push(Frame {
+            text: header.text,
+            cursor: Cursor::new(self.record.inclusions.len() as u32, 0),
+            path: header.path,
+            next_directory: header.next_directory,
+            outer_conditionals: self.state.conditionals.len(),
+            macro_changes: self.tables.macros.changes,
+            counted_line: (0, 1),
+            has_reported_comment: false,
+        });
+    }
+
+    /// Goes back to the main file: each open header could run into the same limit again.
+    fn abandon_headers(&mut self) {
+        while self.state.conditionals.len() > self.frames[1].outer_conditionals {
+            self.close_conditional();
+        }
+        self.frames.truncate(1);
+    }
+}
+
+fn builtin_header(name: &str) -> Option<Header> {
+    let text = builtin::header(name)?;
+    let path = Path::new(builtin::FOLDER).join(name).into();
+    Some(Header { path, text, next_directory: 0, is_builtin: true, is_system: false })
+}

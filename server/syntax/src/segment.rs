@@ -1,0 +1,158 @@
+//! A run of whole lines of the main file that holds whole items: the unit in which expansion is remembered.
+
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::normalize::{Insertions, normalize};
+use crate::preprocess::macros::MacroTrace;
+use crate::preprocess::{Preprocessor, Probe, Record, State, Step};
+use crate::split::{RawItem, Shape, Splitter};
+use crate::token::{Interner, Token};
+use crate::{Comment, Cost, Declaration, Definition, Host, Problem, ProblemKind, Source};
+
+/// Ranges are in the text that it was read from.
+pub(crate) struct Segment {
+    pub range: Range<usize>,
+    pub is_last: bool,
+    pub items: Vec<Item>,
+    pub problems: Vec<Problem>,
+    pub comments: Vec<Comment>,
+    pub headers: Vec<Arc<Path>>,
+    /// The conditionals that it opens and leaves open.
+    pub open_conditionals: Vec<Range<u32>>,
+    entry: State,
+    exit: State,
+    macros: MacroTrace,
+    probes: Vec<Probe>,
+    is_placed: bool,
+    work: usize,
+}
+
+pub(crate) enum Item {
+    Declaration(Arc<Declaration>),
+    Function(Arc<Declaration>, Definition),
+    StrayBrace,
+}
+
+impl Segment {
+    /// Reads on until a line of the main file ends between two items.
+    pub fn read(preprocessor: &mut Preprocessor<'_>, host: &dyn Host) -> Segment {
+        host.poll_cancellation();
+        let (start, entry) = (preprocessor.offset(), preprocessor.state.clone());
+        let mut splitter = Splitter::default();
+        let is_last = feed(preprocessor, &mut splitter);
+        splitter.finish();
+        let is_exhausted = preprocessor.is_exhausted();
+        let mut record = preprocessor.take_record();
+        let items = build_items(splitter.items, &mut record, &mut preprocessor.tables.interner);
+        let headers = record.inclusions.iter().filter_map(|inclusion| match &inclusion.source {
+            Source::File(path) => Some(path.clone()),
+            _ => None,
+        });
+        Segment {
+            range: start..preprocessor.offset(),
+            is_last,
+            items,
+            headers: headers.collect(),
+            open_conditionals: record.open_conditionals.iter().map(|&origin| record.lift(origin, 0).range()).collect(),
+            problems: record.problems,
+            comments: record.comments,
+            entry,
+            exit: preprocessor.state.clone(),
+            macros: preprocessor.tables.macros.take_trace(),
+            probes: record.probes,
+            is_placed: record.is_placed || is_exhausted,
+            work: record.work,
+        }
+    }
+
+    /// Whether reading the same lines now would give the same result.
+    pub fn still_holds(&self, preprocessor: &Preprocessor<'_>, host: &dyn Host) -> bool {
+        !self.is_placed
+            && self.entry == preprocessor.state
+            && preprocessor.earlier_work + self.work <= crate::limits::MAX_UNIT_TOKENS
+            && preprocessor.tables.macros.agrees_with(&self.macros)
+            && self.probes.iter().all(|probe| probe.still_holds(host))
+    }
+
+    /// Leaves the preprocessor as reading the lines would have.
+    pub fn replay(&self, preprocessor: &mut Preprocessor<'_>) {
+        preprocessor.tables.macros.replay(&self.macros);
+        preprocessor.state.clone_from(&self.exit);
+        preprocessor.earlier_work += self.work;
+        preprocessor.resume_at(preprocessor.offset() + self.range.len());
+    }
+}
+
+/// Tells whether the file has ended.
+fn feed(preprocessor: &mut Preprocessor<'_>, splitter: &mut Splitter) -> bool {
+    // The annotations that some token has followed.
+    let mut settled = 0;
+    preprocessor.reset_spacing();
+    loop {
+        match preprocessor.step() {
+            Step::Token(token) => {
+                splitter.push(token);
+                settled = preprocessor.record.annotations.len();
+            }
+            Step::Pause => {}
+            Step::End => return true,
+        }
+        let is_waiting = |record: &Record| record.annotations[settled..].iter().any(|note| note.looks_ahead());
+        if splitter.is_between_items() && preprocessor.reach_line_end() && !is_waiting(&preprocessor.record) {
+            return !preprocessor.start_next_line();
+        }
+    }
+}
+
+fn build_items(mut raw: Vec<RawItem>, record: &mut Record, interner: &mut Interner) -> Vec<Item> {
+    raw.iter_mut().for_each(|item| gather_in_one_file(&mut item.tokens, record));
+    let mut additions: Vec<(Option<Cost>, Insertions)> = raw.iter().map(|_| Default::default()).collect();
+    for annotation in std::mem::take(&mut record.annotations) {
+        let index = annotation.item(&raw);
+        let mut unused = Default::default();
+        let (cost, insertions) = index.map_or(&mut unused, |index| &mut additions[index]);
+        if let Err(message) = annotation.apply(index.map(|index| &raw[index]), cost, insertions, interner) {
+            record.report(ProblemKind::MalformedComment, annotation.origin, message);
+        }
+    }
+    let build = |(item, (cost, insertions))| build_item(item, cost, insertions, record, interner);
+    raw.into_iter().zip(additions).filter_map(build).collect()
+}
+
+fn build_item(
+    item: RawItem,
+    cost: Option<Cost>,
+    insertions: Insertions,
+    record: &mut Record,
+    interner: &mut Interner,
+) -> Option<Item> {
+    let function = match item.shape {
+        Shape::Junk => return None,
+        Shape::StrayBrace => return Some(Item::StrayBrace),
+        Shape::Declaration => None,
+        Shape::Function { name, body } => Some((name, body)),
+    };
+    let defect = item.defect(interner);
+    let (tokens, indices) = normalize(item.tokens, function, insertions, interner);
+    record.is_placed |= tokens.iter().any(|token| token.is_line_number);
+    let head = indices.map_or(&tokens[..], |(_, body)| &tokens[..=body]);
+    let declaration = Arc::new(Declaration::new(head, cost, interner));
+    let Some(indices) = indices else { return Some(Item::Declaration(declaration)) };
+    let source = record.source(tokens[0].origin.inclusion).clone();
+    Some(Item::Function(declaration, Definition::new(&tokens, indices, source, defect, interner)))
+}
+
+/// Moves the origins of an item's tokens to the innermost file that holds them all, directly or by `#include`.
+fn gather_in_one_file(tokens: &mut [Token], record: &Record) {
+    let mut home = tokens[0].origin;
+    for token in tokens.iter() {
+        while record.lift(token.origin, home.inclusion).inclusion != home.inclusion {
+            home = record.inclusions[home.inclusion as usize - 1].site;
+        }
+    }
+    for token in tokens {
+        token.origin = record.lift(token.origin, home.inclusion);
+    }
+}

@@ -1,0 +1,204 @@
+//! Expanding a file again after an edit.
+//!
+//! The file is walked from its start each time, but a [`Segment`] is only read again if its text was edited, or if a
+//! macro, header or conditional that it met has changed. For the others, what they did to the macros is replayed. So
+//! the result is always that of a fresh run.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::item::shifted;
+use crate::limits::MAX_UNIT_TOKENS;
+use crate::parse::common_ends;
+use crate::preprocess::{Preprocessor, Step, Tables, UNCLOSED_CONDITIONAL};
+use crate::segment::{Item, Segment};
+use crate::{Comment, Expansion, Host, Options, Problem, ProblemKind, Text};
+
+/// Preprocesses and splits a file once.
+pub fn expand(path: &Path, text: &Text, options: &Options, host: &dyn Host) -> Expansion {
+    Session::default().update(path, text, options, host)
+}
+
+/// The spellings of the tokens that the preprocessor puts out, as `cc -E` would print them.
+pub fn preprocess(path: &Path, text: &Text, options: &Options, host: &dyn Host) -> Vec<String> {
+    let mut tables = Tables::default();
+    let mut preprocessor = Preprocessor::new(path, text, options, host, &mut tables);
+    preprocessor.enter_prelude();
+    let mut spellings = Vec::new();
+    loop {
+        match preprocessor.step() {
+            Step::Token(token) if *preprocessor.record.source(token.origin.inclusion) != crate::Source::Builtin => {
+                spellings.push(preprocessor.tables.interner.spelling(token.symbol).to_string());
+            }
+            Step::End => return spellings,
+            _ => {}
+        }
+    }
+}
+
+/// What is remembered of one file between edits. If an update unwinds, the session is still good.
+#[derive(Default)]
+pub struct Session {
+    tables: Tables,
+    last: Option<Run>,
+    /// How many spellings and definitions the tables held after their first run.
+    first_size: usize,
+    segments_read: usize,
+}
+
+struct Run {
+    path: Box<Path>,
+    options: Options,
+    text: Text,
+    /// Each with its start in `text`. The first holds the prelude.
+    segments: Vec<(usize, Arc<Segment>)>,
+}
+
+impl Session {
+    pub fn update(&mut self, path: &Path, text: &Text, options: &Options, host: &dyn Host) -> Expansion {
+        // What was typed and deleted again stays in the tables, so they start afresh now and then.
+        let is_bloated = self.size() > 2 * self.first_size + 4096;
+        if is_bloated || self.last.as_ref().is_some_and(|last| *last.path != *path || last.options != *options) {
+            *self = Session::default();
+        }
+        let mut earlier = self.last.as_ref().map(|last| Earlier::new(last, text));
+        let mut preprocessor = Preprocessor::new(path, text, options, host, &mut self.tables);
+        let (mut segments, mut assembly) = (Vec::new(), Assembly::default());
+        self.segments_read = 0;
+        loop {
+            let start = preprocessor.offset();
+            let known = earlier.as_mut().and_then(|earlier| earlier.segment_at(start));
+            let segment = match known.filter(|segment| segment.still_holds(&preprocessor, host)) {
+                Some(segment) => {
+                    segment.replay(&mut preprocessor);
+                    segment.clone()
+                }
+                None => {
+                    if start == 0 {
+                        preprocessor.enter_prelude();
+                    }
+                    self.segments_read += 1;
+                    Arc::new(Segment::read(&mut preprocessor, host))
+                }
+            };
+            assembly.add(&segment, start, preprocessor.open_conditional_count());
+            let is_last = segment.is_last;
+            segments.push((start, segment));
+            if is_last {
+                break;
+            }
+        }
+        let stop = preprocessor.is_exhausted().then(|| segments[segments.len() - 1].0 as u32);
+        if self.last.is_none() {
+            self.first_size = self.size();
+        }
+        self.last = Some(Run { path: path.into(), options: options.clone(), text: text.clone(), segments });
+        assembly.finish(stop)
+    }
+
+    /// How many runs of lines the last update had to read.
+    pub fn segments_read(&self) -> usize {
+        self.segments_read
+    }
+
+    fn size(&self) -> usize {
+        self.tables.interner.len() + self.tables.macros.definition_count()
+    }
+}
+
+/// The segments of the last run, looked up by their place in the new text.
+struct Earlier<'a> {
+    segments: &'a [(usize, Arc<Segment>)],
+    /// The text is unchanged before this offset.
+    prefix: usize,
+    /// And from these offsets on, in the old and the new text.
+    suffix: (usize, usize),
+    is_unchanged: bool,
+}
+
+impl<'a> Earlier<'a> {
+    fn new(last: &'a Run, text: &Text) -> Earlier<'a> {
+        let (old, new) = (last.text.as_bytes(), text.as_bytes());
+        let (prefix, suffix) = if Arc::ptr_eq(&last.text, text) { (old.len(), 0) } else { common_ends(old, new) };
+        let is_unchanged = prefix == old.len().max(new.len());
+        Earlier { segments: &last.segments, prefix, suffix: (old.len() - suffix, new.len() - suffix), is_unchanged }
+    }
+
+    /// Must be asked for rising offsets.
+    fn segment_at(&mut self, start: usize) -> Option<&'a Arc<Segment>> {
+        let is_in_suffix = start >= self.suffix.1 && !self.is_unchanged;
+        let old_start = if is_in_suffix { start - self.suffix.1 + self.suffix.0 } else { start };
+        if !is_in_suffix && !self.is_unchanged && start >= self.prefix {
+            return None;
+        }
+        while self.segments.first()?.0 < old_start {
+            self.segments = &self.segments[1..];
+        }
+        let (found, segment) = &self.segments[0];
+        // The byte after a segment counts too: it could make a CR into a CRLF, or follow what was the end.
+        let is_intact = is_in_suffix || self.is_unchanged || start + segment.range.len() < self.prefix;
+        (*found == old_start && is_intact && (start == 0) == (old_start == 0)).then_some(segment)
+    }
+}
+
+/// Joins segments into an expansion.
+#[derive(Default)]
+struct Assembly {
+    expansion: Expansion,
+    static_functions: FxHashSet<smol_str::SmolStr>,
+    missing_headers: FxHashSet<String>,
+    open_conditionals: Vec<std::ops::Range<u32>>,
+}
+
+impl Assembly {
+    fn add(&mut self, segment: &Segment, start: usize, open_conditionals: usize) {
+        let shift = start as i64 - segment.range.start as i64;
+        segment.items.iter().for_each(|item| self.add_item(item, shift));
+        let expansion = &mut self.expansion;
+        for problem in &segment.problems {
+            if problem.kind != ProblemKind::MissingHeader || self.missing_headers.insert(problem.message.clone()) {
+                expansion.problems.push(Problem { range: shifted(&problem.range, shift), ..problem.clone() });
+            }
+        }
+        let moved = |comment: &Comment| Comment { range: shifted(&comment.range, shift), ..comment.clone() };
+        expansion.comments.extend(segment.comments.iter().map(moved));
+        expansion.headers.extend(segment.headers.iter().cloned());
+        self.open_conditionals.truncate(open_conditionals.saturating_sub(segment.open_conditionals.len()));
+        self.open_conditionals.extend(segment.open_conditionals.iter().map(|range| shifted(range, shift)));
+    }
+
+    fn add_item(&mut self, item: &Item, shift: i64) {
+        let functions = &mut self.expansion.functions;
+        let (Item::Declaration(declaration) | Item::Function(declaration, _)) = item else {
+            if let Some(last) = functions.last_mut() {
+                last.is_cut_short |= last.has_indented_end();
+            }
+            return;
+        };
+        self.static_functions.extend(declaration.static_functions.iter().cloned());
+        self.expansion.declarations.push(declaration.clone());
+        if let Item::Function(_, definition) = item {
+            let mut definition = definition.moved(shift);
+            definition.is_static = self.static_functions.contains(&definition.name);
+            functions.push(definition);
+        }
+    }
+
+    /// `stop` is where the work ran out, if it did.
+    fn finish(mut self, stop: Option<u32>) -> Expansion {
+        let problems = &mut self.expansion.problems;
+        if let Some(stop) = stop {
+            let message = format!("headers and macros make more than {MAX_UNIT_TOKENS} tokens; the rest is not read");
+            problems.push(Problem { kind: ProblemKind::Limit, range: stop..stop, message });
+        } else {
+            let unclosed =
+                |range| Problem { kind: ProblemKind::Preprocessor, range, message: UNCLOSED_CONDITIONAL.into() };
+            problems.extend(self.open_conditionals.into_iter().map(unclosed));
+        }
+        self.expansion.headers.sort_unstable();
+        self.expansion.headers.dedup();
+        self.expansion
+    }
+}
