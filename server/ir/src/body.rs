@@ -39,6 +39,8 @@ pub struct Body {
     pub exit: BlockId,
     /// In the order of the expanded text, indexed by `LoopId`.
     pub loops: Vec<Loop>,
+    /// The site of every `assert`, in the order of the text, whether or not its failure can be reached.
+    pub assertions: Vec<SiteId>,
     /// The records that the body reads or writes a part of, and those that they hold by value.
     pub records: BTreeMap<Name, Arc<Record>>,
     /// Objects at file scope that the function's own parameters hide, or that are declared only inside it.
@@ -137,7 +139,7 @@ pub struct Loop {
     /// An empty block outside the loop, after a `for`'s first clause, through which every entry passes.
     /// `None` where a jump enters the loop elsewhere.
     pub entry: Option<BlockId>,
-    /// The blocks of the condition, body and step, nested loops included; sorted.
+    /// The blocks of the condition, body and step, nested loops included; sorted. Empty only if none is reachable.
     pub blocks: Vec<BlockId>,
     /// The named locals that are in scope, and not hidden, at `entry`.
     pub visible: Vec<LocalId>,

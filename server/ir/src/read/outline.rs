@@ -1,0 +1,46 @@
+//! The loops of a function that cannot be read, from whatever tree-sitter recovered of it.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+use tree_sitter::{Node, Query, QueryCursor, StreamingIterator};
+
+use super::MAX_NESTING;
+use super::ast::Span;
+use crate::LoopKind;
+
+static LOOPS: LazyLock<Query> = LazyLock::new(|| {
+    Query::new(&tree_sitter_c::LANGUAGE.into(), include_str!("../../queries/loops.scm")).expect("a valid query")
+});
+
+/// The kind and header of each loop, in the order of the text.
+pub(crate) fn outline(root: Node<'_>, text: &str) -> Vec<(LoopKind, Span)> {
+    let source = |node: Node<'_>| text.get(node.byte_range()).unwrap_or("");
+    let mut loops = Vec::new();
+    let mut labels = FxHashMap::default();
+    let mut cursor = QueryCursor::new();
+    cursor.set_max_start_depth(Some(4 * MAX_NESTING as u32));
+    let mut matches = cursor.matches(&LOOPS, root, text.as_bytes());
+    while let Some(found) = matches.next() {
+        let Some(capture) = found.captures().first() else { continue };
+        let node = capture.node;
+        let part = |field| node.child_by_field_name(field);
+        let label = || part("label").map(source);
+        let header = |last: Option<Node<'_>>| Span { start: node.start_byte(), end: last.unwrap_or(node).end_byte() };
+        let closing = || node.children(&mut node.walk()).find(|child| child.kind() == ")");
+        match LOOPS.capture_names()[capture.index as usize] {
+            "for" => loops.push((LoopKind::For, header(closing()))),
+            "while" => loops.push((LoopKind::While, header(part("condition")))),
+            "do" if part("condition").is_some_and(|condition| is_zero(source(condition))) => {}
+            "do" => loops.push((LoopKind::Do, header(node.child(0)))),
+            "label" => drop(labels.insert(label(), header(node.child(1)))),
+            _ => loops.extend(labels.remove(&label()).map(|span| (LoopKind::Goto, span))),
+        }
+    }
+    loops.sort_by_key(|(_, span)| span.start);
+    loops
+}
+
+fn is_zero(condition: &str) -> bool {
+    matches!(condition.trim_matches(|c: char| c.is_whitespace() || c == '(' || c == ')'), "0" | "false")
+}
