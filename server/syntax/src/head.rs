@@ -118,11 +118,11 @@ pub(crate) fn line_of_specifiers(tokens: &[Token], name: usize, deepest: u8, may
         let token = &tokens[index];
         index == 0 || token.starts_line && token.kind == Kind::Identifier && token.origin.indent <= deepest
     };
-    let (mut index, mut has_type) = (name, false);
+    let (mut index, mut has_type, mut starts_with_type) = (name, false, false);
     let mut start = (may_be_none && begins_line(name)).then_some(name);
     while index > 0 && name - index < OLD_STYLE_REACH {
-        let (after, token) = (index, &tokens[index - 1]);
         index -= 1;
+        let token = &tokens[index];
         let is_type = match token.symbol {
             sym::CLOSE_PAREN | sym::CLOSE_BRACKET => {
                 let Some(first) = attribute_start(tokens, index) else { break };
@@ -135,12 +135,12 @@ pub(crate) fn line_of_specifiers(tokens: &[Token], name: usize, deepest: u8, may
             _ => break,
         };
         // A second type on an earlier line belongs to something unfinished.
-        if is_type && has_type && start.is_some_and(|start| start <= after + 1 || tokens[after].symbol == sym::STAR) {
+        if is_type && starts_with_type {
             break;
         }
         has_type |= is_type;
         if begins_line(index) {
-            start = Some(index);
+            (start, starts_with_type) = (Some(index), has_type);
         }
     }
     start

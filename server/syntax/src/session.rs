@@ -14,22 +14,27 @@ use crate::limits::MAX_UNIT_TOKENS;
 use crate::parse::common_ends;
 use crate::preprocess::{Preprocessor, Step, Tables, UNCLOSED_CONDITIONAL};
 use crate::segment::{Item, Segment};
-use crate::{Comment, Expansion, Host, Options, Problem, ProblemKind, Text};
+use crate::{Comment, Expansion, Host, Options, Problem, ProblemKind, Source, Text};
 
 /// Preprocesses and splits a file once.
 pub fn expand(path: &Path, text: &Text, options: &Options, host: &dyn Host) -> Expansion {
     Session::default().update(path, text, options, host)
 }
 
-/// The spellings of the tokens that the preprocessor puts out, as `cc -E` would print them.
+/// The spellings of the tokens that the preprocessor puts out, as `cc -E` would print them, without those of the
+/// built-in and system headers.
 pub fn preprocess(path: &Path, text: &Text, options: &Options, host: &dyn Host) -> Vec<String> {
     let mut tables = Tables::default();
     let mut preprocessor = Preprocessor::new(path, text, options, host, &mut tables);
     preprocessor.enter_prelude();
+    let is_own = |source: &Source| match source {
+        Source::File(path) => !options.system_dirs.iter().any(|folder| path.starts_with(folder)),
+        other => *other == Source::Main,
+    };
     let mut spellings = Vec::new();
     loop {
         match preprocessor.step() {
-            Step::Token(token) if *preprocessor.record.source(token.origin.inclusion) != crate::Source::Builtin => {
+            Step::Token(token) if is_own(preprocessor.record.source(token.origin.inclusion)) => {
                 spellings.push(preprocessor.tables.interner.spelling(token.symbol).to_string());
             }
             Step::End => return spellings,

@@ -128,7 +128,9 @@ impl Splitter {
 
     fn end_declaration(&mut self) {
         let current = &mut self.current;
-        if head::declares_old_parameter(&current.tokens, current.parameter_ends.last().copied()) {
+        if let Some(start) = current.start_of_later_old_style_head() {
+            self.cut_before(start);
+        } else if head::declares_old_parameter(&current.tokens, current.parameter_ends.last().copied()) {
             current.parameter_ends.push(current.tokens.len());
         } else if let Some(&end) = current.parameter_ends.first() {
             self.cut_at(end);
@@ -185,6 +187,13 @@ impl Current {
         };
         let deepest = if self.expected.is_empty() { u8::MAX } else { indent };
         head::line_of_specifiers(&self.tokens, name, deepest, is_after_semicolon).filter(|&start| start > 0)
+    }
+
+    /// At the first `;` of an item, where an old-style head begins that follows something unfinished.
+    fn start_of_later_old_style_head(&self) -> Option<usize> {
+        let name = head::last_old_style_name(&self.tokens).filter(|_| self.parameter_ends.is_empty())?;
+        let start = head::line_of_specifiers(&self.tokens, name, u8::MAX, true)?;
+        (start > 0 && head::declares_old_parameter(&self.tokens[start..], None)).then_some(start)
     }
 
     fn open_brace(&mut self) {
