@@ -1,0 +1,112 @@
+//! The inputs: each file's text and flags, and the settings of the whole program.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fmt, io};
+
+use rustc_hash::FxHashMap;
+use salsa::Durability;
+
+use crate::database::Db;
+use crate::{Flags, Text};
+
+pub const MAX_FILE_BYTES: u64 = 64 << 20;
+
+/// Reads files for the database. It is asked once for each path until that is reloaded, also for paths that do not
+/// exist. It must refuse what is no regular file (devices, pipes, folders) and what exceeds [`MAX_FILE_BYTES`].
+pub trait Loader: Send + Sync + std::panic::RefUnwindSafe {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+}
+
+/// Why a file has no text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FileError {
+    NotFound,
+    Binary,
+    Unreadable(String),
+}
+
+impl fmt::Display for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            FileError::NotFound => "no such file",
+            FileError::Binary => "it is a binary file, not C source",
+            FileError::Unreadable(cause) => cause,
+        })
+    }
+}
+
+impl std::error::Error for FileError {}
+
+pub(crate) type Contents = Result<Text, FileError>;
+
+/// A path that the database has heard of.
+#[salsa::input(constructor = create)]
+pub struct File {
+    #[returns(deref)]
+    pub(crate) path: PathBuf,
+    pub(crate) contents: Contents,
+    pub(crate) flags: Option<Arc<Flags>>,
+}
+
+impl fmt::Debug for File {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "File({:?})", salsa::plumbing::AsId::as_id(self))
+    }
+}
+
+#[salsa::input(singleton)]
+pub(crate) struct Program {
+    #[default]
+    pub units: Vec<File>,
+    #[default]
+    pub default_flags: Arc<Flags>,
+    #[default]
+    pub workspace_headers: Vec<PathBuf>,
+}
+
+/// Only the editor's text changes often. What rests on none of it need not be checked after a keystroke.
+pub(crate) const SAVED: Durability = Durability::MEDIUM;
+
+pub(crate) fn load(loader: &dyn Loader, path: &Path) -> Contents {
+    let bytes = loader.read(path).map_err(|error| match error.kind() {
+        ErrorKind::NotFound | ErrorKind::NotADirectory => FileError::NotFound,
+        _ => FileError::Unreadable(error.to_string()),
+    })?;
+    checked(loopbound_syntax::decode(bytes).ok_or(FileError::Binary)?.into())
+}
+
+pub(crate) fn checked(text: Text) -> Contents {
+    if text.len() as u64 > MAX_FILE_BYTES {
+        return Err(FileError::Unreadable(format!("it is larger than the limit of {} MB", MAX_FILE_BYTES >> 20)));
+    }
+    Ok(text)
+}
+
+pub(crate) fn flags_of(db: &dyn Db, file: File) -> &Flags {
+    file.flags(db).as_ref().unwrap_or_else(|| Program::get(db).default_flags(db))
+}
+
+#[salsa::tracked]
+fn headers_by_name(db: &dyn Db) -> FxHashMap<PathBuf, Vec<PathBuf>> {
+    let mut headers = FxHashMap::<_, Vec<_>>::default();
+    for path in Program::get(db).workspace_headers(db) {
+        headers.entry(path.file_name().unwrap_or_default().into()).or_default().push(path.clone());
+    }
+    headers
+}
+
+/// The workspace's header whose path ends in `name` and lies nearest to the includer. Between equally near ones that
+/// differ, a guess could give a wrong bound, so there is none.
+pub(crate) fn nearest_header(db: &dyn Db, name: &str, includer: &Path) -> Option<PathBuf> {
+    let name = Path::new(name);
+    let shared = |path: &Path| path.components().zip(includer.components()).take_while(|(a, b)| a == b).count();
+    let named = headers_by_name(db).get(Path::new(name.file_name()?))?;
+    let candidates = named.iter().filter(|path| path.ends_with(name) && *path != includer);
+    let most_shared = candidates.clone().map(|path| shared(path)).max()?;
+    let nearest: Vec<_> = candidates.filter(|path| shared(path) == most_shared).collect();
+    let contents = |path: &Path| db.file(path).contents(db);
+    let is_clear = nearest.windows(2).all(|pair| contents(pair[0]) == contents(pair[1]));
+    nearest.into_iter().min().filter(|_| is_clear).cloned()
+}

@@ -1,0 +1,109 @@
+//! A unit's functions: who they are, where they stand, and their bodies.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use loopbound_ir::{Body, Context, Name, SiteId};
+use loopbound_syntax::{Code, Definition, Source};
+use rustc_hash::FxHashMap;
+
+use crate::database::Db;
+use crate::files::flags_of;
+use crate::guard::contain;
+use crate::unit::{TrackedScope, expansion, unit_name};
+use crate::{File, Function, FunctionId, Span};
+
+/// The key of a function's queries. When the function is deleted or renamed, what they remembered is freed.
+#[salsa::tracked]
+pub(crate) struct Key<'db> {
+    pub id: FunctionId,
+}
+
+/// In the order of `Expansion::functions`.
+#[salsa::tracked(no_eq)]
+pub(crate) fn functions(db: &dyn Db, unit: File) -> Vec<Function> {
+    let mut counts = FxHashMap::<&Name, u32>::default();
+    let definitions = expansion(db, unit).functions.iter();
+    let functions = definitions.map(|definition| {
+        let ordinal = *counts.entry(&definition.name).and_modify(|count| *count += 1).or_default();
+        let file = if let Source::File(path) = definition.source() { db.file(path) } else { unit };
+        Function {
+            id: FunctionId { unit, name: definition.name.clone(), ordinal },
+            name_span: Span { file, range: definition.name_range() },
+            range: definition.range(),
+            may_loop: definition.code.may_loop,
+        }
+    });
+    functions.collect()
+}
+
+#[salsa::tracked]
+fn function_ids(db: &dyn Db, unit: File) -> Vec<FunctionId> {
+    functions(db, unit).iter().map(|function| function.id.clone()).collect()
+}
+
+/// Each function's key, and its index in `functions`.
+#[derive(PartialEq, salsa::SalsaValue)]
+pub(crate) struct Roster<'db> {
+    keys: Vec<Key<'db>>,
+    indices: FxHashMap<FunctionId, usize>,
+}
+
+#[salsa::tracked]
+fn roster(db: &dyn Db, unit: File) -> Roster<'_> {
+    let ids = function_ids(db, unit);
+    Roster {
+        keys: ids.iter().map(|id| Key::new(db, id.clone())).collect(),
+        indices: ids.iter().cloned().zip(0..).collect(),
+    }
+}
+
+pub(crate) fn key<'db>(db: &'db dyn Db, id: &FunctionId) -> Option<Key<'db>> {
+    let roster = roster(db, id.unit);
+    roster.indices.get(id).map(|&index| roster.keys[index])
+}
+
+pub(crate) fn locate<'db>(db: &'db dyn Db, id: &FunctionId) -> Option<(&'db Function, &'db Definition)> {
+    let index = *roster(db, id.unit).indices.get(id)?;
+    Some((&functions(db, id.unit)[index], &expansion(db, id.unit).functions[index]))
+}
+
+/// The function's text without its position, and whether it was cut short.
+#[salsa::tracked]
+fn code<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<(Arc<Code>, bool)> {
+    locate(db, key.id(db)).map(|(_, definition)| (definition.code.clone(), definition.is_cut_short))
+}
+
+#[derive(PartialEq)]
+struct Lowered {
+    body: Arc<Body>,
+    /// In the expanded text, indexed by `SiteId`.
+    sites: Vec<Range<usize>>,
+}
+
+#[salsa::tracked(no_eq)]
+fn lowered<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Lowered> {
+    let (id, (code, is_cut_short)) = (key.id(db), code(db, key).as_ref()?);
+    let (scope, unit) = (TrackedScope::new(db, id.unit), unit_name(db, id.unit));
+    let context = Context { scope: &scope, target: flags_of(db, id.unit).target, unit: &unit };
+    let tree = db.caches().parse(id, code);
+    let mut lowered = contain(|| loopbound_ir::lower(tree.root(), &code.text, context))??;
+    let body = &mut lowered.body;
+    for (id, value, range) in lowered.loop_constants {
+        body.constant_names.extend(code.macro_at(range).map(|name| (id, value, name.clone())));
+    }
+    let defect = code.defect.clone().or_else(|| is_cut_short.then(|| "a `}` too many after it".into()));
+    body.defect = defect.or(body.defect.take());
+    Some(Lowered { body: Arc::new(lowered.body), sites: lowered.sites })
+}
+
+#[salsa::tracked]
+pub(crate) fn body<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<Body>> {
+    lowered(db, key).as_ref().map(|lowered| lowered.body.clone())
+}
+
+pub(crate) fn site(db: &dyn Db, id: &FunctionId, site: SiteId) -> Option<Span> {
+    let expanded = lowered(db, key(db, id)?).as_ref()?.sites.get(site.0 as usize)?;
+    let (function, definition) = locate(db, id)?;
+    Some(Span { file: function.name_span.file, range: definition.source_range(expanded.clone()) })
+}

@@ -1,0 +1,95 @@
+//! Filling the database on several threads. It only changes when queries run, never what they answer.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::analysis::summarize;
+use crate::call_graph::components;
+use crate::function::key;
+use crate::link::callees;
+use crate::{Database, File, FunctionId};
+
+impl Database {
+    /// Preprocesses the units on rayon's threads.
+    pub fn index_in_parallel(&self, units: &[File]) {
+        units.par_iter().for_each_with(self.clone(), |db, &unit| db.index(unit));
+    }
+
+    /// Analyses the functions and all that they reach on rayon's threads, so that [`Database::facts`] is then
+    /// immediate. `progress` is called once for each function given. The threads need [`crate::STACK_BYTES`].
+    pub fn analyze_in_parallel(&self, functions: &[FunctionId], progress: &(dyn Fn() + Sync)) {
+        self.lower_in_parallel(functions);
+        let schedule = Schedule::new(self, functions, progress);
+        let leaves: Vec<_> = (0..schedule.tasks.len()).filter(|&task| schedule.tasks[task].is_leaf).collect();
+        let (db, schedule) = (self.clone(), &schedule);
+        rayon::scope(move |scope| leaves.into_iter().for_each(|task| schedule.spawn(scope, db.clone(), task)));
+    }
+
+    fn lower_in_parallel(&self, functions: &[FunctionId]) {
+        let mut seen: FxHashSet<_> = functions.iter().cloned().collect();
+        let mut frontier = functions.to_vec();
+        while !frontier.is_empty() {
+            let reached: Vec<_> = frontier.par_iter().map_with(self.clone(), |db, id| callee_ids(db, id)).collect();
+            frontier = reached.into_iter().flatten().filter(|id| seen.insert(id.clone())).collect();
+        }
+    }
+}
+
+fn callee_ids(db: &Database, id: &FunctionId) -> Vec<FunctionId> {
+    key(db, id).iter().flat_map(|&key| callees(db, key)).map(|callee| callee.id(db).clone()).collect()
+}
+
+/// One component of the call graph, which starts when the last of its callees is done.
+#[derive(Default)]
+struct Task {
+    members: Vec<FunctionId>,
+    callers: Vec<usize>,
+    pending_callees: AtomicUsize,
+    is_leaf: bool,
+}
+
+struct Schedule<'a> {
+    tasks: Vec<Task>,
+    wanted: FxHashSet<&'a FunctionId>,
+    progress: &'a (dyn Fn() + Sync),
+}
+
+impl<'a> Schedule<'a> {
+    fn new(db: &Database, functions: &'a [FunctionId], progress: &'a (dyn Fn() + Sync)) -> Schedule<'a> {
+        let (mut tasks, mut task_of) = (Vec::<Task>::new(), FxHashMap::default());
+        for component in components(db, functions.iter().filter_map(|id| key(db, id))) {
+            let called = component.iter().flat_map(|&member| callees(db, member));
+            let awaited: FxHashSet<usize> = called.filter_map(|callee| task_of.get(callee.id(db)).copied()).collect();
+            let index = tasks.len();
+            awaited.iter().for_each(|&callee| tasks[callee].callers.push(index));
+            let members: Vec<_> = component.iter().map(|member| member.id(db).clone()).collect();
+            task_of.extend(members.iter().map(|id| (id.clone(), index)));
+            let is_leaf = awaited.is_empty();
+            tasks.push(Task { members, callers: Vec::new(), pending_callees: awaited.len().into(), is_leaf });
+        }
+        let summarized = functions.iter().filter(|id| !task_of.contains_key(id));
+        tasks.extend(summarized.map(|id| Task { members: vec![id.clone()], is_leaf: true, ..Task::default() }));
+        Schedule { tasks, wanted: functions.iter().collect(), progress }
+    }
+
+    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, db: Database, task: usize) {
+        let task = &self.tasks[task];
+        scope.spawn(move |scope| {
+            summarize(&db, &task.members.iter().filter_map(|id| key(&db, id)).collect::<Vec<_>>());
+            for &caller in &task.callers {
+                if self.tasks[caller].pending_callees.fetch_sub(1, Ordering::AcqRel) == 1 {
+                    self.spawn(scope, db.clone(), caller);
+                }
+            }
+            for id in task.members.iter().filter(|id| self.wanted.contains(id)) {
+                let db = db.clone();
+                scope.spawn(move |_| {
+                    db.facts(id);
+                    (self.progress)();
+                });
+            }
+        });
+    }
+}
