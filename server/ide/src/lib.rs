@@ -1,1 +1,37 @@
-//! Hints, hovers, diagnostics and reports for loopbound.
+//! Hints, hovers, diagnostics and reports as plain data. Here the position-free facts of the analysis meet the text.
+//!
+//! Nothing in this crate knows the protocol or does I/O. Every answer starts from a [`Source`].
+
+mod budget;
+mod codes;
+mod comments;
+mod diagnostics;
+pub mod diff;
+mod fixes;
+mod function;
+mod graph;
+mod hints;
+mod hover;
+mod lines;
+mod markup;
+pub mod report;
+mod source;
+mod statistics;
+mod text;
+mod wording;
+
+pub use codes::{Code, Policy, Requirement, Severity};
+pub use diagnostics::Diagnostic;
+pub use fixes::Fix;
+pub use hints::{Hint, HintPart, HintSettings, HintStyle};
+pub use hover::Hover;
+pub use lines::{ColumnUnit, Lines, Position};
+pub use loopbound_abstraction::{AssertionVerdict, Claim, Class, Verdict};
+pub use markup::Markup;
+pub use source::{FunctionView, Location, Source};
+pub use statistics::Statistics;
+pub use text::escape_xml;
+pub use wording::counted;
+
+/// Bytes of a file's text.
+pub type Span = std::ops::Range<usize>;

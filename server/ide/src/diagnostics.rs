@@ -1,0 +1,167 @@
+//! Everything that deserves the user's attention, after their severities and `ignore` comments.
+
+use loopbound_abstraction::{Claim, Class, Finding, FindingKind, Verdict};
+use loopbound_db::{Problem, ProblemKind};
+
+use crate::budget::Budget;
+use crate::comments::{Directive, PlacedDirective};
+use crate::function::{Analysed, AnalysedLoop};
+use crate::source::span;
+use crate::text::meet;
+use crate::wording::{self, because};
+use crate::{Code, Policy, Requirement, Severity, Source, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub code: Code,
+    pub severity: Severity,
+    pub span: Span,
+    pub message: String,
+    pub related: Vec<(Span, String)>,
+}
+
+struct Collector<'a> {
+    policy: &'a Policy,
+    /// The gravest severity that the code at hand can get.
+    ceiling: Severity,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Source<'_> {
+    /// The diagnostics that touch `within`, in the order of the text.
+    pub fn diagnostics(&self, within: Span, policy: &Policy) -> Vec<Diagnostic> {
+        let mut collector = Collector { policy, ceiling: Severity::Error, diagnostics: Vec::new() };
+        let problems = self.db.problems(self.unit);
+        // Without all of its declarations and macros, the file may not mean what it seems to.
+        let is_incomplete = problems.iter().any(|problem| problem.kind != ProblemKind::MalformedComment);
+        problems.iter().filter(|_| self.unit == self.file).for_each(|problem| collector.problem(problem));
+
+        let directives = self.directives();
+        let mut is_used = vec![false; directives.len()];
+        for function in self.analysed(within.clone()) {
+            let is_doubtful = is_incomplete || function.is_defective();
+            collector.ceiling = if is_doubtful && policy.is_interactive { Severity::Hint } else { Severity::Error };
+            collector.function(&function, if is_doubtful { &[] } else { &function.facts.findings });
+            let whole = span(&function.definition.range);
+            for (placed, is_used) in directives.iter().zip(&mut is_used).filter(|(it, _)| meet(&it.target, &whole)) {
+                *is_used = *is_used || collector.budget(&function, placed) || function.is_defective();
+            }
+        }
+        collector.ceiling = Severity::Error;
+        for (placed, _) in directives.iter().zip(is_used).filter(|(it, is_used)| !is_used && meet(&it.target, &within))
+        {
+            if let Directive::Budget(_) = placed.directive {
+                let message = "a budget stands on the line of a function definition or a loop, or just above it";
+                collector.add(Code::MalformedComment, placed.comment.clone(), message.to_owned(), Vec::new());
+            }
+        }
+        for placed in &directives {
+            if let Directive::Malformed(message) = &placed.directive {
+                collector.add(Code::MalformedComment, placed.comment.clone(), message.clone(), Vec::new());
+            }
+        }
+
+        let mut diagnostics = collector.diagnostics;
+        diagnostics.retain(|diagnostic| meet(&diagnostic.span, &within) && !is_ignored(diagnostic, &directives));
+        diagnostics.sort_by_key(|diagnostic| (diagnostic.span.start, diagnostic.code));
+        diagnostics.dedup();
+        diagnostics
+    }
+}
+
+fn is_ignored(diagnostic: &Diagnostic, directives: &[PlacedDirective]) -> bool {
+    let mut here = directives.iter().filter(|placed| placed.covers(&diagnostic.span));
+    here.any(|placed| matches!(&placed.directive, Directive::Ignore(codes) if codes.contains(&diagnostic.code)))
+}
+
+impl Collector<'_> {
+    fn add(&mut self, code: Code, span: Span, message: String, related: Vec<(Span, String)>) {
+        let severity = self.policy.severity(code).min(self.ceiling);
+        if severity != Severity::Off {
+            self.diagnostics.push(Diagnostic { code, severity, span, message, related });
+        }
+    }
+
+    fn problem(&mut self, problem: &Problem) {
+        let code = match problem.kind {
+            ProblemKind::MissingHeader => Code::MissingHeader,
+            ProblemKind::Preprocessor => Code::PreprocessorError,
+            ProblemKind::Limit => Code::LimitExceeded,
+            ProblemKind::MalformedComment => Code::MalformedComment,
+        };
+        self.add(code, span(&problem.range), problem.message.clone(), Vec::new());
+    }
+
+    fn function(&mut self, function: &Analysed<'_>, findings: &[Finding]) {
+        for finding in findings {
+            let related = finding.related.iter().map(|(site, message)| (function.span(*site), message.clone()));
+            self.add(code_of(finding.kind), function.span(finding.site), finding.message.clone(), related.collect());
+        }
+        for each in function.loops() {
+            let explains = |finding: &Finding| {
+                finding.site == each.shape.site
+                    && matches!(finding.kind, FindingKind::NonterminatingLoop | FindingKind::UnboundedLoop)
+            };
+            self.missing_bound(&each, findings.iter().any(explains));
+        }
+        if function.body.is_none() && function.definition.may_loop {
+            let is_required = self.policy.require_bound != Requirement::None;
+            let message = because("the loops of this function have no bound", function.facts.reason.as_deref());
+            let code = if is_required { Code::BoundRequired } else { Code::UnknownBound };
+            self.add(code, function.name_span(), message, Vec::new());
+        }
+    }
+
+    fn missing_bound(&mut self, each: &AnalysedLoop<'_>, is_explained: bool) {
+        let (facts, reason) = (each.facts, each.facts.reason.as_deref());
+        let is_constant = |claim: &Claim| claim.class == Class::CONSTANT;
+        let (code, message) = match (self.policy.require_bound, wording::headline(facts)) {
+            (Requirement::Any | Requirement::Constant, None) => {
+                (Code::BoundRequired, because("every loop must have a bound, and this one has none", reason))
+            }
+            (Requirement::Constant, Some((claim, _))) if !facts.each.iter().chain(&facts.total).any(is_constant) => (
+                Code::BoundRequired,
+                format!("every loop must have a constant bound, and this one has `{}`", claim.text),
+            ),
+            _ if facts.verdict == Verdict::Unknown && !is_explained => {
+                (Code::UnknownBound, because("no bound found", reason))
+            }
+            _ => return,
+        };
+        self.add(code, each.header.clone(), message, Vec::new());
+    }
+
+    /// Enforces the directive if it is a budget on this function or one of its loops, and tells whether it is.
+    fn budget(&mut self, function: &Analysed<'_>, placed: &PlacedDirective) -> bool {
+        let Directive::Budget(text) = &placed.directive else { return false };
+        let (subject, span, claims, reason) = if meet(&function.header(), &placed.target) {
+            let facts = &function.facts;
+            (format!("the cost of `{}`", function.name()), function.name_span(), [&facts.cost, &None], &facts.reason)
+        } else if let Some(AnalysedLoop { header, facts, .. }) = function.loops().find(|it| placed.covers(&it.header)) {
+            ("the bound of this loop".to_owned(), header, [&facts.each, &facts.total], &facts.reason)
+        } else {
+            return false;
+        };
+        let Some(budget) = Budget::parse(text, &|name| function.constant(name)) else { return false };
+        let claims: Vec<&Claim> = claims.into_iter().flatten().collect();
+        let message = match claims.first() {
+            _ if claims.iter().any(|claim| budget.covers(claim)) => return true,
+            Some(claim) => format!("{subject} is {}, which is not within its budget of {text}", wording::cost(claim)),
+            None => because(&format!("{subject} must be within {text}, but none was found"), reason.as_deref()),
+        };
+        self.add(Code::CostBudget, span, message, vec![(placed.comment.clone(), "the budget".to_owned())]);
+        true
+    }
+}
+
+fn code_of(kind: FindingKind) -> Code {
+    match kind {
+        FindingKind::NonterminatingLoop => Code::NonterminatingLoop,
+        FindingKind::InfiniteRecursion => Code::InfiniteRecursion,
+        FindingKind::UnboundedLoop => Code::UnboundedLoop,
+        FindingKind::HiddenQuadratic => Code::HiddenQuadratic,
+        FindingKind::NullDereference => Code::NullDereference,
+        FindingKind::MemoryLeak => Code::MemoryLeak,
+        FindingKind::AssertionFails => Code::AssertionFails,
+    }
+}

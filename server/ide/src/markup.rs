@@ -1,0 +1,114 @@
+//! Formatted text, written out as Markdown or as plain text. What comes from the source never turns into markup.
+
+use crate::Location;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Markup(pub Vec<Block>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Block {
+    Paragraph(Vec<Inline>),
+    List(Vec<Vec<Inline>>),
+    Code(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Inline {
+    Text(String),
+    Strong(String),
+    Code(String),
+    Link(String, Location),
+}
+
+/// A sentence of the analysis, which puts code in backticks.
+pub fn prose(sentence: &str) -> Vec<Inline> {
+    let pieces = sentence.split('`').enumerate().filter(|(_, piece)| !piece.is_empty());
+    pieces.map(|(index, piece)| if index % 2 == 0 { text(piece) } else { code(piece) }).collect()
+}
+
+pub(crate) fn text(text: &str) -> Inline {
+    Inline::Text(text.to_owned())
+}
+
+pub(crate) fn code(text: &str) -> Inline {
+    Inline::Code(text.to_owned())
+}
+
+impl Markup {
+    /// A paragraph that opens with a label.
+    pub(crate) fn labelled(&mut self, label: &str, rest: impl IntoIterator<Item = Inline>) {
+        let opening = [Inline::Strong(label.to_owned()), text(" ")];
+        self.0.push(Block::Paragraph(opening.into_iter().chain(rest).collect()));
+    }
+
+    /// A list under a heading, or nothing where it has no items.
+    pub(crate) fn section(&mut self, heading: &str, items: impl IntoIterator<Item = Vec<Inline>>) {
+        let items: Vec<_> = items.into_iter().collect();
+        if !items.is_empty() {
+            self.0.push(Block::Paragraph(vec![Inline::Strong(heading.to_owned())]));
+            self.0.push(Block::List(items));
+        }
+    }
+
+    /// `address` gives the target of a link, where it has one.
+    pub fn to_markdown(&self, address: &dyn Fn(&Location) -> Option<String>) -> String {
+        let inline = |inline: &Inline| match inline {
+            Inline::Text(text) => escape(text),
+            Inline::Strong(text) => format!("**{}**", escape(text)),
+            Inline::Code(text) if text.contains('`') => escape(text),
+            Inline::Code(text) => format!("`{}`", text.replace(['\r', '\n'], " ")),
+            Inline::Link(text, target) => match address(target) {
+                Some(address) => format!("[{}](<{address}>)", escape(text)),
+                None => escape(text),
+            },
+        };
+        self.render(inline, |code| {
+            let longest_run = code.split(|character| character != '`').map(str::len).max().unwrap_or(0);
+            let fence = "`".repeat(longest_run.max(2) + 1);
+            format!("{fence}c\n{}\n{fence}", code.trim_end())
+        })
+    }
+
+    pub fn to_plain_text(&self) -> String {
+        let inline = |inline: &Inline| {
+            let (Inline::Text(text) | Inline::Strong(text) | Inline::Code(text) | Inline::Link(text, _)) = inline;
+            text.clone()
+        };
+        self.render(inline, |code| code.lines().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"))
+    }
+
+    fn render(&self, inline: impl Fn(&Inline) -> String, code: impl Fn(&str) -> String) -> String {
+        let line = |inlines: &[Inline]| inlines.iter().map(&inline).collect::<String>();
+        let block = |block: &Block| match block {
+            Block::Paragraph(inlines) => line(inlines),
+            Block::List(items) => items.iter().map(|item| format!("- {}", line(item))).collect::<Vec<_>>().join("\n"),
+            Block::Code(text) => code(text),
+        };
+        self.0.iter().map(block).collect::<Vec<_>>().join("\n\n")
+    }
+}
+
+fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        if "\\`*_[]<>&#!|~$".contains(character) {
+            escaped.push('\\');
+        }
+        escaped.push(if character.is_control() { ' ' } else { character });
+    }
+    escaped
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn source_text_stays_text() {
+        let sentence = prose("`*p` is [x](y) <b>*z*</b>");
+        let markup = Markup(vec![Block::Paragraph(sentence), Block::Code("s = \"```\";".to_owned())]);
+        let expected = "`*p` is \\[x\\](y) \\<b\\>\\*z\\*\\</b\\>\n\n````c\ns = \"```\";\n````";
+        assert_eq!(markup.to_markdown(&|_| None), expected);
+        assert_eq!(markup.to_plain_text(), "*p is [x](y) <b>*z*</b>\n\n    s = \"```\";");
+    }
+}

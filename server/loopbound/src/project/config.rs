@@ -1,0 +1,122 @@
+//! `loopbound.toml`, as docs/configuration.md describes it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use ignore::gitignore::{Gitignore, GitignoreBuilder};
+use loopbound_ide::{Code, Lines, Policy, Requirement, Severity};
+use loopbound_ir::Target;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::{Adjustments, Flaw, resolved};
+
+pub struct Config {
+    pub root: PathBuf,
+    pub adjustments: Adjustments,
+    pub policy: Policy,
+    excludes: Gitignore,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum DataModel {
+    /// 32-bit int, 64-bit long and pointers
+    Lp64,
+    /// 32-bit int and long, 64-bit pointers
+    Llp64,
+    /// 32-bit int, long and pointers
+    Ilp32,
+    /// 16-bit int, 32-bit long and pointers
+    Lp32,
+    /// 16-bit int and pointers, 32-bit long
+    Ip16,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct Written {
+    includes: Vec<PathBuf>,
+    defines: Vec<Spanned<String>>,
+    excludes: Vec<Spanned<String>>,
+    require_bound: Requirement,
+    target: TargetChoices,
+    severities: BTreeMap<Code, Severity>,
+}
+
+/// What is left open comes from the compile command.
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub struct TargetChoices {
+    pub data_model: Option<DataModel>,
+    pub unsigned_char: Option<bool>,
+    pub wrapping: Option<bool>,
+}
+
+impl TargetChoices {
+    pub fn apply(self, target: Target) -> Target {
+        let widths = match self.data_model {
+            None => target,
+            Some(DataModel::Lp64) => Target::LP64,
+            Some(DataModel::Llp64) => Target::LLP64,
+            Some(DataModel::Ilp32) => Target::ILP32,
+            Some(DataModel::Lp32) => Target { pointer_bits: 32, ..Target::IP16 },
+            Some(DataModel::Ip16) => Target::IP16,
+        };
+        Target {
+            char_is_signed: self.unsigned_char.map_or(target.char_is_signed, |is_unsigned| !is_unsigned),
+            wraps_signed: self.wrapping.unwrap_or(target.wraps_signed),
+            ..widths
+        }
+    }
+}
+
+impl Config {
+    pub fn parse(text: &str, root: &Path) -> Result<Config, Flaw> {
+        let flaw = |offset: usize, cause: &dyn ToString| Flaw {
+            line: Lines::new(text).line_of(offset) + 1,
+            cause: cause.to_string().trim().replace('\n', "; "),
+        };
+        let written: Written =
+            toml::from_str(text).map_err(|error| flaw(error.span().map_or(0, |span| span.start), &error.message()))?;
+        let mut excludes = GitignoreBuilder::new(root);
+        for pattern in &written.excludes {
+            let glob = pattern.get_ref().trim_start_matches("./");
+            excludes.add_line(None, glob).map_err(|error| flaw(pattern.span().start, &error))?;
+        }
+        let define =
+            |it: &Spanned<String>| macro_definition(it.get_ref()).map_err(|cause| flaw(it.span().start, &cause));
+        let adjustments = Adjustments {
+            includes: written.includes.iter().map(|folder| resolved(root, folder)).collect(),
+            defines: written.defines.iter().map(define).collect::<Result<_, _>>()?,
+            undefines: Vec::new(),
+            target: written.target,
+        };
+        Ok(Config {
+            root: root.to_owned(),
+            adjustments,
+            policy: Policy {
+                severities: written.severities,
+                require_bound: written.require_bound,
+                is_interactive: false,
+            },
+            excludes: excludes.build().map_err(|error| flaw(0, &error))?,
+        })
+    }
+
+    pub fn excludes(&self, file: &Path) -> bool {
+        file.starts_with(&self.root) && self.excludes.matched_path_or_any_parents(file, false).is_ignore()
+    }
+}
+
+pub fn macro_definition(text: &str) -> Result<String, String> {
+    let text = text.trim();
+    let name = text.split(['=', '(']).next().unwrap_or_default();
+    let is_name = name.starts_with(|first: char| !first.is_ascii_digit())
+        && name.chars().all(|character| character.is_alphanumeric() || matches!(character, '_' | '$'));
+    if is_name {
+        Ok(text.to_owned())
+    } else {
+        Err(format!("`{text}` is no macro definition; write NAME or NAME=VALUE"))
+    }
+}

@@ -1,0 +1,195 @@
+//! What the files around a C file say about it: how it is compiled, which program it is part of, what to report.
+//!
+//! Configuration is found by walking up from the file, and is read once. A broken file counts as absent, and is
+//! remembered so that the caller can tell the user. Every path here is absolute.
+
+mod arguments;
+mod compilation;
+mod config;
+mod tree;
+
+use std::collections::{BTreeSet, HashMap};
+use std::fmt;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use loopbound_db::{Flags, MacroFlag};
+use loopbound_ide::Policy;
+
+use self::compilation::Compilation;
+use self::config::Config;
+pub use self::config::{DataModel, TargetChoices, macro_definition};
+pub use self::tree::{Disk, Tree, is_header, is_source, repository_root, resolved};
+
+const CONFIG: &str = "loopbound.toml";
+const COMMANDS: &str = "compile_commands.json";
+const FLAGS: &str = "compile_flags.txt";
+pub const CONFIGURATION_FILES: [&str; 3] = [CONFIG, COMMANDS, FLAGS];
+
+/// Changes to the flags of a compile command.
+#[derive(Clone, Default)]
+pub struct Adjustments {
+    pub includes: Vec<PathBuf>,
+    pub defines: Vec<String>,
+    pub undefines: Vec<String>,
+    pub target: TargetChoices,
+}
+
+/// Why a configuration file cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Flaw {
+    /// Counts from 1.
+    pub line: u32,
+    pub cause: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct BrokenFile {
+    pub path: PathBuf,
+    pub flaw: Flaw,
+}
+
+pub struct Projects {
+    tree: Arc<dyn Tree>,
+    /// From the command line. They come last.
+    adjustments: Adjustments,
+    cache: Mutex<Cache>,
+}
+
+#[derive(Default)]
+struct Cache {
+    folders: HashMap<PathBuf, Project>,
+    broken: BTreeSet<BrokenFile>,
+}
+
+/// The nearest configuration of each kind.
+#[derive(Clone, Default)]
+struct Project {
+    config: Option<Arc<Config>>,
+    compilation: Option<Arc<Compilation>>,
+}
+
+impl fmt::Display for BrokenFile {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}: {}", self.path.display(), self.flaw.line, self.flaw.cause)
+    }
+}
+
+impl Adjustments {
+    fn apply(&self, flags: &mut Flags) {
+        flags.include_dirs.splice(..0, self.includes.iter().cloned());
+        flags.macros.extend(self.defines.iter().cloned().map(MacroFlag::Define));
+        flags.macros.extend(self.undefines.iter().cloned().map(MacroFlag::Undefine));
+        flags.target = self.target.apply(flags.target);
+    }
+}
+
+impl Projects {
+    pub fn new(tree: Arc<dyn Tree>, adjustments: Adjustments) -> Projects {
+        Projects { tree, adjustments, cache: Mutex::default() }
+    }
+
+    pub fn flags(&self, file: &Path) -> Arc<Flags> {
+        let project = self.project(file);
+        let compiled = project.compilation.and_then(|compilation| compilation.flags(file, &*self.tree));
+        let mut flags = compiled.unwrap_or_else(|| arguments::flags(&[], file));
+        project.config.iter().for_each(|config| config.adjustments.apply(&mut flags));
+        self.adjustments.apply(&mut flags);
+        Arc::new(flags)
+    }
+
+    pub fn policy(&self, file: &Path) -> Policy {
+        self.project(file).config.map(|config| config.policy.clone()).unwrap_or_default()
+    }
+
+    pub fn is_excluded(&self, file: &Path) -> bool {
+        self.project(file).config.is_some_and(|config| config.excludes(file))
+    }
+
+    /// The sources and headers under a folder that are not excluded.
+    pub fn c_files(&self, folder: &Path) -> Vec<PathBuf> {
+        self.tree.c_files(folder).into_iter().filter(|file| !self.is_excluded(file)).collect()
+    }
+
+    /// The sources that configuration joins to these files: those of their compilation databases, or else those under
+    /// their `loopbound.toml`. With `unlisted`, a file that has neither joins too.
+    pub fn program(&self, files: &[PathBuf], unlisted: bool) -> BTreeSet<PathBuf> {
+        let (mut sources, mut databases, mut roots) = (BTreeSet::new(), Vec::new(), BTreeSet::new());
+        for file in files {
+            let Project { config, compilation } = self.project(file);
+            if let Some(compilation) = compilation.filter(|compilation| compilation.sources().next().is_some()) {
+                if !databases.iter().any(|known| Arc::ptr_eq(known, &compilation)) {
+                    sources.extend(compilation.sources().filter(|source| !self.is_excluded(source)).cloned());
+                    databases.push(compilation);
+                }
+            } else if let Some(config) = config {
+                roots.insert(config.root.clone());
+            } else if unlisted {
+                sources.insert(file.clone());
+            }
+        }
+        sources.extend(roots.iter().flat_map(|root| self.c_files(root)));
+        sources.retain(|file| is_source(file));
+        sources
+    }
+
+    /// The folder that holds all of the file's project, where something marks one.
+    pub fn root(&self, file: &Path) -> Option<PathBuf> {
+        self.project(file)
+            .config
+            .map(|config| config.root.clone())
+            .or_else(|| repository_root(file).map(Path::to_owned))
+    }
+
+    /// The headers to fall back on when an `#include` is not on the search path.
+    pub fn headers(&self, roots: &BTreeSet<PathBuf>) -> Vec<PathBuf> {
+        let outermost = roots.iter().filter(|root| !root.ancestors().skip(1).any(|outer| roots.contains(outer)));
+        outermost.flat_map(|root| self.tree.headers(root)).collect()
+    }
+
+    /// Among the configuration files read so far.
+    pub fn broken_files(&self) -> BTreeSet<BrokenFile> {
+        self.cache().broken.clone()
+    }
+
+    fn cache(&self) -> MutexGuard<'_, Cache> {
+        self.cache.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn project(&self, file: &Path) -> Project {
+        let mut cache = self.cache();
+        let unread: Vec<&Path> = file.ancestors().skip(1).take_while(|it| !cache.folders.contains_key(*it)).collect();
+        let known = file.ancestors().nth(unread.len() + 1).and_then(|folder| cache.folders.get(folder));
+        let mut project = known.cloned().unwrap_or_default();
+        for folder in unread.into_iter().rev() {
+            // The places where clangd looks, in its order.
+            let compilation = (self.load(&mut cache, folder, COMMANDS, Compilation::from_commands))
+                .or_else(|| self.load(&mut cache, &folder.join("build"), COMMANDS, Compilation::from_commands))
+                .or_else(|| self.load(&mut cache, folder, FLAGS, Compilation::from_flags));
+            project.compilation = compilation.or(project.compilation);
+            project.config = self.load(&mut cache, folder, CONFIG, Config::parse).or(project.config);
+            cache.folders.insert(folder.to_owned(), project.clone());
+        }
+        project
+    }
+
+    fn load<T>(&self, cache: &mut Cache, folder: &Path, name: &str, parse: Parse<T>) -> Option<Arc<T>> {
+        let path = folder.join(name);
+        let text = read_text(&*self.tree, &path)?.map_err(|cause| Flaw { line: 1, cause });
+        let parsed = text.and_then(|text| parse(&text, folder));
+        parsed.map(Arc::new).map_err(|flaw| cache.broken.insert(BrokenFile { path, flaw })).ok()
+    }
+}
+
+type Parse<T> = fn(&str, &Path) -> Result<T, Flaw>;
+
+/// `None` where there is no such file in sight.
+fn read_text(tree: &dyn Tree, path: &Path) -> Option<Result<String, String>> {
+    match tree.read(path) {
+        Ok(bytes) => Some(loopbound_db::decode(bytes).ok_or_else(|| "it is not a text file".to_owned())),
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => None,
+        Err(error) if error.kind() == ErrorKind::PermissionDenied && !path.exists() => None,
+        Err(error) => Some(Err(error.to_string())),
+    }
+}
