@@ -65,7 +65,7 @@ impl Database {
     fn with_storage(loader: Arc<dyn Loader>, storage: salsa::Storage<Self>) -> Database {
         let shared = Shared { loader, files: Mutex::default(), caches: Caches::default() };
         let db = Database { storage, shared: Arc::new(shared) };
-        let _ = Program::builder().durability(SAVED).new(&db);
+        let _ = Program::builder().durability(SAVED).editable_durability(Durability::LOW).new(&db);
         db
     }
 

@@ -64,10 +64,19 @@ pub(crate) struct Program {
     pub default_flags: Arc<Flags>,
     #[default]
     pub workspace_headers: Vec<PathBuf>,
+    /// Has the durability of the editor's text, and never changes.
+    #[default]
+    pub editable: (),
 }
 
 /// Only the editor's text changes often. What rests on none of it need not be checked after a keystroke.
 pub(crate) const SAVED: Durability = Durability::MEDIUM;
+
+/// Salsa takes a result for changed when its durability falls, as it does with the first keystroke in a file. The
+/// queries that shield functions from their unit call this, so that theirs is low from the start.
+pub(crate) fn expect_edits(db: &dyn Db) {
+    Program::get(db).editable(db);
+}
 
 pub(crate) fn load(loader: &dyn Loader, path: &Path) -> Contents {
     let bytes = loader.read(path).map_err(|error| match error.kind() {

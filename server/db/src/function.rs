@@ -8,7 +8,7 @@ use loopbound_syntax::{Code, Definition, Source};
 use rustc_hash::FxHashMap;
 
 use crate::database::Db;
-use crate::files::flags_of;
+use crate::files::{expect_edits, flags_of};
 use crate::guard::contain;
 use crate::unit::{TrackedScope, expansion, unit_name};
 use crate::{File, Function, FunctionId, Span};
@@ -39,6 +39,7 @@ pub(crate) fn functions(db: &dyn Db, unit: File) -> Vec<Function> {
 
 #[salsa::tracked]
 fn function_ids(db: &dyn Db, unit: File) -> Vec<FunctionId> {
+    expect_edits(db);
     functions(db, unit).iter().map(|function| function.id.clone()).collect()
 }
 
@@ -86,8 +87,12 @@ fn lowered<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Lowered> {
     let (id, (code, is_cut_short)) = (key.id(db), code(db, key).as_ref()?);
     let (scope, unit) = (TrackedScope::new(db, id.unit), unit_name(db, id.unit));
     let context = Context { scope: &scope, target: flags_of(db, id.unit).target, unit: &unit };
-    let tree = db.caches().parse(id, code);
-    let mut lowered = contain(|| loopbound_ir::lower(tree.root(), &code.text, context))??;
+    let Some(lowered) = contain(|| loopbound_ir::lower(db.caches().parse(id, code).root(), &code.text, context)) else {
+        // A query that panicked inside it left no dependency, so the next revision tries again.
+        db.report_untracked_read();
+        return None;
+    };
+    let mut lowered = lowered?;
     let body = &mut lowered.body;
     for (id, value, range) in lowered.loop_constants {
         body.constant_names.extend(code.macro_at(range).map(|name| (id, value, name.clone())));

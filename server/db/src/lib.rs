@@ -16,6 +16,8 @@ mod function;
 mod guard;
 mod link;
 mod parallel;
+#[cfg(test)]
+mod tests;
 mod unit;
 
 use std::ops::Range;

@@ -1,23 +1,24 @@
-//! Which definition a call reaches. As for a linker, the unit's own comes first, and then the one external definition
-//! in the program. A name with several is unknown.
+//! Which definition a call reaches. As for a linker, the unit's own comes first unless it is weak, then the one
+//! strong external definition in the program, then the one weak one. A name with several is unknown.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use loopbound_ir::Name;
 use loopbound_syntax::{Code, Source};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::database::Db;
-use crate::files::Program;
+use crate::files::{Program, expect_edits};
 use crate::function::{Key, body, key};
 use crate::guard::contain;
-use crate::unit::expansion;
+use crate::unit::{expansion, is_declared_static};
 use crate::{File, FunctionId};
 
 #[derive(PartialEq)]
 pub(crate) struct Export {
     name: Name,
+    is_weak: bool,
     /// For a function that a header defines. All units that read it alike have the same function.
     in_header: Option<(Arc<Path>, Arc<Code>)>,
 }
@@ -27,6 +28,7 @@ pub(crate) fn exports(db: &dyn Db, unit: File) -> Vec<Export> {
     let external = expansion(db, unit).functions.iter().filter(|definition| !definition.is_static);
     let exports = external.map(|definition| Export {
         name: definition.name.clone(),
+        is_weak: definition.is_weak,
         in_header: match definition.source() {
             Source::File(path) => Some((path.clone(), definition.code.clone())),
             _ => None,
@@ -35,31 +37,43 @@ pub(crate) fn exports(db: &dyn Db, unit: File) -> Vec<Export> {
     exports.collect()
 }
 
-/// The unit of each name that has one external definition.
 #[salsa::tracked]
-fn exporters(db: &dyn Db) -> FxHashMap<Name, File> {
+fn weak_names(db: &dyn Db, unit: File) -> FxHashSet<Name> {
+    exports(db, unit).iter().filter(|export| export.is_weak).map(|export| export.name.clone()).collect()
+}
+
+/// For each external name, the unit whose definition the program gets, or `None` if that is not clear.
+#[salsa::tracked]
+fn exporters(db: &dyn Db) -> FxHashMap<Name, Option<File>> {
+    expect_edits(db);
     let mut units = Program::get(db).units(db).clone();
     units.sort_by_key(|unit| unit.path(db));
     units.dedup();
-    let mut found = FxHashMap::<&Name, Option<(File, &Export)>>::default();
+    let mut found = FxHashMap::<&Name, (Option<File>, &Export)>::default();
     for unit in units {
         for export in exports(db, unit) {
-            let is_same = |(_, first): &(File, &Export)| first.in_header.is_some() && *first == export;
-            found
-                .entry(&export.name)
-                .and_modify(|first| *first = first.filter(is_same))
-                .or_insert(Some((unit, export)));
+            let Some((winner, best)) = found.get_mut(&export.name) else {
+                found.insert(&export.name, (Some(unit), export));
+                continue;
+            };
+            if best.is_weak && !export.is_weak {
+                (*winner, *best) = (Some(unit), export);
+            } else if best.is_weak == export.is_weak && (export.in_header.is_none() || *best != export) {
+                *winner = None;
+            }
         }
     }
-    found.into_iter().filter_map(|(name, first)| Some((name.clone(), first?.0))).collect()
+    found.into_iter().map(|(name, (winner, _))| (name.clone(), winner)).collect()
 }
 
 pub(crate) fn resolve<'db>(db: &'db dyn Db, unit: File, name: &Name) -> Option<Key<'db>> {
     let defined = |unit, ordinal| key(db, &FunctionId { unit, name: name.clone(), ordinal });
-    match defined(unit, 0) {
-        Some(own) => defined(unit, 1).is_none().then_some(own),
-        None => defined(*exporters(db).get(name)?, 0),
-    }
+    let home = match defined(unit, 0) {
+        Some(_) if !weak_names(db, unit).contains(name) => unit,
+        Some(_) => exporters(db).get(name).copied().unwrap_or(Some(unit))?,
+        None => (*exporters(db).get(name)?).filter(|_| !is_declared_static(db, unit, name))?,
+    };
+    defined(home, 0).filter(|_| defined(home, 1).is_none())
 }
 
 #[salsa::tracked]

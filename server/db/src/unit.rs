@@ -12,7 +12,7 @@ use loopbound_syntax::{DataModel, Declaration, Expansion, Host, Options, Problem
 use rustc_hash::FxHashMap;
 
 use crate::database::Db;
-use crate::files::{flags_of, nearest_header};
+use crate::files::{expect_edits, flags_of, nearest_header};
 use crate::guard::{contain, lock};
 use crate::{File, Flags, Text};
 
@@ -23,6 +23,8 @@ pub(crate) fn expansion(db: &dyn Db, unit: File) -> Expansion {
     let session = db.caches().session(unit).unwrap_or_default();
     let mut session = lock(&session);
     contain(|| session.update(unit.path(db), text, &options, &Headers(db))).unwrap_or_else(|| {
+        // What the failed run was about to read is not known, so the next revision tries again.
+        db.report_untracked_read();
         *session = Session::default();
         let message = "an internal error stopped the preprocessor; please report it".to_owned();
         Expansion {
@@ -58,6 +60,7 @@ impl Host for Headers<'_> {
 /// The unit without its functions' bodies, which most edits leave equal.
 #[salsa::tracked(lru = 128)]
 fn outline(db: &dyn Db, unit: File) -> Vec<Arc<Declaration>> {
+    expect_edits(db);
     expansion(db, unit).declarations.clone()
 }
 
@@ -94,6 +97,10 @@ fn symbol<'db>(db: &'db dyn Db, name: ScopedName<'db>) -> Option<Symbol> {
 #[salsa::tracked]
 fn tag<'db>(db: &'db dyn Db, name: ScopedName<'db>) -> Option<Tag> {
     file_scope(db, name.unit(db)).tag(name.name(db))
+}
+
+pub(crate) fn is_declared_static(db: &dyn Db, unit: File, name: &Name) -> bool {
+    symbol(db, ScopedName::new(db, unit, name.clone())).as_ref().is_some_and(Symbol::is_static)
 }
 
 /// The unit's scope, read name by name, so that the running query depends on no other declaration.

@@ -19,6 +19,8 @@ pub struct Declaration {
     pub cost: Option<Cost>,
     /// The functions that it declares `static`.
     pub(crate) static_functions: Vec<SmolStr>,
+    /// The functions that it declares weak.
+    pub(crate) weak_functions: Vec<SmolStr>,
 }
 
 /// A `loopbound: cost` comment.
@@ -48,6 +50,8 @@ pub struct Definition {
     pub code: Arc<Code>,
     /// Whether this or an earlier declaration says `static`.
     pub is_static: bool,
+    /// Whether a declaration or a pragma lets another unit's definition replace it.
+    pub is_weak: bool,
     /// A `}` too many follows, so it may have been closed too early.
     pub is_cut_short: bool,
     map: Arc<SourceMap>,
@@ -74,12 +78,22 @@ impl Declaration {
         if symbol_at(tokens, tokens.len() - 1) == sym::OPEN_BRACE {
             text.push('}');
         }
-        Declaration { text, cost, static_functions: static_functions(tokens, interner) }
+        let functions_if = |holds: bool| if holds { declared_functions(tokens, interner) } else { Vec::new() };
+        let static_functions = functions_if(find_outside_brackets(tokens, 0, &[sym::STATIC]).is_some());
+        Declaration { text, cost, static_functions, weak_functions: functions_if(says_weak(tokens)) }
     }
 }
 
-fn static_functions(tokens: &[Token], interner: &Interner) -> Vec<SmolStr> {
-    let (mut names, mut start) = (Vec::new(), find_outside_brackets(tokens, 0, &[sym::STATIC]).map(|_| 0));
+/// GCC's attribute, or the keyword of embedded compilers.
+fn says_weak(tokens: &[Token]) -> bool {
+    let is_attribute =
+        |pair: &[Token]| pair[1].symbol == sym::WEAK && matches!(pair[0].symbol, sym::OPEN_PAREN | sym::COMMA);
+    let has = |symbol| tokens.iter().any(|token| token.symbol == symbol);
+    has(sym::WEAK_1) || has(sym::WEAK_2) || has(sym::ATTRIBUTE) && tokens.windows(2).any(is_attribute)
+}
+
+fn declared_functions(tokens: &[Token], interner: &Interner) -> Vec<SmolStr> {
+    let (mut names, mut start) = (Vec::new(), Some(0));
     while let Some(from) = start {
         let end = find_outside_brackets(tokens, from, &[sym::COMMA]);
         let declarator = &tokens[from..end.unwrap_or(tokens.len())];
@@ -129,6 +143,7 @@ impl Definition {
             name: interner.spelling(tokens[name].symbol).clone(),
             code: Arc::new(code),
             is_static: false,
+            is_weak: false,
             is_cut_short: false,
             map: Arc::new(SourceMap { source, offsets, whole: hull(&ranges), ranges, name, has_indented_end }),
             shift: 0,
@@ -173,7 +188,8 @@ impl Definition {
 
 impl PartialEq for Definition {
     fn eq(&self, other: &Definition) -> bool {
-        (self.is_static, self.is_cut_short, self.source()) == (other.is_static, other.is_cut_short, other.source())
+        (self.is_static, self.is_weak, self.is_cut_short) == (other.is_static, other.is_weak, other.is_cut_short)
+            && self.source() == other.source()
             && self.code == other.code
             && self.ranges().eq(other.ranges())
     }

@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use smol_str::SmolStr;
+
 use crate::normalize::{Insertions, normalize};
 use crate::preprocess::macros::MacroTrace;
 use crate::preprocess::{Preprocessor, Probe, Record, State, Step};
@@ -19,6 +21,7 @@ pub(crate) struct Segment {
     pub problems: Vec<Problem>,
     pub comments: Vec<Comment>,
     pub headers: Vec<Arc<Path>>,
+    pub weak_names: Vec<SmolStr>,
     /// The conditionals that it opens and leaves open.
     pub open_conditionals: Vec<Range<u32>>,
     entry: State,
@@ -58,6 +61,7 @@ impl Segment {
             open_conditionals: record.open_conditionals.iter().map(|&origin| record.lift(origin, 0).range()).collect(),
             problems: record.problems,
             comments: record.comments,
+            weak_names: record.weak_names,
             entry,
             exit: preprocessor.state.clone(),
             macros: preprocessor.tables.macros.take_trace(),

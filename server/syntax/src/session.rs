@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
 use crate::item::shifted;
 use crate::limits::MAX_UNIT_TOKENS;
@@ -152,7 +153,8 @@ impl<'a> Earlier<'a> {
 #[derive(Default)]
 struct Assembly {
     expansion: Expansion,
-    static_functions: FxHashSet<smol_str::SmolStr>,
+    static_functions: FxHashSet<SmolStr>,
+    weak_functions: FxHashSet<SmolStr>,
     missing_headers: FxHashSet<String>,
     open_conditionals: Vec<std::ops::Range<u32>>,
 }
@@ -170,6 +172,7 @@ impl Assembly {
         let moved = |comment: &Comment| Comment { range: shifted(&comment.range, shift), ..comment.clone() };
         expansion.comments.extend(segment.comments.iter().map(moved));
         expansion.headers.extend(segment.headers.iter().cloned());
+        self.weak_functions.extend(segment.weak_names.iter().cloned());
         self.open_conditionals.truncate(open_conditionals.saturating_sub(segment.open_conditionals.len()));
         self.open_conditionals.extend(segment.open_conditionals.iter().map(|range| shifted(range, shift)));
     }
@@ -183,6 +186,7 @@ impl Assembly {
             return;
         };
         self.static_functions.extend(declaration.static_functions.iter().cloned());
+        self.weak_functions.extend(declaration.weak_functions.iter().cloned());
         self.expansion.declarations.push(declaration.clone());
         if let Item::Function(_, definition) = item {
             let mut definition = definition.moved(shift);
@@ -201,6 +205,9 @@ impl Assembly {
             let unclosed =
                 |range| Problem { kind: ProblemKind::Preprocessor, range, message: UNCLOSED_CONDITIONAL.into() };
             problems.extend(self.open_conditionals.into_iter().map(unclosed));
+        }
+        for function in &mut self.expansion.functions {
+            function.is_weak = !function.is_static && self.weak_functions.contains(&function.name);
         }
         self.expansion.headers.sort_unstable();
         self.expansion.headers.dedup();

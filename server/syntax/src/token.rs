@@ -262,7 +262,7 @@ known_symbols! {
     SIZEOF "sizeof" ALIGNOF "_Alignof" ALIGNAS "_Alignas" GENERIC "_Generic" ASM "__asm__" ATTRIBUTE "__attribute__"
     DECLSPEC "__declspec" STATIC_ASSERT "_Static_assert"
 
-    DEFINED "defined" VA_ARGS "__VA_ARGS__" VA_OPT "__VA_OPT__"
+    DEFINED "defined" VA_ARGS "__VA_ARGS__" VA_OPT "__VA_OPT__" WEAK "weak" WEAK_1 "__weak__" WEAK_2 "__weak"
     EXTENSION "__extension__" INLINE_1 "__inline" INLINE_2 "__inline__" INLINE_3 "__forceinline" CONST_1 "__const"
     CONST_2 "__const__" VOLATILE_1 "__volatile" VOLATILE_2 "__volatile__" RESTRICT_1 "__restrict"
     RESTRICT_2 "__restrict__" SIGNED_1 "__signed" SIGNED_2 "__signed__" ASM_1 "asm" ASM_2 "__asm" TYPEOF_1 "typeof"

@@ -16,6 +16,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
 pub(crate) use self::include::Probe;
 pub use self::include::Source;
@@ -58,6 +59,8 @@ pub(crate) struct Record {
     pub problems: Vec<Problem>,
     pub comments: Vec<Comment>,
     pub annotations: Vec<Annotation>,
+    /// From `#pragma weak`.
+    pub weak_names: Vec<SmolStr>,
     /// The conditionals that were opened and are still open.
     pub open_conditionals: Vec<Origin>,
     /// The result rests on text elsewhere in the main file, such as the number of lines above.

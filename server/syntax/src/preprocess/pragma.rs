@@ -1,6 +1,7 @@
-//! The pragmas that change what a program means: `once`, `pack`, `push_macro` and `pop_macro`. Others are dropped.
+//! The pragmas that change what a program means: `once`, `pack`, `weak`, `push_macro` and `pop_macro`.
 //!
-//! What they remember is kept as macros with names that no program can spell, so that it is traced like any other.
+//! Others are dropped. What the preprocessor must remember of them is kept as macros with names that no program can
+//! spell, so that it is traced like any other.
 
 use std::path::Path;
 
@@ -18,6 +19,10 @@ impl Preprocessor<'_> {
                 self.tables.macros.define(mark, Macro::Object(Vec::new()));
             }
             "pack" => self.pack(operands),
+            "weak" => {
+                let name = operands.first().map(|name| self.tables.interner.spelling(name.symbol).clone());
+                self.record.weak_names.extend(name);
+            }
             word @ ("push_macro" | "pop_macro") => {
                 if let Some(string) = operands.iter().find(|token| token.kind == Kind::String) {
                     let name = self.tables.interner.spelling(string.symbol).trim_matches('"').to_owned();
