@@ -9,6 +9,7 @@ mod backend;
 mod capabilities;
 mod document;
 mod events;
+mod inbound;
 mod index;
 mod outbox;
 mod settings;
@@ -19,7 +20,7 @@ mod world;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use tower::ServiceExt;
+use tokio::io::BufReader;
 use tower_lsp_server::{LspService, Server};
 
 use self::backend::Backend;
@@ -28,6 +29,7 @@ use crate::Outcome;
 
 /// Requests that may wait for their answers at once. Past this, reading further messages waits too.
 const MAX_OPEN_REQUESTS: usize = 1024;
+const BUFFER_BYTES: usize = 1 << 20;
 
 pub fn run() -> anyhow::Result<Outcome> {
     let runtime = tokio::runtime::Builder::new_current_thread().build()?;
@@ -38,8 +40,9 @@ pub fn run() -> anyhow::Result<Outcome> {
             .custom_method("loopbound/integerAbstraction", Backend::integer_abstraction)
             .custom_method("loopbound/controlFlowGraph", Backend::control_flow_graph)
             .finish();
-        let server = Server::new(tokio::io::stdin(), tokio::io::stdout(), socket).concurrency_level(MAX_OPEN_REQUESTS);
-        server.serve(service.map_request(uri::repair_request)).await;
+        let (relayed, input) = tokio::io::duplex(BUFFER_BYTES);
+        tokio::spawn(inbound::relay(BufReader::with_capacity(BUFFER_BYTES, tokio::io::stdin()), relayed));
+        Server::new(input, tokio::io::stdout(), socket).concurrency_level(MAX_OPEN_REQUESTS).serve(service).await;
     });
     // The thread that reads standard input may be blocked in a read that never returns.
     runtime.shutdown_background();

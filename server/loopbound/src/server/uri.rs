@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
-use tower_lsp_server::jsonrpc::Request;
 use tower_lsp_server::ls_types::Uri;
 
 use crate::project::resolved;
@@ -34,28 +33,15 @@ pub fn buffer_path(uri: &Uri, folder: &Path) -> PathBuf {
     folder.join(format!("{}.buffer", utf8_percent_encode(uri.as_str(), NON_ALPHANUMERIC)))
 }
 
-/// Some clients leave brackets, spaces or accents unescaped, and a message with such a URI would be dropped.
-pub fn repair_request(request: Request) -> Request {
-    let (method, id, parameters) = request.into_parts();
-    let mut repaired = Request::build(method);
-    if let Some(id) = id {
-        repaired = repaired.id(id);
-    }
-    if let Some(mut parameters) = parameters {
-        repair(&mut parameters);
-        repaired = repaired.params(parameters);
-    }
-    repaired.finish()
-}
-
-fn repair(value: &mut Value) {
-    match value {
+/// Some clients leave brackets, spaces or accents unescaped, and a message with such a URI would be refused.
+pub fn repair(message: &mut Value) {
+    match message {
         Value::Array(items) => items.iter_mut().for_each(repair),
         Value::Object(fields) => {
             for (name, field) in fields {
                 match field {
                     Value::String(uri) if matches!(name.as_str(), "uri" | "rootUri") && uri.parse::<Uri>().is_err() => {
-                        *uri = utf8_percent_encode(uri, FORBIDDEN).to_string();
+                        *uri = escaped(uri);
                     }
                     _ => repair(field),
                 }
@@ -63,4 +49,14 @@ fn repair(value: &mut Value) {
         }
         _ => {}
     }
+}
+
+fn escaped(uri: &str) -> String {
+    let mut pieces = uri.split('%').map(|piece| utf8_percent_encode(piece, FORBIDDEN).to_string());
+    let first = pieces.next().unwrap_or_default();
+    pieces.fold(first, |escaped, piece| {
+        let is_escape =
+            piece.as_bytes().first_chunk::<2>().is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit));
+        escaped + if is_escape { "%" } else { "%25" } + &piece
+    })
 }

@@ -50,6 +50,8 @@ struct World {
     projects: Arc<Projects>,
     /// The configuration errors that the client has been told of.
     broken_files: BTreeSet<BrokenFile>,
+    /// The sources and headers that the latest scan found.
+    found: BTreeSet<PathBuf>,
     /// The indexed translation units.
     units: Vec<File>,
     /// The number of the latest scan, and of the latest one that has come back.
@@ -103,6 +105,7 @@ pub fn start(
         folders,
         projects: workspace::unread_projects(),
         broken_files: BTreeSet::new(),
+        found: BTreeSet::new(),
         units: Vec::new(),
         scan_started: 0,
         scan_finished: 0,

@@ -1,6 +1,7 @@
 //! Keeping up with the disk: folders, changed files, configuration and the index.
 
 use std::collections::{BTreeSet, HashSet};
+use std::ops::Bound;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -31,8 +32,7 @@ impl World {
         for (path, kind) in changes.iter().filter_map(|change| Some((file_path(&change.uri)?, change.typ))) {
             self.db.reload(&path);
             let is_c = is_source(&path) || is_header(&path);
-            // Of what is gone, only the name tells whether it may have been a folder.
-            let is_folder = if kind == FileChangeType::DELETED { path.extension().is_none() } else { path.is_dir() };
+            let is_folder = if kind == FileChangeType::DELETED { self.was_folder(&path) } else { path.is_dir() };
             has_moved_folder |= is_folder && kind != FileChangeType::CHANGED && !is_in_git_store(&path);
             has_new_configuration |= CONFIGURATION_FILES.iter().any(|name| path.ends_with(name));
             self.due.scan |= is_c && kind != FileChangeType::CHANGED;
@@ -44,6 +44,12 @@ impl World {
             self.read_configuration_again();
         }
         self.invalidate(true);
+    }
+
+    /// Whether a path that is gone may have held sources, headers or configuration.
+    fn was_folder(&self, path: &Path) -> bool {
+        let next = self.found.range::<Path, _>((Bound::Excluded(path), Bound::Unbounded)).next();
+        path.extension().is_none() || next.is_some_and(|file| file.starts_with(path))
     }
 
     /// For a client that watches no files, a save is the moment to look at the disk again.
@@ -82,6 +88,7 @@ impl World {
             return;
         }
         self.scan_finished = scan.generation;
+        self.found = scan.headers.iter().chain(scan.units.iter().map(|(path, _)| path)).cloned().collect();
         self.db.set_workspace_headers(scan.headers);
         self.report_broken_files();
         self.invalidate(true);
