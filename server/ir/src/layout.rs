@@ -39,6 +39,8 @@ fn place(member: &Member, free: u64) -> Option<(u64, u64)> {
     let unit = size.checked_mul(8)?;
     let start = match member.width {
         Some(width) if width > 0 && free.checked_rem(unit)? + width <= unit => free,
+        // Where a type is aligned to less than its size, a bit-field may straddle two units of that size.
+        Some(1..) if alignment.0 != alignment.1 => return None,
         _ => aligned(free, alignment)?,
     };
     Some((start, start.checked_add(member.width.unwrap_or(unit))?))

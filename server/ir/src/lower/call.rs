@@ -21,6 +21,11 @@ fn returns_twice(name: &str) -> bool {
     matches!(name, "setjmp" | "sigsetjmp" | "vfork" | "getcontext")
 }
 
+/// Whether an undeclared name is spelled like a macro, or is one of the common lower-case macros that assign.
+fn may_assign_arguments(name: &str) -> bool {
+    looks_like_macro(name) || matches!(name, "swap" | "do_div" | "get_user")
+}
+
 impl<'t> Lowerer<'t> {
     pub(super) fn call(
         &mut self,
@@ -40,16 +45,18 @@ impl<'t> Lowerer<'t> {
         };
         let function = self.kept(function, later, callee.span);
         let signature = function.ty.signature().cloned();
-        let may_be_macro = undeclared.filter(|name| looks_like_macro(name));
-        let (values, objects) = self.arguments(arguments, signature.as_deref());
+        let may_be_macro = undeclared.filter(|name| may_assign_arguments(name));
+        let first_store = self.stores.len();
+        let (values, mut objects) = self.arguments(arguments, signature.as_deref());
         let result = self.emit_call(function, values, span, is_used);
         if let Some(name) = may_be_macro {
+            objects.extend_from_slice(&self.stores[first_store..]);
             self.assign_by_macro(name, objects, span);
         }
         result
     }
 
-    /// A macro from a missing header, unlike a function, may assign to its arguments.
+    /// A macro from a missing header, unlike a function, may assign to its arguments, and repeat or drop their effects.
     fn assign_by_macro(&mut self, name: &str, objects: Vec<Object>, span: Span) {
         for object in objects {
             if !object.ty.is_const && !matches!(object.ty.kind, Kind::Array(..) | Kind::Function(_)) {
@@ -159,14 +166,6 @@ impl<'t> Lowerer<'t> {
                 let bytes: Vec<_> = literal::string(tokens, self.target).0.iter().map(|&unit| unit as u8).collect();
                 let (text, site) = (String::from_utf8_lossy(&bytes).into(), self.draft.site(span));
                 self.check(condition, StatementKind::AssumptionFailed { text }, site)
-            }
-            ("__loopbound_offsetof", [member]) => {
-                let offset = self.object(member).place.constant_address();
-                let ty = self.target.size_t();
-                offset.map_or_else(
-                    || Value::unknown("the offset of a member", ty),
-                    |at| Value::int(ty.plain().wrap(at), ty),
-                )
             }
             // For anything but a constant the answer depends on the optimiser.
             ("__builtin_constant_p", [operand]) => match self.constant(operand) {

@@ -194,7 +194,7 @@ impl<'t> Lowerer<'t> {
             Form::OffsetOf(ty, path) => ("the offset of a member", self.offset_of(ty, path)),
             Form::VaArg(list, ty) => {
                 self.discard(list);
-                let ty = self.type_of(ty).unqualified();
+                let ty = self.named_type(ty).unqualified();
                 return self.saved(Value::unknown("a variable argument", ty), span);
             }
             Form::TypesCompatible(types) => {

@@ -97,6 +97,7 @@ impl<'c> FileNames<'c> {
     fn class(&self, name: &str) -> Class {
         match self.symbol(name) {
             Some(symbol) if matches!(*symbol.0, Meaning::Typedef(_)) => Class::Type,
+            Some(symbol) if symbol.is_function() => Class::Function,
             Some(_) => Class::Value,
             None => Class::Undeclared,
         }
@@ -126,6 +127,8 @@ struct Lowerer<'t> {
     /// For each local, whether it is a scalar that only its own name reaches.
     is_private: Vec<bool>,
     addressed: FxHashSet<&'t str>,
+    /// The objects other than temporaries that have been assigned to, in order.
+    stores: Vec<Object>,
     result: Option<Object>,
     /// Objects with static storage that are declared inside the function.
     statics: Vec<Name>,
@@ -172,6 +175,7 @@ impl<'t> Lowerer<'t> {
             locals: Vec::new(),
             is_private: Vec::new(),
             addressed: FxHashSet::default(),
+            stores: Vec::new(),
             result: None,
             statics: Vec::new(),
             records: BTreeMap::new(),
@@ -241,6 +245,9 @@ impl<'t> Lowerer<'t> {
     /// The value must have the object's type.
     fn emit_assign(&mut self, object: &Object, value: &Value, span: Span) {
         self.note_records(&object.ty);
+        if object.local().is_none_or(|id| self.locals[id.0 as usize].name.is_some()) {
+            self.stores.push(object.clone());
+        }
         self.draft.emit(StatementKind::Assign(object.place.clone(), value.expr.clone()), span);
     }
 

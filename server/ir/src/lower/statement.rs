@@ -80,7 +80,8 @@ impl<'t> Lowerer<'t> {
     }
 
     fn expression_statement(&mut self, expression: &Expression<'t>) {
-        if let Some(name) = expression.name().filter(|name| self.lookup(name).is_none()) {
+        let is_unknown = |name: &&str| self.lookup(name).is_none() && !name.eq_ignore_ascii_case("fallthrough");
+        if let Some(name) = expression.name().filter(is_unknown) {
             self.set_defect(format!("`{name}` is not declared, and may be a macro for any statement"));
         }
         self.discard(expression);

@@ -72,7 +72,7 @@ pub(crate) enum Form<'t> {
     SizeOf(Box<TypeOrExpression<'t>>),
     AlignOf(Box<TypeOrExpression<'t>>),
     OffsetOf(Box<TypeName<'t>>, Vec<Designator<'t>>),
-    VaArg(Expression<'t>, Box<TypeOrExpression<'t>>),
+    VaArg(Expression<'t>, Box<TypeName<'t>>),
     TypesCompatible(Box<[TypeName<'t>; 2]>),
     Generic(Expression<'t>, Vec<(Option<TypeName<'t>>, Expression<'t>)>),
     Statements(Vec<Statement<'t>>),

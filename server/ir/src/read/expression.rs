@@ -261,10 +261,9 @@ impl<'t> Reader<'t> {
             "sizeof" => |reader| reader.measured().map(Form::SizeOf),
             "_Alignof" | "__alignof" | "__alignof__" | "alignof" => |reader| reader.measured().map(Form::AlignOf),
             "&&" => Self::label_address,
-            "__loopbound_label" => |reader| reader.parenthesized(Self::label_address),
             "_Generic" => Self::generic,
             "__builtin_offsetof" => |reader| reader.parenthesized(Self::offset_of),
-            "__builtin_va_arg" | "__loopbound_va_arg" => |reader| reader.parenthesized(Self::va_arg),
+            "__builtin_va_arg" => |reader| reader.parenthesized(Self::va_arg),
             "__builtin_types_compatible_p" => |reader| reader.parenthesized(Self::types_compatible),
             _ => return self.identifier().map(Form::Name),
         };
@@ -301,17 +300,12 @@ impl<'t> Reader<'t> {
     fn va_arg(&mut self) -> Parsed<Form<'t>> {
         let list = self.assignment()?;
         self.expect(",")?;
-        let ty =
-            if self.eat("sizeof") { self.measured()? } else { Box::new(TypeOrExpression::Type(self.type_name()?)) };
-        Ok(Form::VaArg(list, ty))
+        Ok(Form::VaArg(list, Box::new(self.type_name()?)))
     }
 
     fn types_compatible(&mut self) -> Parsed<Form<'t>> {
-        let mut operand = |after: &str| {
-            let ty = if self.eat("sizeof") { self.parenthesized(Self::type_name)? } else { self.type_name()? };
-            self.eat(after);
-            Parsed::Ok(ty)
-        };
-        Ok(Form::TypesCompatible(Box::new([operand(",")?, operand(",")?])))
+        let first = self.type_name()?;
+        self.expect(",")?;
+        Ok(Form::TypesCompatible(Box::new([first, self.type_name()?])))
     }
 }

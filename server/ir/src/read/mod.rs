@@ -36,6 +36,8 @@ type Parsed<T> = Result<T, Fault>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
     Type,
+    /// Only at file scope is it told from other values.
+    Function,
     Value,
     Undeclared,
 }

@@ -9,9 +9,8 @@ use super::MAX_NESTING;
 use super::ast::Span;
 use crate::LoopKind;
 
-static LOOPS: LazyLock<Query> = LazyLock::new(|| {
-    Query::new(&tree_sitter_c::LANGUAGE.into(), include_str!("../../queries/loops.scm")).expect("a valid query")
-});
+static LOOPS: LazyLock<Query> =
+    LazyLock::new(|| Query::new(&tree_sitter_c::LANGUAGE.into(), loopbound_queries::LOOPS).expect("a valid query"));
 
 /// The kind and header of each loop, in the order of the text.
 pub(crate) fn outline(root: Node<'_>, text: &str) -> Vec<(LoopKind, Span)> {

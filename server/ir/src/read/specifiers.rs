@@ -133,7 +133,7 @@ impl<'t> Reader<'t> {
         }
         let is_type = match self.class(name) {
             Class::Type => true,
-            Class::Value => false,
+            Class::Function | Class::Value => false,
             Class::Undeclared => needs_type || self.declarator_follows() || self.bracketed_declarator_follows(),
         };
         if is_type {

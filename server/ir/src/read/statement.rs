@@ -4,7 +4,7 @@ use tree_sitter::Node;
 
 use super::ast::*;
 use super::tokens::TokenKind;
-use super::{Parsed, Reader};
+use super::{Class, Parsed, Reader};
 
 type Statements<'t> = Vec<Statement<'t>>;
 
@@ -153,11 +153,7 @@ impl<'t> Reader<'t> {
         while self.text() == "[" && self.attribute(&mut Modifiers::default())? {}
         let start = self.start();
         let action = if self.eat("case") {
-            if self.eat("__loopbound_range") {
-                self.parenthesized(|reader| reader.case_range(","))?
-            } else {
-                self.case_range("...")?
-            }
+            Action::Case(self.assignment()?, self.eat("...").then(|| self.assignment()).transpose()?)
         } else if self.eat("default") {
             Action::Default
         } else if self.peek(1).text == ":" && self.is_identifier(0) {
@@ -169,19 +165,16 @@ impl<'t> Reader<'t> {
         Ok(Some(Statement { action, span: self.span_from(start) }))
     }
 
-    fn case_range(&mut self, separator: &str) -> Parsed<Action<'t>> {
-        Ok(Action::Case(self.assignment()?, self.eat(separator).then(|| self.assignment()).transpose()?))
-    }
-
     /// A statement with no other inside it. One that does nothing is `None`.
     fn simple_statement(&mut self) -> Parsed<Option<Statement<'t>>> {
         while self.eat("__extension__") {}
         let start = self.start();
         let action = match self.text() {
             "asm" | "__asm" | "__asm__" => self.assembly()?,
-            "break" | "continue" | "return" | "goto" | "__loopbound_goto" | "__label__" => self.jump()?,
+            "break" | "continue" | "return" | "goto" | "__label__" => self.jump()?,
             _ if self.skip_non_declaration()? => return Ok(None),
             _ if self.starts_declaration() => {
+                self.reject_macro_before_statement()?;
                 let action = Action::Declare(Box::new(self.declaration()?));
                 return Ok(Some(Statement { action, span: self.span_from(start) }));
             }
@@ -190,6 +183,24 @@ impl<'t> Reader<'t> {
         let span = self.span_from(start);
         self.expect(";")?;
         Ok(Some(Statement { action, span }))
+    }
+
+    /// `LOCK n = 0;` reads like a declaration of a second `n`, which would hide the assignment to the first.
+    fn reject_macro_before_statement(&self) -> Parsed<()> {
+        if !self.is_identifier(0) || self.class(self.text()) != Class::Undeclared {
+            return Ok(());
+        }
+        let name = (1..6).find(|&ahead| self.peek(ahead).text != "*").unwrap_or(1);
+        let is_use = self.is_identifier(name)
+            && matches!(
+                (self.class(self.peek(name).text), self.peek(name + 1).text),
+                (Class::Value, "=") | (Class::Function, "(")
+            );
+        if is_use {
+            Err(format!("`{}` is not declared, and may be a type or a macro", self.text()).into())
+        } else {
+            Ok(())
+        }
     }
 
     fn jump(&mut self) -> Parsed<Action<'t>> {
