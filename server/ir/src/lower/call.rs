@@ -26,6 +26,10 @@ fn may_assign_arguments(name: &str) -> bool {
     looks_like_macro(name) || matches!(name, "swap" | "do_div" | "get_user")
 }
 
+fn function_pointer(signature: Signature) -> CType {
+    CType::from(Kind::Function(Arc::new(signature))).pointer()
+}
+
 impl<'t> Lowerer<'t> {
     pub(super) fn call(
         &mut self,
@@ -121,11 +125,32 @@ impl<'t> Lowerer<'t> {
         if let Some(symbol) = self.symbol(plain).filter(|symbol| symbol.is_function() && !symbol.is_static()) {
             return Value::new(ExprKind::Function(plain.into()), symbol.ty().clone().pointer());
         }
+        if let Some(signature) = name.strip_prefix("__builtin_").and_then(|name| self.bit_builtin(name)) {
+            return Value::new(ExprKind::Function(name.into()), function_pointer(signature));
+        }
         let known = self.library_result(plain);
         let name = if known.is_some() { plain } else { name };
         let signature =
             Signature { result: known.unwrap_or(CType::UNKNOWN), parameters: Vec::new(), has_prototype: false };
-        Value::new(ExprKind::Function(name.into()), CType::from(Kind::Function(Arc::new(signature))).pointer())
+        Value::new(ExprKind::Function(name.into()), function_pointer(signature))
+    }
+
+    /// The prototype of a builtin that counts or swaps bits, which no header declares.
+    fn bit_builtin(&self, name: &str) -> Option<Signature> {
+        let (result, parameter) = if let Some(bits @ ("16" | "32" | "64")) = name.strip_prefix("bswap") {
+            let ty = self.target.exact(bits.parse().ok()?, false);
+            (ty, ty)
+        } else {
+            let counts = ["popcount", "parity", "clz", "ctz", "ffs"];
+            let rank = match counts.iter().find_map(|count| name.strip_prefix(count))? {
+                "" => Rank::Int,
+                "l" => Rank::Long,
+                "ll" => Rank::LongLong,
+                _ => return None,
+            };
+            (self.target.int(), self.target.integer(rank, name.starts_with("ffs")))
+        };
+        Some(Signature { result: result.into(), parameters: vec![parameter.into()], has_prototype: true })
     }
 
     fn library_result(&self, name: &str) -> Option<CType> {

@@ -187,6 +187,18 @@ fn old_style_arguments_are_only_promoted() {
 }
 
 #[test]
+fn bit_builtins_have_prototypes() {
+    check(
+        "long f(long n) { return __builtin_popcount(n) + __builtin_bswap16(n); }",
+        expect![[r#"
+        f(n: i64) %1: i64, %2: i32, %3: u16
+        b0: %2 = __builtin_popcount(<u32>n); %3 = __builtin_bswap16(<u16>n); %1 = <i64>(%2 + <i32>%3); goto b1
+        b1: return
+    "#]],
+    );
+}
+
+#[test]
 fn assertions_and_calls_that_never_return_end_their_path() {
     let source = "#include <assert.h>\n_Noreturn void die(void); void f(int n) { assert(n); if (n > 1) die(); }";
     check(
