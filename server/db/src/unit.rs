@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use crate::database::Db;
 use crate::files::{expect_edits, flags_of, nearest_header};
 use crate::guard::{contain, lock};
-use crate::{File, Flags, Text};
+use crate::{File, FileError, Flags, Text};
 
 #[salsa::tracked(no_eq, lru = 128)]
 pub(crate) fn expansion(db: &dyn Db, unit: File) -> Expansion {
@@ -46,6 +46,11 @@ struct Headers<'db>(&'db dyn Db);
 impl Host for Headers<'_> {
     fn read(&self, path: &Path) -> Option<Text> {
         self.0.file(path).contents(self.0).clone().ok()
+    }
+
+    fn refusal(&self, path: &Path) -> Option<String> {
+        let error = self.0.file(path).contents(self.0).as_ref().err()?;
+        (*error != FileError::NotFound).then(|| error.to_string())
     }
 
     fn guess(&self, name: &str, includer: &Path) -> Option<PathBuf> {

@@ -138,12 +138,14 @@ impl Annotation {
             return following.take_while(|&index| tokens[index].origin.start < next.end).find(is_loop);
         };
         let before = indices.filter(|&index| tokens[index].origin.start < self.origin.start);
-        before.filter(is_loop).find(|&index| {
+        let is_on_its_line = |&index: &usize| {
             let header_end = closing(tokens, index + 1).filter(|_| tokens[index].symbol != sym::DO).unwrap_or(index);
             let trailer = || head::statement_end(tokens, index).and_then(|end| tokens.get(end - 1));
             let is_on_line = |token: &Token| (line + 1..=self.origin.start).contains(&token.origin.end);
             tokens[header_end].origin.end > line || tokens[index].symbol == sym::DO && trailer().is_some_and(is_on_line)
-        })
+        };
+        let may_begin_loop = |&index: &usize| tokens[index].symbol.is_loop_keyword() || is_label(tokens, index);
+        before.filter(may_begin_loop).filter(is_on_its_line).find(is_loop)
     }
 }
 
@@ -153,8 +155,12 @@ fn begins_loop(tokens: &[Token], index: usize) -> bool {
     match symbol {
         sym::FOR | sym::DO => true,
         sym::WHILE => !ends_do(tokens, index),
-        _ => symbol_at(tokens, index + 1) == sym::COLON && tokens[index..].windows(2).any(is_jump_back),
+        _ => is_label(tokens, index) && tokens[index..].windows(2).any(is_jump_back),
     }
+}
+
+fn is_label(tokens: &[Token], index: usize) -> bool {
+    symbol_at(tokens, index + 1) == sym::COLON
 }
 
 /// Whether the `while` at `index` is the end of a `do`.

@@ -10,7 +10,7 @@ use smol_str::SmolStr;
 use crate::Source;
 use crate::limits::{MAX_BRACKET_NESTING, MAX_FUNCTION_BYTES};
 use crate::skeleton::skeleton;
-use crate::token::{Interner, Kind, Token, find_outside_brackets, sym, symbol_at};
+use crate::token::{Interner, Kind, Token, find_outside_brackets, is_too_deep, sym, symbol_at};
 
 /// What an item tells the rest of the file. Of a function this is the head and an empty body.
 #[derive(Debug, PartialEq, Eq)]
@@ -224,12 +224,7 @@ fn write(tokens: &[Token], interner: &Interner) -> (String, Vec<u32>) {
 
 /// The limit that a function goes past.
 fn excess(tokens: &[Token], text: &str) -> Option<SmolStr> {
-    let mut depth = 0usize;
-    let is_too_deep = tokens.iter().any(|token| {
-        depth = depth.saturating_add_signed(token.nesting());
-        depth > MAX_BRACKET_NESTING
-    });
-    if is_too_deep {
+    if is_too_deep(tokens) {
         return Some(format!("brackets are nested more than {MAX_BRACKET_NESTING} deep").into());
     }
     (text.len() > MAX_FUNCTION_BYTES).then(|| format!("it expands to more than {} MB", MAX_FUNCTION_BYTES >> 20).into())

@@ -6,8 +6,12 @@ pub const MAX_INCLUDE_DEPTH: usize = 200;
 /// Tokens that one use of a macro may copy, those of the macros that it uses included.
 pub const MAX_MACRO_TOKENS: usize = 2_000_000;
 
-/// Tokens read from headers or copied by macros in one translation unit.
-pub const MAX_UNIT_TOKENS: usize = 20_000_000;
+/// Tokens read from headers or copied by macros in one translation unit. Each conditional that is open between two
+/// items counts as one too.
+pub const MAX_UNIT_TOKENS: usize = 10_000_000;
+
+/// A long token counts once more for each so many bytes.
+pub(crate) const BYTES_PER_TOKEN: usize = 16;
 
 /// Macro uses inside each other's arguments, and operators inside each other in an `#if`.
 pub const MAX_MACRO_NESTING: usize = 256;

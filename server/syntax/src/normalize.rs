@@ -2,7 +2,15 @@
 
 use crate::head;
 use crate::lexer::tokenize;
-use crate::token::{Interner, Kind, Symbol, Token, closing, opening, sym, symbol_at};
+use crate::token::{
+    Interner, Kind, Symbol, Token, closing, find_outside_brackets, is_too_deep, opening, sym, symbol_at,
+};
+
+/// How many `switch` statements of one function get a block. With more, it has a syntax error.
+const MAX_BRACED_SWITCHES: usize = 256;
+
+/// How far from an argument the parentheses of its call are looked for, in tokens.
+const CALL_REACH: usize = 512;
 
 /// Tokens to be put into an item, each before the token with some index.
 #[derive(Default)]
@@ -51,17 +59,21 @@ pub(crate) fn normalize(
     mut insertions: Insertions,
     interner: &mut Interner,
 ) -> (Vec<Token>, Option<(usize, usize)>) {
-    for index in 0..tokens.len() {
+    // Such an item is refused later, and matching its brackets would take quadratic time.
+    let end = if is_too_deep(&tokens) { 0 } else { tokens.len() };
+    let mut braced_switches = 0;
+    for index in 0..end {
         let token = tokens[index];
         match token.symbol {
             sym::STRUCT | sym::UNION if token.is_packed && has_members(&tokens, index) => {
                 insertions.insert(index + 1, tokenize("__attribute__((packed))", token.origin, interner));
             }
             // The grammar has no `switch` without a block.
-            sym::SWITCH => {
+            sym::SWITCH if braced_switches < MAX_BRACED_SWITCHES => {
                 let statement = closing(&tokens, index + 1).map(|close| close + 1);
                 if let Some(start) = statement.filter(|&start| symbol_at(&tokens, start) != sym::OPEN_BRACE) {
                     insertions.brace(&tokens, start);
+                    braced_switches += 1;
                 }
             }
             // A line number that is only handed to a logger becomes a value that nothing is known of. Otherwise
@@ -100,11 +112,13 @@ fn is_argument(tokens: &[Token], index: usize) -> bool {
     while tokens[before].symbol == sym::OPEN_PAREN && symbol_at(tokens, after) == sym::CLOSE_PAREN && !is_call(before) {
         (before, after) = (before - 1, after + 1);
     }
+    let first = index.saturating_sub(CALL_REACH);
+    let near = &tokens[first..tokens.len().min(index + CALL_REACH)];
     is_one_of(before, [sym::OPEN_PAREN, sym::COMMA])
         && is_one_of(after, [sym::CLOSE_PAREN, sym::COMMA])
-        && crate::token::find_outside_brackets(tokens, after, &[sym::CLOSE_PAREN])
-            .and_then(|close| opening(tokens, close))
-            .is_some_and(is_call)
+        && find_outside_brackets(near, after - first, &[sym::CLOSE_PAREN])
+            .and_then(|close| opening(near, close))
+            .is_some_and(|open| is_call(first + open))
 }
 
 /// Closes the blocks of a half-typed function, so that its loops can still be listed.

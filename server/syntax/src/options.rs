@@ -48,6 +48,11 @@ pub trait Host {
     /// The text of a header, if there is one at this path.
     fn read(&self, path: &Path) -> Option<Text>;
 
+    /// Why there is no text at a path that exists, such as that of a pipe or a binary file.
+    fn refusal(&self, _path: &Path) -> Option<String> {
+        None
+    }
+
     /// A last guess at a header that the search path does not have.
     fn guess(&self, _name: &str, _includer: &Path) -> Option<PathBuf> {
         None

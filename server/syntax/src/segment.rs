@@ -42,7 +42,7 @@ impl Segment {
     /// Reads on until a line of the main file ends between two items.
     pub fn read(preprocessor: &mut Preprocessor<'_>, host: &dyn Host) -> Segment {
         host.poll_cancellation();
-        let (start, entry) = (preprocessor.offset(), preprocessor.state.clone());
+        let (start, entry) = (preprocessor.offset(), preprocessor.save_state());
         let mut splitter = Splitter::default();
         let is_last = feed(preprocessor, &mut splitter);
         splitter.finish();

@@ -199,7 +199,8 @@ impl Assembly {
     fn finish(mut self, stop: Option<u32>) -> Expansion {
         let problems = &mut self.expansion.problems;
         if let Some(stop) = stop {
-            let message = format!("headers and macros make more than {MAX_UNIT_TOKENS} tokens; the rest is not read");
+            let message =
+                format!("preprocessing takes more than {MAX_UNIT_TOKENS} tokens; the rest of the file is not read");
             problems.push(Problem { kind: ProblemKind::Limit, range: stop..stop, message });
         } else {
             let unclosed =

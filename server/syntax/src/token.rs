@@ -5,6 +5,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
+use crate::limits::MAX_BRACKET_NESTING;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Symbol(u32);
 
@@ -110,6 +112,14 @@ pub(crate) fn opening(tokens: &[Token], close: usize) -> Option<usize> {
         depth >= 0
     })?;
     (open < close).then_some(open)
+}
+
+pub(crate) fn is_too_deep(tokens: &[Token]) -> bool {
+    let mut depth = 0usize;
+    tokens.iter().any(|token| {
+        depth = depth.saturating_add_signed(token.nesting());
+        depth > MAX_BRACKET_NESTING
+    })
 }
 
 /// The spelling at `index`, or `sym::EMPTY` outside the tokens.

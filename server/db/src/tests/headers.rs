@@ -41,6 +41,16 @@ fn a_header_may_appear_and_vanish() {
 }
 
 #[test]
+fn a_header_that_cannot_be_read_says_why() {
+    let mut project = Project::new(&[("a.c", USER)]);
+    project.type_in("a.c", USER);
+    assert!(project.db.problems(project.units[0])[0].message.contains("`size.h` was not found"));
+    project.save("size.h", Some("\0\x01\x02"));
+    let message = "the header `size.h` cannot be read: it is a binary file, not C source";
+    assert_eq!(project.db.problems(project.units[0])[0].message, message);
+}
+
+#[test]
 fn the_nearest_workspace_header_stands_in_unless_there_is_a_tie() {
     let headers = [("app/x/size.h", "#define SIZE 1"), ("app/y/size.h", "#define SIZE 2"), ("far/size.h", "")];
     let mut project = Project::new(&[&[("app/src/a.c", USER)], &headers[..]].concat());

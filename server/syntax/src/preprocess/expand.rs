@@ -226,8 +226,9 @@ impl Preprocessor<'_> {
         let (text, (counted, line)) = (frame.text.as_bytes(), frame.counted_line);
         let is_here = origin.inclusion == frame.cursor.inclusion;
         let offset = if is_here { origin.start as usize } else { frame.cursor.offset };
-        let line_end = if memchr::memchr(b'\n', text).is_some() { b'\n' } else { b'\r' };
-        let between = memchr::memchr_iter(line_end, &text[counted.min(offset)..counted.max(offset)]).count() as i64;
+        let (start, end) = (counted.min(offset), counted.max(offset));
+        let line_ends = memchr::memchr2_iter(b'\n', b'\r', &text[start..end]);
+        let between = line_ends.filter(|index| !text[start + index..].starts_with(b"\r\n")).count() as i64;
         frame.counted_line = (offset, if offset >= counted { line + between } else { line - between });
         frame.counted_line.1
     }

@@ -25,6 +25,7 @@ pub enum Source {
 /// A question to the host, with its answer.
 pub(crate) enum Probe {
     Read(PathBuf, Option<Text>),
+    Refusal(PathBuf, Option<String>),
     Guess { name: String, includer: Arc<Path>, answer: Option<PathBuf> },
 }
 
@@ -32,6 +33,7 @@ impl Probe {
     pub fn still_holds(&self, host: &dyn Host) -> bool {
         match self {
             Probe::Read(path, text) => host.read(path) == *text,
+            Probe::Refusal(path, cause) => host.refusal(path) == *cause,
             Probe::Guess { name, includer, answer } => host.guess(name, includer) == *answer,
         }
     }
@@ -63,12 +65,7 @@ impl Preprocessor<'_> {
         let name = written.map(|(name, _)| name).or_else(|| self.computed_name(rest));
         let reason = match name.map(|name| (self.find(&name, is_next), name)) {
             Some((Some(header), _)) => return self.enter(header, origin),
-            Some((None, name)) => {
-                let reason = format!("the header `{}` was not found", &name[1..name.len() - 1]);
-                let advice = "add its folder with `-I`, in `compile_commands.json` or in `loopbound.toml`";
-                self.record.report(ProblemKind::MissingHeader, origin, format!("{reason}; {advice}"));
-                reason
-            }
+            Some((None, name)) => self.report_missing(&name[1..name.len() - 1], origin),
             None => {
                 let reason = "`#include` needs a name as `\"file\"` or `<file>`";
                 self.error(origin, reason);
@@ -77,6 +74,28 @@ impl Preprocessor<'_> {
         };
         let gap = self.gap(origin, &reason);
         self.push_tokens(vec![gap], None);
+    }
+
+    /// Gives the reason without the advice.
+    fn report_missing(&mut self, name: &str, origin: Origin) -> String {
+        let (includer, options) = (self.frame().path.clone(), self.options);
+        let own = options.quote_dirs.iter().chain(&options.include_dirs).map(PathBuf::as_path);
+        let refusal = includer.parent().into_iter().chain(own).find_map(|folder| {
+            let path = normalize_path(&folder.join(name));
+            let cause = self.host.refusal(&path);
+            self.record.probes.push(Probe::Refusal(path, cause.clone()));
+            cause
+        });
+        let (fault, advice) = match refusal {
+            Some(cause) => (format!("cannot be read: {cause}"), ""),
+            None => (
+                "was not found".to_owned(),
+                "; add its folder with `-I`, in `compile_commands.json` or in `loopbound.toml`",
+            ),
+        };
+        let reason = format!("the header `{name}` {fault}");
+        self.record.report(ProblemKind::MissingHeader, origin, format!("{reason}{advice}"));
+        reason
     }
 
     pub(super) fn has_include(&mut self, operand: Vec<Token>, is_next: bool) -> bool {
@@ -195,8 +214,8 @@ impl Preprocessor<'_> {
 
     fn push_frame(&mut self, header: Header, site: Origin) {
         // Skipped text and comments make no tokens, but take time too.
-        const BYTES_PER_TOKEN: usize = 256;
-        self.spend(16 + header.text.len() / BYTES_PER_TOKEN);
+        const SKIPPED_BYTES_PER_TOKEN: usize = 256;
+        self.spend(16 + header.text.len() / SKIPPED_BYTES_PER_TOKEN);
         let source = if header.is_builtin { Source::Builtin } else { Source::File(header.path.clone()) };
         self.record.inclusions.push(Inclusion { source, site });
         self.frames.push(Frame {

@@ -23,7 +23,7 @@ pub use self::include::Source;
 use self::macros::MacroTable;
 use crate::annotation::Annotation;
 use crate::lexer::{Cursor, Lexer};
-use crate::limits::MAX_UNIT_TOKENS;
+use crate::limits::{BYTES_PER_TOKEN, MAX_UNIT_TOKENS};
 use crate::token::{Interner, Kind, Origin, Symbol, Token, sym};
 use crate::{Comment, Host, Options, Problem, ProblemKind, Text};
 
@@ -215,6 +215,12 @@ impl<'a> Preprocessor<'a> {
         self.lexer().next_line()
     }
 
+    /// A copy of the state to keep, which is paid for.
+    pub fn save_state(&mut self) -> State {
+        self.spend(self.state.conditionals.len() + self.state.pushed_packing.len());
+        self.state.clone()
+    }
+
     pub fn take_record(&mut self) -> Record {
         self.found_headers.clear();
         self.earlier_work += self.record.work;
@@ -245,7 +251,9 @@ impl<'a> Preprocessor<'a> {
             Some(token) if token.kind == Kind::Comment => self.note_comment(token),
             Some(token) if token.symbol == sym::HASH && token.starts_line => self.directive(token.origin),
             Some(token) => {
-                self.spend(usize::from(self.frames.len() > 1));
+                if self.frames.len() > 1 {
+                    self.spend(1 + token.origin.range().len() / BYTES_PER_TOKEN);
+                }
                 return Step::Token(token);
             }
         }
@@ -291,8 +299,8 @@ impl<'a> Preprocessor<'a> {
         let text = self.tables.interner.spelling(comment.symbol).trim_start_matches('/').trim().to_owned();
         let is_trailing = !comment.starts_line;
         let before = &self.frame().text.as_bytes()[..comment.origin.start as usize];
-        let line_start = memchr::memrchr2(b'\n', b'\r', before).map_or(0, |end| end + 1) as u32;
-        match Annotation::read(&text, comment.origin, is_trailing.then_some(line_start), self) {
+        let line_start = || memchr::memrchr2(b'\n', b'\r', before).map_or(0, |end| end + 1) as u32;
+        match Annotation::read(&text, comment.origin, is_trailing.then(line_start), self) {
             Some(Ok(annotation)) => self.record.annotations.push(annotation),
             Some(Err(message)) => self.record.report(ProblemKind::MalformedComment, comment.origin, message),
             None => {}

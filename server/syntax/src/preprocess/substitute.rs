@@ -6,6 +6,7 @@ use super::Preprocessor;
 use super::expand::Arguments;
 use super::macros::{Part, PartKind};
 use crate::lexer::tokenize;
+use crate::limits::BYTES_PER_TOKEN;
 use crate::token::{Kind, Origin, Symbol, Token, sym};
 
 pub(super) struct Invocation {
@@ -61,7 +62,8 @@ impl Preprocessor<'_> {
             }
             let is_operand = part.is_pasted || body.get(index + 1).is_some_and(|next| next.is_pasted);
             self.append(part, is_operand, invocation, &mut output);
-            if !self.charge(1 + output.len() - start) {
+            let weight = |token: &Token| 1 + self.tables.interner.spelling(token.symbol).len() / BYTES_PER_TOKEN;
+            if !self.charge(output[start..].iter().map(weight).sum::<usize>().max(1)) {
                 return Vec::new();
             }
             let is_joined = part.is_pasted && operand < start;

@@ -42,6 +42,30 @@ fn an_exploding_macro_costs_its_function() {
 }
 
 #[test]
+fn long_tokens_count_by_their_length() {
+    let doubling: String = (1..16).map(|n| format!("#define M{n} M{0} M{0}\n", n - 1)).collect();
+    let expansion =
+        expanded(&format!("#define M0 \"{}\"\n{doubling}void f(void) {{ M15; }}{AFTER}", "x".repeat(100_000)));
+    assert_limit(&expansion, "expands to more than");
+    assert_eq!(names(&expansion), "f! after");
+}
+
+#[test]
+fn endless_open_conditionals_and_pragmas_meet_the_units_limit() {
+    for line in ["#if 1\n", "#pragma pack(push, 1)\n"] {
+        assert_limit(&expanded(&line.repeat(100_000)), "the rest of the file is not read");
+    }
+}
+
+#[test]
+fn long_runs_of_one_construct_leave_the_next_function_whole() {
+    for (open, repeated, close) in [("", "switch (n) ", ";"), ("g(", "__LINE__, ", "1);"), ("", "switch (;", "")] {
+        let expansion = expanded(&format!("void f(int n) {{ {open}{}{close} }}{AFTER}", repeated.repeat(5000)));
+        assert!(names(&expansion).ends_with(" after"), "{repeated}");
+    }
+}
+
+#[test]
 fn deep_nesting_overflows_no_stack() {
     let nest = |open: &str, close: &str, depth| format!("{}1{}", open.repeat(depth), close.repeat(depth));
     let expansion = expanded(&format!("#define I(x) x\nint f(void) {{ return {}; }}{AFTER}", nest("I(", ")", 400)));

@@ -22,6 +22,11 @@ fn elifdef_and_digraphs() {
 }
 
 #[test]
+fn line_numbers_count_every_kind_of_line_end() {
+    assert_eq!(tokens("__LINE__\r__LINE__\r\n__LINE__\n__LINE__"), "1 2 3 4");
+}
+
+#[test]
 fn pragma_operators_vanish() {
     assert_eq!(tokens("#define P(x) _Pragma(#x)\nfor _Pragma(\"a \\\"b\\\"\") (P(omp for);;)"), "for ( ; ; )");
 }
