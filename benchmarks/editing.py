@@ -16,14 +16,15 @@ SCREEN_LINES = 60
 
 
 def largest_function(binary: str, path: Path, rows: list[str]) -> tuple[str, int]:
-    """Its name and the index of its body's first line. A function is taken to end at a `}` in the first column."""
+    """Its name and the index of its body's first line. A function is taken to end at the last `}` in the first column
+    before the next function."""
     output = subprocess.run([binary, "check", "--format", "json", str(path)], stdout=subprocess.PIPE).stdout
-    bodies = []
-    for function in json.loads(output)["files"][0]["functions"] if output else []:
-        start = next((n for n in range(function["line"] - 1, len(rows)) if "{" in rows[n]), len(rows))
-        end = next((n for n in range(start, len(rows)) if rows[n].startswith("}")), start)
+    functions, bodies = json.loads(output)["files"][0]["functions"] if output else [], []
+    for function, limit in zip(functions, [later["line"] - 1 for later in functions[1:]] + [len(rows)]):
+        start = next((n for n in range(function["line"] - 1, limit) if "{" in rows[n]), limit)
+        end = max((n for n in range(start, limit) if rows[n].startswith("}")), default=start)
         if end > start and "}" not in rows[start]:
-            bodies.append((end - start, function["name"], start + 1))
+            bodies.append((sum(row.count(";") for row in rows[start:end]), function["name"], start + 1))
     if not bodies:
         sys.exit(f"{path} has no function of several lines")
     return max(bodies)[1:]

@@ -1,13 +1,15 @@
-//! What the queries remember outside salsa. It saves time, and never changes an answer.
+//! What the queries remember outside salsa. It saves time or memory, and never changes an answer.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-use loopbound_syntax::{Code, Parsed, Session};
-use rustc_hash::FxHashMap;
+use loopbound_ir::Declarations;
+use loopbound_syntax::{Code, Declaration, Parsed, Session};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::call_graph::Progress;
 use crate::guard::lock;
+use crate::pool::Pool;
 use crate::{File, FunctionId};
 
 /// Below this many bytes a function is parsed faster than its old tree is worth keeping.
@@ -20,6 +22,11 @@ pub(crate) struct Caches {
     pub sessions: Mutex<FxHashMap<File, Arc<Mutex<Session>>>>,
     /// Of the large functions of those files that were parsed last.
     trees: Mutex<VecDeque<(FunctionId, Parsed)>>,
+    /// The units whose expansion salsa holds, or has held.
+    pub expanded: Mutex<FxHashSet<File>>,
+    pub declarations: Pool<Declaration>,
+    pub meanings: Pool<Declarations>,
+    pub codes: Pool<Code>,
     pub progress: Mutex<Progress>,
 }
 

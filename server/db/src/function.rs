@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use crate::database::Db;
 use crate::files::{expect_edits, flags_of};
 use crate::guard::contain;
-use crate::unit::{TrackedScope, expansion, unit_name};
+use crate::scope::TrackedScope;
+use crate::unit::{expansion, unit_name};
 use crate::{File, Function, FunctionId, Span};
 
 /// The key of a function's queries. When the function is deleted or renamed, what they remembered is freed.

@@ -16,6 +16,8 @@ mod function;
 mod guard;
 mod link;
 mod parallel;
+mod pool;
+mod scope;
 #[cfg(test)]
 mod tests;
 mod unit;

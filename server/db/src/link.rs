@@ -4,7 +4,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use loopbound_ir::Name;
+use loopbound_ir::{Name, Scope};
 use loopbound_syntax::{Code, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -12,7 +12,8 @@ use crate::database::Db;
 use crate::files::{Program, expect_edits};
 use crate::function::{Key, body, key};
 use crate::guard::contain;
-use crate::unit::{expansion, is_declared_static};
+use crate::scope::TrackedScope;
+use crate::unit::passing_expansion;
 use crate::{File, FunctionId};
 
 #[derive(PartialEq)]
@@ -25,7 +26,8 @@ pub(crate) struct Export {
 
 #[salsa::tracked]
 pub(crate) fn exports(db: &dyn Db, unit: File) -> Vec<Export> {
-    let external = expansion(db, unit).functions.iter().filter(|definition| !definition.is_static);
+    let expansion = passing_expansion(db, unit);
+    let external = expansion.functions.iter().filter(|definition| !definition.is_static);
     let exports = external.map(|definition| Export {
         name: definition.name.clone(),
         is_weak: definition.is_weak,
@@ -68,10 +70,11 @@ fn exporters(db: &dyn Db) -> FxHashMap<Name, Option<File>> {
 
 pub(crate) fn resolve<'db>(db: &'db dyn Db, unit: File, name: &Name) -> Option<Key<'db>> {
     let defined = |unit, ordinal| key(db, &FunctionId { unit, name: name.clone(), ordinal });
+    let is_static = || TrackedScope::new(db, unit).symbol(name).is_some_and(|symbol| symbol.is_static());
     let home = match defined(unit, 0) {
         Some(_) if !weak_names(db, unit).contains(name) => unit,
         Some(_) => exporters(db).get(name).copied().unwrap_or(Some(unit))?,
-        None => (*exporters(db).get(name)?).filter(|_| !is_declared_static(db, unit, name))?,
+        None => (*exporters(db).get(name)?).filter(|_| !is_static())?,
     };
     defined(home, 0).filter(|_| defined(home, 1).is_none())
 }

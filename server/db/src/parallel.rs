@@ -9,12 +9,16 @@ use crate::analysis::summarize;
 use crate::call_graph::components;
 use crate::function::key;
 use crate::link::callees;
+use crate::unit::expansion;
 use crate::{Database, File, FunctionId};
 
 impl Database {
-    /// Preprocesses the units on rayon's threads.
+    /// Preprocesses the units on rayon's threads, and keeps them ready to be analysed.
     pub fn index_in_parallel(&self, units: &[File]) {
-        units.par_iter().for_each_with(self.clone(), |db, &unit| db.index(unit));
+        units.par_iter().for_each_with(self.clone(), |db, &unit| {
+            expansion(db, unit);
+            db.index(unit);
+        });
     }
 
     /// Analyses the functions and all that they reach on rayon's threads, so that [`Database::facts`] is then

@@ -13,7 +13,7 @@ use crate::skeleton::skeleton;
 use crate::token::{Interner, Kind, Token, find_outside_brackets, is_too_deep, sym, symbol_at};
 
 /// What an item tells the rest of the file. Of a function this is the head and an empty body.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Declaration {
     pub text: String,
     pub cost: Option<Cost>,
@@ -24,14 +24,14 @@ pub struct Declaration {
 }
 
 /// A `loopbound: cost` comment.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Cost {
     pub text: SmolStr,
     pub expanded: SmolStr,
 }
 
 /// The expanded text of a function. It holds no position in the source.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Code {
     pub text: String,
     /// False only if it surely has no loop.

@@ -16,7 +16,7 @@ const TWO: &str = "int limit;\nvoid fine(int n) { while (n > 0) n--; }\nvoid hit
 fn a_panic_in_lowering_costs_one_function_until_the_next_edit() {
     let is_armed = Arc::new(AtomicBool::new(false));
     let trigger = is_armed.clone();
-    // Lowering interns each name that it looks up.
+    // Lowering interns the bucket of each name that it looks up.
     let mut project = Project::with_listener(&[("a.c", TWO)], move |event| {
         if matches!(event, EventKind::DidInternValue { .. }) && trigger.swap(false, Ordering::Relaxed) {
             panic!("a planted fault");

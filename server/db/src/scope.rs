@@ -1,0 +1,110 @@
+//! The scope that a unit's declarations make, cut into buckets so that a function depends on little but its own names.
+//!
+//! A query for each name would be finer still, but salsa would keep every name that was ever typed.
+
+use std::cell::RefCell;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use loopbound_ir::{Context, CostComment, Declarations, FileScope, Name, Scope, Symbol, Tag};
+use loopbound_syntax::Declaration;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::File;
+use crate::database::Db;
+use crate::files::{expect_edits, flags_of};
+use crate::guard::contain;
+use crate::unit::{expansion, unit_name};
+
+const BUCKETS: u64 = 4096;
+
+fn bucket_of(name: &str) -> u16 {
+    (FxBuildHasher.hash_one(name) % BUCKETS) as u16
+}
+
+/// The unit without its functions' bodies, which most edits leave equal.
+#[salsa::tracked(lru = 128)]
+fn outline(db: &dyn Db, unit: File) -> Vec<Arc<Declaration>> {
+    expect_edits(db);
+    expansion(db, unit).declarations.clone()
+}
+
+struct UnitScope {
+    items: Vec<Arc<Declarations>>,
+    /// For each bucket the items that declare a name in it, sorted.
+    places: Vec<(u16, u32)>,
+}
+
+#[salsa::tracked(no_eq, lru = 128)]
+fn unit_scope(db: &dyn Db, unit: File) -> UnitScope {
+    let (mut scope, name, target) = (FileScope::default(), unit_name(db, unit), flags_of(db, unit).target);
+    let (mut items, mut places) = (Vec::new(), Vec::new());
+    for (declaration, index) in outline(db, unit).iter().zip(0..) {
+        db.unwind_if_revision_cancelled();
+        let cost = declaration.cost.clone().map(|cost| CostComment { text: cost.text, expanded: cost.expanded });
+        let context = Context { scope: &scope, target, unit: &name };
+        let declared = contain(|| loopbound_ir::declare(&declaration.text, cost.as_ref(), context)).unwrap_or_default();
+        let names = declared.symbols.iter().map(|(name, _)| name).chain(declared.tags.iter().map(|(name, _)| name));
+        places.extend(names.map(|name| (bucket_of(name), index)));
+        scope.add(&declared);
+        items.push(Arc::new(declared));
+    }
+    if db.caches().session(unit).is_none() {
+        db.caches().meanings.share(&mut items);
+    }
+    places.sort_unstable();
+    places.dedup();
+    UnitScope { items, places }
+}
+
+#[salsa::interned(revisions = usize::MAX)]
+struct Bucket<'db> {
+    #[returns(copy)]
+    unit: File,
+    #[returns(copy)]
+    number: u16,
+}
+
+#[salsa::tracked]
+fn bucket_scope<'db>(db: &'db dyn Db, bucket: Bucket<'db>) -> FileScope {
+    let (UnitScope { items, places }, number) = (unit_scope(db, bucket.unit(db)), bucket.number(db));
+    let places = &places[places.partition_point(|place| place.0 < number)..];
+    let mut scope = FileScope::default();
+    for &(_, index) in places.iter().take_while(|place| place.0 == number) {
+        let Declarations { symbols, tags } = &*items[index as usize];
+        scope.add(&Declarations { symbols: in_bucket(symbols, number), tags: in_bucket(tags, number) });
+    }
+    scope
+}
+
+fn in_bucket<T: Clone>(entries: &[(Name, T)], number: u16) -> Vec<(Name, T)> {
+    entries.iter().filter(|(name, _)| bucket_of(name) == number).cloned().collect()
+}
+
+/// The unit's scope for the running query, which comes to depend on the buckets that it reads.
+pub(crate) struct TrackedScope<'db> {
+    db: &'db dyn Db,
+    unit: File,
+    read: RefCell<FxHashMap<u16, &'db FileScope>>,
+}
+
+impl<'db> TrackedScope<'db> {
+    pub fn new(db: &'db dyn Db, unit: File) -> TrackedScope<'db> {
+        TrackedScope { db, unit, read: RefCell::default() }
+    }
+
+    fn around(&self, name: &str) -> &'db FileScope {
+        let read = |&number: &u16| bucket_scope(self.db, Bucket::new(self.db, self.unit, number));
+        self.read.borrow_mut().entry(bucket_of(name)).or_insert_with_key(read)
+    }
+}
+
+impl Scope for TrackedScope<'_> {
+    fn symbol(&self, name: &str) -> Option<Symbol> {
+        self.around(name).symbol(name)
+    }
+
+    fn tag(&self, name: &str) -> Option<Tag> {
+        self.around(name).tag(name)
+    }
+}
