@@ -5,7 +5,7 @@ use loopbound_ir::Loop;
 
 use crate::function::{Analysed, AnalysedLoop};
 use crate::markup::{Block, prose};
-use crate::text::{after_header, words};
+use crate::text::{after_header, line_at, meet, words};
 use crate::{Markup, Source, Span, hover, wording};
 
 const PREFIX: &str = "loop bound: ";
@@ -60,7 +60,8 @@ impl Source<'_> {
                 hints.extend(function_hint(&function, settings));
             }
             if settings.loops {
-                hints.extend(function.loops().filter_map(|each| loop_hint(&function, &each, settings)));
+                let visible = function.loops().filter(|each| meet(&line_at(&self.text, each.header.end), &within));
+                hints.extend(visible.filter_map(|each| loop_hint(&function, &each, settings)));
             }
             if settings.assertions {
                 hints.extend(assertion_hints(&function));
@@ -140,4 +141,43 @@ fn parts(label: &str, function: &Analysed<'_>, at: Option<&Loop>) -> Vec<HintPar
 
 fn plain(text: &str) -> HintPart {
     HintPart { text: text.to_owned(), target: None }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::Path;
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+
+    use loopbound_db::{Database, Loader};
+
+    use super::*;
+
+    struct NoFiles;
+
+    impl Loader for NoFiles {
+        fn read(&self, _: &Path) -> std::io::Result<Vec<u8>> {
+            Err(std::io::ErrorKind::NotFound.into())
+        }
+    }
+
+    /// How many queries run for the hints of the first line, in a file with a function on each line.
+    fn queries_for_first_of(count: usize) -> usize {
+        let queries = Arc::new(AtomicUsize::new(0));
+        let counter = queries.clone();
+        let mut db = Database::with_listener(Arc::new(NoFiles), move |event| {
+            counter.fetch_add(format!("{:?}", event.kind).starts_with("WillExecute").into(), Ordering::Relaxed);
+        });
+        let text: String = (0..count).map(|index| format!("void f{index}(int n) {{ while (n > 0) n--; }}\n")).collect();
+        let first_line = line_at(&text, 0);
+        let file = db.set_overlay(Path::new("/a.c"), Some(Arc::new(text)));
+        assert!(!Source::new(&db, file).unwrap().hints(first_line, &HintSettings::default()).is_empty());
+        queries.load(Ordering::Relaxed)
+    }
+
+    #[test]
+    fn functions_out_of_sight_are_not_analysed() {
+        assert_ne!(queries_for_first_of(2), 0);
+        assert_eq!(queries_for_first_of(2), queries_for_first_of(50));
+    }
 }
