@@ -214,6 +214,11 @@ impl Symbol {
         }
     }
 
+    /// A parenthesis, or an operator that changes nothing.
+    pub fn is_arithmetic(self) -> bool {
+        self.is_within(sym::OPEN_PAREN, sym::CLOSE_PAREN) || self.is_within(sym::PLUS, sym::OR)
+    }
+
     pub fn is_keyword(self) -> bool {
         self.is_within(sym::VOID, sym::STATIC_ASSERT)
     }

@@ -16,6 +16,9 @@ impl Preprocessor<'_> {
         let tokens = self.expand_line(tokens);
         self.expansion.is_in_condition = false;
         self.record.is_placed |= tokens.iter().any(|token| token.is_line_number);
+        for name in tokens.iter().filter(|token| token.is_name()) {
+            self.test_name(name.symbol);
+        }
         let char_is_signed = self.options.data_model.char_is_signed;
         let mut evaluator = Evaluator { tokens: &tokens, interner: &self.tables.interner, char_is_signed, depth: 0 };
         match evaluator.expression(0, true) {
@@ -38,7 +41,7 @@ impl Preprocessor<'_> {
         };
         match name.filter(|name| name.kind == Kind::Identifier) {
             Some(name) => {
-                let answer = if self.tables.macros.is_defined(name.symbol) { "1" } else { "0" };
+                let answer = if self.test_name(name.symbol) { "1" } else { "0" };
                 Token::new(Kind::Number, self.tables.interner.intern(answer), operator.origin)
             }
             None => self.gap(operator.origin, "`defined` needs a name"),

@@ -21,7 +21,8 @@ impl Preprocessor<'_> {
             word @ ("include" | "include_next" | "import") => self.include(origin, word == "include_next"),
             word @ ("if" | "ifdef" | "ifndef") => {
                 let was_taken = self.test(&word[2..], origin);
-                self.state.conditionals.push(Conditional { was_taken, has_else: false });
+                let doubted_name = self.doubted_name.take();
+                self.state.conditionals.push(Conditional { was_taken, has_else: false, doubted_name });
                 self.record.open_conditionals.push(origin);
                 if !was_taken {
                     self.skip_groups();
@@ -89,7 +90,10 @@ impl Preprocessor<'_> {
         let tokens = self.rest_of_line();
         let Some(name) = self.leading_name(&tokens, origin) else { return };
         match Macro::parse(&tokens[1..]) {
-            Ok(definition) => self.tables.macros.define(name, definition),
+            Ok(definition) => {
+                let definition = self.with_doubt(name, definition);
+                self.tables.macros.define(name, definition);
+            }
             Err(message) => self.error(origin.through(tokens[0].origin), message),
         }
     }
@@ -111,7 +115,7 @@ impl Preprocessor<'_> {
     fn test(&mut self, suffix: &str, origin: Origin) -> bool {
         match suffix {
             "" => self.condition(origin),
-            _ => self.macro_name(origin).is_some_and(|name| self.tables.macros.is_defined(name) == (suffix == "def")),
+            _ => self.macro_name(origin).is_some_and(|name| self.test_name(name) == (suffix == "def")),
         }
     }
 
@@ -128,14 +132,15 @@ impl Preprocessor<'_> {
             self.close_conditional();
             return true;
         }
-        let Conditional { was_taken, has_else } = self.state.conditionals[depth - 1];
+        let Conditional { was_taken, has_else, doubted_name } = self.state.conditionals[depth - 1];
         if has_else {
             self.error(origin, format!("`#{word}` follows the `#else`"));
         }
         let is_taken = !was_taken && word.strip_prefix("elif").is_none_or(|suffix| self.test(suffix, origin));
         self.lexer().skip_line();
+        let doubted_name = self.doubted_name.take().or(doubted_name);
         self.state.conditionals[depth - 1] =
-            Conditional { was_taken: was_taken || is_taken, has_else: has_else || word == "else" };
+            Conditional { was_taken: was_taken || is_taken, has_else: has_else || word == "else", doubted_name };
         is_taken
     }
 

@@ -154,7 +154,8 @@ impl Preprocessor<'_> {
     fn replace(&mut self, name: Token, definition: &Macro) -> bool {
         let (body, mut invocation) = match *definition {
             Macro::Builtin(builtin) => return self.replace_builtin(name, builtin),
-            Macro::Object(ref body) => (body, Invocation::of_object(name)),
+            Macro::Doubtful(_) if !self.expansion.is_in_condition => return false,
+            Macro::Object(ref body) | Macro::Doubtful(ref body) => (body, Invocation::of_object(name)),
             Macro::Function { arity, is_variadic, ref body } => {
                 if !self.is_before_parenthesis() {
                     return false;
@@ -208,7 +209,7 @@ impl Preprocessor<'_> {
                         return true;
                     }
                     Builtin::HasFeature(answer) => answer,
-                    Builtin::HasBuiltin => self.tables.interner.spell(&operand).starts_with("__builtin_"),
+                    Builtin::HasIntrinsic => self.tables.interner.spell(&operand).starts_with("__builtin_"),
                     _ => self.has_include(operand, builtin == Builtin::HasIncludeNext),
                 };
                 (Kind::Number, u8::from(answer).to_string())

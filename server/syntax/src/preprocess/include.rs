@@ -78,6 +78,7 @@ impl Preprocessor<'_> {
 
     /// Gives the reason without the advice.
     fn report_missing(&mut self, name: &str, origin: Origin) -> String {
+        self.state.lacks_header = true;
         let (includer, options) = (self.frame().path.clone(), self.options);
         let own = options.quote_dirs.iter().chain(&options.include_dirs).map(PathBuf::as_path);
         let refusal = includer.parent().into_iter().chain(own).find_map(|folder| {
@@ -168,7 +169,7 @@ impl Preprocessor<'_> {
         self.read_header(&answer?)
     }
 
-    fn is_in_builtin(&self) -> bool {
+    pub(super) fn is_in_builtin(&self) -> bool {
         self.frame().path.starts_with(builtin::FOLDER)
     }
 

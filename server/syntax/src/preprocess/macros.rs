@@ -17,7 +17,13 @@ impl MacroId {
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Macro {
     Object(Vec<Part>),
-    Function { arity: usize, is_variadic: bool, body: Vec<Part> },
+    /// An object-like macro that is replaced only in conditions.
+    Doubtful(Vec<Part>),
+    Function {
+        arity: usize,
+        is_variadic: bool,
+        body: Vec<Part>,
+    },
     Builtin(Builtin),
 }
 
@@ -33,7 +39,7 @@ pub(crate) enum Builtin {
     /// `__has_attribute` and the like, with the answer that they always give.
     HasFeature(bool),
     /// `__has_builtin`.
-    HasBuiltin,
+    HasIntrinsic,
 }
 
 /// One element of a replacement list.

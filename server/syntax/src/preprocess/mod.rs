@@ -5,6 +5,7 @@
 
 mod condition;
 mod directive;
+mod doubt;
 mod expand;
 mod include;
 pub(crate) mod macros;
@@ -42,12 +43,15 @@ pub(crate) struct State {
     is_packed: bool,
     pushed_packing: Vec<bool>,
     counter: u32,
+    lacks_header: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Conditional {
     was_taken: bool,
     has_else: bool,
+    /// A name that it found undefined, and that a missing header may define.
+    doubted_name: Option<Symbol>,
 }
 
 /// What happened since the record was last taken.
@@ -139,6 +143,8 @@ pub(crate) struct Preprocessor<'a> {
     frames: Vec<Frame>,
     contexts: Vec<Context>,
     expansion: expand::Progress,
+    /// Of the condition that is being read.
+    doubted_name: Option<Symbol>,
     found_headers: FxHashMap<include::Request, Option<include::Header>>,
     /// Where a skipped group of a header ends, by its text and start. This makes a guarded header cheap to repeat.
     skipped_groups: FxHashMap<(*const String, usize), (Text, Cursor)>,
@@ -174,6 +180,7 @@ impl<'a> Preprocessor<'a> {
             frames: vec![main],
             contexts: Vec::new(),
             expansion: expand::Progress::default(),
+            doubted_name: None,
             found_headers: FxHashMap::default(),
             skipped_groups: FxHashMap::default(),
         }

@@ -20,7 +20,7 @@ const BUILTINS: &[(&str, Builtin)] = &[
     ("__has_attribute", Builtin::HasFeature(true)),
     ("__has_c_attribute", Builtin::HasFeature(false)),
     ("__has_cpp_attribute", Builtin::HasFeature(false)),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasIntrinsic),
 ];
 
 impl Preprocessor<'_> {

@@ -47,6 +47,19 @@ fn a_missing_header_is_one_note_on_the_include_that_leads_to_it() {
 }
 
 #[test]
+fn a_number_that_a_missing_header_may_override_stays_a_name() {
+    let guarded = "#ifndef G_H\n#define G_H 1\n#define GUARDED 5\n#endif";
+    let text = "#include \"config.h\"\n#include \"g.h\"\n#define PLAIN 1\n\
+                #ifndef SIZE\n#define SIZE (2 * PLAIN)\n#endif\n\
+                #if LARGE > 1\n#define STEP 9\n#else\n#define STEP 3\n#endif\n\
+                #ifndef _WIN32\n#define NATIVE 4\n#endif\n\
+                #if SIZE == 2\n; PLAIN SIZE STEP NATIVE GUARDED\n#endif";
+    let project = Project::default().with("g.h", guarded);
+    assert!(project.tokens(text).ends_with("; 1 SIZE STEP 4 5"));
+    assert_eq!(project.with("config.h", "").tokens(text), "; 1 ( 2 * 1 ) 3 4 5");
+}
+
+#[test]
 fn a_function_knows_its_file() {
     let project = Project::default().with("a.h", "\nstatic int a(void) { return 1; }").with("body.h", "for (;;);");
     let text = "#include \"a.h\"\nvoid b(void) {\n#include \"body.h\"\n}";

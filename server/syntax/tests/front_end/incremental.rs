@@ -63,6 +63,7 @@ const SNIPPETS: &[&str] = &[
     "\n#undef EACH\n",
     "\n#include \"a.h\"\n",
     "\n#include \"main.c\"\n",
+    "\n#include \"gone.h\"\n#ifndef LIMIT\n",
     "\n#line 9\n",
     "\n#pragma pack()\n",
     "EACH(",
