@@ -70,7 +70,8 @@ def compare_with_clangd(binary: str, path: Path, runs: int) -> None:
     name, line = largest_function(binary, path, text.split("\n"))
     clangd = ["clangd", "--background-index=false"]
     theirs = measure(clangd, path, text, line, runs, lambda editor, _: editor.await_diagnostics())
-    ours = measure([binary, "server"], path, text, line, runs, lambda editor, top: editor.hints(top, top + SCREEN_LINES))
+    server = [binary, "server"]
+    ours = measure(server, path, text, line, runs, lambda editor, top: editor.hints(top, top + SCREEN_LINES))
     titles = [
         "opening (ms)",
         "edit in a small function (ms)",
@@ -92,7 +93,8 @@ def memory_over_edits(binary: str, edits: int) -> None:
         for n in range(edits):
             loop = f"for (int i{n} = 0; i{n} < LIMIT{n} + g{n}; i{n}++) f{n % 50}(0, i{n});"
             ending = "if (" if n % 3 == 0 else "}"
-            editor.replace_lines(0, 3, f"#define LIMIT{n} {n}\nint g{n};\nvoid typed{n // 5}(void) {{ {loop} {ending}\n")
+            function = f"void typed{n // 5}(void) {{ {loop} {ending}"
+            editor.replace_lines(0, 3, f"#define LIMIT{n} {n}\nint g{n};\n{function}\n")
             editor.hints(0, SCREEN_LINES)
             if (n + 1) % max(edits // 10, 1) == 0:
                 editor.await_diagnostics()
