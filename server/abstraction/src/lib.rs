@@ -1,15 +1,33 @@
 //! From a function's graph to an integer program, and from that program's bounds back to C.
 
+mod analysis;
+mod callee;
+mod cost;
+mod effects;
 mod facts;
+mod key;
+mod library;
+mod loops;
+mod memory;
+mod model;
+mod passes;
+mod recursion;
+mod report;
+mod scope;
+mod shape;
+mod slice;
+mod summary;
+mod terms;
+mod text;
 
 use std::sync::Arc;
 
+pub use analysis::analyze;
+pub use callee::callees;
 pub use facts::*;
-use loopbound_ir::{Body, Name};
-
-/// What a caller needs to know of a function.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Summary {}
+use loopbound_ir::Name;
+pub use recursion::summarize_recursion;
+pub use summary::Summary;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Analysis {
@@ -22,30 +40,16 @@ pub trait Environment {
     /// The summary of the function that `name` resolves to, or `None` where no single definition is in sight.
     fn summary(&self, name: &Name) -> Option<Arc<Summary>>;
 
+    /// Whether an object of this name is declared at file scope before the function.
+    fn declares_object(&self, _name: &Name) -> bool {
+        false
+    }
+
+    /// Whether the members of this record are declared before the function.
+    fn defines_record(&self, _name: &Name) -> bool {
+        false
+    }
+
     /// Unwinds if the answer is no longer wanted.
     fn poll_cancellation(&self);
-}
-
-impl Summary {
-    /// For a function whose body is in sight but could not be analysed: it may write anything and never return.
-    pub fn opaque() -> Summary {
-        Summary {}
-    }
-}
-
-/// The functions whose summaries `analyze` may ask for: the edges of the call graph.
-pub fn callees(_body: &Body) -> Vec<Name> {
-    Vec::new()
-}
-
-/// Analyses one function. For a member of a recursive group, `environment` answers with the group's summaries.
-pub fn analyze(body: &Body, _environment: &dyn Environment) -> Analysis {
-    let facts = FunctionFacts::unknown(body.loops.len(), "the loop was not analysed");
-    Analysis { facts: Arc::new(facts), summary: Arc::new(Summary::opaque()) }
-}
-
-/// The summaries of a recursive group, in its order. Each member comes with the environment of its own file,
-/// which is never asked for the name of a member.
-pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summary>> {
-    group.iter().map(|_| Arc::new(Summary::opaque())).collect()
 }

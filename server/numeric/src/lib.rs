@@ -1,5 +1,21 @@
-//! Exact linear arithmetic and symbolic bounds for loopbound.
+//! Exact linear arithmetic and symbolic bounds. Knows no programs.
+//!
+//! All variables are integers. An overflow never yields a wrong fact: it yields no fact.
 
+mod affine;
+mod bound;
 mod class;
+mod compare;
+mod linear;
+mod monotone;
+mod projection;
+mod prover;
+mod simplex;
 
+pub use affine::affine_hull;
+pub use bound::{Bound, Factor};
 pub use class::Class;
+pub use linear::{Linear, Var};
+pub use projection::{connected, project, upper_limits};
+pub use prover::{Prover, irredundant};
+pub use simplex::{Optimum, Tableau, work_done};

@@ -1,0 +1,216 @@
+//! One function's facts and summary.
+
+use std::sync::Arc;
+
+use loopbound_ir::{Body, Call, StatementKind};
+use loopbound_numeric::Class;
+
+use crate::callee::{Callee, calls};
+use crate::loops::Loops;
+use crate::memory::Writes;
+use crate::model::Function;
+use crate::passes::Passes;
+use crate::report::Report;
+use crate::scope::Scope;
+use crate::summary::{Cost, PointerFlow};
+use crate::text::claim::claim;
+use crate::text::source::Source;
+use crate::{
+    Analysis, Assumption, AssumptionKind, CostPart, Environment, Finding, FindingKind, FunctionFacts, LoopFacts,
+    Summary, Verdict, cost, effects, recursion,
+};
+
+/// Analyses one function. For a member of a recursive group, `environment` answers with the group's summaries.
+pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
+    if let Some(defect) = &body.defect {
+        return Analysis {
+            facts: Arc::new(FunctionFacts::unknown(body.loops.len(), defect)),
+            summary: Arc::new(Summary::opaque()),
+        };
+    }
+    let poll = || environment.poll_cancellation();
+    let (function, loops, scope) = (Function::new(body, environment), Loops::of(body), Scope::new(body, environment));
+    let source = Source { body, scope: Some(&scope) };
+    let member = recursion::membership(&function);
+    let is_recursive = |call: &Call| recursion::is_in_group(&function, call);
+    let (mut report, plan) =
+        Passes { function: &function, loops: &loops, source, poll: &poll, is_skipped: &is_recursive }.run();
+    if let Some(more) = crate::shape::report(&function, &loops, source, &report, environment) {
+        report.merge(more);
+    }
+    let mut ending = Ending::of(&function, &report);
+    if let Some((member, sites)) = member {
+        ending = member.ending(ending, &sites, &mut report);
+    }
+    let summary = Summary {
+        verdict: ending.verdict,
+        cost: ending.cost.clone(),
+        effects: effects::effects(&function, &loops, &plan, &poll),
+        hang: report
+            .loops
+            .iter()
+            .flatten()
+            .map(|own| &own.hang)
+            .chain(report.calls.iter().map(|own| &own.hang))
+            .flatten()
+            .next()
+            .cloned(),
+        heap_body: crate::shape::body_to_inline(&function),
+        ..outline(&function)
+    };
+    Analysis { facts: Arc::new(facts(&function, &loops, &source, report, ending)), summary: Arc::new(summary) }
+}
+
+/// The parts of a summary that need no solver.
+pub(crate) fn outline(function: &Function<'_>) -> Summary {
+    let (body, graph) = (function.body, &function.body.graph.0);
+    let callees = || calls(body).map(|call| function.callees.of(call));
+    let is_dead_end = |block| block != body.exit && graph.neighbors(block).next().is_none();
+    let is_assumed_away = |block: loopbound_ir::BlockId| {
+        graph[block]
+            .statements
+            .iter()
+            .any(|own: &loopbound_ir::Statement| matches!(own.kind, StatementKind::AssumptionFailed { .. }))
+    };
+    let reads_input = |callee: &Callee| {
+        matches!(callee, Callee::Library(model) if model.input) || callee.summary().is_some_and(|own| own.reads_input)
+    };
+    let statements = || graph.node_weights().flat_map(|block| &block.statements);
+    let guarded = graph.edge_weights().flatten().flat_map(|guard| crate::terms::loads(&guard.condition));
+    let is_volatile =
+        statements().flat_map(|own| crate::terms::accessed(&own.kind)).chain(guarded).any(|place| place.is_volatile);
+    Summary {
+        writes: Writes::of(body, &function.families, &function.callees),
+        result_type: body.result.map(|id| body.locals[id.0 as usize].ty.clone()),
+        pointers: PointerFlow::of(body, &function.families),
+        may_leave: graph.node_indices().any(|block| is_dead_end(block) && !is_assumed_away(block))
+            || callees().filter_map(Callee::summary).any(|own| own.may_leave),
+        is_observable: is_volatile || callees().any(Callee::is_observable),
+        reads_input: is_volatile || callees().any(reads_input),
+        ..Summary::opaque()
+    }
+}
+
+/// How a call of the function ends.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Ending {
+    pub verdict: Verdict,
+    pub cost: Option<Cost>,
+    pub reason: Option<String>,
+}
+
+impl Ending {
+    pub fn of(function: &Function<'_>, report: &Report) -> Ending {
+        let body = function.body;
+        let loop_parts = report.loops.iter().zip(&body.loops).filter(|entry| !entry.1.blocks.is_empty());
+        let loop_parts =
+            loop_parts.map(|(own, at)| Some((at.entry.unwrap_or(body.entry), own.as_ref()?.total.as_ref()?)));
+        let call_parts = report.calls.iter().map(|call| Some((call.block, call.total.as_ref()?)));
+        let parts: Option<Vec<_>> = loop_parts.chain(call_parts).collect();
+        let mut cost = parts.filter(|_| report.is_complete).and_then(|parts| cost::along_dearest_path(body, &parts));
+        if let Some(cost) = &mut cost {
+            let unknown = report.calls.iter().filter(|call| call.is_unknown);
+            let assumed = unknown.map(|call| Assumption {
+                kind: AssumptionKind::Callee,
+                text: format!("`{}` returns, and costs nothing", call.name),
+            });
+            cost.assumes = crate::text::claim::abridged(assumed.chain(cost.assumes.drain(..)).collect());
+        }
+        let of_loop = |own: &Option<crate::report::LoopReport>| match own {
+            Some(own) if own.terminates => Verdict::Terminates,
+            own => own.as_ref().map_or(Verdict::Unknown, |own| own.facts.verdict),
+        };
+        let of_call = |call: &crate::report::CallReport| match call.verdict {
+            Verdict::Nonterminating if call.hang.is_none() && call.finding.is_none() => Verdict::Unknown,
+            other => other,
+        };
+        let verdicts: Vec<Verdict> = report.loops.iter().map(of_loop).chain(report.calls.iter().map(of_call)).collect();
+        let verdict = match &cost {
+            _ if verdicts.contains(&Verdict::Nonterminating) => Verdict::Nonterminating,
+            Some(cost) if cost.requires.is_empty() => Verdict::Bounded,
+            Some(_) => Verdict::Conditional,
+            None if verdicts.contains(&Verdict::External) => Verdict::External,
+            None if report.is_complete
+                && verdicts.iter().all(|own| matches!(own, Verdict::Bounded | Verdict::Terminates)) =>
+            {
+                Verdict::Terminates
+            }
+            None => Verdict::Unknown,
+        };
+        Ending { verdict, reason: cost.is_none().then(|| missing_cost(report)), cost }
+    }
+}
+
+fn missing_cost(report: &Report) -> String {
+    let lacking = report.loops.iter().flatten().find(|own| own.total.is_none());
+    match (lacking, report.calls.iter().find(|call| call.total.is_none())) {
+        (Some(own), _) => {
+            format!("a loop has no total: {}", own.facts.reason.as_deref().unwrap_or("its limit has no name"))
+        }
+        (_, Some(call)) if matches!(call.verdict, Verdict::Bounded | Verdict::Conditional) => {
+            format!("the cost of calling `{}` cannot be stated in this function's arguments", call.name)
+        }
+        (_, Some(call)) => format!("`{}` has no cost", call.name),
+        _ => "the function is too large for the analysis's step limit".to_owned(),
+    }
+}
+
+fn facts(function: &Function<'_>, loops: &Loops, source: &Source<'_>, report: Report, ending: Ending) -> FunctionFacts {
+    let body = function.body;
+    let cost = ending.cost.as_ref().and_then(|cost| claim(source, cost, None));
+    let unnamed = (cost.is_none() && ending.cost.is_some())
+        .then(|| "its cost depends on values that have no name here".to_owned());
+    let verdict = match ending.verdict {
+        Verdict::Bounded if cost.is_none() => Verdict::Terminates,
+        Verdict::Conditional if cost.is_none() => Verdict::Unknown,
+        other => other,
+    };
+    let mut findings = report.findings;
+    findings.extend(report.loops.iter().flatten().filter_map(|own| own.finding.clone()));
+    findings.extend(report.calls.iter().filter_map(|call| call.finding.clone()));
+    findings.extend(
+        report
+            .calls
+            .iter()
+            .filter(|call| loops.within[call.block.index()].is_some())
+            .filter_map(|call| hidden_quadratic(call, source)),
+    );
+    let too_large = || LoopFacts::unknown("the function has too many paths for the analysis's step limit");
+    let loop_facts: Vec<LoopFacts> =
+        report.loops.into_iter().map(|own| own.map_or_else(too_large, |own| own.facts)).collect();
+    let own_parts = loop_facts.iter().zip(&body.loops).map(|(facts, own)| CostPart {
+        site: own.site,
+        callee: None,
+        cost: facts.total.clone(),
+    });
+    let dear_calls = report.calls.iter().filter(|call| call.total.as_ref().is_none_or(|total| !total.bound.is_zero()));
+    let call_parts = dear_calls.map(|call| CostPart {
+        site: call.site,
+        callee: Some(call.name.clone()),
+        cost: call.total.as_ref().and_then(|total| claim(source, total, None)),
+    });
+    FunctionFacts {
+        verdict,
+        cost,
+        reason: ending.reason.or(unnamed),
+        parts: own_parts.chain(call_parts).collect(),
+        loops: loop_facts,
+        assertions: report.assertions,
+        findings,
+        integer_program: report.integer_program,
+    }
+}
+
+/// A call in a loop whose total is quadratic, and that scans what the loop walks or builds.
+fn hidden_quadratic(call: &crate::report::CallReport, source: &Source<'_>) -> Option<Finding> {
+    let total = call
+        .total
+        .as_ref()
+        .filter(|total| call.rescans && total.bound.class() >= Class::LINEAR.times(Class::LINEAR))?;
+    let shown = claim(source, total, None).map_or_else(|| total.bound.class().to_string(), |claim| claim.text);
+    let message = format!(
+        "`{}` scans again, in every iteration, what this loop walks or builds: {shown} steps in all; keep the length, or a pointer to the end, in a variable",
+        call.name
+    );
+    Some(Finding { kind: FindingKind::HiddenQuadratic, site: call.site, message, related: Vec::new() })
+}

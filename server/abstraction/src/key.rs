@@ -1,0 +1,126 @@
+//! What the variables of an integer program stand for.
+
+use std::sync::Arc;
+
+use loopbound_ir::{Expr, ExprKind, Field, PlaceKind, Type};
+
+use crate::terms::{self, E, P, Rewrite};
+
+/// A number that the state of a C program determines.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Key {
+    /// An integer, or a pointer as an address in bytes.
+    Value(P),
+    /// The address of a variable or of an array.
+    Base(P),
+    Literal(Arc<[u32]>),
+    Length(Chain),
+    /// The index of the first terminator from this pointer on.
+    Strlen(E, Scan),
+    /// The address of some element that is a terminator. One is tracked for each family of pointers.
+    Terminator(usize, Scan),
+}
+
+/// The fields from a node to its pointer to another node.
+pub(crate) type Link = Vec<Arc<Field>>;
+
+/// The nodes that can be reached from a pointer: the norms of Ranger, and sizes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Chain {
+    pub of: E,
+    /// Sorted.
+    pub via: Vec<Link>,
+    /// The walk also stops here.
+    pub to: Option<E>,
+    /// Counts all nodes, not those of the longest path.
+    pub is_size: bool,
+}
+
+/// An array whose end is marked by a zero, in an element or in a field of it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Scan {
+    pub stride: i64,
+    pub field: Option<Arc<Field>>,
+    pub is_pointer: bool,
+}
+
+impl Scan {
+    pub const STRING: Scan = Scan { stride: 1, field: None, is_pointer: false };
+}
+
+impl Key {
+    pub fn rewritten<R: Rewrite>(&self, rewrite: &mut R) -> Result<Key, R::Error> {
+        Ok(match self {
+            Key::Value(place) => Key::Value(rewrite.place(place)?),
+            Key::Base(place) => Key::Base(rewrite.place(place)?),
+            Key::Length(chain) => Key::Length(chain.rewritten(rewrite)?),
+            Key::Strlen(of, scan) => Key::Strlen(rewrite.expr(of)?, scan.clone()),
+            Key::Literal(_) | Key::Terminator(..) => self.clone(),
+        })
+    }
+
+    /// The expressions that a reader of the key would evaluate.
+    pub fn exprs(&self) -> Vec<E> {
+        match self {
+            Key::Value(place) => vec![terms::load(place)],
+            Key::Base(place) => vec![terms::address(place)],
+            Key::Length(chain) => chain.to.iter().chain([&chain.of]).cloned().collect(),
+            Key::Strlen(of, _) => vec![of.clone()],
+            Key::Literal(_) | Key::Terminator(..) => Vec::new(),
+        }
+    }
+
+    pub fn is_address(&self) -> bool {
+        match self {
+            Key::Value(place) => terms::is_pointer(&place.ty),
+            Key::Base(_) | Key::Literal(_) | Key::Terminator(..) => true,
+            Key::Length(_) | Key::Strlen(..) => false,
+        }
+    }
+}
+
+impl Chain {
+    pub fn rewritten<R: Rewrite>(&self, rewrite: &mut R) -> Result<Chain, R::Error> {
+        let to = self.to.as_ref().map(|to| rewrite.expr(to)).transpose()?;
+        Ok(Chain { of: rewrite.expr(&self.of)?, to, ..self.clone() })
+    }
+
+    pub fn from(&self, of: &E) -> Chain {
+        Chain { of: of.clone(), ..self.clone() }
+    }
+
+    /// The node before this pointer, if it is read from one of the chain's links.
+    pub fn predecessor(&self, pointer: &Expr) -> Option<E> {
+        link_at(terms::loaded(pointer)?).filter(|(_, link)| self.via.contains(link)).map(|(node, _)| node)
+    }
+}
+
+/// If the place is a pointer from a node to another of its type: the pointer to the node, and the link.
+pub(crate) fn link_at(place: &P) -> Option<(E, Link)> {
+    let target = terms::pointee(&place.ty).filter(|target| matches!(target, Type::Record(_)))?;
+    let (mut node, mut link) = (place, Link::new());
+    while let PlaceKind::Field(outer, field) = &node.kind {
+        link.insert(0, field.clone());
+        if outer.ty == *target {
+            return Some((terms::address(outer), link));
+        }
+        node = outer;
+    }
+    None
+}
+
+/// If the place is an element that a scan might read, or a field of one: the element's address, and the scan.
+pub(crate) fn element_at(place: &P, size_of: &dyn Fn(&Type) -> Option<i64>) -> Option<(E, Scan)> {
+    let (element, field) = match &place.kind {
+        PlaceKind::Field(outer, field) if !field.in_union && !field.name.is_empty() => (outer, Some(field.clone())),
+        _ => (place, None),
+    };
+    let is_element = matches!(element.kind, PlaceKind::Deref(_) | PlaceKind::Index { .. });
+    let stride = size_of(&element.ty).filter(|&size| size > 0 && is_element && terms::is_scalar(&place.ty))?;
+    let scan = Scan { stride, field, is_pointer: terms::is_pointer(&place.ty) };
+    (!place.is_volatile).then(|| (terms::address(element), scan))
+}
+
+pub(crate) fn literal(value: &Expr) -> Option<&Arc<[u32]>> {
+    if let ExprKind::String(units) = &terms::uncast(value).kind { Some(units) } else { None }
+}

@@ -1,0 +1,70 @@
+//! The loops of a body as sets of blocks: what goes round, and where it can leave.
+
+use loopbound_ir::{BlockId, Body, Guard, Statement, StatementKind};
+use petgraph::Direction::Incoming;
+use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashSet;
+
+pub(crate) struct Loops {
+    /// For each block, the innermost loop whose text holds it.
+    pub within: Vec<Option<usize>>,
+    /// For each loop, the blocks from which it can start another iteration; sorted.
+    pub cyclic: Vec<Vec<BlockId>>,
+}
+
+impl Loops {
+    pub fn of(body: &Body) -> Loops {
+        let graph = &body.graph.0;
+        let mut within: Vec<Option<usize>> = vec![None; graph.node_count()];
+        let mut by_size: Vec<usize> = (0..body.loops.len()).collect();
+        by_size.sort_by_key(|&index| ancestors(body, index).count());
+        for index in by_size {
+            body.loops[index].blocks.iter().for_each(|block| within[block.index()] = Some(index));
+        }
+        let cyclic = body.loops.iter().enumerate().map(|(index, own)| {
+            let ticks = |own: &Statement| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index);
+            let mut open: Vec<BlockId> =
+                own.blocks.iter().copied().filter(|&at| graph[at].statements.iter().any(ticks)).collect();
+            let mut found: FxHashSet<BlockId> = open.iter().copied().collect();
+            while let Some(block) = open.pop() {
+                let before =
+                    graph.neighbors_directed(block, Incoming).filter(|at| own.blocks.binary_search(at).is_ok());
+                open.extend(before.filter(|&at| found.insert(at)));
+            }
+            let mut found: Vec<BlockId> = found.into_iter().collect();
+            found.sort_unstable();
+            found
+        });
+        Loops { within, cyclic: cyclic.collect() }
+    }
+
+    /// The blocks of the loop that have a way out of it, each with its guard.
+    pub fn exits<'b>(&self, body: &'b Body, index: usize) -> Vec<(BlockId, Option<&'b Guard>)> {
+        let own = &self.cyclic[index];
+        let edges = own.iter().flat_map(|&block| body.graph.0.edges(block));
+        let leaving = edges.filter(|edge| own.binary_search(&edge.target()).is_err());
+        leaving.map(|edge| (edge.source(), edge.weight().as_ref())).collect()
+    }
+
+    pub fn statements<'b>(&'b self, body: &'b Body, index: usize) -> impl Iterator<Item = &'b Statement> + Clone {
+        self.cyclic[index].iter().flat_map(|&block| &body.graph.0[block].statements)
+    }
+}
+
+/// The loop and those around it, innermost first.
+pub(crate) fn ancestors(body: &Body, index: usize) -> impl Iterator<Item = usize> + '_ {
+    std::iter::successors(Some(index), |&inner| body.loops[inner].parent.map(|parent| parent.0 as usize))
+}
+
+pub(crate) fn guard_of(body: &Body, block: BlockId) -> Option<&Guard> {
+    body.graph.0.edges(block).find_map(|edge| edge.weight().as_ref())
+}
+
+/// The block and those that always come just before it, nearest first.
+pub(crate) fn lead_in(body: &Body, block: BlockId) -> impl Iterator<Item = BlockId> + '_ {
+    let only_predecessor = |&block: &BlockId| {
+        let mut before = body.graph.0.neighbors_directed(block, Incoming);
+        before.next().filter(|_| before.next().is_none())
+    };
+    std::iter::successors(Some(block), only_predecessor).take(6)
+}

@@ -1,0 +1,137 @@
+//! Whether a store can change a cell.
+
+use loopbound_ir::{ExprKind, Field, Place, PlaceKind, Type};
+
+use super::Families;
+use crate::terms::{self, constant, is_scalar};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Overlap {
+    No,
+    /// Only if pointers that came from outside are aliases.
+    Outside,
+    May,
+}
+
+/// Whether a store of one type may change a cell of the other, by C's rules on effective types.
+pub(super) fn types_overlap(store: &Type, cell: &Type) -> bool {
+    match (store, cell) {
+        (Type::Int(a), Type::Int(b)) => a.bits == b.bits || a.bits <= 8 || b.bits <= 8,
+        (Type::Int(own), _) | (_, Type::Int(own)) if own.bits == 8 => true,
+        (Type::Pointer(_), Type::Pointer(_)) | (Type::Bool, Type::Bool) => true,
+        (Type::Float { .. }, _) => false,
+        _ => !is_scalar(store) || !is_scalar(cell),
+    }
+}
+
+pub(super) fn last_field(place: &Place) -> Option<&Field> {
+    terms::fields(place).last().map(|field| &***field)
+}
+
+pub(super) fn is_in_union(place: &Place) -> bool {
+    terms::fields(place).iter().any(|field| field.in_union)
+}
+
+fn steps(place: &Place) -> Vec<&Place> {
+    let mut all: Vec<&Place> =
+        std::iter::successors(Some(place), |own| terms::parent(own).map(|outer| &**outer)).collect();
+    all.reverse();
+    all
+}
+
+/// Whether two parts of one object may share a byte.
+fn parts_overlap(a: &Place, b: &Place) -> bool {
+    for (own, other) in steps(a).into_iter().zip(steps(b)).skip(1) {
+        match (&own.kind, &other.kind) {
+            (PlaceKind::Field(_, x), PlaceKind::Field(_, y)) if x != y => return x.in_union || x.record != y.record,
+            (PlaceKind::Index { index: x, .. }, PlaceKind::Index { index: y, .. })
+                if constant(x).zip(constant(y)).is_some_and(|(x, y)| x != y) =>
+            {
+                return false;
+            }
+            _ => {}
+        }
+    }
+    true
+}
+
+/// The pointer of a dereference, and the constant number of elements that is added to it.
+fn displaced(root: &Place) -> Option<(&terms::E, i128)> {
+    let PlaceKind::Deref(pointer) = &root.kind else { return None };
+    Some(match &pointer.kind {
+        ExprKind::Offset { pointer: base, index, stride: Some(stride) } if constant(index).is_some() => {
+            (base, constant(index)? * i128::from(*stride))
+        }
+        _ => (pointer, 0),
+    })
+}
+
+impl Families {
+    pub fn overlap(&self, store: &Place, cell: &Place) -> Overlap {
+        let (store_root, cell_root) = (terms::root(store), terms::root(cell));
+        let when = |holds: bool| if holds { Overlap::May } else { Overlap::No };
+        let is_private = |root: &Place| match &root.kind {
+            PlaceKind::Local(id) => !self.is_addressed(*id),
+            PlaceKind::Global(global) => global.is_const,
+            _ => false,
+        };
+        match (displaced(store_root), displaced(cell_root)) {
+            (None, None) => return when(is_same_variable(store_root, cell_root) && parts_overlap(store, cell)),
+            (Some(a), Some(b)) if a.0 == b.0 && store_root.ty == cell_root.ty => {
+                return when(a.1 == b.1 && parts_overlap(store, cell));
+            }
+            _ if is_private(store_root) || is_private(cell_root) => return Overlap::No,
+            _ => {}
+        }
+        let (store_family, cell_family) = (self.of_object(store), self.of_object(cell));
+        let is_related = store_family.is_some() && store_family == cell_family;
+        let is_punned = is_in_union(store) || is_in_union(cell);
+        if is_scalar(&store.ty) || matches!(store.ty, Type::Float { .. }) {
+            if let (Some(a), Some(b), false) = (last_field(store), last_field(cell), is_punned) {
+                // Different records can share a start, but only a cast of a pointer gets from one to the other.
+                let is_prefix = is_related && a.record != b.record && a.offset == b.offset && a.ty == b.ty;
+                if a != b && !is_prefix {
+                    return Overlap::No;
+                }
+            }
+            let is_cast =
+                |place: &Place| terms::pointer_of(place).is_some_and(|own| matches!(own.kind, ExprKind::Cast(_)));
+            let has_local = terms::as_local(store_root).or(terms::as_local(cell_root)).is_some();
+            let is_reinterpreted = is_related && (is_punned || has_local || is_cast(store) || is_cast(cell));
+            if !is_reinterpreted && !types_overlap(&store.ty, &cell.ty) {
+                return Overlap::No;
+            }
+        }
+        // A scalar variable is no part of a record.
+        let is_whole = |place: &Place| terms::pointer_of(place).is_none() && last_field(place).is_none();
+        let is_part = |place: &Place| last_field(place).is_some();
+        if !is_related && (is_whole(store) && is_scalar(&store.ty) && is_part(cell) || is_whole(cell) && is_part(store))
+        {
+            return Overlap::No;
+        }
+        if is_related {
+            return Overlap::May;
+        }
+        for (root, own, other) in [(store_root, store_family, cell_family), (cell_root, cell_family, store_family)] {
+            if terms::as_local(root).is_some() {
+                return when(self.has_escaped(own) && self.is_open(other));
+            }
+        }
+        let holds_cell =
+            matches!(&store.ty, Type::Record(name) if terms::fields(cell).iter().any(|own| own.record == *name));
+        match (last_field(store), last_field(cell)) {
+            _ if !self.is_shared(store_family) && terms::pointer_of(store).is_some() => Overlap::No,
+            _ if !self.is_shared(cell_family) && terms::pointer_of(cell).is_some() => Overlap::No,
+            (Some(a), Some(b)) if a == b => Overlap::May,
+            _ if holds_cell => Overlap::May,
+            _ => Overlap::Outside,
+        }
+    }
+}
+
+fn is_same_variable(a: &Place, b: &Place) -> bool {
+    match (&a.kind, &b.kind) {
+        (PlaceKind::Global(x), PlaceKind::Global(y)) => x.name == y.name && x.linkage == y.linkage,
+        _ => a.kind == b.kind,
+    }
+}

@@ -1,0 +1,305 @@
+//! Calls: what they leave alone, what they return and write, and what they cost.
+
+use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_ir::{Call, ExprKind, PlaceKind, Type};
+use loopbound_numeric::{Bound, Linear, Prover, Var};
+
+use super::{Loss, Model, Role, range_of};
+use crate::callee::Callee;
+use crate::key::{Key, Scan};
+use crate::library::{Amount, LibraryModel};
+use crate::memory::{Overlap, is_output, points_elsewhere};
+use crate::summary::{Effects, Output};
+use crate::terms::{self, E, P, Rewrite};
+use crate::{Assumption, AssumptionKind};
+
+/// Rewrites a callee's expressions into the caller's.
+pub(crate) struct Arguments<'a>(pub &'a [E]);
+
+impl Rewrite for Arguments<'_> {
+    type Error = ();
+
+    fn load(&mut self, place: P) -> Result<E, ()> {
+        Ok(terms::load(&place))
+    }
+
+    fn expr(&mut self, value: &E) -> Result<E, ()> {
+        let Some(id) = terms::loaded_local(value).filter(|_| matches!(value.kind, ExprKind::Load(_))) else {
+            return self.parts(value);
+        };
+        // Without a prototype the argument has not been converted yet.
+        let argument = self.0.get(id.0 as usize).ok_or(())?;
+        match (&argument.ty, &value.ty) {
+            (own, wanted) if own == wanted => Ok(argument.clone()),
+            (Type::Int(_), Type::Int(_)) | (Type::Pointer(_), Type::Pointer(_)) => {
+                Ok(terms::expr(ExprKind::Cast(argument.clone()), value.ty.clone()))
+            }
+            _ => Err(()),
+        }
+    }
+
+    /// A record that is passed by value is the caller's at the time of the call.
+    fn local(&mut self, place: &P) -> Result<P, ()> {
+        let argument = self.0.get(terms::as_local(place).ok_or(())?.0 as usize).ok_or(())?;
+        terms::loaded(argument).filter(|own| own.ty == place.ty).cloned().ok_or(())
+    }
+}
+
+impl Model<'_> {
+    pub(super) fn survives_call(&mut self, call: &Call, cell: &P) -> Result<(), Loss> {
+        if terms::as_local(terms::root(cell)).is_some_and(|id| Some(id) == call.result) {
+            return Err(self.loss_by(call, "is returned by"));
+        }
+        if !self.is_exposed(cell) {
+            return Ok(());
+        }
+        self.cell_survives_call(call, cell, &format!("`{}`", self.text().sketch_place(cell)))
+    }
+
+    pub(super) fn cell_survives_call(&mut self, call: &Call, cell: &P, what: &str) -> Result<(), Loss> {
+        let (families, callee) = (&self.function.families, self.function.callees.of(call));
+        let family = families.of_object(cell);
+        let is_local = terms::as_local(terms::root(cell)).is_some();
+        let is_given = |argument: &E| {
+            family.is_some() && families.of_pointer(argument) == family && !points_elsewhere(argument, cell, families)
+        };
+        let is_handed_over =
+            || call.arguments.iter().any(|argument| is_given(argument) && (is_local || is_output(argument)));
+        let (overlap, calls_unknown) = match callee {
+            Callee::Unknown => (Overlap::No, true),
+            Callee::Defined(_, summary) => {
+                (summary.writes.overlap(&call.arguments, cell, families), summary.writes.calls_unknown)
+            }
+            Callee::Library(model) => {
+                let written =
+                    call.arguments.iter().enumerate().filter(|(position, _)| model.writes_argument(*position));
+                let by = |(_, argument): (usize, &E)| match terms::pointee(&terms::uncast(argument).ty) {
+                    _ if is_given(argument) => Overlap::May,
+                    Some(_) if families.of_pointer(argument) == family && family.is_some() => Overlap::No,
+                    Some(element) => families.overlap(&bytes_at(argument, element), cell),
+                    None => Overlap::No,
+                };
+                (written.map(by).max().unwrap_or(Overlap::No), model.calls_back)
+            }
+        };
+        // The library's own variables change under many of its functions.
+        let is_libraries = matches!((callee, &cell.kind), (Callee::Library(model), PlaceKind::Global(global))
+            if model.input && ["optind", "optarg", "optopt"].contains(&global.name.as_str()));
+        if overlap == Overlap::May || is_libraries || calls_unknown && is_handed_over() {
+            return Err(self.loss_by(call, "may be changed by"));
+        }
+        let name = self.text().sketch(&call.callee);
+        if overlap == Overlap::Outside {
+            self.assume(AssumptionKind::NoAlias, format!("what `{name}` stores does not change {what}"));
+        }
+        let is_out_of_reach = match &terms::root(cell).kind {
+            PlaceKind::Global(_) => false,
+            PlaceKind::Local(_) => !families.has_escaped(family),
+            _ => !families.has_escaped(family) && !families.is_shared(family),
+        };
+        if calls_unknown && !is_out_of_reach {
+            self.assume(AssumptionKind::Callee, format!("`{name}` leaves {what} alone"));
+        }
+        Ok(())
+    }
+
+    fn loss_by(&self, call: &Call, phrase: &str) -> Loss {
+        let (source, is_external) = match self.function.callees.of(call) {
+            Callee::Library(model) if model.is_choice => (Source::Choice, false),
+            Callee::Library(model) if model.input && model.least.is_some() => (Source::Data, true),
+            Callee::Library(model) => (Source::Unknown, model.input || model.output),
+            Callee::Defined(_, summary) => (Source::Unknown, summary.reads_input),
+            Callee::Unknown => (Source::Unknown, false),
+        };
+        Loss { source, is_external, how: format!("{phrase} `{}`", self.text().sketch(&call.callee)) }
+    }
+
+    /// The key's value after the call, where the callee's model or summary gives it.
+    pub(super) fn call_output(&mut self, call: &Call, key: &Key) -> Option<Linear> {
+        let Key::Value(place) = key else { return None };
+        let is_result = call.result.is_some() && terms::as_local(place) == call.result;
+        match self.function.callees.of(call) {
+            Callee::Library(model) if is_result && terms::is_scalar(&place.ty) => {
+                self.library_result(call, model, &place.ty)
+            }
+            Callee::Defined(_, summary) if is_result || self.is_exposed(place) => {
+                let effects = summary.effects.as_ref().filter(|effects| !self.breaks(call, &effects.assumes))?;
+                let is_wanted = |output: &Output| match output {
+                    Output::Result => is_result,
+                    Output::Cell(own) => own.rewritten(&mut Arguments(&call.arguments)).as_ref() == Ok(key),
+                };
+                let position = effects.outputs.iter().position(is_wanted)?;
+                let locators = terms::address_operands(place).into_iter().flat_map(|operand| terms::loads(operand));
+                locators.into_iter().try_for_each(|own| self.survives_call(call, own)).ok()?;
+                let output = self.apply(call, effects)?[position];
+                self.change.assumes.extend(effects.assumes.iter().cloned());
+                if !effects.outcomes.iter().all(|outcome| outcome.is_exact) {
+                    self.change
+                        .losses
+                        .push(self.loss_by(call, if is_result { "is returned by" } else { "is changed by" }));
+                }
+                (summary.result_type.as_ref() == Some(&place.ty) || !is_result).then(|| output.into())
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the call visibly breaks what its callee assumes about aliasing.
+    pub fn breaks(&self, call: &Call, assumes: &[Assumption]) -> bool {
+        let families = &self.function.families;
+        let pointers: Vec<&E> = call.arguments.iter().filter(|own| terms::is_pointer(&own.ty)).collect();
+        let clash = |a: &E, b: &E| {
+            let is_apart =
+                matches!(&terms::uncast(b).kind, ExprKind::Address(cell) if points_elsewhere(a, cell, families));
+            families.of_pointer(a).is_some() && families.of_pointer(a) == families.of_pointer(b) && !is_apart
+        };
+        let is_global = |own: &&E| {
+            let is_scalar = terms::pointee(&own.ty).is_some_and(terms::is_scalar);
+            is_scalar && matches!(&own.kind, ExprKind::Address(place) if matches!(place.kind, PlaceKind::Global(_)))
+        };
+        assumes.iter().any(|own| own.kind == AssumptionKind::NoAlias)
+            && (pointers.iter().any(is_global)
+                || (0..pointers.len()).any(|at| pointers[..at].iter().any(|other| clash(other, pointers[at]))))
+    }
+
+    /// The callee's input as it is at the call.
+    pub fn input(&mut self, call: &Call, key: &Key) -> Linear {
+        let mut arguments = Arguments(&call.arguments);
+        let value = match key {
+            Key::Value(place) => arguments.expr(&terms::load(place)).map(|value| self.value(&value)),
+            _ => key.rewritten(&mut arguments).and_then(|key| match key {
+                Key::Base(place) => Ok(self.address(&place)),
+                Key::Length(chain) => Ok(self.length(&chain)),
+                Key::Strlen(of, scan) => Ok(self.strlen(&of, &scan)),
+                _ => Err(()),
+            }),
+        };
+        value.unwrap_or_else(|()| self.arbitrary(Range::default(), Source::Unknown))
+    }
+
+    /// Makes the call's outcomes part of the program, once. Returns the variables of its outputs.
+    fn apply(&mut self, call: &Call, effects: &Effects) -> Option<Vec<Var>> {
+        if let Some(known) = self.outputs.get(&self.position) {
+            return known.clone();
+        }
+        let earlier = std::mem::take(&mut self.change.commands);
+        let mut values: Vec<Linear> = effects.inputs.iter().map(|key| self.input(call, key)).collect();
+        let range = |output: &Output| match (output, call.result) {
+            (Output::Cell(Key::Value(place)), _) => range_of(&place.ty),
+            (Output::Result, _) => self
+                .function
+                .callees
+                .of(call)
+                .summary()
+                .and_then(|own| own.result_type.as_ref())
+                .map_or_else(Range::default, range_of),
+            _ => Range::default(),
+        };
+        let ranges: Vec<Range> = effects.outputs.iter().map(range).collect();
+        let outputs: Vec<Var> = ranges.into_iter().map(|range| self.fresh(Role::Temporary, range)).collect();
+        values.extend(outputs.iter().map(|&var| Linear::from(var)));
+        let prelude = std::mem::replace(&mut self.change.commands, earlier);
+        for (number, outcome) in effects.outcomes.iter().enumerate() {
+            let mut commands = prelude.clone();
+            commands.extend(outputs.iter().map(|&var| Command::Havoc(var, Source::Unknown)));
+            let mut constraints: Vec<Linear> =
+                outcome.constraints.iter().map(|own| own.substitute(|var| values.get(var.index()))).collect();
+            for &output in &outputs {
+                let is_equality = |form: &&Linear| {
+                    constraints.contains(&-*form) && form.vars().all(|var| var == output || !outputs.contains(&var))
+                };
+                if let Some(value) = constraints.iter().filter(is_equality).find_map(|form| form.solve_for(output)) {
+                    constraints.iter_mut().for_each(|form| *form = form.replace(output, &value));
+                    commands.push(Command::Assign(vec![(output, value)]));
+                }
+            }
+            commands.extend(constraints.into_iter().map(|form| Command::Assume(Atom::Nonnegative(form))));
+            if !outcome.is_exact && effects.outcomes.len() > 1 {
+                commands.push(Command::Doubt { branch: u32::MAX - (8 * self.position + number) as u32, side: true });
+            }
+            self.change.choices.push(commands);
+        }
+        self.outputs.insert(self.position, Some(outputs.clone()));
+        Some(outputs)
+    }
+
+    pub(super) fn amount(&mut self, call: &Call, amount: Amount) -> Option<Linear> {
+        Some(match amount {
+            Amount::Argument(position) => self.value(call.arguments.get(position)?),
+            Amount::Length(position) => {
+                self.strlen(call.arguments.get(position).filter(|own| terms::is_pointer(&own.ty))?, &Scan::STRING)
+            }
+        })
+    }
+
+    fn library_result(&mut self, call: &Call, model: &LibraryModel, ty: &Type) -> Option<Linear> {
+        if let Some(position) = model.returns {
+            return Some(self.value(call.arguments.get(position)?));
+        }
+        if let Some(amount) = model.equals.filter(|_| range_of(ty).greatest > Some(1 << 15)) {
+            return self.amount(call, amount);
+        }
+        let loss =
+            if model.fresh { Loss::data("is a new object".to_owned()) } else { self.loss_by(call, "is returned by") };
+        let result = self.lose(range_of(ty), loss);
+        model.least.into_iter().for_each(|least| self.require(&result - i128::from(least)));
+        model.most.into_iter().for_each(|most| self.require(-&result + i128::from(most)));
+        for &amount in &model.at_most {
+            let limit = self.amount(call, amount)?;
+            self.require(limit - &result);
+        }
+        if model.keeps_zero {
+            let argument = self.value(call.arguments.first()?);
+            self.imply(vec![Atom::Apart(result.clone(), 1)], Atom::Apart(argument, 1));
+        }
+        if let Some(position) = model.finds {
+            let offset = &result - &self.value(call.arguments.get(position)?);
+            let misses_end = model.limit.is_some() || call.arguments.get(1).is_some_and(|sought| is_nonzero(sought));
+            let room = self.amount(call, model.limit.unwrap_or(Amount::Length(position)))? - i128::from(misses_end);
+            for fact in [&room - &offset, offset] {
+                self.imply(vec![Atom::Nonnegative(&result - 1)], Atom::Nonnegative(fact));
+            }
+        }
+        Some(result)
+    }
+
+    /// What the call costs, and its preconditions. `None` where nothing is known.
+    pub fn cost(&mut self, call: &Call) -> Option<(Bound, Vec<Bound>)> {
+        if let Some((text, cost)) = &call.declared_cost {
+            self.assume(AssumptionKind::User, format!("`{}` costs at most `{text}`", self.text().sketch(&call.callee)));
+            return Some((Bound::from(&self.value(cost)), Vec::new()));
+        }
+        match self.function.callees.of(call) {
+            Callee::Unknown => Some(Default::default()),
+            Callee::Library(model) => {
+                let mut bound = |amount: &Amount| Some(Bound::from(&self.amount(call, *amount)?));
+                let sum = model.cost.iter().try_fold(Bound::default(), |sum, amount| Some(sum + &bound(amount)?))?;
+                let limit = model.limit.as_ref().and_then(bound);
+                Some((Bound::min_of(limit.into_iter().chain([sum]).collect()), Vec::new()))
+            }
+            Callee::Defined(_, summary) => {
+                let cost = summary.cost.as_ref().filter(|cost| !self.breaks(call, &cost.assumes))?;
+                let values: Vec<Linear> = cost.inputs.iter().map(|key| self.input(call, key)).collect();
+                let mut here = |form: &Linear| Some(Bound::from(&form.substitute(|var| values.get(var.index()))));
+                let mut moved = |bound: &Bound| bound.map_linear(&mut here, &Prover::default());
+                self.change.assumes.extend(cost.assumes.iter().cloned());
+                Some((moved(&cost.bound)?, cost.requires.iter().map(moved).collect::<Option<_>>()?))
+            }
+        }
+    }
+}
+
+fn is_nonzero(sought: &E) -> bool {
+    terms::constant(sought).is_some_and(|value| value & 0xff != 0)
+        || crate::key::literal(sought).is_some_and(|units| units.first().is_some_and(|&unit| unit != 0))
+}
+
+/// All that a library function can store through the pointer.
+fn bytes_at(pointer: &E, element: &Type) -> P {
+    let plain: E = terms::uncast(pointer).clone().into();
+    match &plain.kind {
+        ExprKind::Address(place) if let PlaceKind::Index { array, .. } = &place.kind => array.clone(),
+        ExprKind::Address(place) => place.clone(),
+        _ => terms::deref(&plain, if matches!(element, Type::Record(_)) { element } else { &Type::Unknown }),
+    }
+}

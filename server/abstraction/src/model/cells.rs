@@ -1,0 +1,241 @@
+//! Variables and memory cells: reading them, and what stores and calls do to them.
+
+use std::sync::Arc;
+
+use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_ir::{BinaryOp, Constant, Expr, ExprKind, Place, PlaceKind, StatementKind, UnaryOp};
+use loopbound_numeric::{Linear, Var};
+
+use super::arithmetic::Term;
+use super::{Loss, Model, Role, range_of};
+use crate::AssumptionKind;
+use crate::key::Key;
+use crate::memory::Overlap;
+use crate::terms::{self, E, P, Rewrite, constant};
+
+/// A cell whose address is a larger expression is not tracked.
+const LARGEST_ADDRESS: usize = 9;
+
+/// Rewrites an expression that is read after a statement into one that has the same value before it.
+pub(super) struct Before<'m, 'a> {
+    pub model: &'m mut Model<'a>,
+    pub statement: &'m StatementKind,
+    /// Whether a load may become any expression. In an address, a step would make new keys without end.
+    pub follows_steps: bool,
+}
+
+impl Rewrite for Before<'_, '_> {
+    type Error = Loss;
+
+    fn load(&mut self, place: P) -> Result<E, Loss> {
+        let text = self.model.text();
+        let (target, value) = match self.statement {
+            StatementKind::Assign(target, value) => (target, Some(value)),
+            StatementKind::Zero(target) => (target, None),
+            StatementKind::Declare(id) if terms::as_local(terms::root(&place)) == Some(*id) => {
+                return Err(Loss::unknown("has no value yet".to_owned()));
+            }
+            StatementKind::Call(call) => return self.model.survives_call(call, &place).map(|()| terms::load(&place)),
+            StatementKind::Clobber { what } if self.model.is_exposed(&place) => {
+                return Err(Loss::unknown(format!("may be changed by {what}")));
+            }
+            _ => return Ok(terms::load(&place)),
+        };
+        match (value, terms::rebased(&place, target, target)) {
+            (Some(value), _) if place == *target => return self.followed(target, value),
+            (None, Some(_)) => return Ok(terms::expr(ExprKind::Int(0), place.ty.clone())),
+            (Some(value), Some(_)) if terms::loaded(value).is_some() => {
+                let source = terms::loaded(value).and_then(|source| terms::rebased(&place, target, source));
+                return Ok(terms::load(&source.unwrap_or(place)));
+            }
+            _ => {}
+        }
+        match self.model.function.families.overlap(target, &place) {
+            Overlap::No => {}
+            Overlap::Outside => {
+                let text = format!(
+                    "the store to `{}` does not change `{}`",
+                    text.sketch_place(target),
+                    text.sketch_place(&place)
+                );
+                self.model.assume(AssumptionKind::NoAlias, text);
+            }
+            Overlap::May => {
+                return Err(Loss::unknown(format!("may be changed by the store to `{}`", text.sketch_place(target))));
+            }
+        }
+        Ok(terms::load(&place))
+    }
+}
+
+impl Before<'_, '_> {
+    fn followed(&self, target: &P, value: &E) -> Result<E, Loss> {
+        let families = &self.model.function.families;
+        let is_step = match &terms::uncast(value).kind {
+            ExprKind::Int(_) | ExprKind::String(_) => false,
+            ExprKind::Load(place) | ExprKind::Address(place) => terms::pointer_of(place).is_some_and(|pointer| {
+                terms::loads(value).contains(&target) || families.of_pointer(pointer) == families.of_pointer(value)
+            }),
+            ExprKind::Cast(inner) => terms::loaded_local(inner).is_none(),
+            _ => true,
+        };
+        if is_step && self.model.is_in_loop && !self.follows_steps {
+            return Err(Loss::data("is read from another place each time".to_owned()));
+        }
+        Ok(value.clone())
+    }
+}
+
+impl Model<'_> {
+    /// Whether code elsewhere can reach the place.
+    pub(super) fn is_exposed(&self, place: &Place) -> bool {
+        let families = &self.function.families;
+        match &terms::root(place).kind {
+            PlaceKind::Local(id) => families.is_addressed(*id),
+            PlaceKind::Global(global) => !global.is_const,
+            _ => true,
+        }
+    }
+
+    pub(super) fn load(&mut self, place: &P) -> Term {
+        let range = range_of(&place.ty);
+        let is_errno = matches!(&place.kind, PlaceKind::Global(global) if global.name == "errno");
+        if place.is_volatile && self.is_exposed(place) || is_errno {
+            let how = format!("reads `{}`, which can change at any time", self.text().sketch_place(place));
+            return Term::new(self.lose(range, Loss { source: Source::Unknown, is_external: true, how }), range);
+        }
+        let table = table_range(place);
+        if let Some((least, greatest)) = table.filter(|(least, greatest)| least == greatest) {
+            return Term::new(least.into(), Range::between(least, greatest));
+        }
+        let read = terms::load(place);
+        let is_steady = terms::loads(&read).iter().all(|own| !own.is_volatile || !self.is_exposed(own));
+        let mut is_known = true;
+        terms::visit(&read, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
+        let is_simple =
+            terms::size(&read) <= LARGEST_ADDRESS && (terms::as_local(place).is_some() || !self.is_crowded());
+        let form = match is_steady && is_known && is_simple {
+            true => self.var(Key::Value(place.clone())).into(),
+            false => self.lose(range, Loss::unknown(format!("is read from `{}`", self.text().sketch_place(place)))),
+        };
+        let Some((least, greatest)) = table else { return Term::new(form, range) };
+        [&form - least, -&form + greatest].into_iter().for_each(|fact| self.require(fact));
+        Term::new(form, Range::between(least, greatest))
+    }
+
+    pub(super) fn address(&mut self, place: &P) -> Linear {
+        let is_array = matches!(place.ty, loopbound_ir::Type::Array { .. });
+        match &place.kind {
+            PlaceKind::Deref(pointer) => self.value(pointer),
+            PlaceKind::Index { array, index, stride: Some(stride) } => {
+                self.address(array).plus_scaled(&self.value(index), (*stride).into())
+            }
+            PlaceKind::Field(outer, field) if !is_array && field.offset.is_some() => {
+                self.address(outer) + field.offset.map_or(0, i128::from)
+            }
+            PlaceKind::Index { .. } => {
+                self.unmodelled(&terms::address(place).ty, "a type whose size is not known").form
+            }
+            _ if terms::size(&terms::load(place)) > LARGEST_ADDRESS => {
+                self.arbitrary(Range::default(), Source::Unknown)
+            }
+            _ => self.var(Key::Base(place.clone())).into(),
+        }
+    }
+
+    /// The key's value after the statement, or `None` where that is plainly unchanged.
+    pub(super) fn key_after(&mut self, statement: &StatementKind, var: Var, key: &Key) -> Option<Linear> {
+        if let (Key::Value(place), false) = (key, matches!(statement, StatementKind::Call(_)))
+            && let Some(id) = terms::as_local(place).filter(|&id| !self.function.families.is_addressed(id))
+            && !matches!(statement, StatementKind::Assign(own, _) | StatementKind::Zero(own) if terms::as_local(own) == Some(id))
+            && *statement != StatementKind::Declare(id)
+        {
+            return None;
+        }
+        if let StatementKind::Call(call) = statement
+            && let Some(value) = self.call_output(call, key)
+        {
+            return Some(value);
+        }
+        let follows_steps = matches!(key, Key::Length(_));
+        let mut before = Before { model: self, statement, follows_steps };
+        let outcome = key.rewritten(&mut before).and_then(|moved| match moved {
+            Key::Value(place) => {
+                before.follows_steps = true;
+                let value = before.load(place)?;
+                Ok(before.model.assigned_value(&value, key))
+            }
+            Key::Base(place) => Ok(before.model.address(&place)),
+            Key::Length(chain) => before.model.length_after(statement, key, &chain),
+            _ => Ok(var.into()),
+        });
+        Some(outcome.unwrap_or_else(|loss| self.lose(self.ranges[var.index()], loss)))
+    }
+
+    /// A condition that is stored is split into its two cases, as a branch on it would be.
+    fn assigned_value(&mut self, value: &E, key: &Key) -> Linear {
+        fn is_condition(value: &Expr) -> bool {
+            match &value.kind {
+                ExprKind::Binary(op, ..) => BinaryOp::is_comparison(*op),
+                ExprKind::Unary(UnaryOp::Not, _) => true,
+                ExprKind::Cast(inner) => is_condition(inner) || value.ty == loopbound_ir::Type::Bool,
+                _ => false,
+            }
+        }
+        if !is_condition(value)
+            || !terms::is_scalar(&value.ty)
+            || !matches!(key, Key::Value(place) if terms::as_local(place).is_some())
+        {
+            return self.value(value);
+        }
+        let truth = self.fresh(Role::Temporary, Range::between(0, 1));
+        let earlier = std::mem::take(&mut self.change.commands);
+        for holds in [true, false] {
+            let atom: Atom = self.condition(value, holds);
+            self.emit(Command::Assume(atom));
+            self.emit(Command::Assign(vec![(truth, i128::from(holds).into())]));
+            let commands = std::mem::take(&mut self.change.commands);
+            self.change.choices.push(commands);
+        }
+        self.change.commands = earlier;
+        truth.into()
+    }
+}
+
+/// The parts of a constant object that the place may be.
+pub(super) fn table_entries(place: &Place) -> Option<Vec<Constant>> {
+    let part = |whole: &Constant, position: Option<usize>| -> Option<Vec<Constant>> {
+        let items: Vec<Constant> = match whole {
+            Constant::Aggregate(items) => items.clone(),
+            Constant::String(units) => units.iter().map(|&unit| Constant::Int(unit.into())).collect(),
+            Constant::Int(0) => Vec::new(),
+            _ => return None,
+        };
+        let length = match terms::parent(place).map(|outer| &outer.ty) {
+            Some(loopbound_ir::Type::Array { length, .. }) => *length,
+            _ => None,
+        };
+        let padding = (length != Some(items.len() as u64)).then_some(Constant::Int(0));
+        Some(position.map_or_else(
+            || items.iter().cloned().chain(padding).collect(),
+            |at| vec![items.get(at).cloned().unwrap_or(Constant::Int(0))],
+        ))
+    };
+    let (outer, position) = match &place.kind {
+        PlaceKind::Global(global) => return global.contents.as_deref().map(|contents| vec![contents.clone()]),
+        PlaceKind::Field(outer, field) if !field.in_union => (outer, Some(field.index as usize)),
+        PlaceKind::Index { array, index, .. } => (array, constant(index).and_then(|at| usize::try_from(at).ok())),
+        _ => return None,
+    };
+    table_entries(outer)?.iter().map(|whole| part(whole, position)).collect::<Option<Vec<_>>>().map(|all| all.concat())
+}
+
+fn table_range(place: &Arc<Place>) -> Option<(i128, i128)> {
+    let range = range_of(&place.ty);
+    let number = |entry: &Constant| match entry {
+        Constant::Int(value) if range.least <= Some(*value) && Some(*value) <= range.greatest => Some(*value),
+        _ => None,
+    };
+    let values: Vec<i128> = table_entries(place)?.iter().map(number).collect::<Option<_>>()?;
+    Some((*values.iter().min()?, *values.iter().max()?))
+}

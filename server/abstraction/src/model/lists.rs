@@ -1,0 +1,195 @@
+//! The calculus of shape norms (Ranger, section 4), where no shape invariant is at hand.
+//!
+//! On an acyclic structure a node with a greater length cannot be reached from one with a smaller length. That
+//! answers, by arithmetic alone, the questions that a write to a link raises.
+
+use loopbound_bounds::{Atom, Source};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, Guard, Place, StatementKind};
+use loopbound_numeric::{Linear, Var};
+
+use super::{COUNT, Loss, Model};
+use crate::key::{Chain, Key, link_at};
+use crate::memory::Overlap;
+use crate::terms::{self, E, P, constant};
+
+const LARGEST_POINTER: usize = 7;
+
+impl Model<'_> {
+    /// The length of a chain whose pointer has just been read, so that the node before it exists.
+    pub fn length(&mut self, chain: &Chain) -> Linear {
+        self.length_within(chain, 0)
+    }
+
+    /// Links are followed back until at most `depth` remain.
+    fn length_within(&mut self, chain: &Chain, depth: usize) -> Linear {
+        let plain = |pointer: &E| {
+            if terms::uncast(pointer).ty == pointer.ty {
+                terms::uncast(pointer).clone().into()
+            } else {
+                pointer.clone()
+            }
+        };
+        let chain = &Chain {
+            of: plain(&chain.of),
+            to: chain.to.as_ref().map(plain).filter(|to| constant(to) != Some(0)),
+            ..chain.clone()
+        };
+        if constant(&chain.of) == Some(0) || chain.to.as_ref() == Some(&chain.of) {
+            return 0.into();
+        }
+        if let Some(node) = chain
+            .predecessor(&chain.of)
+            .filter(|node| links_in(chain, &chain.of) > depth && chain.to.as_ref() != Some(node))
+        {
+            let longer = self.length_within(&chain.from(&node), depth);
+            return self.after_link(chain, &node, &longer);
+        }
+        if let Some(stop) = chain.to.as_ref().and_then(|to| chain.predecessor(to)).filter(|_| chain.via.len() == 1) {
+            // A walk that stopped at a node now stops at the next one at the latest.
+            let shorter = self.length_within(&Chain { to: Some(stop), ..chain.clone() }, depth);
+            let length = self.arbitrary(COUNT, Source::Unknown);
+            self.require(shorter + 1 - &length);
+            return length;
+        }
+        if terms::size(&chain.of) > LARGEST_POINTER
+            || chain.to.as_ref().is_some_and(|to| terms::size(to) > LARGEST_POINTER)
+        {
+            return self.lose(COUNT, Loss::unknown("comes from a pointer that is not tracked".to_owned()));
+        }
+        self.var(Key::Length(chain.clone())).into()
+    }
+
+    fn after_link(&mut self, chain: &Chain, node: &E, longer: &Linear) -> Linear {
+        let is_exact = chain.via.len() == 1;
+        let Some(to) = &chain.to else {
+            if is_exact {
+                self.require(longer - 1);
+                return longer - 1;
+            }
+            let length = self.arbitrary(COUNT, Source::Unknown);
+            self.require(longer - 1 - &length);
+            return length;
+        };
+        let length = self.arbitrary(COUNT, Source::Unknown);
+        let (is_before_end, slack) = (Atom::Apart(self.value(node) - &self.value(to), 1), longer - 1 - &length);
+        self.imply(vec![is_before_end], if is_exact { Atom::Zero(slack) } else { Atom::Nonnegative(slack) });
+        length
+    }
+
+    /// `chain` has the pointers of `key`, as they are read before the statement.
+    pub(super) fn length_after(&mut self, statement: &StatementKind, key: &Key, chain: &Chain) -> Result<Linear, Loss> {
+        let depth = if let Key::Length(old) = key { links_in(old, &old.of) } else { 0 };
+        let text = self.text();
+        match statement {
+            StatementKind::Assign(target, value) if self.may_be_link(target, chain) => {
+                let length = self.length_within(chain, depth);
+                let loss = || Loss::unknown(format!("may be changed by the store to `{}`", text.sketch_place(target)));
+                return self.after_store(chain, &length, target, value).ok_or_else(loss);
+            }
+            StatementKind::Zero(target) if self.may_be_link(target, chain) => {
+                let length = self.length_within(chain, depth);
+                return Ok(self.at_most(&length));
+            }
+            StatementKind::Call(call) => {
+                for link in &chain.via {
+                    self.survives_call(call, &link_place(&chain.of, link))?;
+                }
+            }
+            StatementKind::Clobber { what } => return Err(Loss::unknown(format!("may be changed by {what}"))),
+            _ => {}
+        }
+        Ok(self.length_within(chain, depth))
+    }
+
+    /// Only a store of a pointer or of a whole record can be meant to change a link.
+    fn may_be_link(&self, target: &Place, chain: &Chain) -> bool {
+        let families = &self.function.families;
+        chain.via.iter().any(|link| {
+            let cell = link_place(&chain.of, link);
+            let is_same_field = terms::fields(target).last().copied() == link.last();
+            let holds_link =
+                matches!(&target.ty, loopbound_ir::Type::Record(name) if link.iter().any(|own| own.record == *name));
+            let is_bare =
+                terms::fields(target).is_empty() && terms::pointer_of(target).is_some() && target.ty == cell.ty;
+            let is_reachable = self.is_exposed(target);
+            let is_punned =
+                terms::fields(target).iter().any(|own| own.in_union) && families.overlap(target, &cell) == Overlap::May;
+            is_reachable && (is_same_field || holds_link || is_bare || is_punned)
+        })
+    }
+
+    fn at_most(&mut self, limit: &Linear) -> Linear {
+        let length = self.arbitrary(COUNT, Source::Unknown);
+        self.require(limit - &length);
+        length
+    }
+
+    fn after_store(&mut self, chain: &Chain, length: &Linear, target: &P, value: &E) -> Option<Linear> {
+        if constant(value) == Some(0) {
+            return Some(self.at_most(length));
+        }
+        if chain.to.is_some() || chain.is_size || value.ty != chain.of.ty {
+            return None;
+        }
+        let (old, new) = (self.length_of_link(chain, target), self.length(&chain.from(value)));
+        let result = self.arbitrary(COUNT, Source::Unknown);
+        self.imply(vec![Atom::Nonnegative(&old - &new)], Atom::Nonnegative(length - &result));
+        self.imply(vec![Atom::Nonnegative(&old - length)], Atom::Zero(length - &result));
+        self.change
+            .losses
+            .push(Loss::unknown(format!("may be changed by the store to `{}`", self.text().sketch_place(target))));
+        Some(result)
+    }
+
+    /// A number that is less than the length from the node that holds the link.
+    fn length_of_link(&mut self, chain: &Chain, link: &P) -> Linear {
+        match link_at(link) {
+            Some((node, _)) => self.length(&chain.from(&node)) - 1,
+            None => self.length(&chain.from(&terms::load(link))),
+        }
+    }
+
+    pub(super) fn length_at_guard(&mut self, guard: &Guard, var: Var, chain: &Chain) {
+        let Some((left, right, is_equal)) = pointer_test(&guard.condition, guard.holds) else { return };
+        let is_pair = |a: &Expr, b: Option<&Expr>| {
+            let to = chain.to.as_deref().map(terms::uncast);
+            (b.is_none() && (is_equal || to.is_none()) || b == to && (is_equal || self.is_in_loop)).then_some(a.clone())
+        };
+        let tested = is_pair(left, right).into_iter().chain(right.and_then(|right| is_pair(right, Some(left))));
+        for pointer in tested.collect::<Vec<Expr>>() {
+            let is_next = chain.predecessor(&pointer).as_ref() == Some(&chain.of) && chain.to.is_none();
+            let beyond = match (pointer == *terms::uncast(&chain.of), is_next) {
+                (true, _) => Linear::from(var),
+                (_, true) if !is_equal || chain.via.len() == 1 => Linear::from(var) - 1,
+                _ => continue,
+            };
+            self.emit(loopbound_bounds::Command::Assume(if is_equal {
+                Atom::Zero(beyond)
+            } else {
+                Atom::Nonnegative(beyond - 1)
+            }));
+        }
+    }
+}
+
+fn links_in(chain: &Chain, pointer: &Expr) -> usize {
+    chain.predecessor(pointer).map_or(0, |node| 1 + links_in(chain, &node))
+}
+
+pub(crate) fn link_place(node: &E, link: &crate::key::Link) -> P {
+    let record = terms::pointee(&node.ty).cloned().unwrap_or(loopbound_ir::Type::Unknown);
+    link.iter().fold(terms::deref(node, &record), |place, field| terms::field(&place, field))
+}
+
+/// The pointers that a condition compares (`None` for null), and whether they are equal on this side.
+pub(crate) fn pointer_test(condition: &Expr, holds: bool) -> Option<(&Expr, Option<&Expr>, bool)> {
+    match &condition.kind {
+        _ if terms::is_pointer(&condition.ty) => Some((terms::uncast(condition), None, !holds)),
+        ExprKind::Binary(op @ (BinaryOp::Equal | BinaryOp::NotEqual), a, b) if terms::is_pointer(&a.ty) => {
+            let (a, b) = if constant(a) == Some(0) { (b, a) } else { (a, b) };
+            let other = (constant(b) != Some(0)).then(|| terms::uncast(b));
+            Some((terms::uncast(a), other, (*op == BinaryOp::Equal) == holds))
+        }
+        _ => None,
+    }
+}

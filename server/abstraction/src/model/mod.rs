@@ -1,0 +1,226 @@
+//! The meaning of C statements for the numbers that keys stand for.
+//!
+//! It is asked backwards: given a key after a statement, what is its value in terms of keys before it? So only the
+//! keys that a loop's exits depend on ever exist.
+
+mod arithmetic;
+mod calls;
+mod cells;
+mod lists;
+mod strings;
+
+use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_ir::{Body, Guard, Statement, StatementKind, Type};
+use loopbound_numeric::{Linear, Var};
+use rustc_hash::FxHashMap;
+
+pub(crate) use calls::Arguments;
+pub(crate) use lists::{link_place, pointer_test};
+pub(crate) use strings::size_of;
+
+use crate::callee::Callees;
+use crate::key::Key;
+use crate::memory::Families;
+use crate::text::source::Source as Text;
+use crate::{Assumption, AssumptionKind};
+
+/// Past this many keys, memory is no longer tracked.
+const MOST_KEYS: usize = 3000;
+
+/// What is known of a function before any integer program is made of it.
+pub(crate) struct Function<'a> {
+    pub body: &'a Body,
+    pub callees: Callees,
+    pub families: Families,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Role {
+    /// It lives from statement to statement.
+    Tracked(Key),
+    /// It holds the key's value at the one point where it is defined.
+    Snapshot(Key),
+    Temporary,
+}
+
+/// Why a value was given up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Loss {
+    pub source: Source,
+    /// The outside world decides the value.
+    pub is_external: bool,
+    /// A phrase such as "is set by `f`".
+    pub how: String,
+}
+
+/// What one statement does to one key.
+#[derive(Debug, Default)]
+pub(crate) struct Change {
+    /// One of these runs first.
+    pub choices: Vec<Vec<Command>>,
+    pub commands: Vec<Command>,
+    /// `None` if the key keeps its value.
+    pub value: Option<Linear>,
+    pub assumes: Vec<Assumption>,
+    pub losses: Vec<Loss>,
+}
+
+pub(crate) struct Model<'a> {
+    pub function: &'a Function<'a>,
+    pub roles: Vec<Role>,
+    pub ranges: Vec<Range>,
+    tracked: FxHashMap<Key, Var>,
+    /// The change that is being put together.
+    pub change: Change,
+    /// The number of the statement at hand, and whether it is in a loop.
+    pub position: usize,
+    pub is_in_loop: bool,
+    /// For each call whose outcomes are in use, the variables that hold its outputs.
+    outputs: FxHashMap<usize, Option<Vec<Var>>>,
+    /// For each terminator, a place that stands for any element of its arrays.
+    samples: FxHashMap<Var, Option<crate::terms::P>>,
+}
+
+pub(crate) fn range_of(ty: &Type) -> Range {
+    match ty {
+        Type::Bool => Range::between(0, 1),
+        Type::Int(int) => Range::between((*int).min(), (*int).max()),
+        _ => Range::default(),
+    }
+}
+
+/// No object has more elements or nodes.
+pub(crate) const COUNT: Range = Range { least: Some(0), greatest: Some(1 << 48) };
+
+impl<'a> Function<'a> {
+    pub fn new(body: &'a Body, environment: &dyn crate::Environment) -> Function<'a> {
+        let callees = Callees::resolve(body, environment);
+        Function { body, families: Families::of(body, &callees), callees }
+    }
+}
+
+impl<'a> Model<'a> {
+    pub fn new(function: &'a Function<'a>) -> Model<'a> {
+        Model {
+            function,
+            roles: Vec::new(),
+            ranges: Vec::new(),
+            tracked: FxHashMap::default(),
+            change: Change::default(),
+            position: 0,
+            is_in_loop: false,
+            outputs: FxHashMap::default(),
+            samples: FxHashMap::default(),
+        }
+    }
+
+    pub fn text(&self) -> Text<'a> {
+        Text::new(self.function.body)
+    }
+
+    pub fn fresh(&mut self, role: Role, range: Range) -> Var {
+        self.roles.push(role);
+        self.ranges.push(range);
+        Var(self.roles.len() as u32 - 1)
+    }
+
+    pub fn var(&mut self, key: Key) -> Var {
+        if let Some(&var) = self.tracked.get(&key) {
+            return var;
+        }
+        let range = match &key {
+            Key::Value(place) => range_of(&place.ty),
+            Key::Length(_) | Key::Strlen(..) => COUNT,
+            _ => Range::default(),
+        };
+        let var = self.fresh(Role::Tracked(key.clone()), range);
+        self.tracked.insert(key, var);
+        var
+    }
+
+    pub fn existing(&self, key: &Key) -> Option<Var> {
+        self.tracked.get(key).copied()
+    }
+
+    pub fn tracked_key(&self, var: Var) -> Option<&Key> {
+        if let Role::Tracked(key) = &self.roles[var.index()] { Some(key) } else { None }
+    }
+
+    fn is_crowded(&self) -> bool {
+        self.tracked.len() > MOST_KEYS
+    }
+
+    pub fn take(&mut self) -> Change {
+        std::mem::take(&mut self.change)
+    }
+
+    pub fn emit(&mut self, command: Command) {
+        self.change.commands.push(command);
+    }
+
+    pub fn require(&mut self, nonnegative: Linear) {
+        self.emit(Command::Assume(Atom::Nonnegative(nonnegative)));
+    }
+
+    pub fn imply(&mut self, given: Vec<Atom>, then: Atom) {
+        self.emit(Command::Imply(loopbound_bounds::Implication { given, then }));
+    }
+
+    pub fn arbitrary(&mut self, range: Range, source: Source) -> Linear {
+        let var = self.fresh(Role::Temporary, range);
+        self.emit(Command::Havoc(var, source));
+        var.into()
+    }
+
+    fn lose(&mut self, range: Range, loss: Loss) -> Linear {
+        let value = self.arbitrary(range, loss.source);
+        self.change.losses.push(loss);
+        value
+    }
+
+    fn assume(&mut self, kind: AssumptionKind, text: String) {
+        self.change.assumes.push(Assumption { kind, text });
+    }
+
+    /// What the statement does to the variable's key.
+    pub fn statement(&mut self, statement: &Statement, var: Var) -> Change {
+        let Some(key) = self.tracked_key(var).cloned() else { return Change::default() };
+        let value = match (&key, &statement.kind) {
+            (Key::Literal(_), _) | (_, StatementKind::Iterate(_)) => None,
+            (Key::Terminator(family, scan), kind) => self.terminator_after(kind, var, *family, scan),
+            (_, kind) => self.key_after(kind, var, &key),
+        };
+        Change { value: value.filter(|value| value.as_var() != Some(var)), ..self.take() }
+    }
+
+    /// What passing the guard tells about the variable's key, apart from the guard's own condition.
+    pub fn guard(&mut self, guard: &Guard, var: Var) -> Change {
+        match self.tracked_key(var).cloned() {
+            Some(Key::Length(chain)) => self.length_at_guard(guard, var, &chain),
+            Some(Key::Terminator(family, scan)) => self.note_reads(&guard.condition, var, family, &scan),
+            _ => {}
+        }
+        self.take()
+    }
+}
+
+impl Loss {
+    pub fn unknown(how: String) -> Loss {
+        Loss { source: Source::Unknown, is_external: false, how }
+    }
+
+    pub fn data(how: String) -> Loss {
+        Loss { source: Source::Data, is_external: false, how }
+    }
+}
+
+impl Change {
+    pub fn is_empty(&self) -> bool {
+        self.value.is_none() && self.commands.is_empty() && self.choices.is_empty() && self.assumes.is_empty()
+    }
+
+    pub fn reads(&self) -> Vec<Var> {
+        let commands = self.commands.iter().chain(self.choices.iter().flatten());
+        commands.flat_map(Command::reads).chain(self.value.iter().flat_map(Linear::vars)).collect()
+    }
+}

@@ -1,0 +1,249 @@
+//! Arrays that end in a terminator.
+//!
+//! A variable holds the address of some terminator. An element that is not zero is not at that address, so a scan
+//! that starts below it never passes it. A store that may hit it makes the variable arbitrary.
+
+use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_numeric::{Linear, Var};
+
+use super::cells::table_entries;
+use super::{COUNT, Loss, Model, Role};
+use crate::AssumptionKind;
+use crate::callee::Callee;
+use crate::key::{Key, Scan, element_at, literal};
+use crate::memory::Overlap;
+use crate::terms::{self, E, P, constant};
+
+pub(crate) fn size_of(body: &Body, ty: &Type) -> Option<i64> {
+    match ty {
+        Type::Bool => Some(1),
+        Type::Int(int) => (int.bits % 8 == 0).then_some((int.bits / 8).into()),
+        Type::Float { bytes } => Some((*bytes).into()),
+        Type::Pointer(_) => Some(body.pointer_bytes.into()),
+        Type::Array { element, length } => size_of(body, element)?.checked_mul(i64::try_from((*length)?).ok()?),
+        Type::Record(name) => i64::try_from(body.records.get(name)?.size?).ok(),
+        Type::Void | Type::Function | Type::Unknown => None,
+    }
+}
+
+fn literal_length(units: &[u32]) -> i128 {
+    units.iter().position(|&unit| unit == 0).unwrap_or(units.len()) as i128
+}
+
+impl Model<'_> {
+    pub fn element(&self, place: &P) -> Option<(E, Scan)> {
+        element_at(place, &|ty| size_of(self.function.body, ty))
+    }
+
+    /// The length from `of` at this point. From here on the family's terminator is the one that ends it.
+    pub fn strlen(&mut self, of: &E, scan: &Scan) -> Linear {
+        if let Some(units) = literal(of).filter(|_| scan.field.is_none()) {
+            return literal_length(units).into();
+        }
+        let length = self.fresh(Role::Snapshot(Key::Strlen(of.clone(), scan.clone())), COUNT);
+        self.emit(match constant_length(of, scan) {
+            Some(known) => Command::Assign(vec![(length, known.into())]),
+            None => Command::Havoc(length, Source::Unknown),
+        });
+        if let Some(family) = self.function.families.of_pointer(of) {
+            let (start, terminator) = (self.value(of), self.var(Key::Terminator(family, scan.clone())));
+            let end = start.plus_scaled(&length.into(), scan.stride.into());
+            let room = Linear::from(terminator) - &start;
+            self.imply(vec![Atom::Nonnegative(room)], Atom::Nonnegative(Linear::from(terminator) - &end));
+            self.emit(Command::Assign(vec![(terminator, end)]));
+        }
+        length.into()
+    }
+
+    /// Where the function starts, the terminator is that of the family's first pointer from outside.
+    pub fn first_terminator(&mut self, family: usize, scan: &Scan, named: &[P]) -> Option<Linear> {
+        let (body, families) = (self.function.body, &self.function.families);
+        let parameters = (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty));
+        let pointer_to = |place: P| match &place.ty {
+            Type::Array { element, .. } => {
+                let index = terms::expr(ExprKind::Int(0), Type::Bool);
+                let kind = PlaceKind::Index { array: place.clone(), index, stride: size_of(body, element) };
+                terms::address(&Place { kind, ty: (**element).clone(), is_volatile: false }.into())
+            }
+            _ => terms::load(&place),
+        };
+        let fits = |of: &E| {
+            let size = terms::pointee(&of.ty).and_then(|element| size_of(body, element));
+            size == Some(scan.stride) && families.of_pointer(of) == Some(family)
+        };
+        let of = parameters.chain(named.iter().cloned()).map(pointer_to).find(fits)?;
+        let length = match constant_length(&of, scan) {
+            Some(length) => length.into(),
+            None => Linear::from(self.var(Key::Strlen(of.clone(), scan.clone()))),
+        };
+        Some(self.value(&of).plus_scaled(&length, scan.stride.into()))
+    }
+
+    pub(super) fn note_reads(&mut self, value: &Expr, terminator: Var, family: usize, scan: &Scan) {
+        for place in terms::loads(value) {
+            if let Some((element, _)) = self.element(place).filter(|(_, own)| own == scan)
+                && self.function.families.of_pointer(&element) == Some(family)
+            {
+                let (content, distance) = (self.load(place).form, self.value(&element) - &terminator.into());
+                self.imply(vec![Atom::Apart(content, 1)], Atom::Apart(distance, scan.stride.into()));
+            }
+        }
+    }
+
+    pub(super) fn terminator_after(
+        &mut self,
+        statement: &StatementKind,
+        var: Var,
+        family: usize,
+        scan: &Scan,
+    ) -> Option<Linear> {
+        let families = &self.function.families;
+        match statement {
+            StatementKind::Assign(target, value) => {
+                if let Some(units) = literal(value).filter(|_| scan.field.is_none() && !scan.is_pointer)
+                    && families.of_pointer(&terms::load(target)) == Some(family)
+                    && terms::pointee(&terms::uncast(value).ty).and_then(|ty| size_of(self.function.body, ty))
+                        == Some(scan.stride)
+                {
+                    return Some(self.value(value) + literal_length(units) * i128::from(scan.stride));
+                }
+                if let (Some(units), Type::Array { element, length }) = (literal(value), &target.ty)
+                    && families.of_object(target) == Some(family)
+                    && size_of(self.function.body, element) == Some(scan.stride)
+                    && length.is_some_and(|length| literal_length(units) < length.into())
+                {
+                    return Some(self.address(target) + literal_length(units) * i128::from(scan.stride));
+                }
+                if terms::as_local(target).is_some() {
+                    self.note_reads(value, var, family, scan);
+                }
+                self.terminator_after_store(target, value, var, family, scan)
+            }
+            StatementKind::Zero(target) => match (&target.ty, families.of_object(target) == Some(family)) {
+                (Type::Array { length: Some(length @ 1..), element }, true)
+                    if size_of(self.function.body, element) == Some(scan.stride) =>
+                {
+                    Some(self.address(target) + i128::from(length - 1) * i128::from(scan.stride))
+                }
+                _ => None,
+            },
+            StatementKind::Call(call) => self.terminator_after_call(call, var, family, scan),
+            StatementKind::Clobber { what } => Some(self.lost_terminator(what)),
+            _ => None,
+        }
+    }
+
+    fn lost_terminator(&mut self, culprit: &str) -> Linear {
+        self.lose(Range::default(), Loss::unknown(format!("may be overwritten by {culprit}")))
+    }
+
+    /// An element of the family, for questions about aliasing.
+    fn sample(&self, family: usize, scan: &Scan) -> Option<P> {
+        let graph = &self.function.body.graph.0;
+        let statements =
+            graph.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind));
+        let values = graph.edge_weights().flatten().map(|guard| &guard.condition).chain(statements);
+        values.into_iter().find_map(|value| {
+            let is_member = |pointer: &Expr| self.function.families.of_pointer(pointer) == Some(family);
+            let is_element = |place: &&P| self.element(place).is_some_and(|(at, own)| own == *scan && is_member(&at));
+            let string = (*scan == Scan::STRING && terms::is_pointer(&value.ty) && is_member(value))
+                .then(|| terms::deref(value, &Type::Int(loopbound_ir::IntType { bits: 8, signed: true })));
+            terms::loads(value).into_iter().find(is_element).cloned().or(string)
+        })
+    }
+
+    /// Any element of the family, at an index that is not known.
+    fn any_element(&mut self, var: Var, family: usize, scan: &Scan) -> Option<P> {
+        if let Some(known) = self.samples.get(&var) {
+            return known.clone();
+        }
+        let sample = self.sample(family, scan).and_then(|sample| {
+            let (pointer, _) = self.element(&sample)?;
+            let index = terms::expr(ExprKind::Unknown("i".into()), Type::Unknown);
+            let element: P = match &pointer.kind {
+                ExprKind::Address(own) if let PlaceKind::Index { array, stride, .. } = &own.kind => {
+                    Place { kind: PlaceKind::Index { array: array.clone(), index, stride: *stride }, ..(**own).clone() }
+                        .into()
+                }
+                ExprKind::Offset { pointer: base, .. } => offset_element(base, index, scan)?,
+                _ => offset_element(&pointer, index, scan)?,
+            };
+            Some(scan.field.as_ref().map_or(element.clone(), |field| terms::field(&element, field)))
+        });
+        self.samples.insert(var, sample.clone());
+        sample
+    }
+
+    fn terminator_after_store(
+        &mut self,
+        target: &P,
+        value: &E,
+        var: Var,
+        family: usize,
+        scan: &Scan,
+    ) -> Option<Linear> {
+        let families = &self.function.families;
+        if terms::as_local(target).is_some_and(|id| !families.is_addressed(id)) {
+            return None;
+        }
+        let (text, is_zero) = (self.text(), constant(value) == Some(0));
+        let own = self.element(target).filter(|(at, own)| own == scan && families.of_pointer(at) == Some(family));
+        if let Some((element, _)) = own {
+            if is_zero {
+                return (!self.is_in_loop).then(|| self.value(&element));
+            }
+            let (distance, after) =
+                (self.value(&element) - &var.into(), self.arbitrary(Range::default(), Source::Unknown));
+            self.imply(vec![Atom::Apart(distance, 1)], Atom::Zero(&after - &var.into()));
+            self.change
+                .losses
+                .push(Loss::unknown(format!("may be overwritten by the store to `{}`", text.sketch_place(target))));
+            return Some(after);
+        }
+        let element = self.any_element(var, family, scan);
+        match element.as_ref().map_or(Overlap::May, |element| families.overlap(target, element)) {
+            _ if is_zero => None,
+            Overlap::No => None,
+            Overlap::Outside => {
+                let text = format!("the store to `{}` leaves the terminator in place", text.sketch_place(target));
+                self.assume(AssumptionKind::NoAlias, text);
+                None
+            }
+            Overlap::May => Some(self.lost_terminator(&format!("the store to `{}`", text.sketch_place(target)))),
+        }
+    }
+
+    fn terminator_after_call(&mut self, call: &Call, var: Var, family: usize, scan: &Scan) -> Option<Linear> {
+        if let Callee::Library(model) = self.function.callees.of(call)
+            && let Some(target) = call.arguments.first().filter(|_| !model.string.is_empty() && *scan == Scan::STRING)
+            && self.function.families.of_pointer(target) == Some(family)
+        {
+            let lengths: Option<Vec<Linear>> = model.string.iter().map(|&amount| self.amount(call, amount)).collect();
+            if let Some(lengths) = lengths {
+                return Some(lengths.iter().fold(self.value(target), |sum, length| sum + length));
+            }
+        }
+        let Some(element) = self.any_element(var, family, scan) else { return Some(self.lost_terminator("a call")) };
+        let survives = self.cell_survives_call(call, &element, "the terminator");
+        survives.err().map(|loss| self.lose(Range::default(), loss))
+    }
+}
+
+fn offset_element(base: &E, index: E, scan: &Scan) -> Option<P> {
+    let kind = ExprKind::Offset { pointer: base.clone(), index, stride: Some(scan.stride) };
+    Some(terms::deref(&terms::expr(kind, base.ty.clone()), terms::pointee(&base.ty)?))
+}
+
+/// The index of the terminator in a constant table.
+fn constant_length(of: &Expr, scan: &Scan) -> Option<i128> {
+    let ExprKind::Address(first) = &of.kind else { return None };
+    let PlaceKind::Index { array, index, stride } = &first.kind else { return None };
+    let index = (constant(index) == Some(0)).then(|| terms::expr(ExprKind::Unknown("i".into()), index.ty.clone()))?;
+    let any: P =
+        Place { kind: PlaceKind::Index { array: array.clone(), index, stride: *stride }, ..(**first).clone() }.into();
+    let marker: P = scan.field.as_ref().map_or(any.clone(), |field| terms::field(&any, field));
+    let entries = table_entries(&marker)?;
+    let known = entries.iter().take_while(|entry| **entry != Constant::Unknown);
+    known.into_iter().position(|entry| *entry == Constant::Int(0)).map(|position| position as i128)
+}

@@ -1,0 +1,244 @@
+//! From the solver's answers to what the user is told.
+
+mod derivation;
+mod reasons;
+mod warnings;
+
+use loopbound_bounds::{Estimate, LoopAnswer, Solver};
+use loopbound_ir::{BlockId, SiteId};
+use loopbound_numeric::{Bound, Linear, Prover, Var};
+
+use crate::key::Key;
+use crate::loops::{Loops, ancestors};
+use crate::model::{Function, Role};
+use crate::slice::{CallSite, Legend, Plan, Work};
+use crate::summary::{Cost, Effects};
+use crate::text::claim::{abridged, claim};
+use crate::text::listing::Listing;
+use crate::text::source::Source;
+use crate::{AssertionVerdict, Finding, FindingKind, LoopFacts, Verdict};
+
+/// One loop's facts, with its total in a form that can be added up.
+#[derive(Clone, Debug)]
+pub(crate) struct LoopReport {
+    pub facts: LoopFacts,
+    pub total: Option<Cost>,
+    pub terminates: bool,
+    pub finding: Option<Finding>,
+    /// Conditions on the function's inputs under which the loop is reached and never left.
+    pub hang: Option<Effects>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct CallReport {
+    pub position: usize,
+    pub block: BlockId,
+    pub site: SiteId,
+    pub name: loopbound_ir::Name,
+    pub total: Option<Cost>,
+    /// How the callee ends, given these arguments.
+    pub verdict: Verdict,
+    pub is_unknown: bool,
+    /// Its cost is the length of a string or list that the loops around it walk or change.
+    pub rescans: bool,
+    pub finding: Option<Finding>,
+    pub hang: Option<Effects>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Report {
+    pub loops: Vec<Option<LoopReport>>,
+    pub calls: Vec<CallReport>,
+    pub assertions: Vec<(SiteId, AssertionVerdict)>,
+    pub findings: Vec<Finding>,
+    pub integer_program: String,
+    /// Every call is listed.
+    pub is_complete: bool,
+}
+
+pub(crate) struct Reporter<'a> {
+    pub function: &'a Function<'a>,
+    pub loops: &'a Loops,
+    pub source: Source<'a>,
+    pub legend: &'a Legend,
+    pub solver: &'a Solver<'a>,
+    pub plan: &'a Plan,
+}
+
+impl Reporter<'_> {
+    pub fn report(&self) -> Report {
+        let (answers, charges) = self.solver.bounds(self.legend.charge_count);
+        let names = |var: Var| self.listed_name(var);
+        let is_hidden = |var: Var| self.is_hidden(var);
+        let mut listing = Listing::new(self.solver.program(), &names, &is_hidden);
+        let mut entries = vec![None; answers.len()];
+        for (node, own) in self.solver.program().nodes.iter().enumerate().rev() {
+            own.enters.into_iter().for_each(|index| entries[index] = Some(node));
+        }
+        let mut report = Report { is_complete: !self.plan.wanted.contains(&false), ..Report::default() };
+        for (index, answer) in answers.iter().enumerate().take(self.function.body.loops.len()) {
+            report.loops.push(self.plan.wanted[index].then(|| {
+                let mut own = self.loop_report(index, answer);
+                own.facts.integer_program = entries[index].map(|node| listing.code(node)).unwrap_or_default();
+                own
+            }));
+        }
+        if !self.function.body.loops.is_empty() {
+            report.integer_program = listing.code(0);
+        }
+        for call in &self.legend.calls {
+            let (total, is_discharged) = match call.work {
+                Work::Free => (Some(Estimate::default()), true),
+                Work::Charge(id) => (charges[id].total.clone(), charges[id].is_discharged),
+                Work::Loop(index) => (answers[index].total.clone(), true),
+                Work::Unknown => (None, false),
+            };
+            report.calls.push(self.call_report(call, total, is_discharged));
+        }
+        self.assertions(&mut report);
+        report
+    }
+
+    fn listed_name(&self, var: Var) -> Option<String> {
+        let key = self.legend.key(var)?;
+        let is_temporary = |place: &crate::terms::P| {
+            crate::terms::as_local(place).is_some_and(|id| self.function.body.locals[id.0 as usize].name.is_none())
+        };
+        let is_listed = !key.exprs().iter().any(|value| crate::terms::loaded(value).is_some_and(is_temporary));
+        is_listed.then(|| self.source.key(key))
+    }
+
+    /// Pointers to nodes are told by their lengths.
+    fn is_hidden(&self, var: Var) -> bool {
+        let is_node = |ty: &loopbound_ir::Type| {
+            self.legend
+                .norms
+                .iter()
+                .any(|&(_, norm)| matches!(self.legend.key(norm), Some(Key::Length(chain)) if chain.of.ty == *ty))
+        };
+        matches!(self.legend.roles.get(var.index()), Some(Role::Tracked(Key::Value(place))) if is_node(&place.ty))
+    }
+
+    /// The estimate over keys, for what happens in `blocks`.
+    fn cost(&self, estimate: &Estimate, blocks: &[BlockId], is_each: bool) -> Option<Cost> {
+        let mut named: Vec<Var> = estimate.requires.iter().chain([&estimate.bound]).flat_map(Bound::vars).collect();
+        named.sort_unstable();
+        named.dedup();
+        let inputs: Vec<Key> = named.iter().map(|&var| self.legend.key(var).cloned()).collect::<Option<_>>()?;
+        let mut number =
+            |form: &Linear| Some(Bound::from(&form.rename(|var| Var(named.binary_search(&var).unwrap_or(0) as u32))));
+        let mut renamed = |bound: &Bound| bound.map_linear(&mut number, &Prover::default());
+        let mut support = [&estimate.support[..], &named].concat();
+        if estimate.bound.as_constant().is_some() {
+            // A constant may come from invariants alone, and those from any test.
+            support.extend(blocks.iter().filter_map(|block| self.legend.tested[block.index()].as_ref()).flatten());
+        }
+        let mut assumes =
+            self.legend.assumptions(self.function.body, blocks, &support, if is_each { &named } else { &[] });
+        assumes.extend(self.legend.finiteness(&self.source, &estimate.support, &named));
+        let requires = estimate.requires.iter().map(&mut renamed).collect::<Option<_>>()?;
+        Some(Cost { inputs, bound: renamed(&estimate.bound)?, requires, assumes: abridged(assumes) })
+    }
+
+    fn loop_report(&self, index: usize, answer: &LoopAnswer) -> LoopReport {
+        let body = self.function.body;
+        let own = &body.loops[index];
+        let each =
+            answer.each.as_ref().filter(|_| own.entry.is_some()).and_then(|each| self.cost(each, &own.blocks, true));
+        let nest = ancestors(body, index).last().map_or(&own.blocks, |outer| &body.loops[outer].blocks);
+        let total = answer.total.as_ref().and_then(|total| self.cost(total, nest, false));
+        let mut facts = LoopFacts::unknown("");
+        facts.each = each.and_then(|each| claim(&self.source, &each, Some(index)));
+        facts.total = total.as_ref().and_then(|total| claim(&self.source, total, None));
+        if let Some(each) = &mut facts.each
+            && let Some((_, value, name)) =
+                body.constant_names.iter().find(|own| own.0.0 as usize == index && own.1.to_string() == each.text)
+        {
+            each.text = format!("{name} = {value}");
+        }
+        let claims = || facts.each.iter().chain(&facts.total);
+        facts.verdict = match (claims().any(|own| own.requires.is_empty()), claims().count()) {
+            (true, _) => Verdict::Bounded,
+            (false, 1..) => Verdict::Conditional,
+            (false, 0) if answer.terminates => Verdict::Terminates,
+            (false, 0) => Verdict::Unknown,
+        };
+        let is_amortized = |total: &Estimate| total.arguments.iter().any(|own| own.is_amortized);
+        facts.is_amortized =
+            own.parent.is_some() && facts.total.is_some() && answer.total.as_ref().is_some_and(is_amortized);
+        facts.derivation = self.derivation(index, answer);
+        (facts.reason, facts.advice) = self.reason(index, answer, &facts).unzip();
+        facts.advice = facts.advice.filter(|advice| !advice.is_empty());
+        let terminates = answer.terminates || facts.verdict == Verdict::Bounded;
+        let mut report = LoopReport { facts, total, terminates, finding: None, hang: None };
+        if !terminates {
+            self.judge_endless(index, answer, &mut report);
+        }
+        report
+    }
+
+    fn call_report(&self, call: &CallSite, total: Option<Estimate>, is_discharged: bool) -> CallReport {
+        let body = self.function.body;
+        let nest = self.loops.within[call.block.index()].and_then(|index| ancestors(body, index).last());
+        let own_block = [call.block];
+        let total = total.and_then(|mut total| {
+            if call.work == Work::Free {
+                return Some(Cost { assumes: call.assumes.clone(), ..Cost::default() });
+            }
+            total.support.extend(&call.reads);
+            let mut cost = self.cost(&total, nest.map_or(&own_block[..], |outer| &body.loops[outer].blocks), false)?;
+            // What the callee takes for granted of a structure is now said of the caller's, if anything.
+            let is_passed_on = |own: &&crate::Assumption| {
+                !matches!(own.kind, crate::AssumptionKind::Acyclic | crate::AssumptionKind::Terminated)
+            };
+            cost.assumes.extend(call.assumes.iter().filter(is_passed_on).cloned());
+            Some(cost)
+        });
+        let verdict =
+            if call.verdict == Verdict::Conditional && is_discharged { Verdict::Bounded } else { call.verdict };
+        let is_length = |var: &&Var| matches!(self.legend.key(**var), Some(Key::Length(_) | Key::Terminator(..)));
+        let rescans = nest.is_some_and(|outer| {
+            let lengths: Vec<Var> = call.reads.iter().filter(is_length).copied().collect();
+            let walked = self.legend.closure(self.exit_vars(outer));
+            let is_built = |var: &Var| self.legend.is_stored_in(*var, &body.loops[outer].blocks);
+            lengths.iter().any(|var| walked.contains(var) || is_built(var))
+        });
+        let CallSite { position, block, site, is_unknown, .. } = *call;
+        let mut report = CallReport {
+            position,
+            block,
+            site,
+            name: call.name.clone(),
+            total,
+            verdict,
+            is_unknown,
+            rescans,
+            finding: None,
+            hang: None,
+        };
+        self.judge_call(call, &mut report);
+        report
+    }
+
+    fn assertions(&self, report: &mut Report) {
+        for &site in &self.function.body.assertions {
+            let mut nodes =
+                self.legend.failures.iter().filter(|own| own.0 == site && self.solver.may_reach(own.1)).peekable();
+            if nodes.peek().is_none() {
+                report.assertions.push((site, AssertionVerdict::Proved));
+                continue;
+            }
+            // An assertion about the arguments is a contract, and `assert(0)` marks what its author holds impossible.
+            let witness = nodes.filter(|_| self.plan.all_guards).find_map(|own| self.solver.run_to(own.1));
+            let fails = witness.is_some_and(|witness| witness.is_closed && !witness.marks.is_empty());
+            report.assertions.push((site, if fails { AssertionVerdict::Fails } else { AssertionVerdict::Unknown }));
+            let message = "this assertion fails on some run, whatever the arguments are".to_owned();
+            report.findings.extend(fails.then_some(Finding {
+                kind: FindingKind::AssertionFails,
+                site,
+                message,
+                related: Vec::new(),
+            }));
+        }
+    }
+}

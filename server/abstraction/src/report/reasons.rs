@@ -1,0 +1,102 @@
+//! Why a loop has no bound, in the user's terms, and what would help.
+
+use loopbound_bounds::{LoopAnswer, Obstacle, Source};
+use loopbound_numeric::Var;
+
+use super::Reporter;
+use crate::LoopFacts;
+use crate::key::Key;
+use crate::loops::ancestors;
+use crate::model::Loss;
+
+const COPY: &str = "copy the limit into a local variable before the loop";
+const ASSUME: &str = "state what you know in a `// loopbound: assume` comment";
+
+impl Reporter<'_> {
+    /// The variables that decide whether the loop is left.
+    pub(super) fn exit_vars(&self, index: usize) -> Vec<Var> {
+        let exits = self.loops.exits(self.function.body, index);
+        let tested = exits.iter().filter_map(|exit| self.legend.tested[exit.0.index()].as_ref()).flatten().copied();
+        tested.chain(self.legend.norms.iter().filter(|norm| norm.0 == index).map(|norm| norm.1)).collect()
+    }
+
+    fn blame(&self, var: Var, loss: &Loss) -> String {
+        let is_temporary = |place: &crate::terms::P| {
+            crate::terms::as_local(place).is_some_and(|id| self.function.body.locals[id.0 as usize].name.is_none())
+        };
+        match self.legend.key(var) {
+            None => format!("the exit test {}", loss.how),
+            Some(Key::Value(place)) if is_temporary(place) => format!("the exit depends on a value that {}", loss.how),
+            Some(Key::Terminator(..)) => format!("the terminator {}", loss.how),
+            Some(key) => format!("`{}` {}", self.source.key(key), loss.how),
+        }
+    }
+
+    pub(super) fn reason(&self, index: usize, answer: &LoopAnswer, facts: &LoopFacts) -> Option<(String, String)> {
+        if facts.each.is_some() && facts.total.is_some() {
+            return None;
+        }
+        let body = self.function.body;
+        let names = |vars: &[Var]| {
+            let known =
+                vars.iter().filter(|&&var| self.legend.key(var).is_some_and(|key| !matches!(key, Key::Terminator(..))));
+            let mut names: Vec<String> = known.map(|&var| format!("`{}`", self.name(var))).collect();
+            names.dedup();
+            names.truncate(3);
+            names.join(", ")
+        };
+        let own = &body.loops[index];
+        let everywhere: Vec<_> = body.graph.0.node_indices().collect();
+        let (reason, advice) = match &answer.obstacle {
+            Some(Obstacle::Effort) => (
+                "the loop has too many paths and variables for the analysis's step limit".to_owned(),
+                "move part of the body into a function",
+            ),
+            _ if facts.each.is_some() || answer.terminates => {
+                let limits: Vec<Var> =
+                    answer.each.iter().flat_map(|each| each.bound.vars()).chain(self.exit_vars(index)).collect();
+                let cause = self
+                    .legend
+                    .losses_in(&everywhere, &limits)
+                    .first()
+                    .map(|(var, loss)| format!(": {}", self.blame(*var, loss)));
+                let scope =
+                    if facts.each.is_some() { "the function's arguments" } else { "values that have a name here" };
+                let outer = (ancestors(body, index).count() > 1 && facts.each.is_some())
+                    .then(|| ", or a loop around it has no total".to_owned());
+                (
+                    format!(
+                        "it ends, but its limit cannot be stated in {scope}{}",
+                        cause.or(outer).unwrap_or_default()
+                    ),
+                    "",
+                )
+            }
+            _ if facts.total.is_some() => ("only a total is known".to_owned(), ""),
+            _ if self.loops.exits(body, index).is_empty() => ("the loop has no exit".to_owned(), ""),
+            _ => {
+                let vars = self.exit_vars(index);
+                match self.legend.losses_in(&own.blocks, &vars).first() {
+                    Some((var, loss)) if loss.source == Source::Data && !loss.is_external => (
+                        format!("the exit depends on data: {}", self.blame(*var, loss)),
+                        "add a limit on the number of iterations",
+                    ),
+                    Some((var, loss)) => {
+                        (self.blame(*var, loss), if loss.how.starts_with("may be") { COPY } else { "" })
+                    }
+                    None if own.entry.is_none() && own.kind != loopbound_ir::LoopKind::Goto => {
+                        ("a jump enters the loop in the middle, and no measure falls on every path".to_owned(), "")
+                    }
+                    None => (
+                        format!(
+                            "nothing shows that {} gets closer to an exit on every path",
+                            Some(names(&vars)).filter(|own| !own.is_empty()).unwrap_or_else(|| "the loop".to_owned())
+                        ),
+                        ASSUME,
+                    ),
+                }
+            }
+        };
+        Some((reason, advice.to_owned()))
+    }
+}

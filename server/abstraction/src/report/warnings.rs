@@ -1,0 +1,191 @@
+//! Loops and calls that are not shown to end: which are meant so, which are proved endless, and which to warn of.
+
+use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Outcome, Witness};
+use loopbound_ir::{SiteId, StatementKind};
+use loopbound_numeric::{Linear, Var};
+
+use super::{CallReport, LoopReport, Reporter};
+use crate::key::Key;
+use crate::slice::CallSite;
+use crate::summary::Effects;
+use crate::text::claim::MATH;
+use crate::{Finding, FindingKind, Verdict, terms};
+
+impl Reporter<'_> {
+    fn is_observable(&self, index: usize) -> bool {
+        self.loops.statements(self.function.body, index).any(|own| match &own.kind {
+            StatementKind::Call(_) | StatementKind::Clobber { .. } => true,
+            other => terms::accessed(other).iter().any(|place| place.is_volatile),
+        })
+    }
+
+    /// Whether the integer program has every way out of the loop.
+    fn trusts_exits(&self, index: usize) -> bool {
+        let (body, vars) = (self.function.body, self.exit_vars(index));
+        let always_returns = self.loops.statements(body, index).all(|own| match &own.kind {
+            StatementKind::Call(call) => self.function.callees.of(call).summary().is_none_or(|own| !own.may_leave),
+            StatementKind::Clobber { .. } => false,
+            _ => true,
+        });
+        let is_assumed = !self.legend.assumptions(body, &body.loops[index].blocks, &vars, &[]).is_empty();
+        always_returns && !is_assumed && !self.plan.uses_array_lengths[index]
+    }
+
+    pub(super) fn judge_endless(&self, index: usize, answer: &LoopAnswer, report: &mut LoopReport) {
+        let (body, vars) = (self.function.body, self.exit_vars(index));
+        let own = &body.loops[index];
+        let has_exit = !self.loops.exits(body, index).is_empty();
+        let is_external = self.legend.losses_in(&own.blocks, &vars).iter().any(|(_, loss)| loss.is_external);
+        if report.facts.verdict == Verdict::Unknown && (is_external || !has_exit && self.is_observable(index)) {
+            report.facts.verdict = Verdict::External;
+        }
+        let is_main_loop = !has_exit && report.facts.verdict == Verdict::External;
+        let is_choice_only = || {
+            self.loops.statements(body, index).all(|own| match &own.kind {
+                StatementKind::Call(call) => !self.function.callees.of(call).is_observable(),
+                other => !terms::accessed(other).iter().any(|place| place.is_volatile),
+            })
+        };
+        if !self.plan.detailed[index] || self.plan.uses_array_lengths[index] || is_main_loop && !is_choice_only() {
+            return;
+        }
+        let Some(endless) = self.solver.endless(index, self.trusts_exits(index)) else { return };
+        let warn = |kind: FindingKind, message: String| {
+            Some(Finding { kind, site: own.site, message, related: self.path(&endless.marks) })
+        };
+        if let EndlessKind::ZeroStep(var) = endless.kind {
+            let message = format!(
+                "may never end: the step of `{}` comes from data, and nothing keeps it from being 0",
+                self.name(var)
+            );
+            report.facts.reason = Some(message.replacen("may never end: ", "", 1));
+            report.facts.advice = Some("leave the loop when the step is 0".to_owned());
+            report.facts.verdict =
+                if report.facts.verdict == Verdict::Conditional { Verdict::Conditional } else { Verdict::Unknown };
+            report.finding = warn(FindingKind::UnboundedLoop, message);
+            return;
+        }
+        report.hang = self.hang(&endless.witness).filter(|_| has_exit);
+        let narrow = answer.hazards.iter().find_map(|hazard| match hazard {
+            Hazard::Wrap { var: Some(var), greatest } if *greatest < HUGE => Some((*var, *greatest)),
+            _ => None,
+        });
+        if report.facts.verdict == Verdict::Conditional && !endless.witness.is_closed && narrow.is_none() {
+            let is_zero = |var: Var| endless.witness.state.contains(&(var, 0));
+            if let Some(Hazard::Multiplied(var)) =
+                answer.hazards.iter().find(|own| matches!(own, Hazard::Multiplied(var) if is_zero(*var)))
+            {
+                let message = format!("never ends if `{}` starts at 0: it is only multiplied", self.name(*var));
+                report.finding = warn(FindingKind::UnboundedLoop, message);
+            }
+            return;
+        }
+        // A flag that nothing sets is another way to write a main loop.
+        let is_flagged =
+            endless.witness.is_closed && !is_choice_only() && !self.changes_any(index, &vars) && vars.len() <= 2;
+        if is_flagged {
+            report.facts.verdict = Verdict::External;
+            return;
+        }
+        let message = self.describe(&endless, narrow);
+        report.facts.verdict = Verdict::Nonterminating;
+        report.facts.reason = Some(format!("it {message}"));
+        report.facts.advice = None;
+        report.finding = warn(FindingKind::NonterminatingLoop, message).filter(|_| has_exit);
+    }
+
+    fn changes_any(&self, index: usize, vars: &[Var]) -> bool {
+        let program = self.solver.program();
+        let inside = program.edges.iter().filter(|edge| program.is_inside(program.nodes[edge.source].within, index));
+        inside.flat_map(|edge| &edge.commands).flat_map(|command| command.writes()).any(|var| vars.contains(&var))
+    }
+
+    fn path(&self, marks: &[u32]) -> Vec<(SiteId, String)> {
+        let mut steps: Vec<(SiteId, String)> = Vec::new();
+        for mark in marks {
+            let step = (SiteId(mark / 2), format!("this test is {} each time", mark % 2 == 1));
+            if !steps.iter().any(|own| own.0 == step.0) {
+                steps.push(step);
+            }
+        }
+        steps
+    }
+
+    /// Conditions in the source's names. Pointers are only said to be null or not.
+    fn conditions(&self, region: &[Linear]) -> Vec<String> {
+        let mut found = Vec::new();
+        for form in loopbound_numeric::irredundant(region.to_vec()) {
+            let keys: Option<Vec<&Key>> = form.vars().map(|var| self.legend.key(var)).collect();
+            let (names, bound) = self.shown(&(&form).into());
+            let is_equality = region.contains(&-&form);
+            match keys.as_deref() {
+                Some([Key::Length(_) | Key::Terminator(..)]) | None => {}
+                _ if is_equality && form.terms().first().is_some_and(|term| term.1 < 0) => {}
+                Some([key]) if key.is_address() => {
+                    found.push(format!("`{}` is {}null", self.source.key(key), if is_equality { "" } else { "not " }));
+                }
+                _ if is_equality && bound.offset() == -1 => {
+                    found.push(format!("`{}`", names.inequality(&-bound, ["="; 4])))
+                }
+                _ => found.push(format!("`{}`", names.inequality(&bound, if is_equality { ["="; 4] } else { MATH }))),
+            }
+        }
+        found.truncate(4);
+        found
+    }
+
+    fn example(&self, witness: &Witness) -> String {
+        let shown = |&(var, value): &(Var, i128)| {
+            let key = self.legend.key(var).filter(|key| matches!(key, Key::Value(_)) && !key.is_address())?;
+            Some(format!("`{}` = {value}", self.source.key(key)))
+        };
+        let values = if witness.inputs.is_empty() { &witness.state } else { &witness.inputs };
+        let values: Vec<String> = values.iter().filter_map(shown).take(4).collect();
+        if values.is_empty() { String::new() } else { format!(" (for example with {})", values.join(", ")) }
+    }
+
+    fn describe(&self, endless: &Endless, narrow: Option<(Var, i128)>) -> String {
+        let conditions = self.conditions(&endless.region);
+        let when = if conditions.is_empty() { String::new() } else { format!(" when {}", conditions.join(" and ")) };
+        let why = match (&endless.kind, narrow) {
+            (_, Some((var, greatest))) => format!("`{}` cannot exceed {greatest} and wraps around", self.name(var)),
+            (EndlessKind::Repeats(0 | 1), _) => "an iteration changes nothing that the exits test".to_owned(),
+            (EndlessKind::Repeats(period), _) => format!("the same values come back every {period} iterations"),
+            (EndlessKind::Diverges, _) => "the values never get closer to an exit".to_owned(),
+            _ => "no exit test can ever succeed".to_owned(),
+        };
+        format!("never ends{when}: {why}{}", self.example(&endless.witness))
+    }
+
+    fn hang(&self, witness: &Witness) -> Option<Effects> {
+        let conditions = witness.conditions.as_ref()?;
+        let mut vars: Vec<Var> = conditions.iter().flat_map(Linear::vars).collect();
+        vars.sort_unstable();
+        vars.dedup();
+        let is_input = |var: &&Var| self.solver.program().inputs.contains(var);
+        let inputs =
+            vars.iter().map(|var| self.legend.key(*Some(var).filter(is_input)?).cloned()).collect::<Option<_>>()?;
+        let constraints =
+            conditions.iter().map(|own| own.rename(|var| Var(vars.binary_search(&var).unwrap_or(0) as u32))).collect();
+        Some(Effects { inputs, outcomes: vec![Outcome { constraints, is_exact: true }], ..Effects::default() })
+    }
+
+    /// A call is reported where its own arguments, and not its caller's, send the callee into an endless loop.
+    pub(super) fn judge_call(&self, call: &CallSite, report: &mut CallReport) {
+        let stuck = self.legend.hangs.iter().filter(|own| own.0 == call.position);
+        let Some(witness) = stuck.into_iter().find_map(|own| self.solver.run_to(own.1)) else { return };
+        report.hang = self.hang(&witness);
+        if witness.is_closed || call.verdict == Verdict::Nonterminating {
+            report.verdict = Verdict::Nonterminating;
+        }
+        if witness.is_closed && call.verdict == Verdict::Conditional {
+            let message = format!(
+                "`{}` never returns when it is called with these arguments{}",
+                call.name,
+                self.example(&witness)
+            );
+            report.finding =
+                Some(Finding { kind: FindingKind::NonterminatingLoop, site: call.site, message, related: Vec::new() });
+        }
+    }
+}

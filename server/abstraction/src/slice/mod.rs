@@ -1,0 +1,116 @@
+//! Slices a function to what its loops' exits, its calls' costs and its assertions depend on, as an integer program.
+
+mod assemble;
+mod demand;
+mod norms;
+mod seeds;
+mod support;
+
+use loopbound_bounds::{Charge, Command, Program};
+use loopbound_ir::{BlockId, Name, SiteId};
+use loopbound_numeric::{Linear, Var};
+
+pub(crate) use demand::{Slicer, is_outside};
+pub(crate) use norms::Miner;
+
+use crate::Assumption;
+use crate::key::Key;
+use crate::model::{Loss, Role};
+
+/// How much of a function goes into the program. Leaving out a guard or a fact only adds runs.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan {
+    /// For each loop: whether it is to be bounded; whether all its guards and scans count; and whether the lengths
+    /// of the arrays that it indexes do.
+    pub wanted: Vec<bool>,
+    pub detailed: Vec<bool>,
+    pub uses_array_lengths: Vec<bool>,
+    pub all_guards: bool,
+}
+
+/// What a statement, a guard or the entry of a loop contributes.
+#[derive(Debug, Default)]
+pub(crate) struct Slot {
+    /// Of each list of alternatives one runs, before the commands.
+    pub choices: Vec<Vec<Vec<Command>>>,
+    pub commands: Vec<Command>,
+    pub assigns: Vec<(Var, Linear)>,
+    /// These come first, before the charge.
+    pub prelude: Vec<Command>,
+    pub charge: Option<Charge>,
+    /// Under these conditions the callee never returns.
+    pub hang: Option<Vec<Command>>,
+    /// A run of the program through here need not be a real one.
+    pub is_doubtful: bool,
+    pub is_amortizable: bool,
+    /// The variables that a bound for the loop that is entered here may need as names.
+    pub kept: Vec<Var>,
+    /// The variables that a guard's facts have been added for.
+    pub facts_for: Vec<Var>,
+}
+
+/// Something that a variable's value in a block rests on.
+#[derive(Debug)]
+pub(crate) struct Note<T> {
+    pub block: BlockId,
+    pub var: Var,
+    pub what: T,
+}
+
+#[derive(Debug)]
+pub(crate) struct CallSite {
+    pub block: BlockId,
+    pub site: SiteId,
+    pub name: Name,
+    /// The position of its statement.
+    pub position: usize,
+    pub work: Work,
+    pub verdict: crate::Verdict,
+    pub is_unknown: bool,
+    pub reads: Vec<Var>,
+    pub assumes: Vec<Assumption>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Work {
+    Free,
+    Charge(usize),
+    /// The call stands as a loop, so that its cost can be amortized.
+    Loop(usize),
+    Unknown,
+}
+
+/// What an integer program's parts stand for.
+#[derive(Debug, Default)]
+pub(crate) struct Legend {
+    pub roles: Vec<Role>,
+    pub calls: Vec<CallSite>,
+    pub charge_count: usize,
+    /// The nodes at which an assertion has failed, and those at which a callee hangs, with the call's position.
+    pub failures: Vec<(SiteId, usize)>,
+    pub hangs: Vec<(usize, usize)>,
+    /// For each variable, those that its values are made from.
+    pub sources: Vec<Vec<Var>>,
+    /// For each block, the variables that its guard reads, if it is in the program.
+    pub tested: Vec<Option<Vec<Var>>>,
+    /// The lengths and terminators that were mined for each loop.
+    pub norms: Vec<(usize, Var)>,
+    /// Where each variable is given a new value.
+    pub stores: Vec<(BlockId, Var)>,
+    pub assumes: Vec<Note<Assumption>>,
+    pub losses: Vec<Note<Loss>>,
+}
+
+pub(crate) struct Abstraction {
+    pub program: Program,
+    pub legend: Legend,
+}
+
+impl Legend {
+    pub fn key(&self, var: Var) -> Option<&Key> {
+        match self.roles.get(var.index())? {
+            Role::Tracked(key) | Role::Snapshot(key) => Some(key),
+            Role::Temporary => None,
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! Mines a loop for the chains and scans whose lengths might bound it (Ranger, section 5).
+
+use loopbound_ir::{Body, Call, ExprKind, LocalId, PlaceKind, StatementKind, Type};
+
+use crate::callee::Callee;
+use crate::key::{Chain, Key, Link, Scan, link_at};
+use crate::loops::{Loops, guard_of, lead_in};
+use crate::model::{Arguments, Model, pointer_test};
+use crate::terms::{self, E, P, Rewrite, Substitution};
+
+const MOST_CHAINS: usize = 4;
+
+pub(crate) struct Miner<'a> {
+    pub body: &'a Body,
+    pub loops: &'a Loops,
+    pub index: usize,
+}
+
+impl Miner<'_> {
+    fn assignments(&self) -> impl Iterator<Item = (&P, &E)> + Clone {
+        self.loops.statements(self.body, self.index).filter_map(|own| match &own.kind {
+            StatementKind::Assign(place, value) => Some((place, value)),
+            _ => None,
+        })
+    }
+
+    /// With the locals that live only inside the loop replaced by what they are given.
+    fn in_outer_terms(&self, value: &E, depth: usize) -> Option<E> {
+        let visible = &self.body.loops[self.index].visible;
+        let definition = |id: LocalId, place: &P| {
+            if visible.contains(&id) || self.body.loops[self.index].entry.is_none() {
+                return Some(terms::load(place));
+            }
+            let (_, given) = self.assignments().find(|own| own.0 == place).filter(|_| depth < 4)?;
+            self.in_outer_terms(given, depth + 1)
+        };
+        Substitution(definition).expr(value).ok()
+    }
+
+    fn is_moved(&self, pointer: &E) -> bool {
+        terms::loads(pointer).into_iter().any(|read| self.assignments().any(|own| own.0 == read))
+    }
+
+    /// The links that are read, or pointed at, on the way into the pointer.
+    fn links_into(&self, pointer: &E) -> Vec<(E, Link)> {
+        let mut places: Vec<&P> = terms::loads(pointer).into_iter().filter(|own| terms::is_pointer(&own.ty)).collect();
+        let (mut next, mut found) = (0, Vec::new());
+        while let Some(&place) = places.get(next) {
+            next += 1;
+            for (_, value) in self.assignments().filter(|own| own.0 == place) {
+                terms::visit(value, &mut |part| {
+                    if let ExprKind::Load(own) | ExprKind::Address(own) = &part.kind {
+                        found.extend(link_at(own));
+                        if terms::as_local(own).is_some() && terms::is_pointer(&own.ty) && !places.contains(&own) {
+                            places.push(own);
+                        }
+                    }
+                });
+            }
+        }
+        found
+    }
+
+    pub fn chains(&self) -> Vec<Chain> {
+        let mut cursors: Vec<E> = Vec::new();
+        for (_, value) in self.assignments().filter(|own| terms::is_pointer(&own.0.ty)) {
+            terms::visit(value, &mut |part| {
+                if let ExprKind::Load(own) | ExprKind::Address(own) = &part.kind
+                    && let Some(node) = link_at(own).and_then(|(node, _)| self.in_outer_terms(&node, 0))
+                    && link_at_load(&node)
+                        .is_none_or(|_| self.assignments().any(|own| Some(own.0) == terms::loaded(&node)))
+                    && self.is_moved(&node)
+                    && !cursors.contains(&node)
+                {
+                    cursors.push(node);
+                }
+            });
+        }
+        cursors.iter().take(MOST_CHAINS).filter_map(|of| self.chain(of)).collect()
+    }
+
+    fn chain(&self, of: &E) -> Option<Chain> {
+        let own_links = self.links_into(of).into_iter().filter(|(node, _)| node.ty == of.ty);
+        let mut via: Vec<Link> = own_links.map(|(_, link)| link).collect();
+        via.sort();
+        via.dedup();
+        let mut chain = Chain { of: of.clone(), via, to: None, is_size: false };
+        let exits = self.loops.exits(self.body, self.index);
+        let guards =
+            self.loops.cyclic[self.index].iter().filter_map(|&block| Some((block, guard_of(self.body, block)?)));
+        let tests: Vec<(bool, E, Option<E>)> = guards
+            .filter_map(|(block, guard)| {
+                let (left, right, _) = pointer_test(&guard.condition, true)?;
+                let outer = |side: &loopbound_ir::Expr| self.in_outer_terms(&side.clone().into(), 0);
+                Some((exits.iter().any(|exit| exit.0 == block), outer(left)?, right.and_then(outer)))
+            })
+            .collect();
+        let is_next = |side: &E| chain.predecessor(side).as_ref() == Some(of);
+        let is_own = |side: &E| side == of || is_next(side);
+        if !tests.iter().any(|(_, left, right)| right.is_none() && is_own(left)) {
+            let pairs =
+                tests.iter().filter_map(|(is_exit, left, right)| Some((left, right.as_ref().filter(|_| *is_exit)?)));
+            let mut sides = pairs.flat_map(|(a, b)| [(a, b), (b, a)]);
+            if let Some((tested, stop)) = sides.find(|(own, stop)| is_own(own) && !self.is_moved(stop)) {
+                // A walk that moves before it tests may start at its end, and go all the way round.
+                let starts_ahead = tested != of || self.body.loops[self.index].kind == loopbound_ir::LoopKind::Do;
+                if let ([link], true) = (&chain.via[..], starts_ahead) {
+                    chain.of = terms::load(&crate::model::link_place(of, link));
+                }
+                chain.to = Some(stop.clone());
+            }
+        }
+        (!chain.via.is_empty()).then_some(chain)
+    }
+
+    /// The arrays whose elements decide an exit, each from the element at which the loop starts.
+    pub fn scans(&self, model: &Model<'_>) -> Vec<(E, Scan)> {
+        let exits = self.loops.exits(self.body, self.index);
+        let mut read: Vec<&P> =
+            exits.iter().filter_map(|exit| exit.1).flat_map(|own| terms::loads(&own.condition)).collect();
+        let (mut next, mut found) = (0, Vec::<(E, Scan)>::new());
+        while let Some(&place) = read.get(next).filter(|_| next < 24) {
+            next += 1;
+            let mut sources: Vec<&E> = self.assignments().filter(|own| own.0 == place).map(|own| own.1).collect();
+            for call in self.calls().filter(|call| call.result.is_some() && call.result == terms::as_local(place)) {
+                sources.extend(&call.arguments);
+            }
+            let fresh: Vec<&P> =
+                sources.into_iter().flat_map(|value| terms::loads(value)).filter(|own| !read.contains(own)).collect();
+            read.extend(fresh);
+            let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
+            found.extend(element.filter(|(at, _)| self.is_moved(at)));
+        }
+        for call in self
+            .calls()
+            .filter(|call| read.iter().any(|own| call.result.is_some() && terms::as_local(own) == call.result))
+        {
+            found.extend(
+                measured_strings(model, call).filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan))),
+            );
+        }
+        let family = |own: &(E, Scan)| (model.function.families.of_pointer(&own.0), own.1.clone());
+        let mut kept: Vec<(E, Scan)> = Vec::new();
+        for own in found {
+            if kept.iter().all(|other| family(other) != family(&own)) {
+                kept.push((self.as_first_written(&own.0), own.1));
+            }
+        }
+        kept
+    }
+
+    fn calls(&self) -> impl Iterator<Item = &Call> {
+        let statements = self.loops.statements(self.body, self.index);
+        statements.filter_map(|own| if let StatementKind::Call(call) = &own.kind { Some(call) } else { None })
+    }
+
+    /// The same value on entry, by the names that it was just set from: `s`, not `&s[i]` after `i = 0`.
+    fn as_first_written(&self, value: &E) -> E {
+        let own = &self.body.loops[self.index];
+        let blocks = own.entry.into_iter().flat_map(|entry| lead_in(self.body, entry));
+        let (mut value, mut overwritten) = (value.clone(), Vec::new());
+        for statement in blocks.flat_map(|block| self.body.graph.0[block].statements.iter().rev()) {
+            let (target, given) = match &statement.kind {
+                StatementKind::Assign(target, given) if terms::as_local(target).is_some() => (target, given),
+                StatementKind::Declare(_) => continue,
+                _ => break,
+            };
+            overwritten.push(target);
+            let is_kept = |read: &&P| {
+                terms::as_local(read).is_some_and(|id| own.visible.contains(&id)) && !overwritten.contains(read)
+            };
+            let is_plain = matches!(given.kind, ExprKind::Int(0) | ExprKind::Load(_) | ExprKind::Address(_));
+            if is_plain
+                && terms::loads(given).iter().all(is_kept)
+                && overwritten.iter().filter(|own| **own == target).count() == 1
+            {
+                let copy =
+                    |_: LocalId, place: &P| Some(if place == target { given.clone() } else { terms::load(place) });
+                value = Substitution(copy).expr(&value).unwrap_or(value);
+            }
+        }
+        value
+    }
+
+    /// The indices into arrays of a known length that the loop moves and accesses, by block and statement.
+    pub fn moving_indices(&self, accessed: &[&P]) -> Vec<(E, u64)> {
+        let limit = |place: &P| {
+            let PlaceKind::Index { array, index, .. } = &place.kind else { return None };
+            let Type::Array { length: Some(length @ 2..), .. } = array.ty else { return None };
+            // Rows run on into the next row, and a last member into the space allocated after it.
+            let is_sealed = match &array.kind {
+                PlaceKind::Local(_) | PlaceKind::Global(_) => true,
+                PlaceKind::Field(_, field) => {
+                    !field.in_union
+                        && self
+                            .body
+                            .records
+                            .get(&field.record)
+                            .is_some_and(|own| (field.index as usize) + 1 < own.fields.len())
+                }
+                _ => false,
+            };
+            (is_sealed && self.is_moved(index)).then(|| (index.clone(), length))
+        };
+        accessed
+            .iter()
+            .flat_map(|&place| std::iter::successors(Some(place), |own| terms::parent(own)))
+            .filter_map(limit)
+            .collect()
+    }
+}
+
+fn link_at_load(pointer: &E) -> Option<(E, Link)> {
+    link_at(terms::loaded(pointer)?)
+}
+
+/// The strings whose length the call's result depends on.
+fn measured_strings<'c>(model: &'c Model<'_>, call: &'c Call) -> impl Iterator<Item = (E, Scan)> + 'c {
+    let callee = model.function.callees.of(call);
+    let own = match callee {
+        Callee::Library(library) if library.equals.is_some() || library.finds.is_some() && library.limit.is_none() => {
+            call.arguments.first().map(|of| (of.clone(), Scan::STRING))
+        }
+        _ => None,
+    };
+    let inputs =
+        callee.summary().and_then(|summary| summary.effects.as_ref()).into_iter().flat_map(|effects| &effects.inputs);
+    own.into_iter().chain(inputs.filter_map(|key| match key.rewritten(&mut Arguments(&call.arguments)) {
+        Ok(Key::Strlen(of, scan)) => Some((of, scan)),
+        _ => None,
+    }))
+}

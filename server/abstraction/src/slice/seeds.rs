@@ -1,0 +1,240 @@
+//! Where the slice starts: exits, costs, assertions, and the guards that speak of what those need.
+
+use loopbound_bounds::{Atom, Charge, Command};
+use loopbound_ir::{BlockId, Call, Statement, StatementKind};
+use loopbound_numeric::{Linear, Var};
+use petgraph::Direction::Incoming;
+use petgraph::visit::EdgeRef;
+
+use super::{CallSite, Miner, Plan, Slicer, Work};
+use crate::key::Key;
+use crate::loops::{ancestors, guard_of, lead_in};
+use crate::model::Change;
+use crate::terms::{self, P};
+use crate::{Assumption, AssumptionKind, Verdict};
+
+impl Slicer<'_> {
+    pub fn seed_loops(&mut self, plan: &Plan) {
+        let body = self.body;
+        for index in (0..body.loops.len()).filter(|&index| plan.wanted[index]) {
+            let exits = self.loops.exits(body, index).into_iter().map(|exit| exit.0);
+            let inner = self.loops.cyclic[index].iter().copied().filter(|_| plan.detailed[index]);
+            exits.chain(inner).collect::<Vec<BlockId>>().into_iter().for_each(|block| self.include_guard(block));
+            self.seed_norms(index, plan.detailed[index]);
+            if plan.uses_array_lengths[index] {
+                self.seed_array_lengths(index);
+            }
+        }
+        for block in body.graph.0.node_indices() {
+            for statement in &body.graph.0[block].statements {
+                if let StatementKind::AssumptionFailed { text } = &statement.kind {
+                    self.seed_assumption(block, text);
+                }
+            }
+        }
+    }
+
+    pub fn seed_assertions(&mut self) {
+        let graph = &self.body.graph.0;
+        let fails = |own: &Statement| own.kind == StatementKind::AssertionFailed;
+        for block in graph.node_indices().filter(|&block| graph[block].statements.iter().any(fails)) {
+            let tests = graph.neighbors_directed(block, Incoming).flat_map(|test| lead_in(self.body, test).take(3));
+            tests.collect::<Vec<BlockId>>().into_iter().for_each(|test| self.include_guard(test));
+        }
+    }
+
+    fn seed_assumption(&mut self, block: BlockId, text: &str) {
+        let assumes = vec![Assumption { kind: AssumptionKind::User, text: format!("`{text}`, as a comment says") }];
+        for test in self.body.graph.0.neighbors_directed(block, Incoming).collect::<Vec<BlockId>>() {
+            self.include_guard(test);
+            let vars = self.legend.tested[test.index()].clone().unwrap_or_default();
+            self.note(test, &vars, &Change { assumes: assumes.clone(), ..Change::default() });
+        }
+    }
+
+    /// Completes the slice with the other guards: all, or those that speak of what is needed anyway.
+    pub fn seed_guards(&mut self, plan: &Plan) {
+        self.settle();
+        let graph = &self.body.graph.0;
+        for block in graph.node_indices() {
+            let Some(guard) = guard_of(self.body, block) else { continue };
+            let is_live = |place: &&P| {
+                let var = self.model.existing(&Key::Value((*place).clone()));
+                var.is_some_and(|var| self.is_live_after(self.end_of(block), var))
+            };
+            let operands = terms::operands_read(&guard.condition);
+            let live = operands.iter().filter(|place| is_live(place)).count();
+            let is_wanted = self.loops.within[block.index()].is_some_and(|index| plan.wanted[index]);
+            let is_comparison = is_wanted
+                && live > 0
+                && operands.len() == 2
+                && operands.iter().all(|own| terms::pointer_of(own).is_none());
+            if plan.all_guards || live > 0 && live == operands.len() || is_comparison {
+                self.include_guard(block);
+            }
+        }
+        self.settle();
+        self.keep_names(plan);
+    }
+
+    fn include_guard(&mut self, block: BlockId) {
+        let Some(guard) = guard_of(self.body, block).filter(|_| self.legend.tested[block.index()].is_none()) else {
+            return;
+        };
+        let end = self.end_of(block);
+        self.go_to(block, end);
+        let atom = self.model.condition(&guard.condition, true);
+        let mut change = self.model.take();
+        let holder = self.model.fresh(crate::model::Role::Temporary, Default::default());
+        change.value = Some(atom.form().clone());
+        let reads = change.reads();
+        self.note(block, &[holder], &change);
+        self.need(block, end + 1, reads.clone());
+        self.legend.tested[block.index()] = Some([reads, vec![holder]].concat());
+        self.slots[end].absorb(change);
+        for edge in self.body.graph.0.edges(block) {
+            let Some(own) = edge.weight() else { continue };
+            let side = if own.holds { atom.clone() } else { self.model.opposite(&guard.condition, &atom) };
+            let slot = &mut self.edges[edge.id().index()];
+            slot.prelude.extend([Command::Assume(side), Command::Mark(2 * own.site.0 + u32::from(own.holds))]);
+        }
+    }
+
+    fn seed_norms(&mut self, index: usize, with_scans: bool) {
+        let miner = Miner { body: self.body, loops: self.loops, index };
+        let lengths: Vec<Var> = miner.chains().into_iter().map(|chain| self.model.var(Key::Length(chain))).collect();
+        let scans = if with_scans { miner.scans(&self.model) } else { Vec::new() };
+        let families = &self.model.function.families;
+        let ends: Vec<Key> = scans
+            .iter()
+            .filter_map(|(of, scan)| Some(Key::Terminator(families.of_pointer(of)?, scan.clone())))
+            .collect();
+        let kept: Vec<Var> = ends.into_iter().map(|key| self.model.var(key)).chain(lengths).collect();
+        let graph = &self.body.graph.0;
+        let is_tick = |own: &Statement| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index);
+        for &block in self.loops.cyclic[index].iter().filter(|_| !kept.is_empty()) {
+            if let Some(at) = graph[block].statements.iter().position(is_tick) {
+                let position = self.position(block, at);
+                self.slots[position].commands.push(Command::Keep(kept.clone()));
+                self.need(block, position, kept.clone());
+                self.legend.norms.extend(kept.iter().map(|&var| (index, var)));
+            }
+        }
+        let Some(entry) = self.body.loops[index].entry else { return };
+        let end = self.end_of(entry);
+        self.go_to(entry, end);
+        for (of, scan) in scans {
+            let length = self.model.strlen(&of, &scan);
+            let change = self.model.take();
+            self.note(entry, &length.vars().collect::<Vec<Var>>(), &change);
+            self.need(entry, end, change.reads());
+            self.slots[end].absorb(change);
+            self.slots[end].kept.extend(length.vars());
+        }
+    }
+
+    /// An access outside its array is undefined, and a bound holds only up to the first undefined behaviour.
+    fn seed_array_lengths(&mut self, index: usize) {
+        let (graph, miner) = (&self.body.graph.0, Miner { body: self.body, loops: self.loops, index });
+        for &block in &self.loops.cyclic[index] {
+            let guarded = guard_of(self.body, block).map(|guard| terms::loads(&guard.condition)).unwrap_or_default();
+            let accesses = graph[block].statements.iter().map(|own| terms::accessed(&own.kind)).chain([guarded]);
+            for (at, accessed) in accesses.enumerate() {
+                let position = self.position(block, at);
+                self.go_to(block, position);
+                for (value, length) in miner.moving_indices(&accessed) {
+                    let form = self.model.value(&value);
+                    [-&form + (i128::from(length) - 1), form].into_iter().for_each(|fact| self.model.require(fact));
+                }
+                let change = self.model.take();
+                self.need(block, position, change.reads());
+                self.slots[position].absorb(change);
+            }
+        }
+    }
+
+    /// Keeps alive, where a loop is entered, what its variables were just set from. Bounds read better in those.
+    fn keep_names(&mut self, plan: &Plan) {
+        for (index, own) in self.body.loops.iter().enumerate().filter(|(index, _)| plan.wanted[*index]) {
+            let Some(entry) = own.entry else { continue };
+            let end = self.end_of(entry);
+            let slots =
+                lead_in(self.body, entry).flat_map(|block| &self.slots[self.first[block.index()]..self.end_of(block)]);
+            let assigns = slots.flat_map(|slot| &slot.assigns).filter(|(var, _)| self.is_live_after(end, *var));
+            let is_named = |var: &Var| {
+                self.model.tracked_key(*var).is_some_and(|key| self.model.text().can_name(key, Some(index)))
+            };
+            let names: Vec<Var> = assigns.flat_map(|(_, value)| value.vars()).filter(is_named).take(6).collect();
+            self.need(entry, end + 1, names.clone());
+            self.slots[end].kept.extend(names);
+        }
+        self.settle();
+    }
+
+    /// `is_skipped` tells the calls that are accounted for in another way.
+    pub fn seed_calls(&mut self, plan: &Plan, is_skipped: &dyn Fn(&Call) -> bool) {
+        let graph = &self.body.graph.0;
+        for block in graph.node_indices() {
+            let within = self.loops.within[block.index()];
+            if within.is_some_and(|index| !ancestors(self.body, index).all(|own| plan.wanted[own])) {
+                continue;
+            }
+            for (at, statement) in graph[block].statements.iter().enumerate() {
+                if let StatementKind::Call(call) = &statement.kind
+                    && !is_skipped(call)
+                {
+                    self.seed_call(block, self.position(block, at), statement, call);
+                }
+            }
+        }
+    }
+
+    fn seed_call(&mut self, block: BlockId, position: usize, statement: &Statement, call: &Call) {
+        self.go_to(block, position);
+        let cost = self.model.cost(call);
+        let mut change = self.model.take();
+        let summary = self.model.function.callees.of(call).summary();
+        let (work, mut reads) = match cost {
+            None => (Work::Unknown, Vec::new()),
+            Some((cost, requires)) if cost.is_zero() && requires.is_empty() => (Work::Free, Vec::new()),
+            Some((cost, requires)) => {
+                let charge = Charge { id: self.legend.charge_count, cost, requires };
+                self.legend.charge_count += 1;
+                let found = (Work::Charge(charge.id), charge.vars());
+                self.slots[position].charge = Some(charge);
+                found
+            }
+        };
+        let assumes = std::mem::take(&mut change.assumes);
+        reads.extend(change.reads());
+        self.slots[position].prelude.append(&mut change.commands);
+        if let Some(hang) = summary.and_then(|summary| summary.hang.as_ref()) {
+            let values: Vec<Linear> = hang.inputs.iter().map(|key| self.model.input(call, key)).collect();
+            let conditions = hang.outcomes.iter().flat_map(|outcome| &outcome.constraints);
+            let mut commands = self.model.take().commands;
+            commands.extend(
+                conditions.map(|own| Command::Assume(Atom::Nonnegative(own.substitute(|var| values.get(var.index()))))),
+            );
+            self.need(block, position, commands.iter().flat_map(Command::reads).collect::<Vec<Var>>());
+            self.slots[position].hang = Some(commands);
+        }
+        self.need(block, position, reads.clone());
+        let name = self.model.text().sketch(&call.callee).into();
+        let verdict = summary.map_or(Verdict::Bounded, |summary| summary.verdict);
+        let is_defined = summary.is_some() || call.declared_cost.is_some();
+        let is_unknown = !is_defined && matches!(self.model.function.callees.of(call), crate::callee::Callee::Unknown);
+        let writes_back = summary.and_then(|own| own.effects.as_ref()).is_some_and(|own| !own.outputs.is_empty());
+        self.slots[position].is_amortizable = writes_back && self.model.is_in_loop;
+        self.legend.calls.push(CallSite {
+            block,
+            site: statement.site,
+            name,
+            position,
+            work,
+            verdict,
+            is_unknown,
+            reads,
+            assumes,
+        });
+    }
+}

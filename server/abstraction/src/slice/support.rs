@@ -1,0 +1,74 @@
+//! What a bound rests on: the assumptions made about the variables that its argument uses.
+
+use loopbound_ir::{BlockId, Body};
+use loopbound_numeric::Var;
+use petgraph::Direction::Incoming;
+use rustc_hash::FxHashSet;
+
+use super::Legend;
+use crate::key::Key;
+use crate::model::Loss;
+use crate::text::source::Source;
+use crate::{Assumption, AssumptionKind};
+
+impl Legend {
+    /// The variables and all that their values are made from.
+    pub fn closure(&self, seeds: impl IntoIterator<Item = Var>) -> FxHashSet<Var> {
+        let mut found = FxHashSet::default();
+        let mut open: Vec<Var> = seeds.into_iter().collect();
+        while let Some(var) = open.pop() {
+            if found.insert(var) {
+                open.extend(self.sources.get(var.index()).into_iter().flatten());
+            }
+        }
+        found
+    }
+
+    /// For a bound on what happens in `blocks`. What was assumed earlier about the `measured` variables does not
+    /// count, since the bound takes their values as it finds them.
+    pub fn assumptions(&self, body: &Body, blocks: &[BlockId], support: &[Var], measured: &[Var]) -> Vec<Assumption> {
+        let vars = self.closure(support.iter().copied());
+        let notes: Vec<_> = self.assumes.iter().filter(|note| vars.contains(&note.var)).collect();
+        let mut earlier: FxHashSet<BlockId> = FxHashSet::default();
+        let mut open = if notes.is_empty() { Vec::new() } else { blocks.to_vec() };
+        while let Some(block) = open.pop() {
+            open.extend(body.graph.0.neighbors_directed(block, Incoming).filter(|&before| earlier.insert(before)));
+        }
+        let inferred = self.closure(support.iter().copied().filter(|var| !measured.contains(var)));
+        let counts = |block: BlockId, var: Var, kind: AssumptionKind| {
+            let is_inferred = kind == AssumptionKind::User || inferred.contains(&var) && !measured.contains(&var);
+            blocks.binary_search(&block).is_ok() || earlier.contains(&block) && is_inferred
+        };
+        let notes = notes.into_iter().filter(|note| counts(note.block, note.var, note.what.kind));
+        notes.map(|note| note.what.clone()).collect()
+    }
+
+    /// That the structures which the argument measures have an end. Those that the bound names speak for the rest.
+    pub fn finiteness(&self, text: &Source<'_>, support: &[Var], named: &[Var]) -> Vec<Assumption> {
+        let about = |var: &Var| text.finiteness(self.key(*var)?);
+        let mut found: Vec<Assumption> = named.iter().filter_map(about).collect();
+        if found.is_empty() && named.is_empty() {
+            return found;
+        }
+        for own in support.iter().filter(|var| matches!(self.key(**var), Some(Key::Length(_)))).filter_map(about) {
+            if found.iter().all(|other| other.kind != own.kind) {
+                found.push(own);
+            }
+        }
+        found
+    }
+
+    pub fn is_stored_in(&self, var: Var, blocks: &[BlockId]) -> bool {
+        self.stores.iter().any(|(block, own)| *own == var && blocks.binary_search(block).is_ok())
+    }
+
+    /// The values that were given up in these blocks and that the variables depend on, the variables' own first.
+    pub fn losses_in(&self, blocks: &[BlockId], vars: &[Var]) -> Vec<(Var, &Loss)> {
+        let all = self.closure(vars.iter().copied());
+        let notes =
+            self.losses.iter().filter(|note| all.contains(&note.var) && blocks.binary_search(&note.block).is_ok());
+        let mut found: Vec<(Var, &Loss)> = notes.map(|note| (note.var, &note.what)).collect();
+        found.sort_by_key(|(var, loss)| (loss.source == loopbound_bounds::Source::Data, !vars.contains(var)));
+        found
+    }
+}

@@ -1,0 +1,257 @@
+//! Expressions and keys as C text.
+
+use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, Global, Linkage, Place, PlaceKind, Type, UnaryOp};
+
+use crate::key::{Chain, Key, Link};
+use crate::terms::{self, constant};
+use crate::{Assumption, AssumptionKind, Formula};
+
+/// How tightly a piece of text binds.
+const SUM: u8 = 0;
+const UNARY: u8 = 1;
+const POSTFIX: u8 = 2;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub body: &'a Body,
+    /// Whether a global or a record is declared where the function starts. `None` takes all to be.
+    pub scope: Option<&'a crate::scope::Scope<'a>>,
+}
+
+fn wrapped((text, binding): (String, u8), needed: u8) -> String {
+    if binding < needed { format!("({text})") } else { text }
+}
+
+fn symbol(op: BinaryOp) -> &'static str {
+    const SYMBOLS: [&str; 16] = ["+", "-", "*", "/", "%", "<<", ">>", "&", "|", "^", "<", "<=", ">", ">=", "==", "!="];
+    SYMBOLS[op as usize]
+}
+
+fn link_text(link: &Link) -> String {
+    link.iter().filter(|field| !field.name.is_empty()).map(|field| field.name.as_str()).collect::<Vec<_>>().join(".")
+}
+
+impl<'a> Source<'a> {
+    pub fn new(body: &'a Body) -> Source<'a> {
+        Source { body, scope: None }
+    }
+
+    /// For people: conversions are left out, and a temporary shows as what it was given.
+    pub fn sketch(&self, value: &Expr) -> String {
+        self.expr(value, 0).0
+    }
+
+    pub fn sketch_place(&self, place: &Place) -> String {
+        self.place(place, 0).0
+    }
+
+    fn expr(&self, value: &Expr, depth: usize) -> (String, u8) {
+        let operand = |own: &Expr, needed: u8| wrapped(self.expr(own, depth), needed);
+        match &value.kind {
+            ExprKind::Int(0) if terms::is_pointer(&value.ty) => ("NULL".to_owned(), POSTFIX),
+            ExprKind::Int(number) => (number.to_string(), if *number < 0 { UNARY } else { POSTFIX }),
+            ExprKind::String(_) => ("\"…\"".to_owned(), POSTFIX),
+            ExprKind::Function(name) => (name.to_string(), POSTFIX),
+            ExprKind::Unknown(_) => ("…".to_owned(), POSTFIX),
+            ExprKind::Load(place) => self.place(place, depth),
+            ExprKind::Address(place) => match &place.kind {
+                PlaceKind::Index { array, index, .. } if constant(index) == Some(0) => self.place(array, depth),
+                PlaceKind::Deref(pointer) => self.expr(pointer, depth),
+                _ if matches!(place.ty, Type::Array { .. }) => self.place(place, depth),
+                _ => (format!("&{}", wrapped(self.place(place, depth), UNARY)), UNARY),
+            },
+            ExprKind::Cast(inner) => self.expr(inner, depth),
+            ExprKind::Unary(op, inner) => {
+                let sign = match op {
+                    UnaryOp::Negate => "-",
+                    UnaryOp::Complement => "~",
+                    UnaryOp::Not => "!",
+                };
+                (format!("{sign}{}", operand(inner, POSTFIX)), UNARY)
+            }
+            ExprKind::Binary(op, a, b) => (format!("{} {} {}", operand(a, UNARY), symbol(*op), operand(b, UNARY)), SUM),
+            ExprKind::Offset { pointer, index, stride } => {
+                let sign = if stride.is_some_and(|stride| stride < 0) { "-" } else { "+" };
+                (format!("{} {sign} {}", operand(pointer, SUM), operand(index, UNARY)), SUM)
+            }
+            ExprKind::Distance { left, right, .. } => {
+                (format!("{} - {}", operand(left, SUM), operand(right, UNARY)), SUM)
+            }
+        }
+    }
+
+    fn place(&self, place: &Place, depth: usize) -> (String, u8) {
+        let indexed = |base: (String, u8), index: &Expr| {
+            (format!("{}[{}]", wrapped(base, POSTFIX), self.expr(index, depth).0), POSTFIX)
+        };
+        match &place.kind {
+            PlaceKind::Local(id) => match &self.body.locals[id.0 as usize].name {
+                Some(name) => (name.to_string(), POSTFIX),
+                None => self.temporary(*id, depth),
+            },
+            PlaceKind::Global(global) => (global.name.to_string(), POSTFIX),
+            PlaceKind::Deref(pointer) => match &pointer.kind {
+                ExprKind::Offset { pointer, index, stride: Some(0..) } => indexed(self.expr(pointer, depth), index),
+                _ => (format!("*{}", wrapped(self.expr(pointer, depth), UNARY)), UNARY),
+            },
+            PlaceKind::Index { array, index, .. } => indexed(self.place(array, depth), index),
+            PlaceKind::Field(outer, field) => {
+                let mut outer = outer;
+                while let PlaceKind::Field(further, anonymous) = &outer.kind
+                    && anonymous.name.is_empty()
+                {
+                    outer = further;
+                }
+                let text = match &outer.kind {
+                    PlaceKind::Deref(pointer) if !matches!(pointer.kind, ExprKind::Offset { .. }) => {
+                        format!("{}->{}", wrapped(self.expr(pointer, depth), POSTFIX), field.name)
+                    }
+                    _ => format!("{}.{}", wrapped(self.place(outer, depth), POSTFIX), field.name),
+                };
+                (text, POSTFIX)
+            }
+        }
+    }
+
+    fn temporary(&self, id: loopbound_ir::LocalId, depth: usize) -> (String, u8) {
+        use loopbound_ir::StatementKind::{Assign, Call};
+        let is_small = self.body.graph.0.node_count() < 400 && depth < 3;
+        let mut statements = self.body.graph.0.node_weights().filter(|_| is_small).flat_map(|block| &block.statements);
+        let found = statements.find_map(|statement| match &statement.kind {
+            _ if self.body.result == Some(id) => Some(("result".to_owned(), POSTFIX)),
+            Assign(place, value) if terms::as_local(place) == Some(id) && constant(value).is_none() => {
+                Some(self.expr(value, depth + 1))
+            }
+            Call(call) if call.result == Some(id) => {
+                Some((format!("{}(…)", self.expr(&call.callee, depth + 1).0), POSTFIX))
+            }
+            _ => None,
+        });
+        found.unwrap_or_else(|| (format!("t{}", id.0), POSTFIX))
+    }
+
+    /// Whether the key's text is valid C with the key's value, where the loop is entered or the function starts.
+    pub fn can_name(&self, key: &Key, at_loop: Option<usize>) -> bool {
+        !matches!(key, Key::Terminator(..) | Key::Literal(_))
+            && key.exprs().iter().all(|value| self.is_path(value, at_loop, false))
+    }
+
+    fn is_path(&self, value: &Expr, at_loop: Option<usize>, is_index: bool) -> bool {
+        let index = |own: &Expr| self.is_path(own, at_loop, true);
+        match &value.kind {
+            ExprKind::Int(_) => true,
+            ExprKind::Load(place) | ExprKind::Address(place) => self.is_place(place, at_loop),
+            ExprKind::Cast(inner) => is_index && index(inner) && is_widening(&inner.ty, &value.ty),
+            ExprKind::Binary(op, a, b) => is_index && !op.is_comparison() && index(a) && index(b),
+            ExprKind::Offset { pointer, index: offset, stride: Some(0..) } => {
+                self.is_path(pointer, at_loop, false) && index(offset)
+            }
+            _ => false,
+        }
+    }
+
+    fn is_place(&self, place: &Place, at_loop: Option<usize>) -> bool {
+        match &place.kind {
+            PlaceKind::Local(id) => match at_loop {
+                Some(index) => self.body.loops[index].visible.contains(id),
+                None => (id.0 as usize) < self.body.parameter_count && self.body.locals[id.0 as usize].name.is_some(),
+            },
+            PlaceKind::Global(global) => self.is_global_visible(global, at_loop),
+            PlaceKind::Deref(pointer) => {
+                self.is_path(pointer, at_loop, false) && terms::pointee(&pointer.ty) == Some(&place.ty)
+            }
+            PlaceKind::Field(outer, field) => {
+                self.is_place(outer, at_loop) && self.scope.is_none_or(|scope| scope.has_record(&field.record))
+            }
+            PlaceKind::Index { array, index, .. } => {
+                self.is_place(array, at_loop) && self.is_path(index, at_loop, true)
+            }
+        }
+    }
+
+    fn is_global_visible(&self, global: &Global, at_loop: Option<usize>) -> bool {
+        let hidden = at_loop.map_or(&self.body.hidden_globals, |index| &self.body.loops[index].hidden_globals);
+        let is_own = match &global.linkage {
+            Linkage::External => true,
+            Linkage::Internal { unit } => *unit == self.body.unit,
+            Linkage::Block { unit, function, .. } => {
+                *unit == self.body.unit && *function == self.body.name && at_loop.is_some()
+            }
+        };
+        is_own && !hidden.contains(&global.name) && self.scope.is_none_or(|scope| scope.has_global(global))
+    }
+
+    pub fn key(&self, key: &Key) -> String {
+        match key {
+            Key::Value(place) => self.sketch_place(place),
+            Key::Base(place) => self.sketch(&terms::address(place)),
+            Key::Literal(_) => "\"…\"".to_owned(),
+            Key::Terminator(..) => "terminator".to_owned(),
+            Key::Strlen(of, scan) => match &scan.field {
+                Some(field) => format!("strlen({}, .{})", self.sketch(of), field.name),
+                None => format!("strlen({})", self.sketch(of)),
+            },
+            Key::Length(chain) => {
+                let name = if chain.is_size {
+                    "size"
+                } else if chain.via.len() > 1 {
+                    "height"
+                } else {
+                    "len"
+                };
+                let to = chain.to.as_ref().map(|to| format!(" → {}", self.sketch(to))).unwrap_or_default();
+                format!("{name}({}{to}{})", self.sketch(&chain.of), self.selector(chain))
+            }
+        }
+    }
+
+    /// Names the link, unless it is the node's first one.
+    fn selector(&self, chain: &Chain) -> String {
+        let [link] = &chain.via[..] else { return String::new() };
+        let Some(last) = link.last() else { return String::new() };
+        let siblings = self.body.records.get(&last.record).into_iter().flat_map(|record| &record.fields);
+        let is_first = siblings.into_iter().find(|field| field.ty == last.ty).is_none_or(|first| first == last);
+        let is_forward = last.name.to_lowercase().contains("next")
+            || is_first && !last.name.contains("left") && !last.name.contains("prev");
+        if is_forward { String::new() } else { format!(", {}", link_text(link)) }
+    }
+
+    pub fn formula(&self, key: &Key) -> Formula {
+        match key {
+            Key::Strlen(of, scan) => {
+                Formula::Strlen { of: self.sketch(of), field: scan.field.as_ref().map(|own| own.name.to_string()) }
+            }
+            Key::Length(chain) => {
+                let (of, via) = (self.sketch(&chain.of), chain.via.iter().map(link_text).collect());
+                match chain.is_size {
+                    true => Formula::Size { of, via },
+                    false => Formula::Len { of, via, to: chain.to.as_ref().map(|to| self.sketch(to)), until: None },
+                }
+            }
+            _ => Formula::Value(self.key(key)),
+        }
+    }
+
+    /// What makes the key finite.
+    pub fn finiteness(&self, key: &Key) -> Option<Assumption> {
+        match key {
+            Key::Length(chain) => {
+                let links: Vec<String> = chain.via.iter().map(|link| format!("`{}`", link_text(link))).collect();
+                let end =
+                    chain.to.as_ref().map_or("ends in NULL".to_owned(), |to| format!("leads to `{}`", self.sketch(to)));
+                let shape = if chain.is_size { "is a tree that " } else { "" };
+                let text = format!("`{}` {shape}{end} through {}", self.sketch(&chain.of), links.join(" and "));
+                Some(Assumption { kind: AssumptionKind::Acyclic, text })
+            }
+            Key::Strlen(of, _) => Some(Assumption {
+                kind: AssumptionKind::Terminated,
+                text: format!("`{}` holds its terminator", self.sketch(of)),
+            }),
+            _ => None,
+        }
+    }
+}
+
+fn is_widening(from: &Type, to: &Type) -> bool {
+    matches!((from, to), (Type::Int(from), Type::Int(to)) if (*to).min() <= (*from).min() && (*from).max() <= (*to).max())
+}

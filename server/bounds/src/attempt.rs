@@ -1,0 +1,97 @@
+//! Counts one loop's iterations in one system, and in refinements of it while that may pay.
+
+use loopbound_numeric::{Class, Var};
+
+use crate::counting::Counter;
+use crate::hierarchy::Hierarchy;
+use crate::refine::{doubled, refined, split_by_signs};
+use crate::system::{Moves, System, sorted};
+use crate::{Effort, Estimate, LoopIndex, Obstacle};
+
+pub(crate) struct Attempt {
+    pub estimate: Option<Estimate>,
+    pub terminates: bool,
+    /// The moves of the cycles that have no measure.
+    pub stuck: Moves,
+    pub unsized_vars: Vec<Var>,
+}
+
+impl Attempt {
+    pub fn plain(system: &System, index: LoopIndex, nameable: &[Var], effort: Effort<'_>) -> Attempt {
+        let ticks = system.ticks(index);
+        let hierarchy = Hierarchy::of(system, |at| ticks.iter().any(|tick| tick.0 == at), effort);
+        let stuck_levels = ticks.iter().filter_map(|tick| hierarchy.stuck_level(tick.0));
+        let stuck = sorted(stuck_levels.flat_map(|level| level.moves.iter().copied()));
+        let mut counter = Counter::new(system, &hierarchy, nameable, effort);
+        let estimate = stuck.is_empty().then(|| counter.estimate(&ticks)).flatten();
+        Attempt { estimate, terminates: stuck.is_empty(), stuck, unsized_vars: sorted(counter.unsized_vars) }
+    }
+
+    pub fn thorough(system: &System, index: LoopIndex, nameable: &[Var], effort: Effort<'_>) -> Attempt {
+        let mut best = Attempt::plain(system, index, nameable, effort);
+        if best.is_settled() {
+            return best;
+        }
+        let moves = if best.terminates { system.cycles(&system.all_moves()).concat() } else { best.stuck.clone() };
+        for_each_refinement(system, &sorted(moves), effort, |variant| {
+            let other = Attempt::plain(variant, index, nameable, effort);
+            best.terminates |= other.terminates;
+            if is_improved_by(best.estimate.as_ref(), other.estimate.as_ref()) {
+                best.estimate = other.estimate;
+            }
+            best.is_settled()
+        });
+        best
+    }
+
+    fn is_settled(&self) -> bool {
+        self.estimate.as_ref().is_some_and(|estimate| estimate.bound.class() <= Class::LINEAR)
+    }
+
+    pub fn obstacle(&self, system: &System, effort: Effort<'_>) -> Obstacle {
+        if effort.is_spent() {
+            return Obstacle::Effort;
+        }
+        if self.terminates {
+            return Obstacle::Unsized(self.unsized_vars.clone());
+        }
+        let forms = self
+            .stuck
+            .iter()
+            .map(|&index| system.transition(index))
+            .flat_map(|own| own.guard.iter().chain(own.apart.iter().map(|entry| &entry.0)));
+        let origin = |var: Var| system.symbols.origin(var).map_or(var, |origin| origin.0);
+        Obstacle::NoMeasure { tested: sorted(forms.flat_map(|form| form.vars().map(origin))) }
+    }
+}
+
+pub(crate) fn is_improved_by(old: Option<&Estimate>, new: Option<&Estimate>) -> bool {
+    new.is_some_and(|new| old.is_none_or(|old| new.bound.class() < old.bound.class()))
+}
+
+/// Offers systems with the same runs, cheapest first, until `is_enough` says so.
+pub(crate) fn for_each_refinement(
+    system: &System,
+    moves: &[usize],
+    effort: Effort<'_>,
+    mut is_enough: impl FnMut(&System) -> bool,
+) {
+    let cyclic = |variant: &System| sorted(variant.cycles(&variant.all_moves()).concat());
+    let mut offer = |variant: Option<System>, refines: bool| {
+        variant.is_some_and(|variant| {
+            is_enough(&variant)
+                || refines && refined(&variant, &cyclic(&variant), effort).is_some_and(|finer| is_enough(&finer))
+        }) || effort.is_spent()
+    };
+    let _ = offer(refined(system, moves, effort), false)
+        || offer(split_by_signs(system, moves, effort), true)
+        || offer(doubled(system, moves, effort), true);
+}
+
+impl Counter<'_> {
+    pub fn estimate(&mut self, weights: &[(usize, i128)]) -> Option<Estimate> {
+        let count = self.weighted(weights)?;
+        let bound = count.bound.simplified(&self.known);
+        Some(Estimate { bound, requires: Vec::new(), arguments: count.arguments, support: sorted(self.used.clone()) })
+    }
+}

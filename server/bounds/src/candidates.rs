@@ -1,0 +1,92 @@
+//! Guesses measures from the guards of a cycle, as Loopus does. Most loops need nothing dearer.
+
+use loopbound_numeric::{Linear, Var};
+
+use crate::measure::{Measure, Norm};
+use crate::operations::HUGE;
+use crate::step::Step;
+use crate::system::{System, sorted};
+
+const MOST_NORMS: usize = 32;
+
+/// Forms that are at least 0 on some move, and that some move changes. Those from the moves' own guards come first.
+pub(crate) fn norms(system: &System, moves: &[usize], from_invariants: bool) -> Vec<Linear> {
+    let (changed, sources) = (system.changed_by(moves), system.sources(moves));
+    let is_useful = |form: &Linear| {
+        form.vars().any(|var| changed.binary_search(&var).is_ok())
+            && sources.iter().all(|&source| system.locations[source].has(form))
+    };
+    let mut found: Vec<Linear> = Vec::new();
+    for step in moves.iter().map(|&index| system.step(index)) {
+        let forms = if from_invariants {
+            step.known.constraints().cloned().collect()
+        } else {
+            step.precondition(&system.symbols)
+        };
+        for form in forms.into_iter().filter(is_useful) {
+            if !found.iter().any(|other| other.is_parallel_to(&form)) {
+                found.push(form);
+            }
+        }
+    }
+    found.truncate(MOST_NORMS);
+    found
+}
+
+/// The measures that are built on a form which is at least 0.
+pub(crate) fn measures(system: &System, moves: &[usize], form: &Linear) -> Vec<Measure> {
+    let mut found = vec![Measure::Linear(Norm::Uniform(form.direction()))];
+    let changed = system.changed_by(moves);
+    for step in moves.iter().map(|&index| system.step(index)) {
+        let Some(change) = step.transition.image(form).map(|after| after - form) else { continue };
+        if change.terms().is_empty() {
+            continue;
+        }
+        if change.vars().all(|var| system.symbols.is_variable(var) && !changed.contains(&var)) {
+            found.push(Measure::Strides { form: form + 1, stride: -change });
+        } else {
+            found.extend(digits(step, form));
+            found.extend(doublings(step, form));
+            found.extend(bits(system, form));
+        }
+    }
+    sorted(found)
+}
+
+/// The factors by which the step might scale a value, largest first.
+fn bases(step: &Step) -> Vec<i128> {
+    let divisors = step.transition.definitions.iter().filter_map(|entry| step.known.minimum(&entry.1.right));
+    let factors = step.transition.update.iter().map(|(var, value)| value.coefficient(*var));
+    sorted(divisors.chain(factors).chain([2]).filter(|base| (2..HUGE).contains(base))).into_iter().rev().collect()
+}
+
+fn digits(step: &Step, form: &Linear) -> Option<Measure> {
+    let (tight, plain) = (form + 1, form.direction());
+    let forms = if plain.offset() - tight.offset() > 1 { [plain, tight] } else { [tight, plain] };
+    bases(step).into_iter().find_map(|base| {
+        let shrinks = |form: &&Linear| {
+            step.transition.image(form).is_some_and(|after| step.known.entails(&(*form - &(after * base))))
+        };
+        forms.iter().find(shrinks).map(|form| Measure::Digits { form: form.clone(), base })
+    })
+}
+
+fn doublings(step: &Step, form: &Linear) -> Option<Measure> {
+    let growing = -form.part(|var| form.coefficient(var) < 0 && !step.transition.keeps(var));
+    let value = &growing + (1 - step.known.minimum(&growing)?).max(0);
+    let after = step.transition.image(&value).filter(|_| !growing.terms().is_empty())?;
+    let base = bases(step).into_iter().find(|&base| step.known.entails(&(&after - &(&value * base))))?;
+    Some(Measure::Doublings { limit: form + &value + 1, value, base })
+}
+
+fn bits(system: &System, form: &Linear) -> Vec<Measure> {
+    let width = |var: Var| {
+        let range = system.symbols.ranges[var.index()];
+        range.greatest.filter(|_| range.least == Some(0)).map(|greatest| i128::from((greatest + 1).ilog2()))
+    };
+    let unsigned = form.direction().as_var().and_then(|var| Some((var, width(var)?)));
+    unsigned
+        .iter()
+        .flat_map(|&(var, width)| [false, true].map(|is_shift| Measure::Bits { var, width, is_shift }))
+        .collect()
+}

@@ -1,0 +1,177 @@
+//! Preconditions under which a loop has a bound. They are guessed from the loop, and then checked like any bound.
+
+use loopbound_numeric::{Linear, Prover, Var, upper_limits};
+
+use crate::attempt::Attempt;
+use crate::step::Step;
+use crate::system::{System, sorted};
+use crate::{Effort, Estimate, Hazard, LoopIndex, Operator};
+
+const MOST_GUESSES: usize = 6;
+
+pub(crate) type Condition = (Linear, Hazard);
+
+impl System {
+    /// The runs that start where the conditions hold. `None` if there is none.
+    pub fn under(&self, conditions: &[Linear], effort: Effort<'_>) -> Option<System> {
+        let mut sketch = self.sketch();
+        sketch.locations[0].invariant.extend(conditions.iter().cloned());
+        let mut known = self.known_at(0);
+        conditions.iter().for_each(|condition| known.assume(condition));
+        (!known.is_infeasible() && !effort.is_spent()).then(|| sketch.analysed(effort))
+    }
+}
+
+/// A bound for a region's loop with the fewest conditions that give one.
+pub(crate) fn conditional(
+    region: &System,
+    index: LoopIndex,
+    nameable: &[Var],
+    effort: Effort<'_>,
+) -> Option<(Estimate, Vec<Condition>)> {
+    let bound_under = |conditions: &[Condition]| {
+        let forms: Vec<Linear> = conditions.iter().map(|condition| condition.0.clone()).collect();
+        let system = region.under(&forms, effort)?;
+        // A condition that keeps the loop from going round says nothing about it.
+        let ticks = system.ticks(index);
+        let goes_round =
+            system.cycles(&system.all_moves()).concat().iter().any(|at| ticks.iter().any(|own| own.0 == *at));
+        goes_round.then(|| Attempt::plain(&system, index, nameable, effort).estimate)?
+    };
+    let mut kept = guesses(region, nameable);
+    if let Some(found) = kept.iter().find_map(|own| Some((bound_under(std::slice::from_ref(own))?, vec![own.clone()])))
+    {
+        return Some(found);
+    }
+    let mut known = region.known_at(0);
+    kept.retain(|(form, _)| !known.entails(&-form) && (known.assume(form), true).1);
+    let mut estimate = bound_under(Some(&kept).filter(|all| all.len() > 1)?)?;
+    for position in (0..kept.len()).rev() {
+        let fewer = [&kept[..position], &kept[position + 1..]].concat();
+        if let Some(found) = (fewer.len() > 1).then(|| bound_under(&fewer)).flatten() {
+            (estimate, kept) = (found, fewer);
+        }
+    }
+    Some((estimate, kept))
+}
+
+/// Conditions on the values at the region's entry that would rule out the usual ways not to end.
+pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
+    let cyclic = sorted(region.cycles(&region.all_moves()).concat());
+    let changed = region.changed_by(&cyclic);
+    let is_steady = |var: Var| region.symbols.is_variable(var) && !changed.contains(&var);
+    let mut found: Vec<Condition> = Vec::new();
+    for &index in &cyclic {
+        let step = region.step(index);
+        found.extend(progress_conditions(step, &is_steady));
+        found.extend(wrap_conditions(step, &is_steady));
+    }
+    for &index in &region.outgoing[0] {
+        found.extend(wrap_conditions(region.step(index), &is_steady));
+    }
+    let known = region.known_at(0);
+    let mut wide = Prover::new(&region.locations[0].invariant);
+    nameable.iter().flat_map(|&var| region.symbols.range_facts(var, true)).for_each(|fact| wide.assume(&fact));
+    let mut conditions: Vec<Condition> = Vec::new();
+    for (form, hazard) in found {
+        let Some(form) = at_entry(region, &form, nameable, &known) else { continue };
+        let is_open = !wide.entails(&form) && !wide.refutes(&form);
+        if is_open && conditions.iter().all(|other| other.0 != form) {
+            conditions.push((form, hazard));
+        }
+    }
+    conditions.truncate(MOST_GUESSES);
+    conditions
+}
+
+/// The same condition over nameable values at the entry, or a stronger one.
+fn at_entry(region: &System, form: &Linear, nameable: &[Var], known: &Prover) -> Option<Linear> {
+    let first = region.step(*region.outgoing[0].first()?);
+    let is_nameable = |var: Var| nameable.binary_search(&var).is_ok();
+    let pinned: Vec<(Var, Linear)> =
+        form.vars().filter_map(|var| Some((var, known.value(&var.into())?.into()))).collect();
+    let form = first.transition.apply(form).substitute(|var| pinned.iter().find(|own| own.0 == var).map(|own| &own.1));
+    let limits = upper_limits(first.known.constraints(), &-form, is_nameable);
+    limits.into_iter().map(|(limit, _)| (-limit).tightened()).find(|form| !form.terms().is_empty())
+}
+
+fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Condition> {
+    let transition = &step.transition;
+    let mut found = Vec::new();
+    for form in transition.guard.iter().chain(transition.apart.iter().map(|entry| &entry.0)) {
+        let change = transition.apply(form) - form;
+        match change.as_constant() {
+            Some(0) => {}
+            // The guard of one side of `≠`: the loop ends if it starts on the side that falls.
+            Some(change) if change < 0 => found.push((form - change, Hazard::Order)),
+            Some(_) => {}
+            None if change.vars().all(is_steady) => {
+                // A counter's step is meant to be positive, so that is tried first.
+                let condition = (-change - 1, Hazard::Step);
+                let is_usual = condition.0.terms().iter().any(|term| term.1 > 0);
+                found.insert(if is_usual { 0 } else { found.len() }, condition);
+            }
+            None => {
+                let moving = form.vars().filter(|&var| transition.new_value(var).is_some());
+                for (var, value) in moving.map(|var| (var, transition.apply(&var.into()))) {
+                    let operation = value.as_var().and_then(|symbol| transition.definition(symbol));
+                    let scaled = operation.map_or(&value, |operation| &operation.left);
+                    if scaled.coefficient(var) > 1 && scaled.terms().len() == 1 {
+                        found.push((Linear::from(var) - i128::from(scaled.offset() <= 0), Hazard::Multiplied(var)));
+                    } else if let Some(operation) = operation {
+                        let factors = [&operation.left, &operation.right].into_iter();
+                        let steady = factors.filter(|factor| factor.vars().all(is_steady));
+                        found.extend(steady.map(|factor| (factor - 2, Hazard::Step)));
+                        found.push((var.into(), Hazard::Order));
+                    } else {
+                        let step = &value - &var.into();
+                        found.extend(step.as_var().map(|step| (Linear::from(step) - 1, Hazard::Step)));
+                    }
+                }
+            }
+        }
+    }
+    found
+}
+
+fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Condition> {
+    let mut found = Vec::new();
+    for (symbol, operation) in &step.transition.definitions {
+        let Operator::Wrap { greatest, .. } = operation.operator else { continue };
+        let var = step.transition.update.iter().find(|entry| entry.1.as_var() == Some(*symbol)).map(|entry| entry.0);
+        for condition in operation.wrap_conditions().into_iter().filter(|own| !step.known.entails(own)) {
+            let limits = upper_limits(step.known.constraints(), &-&condition, is_steady);
+            let steady = limits.into_iter().map(|(limit, _)| -limit).find(|form| !form.terms().is_empty());
+            let hazard = match condition.offset() > 1 {
+                true => Hazard::Wrap { var, greatest },
+                false => Hazard::Order,
+            };
+            if let (Some(var), true) = (var, steady.is_none()) {
+                // A step that jumps over the limit never wraps if it is taken from far enough away.
+                found.extend(
+                    (operation.left.coefficient(var) > 1).then(|| (Linear::from(var) - 1, Hazard::Multiplied(var))),
+                );
+            }
+            found.push((steady.unwrap_or(condition), hazard));
+        }
+    }
+    found
+}
+
+/// Conditions on a system's inputs under which its conversions change no value.
+pub(crate) fn faithful_conversions(system: &System, inputs: &[Var], support: &[Var]) -> Vec<Linear> {
+    let changed = system.changed_by(&system.all_moves());
+    let mut found = Vec::new();
+    for own in &system.moves {
+        let is_input = |var: Var| inputs.contains(&var) && (own.source == 0 || !changed.contains(&var));
+        let transition = &own.step.transition;
+        for (symbol, operation) in &transition.definitions {
+            let feeds = |(var, value): &(Var, Linear)| value.mentions(*symbol) && support.contains(var);
+            if transition.update.iter().any(feeds) || transition.charges.iter().any(|own| own.vars().contains(symbol)) {
+                let open = operation.wrap_conditions().into_iter().filter(|form| !own.step.known.entails(form));
+                found.extend(open.filter(|form| form.offset() < crate::HUGE && form.vars().all(is_input)));
+            }
+        }
+    }
+    sorted(found)
+}

@@ -1,0 +1,283 @@
+//! Bounds how often a set of moves can be taken, over the values at the system's start.
+//!
+//! A measure pays for some of the moves, and what it can spend is what other moves put in (`supply`). Moves that no
+//! measure pays for lie on no cycle once the paid ones are gone, so they follow from the flow.
+
+use loopbound_numeric::{Bound, Linear, Prover, Var, upper_limits};
+use rustc_hash::FxHashMap;
+
+use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
+use crate::measure::Measure;
+use crate::ranking::Ranking;
+use crate::system::{Moves, System, sorted};
+use crate::{Effort, farkas};
+
+const DEEPEST: usize = 200;
+
+/// One measure's part in a bound.
+#[derive(Clone, Debug)]
+pub struct Argument {
+    pub measure: Measure,
+    /// The least decrease for each iteration that it pays for.
+    pub fall: i128,
+    /// What the measure starts at, and what it gains later, in iterations.
+    pub start: Bound,
+    pub gains: Bound,
+    /// Whether the measure carries over from one entry of its loop to the next.
+    pub is_amortized: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Count {
+    pub bound: Bound,
+    pub arguments: Vec<Argument>,
+}
+
+pub(crate) struct Counter<'a> {
+    pub system: &'a System,
+    pub hierarchy: &'a Hierarchy,
+    /// What holds at the start.
+    pub known: Prover,
+    /// The variables that a result may name.
+    pub nameable: &'a [Var],
+    pub effort: Effort<'a>,
+    /// A question that is being answered stands as `None`, which ends circular reasoning.
+    counts: FxHashMap<Moves, Option<Count>>,
+    pub sizes: FxHashMap<(usize, Linear), Option<Bound>>,
+    /// For each level, and for the whole system, the variables that its moves change.
+    pub changed: FxHashMap<Option<usize>, Vec<Var>>,
+    pub depth: usize,
+    /// How many questions met themselves. A failure below one of them may not be final.
+    pub circularities: usize,
+    pub open_sizes: Vec<(usize, Linear)>,
+    open_counts: Vec<Moves>,
+    /// The variables that measures and sizes were about, and those whose size could not be bounded.
+    pub used: Vec<Var>,
+    pub unsized_vars: Vec<Var>,
+}
+
+impl Count {
+    fn add(&mut self, other: Count) {
+        self.bound = &self.bound + &other.bound;
+        self.arguments.extend(other.arguments);
+    }
+}
+
+impl<'a> Counter<'a> {
+    pub fn new(system: &'a System, hierarchy: &'a Hierarchy, nameable: &'a [Var], effort: Effort<'a>) -> Self {
+        Counter {
+            system,
+            hierarchy,
+            known: system.known_at(0),
+            nameable,
+            effort,
+            counts: FxHashMap::default(),
+            sizes: FxHashMap::default(),
+            changed: FxHashMap::default(),
+            depth: 0,
+            circularities: 0,
+            open_sizes: Vec::new(),
+            open_counts: Vec::new(),
+            used: Vec::new(),
+            unsized_vars: Vec::new(),
+        }
+    }
+
+    pub fn may_go_deeper(&self) -> bool {
+        self.depth < DEEPEST && !self.effort.is_spent()
+    }
+
+    /// The sum of each move's count times its weight, with moves counted together as far as their weights allow.
+    pub fn weighted(&mut self, weights: &[(usize, i128)]) -> Option<Count> {
+        let (mut total, mut below) = (Count::default(), 0);
+        for height in sorted(weights.iter().map(|entry| entry.1).filter(|&weight| weight > 0)) {
+            let mut layer =
+                self.count(sorted(weights.iter().filter(|entry| entry.1 >= height).map(|entry| entry.0)))?;
+            layer.bound = layer.bound * &(height - below).into();
+            total.add(layer);
+            below = height;
+        }
+        (!total.bound.is_excessive()).then_some(total)
+    }
+
+    /// The sum of each move's count times its amount. Amounts are at least 0.
+    pub fn sum(&mut self, amounts: &[(usize, Bound)]) -> Option<Bound> {
+        let fixed: Vec<(usize, i128)> =
+            amounts.iter().filter_map(|(at, own)| Some((*at, own.as_constant()?))).collect();
+        let kinds = sorted(amounts.iter().map(|entry| &entry.1).filter(|amount| amount.as_constant().is_none()));
+        let mut separate = self.weighted(&fixed)?.bound;
+        for &kind in &kinds {
+            let moves = sorted(amounts.iter().filter(|entry| entry.1 == *kind).map(|entry| entry.0));
+            separate = separate + &(self.count(moves)?.bound * kind);
+        }
+        let moves = sorted(amounts.iter().filter(|entry| !entry.1.is_zero()).map(|entry| entry.0));
+        if moves.len() > 1
+            && !kinds.is_empty()
+            && let Some(all) = self.count(moves)
+        {
+            let joint = all.bound * &Bound::max_of(amounts.iter().map(|entry| entry.1.clone()).collect());
+            if joint.is_at_most(&separate, &self.known) {
+                return Some(joint);
+            }
+        }
+        (!separate.is_excessive()).then_some(separate)
+    }
+
+    pub fn count(&mut self, moves: Moves) -> Option<Count> {
+        if let Some(known) = self.counts.get(&moves) {
+            return known.clone();
+        }
+        if self.open_counts.contains(&moves) || !self.may_go_deeper() {
+            self.circularities += 1;
+            return None;
+        }
+        let circularities = self.circularities;
+        self.open_counts.push(moves.clone());
+        self.depth += 1;
+        let count = self.count_afresh(moves.clone()).filter(|count| !count.bound.is_excessive());
+        self.depth -= 1;
+        self.open_counts.pop();
+        if count.is_some() || circularities == self.circularities || self.depth == 0 {
+            self.counts.insert(moves, count.clone());
+        }
+        count
+    }
+
+    fn count_afresh(&mut self, mut rest: Moves) -> Option<Count> {
+        let (hierarchy, mut total) = (self.hierarchy, Count::default());
+        while let Some(level) = rest.iter().filter_map(|&index| hierarchy.home[index]).max() {
+            let (paid, count) = self.pay_at(level, &rest).or_else(|| self.follow_flow(level, &rest))?;
+            rest.retain(|index| !paid.contains(index));
+            total.add(count);
+        }
+        let most = self.most_on_a_path(&self.system.all_moves(), &rest);
+        total.bound = total.bound + &most.get(&0).copied().unwrap_or(0).into();
+        Some(total)
+    }
+
+    /// Pays for the most moves that one of the level's measures can, with the least of the bounds that do.
+    fn pay_at(&mut self, level: usize, wanted: &[usize]) -> Option<(Moves, Count)> {
+        let (system, hierarchy) = (self.system, self.hierarchy);
+        let rankings = hierarchy.levels[level].rankings.iter();
+        let mut options: Vec<(Moves, Count)> = rankings.filter_map(|own| self.pay_with(own, level, wanted)).collect();
+        let own: Moves = wanted.iter().copied().filter(|&index| hierarchy.home[index] == Some(level)).collect();
+        for outer in self.worth_searching(level, &own, &options) {
+            let moves = &hierarchy.levels[outer].moves;
+            let measure = farkas::linear_measure(system, moves, &own, self.effort);
+            let ranking = measure.and_then(|measure| Ranking::new(system, moves, measure));
+            let found = ranking.and_then(|ranking| self.pay_with(&ranking, outer, wanted));
+            options.extend(found.map(|(paid, mut count)| {
+                count.arguments.iter_mut().for_each(|argument| argument.is_amortized |= outer != level);
+                (paid, count)
+            }));
+        }
+        let on_cycles = |paid: &Moves| paid.iter().filter(|index| own.contains(index)).count();
+        let first = options.iter().min_by_key(|(paid, count)| (!on_cycles(paid), count.bound.class(), !paid.len()))?;
+        let paid = first.0.clone();
+        options.retain(|option| paid.iter().all(|index| option.0.contains(index)));
+        Some((paid, self.least_of(options.into_iter().map(|option| option.1).collect())))
+    }
+
+    /// The levels, outermost first, on which a linear program might find a better measure than those at hand.
+    fn worth_searching(&mut self, level: usize, own: &[usize], options: &[(Moves, Count)]) -> Vec<usize> {
+        let hierarchy = self.hierarchy;
+        let is_small = |&outer: &usize| hierarchy.levels[outer].moves.len() <= MOST_SEARCHED;
+        let is_ranked = own.iter().any(|index| hierarchy.levels[level].ranked.contains(index));
+        let vars: Vec<Var> = hierarchy.levels[level].rankings.iter().flat_map(|own| own.measure.vars()).collect();
+        let mut levels: Vec<usize> = hierarchy.outwards(Some(level)).filter(is_small).collect();
+        levels.retain(|&outer| match (outer == level, options.is_empty()) {
+            (true, _) => options.is_empty() && is_ranked,
+            (false, is_stuck) => (is_stuck || !self.is_reset_alike(level, outer, &vars)) && is_ranked,
+        });
+        levels.reverse();
+        levels
+    }
+
+    /// Whether all that the variables hold on entering the inner level is independent of the outer level's progress.
+    pub fn is_reset_alike(&mut self, inner: usize, outer: usize, vars: &[Var]) -> bool {
+        let (system, levels) = (self.system, &self.hierarchy.levels);
+        let changed = self.changed_in(Some(outer)).to_vec();
+        let moving = vars.iter().filter(|var| changed.contains(var));
+        let scope = system.sources(&levels[inner].moves);
+        let entries = scope.iter().flat_map(|&location| &system.incoming[location]);
+        let mut entries = entries.filter(|index| !levels[inner].moves.contains(index));
+        let is_steady = |var: Var| system.symbols.is_variable(var) && !changed.contains(&var);
+        entries.all(|&index| {
+            let step = system.step(index);
+            moving.clone().all(|&var| {
+                let value = step.transition.apply(&var.into());
+                let limits = upper_limits(step.known.constraints(), &value, is_steady);
+                limits.iter().any(|(limit, _)| step.known.value(&(limit - &value)).is_some())
+            })
+        })
+    }
+
+    fn least_of(&self, mut options: Vec<Count>) -> Count {
+        options.sort_by_key(|option| (option.bound.class(), option.bound.size()));
+        let mut kept: Vec<Count> = Vec::new();
+        for option in options {
+            // A minimum is shown for limits of one kind, as in `i < n && i < m`, but not for mere alternatives.
+            let is_plain =
+                |count: &Count| count.bound.size() <= 8 && count.arguments.iter().all(|own| own.gains.is_zero());
+            if kept.iter().any(|other| other.bound.is_at_most(&option.bound, &self.known)) {
+                continue;
+            }
+            kept.retain(|other| !option.bound.is_at_most(&other.bound, &self.known));
+            let is_alike = |other: &Count| {
+                let kind = |count: &Count| count.arguments.first().map(|own| std::mem::discriminant(&own.measure));
+                is_plain(other) && (kind(other) == kind(&option) || other.bound.as_constant().is_some())
+            };
+            if kept.is_empty() || (kept.len() < 3 && is_plain(&option) && kept.iter().all(is_alike)) {
+                kept.push(option);
+            }
+        }
+        let bound = Bound::min_of(kept.iter().map(|count| count.bound.clone()).collect());
+        Count { bound, arguments: kept.into_iter().flat_map(|count| count.arguments).collect() }
+    }
+
+    /// Counts the wanted moves of a level by those that must come before them.
+    fn follow_flow(&mut self, level: usize, wanted: &[usize]) -> Option<(Moves, Count)> {
+        let (system, hierarchy) = (self.system, self.hierarchy);
+        let own = &hierarchy.levels[level];
+        let scope = system.sources(&own.moves);
+        let is_unranked = |index: &usize| own.ranked.binary_search(index).is_err();
+        let leaves = |index: &usize| {
+            scope.contains(&system.moves[*index].source) && !scope.contains(&system.moves[*index].target)
+        };
+        let mut counted: Moves = wanted.iter().copied().filter(|&index| hierarchy.home[index] == Some(level)).collect();
+        if own.ranked.is_empty() || !counted.iter().all(is_unranked) {
+            return None;
+        }
+        counted = sorted(counted.into_iter().chain(wanted.iter().copied().filter(leaves)));
+        let between: Moves = sorted(own.moves.iter().copied().filter(is_unranked).chain(counted.iter().copied()));
+        let most = self.most_on_a_path(&between, &counted);
+        let arrivals = scope.iter().flat_map(|&location| &system.incoming[location]);
+        let weight = |&index: &usize| Some((index, *most.get(&system.moves[index].target)?));
+        let weights: Vec<(usize, i128)> =
+            arrivals.filter(|index| !between.contains(index)).filter_map(weight).collect();
+        Some((counted, self.weighted(&weights)?))
+    }
+
+    /// For each location, the most counted moves on a path from it. No counted move lies on a cycle of `moves`.
+    fn most_on_a_path(&self, moves: &[usize], counted: &[usize]) -> FxHashMap<usize, i128> {
+        let mut most: FxHashMap<usize, i128> = FxHashMap::default();
+        let mut open: Moves = counted.to_vec();
+        while let Some(index) = open.pop() {
+            let own = &self.system.moves[index];
+            let length = most.get(&own.target).copied().unwrap_or(0) + i128::from(counted.contains(&index));
+            if most.get(&own.source).is_none_or(|&known| known < length) {
+                most.insert(own.source, length);
+                open.extend(self.system.incoming[own.source].iter().filter(|at| moves.binary_search(at).is_ok()));
+            }
+        }
+        most
+    }
+
+    pub fn changed_in(&mut self, level: Option<usize>) -> &[Var] {
+        let (system, levels) = (self.system, &self.hierarchy.levels);
+        self.changed.entry(level).or_insert_with(|| match level {
+            Some(level) => system.changed_by(&levels[level].moves),
+            None => system.changed_by(&system.all_moves()),
+        })
+    }
+}

@@ -1,0 +1,186 @@
+//! Non-termination: a set of states that a loop need never leave, and a real run into it.
+
+use loopbound_numeric::{Linear, Var};
+
+use crate::conditions::guesses;
+use crate::step::Step;
+use crate::system::{System, sorted};
+use crate::transition::{Symbols, Transition};
+use crate::witness::reach;
+use crate::{Atom, Effort, Endless, EndlessKind, LoopIndex, Solver, Source};
+
+const MOST_CYCLES: usize = 48;
+const LONGEST_CYCLE: usize = 4;
+const MOST_STRENGTHENINGS: usize = 5;
+const MOST_CLOSURES: usize = 14;
+
+pub(crate) fn find(solver: &Solver<'_>, index: LoopIndex, trusts_exits: bool, effort: Effort<'_>) -> Option<Endless> {
+    let system = &solver.system;
+    let cycles = cycles(solver, index);
+    let is_chosen = |cycle: &&(usize, Transition)| cycle.1.weakest_source(&system.symbols) <= Some(Source::Choice);
+    let exact = || cycles.iter().filter(is_chosen).take_while(|_| !effort.is_spent());
+    let closed = |is_bare: bool| trusts_exits.then(|| without_exit(solver, index, is_bare, effort)).flatten();
+    exact()
+        .find_map(|(head, cycle)| repeating(system, *head, cycle, Source::Choice, effort))
+        .or_else(|| closed(true))
+        .or_else(|| exact().find_map(|(head, cycle)| diverging(system, *head, cycle, effort)))
+        .or_else(|| closed(false))
+        .or_else(|| cycles.iter().find_map(|(head, cycle)| zero_step(system, *head, cycle, effort)))
+}
+
+/// Short cycles through an iteration of the loop, shortest first, each with the location where it starts.
+fn cycles(solver: &Solver<'_>, index: LoopIndex) -> Vec<(usize, Transition)> {
+    let system = &solver.system;
+    let has_entry = !system.entries(index).is_empty();
+    let is_inside = |at: usize| !has_entry || solver.program.is_inside(system.locations[at].role.within, index);
+    let ticks = system.ticks(index).into_iter().map(|(at, _)| &system.moves[at]);
+    let mut paths: Vec<(usize, usize, Transition)> =
+        ticks.map(|own| (own.source, own.target, own.step.transition.clone())).collect();
+    let mut found = Vec::new();
+    for _ in 0..LONGEST_CYCLE {
+        paths.retain(|path| path.2.weakest_source(&system.symbols) < Some(Source::Unknown) && is_inside(path.1));
+        paths.truncate(MOST_CYCLES);
+        found.extend(paths.iter().filter(|path| path.0 == path.1).map(|path| (path.0, path.2.clone())));
+        if found.len() >= MOST_CYCLES / 2 {
+            break;
+        }
+        let longer = paths.iter().flat_map(|(head, end, path)| {
+            system.outgoing[*end].iter().filter_map(|&next| {
+                let both = path.then(system.transition(next), &system.symbols);
+                let step = Step::new(&both, &system.locations[*head].invariant, &system.symbols)?;
+                Some((*head, system.moves[next].target, step.transition))
+            })
+        });
+        paths = longer.take(2 * MOST_CYCLES).collect();
+    }
+    found
+}
+
+fn conditions_of(cycle: &Transition, symbols: &Symbols) -> Vec<Linear> {
+    cycle.guard.iter().filter(|form| form.vars().all(|var| symbols.is_variable(var))).cloned().collect()
+}
+
+/// The variables whose values can ever decide whether the cycle is taken.
+fn deciding_vars(cycle: &Transition) -> Vec<Var> {
+    let conditions = cycle.guard.iter().chain(cycle.apart.iter().map(|entry| &entry.0));
+    let mut vars: Vec<Var> = sorted(conditions.flat_map(Linear::vars));
+    let mut next = 0;
+    while let Some(&var) = vars.get(next) {
+        next += 1;
+        let operands = cycle.definition(var).into_iter().flat_map(|operation| operation.vars());
+        for other in cycle.new_value(var).into_iter().flat_map(Linear::vars).chain(operands) {
+            if !vars.contains(&other) {
+                vars.push(other);
+            }
+        }
+    }
+    vars
+}
+
+/// A state that the cycle leads back to, with made-up values no worse than `allowed`.
+fn repeating(system: &System, head: usize, cycle: &Transition, allowed: Source, effort: Effort<'_>) -> Option<Endless> {
+    let (symbols, deciding) = (&*system.symbols, deciding_vars(cycle));
+    let mut goal = cycle.clone();
+    for (var, value) in cycle.update.iter().filter(|entry| deciding.contains(&entry.0)) {
+        goal.require(Atom::Zero(value - &(*var).into()));
+    }
+    if goal.weakest_source(symbols) > Some(allowed) || effort.is_spent() {
+        return None;
+    }
+    Step::new(&goal, &system.locations[head].invariant, symbols)?;
+    let (region, marks) = (conditions_of(&goal, symbols), std::mem::take(&mut goal.marks));
+    let witness = reach(system, head, &goal, effort)?;
+    Some(Endless { kind: EndlessKind::Repeats(cycle.ticks.len()), region, witness, marks })
+}
+
+fn zero_step(system: &System, head: usize, cycle: &Transition, effort: Effort<'_>) -> Option<Endless> {
+    let symbols = &*system.symbols;
+    let is_data = |var: Var| {
+        let fresh = cycle.new_value(var).and_then(Linear::as_var).unwrap_or(var);
+        symbols.source(fresh) == Some(Source::Data)
+    };
+    let is_tested = |var: Var| cycle.guard.iter().any(|form| form.mentions(var));
+    let (var, _) = cycle.update.iter().find(|(var, value)| {
+        let sum = value.as_var().and_then(|symbol| cycle.definition(symbol)).map_or(value, |wrapped| &wrapped.left);
+        let step = sum - &(*var).into();
+        is_tested(*var) && step.terms().len() == 1 && step.offset() == 0 && step.vars().all(is_data)
+    })?;
+    let found = repeating(system, head, cycle, Source::Data, effort).filter(|_| cycle.ticks.len() == 1)?;
+    Some(Endless { kind: EndlessKind::ZeroStep(*var), ..found })
+}
+
+/// A recurrent set of the cycle. A choice is made once and repeated, or follows a variable as its guard demands.
+fn diverging(system: &System, head: usize, cycle: &Transition, effort: Effort<'_>) -> Option<Endless> {
+    let symbols = &*system.symbols;
+    let is_choice = |var: &Var| symbols.source(*var) == Some(Source::Choice);
+    let tied = cycle.guard.iter().filter(|form| form.terms().len() > 1).filter_map(|form| {
+        let choice = form.vars().find(is_choice)?;
+        Some(cycle.resolve(choice, &form.solve_for(choice)?))
+    });
+    [cycle.clone()].into_iter().chain(tied.take(3)).find_map(|cycle| {
+        let is_linear = |form: &Linear| form.vars().all(|var| symbols.is_variable(var) || is_choice(&var));
+        if !cycle.apart.is_empty() || !cycle.implications.is_empty() || !cycle.guard.iter().all(is_linear) {
+            return None;
+        }
+        let mut open = vec![(cycle.guard.clone(), 0)];
+        while let Some((set, depth)) = open.pop().filter(|_| !effort.is_spent()) {
+            let mut inside = Transition { guard: Vec::new(), ..cycle.clone() };
+            set.iter().for_each(|form| inside.require(Atom::Nonnegative(form.clone())));
+            let Some(step) = Step::new(&inside, &system.locations[head].invariant, symbols) else { continue };
+            let Some(lost) = set.iter().find(|form| !step.known.entails(&step.transition.apply(form))) else {
+                let marks = std::mem::take(&mut inside.marks);
+                match reach(system, head, &inside, effort) {
+                    Some(witness) => {
+                        let region = conditions_of(&inside, symbols);
+                        return Some(Endless { kind: EndlessKind::Diverges, region, witness, marks });
+                    }
+                    None => continue,
+                }
+            };
+            let after = step.transition.apply(lost);
+            let stronger = [after.clone(), &after - lost].into_iter().filter(is_linear);
+            let deeper = stronger.filter(|_| depth < MOST_STRENGTHENINGS);
+            open.extend(deeper.map(|form| ([&set[..], &[form]].concat(), depth + 1)));
+        }
+        None
+    })
+}
+
+/// An entry from which no path leaves the loop, whatever is made up on the way.
+fn without_exit(solver: &Solver<'_>, index: LoopIndex, is_bare: bool, effort: Effort<'_>) -> Option<Endless> {
+    let system = &solver.system;
+    system.entries(index).into_iter().find_map(|entry| {
+        let region = solver.region(entry, effort);
+        let is_closed = |region: &System| {
+            let is_end = |at: usize| region.is_reached(at) && region.outgoing[at].is_empty();
+            !(0..region.locations.len()).any(is_end) && !region.ticks(index).is_empty()
+        };
+        let sets =
+            if is_bare { vec![Vec::new()] } else { closing_guesses(&region, &solver.program.loops[index].nameable) };
+        sets.into_iter().take(MOST_CLOSURES).find_map(|set| {
+            if !(if is_bare { is_closed(&region) } else { is_closed(&region.under(&set, effort)?) }) {
+                return None;
+            }
+            let witness = reach(system, entry, &Transition { guard: set.clone(), ..Transition::default() }, effort)?;
+            Some(Endless { kind: EndlessKind::NoExit, region: set, witness, marks: Vec::new() })
+        })
+    })
+}
+
+fn closing_guesses(region: &System, nameable: &[Var]) -> Vec<Vec<Linear>> {
+    let mut sets: Vec<Vec<Linear>> =
+        guesses(region, nameable).into_iter().map(|own| vec![own.0.complement()]).collect();
+    let cyclic = region.cycles(&region.all_moves()).concat();
+    let is_known = |set: &Vec<Linear>| set.iter().all(|form| region.locations[0].has(form));
+    let guards = sorted(cyclic.iter().map(|&at| region.step(at).precondition(&region.symbols)).filter(is_known));
+    let Some(first) = guards.first() else { return sets };
+    let common: Vec<Linear> =
+        first.iter().filter(|form| guards.iter().all(|set| set.contains(form))).cloned().collect();
+    let signs = |least: i128| {
+        let vars = region.locations[0].live.ones().map(|index| Linear::from(Var(index as u32)));
+        common.iter().cloned().chain(vars.map(|var| var - least)).collect::<Vec<Linear>>()
+    };
+    sets.extend([common.clone(), signs(1), signs(2)].into_iter().chain(guards.clone()));
+    sets.dedup();
+    sets
+}

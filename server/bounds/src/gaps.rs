@@ -1,0 +1,60 @@
+//! Congruences, where they matter: if a form is always a multiple of `k`, then `≠ 0` keeps it `k` away from 0.
+//! That lets `minute != 60` end a loop that steps by 15.
+
+use loopbound_numeric::Linear;
+use num_integer::Integer;
+use rustc_hash::FxHashMap;
+
+use crate::system::Sketch;
+
+const MOST_VISITS: usize = 24;
+
+pub(crate) fn widen_gaps(sketch: &mut Sketch) {
+    let mut incoming = vec![Vec::new(); sketch.locations.len()];
+    sketch.links.iter().enumerate().for_each(|(index, link)| incoming[link.target].push(index));
+    let takes_strides = |form: &Linear| {
+        let strides =
+            sketch.links.iter().filter(|link| form.vars().any(|var| link.transition.new_value(var).is_some()));
+        strides.filter_map(|link| (link.transition.apply(form) - form).as_constant()).any(|stride| stride.abs() > 1)
+    };
+    let mut found = Vec::new();
+    for (index, link) in sketch.links.iter().enumerate() {
+        for (position, (form, gap)) in link.transition.apart.iter().enumerate() {
+            if *gap == 1 && form.vars().all(|var| sketch.symbols.is_variable(var)) && takes_strides(form) {
+                found.push((index, position, modulus(sketch, &incoming, link.source, form)));
+            }
+        }
+    }
+    for (index, position, modulus) in found {
+        sketch.links[index].transition.apart[position].1 = modulus.max(1);
+    }
+}
+
+/// A number that divides the form whenever the location is reached.
+fn modulus(sketch: &Sketch, incoming: &[Vec<usize>], location: usize, form: &Linear) -> i128 {
+    let divisor_of = |form: &Linear| if form.is_overflow() { 1 } else { form.content().gcd(&form.offset()) };
+    let mut at: FxHashMap<usize, Linear> = FxHashMap::from_iter([(location, form.clone())]);
+    let (mut open, mut modulus) = (vec![location], 0);
+    while let Some(target) = open.pop() {
+        let form = at[&target].clone();
+        if target == 0 || at.len() > MOST_VISITS {
+            modulus = modulus.gcd(&divisor_of(&form));
+            continue;
+        }
+        for link in incoming[target].iter().map(|&index| &sketch.links[index]) {
+            let Some(before) = link.transition.image(&form) else { return 1 };
+            let made_up = before.part(|var| !sketch.symbols.is_variable(var));
+            let before = before - &made_up;
+            modulus = modulus.gcd(&divisor_of(&made_up));
+            match at.get(&link.source) {
+                _ if before.terms().is_empty() => modulus = modulus.gcd(&divisor_of(&before)),
+                Some(known) => modulus = modulus.gcd(&divisor_of(&(before - known))),
+                None => {
+                    at.insert(link.source, before);
+                    open.push(link.source);
+                }
+            }
+        }
+    }
+    modulus
+}

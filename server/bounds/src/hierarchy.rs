@@ -1,0 +1,114 @@
+//! Proves termination by peeling: rank some moves of a cycle, remove them, and go on with the cycles that remain.
+//! The levels form a lexicographic ranking function. Counting then walks them.
+
+use crate::ranking::Ranking;
+use crate::system::{Moves, System, sorted};
+use crate::{Effort, candidates, farkas};
+
+/// Linear programs are tried on at most this many moves.
+pub(crate) const MOST_SEARCHED: usize = 40;
+const MOST_PHASED: usize = 8;
+const MOST_PHASES: usize = 4;
+
+/// A strongly connected set of moves.
+#[derive(Debug)]
+pub(crate) struct Level {
+    pub moves: Moves,
+    pub parent: Option<usize>,
+    /// Empty where no measure was found.
+    pub rankings: Vec<Ranking>,
+    pub ranked: Moves,
+}
+
+#[derive(Debug)]
+pub(crate) struct Hierarchy {
+    pub levels: Vec<Level>,
+    /// For each move on a cycle, the deepest level that holds it.
+    pub home: Vec<Option<usize>>,
+}
+
+impl Hierarchy {
+    /// `is_wanted` tells the moves whose number matters. No effort goes into cycles without any.
+    pub fn of(system: &System, is_wanted: impl Fn(usize) -> bool, effort: Effort<'_>) -> Hierarchy {
+        let mut hierarchy = Hierarchy { levels: Vec::new(), home: vec![None; system.moves.len()] };
+        let mut open: Vec<(Moves, Option<usize>)> =
+            system.cycles(&system.all_moves()).into_iter().map(|moves| (moves, None)).collect();
+        while let Some((moves, parent)) = open.pop() {
+            let mut rankings = guessed_rankings(system, &moves, effort);
+            if rankings.is_empty() && moves.iter().any(|&index| is_wanted(index)) {
+                rankings.extend(searched_ranking(system, &moves, effort));
+            }
+            let ranked = sorted(rankings.iter().flat_map(|ranking| ranking.ranked.iter().copied()));
+            let removed = if ranked.is_empty() { outermost_moves(system, &moves) } else { ranked.clone() };
+            let rest: Moves = moves.iter().copied().filter(|index| removed.binary_search(index).is_err()).collect();
+            let level = hierarchy.levels.len();
+            open.extend(system.cycles(&rest).into_iter().map(|inner| (inner, Some(level))));
+            moves.iter().for_each(|&index| hierarchy.home[index] = Some(level));
+            hierarchy.levels.push(Level { moves, parent, rankings, ranked });
+        }
+        hierarchy
+    }
+
+    /// The level and those around it, innermost first.
+    pub fn outwards(&self, level: Option<usize>) -> impl Iterator<Item = usize> + '_ {
+        std::iter::successors(level, |&inner| self.levels[inner].parent)
+    }
+
+    /// The innermost level around the move that has no measure.
+    pub fn stuck_level(&self, index: usize) -> Option<&Level> {
+        self.outwards(self.home[index]).map(|level| &self.levels[level]).find(|level| level.ranked.is_empty())
+    }
+}
+
+/// The moves of the outermost loop. Removing them unranked lets the loops inside get measures of their own.
+fn outermost_moves(system: &System, moves: &[usize]) -> Moves {
+    let around = |index: &usize| system.locations[system.moves[*index].source].role.within;
+    let outermost = moves.iter().map(around).min().flatten();
+    moves.iter().copied().filter(|index| around(index) == outermost).collect()
+}
+
+fn guessed_rankings(system: &System, moves: &[usize], effort: Effort<'_>) -> Vec<Ranking> {
+    let mut rankings: Vec<Ranking> = Vec::new();
+    for from_invariants in [false, true] {
+        for form in candidates::norms(system, moves, from_invariants).iter().take_while(|_| !effort.is_spent()) {
+            for measure in candidates::measures(system, moves, form) {
+                if rankings.iter().all(|ranking| ranking.measure != measure) {
+                    rankings.extend(Ranking::new(system, moves, measure));
+                }
+            }
+        }
+        if moves.iter().all(|index| rankings.iter().any(|ranking| ranking.ranked.contains(index))) {
+            break;
+        }
+    }
+    rankings
+}
+
+pub(crate) fn searched_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<Ranking> {
+    if moves.len() > MOST_SEARCHED || effort.is_spent() {
+        return None;
+    }
+    let mut wanted = moves.to_vec();
+    wanted.sort_by_key(|&index| system.transition(index).ticks.iter().min().map_or(usize::MAX, |&outermost| outermost));
+    let linear = farkas::linear_measure(system, moves, &wanted, effort);
+    linear.and_then(|measure| Ranking::new(system, moves, measure)).or_else(|| phased_ranking(system, moves, effort))
+}
+
+fn phased_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<Ranking> {
+    // A later phase can only begin if some change depends on a variable.
+    let accelerates = |&index: &usize| {
+        let mut changes = system.transition(index).update.iter().map(|(var, value)| value - &(*var).into());
+        changes.any(|change| !change.terms().is_empty())
+    };
+    if moves.len() > MOST_PHASED || !moves.iter().any(accelerates) {
+        return None;
+    }
+    let singles = moves.iter().filter(|_| moves.len() > 1).map(|&index| vec![index]);
+    let choices: Vec<Moves> = [moves.to_vec()].into_iter().chain(singles).collect();
+    let deepest = MOST_PHASES.min(system.changed_by(moves).len() + 1);
+    let tries = (2..=deepest).flat_map(|depth| choices.iter().map(move |strict| (depth, strict)));
+    tries
+        .filter(|(depth, strict)| *depth < MOST_PHASES || strict.len() == moves.len())
+        .take_while(|_| !effort.is_spent())
+        .find_map(|(depth, strict)| Ranking::new(system, moves, farkas::phased_measure(system, moves, strict, depth)?))
+}

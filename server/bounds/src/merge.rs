@@ -1,0 +1,138 @@
+//! Keeps the paths that reach one node few: it forgets what no longer matters, and unites those with one effect.
+
+use loopbound_numeric::{Linear, Var};
+
+use crate::transition::{Symbols, Transition};
+use crate::{Charge, Source};
+
+/// Paths are `(source location, transition)`. Precision is given up only if more than `most` would remain.
+pub(crate) fn merge_paths(paths: &mut Vec<(usize, Transition)>, most: usize, symbols: &Symbols) {
+    if paths.len() < 2 {
+        return;
+    }
+    unite(paths, exact_union);
+    paths.iter_mut().for_each(|(_, path)| forget_unused(path, symbols));
+    unite(paths, exact_union);
+    if paths.len() > most {
+        unite(paths, |a, b| Some(common_part(a, b)));
+    }
+}
+
+fn unite(paths: &mut Vec<(usize, Transition)>, union: impl Fn(&Transition, &Transition) -> Option<Transition>) {
+    let mut kept: Vec<(usize, Transition)> = Vec::new();
+    for (source, mut path) in paths.drain(..) {
+        while let Some((index, united)) = kept.iter().enumerate().rev().find_map(|(index, (other_source, other))| {
+            let has_same_effect = *other_source == source
+                && other.update == path.update
+                && other.ticks == path.ticks
+                && other.charges == path.charges;
+            Some((index, has_same_effect.then(|| union(other, &path))??))
+        }) {
+            kept.remove(index);
+            path = united;
+        }
+        kept.push((source, path));
+    }
+    *paths = kept;
+}
+
+fn missing<'a, T: PartialEq>(from: &'a [T], other: &[T]) -> Vec<&'a T> {
+    from.iter().filter(|item| !other.contains(item)).collect()
+}
+
+fn shared<T: PartialEq + Clone>(a: &[T], b: &[T]) -> Vec<T> {
+    a.iter().filter(|item| b.contains(item)).cloned().collect()
+}
+
+/// The union, if one guard contains the other or they are the two sides of one test.
+fn exact_union(a: &Transition, b: &Transition) -> Option<Transition> {
+    let only = |own: &Transition, other: &Transition| -> (Vec<Linear>, Vec<Linear>) {
+        let apart = missing(&own.apart, &other.apart).into_iter().map(|entry| entry.0.clone()).collect();
+        (missing(&own.guard, &other.guard).into_iter().cloned().collect(), apart)
+    };
+    let (only_a, only_b) = (only(a, b), only(b, a));
+    let are_sides = |own: &(Vec<Linear>, Vec<Linear>), other: &(Vec<Linear>, Vec<Linear>)| match (
+        &own.0[..],
+        &own.1[..],
+        &other.0[..],
+        &other.1[..],
+    ) {
+        ([x], [], [y], []) => x.complement() == *y,
+        ([x, y], [], [], [z]) => *x == -y && (x == z || y == z),
+        _ => false,
+    };
+    let is_weaker = |own: &(Vec<Linear>, Vec<Linear>)| own.0.is_empty() && own.1.is_empty();
+    let certainty = |path: &Transition| (path.dropped, path.doubts.len());
+    if a.implications != b.implications && a.implications.len().min(b.implications.len()) > 0 {
+        return None;
+    }
+    let mut union = common_part(a, b);
+    let model = match (is_weaker(&only_a), is_weaker(&only_b)) {
+        (true, true) => {
+            if let ([x], [y]) = (&missing(&a.doubts, &b.doubts)[..], &missing(&b.doubts, &a.doubts)[..])
+                && x.0 == y.0
+            {
+                union.dropped = a.dropped.max(b.dropped);
+                return Some(union);
+            }
+            if certainty(a) <= certainty(b) { a } else { b }
+        }
+        (true, false) => a,
+        (false, true) => b,
+        (false, false) if are_sides(&only_a, &only_b) || are_sides(&only_b, &only_a) => {
+            union.doubts.extend(missing(&a.doubts, &b.doubts).into_iter().chain(missing(&b.doubts, &a.doubts)));
+            union.dropped = a.dropped.max(b.dropped);
+            return Some(union);
+        }
+        (false, false) => return None,
+    };
+    (union.doubts, union.dropped, union.marks) = (model.doubts.clone(), model.dropped, model.marks.clone());
+    Some(union)
+}
+
+/// What both paths have in common. It may allow more than their union.
+fn common_part(a: &Transition, b: &Transition) -> Transition {
+    let weaker = |own: &Linear| {
+        let other = b.guard.iter().find(|other| other.is_parallel_to(own))?;
+        Some(if own.offset() >= other.offset() { own.clone() } else { other.clone() })
+    };
+    Transition {
+        guard: a.guard.iter().filter_map(weaker).collect(),
+        apart: shared(&a.apart, &b.apart),
+        implications: shared(&a.implications, &b.implications),
+        definitions: shared(&a.definitions, &b.definitions),
+        doubts: shared(&a.doubts, &b.doubts),
+        dropped: Some(Source::Unknown),
+        marks: shared(&a.marks, &b.marks),
+        ..a.clone()
+    }
+}
+
+/// Drops definitions that nothing reads, and conditions on made-up values that are linked to nothing else.
+pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) {
+    for index in (0..path.definitions.len()).rev() {
+        let symbol = path.definitions[index].0;
+        let is_charged = path.charges.iter().any(|charge| charge.vars().contains(&symbol));
+        if !is_charged && !path.forms().any(|form| form.mentions(symbol)) {
+            path.definitions.remove(index);
+        }
+    }
+    let mut needed: Vec<Var> = path.update.iter().flat_map(|entry| entry.1.vars()).collect();
+    needed.extend(path.charges.iter().flat_map(Charge::vars));
+    let mut groups: Vec<Vec<Var>> = path.guard.iter().map(|form| form.vars().collect()).collect();
+    groups.extend(path.apart.iter().map(|entry| entry.0.vars().collect()));
+    groups.extend(path.implications.iter().map(|rule| rule.atoms().flat_map(|atom| atom.form().vars()).collect()));
+    groups.extend(path.definitions.iter().map(|(symbol, operation)| operation.vars().chain([*symbol]).collect()));
+    let is_needed = |var: &Var, needed: &[Var]| symbols.is_variable(*var) || needed.contains(var);
+    while let Some(index) = groups.iter().position(|group| group.iter().any(|var| is_needed(var, &needed))) {
+        needed.extend(groups.swap_remove(index));
+    }
+    let loose: Vec<Var> = groups.concat();
+    let is_loose = |form: &Linear| form.vars().any(|var| loose.contains(&var));
+    let sources = loose.iter().map(|&symbol| symbols.source(symbol).unwrap_or(Source::Unknown));
+    path.dropped = path.dropped.max(sources.max());
+    path.guard.retain(|form| !is_loose(form));
+    path.apart.retain(|entry| !is_loose(&entry.0));
+    path.implications.retain(|rule| !rule.atoms().any(|atom| is_loose(atom.form())));
+    path.definitions.retain(|entry| !loose.contains(&entry.0));
+}

@@ -1,0 +1,106 @@
+//! Control-flow refinement by partial evaluation (Doménech, Gallagher and Genaim): a location is split by which of
+//! the guards ahead are known to hold or fail there. Phases that exclude each other then become separate cycles.
+
+use loopbound_numeric::Linear;
+use rustc_hash::FxHashMap;
+
+use crate::step::Step;
+use crate::system::{Link, Sketch, System, sorted};
+use crate::{Atom, Effort};
+
+const MOST_MOVES: usize = 40;
+const MOST_PROPERTIES: usize = 24;
+const MOST_VERSIONS: usize = 24;
+const MOST_LINKS: usize = 240;
+
+/// The system with the locations of these moves split. `None` if that is too much work or changes nothing.
+pub(crate) fn refined(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<System> {
+    if moves.is_empty() || moves.len() > MOST_MOVES {
+        return None;
+    }
+    let (scope, properties) = (system.sources(moves), properties(system, moves));
+    let mut sketch = Sketch { symbols: system.symbols.clone(), locations: Vec::new(), links: Vec::new() };
+    let mut versions: FxHashMap<(usize, Vec<Linear>), usize> = FxHashMap::from_iter([((0, Vec::new()), 0)]);
+    sketch.locations.push(system.locations[0].clone());
+    let mut open = vec![(0, 0)];
+    while let Some((old, source)) = open.pop() {
+        let is_too_large = sketch.locations.len() > system.locations.len() + MOST_VERSIONS
+            || sketch.links.len() > system.moves.len() + MOST_LINKS;
+        if is_too_large || effort.is_spent() {
+            return None;
+        }
+        for own in system.outgoing[old].iter().map(|&index| &system.moves[index]) {
+            let invariant = &sketch.locations[source].invariant;
+            let Some(step) = Step::new(&own.step.transition, invariant, &system.symbols) else { continue };
+            let holds = |form: &&Linear| step.transition.image(form).is_some_and(|after| step.known.entails(&after));
+            let held: Vec<Linear> =
+                properties.iter().filter(|_| scope.contains(&own.target)).filter(holds).cloned().collect();
+            let target = *versions.entry((own.target, held.clone())).or_insert_with(|| {
+                let mut location = system.locations[own.target].clone();
+                location.invariant.extend(held);
+                open.push((own.target, sketch.locations.len()));
+                sketch.locations.push(location);
+                sketch.locations.len() - 1
+            });
+            sketch.links.push(Link { source, target, transition: step.transition });
+        }
+    }
+    (sketch.locations.len() > sorted(versions.keys().map(|key| key.0)).len()).then(|| sketch.analysed(effort))
+}
+
+/// The guards of the moves and the signs of their changes, each with its opposite.
+fn properties(system: &System, moves: &[usize]) -> Vec<Linear> {
+    let guards = moves.iter().flat_map(|&index| system.step(index).precondition(&system.symbols));
+    let mut found: Vec<Linear> = Vec::new();
+    for form in guards.chain(variable_changes(system, moves)).flat_map(|form| [form.complement(), form]) {
+        if !found.contains(&form) && found.len() < MOST_PROPERTIES {
+            found.push(form);
+        }
+    }
+    found
+}
+
+/// For each change that depends on a variable, the constraint that it is positive.
+fn variable_changes(system: &System, moves: &[usize]) -> Vec<Linear> {
+    let updates = moves.iter().flat_map(|&index| &system.transition(index).update);
+    let changes = updates.filter(|(var, value)| value.mentions(*var)).map(|(var, value)| value - &(*var).into());
+    let is_plain = |form: &Linear| !form.terms().is_empty() && form.vars().all(|var| system.symbols.is_variable(var));
+    sorted(changes.filter(is_plain).map(|change| (change - 1).tightened()))
+}
+
+/// The system with each of these moves split by the signs of its changes, where they are not known.
+pub(crate) fn split_by_signs(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<System> {
+    let mut sketch = system.sketch();
+    for &index in moves.iter().filter(|_| moves.len() <= 6) {
+        let known = &system.step(index).known;
+        let mut changes = variable_changes(system, &[index]).into_iter();
+        if let Some(sign) = changes.find(|sign| !known.entails(sign) && !known.refutes(sign)) {
+            let mut other = sketch.links[index].clone();
+            other.transition.require(Atom::Nonnegative(sign.complement()));
+            sketch.links[index].transition.require(Atom::Nonnegative(sign));
+            sketch.links.push(other);
+        }
+    }
+    (sketch.links.len() > system.moves.len()).then(|| sketch.analysed(effort))
+}
+
+/// The system in which a cycle of one location takes two moves at a time, so that changes which alternate cancel.
+pub(crate) fn doubled(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<System> {
+    let [location] = system.sources(moves)[..] else { return None };
+    if moves.len() > 4 {
+        return None;
+    }
+    let mut sketch = system.sketch();
+    let links = std::mem::take(&mut sketch.links);
+    for (index, first) in links.iter().enumerate() {
+        if !moves.contains(&index) {
+            sketch.links.push(first.clone());
+            continue;
+        }
+        for second in system.outgoing[location].iter().map(|&next| &links[next]) {
+            let transition = first.transition.then(&second.transition, &system.symbols);
+            sketch.links.push(Link { source: location, target: second.target, transition });
+        }
+    }
+    Some(sketch.analysed(effort))
+}

@@ -1,0 +1,157 @@
+//! The questions that can be asked of an integer program.
+
+use loopbound_numeric::{Bound, Linear, Prover, irredundant};
+
+use crate::attempt::Attempt;
+use crate::system::{System, sorted};
+use crate::transition::Transition;
+use crate::{
+    ChargeAnswer, Effort, Endless, Estimate, LoopAnswer, LoopIndex, Outcome, Program, Witness, conditions, endless,
+    hoist, paths, totals, witness,
+};
+
+/// The allowances of work. A step is roughly one cell of a simplex tableau.
+const FOR_INVARIANTS: u64 = 12_000_000;
+const FOR_EACH_NODE: u64 = 12_000;
+const FOR_A_LOOP: u64 = 12_000_000;
+const FOR_A_PRECONDITION: u64 = 3_000_000;
+const FOR_TOTALS: u64 = 24_000_000;
+const FOR_A_WITNESS: u64 = 4_000_000;
+
+pub struct Solver<'a> {
+    pub(crate) program: Program,
+    pub(crate) system: System,
+    /// False if the invariants of the whole program were too much work, so that each loop needs its own.
+    has_invariants: bool,
+    effort: Effort<'a>,
+    /// Allowances are divided by this.
+    thrift: u64,
+}
+
+impl<'a> Solver<'a> {
+    /// `None` if the program has too many paths. `poll` is called often, and may unwind to cancel the work.
+    pub fn new(mut program: Program, thrift: u64, poll: &'a dyn Fn()) -> Option<Solver<'a>> {
+        hoist::hoist_invariant_operations(&mut program);
+        let allowance = FOR_INVARIANTS / thrift + FOR_EACH_NODE * program.nodes.len() as u64;
+        let effort = Effort::new(allowance, poll);
+        let sketch = paths::sketch(&program, effort)?;
+        let effort = effort.renewed(allowance);
+        let system = sketch.analysed(effort);
+        Some(Solver { program, system, has_invariants: !effort.is_spent(), effort, thrift })
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    pub(crate) fn allowance(&self, steps: u64) -> Effort<'a> {
+        self.effort.renewed(steps / self.thrift)
+    }
+
+    /// The answers for the loops, by their index, and for the charges, by their id.
+    pub fn bounds(&self, charge_count: usize) -> (Vec<LoopAnswer>, Vec<ChargeAnswer>) {
+        let mut loops: Vec<LoopAnswer> = (0..self.program.loops.len()).map(|index| self.each(index)).collect();
+        let allowance = FOR_TOTALS / self.thrift + FOR_EACH_NODE * self.program.nodes.len() as u64;
+        let charges = totals::add_totals(self, &mut loops, charge_count, self.effort.renewed(allowance));
+        (loops, charges)
+    }
+
+    pub(crate) fn region(&self, entry: usize, effort: Effort<'_>) -> System {
+        let region = self.system.region(entry, &self.program);
+        if self.has_invariants { region } else { region.sketch().analysed(effort) }
+    }
+
+    fn each(&self, index: LoopIndex) -> LoopAnswer {
+        let (own, entries) = (&self.program.loops[index], self.system.entries(index));
+        if self.system.ticks(index).is_empty() {
+            return LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
+        }
+        if own.is_synthetic || entries.is_empty() {
+            return LoopAnswer { terminates: own.is_synthetic, ..LoopAnswer::default() };
+        }
+        let mut answer = LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
+        let effort = self.allowance(FOR_A_LOOP);
+        for &entry in &entries {
+            let region = self.region(entry, effort);
+            let attempt = Attempt::thorough(&region, index, &own.nameable, effort);
+            answer.terminates &= attempt.terminates;
+            let estimate = attempt.estimate.clone().or_else(|| {
+                answer.obstacle = Some(attempt.obstacle(&region, effort));
+                let effort = self.allowance(FOR_A_PRECONDITION);
+                let (mut estimate, conditions) = conditions::conditional(&region, index, &own.nameable, effort)?;
+                estimate.requires.extend(conditions.iter().map(|condition| Bound::from(&condition.0)));
+                answer.hazards.extend(conditions.into_iter().map(|condition| condition.1));
+                Some(estimate)
+            });
+            answer.each =
+                answer.each.zip(estimate).map(|(all, own)| if entries.len() == 1 { own } else { all.or(own) });
+            if answer.each.is_none() && !answer.terminates {
+                break;
+            }
+        }
+        answer
+    }
+
+    fn location_of(&self, node: usize) -> Option<usize> {
+        self.system.locations.iter().position(|location| location.node == node).filter(|&at| self.system.is_reached(at))
+    }
+
+    /// False only if no run reaches this node, which no edge leaves.
+    pub fn may_reach(&self, node: usize) -> bool {
+        self.location_of(node).is_some()
+    }
+
+    /// A run that reaches this node, which no edge leaves.
+    pub fn run_to(&self, node: usize) -> Option<Witness> {
+        witness::reach(&self.system, self.location_of(node)?, &Transition::default(), self.allowance(FOR_A_WITNESS))
+    }
+
+    /// What holds whenever the loop is entered.
+    pub fn known_on_entry(&self, index: LoopIndex) -> Prover {
+        match self.system.entries(index)[..] {
+            [entry] => self.system.known_at(entry),
+            _ => Prover::default(),
+        }
+    }
+
+    /// `trusts_exits` says that the program's loop has every exit of the real one, and blocks nowhere.
+    pub fn endless(&self, index: LoopIndex, trusts_exits: bool) -> Option<Endless> {
+        endless::find(self, index, trusts_exits, self.allowance(FOR_A_WITNESS))
+    }
+
+    /// The ways to reach the exit: at most `most`, and none if it cannot be reached.
+    pub fn outcomes(&self, most: usize) -> Vec<Outcome> {
+        let Some(exit) = self.program.exit.and_then(|node| self.location_of(node)) else { return Vec::new() };
+        let mut outcomes: Vec<Outcome> = Vec::new();
+        for own in self.system.incoming[exit].iter().map(|&index| &self.system.moves[index]) {
+            let path = &own.step.transition;
+            let is_plain = path.apart.is_empty() && path.implications.is_empty() && path.doubts.is_empty();
+            let has_symbols = path.vars().iter().any(|&var| !self.system.symbols.is_variable(var));
+            let is_exact = own.source == 0 && is_plain && !has_symbols && path.dropped.is_none();
+            let outcome = Outcome { constraints: irredundant(own.step.postcondition()), is_exact };
+            if !outcomes.contains(&outcome) {
+                outcomes.push(outcome);
+            }
+        }
+        if outcomes.len() <= most {
+            return outcomes;
+        }
+        let constraints: Vec<Linear> = self.system.locations[exit].invariant.clone();
+        vec![Outcome { constraints, is_exact: false }]
+    }
+}
+
+impl Estimate {
+    /// A bound for whichever of two cases applies.
+    pub(crate) fn or(mut self, other: Estimate) -> Estimate {
+        if self.arguments.is_empty() {
+            self.arguments = other.arguments;
+        }
+        Estimate {
+            bound: Bound::max_of(vec![self.bound, other.bound]),
+            requires: sorted(self.requires.into_iter().chain(other.requires)),
+            support: sorted(self.support.into_iter().chain(other.support)),
+            arguments: self.arguments,
+        }
+    }
+}

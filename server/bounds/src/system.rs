@@ -1,0 +1,209 @@
+//! Transition systems: locations with invariants, and the steps between them. Location 0 is the start.
+
+use std::rc::Rc;
+
+use fixedbitset::FixedBitSet;
+use loopbound_numeric::{Linear, Prover, Var};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use crate::step::{Step, is_type_limit};
+use crate::transition::{Symbols, Transition};
+use crate::{Effort, LoopIndex, Node, Program, gaps, invariants};
+
+/// Sorted indices into `System::moves`.
+pub(crate) type Moves = Vec<usize>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Location {
+    pub node: usize,
+    pub role: Node,
+    pub live: Rc<FixedBitSet>,
+    pub invariant: Vec<Linear>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    pub source: usize,
+    pub target: usize,
+    pub transition: Transition,
+}
+
+/// A system whose invariants are yet to be inferred. Those that its locations already have are taken as true.
+#[derive(Clone, Debug)]
+pub(crate) struct Sketch {
+    pub symbols: Rc<Symbols>,
+    pub locations: Vec<Location>,
+    pub links: Vec<Link>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Move {
+    pub source: usize,
+    pub target: usize,
+    pub step: Rc<Step>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct System {
+    pub symbols: Rc<Symbols>,
+    pub locations: Vec<Location>,
+    /// Only those that the start may reach.
+    pub moves: Vec<Move>,
+    pub incoming: Vec<Moves>,
+    pub outgoing: Vec<Moves>,
+}
+
+impl Location {
+    pub fn new(node: usize, role: Node, live: Rc<FixedBitSet>) -> Location {
+        Location { node, role, live, invariant: Vec::new() }
+    }
+
+    pub fn has(&self, form: &Linear) -> bool {
+        form.vars().all(|var| self.live.contains(var.index()))
+    }
+}
+
+impl Sketch {
+    pub fn analysed(mut self, effort: Effort<'_>) -> System {
+        gaps::widen_gaps(&mut self);
+        let invariants = invariants::infer(&self, effort);
+        let mut moves = Vec::new();
+        for Link { source, target, transition } in &self.links {
+            let cases = invariants[*source].iter().flat_map(|known| Step::cases(transition, known, &self.symbols));
+            moves.extend(cases.map(|step| Move { source: *source, target: *target, step: Rc::new(step) }));
+        }
+        for (location, invariant) in self.locations.iter_mut().zip(invariants) {
+            location.invariant = invariant.unwrap_or_default();
+        }
+        System::new(self.symbols, self.locations, moves)
+    }
+}
+
+impl System {
+    pub fn new(symbols: Rc<Symbols>, locations: Vec<Location>, mut moves: Vec<Move>) -> System {
+        let mut successors = vec![Vec::new(); locations.len()];
+        moves.iter().for_each(|next| successors[next.source].push(next.target));
+        let mut is_reached = vec![false; locations.len()];
+        crate::liveness::depth_first(&successors, 0).0.into_iter().for_each(|location| is_reached[location] = true);
+        moves.retain(|next| is_reached[next.source]);
+        let (mut incoming, mut outgoing) = (vec![Vec::new(); locations.len()], vec![Vec::new(); locations.len()]);
+        for (index, next) in moves.iter().enumerate() {
+            incoming[next.target].push(index);
+            outgoing[next.source].push(index);
+        }
+        System { symbols, locations, moves, incoming, outgoing }
+    }
+
+    pub fn sketch(&self) -> Sketch {
+        let link =
+            |own: &Move| Link { source: own.source, target: own.target, transition: own.step.transition.clone() };
+        let links = self.moves.iter().map(link).collect();
+        Sketch { symbols: self.symbols.clone(), locations: self.locations.clone(), links }
+    }
+
+    pub fn step(&self, index: usize) -> &Step {
+        &self.moves[index].step
+    }
+
+    pub fn transition(&self, index: usize) -> &Transition {
+        &self.moves[index].step.transition
+    }
+
+    pub fn all_moves(&self) -> Moves {
+        (0..self.moves.len()).collect()
+    }
+
+    pub fn is_reached(&self, location: usize) -> bool {
+        location == 0 || !self.incoming[location].is_empty()
+    }
+
+    /// The invariant with the natural ranges of the live variables.
+    pub fn known_at(&self, location: usize) -> Prover {
+        let Location { invariant, live, .. } = &self.locations[location];
+        let mut known = Prover::new(invariant.iter().filter(|constraint| !is_type_limit(constraint, invariant)));
+        let ranges = live.ones().flat_map(|index| self.symbols.range_facts(Var(index as u32), false));
+        ranges.for_each(|fact| known.assume(&fact));
+        known
+    }
+
+    /// The reached locations at which the loop is entered.
+    pub fn entries(&self, index: LoopIndex) -> Vec<usize> {
+        let enters = |&at: &usize| self.locations[at].role.enters == Some(index) && self.is_reached(at);
+        (0..self.locations.len()).filter(enters).collect()
+    }
+
+    /// One stay in the loop that `entry` enters. The moves that leave it end at location 1.
+    pub fn region(&self, entry: usize, program: &Program) -> System {
+        let entered = self.locations[entry].role.enters;
+        let is_inside = |at: usize| entered.is_some_and(|own| program.is_inside(self.locations[at].role.within, own));
+        let outside = Location::new(usize::MAX, Node::default(), Rc::default());
+        let mut locations = vec![self.locations[entry].clone(), outside];
+        let mut number: FxHashMap<usize, usize> = FxHashMap::default();
+        let (mut open, mut moves) = (vec![(entry, 0)], Vec::new());
+        while let Some((old, source)) = open.pop() {
+            for own in self.outgoing[old].iter().map(|&index| &self.moves[index]) {
+                let mut add = || {
+                    open.push((own.target, locations.len()));
+                    locations.push(self.locations[own.target].clone());
+                    locations.len() - 1
+                };
+                let target = if is_inside(own.target) { *number.entry(own.target).or_insert_with(&mut add) } else { 1 };
+                moves.push(Move { source, target, step: own.step.clone() });
+            }
+        }
+        System::new(self.symbols.clone(), locations, moves)
+    }
+
+    /// The strongly connected parts of these moves that hold a cycle.
+    pub fn cycles(&self, moves: &[usize]) -> Vec<Moves> {
+        let ends: Vec<(usize, usize)> =
+            moves.iter().map(|&at| (self.moves[at].source, self.moves[at].target)).collect();
+        cyclic_parts(&ends).into_iter().map(|part| part.into_iter().map(|at| moves[at]).collect()).collect()
+    }
+
+    pub fn sources(&self, moves: &[usize]) -> Vec<usize> {
+        sorted(moves.iter().map(|&index| self.moves[index].source))
+    }
+
+    /// The variables that some of the moves change.
+    pub fn changed_by(&self, moves: &[usize]) -> Vec<Var> {
+        sorted(moves.iter().flat_map(|&index| self.transition(index).update.iter().map(|entry| entry.0)))
+    }
+
+    /// The moves that start an iteration of the loop, with how many each starts.
+    pub fn ticks(&self, index: LoopIndex) -> Vec<(usize, i128)> {
+        let count = |at: usize| self.transition(at).ticks.iter().filter(|&&tick| tick == index).count() as i128;
+        (0..self.moves.len()).map(|at| (at, count(at))).filter(|entry| entry.1 > 0).collect()
+    }
+}
+
+pub(crate) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut all: Vec<T> = items.into_iter().collect();
+    all.sort_unstable();
+    all.dedup();
+    all
+}
+
+/// The positions of the edges in each strongly connected component that has any.
+pub(crate) fn cyclic_parts(edges: &[(usize, usize)]) -> Vec<Vec<usize>> {
+    let nodes = sorted(edges.iter().flat_map(|&(source, target)| [source, target]));
+    let number = |node: usize| nodes.binary_search(&node).unwrap_or(0);
+    let numbered =
+        edges.iter().map(|&(source, target)| (NodeIndex::new(number(source)), NodeIndex::new(number(target))));
+    let components = kosaraju_scc(&DiGraph::<(), ()>::from_edges(numbered));
+    let mut component_of = vec![0; nodes.len()];
+    for (index, members) in components.iter().enumerate() {
+        members.iter().for_each(|member| component_of[member.index()] = index);
+    }
+    let mut parts = vec![Vec::new(); components.len()];
+    for (position, &(source, target)) in edges.iter().enumerate() {
+        if component_of[number(source)] == component_of[number(target)] {
+            parts[component_of[number(source)]].push(position);
+        }
+    }
+    parts.retain(|part| !part.is_empty());
+    parts.reverse();
+    parts
+}

@@ -1,0 +1,228 @@
+//! Bounds for a whole run: each loop's iterations and each charge's work, over the program's inputs.
+
+use loopbound_numeric::{Bound, Class, Factor, Linear};
+
+use crate::attempt::{for_each_refinement, is_improved_by};
+use crate::conditions::faithful_conversions;
+use crate::counting::Counter;
+use crate::hierarchy::Hierarchy;
+use crate::system::{System, sorted};
+use crate::{Charge, ChargeAnswer, Effort, Estimate, LoopAnswer, LoopIndex, Obstacle, Solver};
+
+/// The whole program is analysed again under at most this many sets of preconditions.
+const MOST_CONDITION_SETS: usize = 4;
+
+pub(crate) fn add_totals(
+    solver: &Solver<'_>,
+    loops: &mut [LoopAnswer],
+    charge_count: usize,
+    effort: Effort<'_>,
+) -> Vec<ChargeAnswer> {
+    let (program, system) = (&solver.program, &solver.system);
+    let mut totals = Totals { solver, loops, charges: vec![ChargeAnswer::default(); charge_count], effort };
+    let lifted = totals.count_in(system, &[], true);
+    let is_open = |totals: &Totals<'_, '_>| {
+        let own = totals.loops.iter().map(|answer| &answer.total);
+        let mut all = own.chain(totals.charges.iter().map(|answer| &answer.total));
+        all.any(|total| total.as_ref().is_none_or(|total| total.bound.class() > Class::LINEAR))
+    };
+    let all_end = totals.loops.iter().all(|answer| answer.terminates || answer.obstacle.is_none());
+    if is_open(&totals) && all_end {
+        let cyclic = sorted(system.cycles(&system.all_moves()).concat());
+        for_each_refinement(system, &cyclic, effort, |variant| {
+            totals.count_in(variant, &[], false);
+            !is_open(&totals)
+        });
+    }
+    let lacks_total = |index: &LoopIndex| totals.loops[*index].total.is_none();
+    let mut sets: Vec<Vec<Linear>> = Vec::new();
+    for index in (0..program.loops.len()).filter(lacks_total) {
+        let nest = || std::iter::successors(Some(index), |&inner| program.loops[inner].parent);
+        let support: Vec<_> =
+            nest().flat_map(|own| totals.loops[own].each.iter().flat_map(|each| each.bound.vars())).collect();
+        let own = nest().flat_map(|own| lifted[own].iter().cloned());
+        sets.push(sorted(own.chain(faithful_conversions(system, &program.inputs, &support))));
+    }
+    if totals.charges.iter().any(|answer| answer.total.is_none()) || sets.len() > 1 {
+        let conversions = faithful_conversions(system, &program.inputs, &system.changed_by(&system.all_moves()));
+        sets.push(sorted(sets.concat().into_iter().chain(conversions)));
+    }
+    sets.retain(|set| !set.is_empty());
+    sets.sort_by_key(Vec::len);
+    sets.dedup();
+    let skipped = sets.len().saturating_sub(MOST_CONDITION_SETS);
+    for set in &sets[skipped..] {
+        if let Some(restricted) = system.under(set, effort) {
+            totals.count_in(&restricted, set, false);
+        }
+    }
+    totals.charges
+}
+
+struct Totals<'a, 'b> {
+    solver: &'a Solver<'b>,
+    loops: &'a mut [LoopAnswer],
+    charges: Vec<ChargeAnswer>,
+    effort: Effort<'a>,
+}
+
+impl Totals<'_, '_> {
+    /// Improves the totals from one system, whose runs start where `conditions` hold. Returns, for each loop, the
+    /// conditions on the inputs that imply the preconditions of its `each`.
+    fn count_in(&mut self, system: &System, conditions: &[Linear], is_first: bool) -> Vec<Vec<Linear>> {
+        let program = &self.solver.program;
+        // A loop that has no measure on its own has none here either.
+        let is_hopeful = |index: &LoopIndex| {
+            let answer = &self.loops[*index];
+            answer.terminates || answer.obstacle.is_none() || (answer.each.is_some() && !conditions.is_empty())
+        };
+        let hierarchy = Hierarchy::of(system, |at| system.transition(at).ticks.iter().any(is_hopeful), self.effort);
+        let mut counter = Counter::new(system, &hierarchy, &program.inputs, self.effort);
+        let with_conditions = |mut estimate: Estimate| {
+            estimate.requires = sorted(estimate.requires.into_iter().chain(conditions.iter().map(Bound::from)));
+            estimate
+        };
+        let may_replace = |old: &Option<Estimate>| {
+            old.as_ref().is_none_or(|old| conditions.is_empty() && old.bound.class() > Class::LINEAR)
+        };
+        let mut lifted = vec![Vec::new(); self.loops.len()];
+        for (index, answer) in self.loops.iter_mut().enumerate().filter(|(_, answer)| may_replace(&answer.total)) {
+            counter.unsized_vars.clear();
+            let ticks = system.ticks(index);
+            if ticks.is_empty() && !conditions.is_empty() {
+                continue;
+            }
+            let total = counter.total(index, answer.each.as_ref(), program.loops[index].parent.is_some());
+            if is_improved_by(answer.total.as_ref(), total.as_ref()) {
+                answer.total = total.map(with_conditions);
+            }
+            if conditions.is_empty() && ticks.iter().all(|tick| hierarchy.stuck_level(tick.0).is_none()) {
+                answer.terminates = true;
+            }
+            if is_first && answer.total.is_none() {
+                lifted[index] = counter.lifted_conditions(index, answer.each.as_ref());
+                answer.obstacle.get_or_insert_with(|| match (self.effort.is_spent(), answer.terminates) {
+                    (true, _) => Obstacle::Effort,
+                    (false, true) => Obstacle::Unsized(sorted(counter.unsized_vars.clone())),
+                    (false, false) => Obstacle::NoMeasure { tested: Vec::new() },
+                });
+            }
+        }
+        let mut made: Vec<Vec<(usize, &Charge)>> = vec![Vec::new(); self.charges.len()];
+        for at in 0..system.moves.len() {
+            system.transition(at).charges.iter().for_each(|charge| made[charge.id].push((at, charge)));
+        }
+        for (answer, made) in self.charges.iter_mut().zip(made).filter(|(answer, _)| may_replace(&answer.total)) {
+            let found = counter.charge(&made);
+            if is_first {
+                (answer.is_discharged, answer.broken) = (found.is_discharged, found.broken);
+            }
+            if is_improved_by(answer.total.as_ref(), found.total.as_ref()) {
+                answer.total = found.total.map(with_conditions);
+            }
+        }
+        lifted
+    }
+}
+
+impl Counter<'_> {
+    fn total(&mut self, index: LoopIndex, each: Option<&Estimate>, is_nested: bool) -> Option<Estimate> {
+        self.used.clear();
+        let ticks = self.system.ticks(index);
+        if ticks.is_empty() {
+            return Some(Estimate::default());
+        }
+        let product = each.and_then(|each| self.entries_times(index, each));
+        if product.as_ref().is_some_and(|own| !is_nested && own.bound.class() <= Class::LINEAR) {
+            return product;
+        }
+        let mut direct = self.estimate(&ticks);
+        direct.iter_mut().zip(each).for_each(|(direct, each)| direct.support.extend(&each.support));
+        match (direct, product) {
+            (Some(direct), Some(product)) if !direct.bound.is_better_than(&product.bound, &self.known) => Some(product),
+            (direct, product) => direct.or(product),
+        }
+    }
+
+    fn entries_times(&mut self, index: LoopIndex, each: &Estimate) -> Option<Estimate> {
+        let system = self.system;
+        let mut amounts = Vec::new();
+        for entry in system.entries(index) {
+            let known = system.known_at(entry);
+            let mut wide = known.clone();
+            system.locations[entry].invariant.iter().for_each(|fact| wide.assume(fact));
+            if !each.requires.iter().all(|need| need.is_nonnegative(&wide)) {
+                return None;
+            }
+            for &at in &system.incoming[entry] {
+                let amount = each.bound.above(&mut |form| self.upper_after(at, form), &known)?;
+                amounts.push((at, amount.clamped().simplified(&self.known)));
+            }
+        }
+        let bound = self.sum(Some(&amounts).filter(|all| !all.is_empty())?)?.simplified(&self.known);
+        let support = sorted(each.support.iter().chain(&self.used).copied());
+        Some(Estimate { bound, requires: Vec::new(), arguments: Vec::new(), support })
+    }
+
+    fn lifted_conditions(&mut self, index: LoopIndex, each: Option<&Estimate>) -> Vec<Linear> {
+        let mut found = Vec::new();
+        for entry in self.system.entries(index) {
+            for need in each.iter().flat_map(|each| &each.requires) {
+                let least = need.below(&mut |form| self.upper_at(entry, form), &Default::default());
+                found.extend(least.iter().flat_map(conjuncts).filter_map(|part| part.as_linear()));
+            }
+        }
+        found.retain(|form| !form.terms().is_empty());
+        found
+    }
+
+    fn charge(&mut self, made: &[(usize, &Charge)]) -> ChargeAnswer {
+        let system = self.system;
+        self.used.clear();
+        let fails = |position: &usize| {
+            let is_negative = |&(at, own): &(usize, &Charge)| {
+                (-&own.requires[*position] - &1.into()).is_nonnegative(&system.step(at).known)
+            };
+            made.iter().all(is_negative)
+        };
+        let broken = (0..made.first().map_or(0, |first| first.1.requires.len())).find(fails);
+        let needs = made.iter().flat_map(|&(at, own)| own.requires.iter().map(move |need| (at, need)));
+        let open: Vec<(usize, &Bound)> =
+            needs.filter(|(at, need)| !need.is_nonnegative(&system.step(*at).wide(&system.symbols))).collect();
+        let total = self.charged(made, &open).filter(|_| broken.is_none());
+        ChargeAnswer { total, is_discharged: open.is_empty(), broken }
+    }
+
+    fn charged(&mut self, made: &[(usize, &Charge)], open: &[(usize, &Bound)]) -> Option<Estimate> {
+        let system = self.system;
+        let mut requires = Vec::new();
+        for &(at, need) in open {
+            let least = need.below(&mut |form| self.upper(at, form), &system.step(at).known)?;
+            requires.extend(conjuncts(&least).into_iter().filter(|part| !part.is_nonnegative(&self.known)));
+        }
+        if requires.iter().any(|need| need.as_constant().is_some()) {
+            return None;
+        }
+        let mut amounts: Vec<(usize, Bound)> = Vec::new();
+        for &(at, own) in made {
+            let known = &system.step(at).known;
+            let amount = own.cost.simplified(known).above(&mut |form| self.upper(at, form), known)?.clamped();
+            match amounts.last_mut().filter(|last| last.0 == at) {
+                Some(last) => last.1 = &last.1 + &amount,
+                None => amounts.push((at, amount)),
+            }
+        }
+        let bound = self.sum(&amounts)?.simplified(&self.known);
+        Some(Estimate { bound, requires: sorted(requires), arguments: Vec::new(), support: sorted(self.used.clone()) })
+    }
+}
+
+/// Bounds that are all at least 0 exactly when this one is.
+fn conjuncts(bound: &Bound) -> Vec<Bound> {
+    let offset = Bound::from(bound.offset());
+    match ((bound - &offset).as_factor(), (&offset - bound).as_factor()) {
+        (Some(Factor::Min(all)), _) => all.iter().flat_map(|part| conjuncts(&(part + &offset))).collect(),
+        (_, Some(Factor::Max(all))) => all.iter().flat_map(|part| conjuncts(&(&offset - part))).collect(),
+        _ => vec![bound.as_linear().map_or_else(|| bound.clone(), |form| (&form.tightened()).into())],
+    }
+}
