@@ -3,15 +3,17 @@
 use std::sync::Arc;
 
 use loopbound_abstraction::{Analysis, Environment, FunctionFacts, Summary};
-use loopbound_ir::{Body, Name};
+use loopbound_ir::{Body, Linkage, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FunctionId;
 use crate::call_graph::{components, leader, mark_summarized, members};
 use crate::database::Db;
+use crate::files::Program;
 use crate::function::{Key, body};
 use crate::guard::contain;
 use crate::link::callees;
+use crate::scope::{earlier_object, is_tag_defined_earlier};
 
 pub(crate) const UNREADABLE: &str = "the function could not be read";
 const INTERNAL_ERROR: &str = "an internal error stopped the analysis of this function; please report it";
@@ -38,8 +40,8 @@ fn analysis<'db>(db: &'db dyn Db, key: Key<'db>) -> Analysis {
         summary: Arc::new(Summary::opaque()),
     };
     let Some(body) = body(db, key) else { return unknown(0, UNREADABLE) };
-    let callees = Callees { db, keys: callees(db, key), group: &FxHashSet::default() };
-    contain(|| loopbound_abstraction::analyze(body, &callees))
+    let surroundings = Surroundings { db, key, callees: callees(db, key), group: &FxHashSet::default() };
+    contain(|| loopbound_abstraction::analyze(body, &surroundings))
         .unwrap_or_else(|| unknown(body.loops.len(), INTERNAL_ERROR))
 }
 
@@ -59,27 +61,42 @@ fn group_summaries<'db>(db: &'db dyn Db, leader: Key<'db>) -> FxHashMap<Function
     let members = members(db, leader);
     let group = members.iter().copied().collect();
     let environments: Vec<_> =
-        members.iter().map(|&key| Callees { db, keys: callees(db, key), group: &group }).collect();
-    let bodies =
-        members.iter().zip(&environments).map(|(&key, callees)| Some((body(db, key).as_deref()?, callees as _)));
+        members.iter().map(|&key| Surroundings { db, key, callees: callees(db, key), group: &group }).collect();
+    let bodies = members.iter().zip(&environments).map(|(&key, around)| Some((body(db, key).as_deref()?, around as _)));
     let bodies: Option<Vec<(&Body, &dyn Environment)>> = bodies.collect();
     let summaries = bodies.and_then(|bodies| contain(|| loopbound_abstraction::summarize_recursion(&bodies)));
     members.iter().map(|key| key.id(db).clone()).zip(summaries.unwrap_or_default()).collect()
 }
 
 /// The program as one function sees it.
-struct Callees<'a, 'db> {
+struct Surroundings<'a, 'db> {
     db: &'db dyn Db,
+    key: Key<'db>,
     /// Sorted by name.
-    keys: &'a [Key<'db>],
+    callees: &'a [Key<'db>],
     /// The functions whose summaries are being made.
     group: &'a FxHashSet<Key<'db>>,
 }
 
-impl Environment for Callees<'_, '_> {
+impl Environment for Surroundings<'_, '_> {
     fn summary(&self, name: &Name) -> Option<Arc<Summary>> {
-        let key = self.keys[self.keys.binary_search_by_key(&name, |key| &key.id(self.db).name).ok()?];
+        let key = self.callees[self.callees.binary_search_by_key(&name, |key| &key.id(self.db).name).ok()?];
         Some(if self.group.contains(&key) { Arc::new(Summary::opaque()) } else { summary(self.db, key).clone() })
+    }
+
+    fn declares_object(&self, name: &Name) -> bool {
+        match earlier_object(self.db, self.key, name.clone()) {
+            Some(Linkage::External) => true,
+            // The question may be about another unit's object, which this one hides.
+            Some(_) => Program::get(self.db).units(self.db).iter().all(|&unit| unit == self.key.id(self.db).unit),
+            None => false,
+        }
+    }
+
+    fn defines_record(&self, name: &Name) -> bool {
+        // A record without a tag, named as `struct <alias>`, is complete wherever its type is known.
+        name.split_once(' ')
+            .is_some_and(|(_, tag)| tag.ends_with('>') || is_tag_defined_earlier(self.db, self.key, tag.into()))
     }
 
     fn poll_cancellation(&self) {

@@ -70,6 +70,11 @@ pub(crate) fn locate<'db>(db: &'db dyn Db, id: &FunctionId) -> Option<(&'db Func
     Some((&functions(db, id.unit)[index], &expansion(db, id.unit).functions[index]))
 }
 
+#[salsa::tracked(returns(copy))]
+pub(crate) fn item_index<'db>(db: &'db dyn Db, key: Key<'db>) -> usize {
+    locate(db, key.id(db)).map_or(0, |(_, definition)| definition.item)
+}
+
 /// The function's text without its position, and whether it was cut short.
 #[salsa::tracked]
 fn code<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<(Arc<Code>, bool)> {

@@ -6,13 +6,14 @@ use std::cell::RefCell;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use loopbound_ir::{Context, CostComment, Declarations, FileScope, Name, Scope, Symbol, Tag};
+use loopbound_ir::{Context, CostComment, Declarations, FileScope, Linkage, Name, Scope, Symbol, Tag};
 use loopbound_syntax::Declaration;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::File;
 use crate::database::Db;
 use crate::files::{expect_edits, flags_of};
+use crate::function::{Key, item_index};
 use crate::guard::contain;
 use crate::unit::{expansion, unit_name};
 
@@ -33,6 +34,15 @@ struct UnitScope {
     items: Vec<Arc<Declarations>>,
     /// For each bucket the items that declare a name in it, sorted.
     places: Vec<(u16, u32)>,
+}
+
+impl UnitScope {
+    /// In order, each with its index.
+    fn items_in(&self, bucket: u16) -> impl Iterator<Item = (usize, &Declarations)> {
+        let places = &self.places[self.places.partition_point(|place| place.0 < bucket)..];
+        let indices = places.iter().take_while(move |place| place.0 == bucket).map(|place| place.1 as usize);
+        indices.map(|index| (index, &*self.items[index]))
+    }
 }
 
 #[salsa::tracked(no_eq, lru = 128)]
@@ -67,11 +77,8 @@ struct Bucket<'db> {
 
 #[salsa::tracked]
 fn bucket_scope<'db>(db: &'db dyn Db, bucket: Bucket<'db>) -> FileScope {
-    let (UnitScope { items, places }, number) = (unit_scope(db, bucket.unit(db)), bucket.number(db));
-    let places = &places[places.partition_point(|place| place.0 < number)..];
-    let mut scope = FileScope::default();
-    for &(_, index) in places.iter().take_while(|place| place.0 == number) {
-        let Declarations { symbols, tags } = &*items[index as usize];
+    let (mut scope, number) = (FileScope::default(), bucket.number(db));
+    for (_, Declarations { symbols, tags }) in unit_scope(db, bucket.unit(db)).items_in(number) {
         scope.add(&Declarations { symbols: in_bucket(symbols, number), tags: in_bucket(tags, number) });
     }
     scope
@@ -79,6 +86,33 @@ fn bucket_scope<'db>(db: &'db dyn Db, bucket: Bucket<'db>) -> FileScope {
 
 fn in_bucket<T: Clone>(entries: &[(Name, T)], number: u16) -> Vec<(Name, T)> {
     entries.iter().filter(|(name, _)| bucket_of(name) == number).cloned().collect()
+}
+
+/// The linkage of the object with this name, if one is declared before the function.
+#[salsa::tracked]
+pub(crate) fn earlier_object<'db>(db: &'db dyn Db, key: Key<'db>, name: Name) -> Option<Linkage> {
+    let unit = key.id(db).unit;
+    let (index, symbol) = earlier_items(db, key, &name).find_map(|(index, item)| {
+        item.symbols.iter().find(|(declared, _)| *declared == name).map(|(_, symbol)| (index, symbol))
+    })?;
+    let is_object = !symbol.is_function() && !outline(db, unit)[index].has_typedef_or_enumerators;
+    is_object
+        .then(|| if symbol.is_static() { Linkage::Internal { unit: unit_name(db, unit) } } else { Linkage::External })
+}
+
+#[salsa::tracked(returns(copy))]
+pub(crate) fn is_tag_defined_earlier<'db>(db: &'db dyn Db, key: Key<'db>, tag: Name) -> bool {
+    earlier_items(db, key, &tag).any(|(_, item)| item.tags.iter().any(|(defined, _)| *defined == tag))
+}
+
+/// The items before the function that may declare the name.
+fn earlier_items<'db>(
+    db: &'db dyn Db,
+    key: Key<'db>,
+    name: &str,
+) -> impl Iterator<Item = (usize, &'db Declarations)> + use<'db> {
+    let end = item_index(db, key);
+    unit_scope(db, key.id(db).unit).items_in(bucket_of(name)).take_while(move |&(index, _)| index < end)
 }
 
 /// The unit's scope for the running query, which comes to depend on the buckets that it reads.

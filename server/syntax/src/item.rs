@@ -17,6 +17,8 @@ use crate::token::{Interner, Kind, Token, find_outside_brackets, is_too_deep, sy
 pub struct Declaration {
     pub text: String,
     pub cost: Option<Cost>,
+    /// Whether it may declare types or enumerators, and not only objects and functions.
+    pub has_typedef_or_enumerators: bool,
     /// The functions that it declares `static`.
     pub(crate) static_functions: Vec<SmolStr>,
     /// The functions that it declares weak.
@@ -48,6 +50,8 @@ pub struct Code {
 pub struct Definition {
     pub name: SmolStr,
     pub code: Arc<Code>,
+    /// The index of its head in `Expansion::declarations`.
+    pub item: usize,
     /// Whether this or an earlier declaration says `static`.
     pub is_static: bool,
     /// Whether a declaration or a pragma lets another unit's definition replace it.
@@ -80,7 +84,15 @@ impl Declaration {
         }
         let functions_if = |holds: bool| if holds { declared_functions(tokens, interner) } else { Vec::new() };
         let static_functions = functions_if(find_outside_brackets(tokens, 0, &[sym::STATIC]).is_some());
-        Declaration { text, cost, static_functions, weak_functions: functions_if(says_weak(tokens)) }
+        let has = |symbol| tokens.iter().any(|token| token.symbol == symbol);
+        let has_typedef_or_enumerators = has(sym::TYPEDEF) || has(sym::ENUM) && has(sym::OPEN_BRACE);
+        Declaration {
+            text,
+            cost,
+            has_typedef_or_enumerators,
+            static_functions,
+            weak_functions: functions_if(says_weak(tokens)),
+        }
     }
 }
 
@@ -142,6 +154,7 @@ impl Definition {
         Definition {
             name: interner.spelling(tokens[name].symbol).clone(),
             code: Arc::new(code),
+            item: 0,
             is_static: false,
             is_weak: false,
             is_cut_short: false,

@@ -190,6 +190,7 @@ impl Assembly {
         self.expansion.declarations.push(declaration.clone());
         if let Item::Function(_, definition) = item {
             let mut definition = definition.moved(shift);
+            definition.item = self.expansion.declarations.len() - 1;
             definition.is_static = self.static_functions.contains(&definition.name);
             functions.push(definition);
         }

@@ -1,5 +1,6 @@
 //! Tests on a database over files in memory. They are inside the crate so that salsa's events can be named.
 
+mod calls;
 mod faults;
 mod headers;
 mod incremental;

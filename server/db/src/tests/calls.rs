@@ -1,0 +1,104 @@
+//! Summaries across files, long chains and recursive groups.
+
+use loopbound_abstraction::Verdict;
+
+use super::Project;
+
+const CALLERS: &str = "\
+int limit(void);
+void near(void) { for (int i = 0, n = limit(); i < n; i++) {} }
+void far(void) { near(); }
+void apart(int n) { while (n > 0) n--; }
+";
+
+fn two_files() -> Project {
+    let project = Project::new(&[("callers.c", CALLERS), ("callee.c", "int limit(void) { return 10; }")]);
+    assert_eq!(project.analysed(), "apart far limit near");
+    project
+}
+
+fn cost(project: &Project, unit: &str, name: &str) -> Option<String> {
+    project.facts(unit, name).cost.as_ref().map(|cost| cost.text.clone())
+}
+
+#[test]
+fn a_changed_summary_analyses_the_callers_in_other_files() {
+    let mut project = two_files();
+    assert_eq!(cost(&project, "callers.c", "far").unwrap(), "10");
+    project.replace("callee.c", "10", "20");
+    assert_eq!(project.analysed(), "far limit near");
+    assert_eq!(cost(&project, "callers.c", "far").unwrap(), "20");
+}
+
+#[test]
+fn an_equal_summary_analyses_no_caller() {
+    let mut project = two_files();
+    project.replace("callee.c", "return 10;", "int half = 5; return half + half;");
+    assert_eq!(project.analysed(), "limit");
+    project.replace("callee.c", "int limit", "void added(void) {}\nint limit");
+    assert_eq!(project.analysed(), "added");
+}
+
+#[test]
+fn a_second_definition_takes_the_summary_away() {
+    let mut project = two_files();
+    project.replace("callee.c", "}", "}\nint limit(void) { return 99; }");
+    assert_eq!(cost(&project, "callers.c", "far"), None);
+}
+
+#[test]
+fn a_half_typed_callee_is_not_taken_to_return() {
+    let mut project = two_files();
+    project.replace("callee.c", "return 10;", "while (");
+    assert_eq!(project.facts("callers.c", "far").verdict, Verdict::Unknown);
+}
+
+#[test]
+fn a_callees_cost_is_named_only_by_what_is_declared_before_the_caller() {
+    let callee = "int size; struct box { int n; };\nvoid fill(void) { for (int i = 0; i < size; i++) {} }\n\
+                  void drain(struct box *b) { for (int i = 0; i < b->n; i++) {} }";
+    let callers = "struct box;\nvoid fill(void), drain(struct box *b);\n\
+                   void by_global(void) { fill(); }\nvoid by_field(struct box *b) { drain(b); }\n";
+    let declarations = "extern int size; struct box { int n; };\n";
+    let mut project = Project::new(&[("a.c", callers), ("b.c", callee)]);
+    let costs =
+        |project: &Project| ["by_global", "by_field"].map(|name| cost(project, "a.c", name).unwrap_or_default());
+    for (before, after) in [("", ""), ("", declarations), ("static int size;", ""), ("enum { size };", "")] {
+        project.type_in("a.c", &format!("{before}\n{callers}{after}"));
+        assert_eq!(costs(&project), ["", ""], "{before}");
+    }
+    project.type_in("a.c", &format!("{declarations}{callers}"));
+    assert_eq!(costs(&project), ["size", "b->n"]);
+    project.analysed();
+    project.replace("a.c", "extern", "int unrelated;\nextern");
+    assert_eq!(project.analysed(), "");
+}
+
+/// `f0` calls `f1` and so on, and the last does `end`.
+fn chain(length: usize, end: &str) -> Project {
+    let function = |n| format!("void f{n}(int n) {{ f{}(n); }}\n", n + 1);
+    let calls: String = (0..length).rev().map(function).collect();
+    Project::new(&[("chain.c", &format!("void f0(int n);\nvoid f{length}(int n) {{ {end} }}\n{calls}"))])
+}
+
+/// Tests run on a stack of 2 MiB, which a recursion through salsa would overflow.
+#[test]
+fn a_long_chain_is_computed_and_checked_without_recursion() {
+    let mut project = chain(3000, "for (int i = 0; i < 7; i++) {}");
+    assert_eq!(cost(&project, "chain.c", "f0").unwrap(), "7");
+    project.replace("chain.c", "\n", "\n\n");
+    assert_eq!(cost(&project, "chain.c", "f0").unwrap(), "7");
+    project.replace("chain.c", "i < 7", "i < 8");
+    project.db.analyze_in_parallel(&[project.id("chain.c", "f0")], &|| {});
+    assert_eq!(cost(&project, "chain.c", "f0").unwrap(), "8");
+}
+
+#[test]
+fn a_large_recursive_group_may_be_closed_and_opened() {
+    let mut project = chain(1000, "for (int i = 0; i < 7; i++) {}");
+    assert_eq!(cost(&project, "chain.c", "f0").unwrap(), "7");
+    project.replace("chain.c", "{}", "{} f0(n);");
+    assert_eq!(cost(&project, "chain.c", "f500"), None);
+    project.replace("chain.c", " f0(n);", "");
+    assert_eq!(cost(&project, "chain.c", "f0").unwrap(), "7");
+}
