@@ -1,5 +1,6 @@
 """Benchmarks of the language server."""
 
+import itertools
 import json
 import statistics
 import subprocess
@@ -16,15 +17,14 @@ SCREEN_LINES = 60
 
 
 def largest_function(binary: str, path: Path, rows: list[str]) -> tuple[str, int]:
-    """Its name and the index of its body's first line. A function is taken to end at the last `}` in the first column
-    before the next function."""
+    """Its name and the index of its body's first line. Its end is found by counting braces."""
     output = subprocess.run([binary, "check", "--format", "json", str(path)], stdout=subprocess.PIPE).stdout
     functions, bodies = json.loads(output)["files"][0]["functions"] if output else [], []
     for function, limit in zip(functions, [later["line"] - 1 for later in functions[1:]] + [len(rows)]):
         start = next((n for n in range(function["line"] - 1, limit) if "{" in rows[n]), limit)
-        end = max((n for n in range(start, limit) if rows[n].startswith("}")), default=start)
-        if end > start and "}" not in rows[start]:
-            bodies.append((sum(row.count(";") for row in rows[start:end]), function["name"], start + 1))
+        depths = itertools.accumulate(row.count("{") - row.count("}") for row in rows[start:limit])
+        if length := sum(1 for _ in itertools.takewhile(lambda depth: depth > 0, depths)):
+            bodies.append((length, function["name"], start + 1))
     if not bodies:
         sys.exit(f"{path} has no function of several lines")
     return max(bodies)[1:]
