@@ -1,0 +1,116 @@
+//! The JSON report, as far as it can be checked, and its formulas as C expressions.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+#[derive(Deserialize)]
+pub struct Report {
+    pub files: Vec<FileReport>,
+}
+
+#[derive(Deserialize)]
+pub struct FileReport {
+    pub functions: Vec<Function>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+#[derive(Deserialize)]
+pub struct Function {
+    pub line: usize,
+    pub verdict: String,
+    pub cost: Option<Bound>,
+    pub loops: Vec<Loop>,
+    pub assertions: Vec<Assertion>,
+}
+
+#[derive(Deserialize)]
+pub struct Loop {
+    pub line: usize,
+    pub verdict: String,
+    pub each: Option<Bound>,
+    pub total: Option<Bound>,
+    pub reason: Option<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Assertion {
+    pub line: usize,
+    pub verdict: String,
+}
+
+#[derive(Deserialize)]
+pub struct Diagnostic {
+    pub code: String,
+    pub line: usize,
+    pub message: String,
+}
+
+#[derive(Deserialize)]
+pub struct Bound {
+    pub text: String,
+    pub expr: Value,
+    requires: Vec<Value>,
+    assumes: Vec<Assumption>,
+}
+
+#[derive(Deserialize)]
+struct Assumption {
+    kind: String,
+}
+
+impl FileReport {
+    pub fn loops(&self) -> impl Iterator<Item = &Loop> {
+        self.functions.iter().flat_map(|function| &function.loops)
+    }
+}
+
+impl Bound {
+    /// A `struct claim` of `runtime.h`.
+    pub fn to_c(&self) -> String {
+        let conditions = self.requires.iter().map(|required| format!(" && {} >= 0", formula(required)));
+        let kinds =
+            self.assumes.iter().map(|assumption| format!(" | {}", assumption.kind.to_uppercase().replace('-', "_")));
+        format!("CLAIM(0{}, 1{}, {})", kinds.collect::<String>(), conditions.collect::<String>(), formula(&self.expr))
+    }
+
+    pub fn describe(&self) -> String {
+        let kinds: Vec<_> = self.assumes.iter().map(|assumption| assumption.kind.as_str()).collect();
+        let requires: Vec<_> = self.requires.iter().map(formula).collect();
+        format!("`{}`, exactly {}, requires {requires:?}, assumes {kinds:?}", self.text, formula(&self.expr))
+    }
+}
+
+fn formula(expr: &Value) -> String {
+    if let Some(path) = expr["value"].as_str() {
+        format!("({path})")
+    } else if let (Some(op), Some(arguments)) = (expr["op"].as_str(), expr["args"].as_array()) {
+        arguments.iter().map(formula).reduce(|left, right| format!("op_{op}({left}, {right})")).expect("arguments")
+    } else if let (Some(kind), Some(of)) = (expr["measure"].as_str(), expr["of"].as_str()) {
+        measure(kind, of, expr)
+    } else if expr.is_i64() && expr != i64::MIN {
+        format!("{expr}LL")
+    } else if expr.is_u64() {
+        format!("{expr}ULL")
+    } else {
+        format!("(exact){}L", expr.as_f64().map(|number| format!("{number:e}")).expect("a formula"))
+    }
+}
+
+fn measure(kind: &str, of: &str, expr: &Value) -> String {
+    if kind == "strlen" {
+        return format!(
+            "TERMINATOR({of}, {})",
+            expr["field"].as_str().map_or(String::new(), |field| format!(".{field}"))
+        );
+    }
+    let offset = |field: &Value| format!("offsetof(typeof(*({of})), {})", field.as_str().expect("a field"));
+    let links: Vec<_> = expr["via"].as_array().expect("links").iter().map(offset).collect();
+    let until = expr.get("until").filter(|until| !until.is_null());
+    let until = until.map_or("-1".to_owned(), |until| format!("{}, {}", offset(&until["field"]), until["equals"]));
+    let (to, count) = (expr["to"].as_str().unwrap_or("0"), links.len());
+    format!(
+        "measure({of}, &(struct walk){{{}, {count}, {{{}}}, {to}, {until}}})",
+        u8::from(kind == "size"),
+        links.join(", ")
+    )
+}

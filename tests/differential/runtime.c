@@ -1,0 +1,136 @@
+/* Runs instrumented functions on random inputs. A run stops at its first undefined behaviour or when its fuel is
+   spent. Each line of output is `EVENT LINE TEXT`. */
+#define RUNTIME
+#include "runtime.h"
+
+#include <setjmp.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+enum { RUNS = 160, FUEL = 6000, MAX_CALL_DEPTH = 400, MAX_LINES = 1 << 16 };
+enum ending { RETURNED, OUT_OF_FUEL, UNDEFINED, ABORTED, ENDINGS };
+static const char *const KIND_NAMES[] = {"each", "total", "cost"};
+
+static sigjmp_buf run_end;
+static struct frame *top;
+static long steps;
+static int run, depth, active[MAX_LINES];
+/* The assumptions that this run's inputs break on purpose. */
+static int broken;
+static char inputs[600];
+static struct { char is_checked, is_reached, is_exceeded; } sites[MAX_LINES][KINDS];
+static char has_failed[MAX_LINES];
+
+static _Noreturn void stop(enum ending ending) { siglongjmp(run_end, ending); }
+static void on_signal(int number) { stop(UNDEFINED); }
+void leave_program(void) { stop(ABORTED); }
+
+void note(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    size_t used = strlen(inputs);
+    vsnprintf(inputs + used, sizeof inputs - used, format, arguments);
+    va_end(arguments);
+}
+
+#include "runtime_formulas.c"
+#include "runtime_memory.c"
+#include "runtime_inputs.c"
+
+/* A callee may be handed anything by the generated code, so only the outermost call may assume. */
+int begin_claim(int assumes) {
+    has_no_value = has_met_cycle = 0;
+    return !(assumes & (depth > 1 ? ~0 : broken));
+}
+
+/* The length of a cycle bounds nothing, which shows if the loop then runs on. */
+long settle_claim(exact bound) {
+    if (has_no_value)
+        return NO_CLAIM;
+    return has_met_cycle && bound > INFINITE / 1024 ? FUEL - 1 : op_max(0, op_min(bound, 2 * FUEL));
+}
+
+void open_meter(struct meter *meter, int line, enum kind kind, long limit) {
+    *meter = (struct meter){.line = line, .kind = kind, .has_limit = limit != NO_CLAIM, .limit = limit};
+    sites[line][kind].is_checked |= meter->has_limit;
+}
+
+static void count(struct meter *meter) {
+    if (!meter->has_limit || ++meter->count < meter->limit)
+        return;
+    sites[meter->line][meter->kind].is_reached = 1;
+    if (meter->count > meter->limit && !sites[meter->line][meter->kind].is_exceeded) {
+        sites[meter->line][meter->kind].is_exceeded = 1;
+        printf("%s %d more than %ld with%s\n", KIND_NAMES[meter->kind], meter->line, meter->limit, inputs);
+    }
+}
+
+static void step(void) {
+    for (struct frame *frame = top; frame; frame = frame->caller)
+        count(&frame->cost);
+    if (++steps > FUEL)
+        stop(OUT_OF_FUEL);
+}
+
+void iterate(struct meter *each, struct meter *total) {
+    count(each);
+    count(total);
+    step();
+}
+
+void enter(struct frame *frame, int line) {
+    if (active[line])
+        step();
+    if (depth == MAX_CALL_DEPTH)
+        stop(OUT_OF_FUEL);
+    *frame = (struct frame){.line = line, .caller = top};
+    top = frame, depth++, active[line]++;
+}
+
+void leave(struct frame *frame) { top = frame->caller, depth--, active[frame->line]--; }
+
+void fail_assertion(int line) {
+    if (depth == 1 && !broken && !has_failed[line]) {
+        has_failed[line] = 1;
+        printf("assertion %d with%s\n", line, inputs);
+    }
+    stop(ABORTED);
+}
+
+void drive(int line, void (*call)(void)) {
+    static int endings[ENDINGS], leaks, stuck_on_small_inputs;
+    memset(endings, 0, sizeof endings);
+    leaks = stuck_on_small_inputs = 0;
+    struct sigaction trap = {.sa_handler = on_signal, .sa_flags = SA_NODEFER};
+    for (const int *number = (const int[]){SIGILL, SIGTRAP, SIGFPE, SIGSEGV, SIGBUS, 0}; *number; number++)
+        sigaction(*number, &trap, NULL);
+    stack_start = __builtin_frame_address(0);
+    for (run = 0; run < RUNS; run++) {
+        top = NULL, steps = depth = inputs[0] = 0;
+        reset_memory();
+        reset_inputs();
+        int ending = sigsetjmp(run_end, 0);
+        if (ending == RETURNED)
+            call();
+        else
+            memset(active, 0, sizeof active);
+        endings[ending]++;
+        leaks += live_allocations > 0;
+        if (ending == OUT_OF_FUEL && !broken && has_small_inputs() && !stuck_on_small_inputs++)
+            printf("stuck %d with%s\n", line, inputs);
+    }
+    if (endings[RETURNED] == RUNS)
+        printf("returns %d\n", line);
+    if (endings[OUT_OF_FUEL] + endings[UNDEFINED] == 0)
+        printf("ends %d\n", line);
+    if (endings[RETURNED] == RUNS && !leaks)
+        printf("frees %d\n", line);
+}
+
+void finish(void) {
+    for (int line = 0; line < MAX_LINES; line++)
+        for (int kind = 0; kind < KINDS; kind++)
+            if (sites[line][kind].is_checked)
+                printf("%s %d\n", sites[line][kind].is_reached ? "reached" : "checked", line);
+}

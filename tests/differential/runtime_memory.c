@@ -1,0 +1,91 @@
+/* A heap whose blocks lie far apart, and the check of each access to it. With -fsanitize=kernel-address gcc calls
+   `__asan_*` before every load and store, and brings no runtime of its own. */
+#include <sys/mman.h>
+
+enum { BLOCKS = 1024, BLOCK_SPACING = 16 * 7919, MAX_BLOCK_SIZE = 4096 };
+
+extern char __executable_start, _end;
+static char *heap, *stack_start;
+static size_t block_sizes[BLOCKS];
+static int block_count, live_allocations;
+
+static void step(void);
+
+static void reset_memory(void) {
+    if (!heap)
+        heap = mmap(NULL, BLOCKS * BLOCK_SPACING, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    block_count = live_allocations = 0;
+}
+
+static void *allocate(size_t size) {
+    if (block_count == BLOCKS || size > MAX_BLOCK_SIZE)
+        stop(OUT_OF_FUEL);
+    block_sizes[block_count] = size;
+    return memset(heap + block_count++ * BLOCK_SPACING, 0, size);
+}
+
+int is_readable(const void *address, size_t size) {
+    const char *byte = address;
+    size_t offset = byte - heap;
+    if (offset < (size_t)block_count * BLOCK_SPACING)
+        return offset % BLOCK_SPACING + size <= block_sizes[offset / BLOCK_SPACING];
+    return (byte >= &__executable_start && byte < &_end) || (byte > (char *)&size && byte < stack_start);
+}
+
+static void check(const void *address, size_t size) {
+    if (!is_readable(address, size))
+        stop(UNDEFINED);
+}
+
+#define HOOKS(bytes) \
+    void __asan_load##bytes##_noabort(void *address) { check(address, bytes); } \
+    void __asan_store##bytes##_noabort(void *address) { check(address, bytes); }
+HOOKS(1) HOOKS(2) HOOKS(4) HOOKS(8) HOOKS(16)
+void __asan_loadN_noabort(void *address, size_t size) { check(address, size); }
+void __asan_storeN_noabort(void *address, size_t size) { check(address, size); }
+void __asan_handle_no_return(void) {}
+
+void *checked_malloc(size_t size) { return live_allocations++, allocate(size); }
+
+void checked_free(void *block) {
+    if (!block)
+        return;
+    size_t offset = (char *)block - heap;
+    if (offset % BLOCK_SPACING || offset / BLOCK_SPACING >= block_count || !block_sizes[offset / BLOCK_SPACING])
+        stop(UNDEFINED);
+    block_sizes[offset / BLOCK_SPACING] = 0;
+    live_allocations--;
+}
+
+static char byte_at(const char *address) { return check(address, 1), *address; }
+
+size_t checked_strlen(const char *string) {
+    size_t length = 0;
+    for (; byte_at(string + length); length++)
+        step();
+    return length;
+}
+
+char *checked_strchr(const char *string, int wanted) {
+    for (; byte_at(string) != (char)wanted; string++, step())
+        if (!*string)
+            return NULL;
+    return (char *)string;
+}
+
+/* A constant size costs nothing that a bound would name, so only string functions count steps. */
+void *checked_memset(void *to, int byte, size_t size) {
+    if (size > MAX_BLOCK_SIZE)
+        stop(UNDEFINED);
+    return check(to, size), memset(to, byte, size);
+}
+
+void *checked_memcpy(void *to, const void *from, size_t size) {
+    if (size > MAX_BLOCK_SIZE || ((char *)to < (char *)from + size && (char *)from < (char *)to + size))
+        stop(UNDEFINED);
+    return check(to, size), check(from, size), memcpy(to, from, size);
+}
+
+char *checked_strcpy(char *to, const char *from) { return checked_memcpy(to, from, checked_strlen(from) + 1); }
+
+char *checked_strcat(char *to, const char *from) { return checked_strcpy(to + checked_strlen(to), from), to; }
