@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::instrument::{entries, instrument};
+use crate::driver::calls;
+use crate::instrument::instrument;
 use crate::program::{Line, Program};
-use crate::report::{FileReport, Function};
+use crate::report::{FileReport, Function, Loop};
 use crate::tools::Tools;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,7 +14,7 @@ pub enum Fault {
     Total,
     Cost,
     ProvedAssertionFails,
-    /// A function without inputs ran well, but has a warning or is said not to end.
+    /// A function ran well on its warning's witness, or has no inputs and ran well.
     FalseAlarm,
     LoopNotListed,
     /// A panic, a hang, or a report that does not compile.
@@ -50,12 +51,12 @@ pub struct Examiner {
 }
 
 /// The programs of a batch as one file.
-struct Batch<'a> {
-    programs: &'a [Program],
+struct Batch {
+    /// With the names that they have in the file.
+    programs: Vec<Program>,
     file: Program,
     /// The number of each program's first line.
     starts: Vec<usize>,
-    entries: Vec<String>,
     /// What the runtime printed, by the event and its line.
     events: HashMap<(String, usize), String>,
     findings: Vec<Finding>,
@@ -84,7 +85,9 @@ impl Examiner {
         let mut batch = Batch::new(programs);
         let mut report = self.tools.analyse(&batch.file.to_string())?;
         (self.tamper)(&mut report);
-        for event in self.tools.execute(&instrument(&batch.file, &report, &batch.entries))?.lines() {
+        let placed = batch.programs.iter().zip(&batch.starts);
+        let main: String = placed.map(|(program, &start)| calls(program, start, &report)).collect();
+        for event in self.tools.execute(&instrument(&batch.file, &report, &main))?.lines() {
             let mut parts = event.splitn(3, ' ');
             let (name, line) = (parts.next().unwrap_or(""), parts.next().and_then(|line| line.parse().ok()));
             self.tally.bounds_checked += usize::from(matches!(name, "checked" | "reached"));
@@ -100,17 +103,17 @@ impl Examiner {
     }
 }
 
-impl<'a> Batch<'a> {
-    fn new(programs: &'a [Program]) -> Batch<'a> {
+impl Batch {
+    fn new(programs: &[Program]) -> Batch {
+        let suffix = |index: usize| if programs.len() == 1 { String::new() } else { format!("_{index}") };
+        let programs: Vec<_> = programs.iter().enumerate().map(|(index, each)| each.renamed(&suffix(index))).collect();
         let mut file = Program { lines: vec![Line { depth: 0, text: "#include \"prelude.h\"".to_owned() }] };
-        let (mut starts, mut calls) = (Vec::new(), Vec::new());
-        for (index, program) in programs.iter().enumerate() {
-            let renamed = program.renamed(&if programs.len() == 1 { String::new() } else { format!("_{index}") });
+        let mut starts = Vec::new();
+        for program in &programs {
             starts.push(file.lines.len() + 1);
-            calls.extend(entries(&renamed, file.lines.len() + 1));
-            file.lines.extend(renamed.lines);
+            file.lines.extend_from_slice(&program.lines);
         }
-        Batch { programs, file, starts, entries: calls, events: HashMap::new(), findings: Vec::new() }
+        Batch { programs, file, starts, events: HashMap::new(), findings: Vec::new() }
     }
 
     fn program_at(&self, line: usize) -> usize {
@@ -156,33 +159,35 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// An alarm says that some input goes wrong, so only a function without inputs can refute it.
+    /// An alarm says that some input goes wrong. Runs refute it only where no input is left to chance.
     fn check_alarms(&mut self, function: &Function, report: &FileReport, tally: &mut Tally) {
         let header = &self.file.lines[function.line - 1];
         if header.text.starts_with("static ") {
             return;
         }
-        let is_closed = self.programs[self.program_at(function.line)].is_closed(header);
+        let is_decided = self.programs[self.program_at(function.line)].depends_only_on_arguments();
+        let certain_if = |is_certain: bool| if is_certain { Fault::FalseAlarm } else { Fault::Doubt };
+        let unconfirmed = certain_if(is_decided && header.text.ends_with("(void) {"));
+        let [ends, returns, frees] = ["ends", "returns", "frees"].map(|name| self.event(name, function.line).is_some());
         let extent = self.file.extent(function.line - 1);
-        let warnings = report.diagnostics.iter().filter(|diagnostic| extent.contains(&(diagnostic.line - 1)));
-        let warnings = warnings.map(|each| (each.line, each.code.as_str(), each.message.as_str()));
-        let stuck = function.loops.iter().filter(|each| each.verdict == "nonterminating");
-        let verdicts = stuck.map(|each| (each.line, "nonterminating", "the verdict"));
-        for (line, code, message) in warnings.chain(verdicts) {
-            let is_refuted = match code {
-                "nonterminating" | "nonterminating-loop" | "infinite-recursion" | "null-dereference" => {
-                    self.event("ends", function.line).is_some()
-                }
-                "assertion-fails" => self.event("returns", function.line).is_some(),
-                "memory-leak" => self.event("frees", function.line).is_some(),
+        for warning in report.diagnostics.iter().filter(|warning| extent.contains(&(warning.line - 1))) {
+            let fault = match warning.code.as_str() {
+                _ if self.event("witness_ends", warning.line).is_some() => Some(certain_if(is_decided)),
+                _ if self.event("witness_runs_on", warning.line).is_some() => None,
+                code if code == "null-dereference" || warning.says_it_never_ends() => ends.then_some(unconfirmed),
+                "assertion-fails" => returns.then_some(unconfirmed),
+                "memory-leak" => frees.then_some(unconfirmed),
+                "unbounded-loop" if unconfirmed == Fault::FalseAlarm => ends.then_some(Fault::Doubt),
                 _ => continue,
             };
-            if is_refuted {
-                let fault = if is_closed { Fault::FalseAlarm } else { Fault::Doubt };
-                self.find(fault, line, format!("no run bears out {code}: {message}"));
-            } else {
-                tally.warnings_confirmed += 1;
+            tally.warnings_confirmed += usize::from(fault.is_none());
+            if let Some(fault) = fault {
+                self.find(fault, warning.line, format!("no run bears out {}: {}", warning.code, warning.message));
             }
+        }
+        let is_stuck = |each: &&Loop| each.verdict == "nonterminating";
+        if let Some(stuck) = function.loops.iter().find(is_stuck).filter(|_| ends && unconfirmed == Fault::FalseAlarm) {
+            self.find(Fault::FalseAlarm, stuck.line, "said not to end".to_owned());
         }
     }
 

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::program::{Line, Program, words};
+use crate::program::Program;
 use crate::report::{Bound, FileReport, Loop};
 
 /// `program` is the file that was analysed. Lines keep their numbers, which the runtime reports.
-pub fn instrument(program: &Program, report: &FileReport, entries: &[String]) -> String {
+pub fn instrument(program: &Program, report: &FileReport, calls: &str) -> String {
     let loops = report.loops().map(|each| (each.line - 1, each)).collect();
     let instrumenter = Instrumenter { program, report, loops };
     let mut text = String::from("#include \"runtime.h\"\n#line 1\n");
@@ -16,54 +16,7 @@ pub fn instrument(program: &Program, report: &FileReport, entries: &[String]) ->
             text.push('\n');
         }
     }
-    format!("{text}int main(void) {{\n{}finish();\n}}\n", entries.concat())
-}
-
-/// For each external function, the statement that calls it on random inputs. `first_line` is the program's in its file.
-pub fn entries(program: &Program, first_line: usize) -> impl Iterator<Item = String> {
-    let lines = program.lines.iter().enumerate();
-    let external = lines
-        .filter(|(_, line)| line.depth == 0 && line.declared_name().is_some() && !line.text.starts_with("static "));
-    let (functions, others): (Vec<_>, Vec<_>) = external.partition(|(_, line)| line.is_function());
-    let globals = others.iter().filter(|(_, line)| !line.text.contains('(') && !line.text.starts_with("const "));
-    let globals: String = globals.map(|(_, global)| set_global(global)).collect();
-    functions.into_iter().map(move |(index, function)| {
-        let (head, rest) = function.text.split_once('(').expect("parameters");
-        let parameters = rest.trim_end_matches([')', ' ', '{']).split(", ").filter(|parameter| *parameter != "void");
-        let (mut names, mut locals) = (Vec::new(), String::new());
-        for parameter in parameters {
-            let name = words(parameter).next_back().expect("a parameter's name");
-            // A parameter called `end` points into the array before it.
-            let value = match names.last() {
-                Some(start) if name == "end" => format!("{start} + some_offset()"),
-                _ => input_for(parameter).to_owned(),
-            };
-            locals += &format!("{parameter}; SET({name}, {value}); ");
-            names.push(name);
-        }
-        let (name, line) = (words(head).next_back().expect("a name"), first_line + index);
-        format!("{{ void call(void) {{ {globals}{locals}{name}({}); }} drive({line}, call); }}\n", names.join(", "))
-    })
-}
-
-fn set_global(global: &Line) -> String {
-    let name = global.declared_name().expect("a declaration");
-    if global.text.contains('[') {
-        format!("note(\" {name} =\"); fill({name}, sizeof {name} / sizeof(int)); ")
-    } else {
-        format!("SET({name}, {}); ", input_for(&global.text))
-    }
-}
-
-fn input_for(declaration: &str) -> &'static str {
-    let makers = [
-        ("struct node *", "some_list()"),
-        ("struct tree *", "some_tree()"),
-        ("struct box *", "some_box()"),
-        ("char *", "some_string()"),
-        ("int *", "some_array()"),
-    ];
-    makers.iter().find(|(ty, _)| declaration.contains(ty)).map_or("some_integer()", |(_, maker)| maker)
+    format!("{text}int main(void) {{\n{calls}finish();\n}}\n")
 }
 
 struct Instrumenter<'a> {

@@ -2,6 +2,7 @@
 //! `docs/testing.md` lists the settings.
 #![cfg(target_os = "linux")]
 
+mod driver;
 mod examine;
 mod grammar;
 mod instrument;
@@ -17,8 +18,9 @@ use grammar::Grammar;
 use program::Program;
 use report::FileReport;
 
-const FAMILIES: [&str; 7] = [
+const FAMILIES: [&str; 8] = [
     include_str!("families/integers.txt"),
+    include_str!("families/arithmetic.txt"),
     include_str!("families/memory.txt"),
     include_str!("families/strings.txt"),
     include_str!("families/calls.txt"),
@@ -115,9 +117,16 @@ fn a_planted_proof_and_a_planted_alarm_are_caught() {
             function.assertions.iter_mut().for_each(|assertion| assertion.verdict = "proved".to_owned());
             function.loops.iter_mut().for_each(|each| each.verdict = "nonterminating".to_owned());
         }
+        let (code, message) = ("nonterminating-loop".to_owned(), "never ends (for example with `n` = 2)".to_owned());
+        let line = report.loops().last().expect("a loop").line;
+        report.diagnostics.push(report::Diagnostic { code, line, message });
     });
-    let sources = ["void f(int n) { assert(n != 3); }", "void f(void) { int i = 9; while (i) { i--; } }"];
+    let sources = [
+        "void f(int n) { assert(n != 3); }",
+        "void f(void) { int i = 9; while (i) { i--; } }",
+        "void f(int n) { for (int i = 0; i != n; i++) { } }",
+    ];
     let findings = examiner.examine(&sources.map(Program::parse));
     let faults: Vec<_> = findings.iter().map(|finding| (finding.program, finding.fault)).collect();
-    assert_eq!(faults, [(0, Fault::ProvedAssertionFails), (1, Fault::FalseAlarm)]);
+    assert_eq!(faults, [(0, Fault::ProvedAssertionFails), (1, Fault::FalseAlarm), (2, Fault::FalseAlarm)]);
 }

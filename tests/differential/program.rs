@@ -128,15 +128,15 @@ impl Program {
         name.is_some_and(|name| !later.flat_map(|later| words(&later.text)).any(|word| word == name))
     }
 
-    /// Whether every call of this function runs alike.
-    pub fn is_closed(&self, function: &Line) -> bool {
+    /// Whether it has no state and reads no input.
+    pub fn depends_only_on_arguments(&self) -> bool {
         let has_state = |line: &Line| {
             let is_variable = (line.depth == 0 || line.text.starts_with("static ")) && line.declared_name().is_some();
             is_variable && !line.is_function() && !line.text.ends_with(");") && !line.text.contains("const ")
         };
         let reads_input =
             self.words_in(0..self.lines.len()).any(|word| matches!(word, "input" | "__VERIFIER_nondet_int"));
-        function.text.ends_with("(void) {") && !reads_input && !self.lines.iter().any(has_state)
+        !reads_input && !self.lines.iter().any(has_state)
     }
 
     /// With a suffix on each name of the file scope, so that many programs fit in one file.

@@ -64,6 +64,19 @@ impl FileReport {
     }
 }
 
+impl Diagnostic {
+    pub fn says_it_never_ends(&self) -> bool {
+        matches!(self.code.as_str(), "nonterminating-loop" | "infinite-recursion")
+    }
+
+    /// The names and values that the message gives as an example.
+    pub fn witness(&self) -> Vec<(&str, &str)> {
+        let values =
+            self.message.split_once("for example with ").map_or("", |(_, values)| values.trim_end_matches(')'));
+        values.split(", ").filter_map(|value| value.strip_prefix('`')?.split_once("` = ")).collect()
+    }
+}
+
 impl Bound {
     /// A `struct claim` of `runtime.h`.
     pub fn to_c(&self) -> String {
@@ -102,6 +115,10 @@ fn measure(kind: &str, of: &str, expr: &Value) -> String {
             "TERMINATOR({of}, {})",
             expr["field"].as_str().map_or(String::new(), |field| format!(".{field}"))
         );
+    }
+    if ["next", "prev"].iter().all(|link| expr["via"].as_array().is_some_and(|via| via.contains(&(*link).into()))) {
+        // The lists that are passed in are doubly linked, so they break what this measure assumes.
+        return "no_value()".to_owned();
     }
     let offset = |field: &Value| format!("offsetof(typeof(*({of})), {})", field.as_str().expect("a field"));
     let links: Vec<_> = expr["via"].as_array().expect("links").iter().map(offset).collect();

@@ -3,6 +3,7 @@
 #define RUNTIME
 #include "runtime.h"
 
+#include <limits.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -18,6 +19,8 @@ static long steps;
 static int run, depth, active[MAX_LINES];
 /* The assumptions that this run's inputs break on purpose. */
 static int broken;
+/* Those of the claim being evaluated. */
+static int assumed;
 static char inputs[600];
 static struct { char is_checked, is_reached, is_exceeded; } sites[MAX_LINES][KINDS];
 static char has_failed[MAX_LINES];
@@ -25,6 +28,12 @@ static char has_failed[MAX_LINES];
 static _Noreturn void stop(enum ending ending) { siglongjmp(run_end, ending); }
 static void on_signal(int number) { stop(UNDEFINED); }
 void leave_program(void) { stop(ABORTED); }
+
+int checked_abs(int value) {
+    if (value == INT_MIN)
+        stop(UNDEFINED);
+    return abs(value);
+}
 
 void note(const char *format, ...) {
     va_list arguments;
@@ -40,13 +49,14 @@ void note(const char *format, ...) {
 
 /* A callee may be handed anything by the generated code, so only the outermost call may assume. */
 int begin_claim(int assumes) {
-    has_no_value = has_met_cycle = 0;
+    has_no_value = has_met_cycle = has_missed_end = 0;
+    assumed = assumes;
     return !(assumes & (depth > 1 ? ~0 : broken));
 }
 
 /* The length of a cycle bounds nothing, which shows if the loop then runs on. */
 long settle_claim(exact bound) {
-    if (has_no_value)
+    if (has_no_value || (has_missed_end && assumed & ACYCLIC))
         return NO_CLAIM;
     return has_met_cycle && bound > INFINITE / 1024 ? FUEL - 1 : op_max(0, op_min(bound, 2 * FUEL));
 }
@@ -98,23 +108,29 @@ void fail_assertion(int line) {
     stop(ABORTED);
 }
 
-void drive(int line, void (*call)(void)) {
-    static int endings[ENDINGS], leaks, stuck_on_small_inputs;
-    memset(endings, 0, sizeof endings);
-    leaks = stuck_on_small_inputs = 0;
+static enum ending run_once(void (*call)(void)) {
+    stack_start = __builtin_frame_address(0);
+    top = NULL, steps = depth = inputs[0] = 0;
+    reset_memory();
+    reset_inputs();
+    enum ending ending = sigsetjmp(run_end, 0);
+    if (ending == RETURNED)
+        call();
+    else
+        memset(active, 0, sizeof active);
+    return ending;
+}
+
+__attribute__((constructor)) static void catch_traps(void) {
     struct sigaction trap = {.sa_handler = on_signal, .sa_flags = SA_NODEFER};
     for (const int *number = (const int[]){SIGILL, SIGTRAP, SIGFPE, SIGSEGV, SIGBUS, 0}; *number; number++)
         sigaction(*number, &trap, NULL);
-    stack_start = __builtin_frame_address(0);
+}
+
+void drive(int line, void (*call)(void)) {
+    int endings[ENDINGS] = {0}, leaks = 0, stuck_on_small_inputs = 0;
     for (run = 0; run < RUNS; run++) {
-        top = NULL, steps = depth = inputs[0] = 0;
-        reset_memory();
-        reset_inputs();
-        int ending = sigsetjmp(run_end, 0);
-        if (ending == RETURNED)
-            call();
-        else
-            memset(active, 0, sizeof active);
+        enum ending ending = run_once(call);
         endings[ending]++;
         leaks += live_allocations > 0;
         if (ending == OUT_OF_FUEL && !broken && has_small_inputs() && !stuck_on_small_inputs++)
@@ -126,6 +142,14 @@ void drive(int line, void (*call)(void)) {
         printf("ends %d\n", line);
     if (endings[RETURNED] == RUNS && !leaks)
         printf("frees %d\n", line);
+}
+
+/* Leaving by overflow counts as running on. The inputs that the witness does not name stay random. */
+void replay(int line, void (*call)(void)) {
+    enum ending ending = RETURNED;
+    for (run = 0; run < RUNS && (ending == RETURNED || ending == ABORTED); run++)
+        ending = run_once(call);
+    printf("%s %d\n", ending == RETURNED || ending == ABORTED ? "witness_ends" : "witness_runs_on", line);
 }
 
 void finish(void) {

@@ -35,7 +35,7 @@ int is_readable(const void *address, size_t size);
     while (is_readable(&(array)[at_], sizeof *(array)) && (array)[at_] field) at_++; \
     is_readable(&(array)[at_], sizeof *(array)) ? at_ : no_value(); })
 
-void drive(int line, void (*call)(void));
+void drive(int line, void (*call)(void)), replay(int line, void (*call)(void));
 void finish(void);
 long some_integer(void), some_offset(void);
 void fill(int *array, size_t length);
@@ -53,6 +53,7 @@ void note(const char *format, ...);
 /* The library, with its accesses checked and its cost counted. */
 void *checked_malloc(size_t), checked_free(void *), *checked_memset(void *, int, size_t);
 void *checked_memcpy(void *, const void *, size_t);
+int checked_abs(int);
 size_t checked_strlen(const char *);
 char *checked_strcpy(char *, const char *), *checked_strcat(char *, const char *), *checked_strchr(const char *, int);
 _Noreturn void fail_assertion(int line), leave_program(void);
@@ -66,6 +67,7 @@ _Noreturn void fail_assertion(int line), leave_program(void);
 #define strcpy checked_strcpy
 #define strcat checked_strcat
 #define strchr checked_strchr
+#define abs checked_abs
 #define abort leave_program
 #undef assert
 #define assert(condition) ((condition) ? (void)0 : fail_assertion(__LINE__))

@@ -3,7 +3,7 @@
 #define INFINITE ((exact)1 << 120)
 
 /* Set while a claim is evaluated. */
-static int has_no_value, has_met_cycle;
+static int has_no_value, has_met_cycle, has_missed_end;
 
 exact no_value(void) { return has_no_value = 1; }
 
@@ -39,6 +39,7 @@ exact op_log(exact x, exact base) {
 
 /* `path` holds the nodes above, to tell a cycle. */
 static exact measure_from(const char *node, const struct walk *walk, const char **path, int length) {
+    has_missed_end |= !node && walk->to;
     if (!node || node == walk->to || has_no_value)
         return 0;
     if (length == 200 || !is_readable(node, sizeof(void *)))

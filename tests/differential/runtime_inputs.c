@@ -36,8 +36,8 @@ long some_offset(void) {
     return note(" start + %ld", offset), offset;
 }
 
-/* Some runs never see a zero, and some little else. */
-int input(void) { return below(8) < run % 7 ? 0 : run % 3 ? 1 + below(4) : some_integer(); }
+/* Some runs never see a zero, and some nothing else. */
+int input(void) { return below(8) < run % 9 ? 0 : run % 3 ? 1 + below(4) : some_integer(); }
 int __VERIFIER_nondet_int(void) { return input(); }
 
 void fill(int *array, size_t length) {
