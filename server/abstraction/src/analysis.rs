@@ -81,6 +81,8 @@ pub(crate) fn outline(function: &Function<'_>) -> Summary {
         statements().flat_map(|own| crate::terms::accessed(&own.kind)).chain(guarded).any(|place| place.is_volatile);
     Summary {
         writes: Writes::of(body, &function.families, &function.callees),
+        knots: function.ties().knots(),
+        returns_fresh: crate::memory::returns_fresh(body, &function.callees),
         result_type: body.result.map(|id| body.locals[id.0 as usize].ty.clone()),
         pointers: PointerFlow::of(body, &function.families),
         may_leave: graph.node_indices().any(|block| is_dead_end(block) && !is_assumed_away(block))

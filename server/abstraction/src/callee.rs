@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, Name, PlaceKind, StatementKind};
+use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, Name, PlaceKind, Referent, StatementKind, Type};
 use rustc_hash::FxHashMap;
 
 use crate::library::{self, LibraryModel};
-use crate::terms::{self, E};
+use crate::terms::{self, E, P};
 use crate::{Environment, Summary};
 
 #[derive(Clone, Debug)]
@@ -17,58 +17,107 @@ pub(crate) enum Callee {
 }
 
 #[derive(Debug)]
-pub(crate) struct Callees(FxHashMap<E, Callee>);
+pub(crate) struct Callees {
+    resolved: FxHashMap<E, Callee>,
+    /// The functions in sight that are handed to a callee.
+    callbacks: FxHashMap<E, Vec<Arc<Summary>>>,
+    /// Stands for a `printf` whose format has `%n`.
+    counting: Callee,
+}
 
 pub(crate) fn calls(body: &Body) -> impl Iterator<Item = &Call> {
     let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
     statements.filter_map(|statement| if let StatementKind::Call(call) = &statement.kind { Some(call) } else { None })
 }
 
-/// The functions that a pointer can be, where all that it is ever given is in sight.
-fn targets(body: &Body, pointer: &Expr, depth: usize) -> Option<Vec<Name>> {
-    fn functions(contents: &Constant) -> Option<Vec<Name>> {
-        match contents {
-            Constant::Function(name) => Some(vec![name.clone()]),
-            Constant::Aggregate(all) => all.iter().map(functions).collect::<Option<Vec<_>>>().map(|all| all.concat()),
-            Constant::Unknown | Constant::Address => None,
-            Constant::Int(_) | Constant::String(_) => Some(Vec::new()),
+/// The functions that a pointer is visibly given.
+#[derive(Default)]
+struct Targets {
+    names: Vec<Name>,
+    /// It may also be some other function.
+    is_open: bool,
+}
+
+impl Targets {
+    fn of(body: &Body, pointer: &Expr) -> Targets {
+        let mut targets = Targets::default();
+        targets.add(body, pointer, 0);
+        targets.names.sort();
+        targets.names.dedup();
+        targets
+    }
+
+    fn add(&mut self, body: &Body, pointer: &Expr, depth: usize) {
+        match &terms::uncast(pointer).kind {
+            ExprKind::Function(name) => self.names.push(name.clone()),
+            ExprKind::Int(0) => {}
+            ExprKind::Load(place) if depth < 3 => self.add_held_in(body, place, depth),
+            _ => self.is_open = true,
         }
     }
-    let place = match &terms::uncast(pointer).kind {
-        ExprKind::Function(name) => return Some(vec![name.clone()]),
-        ExprKind::Int(0) => return Some(Vec::new()),
-        ExprKind::Load(place) if depth < 3 => place,
-        _ => return None,
-    };
-    let id = match &terms::root(place).kind {
-        PlaceKind::Global(global) => return functions(global.contents.as_ref()?),
-        PlaceKind::Local(id) if id.0 as usize >= body.parameter_count && terms::parent(place).is_none() => *id,
-        _ => return None,
-    };
-    let mut found = Vec::new();
-    for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
-        let mut is_addressed = false;
-        for value in terms::evaluated(&statement.kind) {
-            terms::visit(value, &mut |part| {
-                is_addressed |= matches!(&part.kind, ExprKind::Address(own) if own == place)
-            });
+
+    fn add_held_in(&mut self, body: &Body, place: &P, depth: usize) {
+        match &terms::root(place).kind {
+            PlaceKind::Global(global) => match crate::model::table_entries(place) {
+                Some(entries) => entries.iter().for_each(|entry| match entry {
+                    Constant::Function(name) => self.names.push(name.clone()),
+                    other => self.is_open |= *other != Constant::Int(0),
+                }),
+                None => {
+                    let function =
+                        |own: &Referent| if let Referent::Function(name) = own { Some(name.clone()) } else { None };
+                    self.names.extend(global.referents.iter().filter_map(function));
+                    self.is_open = true;
+                }
+            },
+            PlaceKind::Local(id) => {
+                self.is_open |= (id.0 as usize) < body.parameter_count || terms::parent(place).is_some()
+            }
+            _ => self.is_open = true,
         }
-        match &statement.kind {
-            _ if is_addressed => return None,
-            StatementKind::Assign(own, value) if own == place => found.extend(targets(body, value, depth + 1)?),
-            StatementKind::Call(call) if call.result == Some(id) => return None,
-            _ => {}
+        let is_same = |own: &P| {
+            own == place
+                || terms::parent(place).is_some()
+                    && own.ty == place.ty
+                    && terms::root(own) == terms::root(place)
+                    && terms::fields(own) == terms::fields(place)
+        };
+        for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
+            for value in terms::evaluated(&statement.kind).into_iter().filter(|_| !self.is_open).collect::<Vec<_>>() {
+                terms::visit(value, &mut |part| {
+                    self.is_open |= matches!(&part.kind, ExprKind::Address(own) if own == place)
+                });
+            }
+            match &statement.kind {
+                StatementKind::Assign(own, value) if is_same(own) => self.add(body, value, depth + 1),
+                StatementKind::Call(call) => {
+                    self.is_open |= call.result.is_some() && call.result == terms::as_local(place)
+                }
+                _ => {}
+            }
         }
     }
-    Some(found)
+}
+
+fn function_arguments(call: &Call) -> impl Iterator<Item = &E> {
+    call.arguments.iter().filter(|own| terms::pointee(&terms::uncast(own).ty) == Some(&Type::Function))
 }
 
 /// The functions whose summaries `analyze` may ask for: the edges of the call graph.
 pub fn callees(body: &Body) -> Vec<Name> {
-    let mut names: Vec<Name> = calls(body).filter_map(|call| targets(body, &call.callee, 0)).flatten().collect();
+    let pointers = calls(body).flat_map(|call| function_arguments(call).chain([&call.callee]));
+    let mut names: Vec<Name> = pointers.flat_map(|pointer| Targets::of(body, pointer).names).collect();
     names.sort();
     names.dedup();
     names
+}
+
+/// Whether the argument is a format with a `%n`, which stores through another argument.
+fn stores_count(format: &E) -> bool {
+    let letters = crate::key::literal(format).into_iter().flat_map(|units| units.iter());
+    let format: String = letters.filter_map(|&unit| char::from_u32(unit)).collect();
+    let is_flag = |letter: char| "0123456789$.*-+ #'hljzt".contains(letter);
+    format.replace("%%", "").split('%').skip(1).any(|rest| rest.trim_start_matches(is_flag).starts_with('n'))
 }
 
 impl Callees {
@@ -78,28 +127,46 @@ impl Callees {
             (None, Some(model)) => Callee::Library(model),
             (None, None) => Callee::Unknown,
         };
-        let mut resolved = FxHashMap::default();
+        let (mut resolved, mut callbacks) = (FxHashMap::default(), FxHashMap::default());
         for call in calls(body) {
             resolved.entry(call.callee.clone()).or_insert_with(|| {
-                let text = || crate::text::source::Source::new(body).sketch(&call.callee).into();
-                let mut names = targets(body, &call.callee, 0).unwrap_or_default();
-                names.sort();
-                names.dedup();
-                match &names[..] {
-                    [] => Callee::Unknown,
-                    [only] => named(only),
-                    several => {
-                        let summaries: Vec<_> = several.iter().map(|name| environment.summary(name)).collect();
-                        Callee::Defined(text(), Arc::new(Summary::any_of(&summaries, call.arguments.len())))
+                let Targets { names, is_open } = Targets::of(body, &call.callee);
+                match (&names[..], is_open) {
+                    ([], _) => Callee::Unknown,
+                    ([only], false) => named(only),
+                    (several, _) => {
+                        let summaries = several.iter().map(|name| environment.summary(name));
+                        let summaries: Vec<_> = summaries.chain(is_open.then_some(None)).collect();
+                        let text = crate::text::source::Source::new(body).sketch(&call.callee);
+                        Callee::Defined(text.into(), Arc::new(Summary::any_of(&summaries, call.arguments.len())))
                     }
                 }
             });
+            for argument in function_arguments(call) {
+                callbacks.entry(argument.clone()).or_insert_with(|| {
+                    Targets::of(body, argument).names.iter().filter_map(|name| environment.summary(name)).collect()
+                });
+            }
         }
-        Callees(resolved)
+        Callees { resolved, callbacks, counting: Callee::Library(library::counting_printf()) }
     }
 
     pub fn of(&self, call: &Call) -> &Callee {
-        &self.0[&call.callee]
+        match &self.resolved[&call.callee] {
+            Callee::Library(model) if model.formats && call.arguments.iter().any(stores_count) => &self.counting,
+            callee => callee,
+        }
+    }
+
+    /// The functions in sight that the call is handed, and may call any number of times.
+    pub fn callbacks<'c>(&'c self, call: &'c Call) -> impl Iterator<Item = &'c Summary> {
+        let calls_back = || match self.of(call) {
+            Callee::Defined(_, summary) => summary.writes.calls_unknown,
+            Callee::Library(model) => model.calls_back,
+            Callee::Unknown => true,
+        };
+        let given = function_arguments(call).filter(move |_| calls_back());
+        given.filter_map(|argument| self.callbacks.get(argument)).flatten().map(|summary| &**summary)
     }
 }
 

@@ -25,7 +25,7 @@ use std::sync::Arc;
 pub use analysis::analyze;
 pub use callee::callees;
 pub use facts::*;
-use loopbound_ir::Name;
+use loopbound_ir::{Linkage, Name};
 pub use recursion::summarize_recursion;
 pub use summary::Summary;
 
@@ -40,9 +40,9 @@ pub trait Environment {
     /// The summary of the function that `name` resolves to, or `None` where no single definition is in sight.
     fn summary(&self, name: &Name) -> Option<Arc<Summary>>;
 
-    /// Whether an object of this name is declared at file scope before the function.
-    fn declares_object(&self, _name: &Name) -> bool {
-        false
+    /// The linkage of the object with this name, if one is declared at file scope before the function.
+    fn declared_object(&self, _name: &Name) -> Option<Linkage> {
+        None
     }
 
     /// Whether the members of this record are declared before the function.

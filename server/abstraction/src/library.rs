@@ -32,6 +32,9 @@ pub(crate) struct LibraryModel {
     pub input: bool,
     pub output: bool,
     pub calls_back: bool,
+    pub formats: bool,
+    pub copies: bool,
+    pub waits: bool,
     /// The result can be any value of its type: the verifiers' `__VERIFIER_nondet_` functions.
     #[serde(skip)]
     pub is_choice: bool,
@@ -53,6 +56,12 @@ static CHOICE: LazyLock<LibraryModel> = LazyLock::new(|| LibraryModel { is_choic
 
 static ATOMIC: LazyLock<LibraryModel> =
     LazyLock::new(|| LibraryModel { input: true, writes_from: Some(0), ..LibraryModel::default() });
+
+pub(crate) fn counting_printf() -> &'static LibraryModel {
+    static MODEL: LazyLock<LibraryModel> =
+        LazyLock::new(|| LibraryModel { output: true, writes_from: Some(0), ..LibraryModel::default() });
+    &MODEL
+}
 
 pub(crate) fn model(name: &str) -> Option<&'static LibraryModel> {
     if name.starts_with("__VERIFIER_nondet_") {

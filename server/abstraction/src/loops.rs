@@ -68,3 +68,12 @@ pub(crate) fn lead_in(body: &Body, block: BlockId) -> impl Iterator<Item = Block
     };
     std::iter::successors(Some(block), only_predecessor).take(6)
 }
+
+/// The blocks from which one of these can be reached by at least one edge.
+pub(crate) fn blocks_before(body: &Body, blocks: &[BlockId]) -> FxHashSet<BlockId> {
+    let (mut earlier, mut open) = (FxHashSet::default(), blocks.to_vec());
+    while let Some(block) = open.pop() {
+        open.extend(body.graph.0.neighbors_directed(block, Incoming).filter(|&before| earlier.insert(before)));
+    }
+    earlier
+}

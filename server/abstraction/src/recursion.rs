@@ -13,7 +13,7 @@ use crate::analysis::{Ending, outline};
 use crate::callee::{Callee, calls};
 use crate::key::{Chain, Key, Link, Scan, link_at};
 use crate::loops::Loops;
-use crate::memory::Writes;
+use crate::memory::{Knots, Writes};
 use crate::model::{Function, Role, range_of};
 use crate::passes::Passes;
 use crate::report::Report;
@@ -108,10 +108,12 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
     let marks = |members: Vec<Member>| -> Arc<[(Name, Member)]> { names.iter().cloned().zip(members).collect() };
     let open = marks(vec![Member { ending: unknown, endless: None }; group.len()]);
     if group.iter().any(|member| member.0.defect.is_some()) {
-        return vec![Arc::new(Summary { group: open, ..Summary::opaque() }); group.len()];
+        let opaque = Arc::new(Summary { group: open, ..Summary::opaque() });
+        return vec![opaque; group.len()];
     }
     let harmless = Summary {
         writes: Writes::default(),
+        knots: Knots::default(),
         may_leave: false,
         is_observable: false,
         group: open.clone(),
@@ -123,10 +125,12 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
             .map(|&(body, outer)| Function::new(body, &Provisional { outer, names: &names, summaries }))
             .collect()
     };
-    let outlines: Vec<Summary> = with(&vec![Arc::new(harmless); group.len()]).iter().map(outline).collect();
+    let harmless = Arc::new(harmless);
+    let outlines: Vec<Summary> = with(&vec![harmless; group.len()]).iter().map(outline).collect();
     let most_parameters = group.iter().map(|member| member.0.parameter_count).max().unwrap_or(0);
     let pooled = Summary {
         writes: Writes::pooled(outlines.iter().map(|own| &own.writes), most_parameters),
+        knots: Knots::pooled(outlines.iter().map(|own| &own.knots)),
         may_leave: outlines.iter().any(|own| own.may_leave),
         is_observable: outlines.iter().any(|own| own.is_observable),
         reads_input: outlines.iter().any(|own| own.reads_input),

@@ -1,13 +1,13 @@
 //! Which globals and records a function can name. A callee's cost may speak of others.
 
-use loopbound_ir::{Body, ExprKind, Global, Name, PlaceKind};
+use loopbound_ir::{Body, ExprKind, Global, Linkage, Name, PlaceKind};
 use rustc_hash::FxHashSet;
 
 use crate::{Environment, terms};
 
 pub(crate) struct Scope<'a> {
     body: &'a Body,
-    mentioned: FxHashSet<&'a Name>,
+    mentioned: FxHashSet<(&'a Name, &'a Linkage)>,
     environment: &'a dyn Environment,
 }
 
@@ -25,13 +25,18 @@ impl<'a> Scope<'a> {
             });
         }
         let name = |place: &'a terms::P| {
-            if let PlaceKind::Global(global) = &terms::root(place).kind { Some(&global.name) } else { None }
+            if let PlaceKind::Global(global) = &terms::root(place).kind {
+                Some((&global.name, &global.linkage))
+            } else {
+                None
+            }
         };
         Scope { body, mentioned: places.into_iter().filter_map(name).collect(), environment }
     }
 
     pub fn has_global(&self, global: &Global) -> bool {
-        self.mentioned.contains(&global.name) || self.environment.declares_object(&global.name)
+        self.mentioned.contains(&(&global.name, &global.linkage))
+            || self.environment.declared_object(&global.name).as_ref() == Some(&global.linkage)
     }
 
     pub fn has_record(&self, name: &Name) -> bool {

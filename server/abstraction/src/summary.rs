@@ -7,7 +7,7 @@ use loopbound_ir::{Body, LocalId, Name, StatementKind};
 use loopbound_numeric::Bound;
 
 use crate::key::Key;
-use crate::memory::{Families, Writes};
+use crate::memory::{Families, Knots, Writes};
 use crate::terms;
 use crate::{Assumption, AssumptionKind, Verdict};
 
@@ -16,6 +16,9 @@ pub struct Summary {
     pub(crate) verdict: Verdict,
     pub(crate) cost: Option<Cost>,
     pub(crate) writes: Writes,
+    pub(crate) knots: Knots,
+    /// Its result is null or a new object that nothing else points to.
+    pub(crate) returns_fresh: bool,
     pub(crate) effects: Option<Effects>,
     pub(crate) result_type: Option<loopbound_ir::Type>,
     pub(crate) pointers: PointerFlow,
@@ -71,6 +74,8 @@ impl Summary {
             verdict: Verdict::Unknown,
             cost: None,
             writes: Writes::everything(),
+            knots: Knots::everything(),
+            returns_fresh: false,
             effects: None,
             result_type: None,
             pointers: PointerFlow { returned_arguments: (0..16).collect(), ..PointerFlow::default() },
@@ -101,7 +106,8 @@ impl Summary {
             (None, false) => Verdict::Unknown,
         };
         let cost = most.map(|most| Cost { bound: most.into(), assumes, ..Cost::default() });
-        Summary { verdict, cost, writes, ..Summary::opaque() }
+        let knots = Knots::pooled(known().map(|own| &own.knots));
+        Summary { verdict, cost, writes, knots, ..Summary::opaque() }
     }
 }
 

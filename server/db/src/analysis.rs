@@ -9,7 +9,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::FunctionId;
 use crate::call_graph::{components, leader, mark_summarized, members};
 use crate::database::Db;
-use crate::files::Program;
 use crate::function::{Key, body};
 use crate::guard::contain;
 use crate::link::callees;
@@ -84,13 +83,8 @@ impl Environment for Surroundings<'_, '_> {
         Some(if self.group.contains(&key) { Arc::new(Summary::opaque()) } else { summary(self.db, key).clone() })
     }
 
-    fn declares_object(&self, name: &Name) -> bool {
-        match earlier_object(self.db, self.key, name.clone()) {
-            Some(Linkage::External) => true,
-            // The question may be about another unit's object, which this one hides.
-            Some(_) => Program::get(self.db).units(self.db).iter().all(|&unit| unit == self.key.id(self.db).unit),
-            None => false,
-        }
+    fn declared_object(&self, name: &Name) -> Option<Linkage> {
+        earlier_object(self.db, self.key, name.clone()).clone()
     }
 
     fn defines_record(&self, name: &Name) -> bool {

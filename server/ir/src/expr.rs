@@ -93,13 +93,28 @@ pub enum PlaceKind {
 }
 
 /// An object with static storage.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Global {
     pub name: Name,
     pub linkage: Linkage,
     pub is_const: bool,
     /// The value of a `const` object whose initialiser is in sight.
     pub contents: Option<Arc<Constant>>,
+    /// What its initialiser points to, whether or not it is `const`.
+    pub referents: Arc<[Referent]>,
+}
+
+/// The name decides the rest, which can be a large table.
+impl std::hash::Hash for Global {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Referent {
+    Object(Name),
+    Function(Name),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::ctype::{CType, Kind, Length, RecordDefinition};
-use crate::{Constant, Name};
+use crate::{Constant, Name, Referent};
 
 /// The file scope as one item sees it.
 ///
@@ -47,7 +47,7 @@ pub struct CostComment {
 pub(crate) enum Meaning {
     Typedef(CType),
     Enumerator { value: Option<i128>, ty: CType },
-    Object { ty: CType, is_static: bool, contents: Option<Arc<Constant>> },
+    Object { ty: CType, is_static: bool, contents: Option<Arc<Constant>>, referents: Arc<[Referent]> },
     Function { ty: CType, is_static: bool, never_returns: bool, cost: Option<(CostComment, Vec<Option<Name>>)> },
 }
 
@@ -85,10 +85,14 @@ impl Symbol {
     pub fn redeclared(&self, later: &Symbol) -> Symbol {
         let is_static = self.is_static() || later.is_static();
         match (&*self.0, &*later.0) {
-            (Meaning::Object { ty: old, contents: known, .. }, Meaning::Object { ty, contents, .. }) => {
+            (
+                Meaning::Object { ty: old, contents: known, referents: earlier, .. },
+                Meaning::Object { ty, contents, referents, .. },
+            ) => {
                 let ty = if matches!(ty.kind, Kind::Array(_, Length::Unspecified)) { old } else { ty };
                 let contents = contents.clone().or_else(|| known.clone());
-                Symbol::new(Meaning::Object { ty: ty.clone(), is_static, contents })
+                let referents = if referents.is_empty() { earlier } else { referents }.clone();
+                Symbol::new(Meaning::Object { ty: ty.clone(), is_static, contents, referents })
             }
             (
                 Meaning::Function { ty: old, never_returns: known, cost: old_cost, .. },

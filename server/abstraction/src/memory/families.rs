@@ -128,6 +128,11 @@ impl Families {
         self.find(&object_slot(place)?)
     }
 
+    pub fn parameters_in(&self, body: &Body, family: Option<usize>) -> Vec<usize> {
+        let holds = |&position: &usize| self.find(&Slot::Local(LocalId(position as u32))) == family;
+        (0..body.parameter_count).filter(|position| family.is_some() && holds(position)).collect()
+    }
+
     pub fn is_addressed(&self, id: LocalId) -> bool {
         self.addressed.contains(&id)
     }
@@ -204,6 +209,13 @@ impl Builder {
                 }
             }
             ExprKind::Load(place) => {
+                if let (PlaceKind::Global(global), true) = (&terms::root(place).kind, is_pointer(&place.ty)) {
+                    for referent in global.referents.iter() {
+                        if let loopbound_ir::Referent::Object(name) = referent {
+                            self.unite(content_slot(place), Some(Slot::GlobalObject(name.clone())));
+                        }
+                    }
+                }
                 object_slot(place)
                     .filter(|_| terms::parent(place).is_some())
                     .into_iter()

@@ -2,7 +2,7 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use loopbound_ir::{Body, Call, Expr, LocalId, Name, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Body, Call, Expr, Name, Place, PlaceKind, StatementKind, Type};
 use rustc_hash::FxBuildHasher;
 
 use super::alias::{is_in_union, last_field, types_overlap};
@@ -31,11 +31,11 @@ fn global_code(name: &Name) -> u64 {
     code((0_u8, name))
 }
 
-fn field_code(record: &Name, index: u32) -> u64 {
+pub(super) fn field_code(record: &Name, index: u32) -> u64 {
     code((1_u8, record, index))
 }
 
-fn record_code(record: &Name) -> u64 {
+pub(super) fn record_code(record: &Name) -> u64 {
     code((2_u8, record))
 }
 
@@ -65,6 +65,17 @@ impl Writes {
                         collector.writes.named.extend(&summary.writes.named);
                     }
                     collector.call(call, callees.of(call));
+                    for callback in callees.callbacks(call) {
+                        let writes = Writes::pooled([&callback.writes].into_iter(), call.arguments.len());
+                        collector.writes.named.extend(&writes.named);
+                        collector.call(
+                            call,
+                            &Callee::Defined(
+                                Name::default(),
+                                crate::Summary { writes, ..crate::Summary::opaque() }.into(),
+                            ),
+                        );
+                    }
                 }
                 _ => {}
             }
@@ -94,6 +105,10 @@ impl Writes {
         pool.indirect.sort();
         pool.indirect.dedup();
         pool
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.named.is_empty() && self.indirect.is_empty() && !self.is_everything
     }
 
     fn has(&self, code: u64) -> bool {
@@ -179,7 +194,7 @@ impl Collector<'_> {
         self.records(&place.ty);
         match terms::pointer_of(place) {
             Some(_) if !fields.is_empty() || matches!(place.ty, Type::Record(_)) => {
-                self.writes.through_fields.extend(self.parameters(family));
+                self.writes.through_fields.extend(self.families.parameters_in(self.body, family));
                 self.writes.named.extend(self.families.globals_in(family).iter().map(global_code));
             }
             Some(pointer) => self.indirect(pointer, &place.ty),
@@ -203,14 +218,6 @@ impl Collector<'_> {
         }
     }
 
-    fn parameters(&self, family: Option<usize>) -> Vec<usize> {
-        let holds = |&position: &usize| {
-            let parameter = terms::local(LocalId(position as u32), &self.body.locals[position].ty);
-            family.is_some() && self.families.of_pointer(&terms::load(&parameter)) == family
-        };
-        (0..self.body.parameter_count).filter(holds).collect()
-    }
-
     fn indirect(&mut self, pointer: &Expr, ty: &Type) {
         let plain = terms::uncast(pointer);
         if let loopbound_ir::ExprKind::Address(place) = &plain.kind
@@ -225,7 +232,7 @@ impl Collector<'_> {
         terms::pointee(&plain.ty).filter(|_| *ty == Type::Unknown).into_iter().for_each(|target| self.records(target));
         let elsewhere = self.families.is_open(family).then_some(None);
         let ty = if terms::is_pointer(ty) { Type::Pointer(Type::Void.into()) } else { ty.clone() };
-        let origins = self.parameters(family).into_iter().map(Some).chain(elsewhere);
+        let origins = self.families.parameters_in(self.body, family).into_iter().map(Some).chain(elsewhere);
         self.writes.indirect.extend(origins.map(|origin| (origin, ty.clone())));
         self.writes.named.extend(self.families.globals_in(family).iter().map(global_code));
         self.writes
@@ -243,7 +250,7 @@ impl Collector<'_> {
                     stored.for_each(|(_, ty)| self.indirect(argument, ty));
                     if summary.writes.through_fields.contains(&position) {
                         let family = self.families.of_pointer(argument);
-                        self.writes.through_fields.extend(self.parameters(family));
+                        self.writes.through_fields.extend(self.families.parameters_in(self.body, family));
                         self.writes.named.extend(self.families.globals_in(family).iter().map(global_code));
                     }
                 }

@@ -229,8 +229,7 @@ impl Model<'_> {
 
     fn divide(&mut self, operator: Operator, a: &Term, b: &Term, range: Range) -> Term {
         if b.least >= 0 && b.form.as_constant().is_none() {
-            // Division by 0 is undefined.
-            self.require(&b.form - 1);
+            self.require_or_crash(&b.form - 1);
         }
         self.define(operator, a, b, range)
     }

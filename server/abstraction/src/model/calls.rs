@@ -8,7 +8,7 @@ use super::{Loss, Model, Role, range_of};
 use crate::callee::Callee;
 use crate::key::{Key, Scan};
 use crate::library::{Amount, LibraryModel};
-use crate::memory::{Overlap, is_output, points_elsewhere};
+use crate::memory::{Overlap, Writes, is_output, points_elsewhere};
 use crate::summary::{Effects, Output};
 use crate::terms::{self, E, P, Rewrite};
 use crate::{Assumption, AssumptionKind};
@@ -82,6 +82,14 @@ impl Model<'_> {
                 (written.map(by).max().unwrap_or(Overlap::No), model.calls_back)
             }
         };
+        let by_callback = |callback: &crate::Summary| {
+            Writes::pooled([&callback.writes].into_iter(), call.arguments.len()).overlap(
+                &call.arguments,
+                cell,
+                families,
+            )
+        };
+        let overlap = self.function.callees.callbacks(call).map(by_callback).fold(overlap, Overlap::max);
         // The library's own variables change under many of its functions.
         let is_libraries = matches!((callee, &cell.kind), (Callee::Library(model), PlaceKind::Global(global))
             if model.input && ["optind", "optarg", "optopt"].contains(&global.name.as_str()));
@@ -157,9 +165,11 @@ impl Model<'_> {
             let is_scalar = terms::pointee(&own.ty).is_some_and(terms::is_scalar);
             is_scalar && matches!(&own.kind, ExprKind::Address(place) if matches!(place.kind, PlaceKind::Global(_)))
         };
-        assumes.iter().any(|own| own.kind == AssumptionKind::NoAlias)
-            && (pointers.iter().any(is_global)
-                || (0..pointers.len()).any(|at| pointers[..at].iter().any(|other| clash(other, pointers[at]))))
+        let is_called_back = || self.function.callees.callbacks(call).any(|own| !own.writes.is_empty());
+        assumes.iter().any(|own| own.kind == AssumptionKind::Callee) && is_called_back()
+            || assumes.iter().any(|own| own.kind == AssumptionKind::NoAlias)
+                && (pointers.iter().any(is_global)
+                    || (0..pointers.len()).any(|at| pointers[..at].iter().any(|other| clash(other, pointers[at]))))
     }
 
     /// The callee's input as it is at the call.
@@ -254,7 +264,7 @@ impl Model<'_> {
         }
         if let Some(position) = model.finds {
             let offset = &result - &self.value(call.arguments.get(position)?);
-            let misses_end = model.limit.is_some() || call.arguments.get(1).is_some_and(|sought| is_nonzero(sought));
+            let misses_end = model.limit.is_some() || call.arguments.get(1).is_some_and(is_nonzero);
             let room = self.amount(call, model.limit.unwrap_or(Amount::Length(position)))? - i128::from(misses_end);
             for fact in [&room - &offset, offset] {
                 self.imply(vec![Atom::Nonnegative(&result - 1)], Atom::Nonnegative(fact));
@@ -268,6 +278,11 @@ impl Model<'_> {
         if let Some((text, cost)) = &call.declared_cost {
             self.assume(AssumptionKind::User, format!("`{}` costs at most `{text}`", self.text().sketch(&call.callee)));
             return Some((Bound::from(&self.value(cost)), Vec::new()));
+        }
+        // How often a callback is called is not known.
+        let is_free = |callback: &crate::Summary| callback.cost.as_ref().is_some_and(|cost| cost.bound.is_zero());
+        if !self.function.callees.callbacks(call).all(is_free) {
+            return None;
         }
         match self.function.callees.of(call) {
             Callee::Unknown => Some(Default::default()),

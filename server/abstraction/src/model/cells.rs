@@ -69,10 +69,22 @@ impl Rewrite for Before<'_, '_> {
 }
 
 impl Before<'_, '_> {
+    /// Whether the value is a pointer that the function never moves, plus something that does not read the target.
+    fn is_fresh_element(&self, target: &P, base: &E, value: &E) -> bool {
+        let mut statements = self.model.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
+        !terms::loads(value).contains(&target)
+            && terms::loaded(base).is_some_and(|base| {
+                terms::as_local(base).is_some()
+                    && !statements.any(|own| matches!(&own.kind, StatementKind::Assign(place, _) if place == base))
+            })
+    }
+
     fn followed(&self, target: &P, value: &E) -> Result<E, Loss> {
         let families = &self.model.function.families;
         let is_step = match &terms::uncast(value).kind {
             ExprKind::Int(_) | ExprKind::String(_) => false,
+            // The address of an element is computed afresh, unless from the pointer itself.
+            ExprKind::Offset { pointer, .. } if self.is_fresh_element(target, pointer, value) => false,
             ExprKind::Load(place) | ExprKind::Address(place) => terms::pointer_of(place).is_some_and(|pointer| {
                 terms::loads(value).contains(&target) || families.of_pointer(pointer) == families.of_pointer(value)
             }),
@@ -203,7 +215,7 @@ impl Model<'_> {
 }
 
 /// The parts of a constant object that the place may be.
-pub(super) fn table_entries(place: &Place) -> Option<Vec<Constant>> {
+pub(crate) fn table_entries(place: &Place) -> Option<Vec<Constant>> {
     let part = |whole: &Constant, position: Option<usize>| -> Option<Vec<Constant>> {
         let items: Vec<Constant> = match whole {
             Constant::Aggregate(items) => items.clone(),

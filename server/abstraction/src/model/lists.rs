@@ -7,7 +7,7 @@ use loopbound_bounds::{Atom, Source};
 use loopbound_ir::{BinaryOp, Expr, ExprKind, Guard, Place, StatementKind};
 use loopbound_numeric::{Linear, Var};
 
-use super::{COUNT, Loss, Model};
+use super::{COUNT, FIRST_PROBE, Loss, Model};
 use crate::key::{Chain, Key, link_at};
 use crate::memory::Overlap;
 use crate::terms::{self, E, P, constant};
@@ -59,15 +59,33 @@ impl Model<'_> {
         self.var(Key::Length(chain.clone())).into()
     }
 
+    /// Whether the statement at hand reads or writes through the pointer, or takes the address of a link from it.
+    fn dereferences(&self, node: &E) -> bool {
+        let (block, index) = self.point;
+        let statement = self.function.body.graph.0[block].statements.get(index);
+        let accessed = statement.into_iter().flat_map(|own| terms::accessed(&own.kind));
+        accessed.filter_map(|place| terms::pointer_of(place)).any(|own| terms::uncast(own) == terms::uncast(node))
+    }
+
     fn after_link(&mut self, chain: &Chain, node: &E, longer: &Linear) -> Linear {
         let is_exact = chain.via.len() == 1;
         let Some(to) = &chain.to else {
-            if is_exact {
-                self.require(longer - 1);
+            let is_read = self.dereferences(node);
+            if is_read {
+                self.require_or_crash(longer - 1);
+            }
+            if is_read && is_exact {
                 return longer - 1;
             }
-            let length = self.arbitrary(COUNT, Source::Unknown);
-            self.require(longer - 1 - &length);
+            let length = self.at_most(&(longer - i128::from(is_read)));
+            if !is_read {
+                // The program does not follow this link here, so it goes on even if the node is null.
+                let slack = longer - 1 - &length;
+                self.imply(
+                    vec![Atom::Nonnegative(longer - 1)],
+                    if is_exact { Atom::Zero(slack) } else { Atom::Nonnegative(slack) },
+                );
+            }
             return length;
         };
         let length = self.arbitrary(COUNT, Source::Unknown);
@@ -93,6 +111,9 @@ impl Model<'_> {
             StatementKind::Call(call) => {
                 for link in &chain.via {
                     self.survives_call(call, &link_place(&chain.of, link))?;
+                }
+                if self.function.ties().is_tied_at(self.point, chain) {
+                    return Err(Loss::unknown(format!("may be changed by `{}`", text.sketch(&call.callee))));
                 }
             }
             StatementKind::Clobber { what } => return Err(Loss::unknown(format!("may be changed by {what}"))),
@@ -131,7 +152,12 @@ impl Model<'_> {
         if chain.to.is_some() || chain.is_size || value.ty != chain.of.ty {
             return None;
         }
+        let origins = [self.change.reads(), length.vars().collect()].concat();
         let (old, new) = (self.length_of_link(chain, target), self.length(&chain.from(value)));
+        self.probes += 1;
+        self.change.probe = Some((origins, FIRST_PROBE + self.probes));
+        self.emit(loopbound_bounds::Command::Mark(FIRST_PROBE + self.probes));
+        self.imply(vec![Atom::Nonnegative(length - 1 - &old)], Atom::Nonnegative(&old - &new));
         let result = self.arbitrary(COUNT, Source::Unknown);
         self.imply(vec![Atom::Nonnegative(&old - &new)], Atom::Nonnegative(length - &result));
         self.imply(vec![Atom::Nonnegative(&old - length)], Atom::Zero(length - &result));
@@ -150,6 +176,10 @@ impl Model<'_> {
     }
 
     pub(super) fn length_at_guard(&mut self, guard: &Guard, var: Var, chain: &Chain) {
+        let is_through = |place: &P| terms::pointer_of(place).is_some_and(|own| terms::uncast(own) == &*chain.of);
+        if chain.to.is_none() && terms::loads(&guard.condition).into_iter().any(is_through) {
+            self.require_or_crash(Linear::from(var) - 1);
+        }
         let Some((left, right, is_equal)) = pointer_test(&guard.condition, guard.holds) else { return };
         let is_pair = |a: &Expr, b: Option<&Expr>| {
             let to = chain.to.as_deref().map(terms::uncast);

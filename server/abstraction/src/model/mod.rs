@@ -15,6 +15,7 @@ use loopbound_numeric::{Linear, Var};
 use rustc_hash::FxHashMap;
 
 pub(crate) use calls::Arguments;
+pub(crate) use cells::table_entries;
 pub(crate) use lists::{link_place, pointer_test};
 pub(crate) use strings::size_of;
 
@@ -32,6 +33,7 @@ pub(crate) struct Function<'a> {
     pub body: &'a Body,
     pub callees: Callees,
     pub families: Families,
+    ties: std::cell::OnceCell<crate::memory::Ties>,
 }
 
 #[derive(Clone, Debug)]
@@ -53,6 +55,11 @@ pub(crate) struct Loss {
     pub how: String,
 }
 
+/// Marks an implication that fails only where the program crashes. Such a run ends there, with what it has counted.
+pub(crate) const CRASH: u32 = u32::MAX;
+/// From here on, marks number implications that are only asked about: can they fail?
+pub(crate) const FIRST_PROBE: u32 = 1 << 31;
+
 /// What one statement does to one key.
 #[derive(Debug, Default)]
 pub(crate) struct Change {
@@ -63,6 +70,8 @@ pub(crate) struct Change {
     pub value: Option<Linear>,
     pub assumes: Vec<Assumption>,
     pub losses: Vec<Loss>,
+    /// For a length after a store to a link: the lengths that it is finite with, and the probe that must hold for that.
+    pub probe: Option<(Vec<Var>, u32)>,
 }
 
 pub(crate) struct Model<'a> {
@@ -75,6 +84,9 @@ pub(crate) struct Model<'a> {
     /// The number of the statement at hand, and whether it is in a loop.
     pub position: usize,
     pub is_in_loop: bool,
+    /// The statement at hand, or the end of its block.
+    pub point: (loopbound_ir::BlockId, usize),
+    probes: u32,
     /// For each call whose outcomes are in use, the variables that hold its outputs.
     outputs: FxHashMap<usize, Option<Vec<Var>>>,
     /// For each terminator, a place that stands for any element of its arrays.
@@ -95,7 +107,11 @@ pub(crate) const COUNT: Range = Range { least: Some(0), greatest: Some(1 << 48) 
 impl<'a> Function<'a> {
     pub fn new(body: &'a Body, environment: &dyn crate::Environment) -> Function<'a> {
         let callees = Callees::resolve(body, environment);
-        Function { body, families: Families::of(body, &callees), callees }
+        Function { body, families: Families::of(body, &callees), callees, ties: Default::default() }
+    }
+
+    pub fn ties(&self) -> &crate::memory::Ties {
+        self.ties.get_or_init(|| crate::memory::Ties::of(self.body, &self.families, &self.callees))
     }
 }
 
@@ -109,6 +125,8 @@ impl<'a> Model<'a> {
             change: Change::default(),
             position: 0,
             is_in_loop: false,
+            point: Default::default(),
+            probes: 0,
             outputs: FxHashMap::default(),
             samples: FxHashMap::default(),
         }
@@ -160,6 +178,12 @@ impl<'a> Model<'a> {
 
     pub fn require(&mut self, nonnegative: Linear) {
         self.emit(Command::Assume(Atom::Nonnegative(nonnegative)));
+    }
+
+    /// A fact that holds because anything else is undefined behaviour.
+    pub fn require_or_crash(&mut self, nonnegative: Linear) {
+        self.emit(Command::Mark(CRASH));
+        self.imply(Vec::new(), Atom::Nonnegative(nonnegative));
     }
 
     pub fn imply(&mut self, given: Vec<Atom>, then: Atom) {

@@ -5,8 +5,8 @@ mod reasons;
 mod warnings;
 
 use loopbound_bounds::{Estimate, LoopAnswer, Solver};
-use loopbound_ir::{BlockId, SiteId};
-use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_ir::{BlockId, SiteId, StatementKind};
+use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 
 use crate::key::Key;
 use crate::loops::{Loops, ancestors};
@@ -70,7 +70,7 @@ impl Reporter<'_> {
         let (answers, charges) = self.solver.bounds(self.legend.charge_count);
         let names = |var: Var| self.listed_name(var);
         let is_hidden = |var: Var| self.is_hidden(var);
-        let mut listing = Listing::new(self.solver.program(), &names, &is_hidden);
+        let mut listing = Listing::new(self.solver.program(), &self.legend.side_exits, &names, &is_hidden);
         let mut entries = vec![None; answers.len()];
         for (node, own) in self.solver.program().nodes.iter().enumerate().rev() {
             own.enters.into_iter().for_each(|index| entries[index] = Some(node));
@@ -140,11 +140,42 @@ impl Reporter<'_> {
         Some(Cost { inputs, bound: renamed(&estimate.bound)?, requires, assumes: abridged(assumes) })
     }
 
+    /// Why the length may be infinite just before the point, by what the visible code does.
+    fn tangle(&self, point: crate::memory::Point, var: Var) -> Option<String> {
+        let (block, at) = self.legend.tie_before(self.function, self.solver, point, var)?;
+        let culprit = match &self.function.body.graph.0[block].statements[at].kind {
+            StatementKind::Assign(target, _) => format!("the store to `{}`", self.source.sketch_place(target)),
+            StatementKind::Call(call) => format!("`{}`", self.source.sketch(&call.callee)),
+            _ => "inline assembly".to_owned(),
+        };
+        Some(format!("nothing shows that {culprit} leaves the links free of cycles"))
+    }
+
+    /// The bound from an entry, without the alternatives that name a length that may be infinite there.
+    fn without_cycles(&self, each: &Estimate, entry: BlockId) -> Option<Estimate> {
+        let end = (entry, self.function.body.graph.0[entry].statements.len());
+        let is_finite = |bound: &Bound| bound.vars().into_iter().all(|var| self.tangle(end, var).is_none());
+        let bound = match each.bound.as_factor() {
+            _ if is_finite(&each.bound) => return Some(each.clone()),
+            Some(Factor::Min(all)) => Bound::min_of(all.iter().filter(|own| is_finite(own)).cloned().collect()),
+            _ => return None,
+        };
+        let support = each.support.iter().copied().filter(|&var| self.tangle(end, var).is_none()).collect();
+        (!bound.is_excessive()).then(|| Estimate { bound, support, ..each.clone() })
+    }
+
     fn loop_report(&self, index: usize, answer: &LoopAnswer) -> LoopReport {
         let body = self.function.body;
         let own = &body.loops[index];
-        let each =
-            answer.each.as_ref().filter(|_| own.entry.is_some()).and_then(|each| self.cost(each, &own.blocks, true));
+        let lengths = self.legend.lengths.iter().filter(|own| own.0 == index);
+        let tangle =
+            lengths.filter(|own| self.exit_vars(index).contains(&own.2)).find_map(|own| self.tangle(own.1, own.2));
+        let answer = &LoopAnswer {
+            each: answer.each.as_ref().zip(own.entry).and_then(|(each, entry)| self.without_cycles(each, entry)),
+            terminates: answer.terminates && tangle.is_none(),
+            ..answer.clone()
+        };
+        let each = answer.each.as_ref().and_then(|each| self.cost(each, &own.blocks, true));
         let nest = ancestors(body, index).last().map_or(&own.blocks, |outer| &body.loops[outer].blocks);
         let total = answer.total.as_ref().and_then(|total| self.cost(total, nest, false));
         let mut facts = LoopFacts::unknown("");
@@ -168,6 +199,9 @@ impl Reporter<'_> {
             own.parent.is_some() && facts.total.is_some() && answer.total.as_ref().is_some_and(is_amortized);
         facts.derivation = self.derivation(index, answer);
         (facts.reason, facts.advice) = self.reason(index, answer, &facts).unzip();
+        if facts.verdict == Verdict::Unknown && tangle.is_some() {
+            (facts.reason, facts.advice) = (tangle, None);
+        }
         facts.advice = facts.advice.filter(|advice| !advice.is_empty());
         let terminates = answer.terminates || facts.verdict == Verdict::Bounded;
         let mut report = LoopReport { facts, total, terminates, finding: None, hang: None };
@@ -194,8 +228,13 @@ impl Reporter<'_> {
             cost.assumes.extend(call.assumes.iter().filter(is_passed_on).cloned());
             Some(cost)
         });
-        let verdict =
-            if call.verdict == Verdict::Conditional && is_discharged { Verdict::Bounded } else { call.verdict };
+        let verdict = match call.verdict {
+            _ if total.is_none() && call.reads.iter().any(|&var| self.tangle(call.point, var).is_some()) => {
+                Verdict::Unknown
+            }
+            Verdict::Conditional if is_discharged => Verdict::Bounded,
+            other => other,
+        };
         let is_length = |var: &&Var| matches!(self.legend.key(**var), Some(Key::Length(_) | Key::Terminator(..)));
         let rescans = nest.is_some_and(|outer| {
             let lengths: Vec<Var> = call.reads.iter().filter(is_length).copied().collect();

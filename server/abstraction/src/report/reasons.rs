@@ -64,13 +64,7 @@ impl Reporter<'_> {
                     if facts.each.is_some() { "the function's arguments" } else { "values that have a name here" };
                 let outer = (ancestors(body, index).count() > 1 && facts.each.is_some())
                     .then(|| ", or a loop around it has no total".to_owned());
-                (
-                    format!(
-                        "it ends, but its limit cannot be stated in {scope}{}",
-                        cause.or(outer).unwrap_or_default()
-                    ),
-                    "",
-                )
+                (format!("its limit cannot be stated in {scope}{}", cause.or(outer).unwrap_or_default()), "")
             }
             _ if facts.total.is_some() => ("only a total is known".to_owned(), ""),
             _ if self.loops.exits(body, index).is_empty() => ("the loop has no exit".to_owned(), ""),

@@ -1,10 +1,11 @@
 //! Loops and calls that are not shown to end: which are meant so, which are proved endless, and which to warn of.
 
 use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Outcome, Witness};
-use loopbound_ir::{SiteId, StatementKind};
+use loopbound_ir::{Linkage, PlaceKind, SiteId, StatementKind};
 use loopbound_numeric::{Linear, Var};
 
 use super::{CallReport, LoopReport, Reporter};
+use crate::callee::Callee;
 use crate::key::Key;
 use crate::slice::CallSite;
 use crate::summary::Effects;
@@ -39,6 +40,12 @@ impl Reporter<'_> {
         if report.facts.verdict == Verdict::Unknown && (is_external || !has_exit && self.is_observable(index)) {
             report.facts.verdict = Verdict::External;
         }
+        if report.facts.verdict == Verdict::Unknown && self.awaits_others(index, &vars) {
+            report.facts.verdict = Verdict::External;
+            report.facts.reason = Some("it waits for another thread or a signal handler to end it".to_owned());
+            report.facts.advice = None;
+            return;
+        }
         let is_main_loop = !has_exit && report.facts.verdict == Verdict::External;
         let is_choice_only = || {
             self.loops.statements(body, index).all(|own| match &own.kind {
@@ -50,6 +57,12 @@ impl Reporter<'_> {
             return;
         }
         let Some(endless) = self.solver.endless(index, self.trusts_exits(index)) else { return };
+        // Only the function itself sets its static variables, so they cannot be chosen freely.
+        let is_private = |place: &terms::P| matches!(&terms::root(place).kind, PlaceKind::Global(global) if matches!(global.linkage, Linkage::Block { .. }));
+        let inputs = endless.witness.inputs.iter().filter_map(|input| self.legend.key(input.0)).flat_map(Key::exprs);
+        if inputs.into_iter().any(|input| terms::loads(&input).into_iter().any(is_private)) {
+            return;
+        }
         let warn = |kind: FindingKind, message: String| {
             Some(Finding { kind, site: own.site, message, related: self.path(&endless.marks) })
         };
@@ -89,9 +102,31 @@ impl Reporter<'_> {
         }
         let message = self.describe(&endless, narrow);
         report.facts.verdict = Verdict::Nonterminating;
-        report.facts.reason = Some(format!("it {message}"));
+        report.facts.reason =
+            Some(message.replacen("never ends when", "it is stuck when", 1).replacen("never ends: ", "", 1));
         report.facts.advice = None;
         report.finding = warn(FindingKind::NonterminatingLoop, message).filter(|_| has_exit);
+    }
+
+    /// Whether the loop blocks in a call, and an exit reads memory that others can reach.
+    fn awaits_others(&self, index: usize, vars: &[Var]) -> bool {
+        let waits = |own: &loopbound_ir::Statement| match &own.kind {
+            StatementKind::Call(call) => match self.function.callees.of(call) {
+                Callee::Library(model) => model.waits || model.input,
+                callee => callee.summary().is_some_and(|summary| summary.reads_input),
+            },
+            _ => false,
+        };
+        let is_shared = |var: &Var| match self.legend.key(*var) {
+            Some(Key::Value(place)) => {
+                terms::as_local(terms::root(place)).is_none_or(|id| self.function.families.is_addressed(id))
+            }
+            _ => false,
+        };
+        let body = self.function.body;
+        let is_awaited = |var: &Var| is_shared(var) && !self.legend.is_stored_in(*var, &body.loops[index].blocks);
+        let is_still = |var: &Var| !self.legend.is_stored_in(*var, &body.loops[index].blocks);
+        self.loops.statements(body, index).any(waits) && vars.iter().any(is_awaited) && vars.iter().all(is_still)
     }
 
     fn changes_any(&self, index: usize, vars: &[Var]) -> bool {

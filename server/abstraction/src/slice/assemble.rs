@@ -1,13 +1,14 @@
 //! Puts the slots together into an integer program of the same shape as the graph.
 
-use loopbound_bounds::{Atom, Charge, Command, Edge, Loop, Node, Program, Range};
+use loopbound_bounds::{Atom, Charge, Command, Edge, Implication, Loop, Node, Program, Range};
 use loopbound_ir::{BlockId, StatementKind};
 use loopbound_numeric::{Factor, Linear, Var};
 use petgraph::visit::EdgeRef;
 
 use super::{Abstraction, Plan, Slicer, Slot, Work, is_outside};
 use crate::Verdict;
-use crate::model::Role;
+use crate::key::Key;
+use crate::model::{CRASH, FIRST_PROBE, Role};
 
 /// The end of a path under construction: commands that wait for their edge.
 struct Cursor {
@@ -18,6 +19,8 @@ struct Cursor {
 struct Assembler {
     program: Program,
     within: Option<usize>,
+    /// The dead ends at which marked implications fail.
+    failures: Vec<(u32, usize)>,
 }
 
 impl Assembler {
@@ -26,7 +29,26 @@ impl Assembler {
         self.program.nodes.len() - 1
     }
 
-    fn edge(&mut self, source: usize, target: usize, commands: Vec<Command>) {
+    fn edge(&mut self, mut source: usize, target: usize, commands: Vec<Command>) {
+        let (mut rest, mut commands) = (commands.into_iter(), Vec::new());
+        while let Some(command) = rest.next() {
+            let Command::Mark(mark @ FIRST_PROBE..) = command else {
+                commands.push(command);
+                continue;
+            };
+            let Some(Command::Imply(Implication { given, then })) = rest.next() else { continue };
+            if then.form().as_constant().is_some_and(|value| then.holds_at(value)) {
+                continue;
+            }
+            let (fork, end) = (self.program.nodes.len(), self.program.nodes.len() + 1);
+            self.program.nodes.extend([Node { enters: None, ..self.program.nodes[source] }, Node::default()]);
+            self.program.edges.push(Edge { source, target: fork, commands: std::mem::take(&mut commands) });
+            let fails = given.into_iter().chain([then.negated()]).map(Command::Assume).collect();
+            self.program.edges.push(Edge { source: fork, target: end, commands: fails });
+            self.failures.push((mark, end));
+            commands.extend((mark == CRASH).then_some(Command::Assume(then)));
+            source = fork;
+        }
         self.program.edges.push(Edge { source, target, commands });
     }
 
@@ -87,7 +109,7 @@ impl Slicer<'_> {
     /// With `ends_everywhere`, a run that ends the program counts as reaching the exit.
     pub fn assemble(mut self, plan: &Plan, outputs: Vec<Var>, ends_everywhere: bool) -> Abstraction {
         let (body, graph) = (self.body, &self.body.graph.0);
-        let mut assembler = Assembler { program: Program::default(), within: None };
+        let mut assembler = Assembler { program: Program::default(), within: None, failures: Vec::new() };
         assembler.program.loops = (0..body.loops.len()).map(|index| self.describe_loop(index)).collect();
         assembler.node(None);
         for block in graph.node_indices() {
@@ -127,6 +149,11 @@ impl Slicer<'_> {
                 assembler.edge(cursor.node, edge.target().index() + 1, commands);
             }
         }
+        self.legend.side_exits = assembler.failures.iter().map(|own| own.1).collect();
+        let (crashes, probes): (Vec<_>, _) =
+            std::mem::take(&mut assembler.failures).into_iter().partition(|own| own.0 == CRASH);
+        crashes.into_iter().filter(|_| ends_everywhere).for_each(|(_, node)| assembler.edge(node, exit, Vec::new()));
+        self.legend.probes = probes;
         let is_input = |var: &Var| self.model.tracked_key(*var).is_some_and(|key| is_outside(body, key));
         let mut inputs: Vec<Var> = self.inputs.iter().copied().filter(is_input).collect();
         inputs.sort_unstable();
@@ -184,7 +211,14 @@ impl Slicer<'_> {
             }
             match &statement.kind {
                 StatementKind::Iterate(id) if plan.wanted[id.0 as usize] => {
-                    cursor.commands.push(Command::Tick(id.0 as usize))
+                    cursor.commands.push(Command::Tick(id.0 as usize));
+                    let is_length = |var: &Var| matches!(self.model.tracked_key(*var), Some(Key::Length(_)));
+                    let lengths: Vec<Var> = self
+                        .live_after(position)
+                        .chain(slot.commands.iter().flat_map(Command::reads))
+                        .filter(is_length)
+                        .collect();
+                    self.legend.lengths.extend(lengths.into_iter().map(|var| (id.0 as usize, (block, at), var)));
                 }
                 StatementKind::Clobber { .. } => slot.is_doubtful = true,
                 StatementKind::Call(call) if let Some(summary) = self.model.function.callees.of(call).summary() => {

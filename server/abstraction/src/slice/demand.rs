@@ -81,6 +81,7 @@ impl<'a> Slicer<'a> {
     /// Tells the model where it is.
     pub fn go_to(&mut self, block: BlockId, position: usize) {
         self.model.position = position;
+        self.model.point = (block, position - self.first[block.index()]);
         self.model.is_in_loop = self.loops.within[block.index()].is_some();
     }
 
@@ -111,6 +112,9 @@ impl<'a> Slicer<'a> {
                 continue;
             }
             let (reads, value) = (change.reads(), change.value.clone());
+            if value.is_some() && matches!(self.model.tracked_key(var), Some(Key::Length(_))) {
+                self.legend.origins.insert((self.model.point, var), super::Origin::of(&change));
+            }
             self.note(block, &[var], &change);
             self.slots[position].absorb(change);
             self.need(block, position, reads);

@@ -1,6 +1,7 @@
 //! Slices a function to what its loops' exits, its calls' costs and its assertions depend on, as an integer program.
 
 mod assemble;
+mod cycles;
 mod demand;
 mod norms;
 mod seeds;
@@ -10,6 +11,7 @@ use loopbound_bounds::{Charge, Command, Program};
 use loopbound_ir::{BlockId, Name, SiteId};
 use loopbound_numeric::{Linear, Var};
 
+use cycles::Origin;
 pub(crate) use demand::{Slicer, is_outside};
 pub(crate) use norms::Miner;
 
@@ -64,6 +66,7 @@ pub(crate) struct CallSite {
     pub name: Name,
     /// The position of its statement.
     pub position: usize,
+    pub point: crate::memory::Point,
     pub work: Work,
     pub verdict: crate::Verdict,
     pub is_unknown: bool,
@@ -97,6 +100,14 @@ pub(crate) struct Legend {
     pub norms: Vec<(usize, Var)>,
     /// Where each variable is given a new value.
     pub stores: Vec<(BlockId, Var)>,
+    /// Where each length that a statement sets comes from.
+    origins: rustc_hash::FxHashMap<(crate::memory::Point, Var), Origin>,
+    /// The dead ends of crashes and probes.
+    pub side_exits: Vec<usize>,
+    /// The node that each probe reaches if it fails.
+    probes: Vec<(u32, usize)>,
+    /// For each loop, the lengths that are needed where an iteration starts.
+    pub lengths: Vec<(usize, crate::memory::Point, Var)>,
     pub assumes: Vec<Note<Assumption>>,
     pub losses: Vec<Note<Loss>>,
 }

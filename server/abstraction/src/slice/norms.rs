@@ -9,6 +9,7 @@ use crate::model::{Arguments, Model, pointer_test};
 use crate::terms::{self, E, P, Rewrite, Substitution};
 
 const MOST_CHAINS: usize = 4;
+const MOST_DECIDING: usize = 48;
 
 pub(crate) struct Miner<'a> {
     pub body: &'a Body,
@@ -61,6 +62,25 @@ impl Miner<'_> {
         found
     }
 
+    /// The places that the exits read, and those that these are set from within the loop.
+    fn deciding_places(&self) -> Vec<&P> {
+        let exits = self.loops.exits(self.body, self.index);
+        let mut read: Vec<&P> =
+            exits.iter().filter_map(|exit| exit.1).flat_map(|own| terms::loads(&own.condition)).collect();
+        let mut next = 0;
+        while let Some(&place) = read.get(next).filter(|_| next < MOST_DECIDING) {
+            next += 1;
+            let assigned = self.assignments().filter(|own| own.0 == place).map(|own| own.1);
+            let calls = self.calls().filter(|call| call.result.is_some() && call.result == terms::as_local(place));
+            for source in assigned.chain(calls.flat_map(|call| &call.arguments)).flat_map(|value| terms::loads(value)) {
+                if !read.contains(&source) {
+                    read.push(source);
+                }
+            }
+        }
+        read
+    }
+
     pub fn chains(&self) -> Vec<Chain> {
         let mut cursors: Vec<E> = Vec::new();
         for (_, value) in self.assignments().filter(|own| terms::is_pointer(&own.0.ty)) {
@@ -76,6 +96,8 @@ impl Miner<'_> {
                 }
             });
         }
+        let deciding = self.deciding_places();
+        cursors.retain(|own| terms::loads(own).iter().any(|read| deciding.contains(read)));
         cursors.iter().take(MOST_CHAINS).filter_map(|of| self.chain(of)).collect()
     }
 
@@ -115,19 +137,8 @@ impl Miner<'_> {
 
     /// The arrays whose elements decide an exit, each from the element at which the loop starts.
     pub fn scans(&self, model: &Model<'_>) -> Vec<(E, Scan)> {
-        let exits = self.loops.exits(self.body, self.index);
-        let mut read: Vec<&P> =
-            exits.iter().filter_map(|exit| exit.1).flat_map(|own| terms::loads(&own.condition)).collect();
-        let (mut next, mut found) = (0, Vec::<(E, Scan)>::new());
-        while let Some(&place) = read.get(next).filter(|_| next < 24) {
-            next += 1;
-            let mut sources: Vec<&E> = self.assignments().filter(|own| own.0 == place).map(|own| own.1).collect();
-            for call in self.calls().filter(|call| call.result.is_some() && call.result == terms::as_local(place)) {
-                sources.extend(&call.arguments);
-            }
-            let fresh: Vec<&P> =
-                sources.into_iter().flat_map(|value| terms::loads(value)).filter(|own| !read.contains(own)).collect();
-            read.extend(fresh);
+        let (read, mut found) = (self.deciding_places(), Vec::<(E, Scan)>::new());
+        for &place in read.iter().take(MOST_DECIDING) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
             found.extend(element.filter(|(at, _)| self.is_moved(at)));
         }

@@ -144,7 +144,9 @@ impl Slicer<'_> {
                 self.go_to(block, position);
                 for (value, length) in miner.moving_indices(&accessed) {
                     let form = self.model.value(&value);
-                    [-&form + (i128::from(length) - 1), form].into_iter().for_each(|fact| self.model.require(fact));
+                    [-&form + (i128::from(length) - 1), form]
+                        .into_iter()
+                        .for_each(|fact| self.model.require_or_crash(fact));
                 }
                 let change = self.model.take();
                 self.need(block, position, change.reads());
@@ -220,7 +222,11 @@ impl Slicer<'_> {
         }
         self.need(block, position, reads.clone());
         let name = self.model.text().sketch(&call.callee).into();
-        let verdict = summary.map_or(Verdict::Bounded, |summary| summary.verdict);
+        let ends = |callback: &crate::Summary| matches!(callback.verdict, Verdict::Bounded | Verdict::Terminates);
+        let verdict = match summary.map_or(Verdict::Bounded, |summary| summary.verdict) {
+            own if self.model.function.callees.callbacks(call).all(ends) => own,
+            _ => Verdict::Unknown,
+        };
         let is_defined = summary.is_some() || call.declared_cost.is_some();
         let is_unknown = !is_defined && matches!(self.model.function.callees.of(call), crate::callee::Callee::Unknown);
         let writes_back = summary.and_then(|own| own.effects.as_ref()).is_some_and(|own| !own.outputs.is_empty());
@@ -230,6 +236,7 @@ impl Slicer<'_> {
             site: statement.site,
             name,
             position,
+            point: self.model.point,
             work,
             verdict,
             is_unknown,

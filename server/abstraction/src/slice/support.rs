@@ -2,7 +2,6 @@
 
 use loopbound_ir::{BlockId, Body};
 use loopbound_numeric::Var;
-use petgraph::Direction::Incoming;
 use rustc_hash::FxHashSet;
 
 use super::Legend;
@@ -29,11 +28,7 @@ impl Legend {
     pub fn assumptions(&self, body: &Body, blocks: &[BlockId], support: &[Var], measured: &[Var]) -> Vec<Assumption> {
         let vars = self.closure(support.iter().copied());
         let notes: Vec<_> = self.assumes.iter().filter(|note| vars.contains(&note.var)).collect();
-        let mut earlier: FxHashSet<BlockId> = FxHashSet::default();
-        let mut open = if notes.is_empty() { Vec::new() } else { blocks.to_vec() };
-        while let Some(block) = open.pop() {
-            open.extend(body.graph.0.neighbors_directed(block, Incoming).filter(|&before| earlier.insert(before)));
-        }
+        let earlier = crate::loops::blocks_before(body, if notes.is_empty() { &[] } else { blocks });
         let inferred = self.closure(support.iter().copied().filter(|var| !measured.contains(var)));
         let counts = |block: BlockId, var: Var, kind: AssumptionKind| {
             let is_inferred = kind == AssumptionKind::User || inferred.contains(&var) && !measured.contains(&var);

@@ -38,13 +38,16 @@ fn indented(header: String, body: Vec<String>) -> Vec<String> {
 }
 
 impl<'a> Listing<'a> {
+    /// `side_exits` are dead ends that the source does not show.
     pub fn new(
         program: &'a Program,
+        side_exits: &[usize],
         names: &'a dyn Fn(Var) -> Option<String>,
         is_hidden: &'a dyn Fn(Var) -> bool,
     ) -> Self {
         let mut outgoing = vec![Vec::new(); program.nodes.len()];
-        program.edges.iter().enumerate().for_each(|(index, edge)| outgoing[edge.source].push(index));
+        let shown = program.edges.iter().enumerate().filter(|(_, edge)| !side_exits.contains(&edge.target));
+        shown.for_each(|(index, edge)| outgoing[edge.source].push(index));
         Listing { program, outgoing, names, is_hidden, values: FxHashMap::default(), steps: 0 }
     }
 

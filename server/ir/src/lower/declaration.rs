@@ -60,7 +60,7 @@ impl<'t> Lowerer<'t> {
                 Meaning::Function { ty, is_static, never_returns, cost }
             }
             Storage::Constexpr if ty.is_integer() => {
-                let (ty, contents) = self.static_contents(ty, initializer, entity.span);
+                let (ty, contents, _) = self.static_contents(ty, initializer, entity.span);
                 let value = if let Some(Constant::Int(value)) = contents.as_deref() { Some(*value) } else { None };
                 Meaning::Enumerator { value, ty: ty.unqualified() }
             }
@@ -68,8 +68,8 @@ impl<'t> Lowerer<'t> {
                 if !self.names.at_file_scope() && self.file.symbol(name).is_none() {
                     self.statics.push(name.into());
                 }
-                let (ty, contents) = self.static_contents(ty, initializer, entity.span);
-                Meaning::Object { ty, is_static, contents }
+                let (ty, contents, referents) = self.static_contents(ty, initializer, entity.span);
+                Meaning::Object { ty, is_static, contents, referents }
             }
             Storage::Static => return self.static_local(name, ty, initializer, entity.span),
             _ => return self.automatic(name, ty, initializer, entity.span),
@@ -77,36 +77,38 @@ impl<'t> Lowerer<'t> {
         self.bind_symbol(name, Symbol::new(meaning));
     }
 
-    /// The completed type of an object with static storage, and its value if that cannot change.
+    /// The completed type of an object with static storage, its value if that cannot change, and what it points to.
     fn static_contents(
         &mut self,
         ty: CType,
         initializer: Option<&Initializer<'t>>,
         span: Span,
-    ) -> (CType, Option<Arc<Constant>>) {
+    ) -> (CType, Option<Arc<Constant>>, Arc<[crate::Referent]>) {
         let is_constant = ty.is_const && !ty.is_volatile;
         let is_local = !self.names.at_file_scope();
-        let matters = is_constant || is_local || matches!(ty.kind, Kind::Array(_, Length::Unspecified));
-        let Some(initializer) = initializer.filter(|_| matters) else { return (ty, None) };
+        let matters =
+            is_constant || is_local || may_hold_pointers(&ty) || matches!(ty.kind, Kind::Array(_, Length::Unspecified));
+        let Some(initializer) = initializer.filter(|_| matters) else { return (ty, None, Arc::default()) };
         let (ty, contents) = self.unevaluated(|this| this.contents(ty, initializer));
         if is_local {
             self.expose_addresses(&contents, span);
         }
         let constant = is_constant.then(|| Arc::new(self.constant_contents(&ty, &contents)));
-        (ty, constant)
+        (ty, constant, contents.referents())
     }
 
     fn static_local(&mut self, name: &'t str, ty: CType, initializer: Option<&Initializer<'t>>, span: Span) {
         let ordinal = self.statics.iter().filter(|earlier| *earlier == name).count() as u32;
         self.statics.push(name.into());
         let linkage = Linkage::Block { unit: self.file.context.unit.clone(), function: self.function.clone(), ordinal };
-        let object = |ty: CType, contents| {
-            let global = Global { name: name.into(), linkage: linkage.clone(), is_const: ty.is_const, contents };
+        let object = |ty: CType, contents, referents| {
+            let global =
+                Global { name: name.into(), linkage: linkage.clone(), is_const: ty.is_const, contents, referents };
             Object::new(PlaceKind::Global(Arc::new(global)), ty)
         };
-        self.bind_object(name, &object(ty.clone(), None));
-        let (ty, contents) = self.static_contents(ty, initializer, span);
-        self.names.rebind(name, Binding::Operand(Operand::Object(object(ty, contents))));
+        self.bind_object(name, &object(ty.clone(), None, Arc::default()));
+        let (ty, contents, referents) = self.static_contents(ty, initializer, span);
+        self.names.rebind(name, Binding::Operand(Operand::Object(object(ty, contents, referents))));
     }
 
     fn automatic(&mut self, name: &'t str, ty: CType, initializer: Option<&Initializer<'t>>, span: Span) {
@@ -137,7 +139,10 @@ impl<'t> Lowerer<'t> {
         );
         if self.names.at_file_scope() {
             let is_static = specifiers.storage == Storage::Static;
-            return self.bind_symbol(name, Symbol::new(Meaning::Object { ty, is_static, contents: None }));
+            return self.bind_symbol(
+                name,
+                Symbol::new(Meaning::Object { ty, is_static, contents: None, referents: Arc::default() }),
+            );
         }
         let object = self.new_local(Some(name), ty);
         self.bind_object(name, &object);
@@ -151,5 +156,12 @@ impl<'t> Lowerer<'t> {
         self.is_private.pop();
         self.is_private.push(false);
         Operand::Object(self.initialize(object, initializer, span))
+    }
+}
+
+fn may_hold_pointers(ty: &CType) -> bool {
+    match &ty.kind {
+        Kind::Array(element, _) => may_hold_pointers(element),
+        kind => matches!(kind, Kind::Pointer(_) | Kind::Record(_)),
     }
 }

@@ -247,9 +247,15 @@ impl<'t> Lowerer<'t> {
 
     fn named_symbol(&self, name: &str, symbol: &Symbol) -> Operand {
         match &*symbol.0 {
-            Meaning::Object { ty, is_static, contents } => {
+            Meaning::Object { ty, is_static, contents, referents } => {
                 let (linkage, contents) = (self.linkage(*is_static), contents.clone());
-                let global = Global { name: name.into(), linkage, is_const: ty.is_const, contents };
+                let global = Global {
+                    name: name.into(),
+                    linkage,
+                    is_const: ty.is_const,
+                    contents,
+                    referents: referents.clone(),
+                };
                 Operand::Object(Object::new(PlaceKind::Global(Arc::new(global)), ty.clone()))
             }
             Meaning::Function { ty, .. } => Operand::Value(Value {

@@ -34,6 +34,12 @@ impl Contents {
         }
     }
 
+    pub fn referents(&self) -> std::sync::Arc<[crate::Referent]> {
+        let mut found = std::collections::BTreeSet::new();
+        self.for_each_value(&mut |value| found.extend(referent(&value.expr)));
+        found.into_iter().collect()
+    }
+
     fn into_unknown(self) -> Contents {
         let mut values = Vec::new();
         self.for_each_value(&mut |value| values.extend(value.constant().is_none().then(|| value.clone())));
@@ -319,6 +325,25 @@ impl<'t> Lowerer<'t> {
                 Constant::Aggregate((0..length).map(part).collect())
             }
             _ => Constant::Unknown,
+        }
+    }
+}
+
+fn referent(pointer: &Expr) -> Option<crate::Referent> {
+    let mut place = match &pointer.kind {
+        ExprKind::Function(name) => return Some(crate::Referent::Function(name.clone())),
+        ExprKind::Cast(inner) | ExprKind::Offset { pointer: inner, .. } => return referent(inner),
+        ExprKind::Address(place) => place,
+        _ => return None,
+    };
+    loop {
+        match &place.kind {
+            PlaceKind::Field(outer, _) | PlaceKind::Index { array: outer, .. } => place = outer,
+            PlaceKind::Global(global) => {
+                return (!global.is_const).then(|| crate::Referent::Object(global.name.clone()));
+            }
+            PlaceKind::Deref(inner) => return referent(inner),
+            PlaceKind::Local(_) => return None,
         }
     }
 }

@@ -1,0 +1,268 @@
+//! The statements that may tie linked nodes into a cycle. After one, a walk need not end even if the input was acyclic.
+//!
+//! A store to a link is plainly harmless if it stores null, skips nodes, fills in a node that nothing points to
+//! yet, or puts such a node in front of the link's old target.
+
+use loopbound_ir::{BlockId, Body, Call, ExprKind, LocalId, Place, StatementKind, Type};
+
+use super::Families;
+use super::writes::{field_code, record_code};
+use crate::callee::{Callee, Callees};
+use crate::key::{Chain, link_at};
+use crate::loops::lead_in;
+use crate::terms::{self, E, P, constant};
+
+/// A statement, by its block and its place in it.
+pub(crate) type Point = (BlockId, usize);
+
+/// The links that something may set in a way that is not plainly harmless.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Knots {
+    /// Fields and whole records, hashed and sorted.
+    codes: Vec<u64>,
+    /// The parameters through which a pointer to a record is stored.
+    through: Vec<usize>,
+    is_everything: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Ties(Vec<(Point, Knots)>);
+
+impl Knots {
+    pub fn everything() -> Knots {
+        Knots { is_everything: true, ..Knots::default() }
+    }
+
+    pub fn pooled<'a>(all: impl Iterator<Item = &'a Knots>) -> Knots {
+        let mut pool = Knots::default();
+        for own in all {
+            pool.codes.extend(&own.codes);
+            pool.through.extend(&own.through);
+            pool.is_everything |= own.is_everything;
+        }
+        pool.codes.sort_unstable();
+        pool.codes.dedup();
+        pool.through.sort_unstable();
+        pool.through.dedup();
+        pool
+    }
+
+    fn touches(&self, chain: &Chain) -> bool {
+        let has = |code: u64| self.codes.contains(&code);
+        let mut fields = chain.via.iter().flatten();
+        self.is_everything || fields.any(|own| has(field_code(&own.record, own.index)) || has(record_code(&own.record)))
+    }
+}
+
+impl Ties {
+    pub fn of(body: &Body, families: &Families, callees: &Callees) -> Ties {
+        let mut found = Vec::new();
+        for block in body.graph.0.node_indices() {
+            for (at, statement) in body.graph.0[block].statements.iter().enumerate() {
+                let mut finder = Finder { body, families, knots: Knots::default() };
+                match &statement.kind {
+                    StatementKind::Assign(target, value) if may_hold_link(&target.ty) => {
+                        let is_private =
+                            terms::as_local(terms::root(target)).is_some_and(|id| !families.is_addressed(id));
+                        if !is_private && !(Past { body, callees, point: (block, at) }).is_harmless(target, value) {
+                            finder.store(target);
+                        }
+                    }
+                    StatementKind::Call(call) => finder.call(call, callees),
+                    _ => {}
+                }
+                found.extend((finder.knots != Knots::default()).then_some(((block, at), finder.knots)));
+            }
+        }
+        Ties(found)
+    }
+
+    pub fn knots(&self) -> Knots {
+        Knots::pooled(self.0.iter().map(|own| &own.1))
+    }
+
+    pub fn is_tied_at(&self, point: Point, chain: &Chain) -> bool {
+        self.0.binary_search_by_key(&point, |own| own.0).is_ok_and(|at| self.0[at].1.touches(chain))
+    }
+
+    /// A statement that may tie the chain's links, at the point or on some way to it.
+    pub fn up_to(&self, body: &Body, point: Point, chain: &Chain) -> Option<Point> {
+        let suspects: Vec<Point> = self.0.iter().filter(|own| own.1.touches(chain)).map(|own| own.0).collect();
+        suspects.first()?;
+        let earlier = crate::loops::blocks_before(body, &[point.0]);
+        suspects.into_iter().rev().find(|own| own.0 == point.0 && own.1 <= point.1 || earlier.contains(&own.0))
+    }
+}
+
+fn may_hold_link(ty: &Type) -> bool {
+    matches!(terms::pointee(ty).unwrap_or(ty), Type::Record(_))
+}
+
+struct Finder<'a> {
+    body: &'a Body,
+    families: &'a Families,
+    knots: Knots,
+}
+
+impl Finder<'_> {
+    fn store(&mut self, target: &Place) {
+        let fields = terms::fields(target);
+        match (&target.ty, fields.last(), terms::pointer_of(target)) {
+            (Type::Record(name), ..) => self.record(name),
+            (_, Some(field), _) if field.in_union => self.knots.codes.push(record_code(&field.record)),
+            (_, Some(field), _) => self.knots.codes.push(field_code(&field.record, field.index)),
+            (_, None, Some(pointer)) => self.store_through(pointer),
+            (_, None, None) => {}
+        }
+    }
+
+    fn record(&mut self, name: &loopbound_ir::Name) {
+        self.knots.codes.push(record_code(name));
+        for member in self.body.records.get(name).into_iter().flat_map(|record| &record.fields) {
+            if let Type::Record(inner) = &member.ty {
+                self.record(inner);
+            }
+        }
+    }
+
+    fn store_through(&mut self, pointer: &E) {
+        let plain = terms::uncast(pointer);
+        match (&plain.kind, terms::pointee(&plain.ty)) {
+            (ExprKind::Address(place), _) if terms::pointer_of(place).is_none() || terms::parent(place).is_some() => {
+                return self.store(place);
+            }
+            (_, Some(Type::Record(name))) => return self.record(name),
+            _ => {}
+        }
+        let family = self.families.of_pointer(pointer);
+        let fields = self.families.fields_in(family).iter();
+        self.knots.codes.extend(fields.map(|(record, index)| field_code(record, *index)));
+        self.knots.through.extend(self.families.parameters_in(self.body, family));
+    }
+
+    fn call(&mut self, call: &Call, callees: &Callees) {
+        let callee = callees.of(call);
+        for summary in callee.summary().into_iter().chain(callees.callbacks(call)) {
+            self.knots.codes.extend(&summary.knots.codes);
+            self.knots.is_everything |= summary.knots.is_everything;
+        }
+        for (position, argument) in call.arguments.iter().enumerate() {
+            let is_stored_through = match callee {
+                Callee::Defined(_, summary) => summary.knots.through.contains(&position),
+                Callee::Library(model) => model.copies && model.writes_argument(position),
+                Callee::Unknown => false,
+            };
+            if is_stored_through {
+                self.store_through(argument);
+            }
+        }
+    }
+}
+
+/// The statements that always run just before a point.
+struct Past<'a> {
+    body: &'a Body,
+    callees: &'a Callees,
+    point: Point,
+}
+
+/// What has been stored in a new node's links.
+type Filling<'a> = Vec<(&'a P, &'a E)>;
+
+impl<'a> Past<'a> {
+    /// Nearest first.
+    fn statements(&self) -> impl Iterator<Item = &'a StatementKind> {
+        let (graph, (block, at)) = (&self.body.graph.0, self.point);
+        let earlier = lead_in(self.body, block).skip(1).flat_map(|own| graph[own].statements.iter().rev());
+        graph[block].statements[..at].iter().rev().chain(earlier).map(|own| &own.kind)
+    }
+
+    fn is_harmless(&self, target: &P, value: &E) -> bool {
+        let is_stored_itself = |node: &E| terms::loads(value).iter().any(|own| Some(*own) == terms::loaded(node));
+        let fills_new_node =
+            terms::pointer_of(target).is_some_and(|node| !is_stored_itself(node) && self.new_node(node).is_some());
+        let locators = terms::load(target);
+        let moves_target = |own: &StatementKind| matches!(own, StatementKind::Assign(place, _) if terms::loads(&locators).contains(&place));
+        let leads_on = |(link, old): &(&P, &E)| {
+            let mut since =
+                self.statements().take_while(|own| !matches!(own, StatementKind::Assign(place, _) if place == *link));
+            constant(old) == Some(0) || terms::loaded(old) == Some(target) && !since.any(moves_target)
+        };
+        let is_spliced_in = || {
+            terms::pointer_of(target).is_none_or(|node| !is_stored_itself(node))
+                && self.new_node(value).is_some_and(|(filling, is_blank)| {
+                    let links: Filling<'_> = filling.into_iter().filter(|own| own.0.ty == target.ty).collect();
+                    (is_blank || !links.is_empty()) && links.iter().all(leads_on)
+                })
+        };
+        constant(value) == Some(0) || fills_new_node || self.skips_nodes(target, value) || is_spliced_in()
+    }
+
+    /// Whether the value is a link of the node that the target points to, and the same link as the target's.
+    fn skips_nodes(&self, target: &P, value: &E) -> bool {
+        let Some((node, link)) = terms::loaded(value).and_then(link_at) else { return false };
+        link_at(target).is_none_or(|own| own.1 == link) && self.is_content(&node, target)
+    }
+
+    /// Whether the value is what the place holds: a load of it, or a local that was just set from it.
+    fn is_content(&self, value: &E, place: &P) -> bool {
+        let Some(read) = terms::loaded(value) else { return false };
+        let locators = terms::load(place);
+        let is_disturbing = |own: &&StatementKind| match own {
+            StatementKind::Assign(target, _) => target == read || terms::loads(&locators).contains(&target),
+            StatementKind::Call(call) => matches!(self.callees.of(call), Callee::Defined(..)),
+            _ => false,
+        };
+        read == place
+            || matches!(self.statements().find(is_disturbing), Some(StatementKind::Assign(target, given))
+                if target == read && terms::loaded(given) == Some(place) && !terms::loads(&locators).contains(&target))
+    }
+
+    /// If the pointer is to a new object that nothing else points to: what it was filled with, and whether it came blank.
+    fn new_node(&self, pointer: &E) -> Option<(Filling<'a>, bool)> {
+        let mut holder: LocalId = terms::loaded_local(pointer)?;
+        let mut filling = Filling::new();
+        for statement in self.statements() {
+            let is_held = |value: &E| terms::loaded_local(value) == Some(holder);
+            let leaks = |value: &E| {
+                let mut leaks = is_held(value);
+                terms::visit(value, &mut |part| {
+                    leaks |= matches!(&part.kind, ExprKind::Address(own) if terms::pointer_of(own).is_some_and(is_held))
+                });
+                leaks
+            };
+            match statement {
+                StatementKind::Assign(target, value) if terms::as_local(target) == Some(holder) => {
+                    holder = terms::loaded_local(value)?
+                }
+                StatementKind::Assign(_, value) if leaks(value) => return None,
+                StatementKind::Assign(target, value) if terms::pointer_of(target).is_some_and(is_held) => {
+                    filling.push((target, value))
+                }
+                StatementKind::Call(call) => match (self.callees.of(call), call.result == Some(holder)) {
+                    (Callee::Library(model), true) => return model.fresh.then_some((filling, true)),
+                    (callee, true) => return callee.summary()?.returns_fresh.then_some((filling, false)),
+                    (Callee::Library(model), false) if !model.copies => {}
+                    _ if call.arguments.iter().any(leaks) => return None,
+                    _ => {}
+                },
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+/// Whether every result is null, or a new object that nothing else points to.
+pub(crate) fn returns_fresh(body: &Body, callees: &Callees) -> bool {
+    let is_fresh = |block: BlockId| {
+        body.graph.0[block].statements.iter().enumerate().all(|(at, own)| match &own.kind {
+            StatementKind::Assign(target, value) if terms::as_local(target) == body.result => {
+                constant(value) == Some(0) || (Past { body, callees, point: (block, at) }).new_node(value).is_some()
+            }
+            _ => true,
+        })
+    };
+    body.result.is_some_and(|id| terms::is_pointer(&body.locals[id.0 as usize].ty))
+        && body.graph.0.node_indices().all(is_fresh)
+}

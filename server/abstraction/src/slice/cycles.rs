@@ -1,0 +1,63 @@
+//! Whether a length may be infinite because of what the visible code did to the links.
+//!
+//! The integer program treats such a length as some very large number, so bounds in other terms stay true. A bound
+//! that names it, or a proof of termination by it, would only assume away the cycle.
+
+use loopbound_bounds::Solver;
+use loopbound_numeric::Var;
+use petgraph::Direction::Incoming;
+use rustc_hash::FxHashSet;
+
+use super::Legend;
+use crate::key::Key;
+use crate::memory::Point;
+use crate::model::{Change, Function};
+
+/// Where the length comes from that a statement sets.
+#[derive(Debug)]
+pub(super) enum Origin {
+    /// It is finite if the lengths among these are, and if the probe holds.
+    From(Vec<Var>, Option<u32>),
+    Lost,
+}
+
+impl Origin {
+    pub fn of(change: &Change) -> Origin {
+        match &change.probe {
+            Some((lengths, probe)) => Origin::From(lengths.clone(), Some(*probe)),
+            None if change.losses.is_empty() => Origin::From(change.reads(), None),
+            None => Origin::Lost,
+        }
+    }
+}
+
+impl Legend {
+    /// The statement that may have made the variable infinite, if it is a length that is needed before the point.
+    pub fn tie_before(&self, function: &Function<'_>, solver: &Solver<'_>, point: Point, var: Var) -> Option<Point> {
+        let chain_of = |var: Var| if let Some(Key::Length(chain)) = self.key(var) { Some(chain) } else { None };
+        let (body, chain) = (function.body, chain_of(var)?);
+        function.ties().up_to(body, point, chain)?;
+        let holds = |probe: &u32| !self.probes.iter().any(|own| own.0 == *probe && solver.may_reach(own.1));
+        let (mut open, mut seen) = (vec![(point, var)], FxHashSet::default());
+        while let Some(((block, end), var)) = open.pop() {
+            if !seen.insert((block, end, var)) {
+                continue;
+            }
+            match (0..end).rev().find_map(|at| Some((at, self.origins.get(&((block, at), var))?))) {
+                None => {
+                    let before = body.graph.0.neighbors_directed(block, Incoming);
+                    open.extend(before.map(|own| ((own, body.graph.0[own].statements.len()), var)));
+                }
+                Some((at, Origin::From(vars, probe))) if probe.as_ref().is_none_or(holds) => {
+                    open.extend(vars.iter().filter(|&&own| chain_of(own).is_some()).map(|&own| ((block, at), own)));
+                }
+                Some((at, _)) => {
+                    if let Some(tie) = function.ties().up_to(body, (block, at), chain) {
+                        return Some(tie);
+                    }
+                }
+            }
+        }
+        None
+    }
+}
