@@ -30,16 +30,21 @@ impl PlacedDirective {
 impl Source<'_> {
     pub(crate) fn directives(&self) -> Vec<PlacedDirective> {
         let comments = self.db.comments(self.file);
+        // All comments of a run share their next code, which is looked for once.
+        let mut code = 0;
         let place = |comment: &Comment| {
-            let directive = parse(&comment.text)?;
-            Some(PlacedDirective { directive, comment: span(&comment.range), target: self.target(comment) })
+            let (directive, whole) = (parse(&comment.text)?, span(&comment.range));
+            if code < whole.end {
+                code = next_code(&self.text, whole.end);
+            }
+            let target = self.target(if comment.is_trailing { whole.start } else { code });
+            Some(PlacedDirective { directive, comment: whole, target })
         };
         comments.iter().filter_map(place).collect()
     }
 
-    fn target(&self, comment: &Comment) -> Span {
-        let Span { start, end } = span(&comment.range);
-        let line = line_at(&self.text, if comment.is_trailing { start } else { next_code(&self.text, end) });
+    fn target(&self, offset: usize) -> Span {
+        let line = line_at(&self.text, offset);
         let mut openings =
             self.functions(line.clone()).map(|it| it.range.start as usize..span(&it.name_span.range).end);
         let opening = openings.find(|opening| meet(opening, &line));

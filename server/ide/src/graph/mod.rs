@@ -4,7 +4,7 @@
 
 mod svg;
 
-use loopbound_ir::{BlockId, Body, StatementKind};
+use loopbound_ir::{BlockId, Body, PlaceKind, Statement, StatementKind};
 use petgraph::visit::EdgeRef;
 
 use crate::function::Analysed;
@@ -119,6 +119,15 @@ fn execution_order(body: &Body, depths: &[usize]) -> Vec<BlockId> {
     order
 }
 
+/// Without its type, the declarator in `int *p = q` would read as a store through `p`.
+fn statement_span(function: &Analysed<'_>, body: &Body, statement: &Statement) -> Span {
+    let span = function.span(statement.site);
+    let StatementKind::Assign(place, _) = &statement.kind else { return span };
+    let is_named = matches!(place.kind, PlaceKind::Local(local) if body.locals[local.0 as usize].name.is_some());
+    let rest = function.source.text[span.clone()].trim_start_matches(['*', ' ']);
+    if is_named { span.end - rest.len()..span.end } else { span }
+}
+
 fn node(function: &Analysed<'_>, body: &Body, block: BlockId) -> Node {
     let statements = body.graph.0[block].statements.iter();
     let visible = statements.filter(|it| !matches!(it.kind, StatementKind::Iterate(_) | StatementKind::Declare(_)));
@@ -127,7 +136,7 @@ fn node(function: &Analysed<'_>, body: &Body, block: BlockId) -> Node {
     // One piece of text is lowered to several statements: show it once, whole.
     let holds = |outer: &Span, inner: &Span| outer.start <= inner.start && inner.end <= outer.end;
     let mut spans: Vec<Span> = Vec::new();
-    for span in visible.map(|statement| function.span(statement.site)).chain(guard.clone()) {
+    for span in visible.map(|statement| statement_span(function, body, statement)).chain(guard.clone()) {
         while spans.pop_if(|last| holds(&span, last)).is_some() {}
         if Some(&span) == guard.as_ref() || !spans.last().is_some_and(|last| holds(last, &span)) {
             spans.push(span);
