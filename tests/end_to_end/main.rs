@@ -2,6 +2,8 @@
 
 mod cases;
 mod command_line;
+mod diff;
 mod projects;
 mod protocol;
+mod reports;
 mod support;

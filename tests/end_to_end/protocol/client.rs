@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::Uri;
 
-use crate::support::{Project, items, loopbound};
+use crate::support::{Project, column, items, loopbound};
 
 /// Only tells a hang from a slow machine.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -41,12 +41,14 @@ pub fn range(start: (u32, u32), end: (u32, u32)) -> Value {
     json!({"start": position(start.0, start.1), "end": position(end.0, end.1)})
 }
 
+pub fn label(hint: &Value) -> String {
+    column(&hint["label"], "value").concat()
+}
+
 /// Each hint as `line:column label`.
 pub fn labels(hints: &Value) -> Vec<String> {
-    let describe = |hint: &Value| {
-        let label: String = items(&hint["label"]).iter().filter_map(|part| part["value"].as_str()).collect();
-        format!("{}:{} {label}", hint["position"]["line"], hint["position"]["character"])
-    };
+    let describe =
+        |hint: &Value| format!("{}:{} {}", hint["position"]["line"], hint["position"]["character"], label(hint));
     items(hints).iter().map(describe).collect()
 }
 

@@ -93,7 +93,7 @@ fn a_burst_of_edits_and_cancellations_ends_with_the_answer_for_the_last_text() {
     client.open("a.c", OPEN_LOOP);
     let mut requests = Vec::new();
     for round in 1..=200 {
-        client.edit("a.c", range((1, 0), (1, 0)), "    seed++;\n");
+        client.edit("a.c", range((1, 0), (1, 0)), "    touch();\n");
         let id = client.start_request("textDocument/inlayHint", client.whole("a.c"));
         if round % 3 == 0 {
             client.notify("$/cancelRequest", json!({"id": id}));

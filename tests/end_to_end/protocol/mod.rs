@@ -1,6 +1,7 @@
 //! The language server, driven over standard input and output.
 
-mod client;
+mod bounds;
+pub mod client;
 mod documents;
 mod lifecycle;
 mod workspace;
