@@ -10,7 +10,7 @@ exact no_value(void) { return has_no_value = 1; }
 exact op_max(exact a, exact b) { return a > b ? a : b; }
 exact op_min(exact a, exact b) { return a < b ? a : b; }
 exact op_add(exact a, exact b) { return op_max(-INFINITE, op_min(a + b, INFINITE)); }
-exact op_sub(exact a, exact b) { return op_add(a, -b); }
+exact op_sub(exact a, exact b) { return b == INFINITE ? no_value() : op_add(a, -b); }
 exact op_div_floor(exact a, exact b) { return b ? a / b - (a % b && (a < 0) != (b < 0)) : no_value(); }
 exact op_div_ceil(exact a, exact b) { return -op_div_floor(-a, b); }
 
