@@ -2,6 +2,7 @@
 
 mod analysis;
 mod callee;
+mod conversions;
 mod cost;
 mod effects;
 mod facts;

@@ -46,6 +46,26 @@ impl Loops {
         leaving.map(|edge| (edge.source(), edge.weight().as_ref())).collect()
     }
 
+    /// Whether no way from one iteration's start to the next avoids the block.
+    pub fn is_passed_each_time(&self, body: &Body, index: usize, block: BlockId) -> bool {
+        let graph = &body.graph.0;
+        let ticks = |at: &BlockId| {
+            graph[*at]
+                .statements
+                .iter()
+                .any(|own| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index))
+        };
+        let mut open: Vec<BlockId> =
+            self.cyclic[index].iter().copied().filter(ticks).filter(|&at| at != block).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(at) = open.pop() {
+            let next =
+                graph.neighbors(at).filter(|&own| own != block && self.cyclic[index].binary_search(&own).is_ok());
+            open.extend(next.filter(|&own| seen.insert(own)));
+        }
+        !seen.iter().any(ticks)
+    }
+
     pub fn statements<'b>(&'b self, body: &'b Body, index: usize) -> impl Iterator<Item = &'b Statement> + Clone {
         self.cyclic[index].iter().flat_map(|&block| &body.graph.0[block].statements)
     }

@@ -133,7 +133,7 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         knots: Knots::pooled(outlines.iter().map(|own| &own.knots)),
         may_leave: outlines.iter().any(|own| own.may_leave),
         is_observable: outlines.iter().any(|own| own.is_observable),
-        reads_input: outlines.iter().any(|own| own.reads_input),
+        reads_input: group.len() <= MOST_MEMBERS && outlines.iter().any(|own| own.reads_input),
         group: open,
         ..Summary::opaque()
     };

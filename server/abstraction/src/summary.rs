@@ -63,6 +63,8 @@ pub(crate) enum Output {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PointerFlow {
     pub returned_arguments: Vec<usize>,
+    /// The parameters that it puts nowhere but into its own variables and into calls that do the same.
+    pub lent_arguments: Vec<usize>,
     pub returned_globals: Vec<Name>,
     pub stored_arguments: Vec<(usize, Name)>,
 }
@@ -131,6 +133,13 @@ impl PointerFlow {
             }
         }
         let returned_globals = families.globals_in(result).to_vec();
-        PointerFlow { returned_arguments: members(result).collect(), returned_globals, stored_arguments }
+        let is_lent =
+            |&at: &usize| terms::is_pointer(&body.locals[at].ty) && !families.is_published(family(LocalId(at as u32)));
+        PointerFlow {
+            lent_arguments: (0..body.parameter_count).filter(is_lent).collect(),
+            returned_arguments: members(result).collect(),
+            returned_globals,
+            stored_arguments,
+        }
     }
 }

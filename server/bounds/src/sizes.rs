@@ -297,6 +297,11 @@ fn as_bound(operation: &Operation, is_upper: bool, known: &loopbound_numeric::Pr
         }
         Operator::Quotient if is_positive() && known.entails(&-&operation.left) => left.div_ceil(&divisor()),
         Operator::Quotient if is_positive() => left.clamped().div_floor(&divisor()),
+        Operator::Wrap { least, from_below, .. }
+            if is_upper && (!from_below || known.entails(&(&operation.left - least))) =>
+        {
+            left
+        }
         Operator::Quotient | Operator::Remainder if is_upper => Bound::max_of(vec![-&left, left]),
         _ => return None,
     })

@@ -114,7 +114,10 @@ impl Families {
         }
         for (root, own, other) in [(store_root, store_family, cell_family), (cell_root, cell_family, store_family)] {
             if terms::as_local(root).is_some() {
-                return when(self.has_escaped(own) && self.is_open(other));
+                return match self.has_escaped(own) && self.is_open(other) {
+                    true if !self.is_published(own) => Overlap::Outside,
+                    is_reachable => when(is_reachable),
+                };
             }
         }
         let holds_cell =

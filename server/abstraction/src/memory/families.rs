@@ -28,6 +28,8 @@ pub(crate) struct Families {
     open: FxHashSet<usize>,
     /// The families that a callee or memory has been given a pointer of.
     escaped: FxHashSet<usize>,
+    /// Of those, the ones that code in sight puts into memory. The others are only lent to callees.
+    published: FxHashSet<usize>,
     /// The families in which arithmetic is done on a converted pointer.
     recast: FxHashSet<usize>,
     /// The families that hold a parameter.
@@ -95,13 +97,14 @@ impl Families {
         graph.edge_weights().flatten().for_each(|guard| builder.read(&guard.condition));
         let parameters: Vec<usize> =
             (0..body.parameter_count).map(|at| builder.id(Slot::Local(LocalId(at as u32)))).collect();
-        let Builder { slots, unions, open, escaped, recast, stored, addressed, addressed_fields } = builder;
+        let Builder { slots, unions, open, escaped, published, recast, stored, addressed, addressed_fields } = builder;
         let mut sets = UnionFind::new(slots.len());
         unions.into_iter().for_each(|(a, b)| _ = sets.union(a, b));
         let is_memory = |slot: &Slot| matches!(slot, Slot::Global(_) | Slot::Field(..) | Slot::Indirect(_));
         let memory: Vec<usize> = slots.iter().filter(|entry| is_memory(entry.0)).map(|entry| *entry.1).collect();
         let mut roots = |lists: &[&[usize]]| lists.concat().into_iter().map(|id| sets.find_mut(id)).collect();
         let (open, escaped) = (roots(&[&open, &memory]), roots(&[&escaped, &memory]));
+        let published = roots(&[&published, &memory]);
         let (recast, given, stored) = (roots(&[&recast]), roots(&[&parameters]), roots(&[&stored]));
         let (mut globals, mut fields) =
             (FxHashMap::<usize, Vec<Name>>::default(), FxHashMap::<usize, Vec<_>>::default());
@@ -112,7 +115,7 @@ impl Families {
         }
         globals.values_mut().for_each(|names| names.sort());
         addressed_fields.into_iter().for_each(|(id, field)| fields.entry(sets.find(id)).or_default().push(field));
-        Families { slots, sets, open, escaped, recast, given, stored, addressed, globals, fields }
+        Families { slots, sets, open, escaped, published, recast, given, stored, addressed, globals, fields }
     }
 
     fn find(&self, slot: &Slot) -> Option<usize> {
@@ -139,6 +142,10 @@ impl Families {
 
     pub fn has_escaped(&self, family: Option<usize>) -> bool {
         family.is_some_and(|family| self.escaped.contains(&family))
+    }
+
+    pub fn is_published(&self, family: Option<usize>) -> bool {
+        family.is_some_and(|family| self.published.contains(&family))
     }
 
     /// Whether a pointer of the family may be one that escaped earlier.
@@ -180,6 +187,7 @@ struct Builder {
     unions: Vec<(usize, usize)>,
     open: Vec<usize>,
     escaped: Vec<usize>,
+    published: Vec<usize>,
     recast: Vec<usize>,
     stored: Vec<usize>,
     addressed: FxHashSet<LocalId>,
@@ -258,6 +266,10 @@ impl Builder {
             let Some(own) = slot(argument) else { continue };
             let id = self.id(own.clone());
             self.escaped.extend(target.keeps_arguments().then_some(id));
+            let publishes = |summary: &crate::Summary| !summary.pointers.lent_arguments.contains(&position);
+            self.published.extend(
+                (target.summary().is_some_and(publishes) || callees.callbacks(call).next().is_some()).then_some(id),
+            );
             if let Some(result) = call.result.filter(|_| target.may_return_argument(position)) {
                 self.unite(own.clone(), Some(Slot::Local(result)));
             }

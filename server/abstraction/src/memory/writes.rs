@@ -132,6 +132,11 @@ impl Writes {
             PlaceKind::Deref(_) => families.globals_in(family).iter().any(|name| self.has(global_code(name))),
             _ => false,
         };
+        let is_local = terms::as_local(terms::root(cell)).is_some();
+        // A local that was only lent to earlier calls is out of this one's reach, unless one without a body kept it.
+        if is_local && !families.is_published(family) && !(0..arguments.len()).any(is_passed) && !self.is_everything {
+            return if self.is_empty() { Overlap::No } else { Overlap::Outside };
+        }
         let fields = terms::fields(cell);
         let is_hit = |field: &&std::sync::Arc<loopbound_ir::Field>| self.has(record_code(&field.record));
         if self.is_everything
@@ -147,7 +152,6 @@ impl Writes {
         {
             return Overlap::May;
         }
-        let is_local = terms::as_local(terms::root(cell)).is_some();
         let by_store = |(origin, ty): &(Option<usize>, Type)| match origin {
             Some(position) if is_passed(*position) => {
                 let is_apart =
@@ -160,7 +164,11 @@ impl Writes {
                 let is_open = arguments.get(*position).is_some_and(|own| families.is_open(families.of_pointer(own)));
                 if is_open { Overlap::Outside } else { Overlap::No }
             }
-            None if is_local || families.is_stored(family) && fields.is_empty() && *ty != Type::Unknown => Overlap::May,
+            None if is_local && families.is_published(family)
+                || !is_local && families.is_stored(family) && fields.is_empty() && *ty != Type::Unknown =>
+            {
+                Overlap::May
+            }
             _ => Overlap::Outside,
         };
         self.indirect.iter().map(by_store).max().unwrap_or(Overlap::No)

@@ -2,7 +2,7 @@
 //!
 //! Signed arithmetic is mathematical. Unsigned arithmetic and narrowing wrap, once for a whole sum.
 
-use loopbound_bounds::{Atom, Command, Operation, Operator, Range, Source};
+use loopbound_bounds::{Atom, Charge, Command, Operation, Operator, Range, Source};
 use loopbound_ir::{BinaryOp, Expr, ExprKind, IntType, Type, UnaryOp};
 use loopbound_numeric::Linear;
 
@@ -47,14 +47,38 @@ impl Model<'_> {
     }
 
     pub(super) fn term(&mut self, value: &Expr) -> Term {
-        let raw = self.unwrapped(value);
+        let mut raw = self.unwrapped(value);
         let Type::Int(int) = value.ty else { return raw };
         let is_arithmetic =
             matches!(value.kind, ExprKind::Binary(..) | ExprKind::Unary(..) | ExprKind::Distance { .. });
         if int.signed && is_arithmetic && !self.function.body.wraps_signed && !is_shift_left(value) {
             return Term { least: raw.least.max(int.min()), greatest: raw.greatest.min(int.max()), ..raw };
         }
-        self.wrapped(raw, int)
+        if !int.signed && raw.least < 0 && self.presumes_nonnegative(value, &raw.form) {
+            raw.least = 0;
+        }
+        let is_letter = matches!(&value.kind, ExprKind::Cast(inner) if terms::loaded(inner).is_some())
+            && raw.least >= -128
+            && raw.greatest <= 255;
+        let (before, after) = (raw.form.clone(), self.wrapped(raw, int));
+        if is_letter && before != after.form {
+            self.imply(vec![Atom::Zero(before)], Atom::Zero(after.form.clone()));
+        }
+        after
+    }
+
+    fn presumes_nonnegative(&mut self, value: &Expr, form: &Linear) -> bool {
+        let point = self.point;
+        let is_eligible = |own: &super::Conversions| {
+            !own.exempt.contains(&point) && !terms::operands_read(value).iter().any(|read| own.moving.contains(read))
+        };
+        if form.as_constant().is_some() || !self.conversions.as_ref().is_some_and(is_eligible) {
+            return false;
+        }
+        let id = self.next_charge();
+        self.conversions.iter_mut().for_each(|own| own.charges.push((id, point)));
+        self.emit(Command::Charge(Charge { id, cost: Default::default(), requires: vec![form.into()] }));
+        true
     }
 
     fn wrapped(&mut self, raw: Term, int: IntType) -> Term {
@@ -108,6 +132,9 @@ impl Model<'_> {
         match &value.kind {
             _ if matches!(ty, Type::Float { .. }) => self.unmodelled(ty, "floating-point arithmetic"),
             ExprKind::Unknown(what) => self.unmodelled(ty, what),
+            ExprKind::Load(place) if !is_scalar(ty) => {
+                self.unmodelled(ty, &format!("`{}`, whose type is not known", self.text().sketch_place(place)))
+            }
             _ if !is_scalar(ty) => self.unmodelled(ty, "a value whose type is not known"),
             ExprKind::Int(number) => Term::number(*number),
             ExprKind::String(units) => Term::new(self.var(Key::Literal(units.clone())).into(), Range::default()),

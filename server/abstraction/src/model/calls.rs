@@ -94,7 +94,9 @@ impl Model<'_> {
         let is_libraries = matches!((callee, &cell.kind), (Callee::Library(model), PlaceKind::Global(global))
             if model.input && ["optind", "optarg", "optopt"].contains(&global.name.as_str()));
         if overlap == Overlap::May || is_libraries || calls_unknown && is_handed_over() {
-            return Err(self.loss_by(call, "may be changed by"));
+            let loss = self.loss_by(call, "may be changed by");
+            // That a callee reads input somewhere says little about one of the many cells that it can write.
+            return Err(Loss { is_external: loss.is_external && (is_local || callee.summary().is_none()), ..loss });
         }
         let name = self.text().sketch(&call.callee);
         if overlap == Overlap::Outside {

@@ -85,14 +85,16 @@ impl Before<'_, '_> {
             ExprKind::Int(_) | ExprKind::String(_) => false,
             // The address of an element is computed afresh, unless from the pointer itself.
             ExprKind::Offset { pointer, .. } if self.is_fresh_element(target, pointer, value) => false,
-            ExprKind::Load(place) | ExprKind::Address(place) => terms::pointer_of(place).is_some_and(|pointer| {
-                terms::loads(value).contains(&target) || families.of_pointer(pointer) == families.of_pointer(value)
-            }),
+            ExprKind::Load(place) | ExprKind::Address(place) => {
+                terms::loads(value).contains(&target)
+                    || terms::pointer_of(place)
+                        .is_some_and(|pointer| families.of_pointer(pointer) == families.of_pointer(value))
+            }
             ExprKind::Cast(inner) => terms::loaded_local(inner).is_none(),
             _ => true,
         };
         if is_step && self.model.is_in_loop && !self.follows_steps {
-            return Err(Loss::data("is read from another place each time".to_owned()));
+            return Err(Loss::data("differs from one iteration to the next".to_owned()));
         }
         Ok(value.clone())
     }
@@ -132,6 +134,26 @@ impl Model<'_> {
         };
         let Some((least, greatest)) = table else { return Term::new(form, range) };
         [&form - least, -&form + greatest].into_iter().for_each(|fact| self.require(fact));
+        if let PlaceKind::Index { array, index, stride } = &place.kind
+            && terms::operands_read(index)
+                .iter()
+                .any(|own| matches!(own.ty, loopbound_ir::Type::Int(int) if int.bits == 8))
+        {
+            // A table of character classes tells whether a scan has reached the terminator.
+            let shift = match &index.kind {
+                ExprKind::Binary(BinaryOp::Add, _, shift) => constant(shift).unwrap_or(0),
+                _ => 0,
+            };
+            let kind = PlaceKind::Index {
+                array: array.clone(),
+                index: terms::expr(ExprKind::Int(shift), index.ty.clone()),
+                stride: *stride,
+            };
+            if let Some((entry, _)) = table_range(&Place { kind, ..(**place).clone() }.into()) {
+                let position = self.value(index) - shift;
+                self.imply(vec![Atom::Zero(position)], Atom::Zero(&form - entry));
+            }
+        }
         Term::new(form, Range::between(least, greatest))
     }
 

@@ -74,6 +74,17 @@ pub(crate) struct Change {
     pub probe: Option<(Vec<Var>, u32)>,
 }
 
+/// Takes it as a precondition that no negative value becomes unsigned, outside the steps of loops.
+#[derive(Default)]
+pub(crate) struct Conversions {
+    /// The places that some loop assigns.
+    pub moving: Vec<crate::terms::P>,
+    /// The statements whose conversions are modelled as they are.
+    pub exempt: Vec<crate::memory::Point>,
+    /// The charges that carry the preconditions.
+    pub charges: Vec<(usize, crate::memory::Point)>,
+}
+
 pub(crate) struct Model<'a> {
     pub function: &'a Function<'a>,
     pub roles: Vec<Role>,
@@ -87,6 +98,8 @@ pub(crate) struct Model<'a> {
     /// The statement at hand, or the end of its block.
     pub point: (loopbound_ir::BlockId, usize),
     probes: u32,
+    pub charge_count: usize,
+    pub conversions: Option<Conversions>,
     /// For each call whose outcomes are in use, the variables that hold its outputs.
     outputs: FxHashMap<usize, Option<Vec<Var>>>,
     /// For each terminator, a place that stands for any element of its arrays.
@@ -127,6 +140,8 @@ impl<'a> Model<'a> {
             is_in_loop: false,
             point: Default::default(),
             probes: 0,
+            charge_count: 0,
+            conversions: None,
             outputs: FxHashMap::default(),
             samples: FxHashMap::default(),
         }
@@ -166,6 +181,11 @@ impl<'a> Model<'a> {
 
     fn is_crowded(&self) -> bool {
         self.tracked.len() > MOST_KEYS
+    }
+
+    pub fn next_charge(&mut self) -> usize {
+        self.charge_count += 1;
+        self.charge_count - 1
     }
 
     pub fn take(&mut self) -> Change {

@@ -44,7 +44,7 @@ impl Model<'_> {
         let length = self.fresh(Role::Snapshot(Key::Strlen(of.clone(), scan.clone())), COUNT);
         self.emit(match constant_length(of, scan) {
             Some(known) => Command::Assign(vec![(length, known.into())]),
-            None => Command::Havoc(length, Source::Unknown),
+            None => Command::Havoc(length, Source::Data),
         });
         if let Some(family) = self.function.families.of_pointer(of) {
             let (start, terminator) = (self.value(of), self.var(Key::Terminator(family, scan.clone())));
@@ -115,7 +115,7 @@ impl Model<'_> {
                 {
                     return Some(self.address(target) + literal_length(units) * i128::from(scan.stride));
                 }
-                if terms::as_local(target).is_some() {
+                if terms::as_local(target).is_some() || self.is_in_loop && terms::loaded(value).is_some() {
                     self.note_reads(value, var, family, scan);
                 }
                 self.terminator_after_store(target, value, var, family, scan)

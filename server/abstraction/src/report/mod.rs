@@ -4,9 +4,9 @@ mod derivation;
 mod reasons;
 mod warnings;
 
-use loopbound_bounds::{Estimate, LoopAnswer, Solver};
+use loopbound_bounds::{ChargeAnswer, Estimate, LoopAnswer, Solver};
 use loopbound_ir::{BlockId, SiteId, StatementKind};
-use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
+use loopbound_numeric::{Bound, Class, Factor, Linear, Prover, Var};
 
 use crate::key::Key;
 use crate::loops::{Loops, ancestors};
@@ -68,6 +68,10 @@ pub(crate) struct Reporter<'a> {
 impl Reporter<'_> {
     pub fn report(&self) -> Report {
         let (answers, charges) = self.solver.bounds(self.legend.charge_count);
+        self.report_on(&answers, &charges)
+    }
+
+    pub fn report_on(&self, answers: &[LoopAnswer], charges: &[ChargeAnswer]) -> Report {
         let names = |var: Var| self.listed_name(var);
         let is_hidden = |var: Var| self.is_hidden(var);
         let mut listing = Listing::new(self.solver.program(), &self.legend.side_exits, &names, &is_hidden);
@@ -75,10 +79,12 @@ impl Reporter<'_> {
         for (node, own) in self.solver.program().nodes.iter().enumerate().rev() {
             own.enters.into_iter().for_each(|index| entries[index] = Some(node));
         }
+        let is_fixed = |own: &LoopAnswer| own.total.as_ref().is_some_and(|total| total.bound.as_constant().is_some());
+        let has_fixed_total: Vec<bool> = answers.iter().map(is_fixed).collect();
         let mut report = Report { is_complete: !self.plan.wanted.contains(&false), ..Report::default() };
         for (index, answer) in answers.iter().enumerate().take(self.function.body.loops.len()) {
             report.loops.push(self.plan.wanted[index].then(|| {
-                let mut own = self.loop_report(index, answer);
+                let mut own = self.loop_report(index, answer, &has_fixed_total);
                 own.facts.integer_program = entries[index].map(|node| listing.code(node)).unwrap_or_default();
                 own
             }));
@@ -164,7 +170,7 @@ impl Reporter<'_> {
         (!bound.is_excessive()).then(|| Estimate { bound, support, ..each.clone() })
     }
 
-    fn loop_report(&self, index: usize, answer: &LoopAnswer) -> LoopReport {
+    fn loop_report(&self, index: usize, answer: &LoopAnswer, has_fixed_total: &[bool]) -> LoopReport {
         let body = self.function.body;
         let own = &body.loops[index];
         let lengths = self.legend.lengths.iter().filter(|own| own.0 == index);
@@ -195,17 +201,24 @@ impl Reporter<'_> {
             (false, 0) => Verdict::Unknown,
         };
         let is_amortized = |total: &Estimate| total.arguments.iter().any(|own| own.is_amortized);
-        facts.is_amortized =
-            own.parent.is_some() && facts.total.is_some() && answer.total.as_ref().is_some_and(is_amortized);
+        let is_no_steeper = |(each, total): (&crate::Claim, &crate::Claim)| {
+            let repeats = ancestors(body, index).skip(1).any(|outer| !has_fixed_total[outer]);
+            repeats && total.class <= each.class && total.class > Class::CONSTANT && total.requires.is_empty()
+        };
+        facts.is_amortized = own.parent.is_some()
+            && facts.total.is_some()
+            && (answer.total.as_ref().is_some_and(is_amortized)
+                || facts.each.as_ref().zip(facts.total.as_ref()).is_some_and(is_no_steeper));
         facts.derivation = self.derivation(index, answer);
         (facts.reason, facts.advice) = self.reason(index, answer, &facts).unzip();
-        if facts.verdict == Verdict::Unknown && tangle.is_some() {
+        let is_tangled = facts.verdict == Verdict::Unknown && tangle.is_some();
+        if is_tangled {
             (facts.reason, facts.advice) = (tangle, None);
         }
         facts.advice = facts.advice.filter(|advice| !advice.is_empty());
         let terminates = answer.terminates || facts.verdict == Verdict::Bounded;
         let mut report = LoopReport { facts, total, terminates, finding: None, hang: None };
-        if !terminates {
+        if !terminates && !is_tangled {
             self.judge_endless(index, answer, &mut report);
         }
         report

@@ -10,7 +10,7 @@ use crate::loops::ancestors;
 use crate::model::Loss;
 
 const COPY: &str = "copy the limit into a local variable before the loop";
-const ASSUME: &str = "state what you know in a `// loopbound: assume` comment";
+pub(super) const ASSUME: &str = "state what you know in a `// loopbound: assume` comment";
 
 impl Reporter<'_> {
     /// The variables that decide whether the loop is left.
@@ -27,7 +27,7 @@ impl Reporter<'_> {
         match self.legend.key(var) {
             None => format!("the exit test {}", loss.how),
             Some(Key::Value(place)) if is_temporary(place) => format!("the exit depends on a value that {}", loss.how),
-            Some(Key::Terminator(..)) => format!("the terminator {}", loss.how),
+            Some(Key::Terminator(..)) => format!("the zero that ends the scan {}", loss.how),
             Some(key) => format!("`{}` {}", self.source.key(key), loss.how),
         }
     }
@@ -43,7 +43,8 @@ impl Reporter<'_> {
             let mut names: Vec<String> = known.map(|&var| format!("`{}`", self.name(var))).collect();
             names.dedup();
             names.truncate(3);
-            names.join(", ")
+            let last = names.pop().unwrap_or_default();
+            if names.is_empty() { last } else { format!("{} or {last}", names.join(", ")) }
         };
         let own = &body.loops[index];
         let everywhere: Vec<_> = body.graph.0.node_indices().collect();
@@ -54,17 +55,18 @@ impl Reporter<'_> {
             ),
             _ if facts.each.is_some() || answer.terminates => {
                 let limits: Vec<Var> =
-                    answer.each.iter().flat_map(|each| each.bound.vars()).chain(self.exit_vars(index)).collect();
-                let cause = self
-                    .legend
-                    .losses_in(&everywhere, &limits)
-                    .first()
-                    .map(|(var, loss)| format!(": {}", self.blame(*var, loss)));
-                let scope =
-                    if facts.each.is_some() { "the function's arguments" } else { "values that have a name here" };
-                let outer = (ancestors(body, index).count() > 1 && facts.each.is_some())
-                    .then(|| ", or a loop around it has no total".to_owned());
-                (format!("its limit cannot be stated in {scope}{}", cause.or(outer).unwrap_or_default()), "")
+                    answer.each.as_ref().map_or_else(|| self.exit_vars(index), |each| each.bound.vars());
+                let losses = self.legend.losses_in(&everywhere, &limits);
+                let cause =
+                    losses.first().map(|(var, loss)| format!(": {}", self.blame(*var, loss))).unwrap_or_default();
+                let reason = match &facts.each {
+                    None => format!("its limit has no name where the loop starts{cause}"),
+                    Some(_) if cause.is_empty() && ancestors(body, index).count() > 1 => {
+                        "its iterations in one call cannot be counted from the function's arguments".to_owned()
+                    }
+                    Some(_) => format!("its limit cannot be stated in the function's arguments{cause}"),
+                };
+                (reason, "")
             }
             _ if facts.total.is_some() => ("only a total is known".to_owned(), ""),
             _ if self.loops.exits(body, index).is_empty() => ("the loop has no exit".to_owned(), ""),
@@ -72,7 +74,10 @@ impl Reporter<'_> {
                 let vars = self.exit_vars(index);
                 match self.legend.losses_in(&own.blocks, &vars).first() {
                     Some((var, loss)) if loss.source == Source::Data && !loss.is_external => (
-                        format!("the exit depends on data: {}", self.blame(*var, loss)),
+                        match self.legend.key(*var) {
+                            Some(key) => format!("the exit depends on the data in `{}`", self.source.key(key)),
+                            None => self.blame(*var, loss),
+                        },
                         "add a limit on the number of iterations",
                     ),
                     Some((var, loss)) => {
@@ -82,10 +87,12 @@ impl Reporter<'_> {
                         ("a jump enters the loop in the middle, and no measure falls on every path".to_owned(), "")
                     }
                     None => (
-                        format!(
-                            "nothing shows that {} gets closer to an exit on every path",
-                            Some(names(&vars)).filter(|own| !own.is_empty()).unwrap_or_else(|| "the loop".to_owned())
-                        ),
+                        match names(&vars) {
+                            names if names.is_empty() => {
+                                "nothing shows that every path gets closer to an exit".to_owned()
+                            }
+                            names => format!("nothing shows that every path brings {names} closer to an exit"),
+                        },
                         ASSUME,
                     ),
                 }

@@ -1,6 +1,6 @@
 //! Loops and calls that are not shown to end: which are meant so, which are proved endless, and which to warn of.
 
-use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Outcome, Witness};
+use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Obstacle, Outcome, Witness};
 use loopbound_ir::{Linkage, PlaceKind, SiteId, StatementKind};
 use loopbound_numeric::{Linear, Var};
 
@@ -36,7 +36,9 @@ impl Reporter<'_> {
         let (body, vars) = (self.function.body, self.exit_vars(index));
         let own = &body.loops[index];
         let has_exit = !self.loops.exits(body, index).is_empty();
-        let is_external = self.legend.losses_in(&own.blocks, &vars).iter().any(|(_, loss)| loss.is_external);
+        let is_external = self.legend.losses_in(&own.blocks, &vars).iter().any(|(_, loss)| loss.is_external)
+            && answer.obstacle != Some(Obstacle::Effort)
+            || self.tests_input(index);
         if report.facts.verdict == Verdict::Unknown && (is_external || !has_exit && self.is_observable(index)) {
             report.facts.verdict = Verdict::External;
         }
@@ -101,11 +103,52 @@ impl Reporter<'_> {
             return;
         }
         let message = self.describe(&endless, narrow);
+        if narrow.is_none() && self.needs_odd_state(index, &endless.witness) {
+            report.facts.reason = Some(message.replacen("never ends when", "nothing in sight rules out that", 1));
+            (report.hang, report.facts.advice) = (None, Some(super::reasons::ASSUME.to_owned()));
+            return;
+        }
         report.facts.verdict = Verdict::Nonterminating;
         report.facts.reason =
             Some(message.replacen("never ends when", "it is stuck when", 1).replacen("never ends: ", "", 1));
         report.facts.advice = None;
         report.finding = warn(FindingKind::NonterminatingLoop, message).filter(|_| has_exit);
+    }
+
+    /// Whether an exit tests the result of a library call that the outside world decides, whatever its type.
+    fn tests_input(&self, index: usize) -> bool {
+        let exits = self.loops.exits(self.function.body, index);
+        let tested = || exits.iter().filter_map(|exit| exit.1).flat_map(|guard| terms::loads(&guard.condition));
+        self.loops.statements(self.function.body, index).any(|own| match &own.kind {
+            StatementKind::Call(call) => {
+                matches!(self.function.callees.of(call), Callee::Library(model) if model.input)
+                    && tested().any(|place| call.result.is_some() && terms::as_local(place) == call.result)
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether the run needs a state of lasting data that the program may well rule out: a value of a field or global
+    /// that the function itself maintains, or values of several. Those that the exits compare are fair game.
+    fn needs_odd_state(&self, index: usize, witness: &Witness) -> bool {
+        let body = self.function.body;
+        let exits = self.loops.exits(body, index);
+        let always = exits.iter().filter(|exit| self.loops.is_passed_each_time(body, index, exit.0));
+        let compared: Vec<&terms::P> =
+            always.filter_map(|exit| exit.1).flat_map(|guard| terms::loads(&guard.condition)).collect();
+        let name = |place: &terms::P| match (terms::fields(place).last(), &terms::root(place).kind) {
+            (Some(field), _) => Some((field.record.clone(), field.name.clone())),
+            (None, PlaceKind::Global(global)) => Some((Default::default(), global.name.clone())),
+            _ => None,
+        };
+        let cells = witness.inputs.iter().filter_map(|input| match self.legend.key(input.0)? {
+            Key::Value(place) if !terms::is_pointer(&place.ty) => name(place),
+            _ => None,
+        });
+        let cells: Vec<_> = cells.filter(|cell| compared.iter().all(|own| name(own).as_ref() != Some(cell))).collect();
+        let mut statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
+        cells.len() > 1
+            || statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, _) if name(target).is_some_and(|own| cells.contains(&own))))
     }
 
     /// Whether the loop blocks in a call, and an exit reads memory that others can reach.

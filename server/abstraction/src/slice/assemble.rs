@@ -158,6 +158,8 @@ impl Slicer<'_> {
         let mut inputs: Vec<Var> = self.inputs.iter().copied().filter(is_input).collect();
         inputs.sort_unstable();
         self.legend.sources.resize(self.model.roles.len(), Vec::new());
+        self.legend.charge_count = self.model.charge_count;
+        self.legend.conversions = self.model.conversions.map(|own| own.charges).unwrap_or_default();
         self.legend.roles = self.model.roles;
         let program = Program { ranges: self.model.ranges, inputs, exit: Some(exit), outputs, ..assembler.program };
         Abstraction { program, legend: self.legend }

@@ -63,14 +63,14 @@ impl Miner<'_> {
     }
 
     /// The places that the exits read, and those that these are set from within the loop.
-    fn deciding_places(&self) -> Vec<&P> {
+    fn deciding_places(&self, follows: impl Fn(&E) -> bool) -> Vec<&P> {
         let exits = self.loops.exits(self.body, self.index);
         let mut read: Vec<&P> =
             exits.iter().filter_map(|exit| exit.1).flat_map(|own| terms::loads(&own.condition)).collect();
         let mut next = 0;
         while let Some(&place) = read.get(next).filter(|_| next < MOST_DECIDING) {
             next += 1;
-            let assigned = self.assignments().filter(|own| own.0 == place).map(|own| own.1);
+            let assigned = self.assignments().filter(|own| own.0 == place && follows(own.1)).map(|own| own.1);
             let calls = self.calls().filter(|call| call.result.is_some() && call.result == terms::as_local(place));
             for source in assigned.chain(calls.flat_map(|call| &call.arguments)).flat_map(|value| terms::loads(value)) {
                 if !read.contains(&source) {
@@ -96,7 +96,7 @@ impl Miner<'_> {
                 }
             });
         }
-        let deciding = self.deciding_places();
+        let deciding = self.deciding_places(|_| true);
         cursors.retain(|own| terms::loads(own).iter().any(|read| deciding.contains(read)));
         cursors.iter().take(MOST_CHAINS).filter_map(|of| self.chain(of)).collect()
     }
@@ -137,10 +137,11 @@ impl Miner<'_> {
 
     /// The arrays whose elements decide an exit, each from the element at which the loop starts.
     pub fn scans(&self, model: &Model<'_>) -> Vec<(E, Scan)> {
-        let (read, mut found) = (self.deciding_places(), Vec::<(E, Scan)>::new());
+        let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(E, Scan)>::new());
         for &place in read.iter().take(MOST_DECIDING) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
-            found.extend(element.filter(|(at, _)| self.is_moved(at)));
+            let is_node = |at: &E| self.links_into(at).iter().any(|own| own.0.ty == at.ty);
+            found.extend(element.filter(|(at, _)| self.is_moved(at) && !is_node(at)));
         }
         for call in self
             .calls()
@@ -218,6 +219,15 @@ impl Miner<'_> {
             .flat_map(|&place| std::iter::successors(Some(place), |own| terms::parent(own)))
             .filter_map(limit)
             .collect()
+    }
+}
+
+/// An element that is added to something gives a step, and is not looked at for being the last.
+fn is_step(value: &E) -> bool {
+    match &value.kind {
+        ExprKind::Cast(inner) => is_step(inner),
+        ExprKind::Binary(op, ..) => matches!(op, loopbound_ir::BinaryOp::Add | loopbound_ir::BinaryOp::Subtract),
+        other => matches!(other, ExprKind::Offset { .. }),
     }
 }
 

@@ -200,8 +200,7 @@ impl Slicer<'_> {
             None => (Work::Unknown, Vec::new()),
             Some((cost, requires)) if cost.is_zero() && requires.is_empty() => (Work::Free, Vec::new()),
             Some((cost, requires)) => {
-                let charge = Charge { id: self.legend.charge_count, cost, requires };
-                self.legend.charge_count += 1;
+                let charge = Charge { id: self.model.next_charge(), cost, requires };
                 let found = (Work::Charge(charge.id), charge.vars());
                 self.slots[position].charge = Some(charge);
                 found

@@ -63,7 +63,11 @@ impl Legend {
         let notes =
             self.losses.iter().filter(|note| all.contains(&note.var) && blocks.binary_search(&note.block).is_ok());
         let mut found: Vec<(Var, &Loss)> = notes.map(|note| (note.var, &note.what)).collect();
-        found.sort_by_key(|(var, loss)| (loss.source == loopbound_bounds::Source::Data, !vars.contains(var)));
+        // What the first exit tests is most likely the limit, and a terminator the least likely.
+        let is_terminator = |var: Var| matches!(self.key(var), Some(Key::Terminator(..)));
+        let rank = |var: &Var| vars.iter().position(|own| own == var).unwrap_or(usize::MAX);
+        found
+            .sort_by_key(|(var, loss)| (loss.source == loopbound_bounds::Source::Data, is_terminator(*var), rank(var)));
         found
     }
 }

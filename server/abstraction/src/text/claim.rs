@@ -229,12 +229,11 @@ impl Namer<'_> {
         }
         for &(var, factor) in addresses.terms().iter().filter(|term| term.0 != base) {
             let (own, other) = (&self.keys[var.index()], &self.keys[base.index()]);
-            let (text, size) =
-                match self.element_size(own).filter(|size| Some(size) == self.element_size(other).as_ref()) {
-                    Some((_, size)) => (format!("{} - {}", self.source.key(own), self.source.key(other)), size),
-                    None => (format!("(char *){} - (char *){}", self.source.key(own), self.source.key(other)), 1),
-                };
-            let leaf = Some((text.clone(), Formula::Value(text)));
+            let size = self.element_size(own).filter(|size| Some(size) == self.element_size(other).as_ref());
+            let (cast, size) = size.map_or(("(char *)", 1), |size| ("", size.1));
+            let text = format!("{cast}{} - {cast}{}", self.source.key(own), self.source.key(other));
+            let exact = format!("{cast}{} - {cast}{}", self.source.exact_key(own), self.source.exact_key(other));
+            let leaf = Some((text, Formula::Value(exact)));
             let position = self.names.leaves.iter().position(|known| *known == leaf).unwrap_or_else(|| {
                 self.names.leaves.push(leaf);
                 self.names.leaves.len() - 1

@@ -18,6 +18,31 @@ pub(crate) struct Source<'a> {
     pub scope: Option<&'a crate::scope::Scope<'a>>,
 }
 
+#[derive(Clone, Copy, Default)]
+struct Style {
+    /// How many temporaries have been replaced by what they were given.
+    depth: usize,
+    /// The text must be valid C, so it keeps the conversions to pointers to records.
+    is_exact: bool,
+}
+
+const EXACT: Style = Style { depth: 0, is_exact: true };
+
+impl Style {
+    fn deeper(self) -> Style {
+        Style { depth: self.depth + 1, ..self }
+    }
+}
+
+/// How the source can write the record that the type points to.
+fn record_spelling(pointer: &Type) -> Option<&str> {
+    let Type::Record(name) = terms::pointee(pointer)? else { return None };
+    let tag = name.split_once(' ')?.1;
+    let alias = tag.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
+    let is_identifier = alias.unwrap_or(tag).chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    is_identifier.then(|| alias.unwrap_or(name))
+}
+
 fn wrapped((text, binding): (String, u8), needed: u8) -> String {
     if binding < needed { format!("({text})") } else { text }
 }
@@ -38,29 +63,32 @@ impl<'a> Source<'a> {
 
     /// For people: conversions are left out, and a temporary shows as what it was given.
     pub fn sketch(&self, value: &Expr) -> String {
-        self.expr(value, 0).0
+        self.expr(value, Style::default()).0
     }
 
     pub fn sketch_place(&self, place: &Place) -> String {
-        self.place(place, 0).0
+        self.place(place, Style::default()).0
     }
 
-    fn expr(&self, value: &Expr, depth: usize) -> (String, u8) {
-        let operand = |own: &Expr, needed: u8| wrapped(self.expr(own, depth), needed);
+    fn expr(&self, value: &Expr, style: Style) -> (String, u8) {
+        let operand = |own: &Expr, needed: u8| wrapped(self.expr(own, style), needed);
         match &value.kind {
             ExprKind::Int(0) if terms::is_pointer(&value.ty) => ("NULL".to_owned(), POSTFIX),
             ExprKind::Int(number) => (number.to_string(), if *number < 0 { UNARY } else { POSTFIX }),
             ExprKind::String(_) => ("\"…\"".to_owned(), POSTFIX),
             ExprKind::Function(name) => (name.to_string(), POSTFIX),
             ExprKind::Unknown(_) => ("…".to_owned(), POSTFIX),
-            ExprKind::Load(place) => self.place(place, depth),
+            ExprKind::Load(place) => self.place(place, style),
             ExprKind::Address(place) => match &place.kind {
-                PlaceKind::Index { array, index, .. } if constant(index) == Some(0) => self.place(array, depth),
-                PlaceKind::Deref(pointer) => self.expr(pointer, depth),
-                _ if matches!(place.ty, Type::Array { .. }) => self.place(place, depth),
-                _ => (format!("&{}", wrapped(self.place(place, depth), UNARY)), UNARY),
+                PlaceKind::Index { array, index, .. } if constant(index) == Some(0) => self.place(array, style),
+                PlaceKind::Deref(pointer) => self.expr(pointer, style),
+                _ if matches!(place.ty, Type::Array { .. }) => self.place(place, style),
+                _ => (format!("&{}", wrapped(self.place(place, style), UNARY)), UNARY),
             },
-            ExprKind::Cast(inner) => self.expr(inner, depth),
+            ExprKind::Cast(inner) => match record_spelling(&value.ty).filter(|_| style.is_exact) {
+                Some(record) => (format!("({record} *){}", operand(inner, UNARY)), UNARY),
+                None => self.expr(inner, style),
+            },
             ExprKind::Unary(op, inner) => {
                 let sign = match op {
                     UnaryOp::Negate => "-",
@@ -80,21 +108,21 @@ impl<'a> Source<'a> {
         }
     }
 
-    fn place(&self, place: &Place, depth: usize) -> (String, u8) {
+    fn place(&self, place: &Place, style: Style) -> (String, u8) {
         let indexed = |base: (String, u8), index: &Expr| {
-            (format!("{}[{}]", wrapped(base, POSTFIX), self.expr(index, depth).0), POSTFIX)
+            (format!("{}[{}]", wrapped(base, POSTFIX), self.expr(index, style).0), POSTFIX)
         };
         match &place.kind {
             PlaceKind::Local(id) => match &self.body.locals[id.0 as usize].name {
                 Some(name) => (name.to_string(), POSTFIX),
-                None => self.temporary(*id, depth),
+                None => self.temporary(*id, style),
             },
             PlaceKind::Global(global) => (global.name.to_string(), POSTFIX),
             PlaceKind::Deref(pointer) => match &pointer.kind {
-                ExprKind::Offset { pointer, index, stride: Some(0..) } => indexed(self.expr(pointer, depth), index),
-                _ => (format!("*{}", wrapped(self.expr(pointer, depth), UNARY)), UNARY),
+                ExprKind::Offset { pointer, index, stride: Some(0..) } => indexed(self.expr(pointer, style), index),
+                _ => (format!("*{}", wrapped(self.expr(pointer, style), UNARY)), UNARY),
             },
-            PlaceKind::Index { array, index, .. } => indexed(self.place(array, depth), index),
+            PlaceKind::Index { array, index, .. } => indexed(self.place(array, style), index),
             PlaceKind::Field(outer, field) => {
                 let mut outer = outer;
                 while let PlaceKind::Field(further, anonymous) = &outer.kind
@@ -104,30 +132,30 @@ impl<'a> Source<'a> {
                 }
                 let text = match &outer.kind {
                     PlaceKind::Deref(pointer) if !matches!(pointer.kind, ExprKind::Offset { .. }) => {
-                        format!("{}->{}", wrapped(self.expr(pointer, depth), POSTFIX), field.name)
+                        format!("{}->{}", wrapped(self.expr(pointer, style), POSTFIX), field.name)
                     }
-                    _ => format!("{}.{}", wrapped(self.place(outer, depth), POSTFIX), field.name),
+                    _ => format!("{}.{}", wrapped(self.place(outer, style), POSTFIX), field.name),
                 };
                 (text, POSTFIX)
             }
         }
     }
 
-    fn temporary(&self, id: loopbound_ir::LocalId, depth: usize) -> (String, u8) {
+    fn temporary(&self, id: loopbound_ir::LocalId, style: Style) -> (String, u8) {
         use loopbound_ir::StatementKind::{Assign, Call};
-        let is_small = self.body.graph.0.node_count() < 400 && depth < 3;
+        let is_small = self.body.graph.0.node_count() < 400 && style.depth < 3;
         let mut statements = self.body.graph.0.node_weights().filter(|_| is_small).flat_map(|block| &block.statements);
         let found = statements.find_map(|statement| match &statement.kind {
             _ if self.body.result == Some(id) => Some(("result".to_owned(), POSTFIX)),
             Assign(place, value) if terms::as_local(place) == Some(id) && constant(value).is_none() => {
-                Some(self.expr(value, depth + 1))
+                Some(self.expr(value, style.deeper()))
             }
             Call(call) if call.result == Some(id) => {
-                Some((format!("{}(…)", self.expr(&call.callee, depth + 1).0), POSTFIX))
+                Some((format!("{}(…)", self.expr(&call.callee, style.deeper()).0), POSTFIX))
             }
             _ => None,
         });
-        found.unwrap_or_else(|| (format!("t{}", id.0), POSTFIX))
+        found.unwrap_or_else(|| ("…".to_owned(), POSTFIX))
     }
 
     /// Whether the key's text is valid C with the key's value, where the loop is entered or the function starts.
@@ -141,6 +169,10 @@ impl<'a> Source<'a> {
         match &value.kind {
             ExprKind::Int(_) => true,
             ExprKind::Load(place) | ExprKind::Address(place) => self.is_place(place, at_loop),
+            ExprKind::Cast(inner) if terms::is_pointer(&inner.ty) => {
+                let is_declared = matches!(terms::pointee(&value.ty), Some(Type::Record(name)) if self.body.records.contains_key(name));
+                is_declared && record_spelling(&value.ty).is_some() && self.is_path(inner, at_loop, false)
+            }
             ExprKind::Cast(inner) => is_index && index(inner) && is_widening(&inner.ty, &value.ty),
             ExprKind::Binary(op, a, b) => is_index && !op.is_comparison() && index(a) && index(b),
             ExprKind::Offset { pointer, index: offset, stride: Some(0..) } => {
@@ -216,19 +248,28 @@ impl<'a> Source<'a> {
         if is_forward { String::new() } else { format!(", {}", link_text(link)) }
     }
 
+    fn exact(&self, value: &Expr) -> String {
+        self.expr(value, EXACT).0
+    }
+
+    /// A value or an address as valid C.
+    pub fn exact_key(&self, key: &Key) -> String {
+        key.exprs().first().map_or_else(|| self.key(key), |value| self.exact(value))
+    }
+
     pub fn formula(&self, key: &Key) -> Formula {
         match key {
             Key::Strlen(of, scan) => {
-                Formula::Strlen { of: self.sketch(of), field: scan.field.as_ref().map(|own| own.name.to_string()) }
+                Formula::Strlen { of: self.exact(of), field: scan.field.as_ref().map(|own| own.name.to_string()) }
             }
             Key::Length(chain) => {
-                let (of, via) = (self.sketch(&chain.of), chain.via.iter().map(link_text).collect());
+                let (of, via) = (self.exact(&chain.of), chain.via.iter().map(link_text).collect());
                 match chain.is_size {
                     true => Formula::Size { of, via },
-                    false => Formula::Len { of, via, to: chain.to.as_ref().map(|to| self.sketch(to)), until: None },
+                    false => Formula::Len { of, via, to: chain.to.as_ref().map(|to| self.exact(to)), until: None },
                 }
             }
-            _ => Formula::Value(self.key(key)),
+            _ => Formula::Value(self.exact_key(key)),
         }
     }
 

@@ -1,0 +1,106 @@
+//! Totals under the precondition that no negative value is made unsigned on the way to a limit.
+//!
+//! With `size_t count = width - 2` a loop has the bound `count`, but no total in `width`: at 1 it wraps around.
+//! If the preconditions hold in the program without those wraps, then that program and the real one run alike.
+
+use loopbound_bounds::{Estimate, Solver};
+use loopbound_ir::StatementKind;
+
+use crate::Verdict;
+use crate::loops::Loops;
+use crate::memory::Point;
+use crate::model::{Conversions, Function};
+use crate::report::{Report, Reporter};
+use crate::slice::{Abstraction, Plan, Slicer};
+use crate::text::source::Source;
+
+const MOST_BLOCKS: usize = 160;
+const MOST_PRECONDITIONS: usize = 6;
+
+pub(crate) fn add_totals(
+    function: &Function<'_>,
+    loops: &Loops,
+    source: Source<'_>,
+    report: &mut Report,
+    poll: &dyn Fn(),
+) {
+    let is_hopeful = |verdict: Verdict| matches!(verdict, Verdict::Bounded | Verdict::Conditional);
+    let parts = report.loops.iter().flatten().map(|own| (own.facts.verdict, own.total.is_some()));
+    let parts: Vec<(Verdict, bool)> =
+        parts.chain(report.calls.iter().map(|own| (own.verdict, own.total.is_some()))).collect();
+    if parts.iter().all(|own| own.1)
+        || !parts.iter().all(|own| is_hopeful(own.0))
+        || function.body.graph.0.node_count() > MOST_BLOCKS
+    {
+        return;
+    }
+    let attempt = |exempt| attempt(function, loops, source, exempt, poll);
+    let Ok(later) = attempt(Vec::new()).or_else(|failed| if failed.is_empty() { Err(failed) } else { attempt(failed) })
+    else {
+        return;
+    };
+    for (own, later) in report.loops.iter_mut().zip(later.loops) {
+        if let (Some(own), Some(later)) =
+            (own.as_mut().filter(|own| own.total.is_none()), later.filter(|later| later.total.is_some()))
+        {
+            own.facts.reason.take_if(|_| own.facts.each.is_some() && later.facts.total.is_some());
+            (own.total, own.facts.total) = (later.total, later.facts.total);
+        }
+    }
+    for own in report.calls.iter_mut().filter(|own| own.total.is_none()) {
+        own.total =
+            later.calls.iter().find(|later| later.position == own.position).and_then(|later| later.total.clone());
+    }
+}
+
+/// The error lists the statements whose preconditions cannot be put in terms of the inputs.
+fn attempt(
+    function: &Function<'_>,
+    loops: &Loops,
+    source: Source<'_>,
+    exempt: Vec<Point>,
+    poll: &dyn Fn(),
+) -> Result<Report, Vec<Point>> {
+    let (body, count) = (function.body, function.body.loops.len());
+    let assigned = (0..count).flat_map(|index| loops.statements(body, index)).filter_map(|own| match &own.kind {
+        StatementKind::Assign(target, value) if crate::terms::loads(value).contains(&target) => Some(target.clone()),
+        _ => None,
+    });
+    let plan = Plan {
+        wanted: vec![true; count],
+        detailed: vec![false; count],
+        uses_array_lengths: vec![false; count],
+        ..Plan::default()
+    };
+    let mut slicer = Slicer::new(function, loops, poll);
+    slicer.model.conversions = Some(Conversions { moving: assigned.collect(), exempt, charges: Vec::new() });
+    slicer.seed_loops(&plan);
+    slicer.seed_calls(&plan, &|call| crate::recursion::is_in_group(function, call));
+    slicer.seed_guards(&plan);
+    let Abstraction { program, legend } = slicer.assemble(&plan, Vec::new(), false);
+    let solver =
+        (!legend.conversions.is_empty()).then(|| Solver::new(program, 4, poll)).flatten().ok_or_else(Vec::new)?;
+    let (mut answers, mut charges) = solver.bounds(legend.charge_count);
+    let failed: Vec<Point> =
+        legend.conversions.iter().filter(|own| charges[own.0].total.is_none()).map(|own| own.1).collect();
+    let conditions = legend.conversions.iter().filter_map(|own| charges[own.0].total.as_ref());
+    let mut all = conditions.fold(Estimate::default(), |mut all, own| {
+        all.requires.extend(own.requires.iter().cloned());
+        all.support.extend(&own.support);
+        all
+    });
+    all.requires.sort();
+    all.requires.dedup();
+    if !failed.is_empty() || all.requires.len() > MOST_PRECONDITIONS {
+        return Err(failed);
+    }
+    let totals = answers.iter_mut().map(|own| &mut own.total).chain(charges.iter_mut().map(|own| &mut own.total));
+    for total in totals.flatten() {
+        total
+            .requires
+            .extend(all.requires.iter().filter(|need| !total.requires.contains(need)).cloned().collect::<Vec<_>>());
+        total.support.extend(&all.support);
+    }
+    Ok(Reporter { function, loops, source, legend: &legend, solver: &solver, plan: &plan }
+        .report_on(&answers, &charges))
+}
