@@ -5,6 +5,7 @@ use loopbound_numeric::{Class, Var};
 use crate::counting::Counter;
 use crate::hierarchy::Hierarchy;
 use crate::refine::{doubled, refined, split_by_signs};
+use crate::stall::Stall;
 use crate::system::{Moves, System, sorted};
 use crate::{Effort, Estimate, LoopIndex, Obstacle};
 
@@ -14,6 +15,7 @@ pub(crate) struct Attempt {
     /// The moves of the cycles that have no measure.
     pub stuck: Moves,
     pub unsized_vars: Vec<Var>,
+    pub stall: Option<Stall>,
 }
 
 impl Attempt {
@@ -24,12 +26,13 @@ impl Attempt {
         let stuck = sorted(stuck_levels.flat_map(|level| level.moves.iter().copied()));
         let mut counter = Counter::new(system, &hierarchy, nameable, effort);
         let estimate = stuck.is_empty().then(|| counter.estimate(&ticks)).flatten();
-        Attempt { estimate, terminates: stuck.is_empty(), stuck, unsized_vars: sorted(counter.unsized_vars) }
+        let unsized_vars = sorted(counter.unsized_vars);
+        Attempt { estimate, terminates: stuck.is_empty(), stuck, unsized_vars, stall: hierarchy.stall }
     }
 
     pub fn thorough(system: &System, index: LoopIndex, nameable: &[Var], effort: Effort<'_>) -> Attempt {
         let mut best = Attempt::plain(system, index, nameable, effort);
-        if best.is_settled() {
+        if best.is_settled() || best.stall.is_some() {
             return best;
         }
         let moves = if best.terminates { system.cycles(&system.all_moves()).concat() } else { best.stuck.clone() };
@@ -55,11 +58,7 @@ impl Attempt {
         if self.terminates {
             return Obstacle::Unsized(self.unsized_vars.clone());
         }
-        let forms = self
-            .stuck
-            .iter()
-            .map(|&index| system.transition(index))
-            .flat_map(|own| own.guard.iter().chain(own.apart.iter().map(|entry| &entry.0)));
+        let forms = self.stuck.iter().flat_map(|&index| system.transition(index).conditions());
         let origin = |var: Var| system.symbols.origin(var).map_or(var, |origin| origin.0);
         Obstacle::NoMeasure { tested: sorted(forms.flat_map(|form| form.vars().map(origin))) }
     }

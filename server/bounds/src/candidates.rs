@@ -18,14 +18,14 @@ pub(crate) fn norms(system: &System, moves: &[usize], from_invariants: bool) -> 
     };
     let mut found: Vec<Linear> = Vec::new();
     for step in moves.iter().map(|&index| system.step(index)) {
-        let forms = if from_invariants {
-            step.known.constraints().cloned().collect()
+        let forms: Vec<&Linear> = if from_invariants {
+            step.known.constraints().collect()
         } else {
-            step.precondition(&system.symbols)
+            step.precondition(&system.symbols).iter().collect()
         };
-        for form in forms.into_iter().filter(is_useful) {
-            if !found.iter().any(|other| other.is_parallel_to(&form)) {
-                found.push(form);
+        for form in forms.into_iter().filter(|form| is_useful(form)) {
+            if !found.iter().any(|other| other.is_parallel_to(form)) {
+                found.push(form.clone());
             }
         }
     }

@@ -3,8 +3,10 @@
 use loopbound_numeric::{Linear, Prover, Var, upper_limits};
 
 use crate::attempt::Attempt;
+use crate::stall::Stall;
 use crate::step::Step;
 use crate::system::{System, sorted};
+use crate::transition::substituted;
 use crate::{Effort, Estimate, Hazard, LoopIndex, Operator};
 
 const MOST_GUESSES: usize = 6;
@@ -27,10 +29,14 @@ pub(crate) fn conditional(
     region: &System,
     index: LoopIndex,
     nameable: &[Var],
+    stall: Option<&Stall>,
     effort: Effort<'_>,
 ) -> Option<(Estimate, Vec<Condition>)> {
     let bound_under = |conditions: &[Condition]| {
         let forms: Vec<Linear> = conditions.iter().map(|condition| condition.0.clone()).collect();
+        if stall.is_some_and(|stall| stall.survives(region, &forms)) {
+            return None;
+        }
         let system = region.under(&forms, effort)?;
         // A condition that keeps the loop from going round says nothing about it.
         let ticks = system.ticks(index);
@@ -90,7 +96,7 @@ fn at_entry(region: &System, form: &Linear, nameable: &[Var], known: &Prover) ->
     let is_nameable = |var: Var| nameable.binary_search(&var).is_ok();
     let pinned: Vec<(Var, Linear)> =
         form.vars().filter_map(|var| Some((var, known.value(&var.into())?.into()))).collect();
-    let form = first.transition.apply(form).substitute(|var| pinned.iter().find(|own| own.0 == var).map(|own| &own.1));
+    let form = substituted(&first.transition.apply(form), &pinned);
     let limits = upper_limits(first.known.constraints(), &-form, is_nameable);
     limits.into_iter().map(|(limit, _)| (-limit).tightened()).find(|form| !form.terms().is_empty())
 }
@@ -98,7 +104,7 @@ fn at_entry(region: &System, form: &Linear, nameable: &[Var], known: &Prover) ->
 fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Condition> {
     let transition = &step.transition;
     let mut found = Vec::new();
-    for form in transition.guard.iter().chain(transition.apart.iter().map(|entry| &entry.0)) {
+    for form in transition.conditions() {
         let change = transition.apply(form) - form;
         match change.as_constant() {
             Some(0) => {}

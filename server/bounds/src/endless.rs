@@ -3,7 +3,7 @@
 use loopbound_numeric::{Linear, Var};
 
 use crate::conditions::guesses;
-use crate::step::Step;
+use crate::step::{Premise, Step};
 use crate::system::{System, sorted};
 use crate::transition::{Symbols, Transition};
 use crate::witness::reach;
@@ -16,7 +16,7 @@ const MOST_CLOSURES: usize = 14;
 
 pub(crate) fn find(solver: &Solver<'_>, index: LoopIndex, trusts_exits: bool, effort: Effort<'_>) -> Option<Endless> {
     let system = &solver.system;
-    let cycles = cycles(solver, index);
+    let cycles = cycles(solver, index, effort);
     let is_chosen = |cycle: &&(usize, Transition)| cycle.1.weakest_source(&system.symbols) <= Some(Source::Choice);
     let exact = || cycles.iter().filter(is_chosen).take_while(|_| !effort.is_spent());
     let closed = |is_bare: bool| trusts_exits.then(|| without_exit(solver, index, is_bare, effort)).flatten();
@@ -29,25 +29,26 @@ pub(crate) fn find(solver: &Solver<'_>, index: LoopIndex, trusts_exits: bool, ef
 }
 
 /// Short cycles through an iteration of the loop, shortest first, each with the location where it starts.
-fn cycles(solver: &Solver<'_>, index: LoopIndex) -> Vec<(usize, Transition)> {
+fn cycles(solver: &Solver<'_>, index: LoopIndex, effort: Effort<'_>) -> Vec<(usize, Transition)> {
     let system = &solver.system;
     let has_entry = !system.entries(index).is_empty();
     let is_inside = |at: usize| !has_entry || solver.program.is_inside(system.locations[at].role.within, index);
     let ticks = system.ticks(index).into_iter().map(|(at, _)| &system.moves[at]);
     let mut paths: Vec<(usize, usize, Transition)> =
         ticks.map(|own| (own.source, own.target, own.step.transition.clone())).collect();
+    let is_real = |path: &Transition| path.weakest_source(&system.symbols) < Some(Source::Unknown);
     let mut found = Vec::new();
-    for _ in 0..LONGEST_CYCLE {
-        paths.retain(|path| path.2.weakest_source(&system.symbols) < Some(Source::Unknown) && is_inside(path.1));
+    for length in 1.. {
+        paths.retain(|path| is_real(&path.2) && is_inside(path.1));
         paths.truncate(MOST_CYCLES);
         found.extend(paths.iter().filter(|path| path.0 == path.1).map(|path| (path.0, path.2.clone())));
-        if found.len() >= MOST_CYCLES / 2 {
+        if found.len() >= MOST_CYCLES / 2 || length == LONGEST_CYCLE {
             break;
         }
-        let longer = paths.iter().flat_map(|(head, end, path)| {
-            system.outgoing[*end].iter().filter_map(|&next| {
-                let both = path.then(system.transition(next), &system.symbols);
-                let step = Step::new(&both, &system.locations[*head].invariant, &system.symbols)?;
+        let longer = paths.iter().take_while(|_| !effort.is_spent()).flat_map(|(head, end, path)| {
+            system.outgoing[*end].iter().filter(|&&next| is_inside(system.moves[next].target)).filter_map(|&next| {
+                let both = Some(path.then(system.transition(next), &system.symbols)).filter(is_real)?;
+                let step = Step::new(&both, &Premise::new(&system.locations[*head].invariant), &system.symbols)?;
                 Some((*head, system.moves[next].target, step.transition))
             })
         });
@@ -60,34 +61,14 @@ fn conditions_of(cycle: &Transition, symbols: &Symbols) -> Vec<Linear> {
     cycle.guard.iter().filter(|form| form.vars().all(|var| symbols.is_variable(var))).cloned().collect()
 }
 
-/// The variables whose values can ever decide whether the cycle is taken.
-fn deciding_vars(cycle: &Transition) -> Vec<Var> {
-    let conditions = cycle.guard.iter().chain(cycle.apart.iter().map(|entry| &entry.0));
-    let mut vars: Vec<Var> = sorted(conditions.flat_map(Linear::vars));
-    let mut next = 0;
-    while let Some(&var) = vars.get(next) {
-        next += 1;
-        let operands = cycle.definition(var).into_iter().flat_map(|operation| operation.vars());
-        for other in cycle.new_value(var).into_iter().flat_map(Linear::vars).chain(operands) {
-            if !vars.contains(&other) {
-                vars.push(other);
-            }
-        }
-    }
-    vars
-}
-
 /// A state that the cycle leads back to, with made-up values no worse than `allowed`.
 fn repeating(system: &System, head: usize, cycle: &Transition, allowed: Source, effort: Effort<'_>) -> Option<Endless> {
-    let (symbols, deciding) = (&*system.symbols, deciding_vars(cycle));
-    let mut goal = cycle.clone();
-    for (var, value) in cycle.update.iter().filter(|entry| deciding.contains(&entry.0)) {
-        goal.require(Atom::Zero(value - &(*var).into()));
-    }
+    let (symbols, mut goal) = (&*system.symbols, cycle.clone());
+    goal.require_repetition();
     if goal.weakest_source(symbols) > Some(allowed) || effort.is_spent() {
         return None;
     }
-    Step::new(&goal, &system.locations[head].invariant, symbols)?;
+    Step::new(&goal, &Premise::new(&system.locations[head].invariant), symbols)?;
     let (region, marks) = (conditions_of(&goal, symbols), std::mem::take(&mut goal.marks));
     let witness = reach(system, head, &goal, effort)?;
     Some(Endless { kind: EndlessKind::Repeats(cycle.ticks.len()), region, witness, marks })
@@ -115,18 +96,25 @@ fn diverging(system: &System, head: usize, cycle: &Transition, effort: Effort<'_
     let is_choice = |var: &Var| symbols.source(*var) == Some(Source::Choice);
     let tied = cycle.guard.iter().filter(|form| form.terms().len() > 1).filter_map(|form| {
         let choice = form.vars().find(is_choice)?;
-        Some(cycle.resolve(choice, &form.solve_for(choice)?))
+        let mut ranged = cycle.clone();
+        symbols.range_facts(choice, false).for_each(|fact| ranged.require(Atom::Nonnegative(fact)));
+        Some(ranged.resolve(&[(choice, form.solve_for(choice)?)]))
     });
+    let premise = Premise::new(&system.locations[head].invariant);
     [cycle.clone()].into_iter().chain(tied.take(3)).find_map(|cycle| {
         let is_linear = |form: &Linear| form.vars().all(|var| symbols.is_variable(var) || is_choice(&var));
-        if !cycle.apart.is_empty() || !cycle.implications.is_empty() || !cycle.guard.iter().all(is_linear) {
+        let is_steady = |form: &Linear| is_linear(form) && cycle.apply(form) == *form;
+        if !cycle.apart.iter().all(|entry| is_steady(&entry.0))
+            || !cycle.implications.is_empty()
+            || !cycle.guard.iter().all(is_linear)
+        {
             return None;
         }
         let mut open = vec![(cycle.guard.clone(), 0)];
         while let Some((set, depth)) = open.pop().filter(|_| !effort.is_spent()) {
             let mut inside = Transition { guard: Vec::new(), ..cycle.clone() };
             set.iter().for_each(|form| inside.require(Atom::Nonnegative(form.clone())));
-            let Some(step) = Step::new(&inside, &system.locations[head].invariant, symbols) else { continue };
+            let Some(step) = Step::new(&inside, &premise, symbols) else { continue };
             let Some(lost) = set.iter().find(|form| !step.known.entails(&step.transition.apply(form))) else {
                 let marks = std::mem::take(&mut inside.marks);
                 match reach(system, head, &inside, effort) {
@@ -172,7 +160,8 @@ fn closing_guesses(region: &System, nameable: &[Var]) -> Vec<Vec<Linear>> {
         guesses(region, nameable).into_iter().map(|own| vec![own.0.complement()]).collect();
     let cyclic = region.cycles(&region.all_moves()).concat();
     let is_known = |set: &Vec<Linear>| set.iter().all(|form| region.locations[0].has(form));
-    let guards = sorted(cyclic.iter().map(|&at| region.step(at).precondition(&region.symbols)).filter(is_known));
+    let guards =
+        sorted(cyclic.iter().map(|&at| region.step(at).precondition(&region.symbols).to_vec()).filter(is_known));
     let Some(first) = guards.first() else { return sets };
     let common: Vec<Linear> =
         first.iter().filter(|form| guards.iter().all(|set| set.contains(form))).cloned().collect();

@@ -18,12 +18,14 @@ const MOST_UNKNOWNS: usize = 900;
 /// A form over a move's variables (`None` for the constant) whose coefficients are sums of unknowns.
 type Template = BTreeMap<Option<Var>, Vec<(usize, i128)>>;
 
+/// Each variable with the first of the two unknowns whose difference is its coefficient.
+type Unknowns = Vec<(Option<Var>, usize)>;
+
 struct Search<'a> {
     system: &'a System,
     sources: Vec<usize>,
-    /// For each phase and location, each variable with the first of the two unknowns whose difference is its
-    /// coefficient.
-    coefficients: Vec<Vec<Vec<(Option<Var>, usize)>>>,
+    /// For each phase and location.
+    coefficients: Vec<Vec<Unknowns>>,
     next_unknown: usize,
     tableau: Tableau,
 }
@@ -70,7 +72,7 @@ impl<'a> Search<'a> {
         let sources = sorted(moves.iter().flat_map(|&index| [system.moves[index].source, system.moves[index].target]));
         let relevant = relevant_vars(system, moves);
         let mut next_unknown = 0;
-        let mut unknowns_at = |&location: &usize| -> Vec<(Option<Var>, usize)> {
+        let mut unknowns_at = |&location: &usize| -> Unknowns {
             let live = relevant.iter().filter(|var| system.locations[location].live.contains(var.index()));
             let numbered = live.copied().map(Some).chain([None]).map(|var| {
                 next_unknown += 2;
@@ -151,13 +153,13 @@ impl<'a> Search<'a> {
             (0..self.next_unknown).map(|at| self.tableau.value(at)).collect::<Option<_>>()?;
         let scale = values.iter().try_fold(1_i128, |scale, value| scale.checked_mul(value.1 / scale.gcd(&value.1)))?;
         let scaled = |unknown: usize| Linear::from(values[unknown].0) * (scale / values[unknown].1);
-        let form = |unknowns: &Vec<(Option<Var>, usize)>| {
+        let form = |unknowns: &Unknowns| {
             unknowns.iter().try_fold(Linear::default(), |sum, &(var, unknown)| {
                 let coefficient = (scaled(unknown) - &scaled(unknown + 1)).as_constant()?;
                 Some(sum.plus_scaled(&var.map_or(Linear::from(1), Linear::from), coefficient))
             })
         };
-        let norm = |phase: &Vec<Vec<(Option<Var>, usize)>>| {
+        let norm = |phase: &Vec<Unknowns>| {
             let forms: Option<Vec<Linear>> = phase.iter().map(form).collect();
             Some(Norm::Local(self.sources.iter().copied().zip(forms?).collect()))
         };

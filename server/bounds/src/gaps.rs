@@ -5,17 +5,19 @@ use loopbound_numeric::Linear;
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
-use crate::system::Sketch;
+use crate::system::{Sketch, sorted};
 
 const MOST_VISITS: usize = 24;
 
 pub(crate) fn widen_gaps(sketch: &mut Sketch) {
     let mut incoming = vec![Vec::new(); sketch.locations.len()];
     sketch.links.iter().enumerate().for_each(|(index, link)| incoming[link.target].push(index));
+    let updates = sketch.links.iter().flat_map(|link| &link.transition.update);
+    let strides = updates.filter_map(|(var, value)| Some((*var, (value - &(*var).into()).as_constant()?)));
+    let strides = sorted(strides);
     let takes_strides = |form: &Linear| {
-        let strides =
-            sketch.links.iter().filter(|link| form.vars().any(|var| link.transition.new_value(var).is_some()));
-        strides.filter_map(|link| (link.transition.apply(form) - form).as_constant()).any(|stride| stride.abs() > 1)
+        let scaled = strides.iter().map(|&(var, stride)| stride.saturating_mul(form.coefficient(var)).saturating_abs());
+        scaled.fold(0, i128::saturating_add) > 1
     };
     let mut found = Vec::new();
     for (index, link) in sketch.links.iter().enumerate() {

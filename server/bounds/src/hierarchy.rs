@@ -2,6 +2,7 @@
 //! The levels form a lexicographic ranking function. Counting then walks them.
 
 use crate::ranking::Ranking;
+use crate::stall::Stall;
 use crate::system::{Moves, System, sorted};
 use crate::{Effort, candidates, farkas};
 
@@ -25,17 +26,23 @@ pub(crate) struct Hierarchy {
     pub levels: Vec<Level>,
     /// For each move on a cycle, the deepest level that holds it.
     pub home: Vec<Option<usize>>,
+    /// Why some wanted moves have no measure, if that is plain.
+    pub stall: Option<Stall>,
 }
 
 impl Hierarchy {
     /// `is_wanted` tells the moves whose number matters. No effort goes into cycles without any.
     pub fn of(system: &System, is_wanted: impl Fn(usize) -> bool, effort: Effort<'_>) -> Hierarchy {
-        let mut hierarchy = Hierarchy { levels: Vec::new(), home: vec![None; system.moves.len()] };
+        let mut hierarchy = Hierarchy { levels: Vec::new(), home: vec![None; system.moves.len()], stall: None };
         let mut open: Vec<(Moves, Option<usize>)> =
             system.cycles(&system.all_moves()).into_iter().map(|moves| (moves, None)).collect();
         while let Some((moves, parent)) = open.pop() {
             let mut rankings = guessed_rankings(system, &moves, effort);
-            if rankings.is_empty() && moves.iter().any(|&index| is_wanted(index)) {
+            let wanted: Moves =
+                moves.iter().copied().filter(|&index| rankings.is_empty() && is_wanted(index)).collect();
+            if let Some(stall) = Stall::find(system, &moves, &wanted, effort) {
+                hierarchy.stall = Some(stall);
+            } else if !wanted.is_empty() {
                 rankings.extend(searched_ranking(system, &moves, effort));
             }
             let ranked = sorted(rankings.iter().flat_map(|ranking| ranking.ranked.iter().copied()));

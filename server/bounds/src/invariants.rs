@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use loopbound_numeric::{Linear, Prover, Var, affine_hull, irredundant};
 
 use crate::liveness::depth_first;
-use crate::step::Step;
+use crate::step::{Premise, Step};
 use crate::system::{Sketch, cyclic_parts, sorted};
 use crate::{Atom, Effort, Operator};
 
@@ -33,9 +33,11 @@ struct Inference<'a> {
     brief: Vec<Invariant>,
     /// Each link under the current invariant of its source.
     steps: Vec<Vec<Step>>,
+    is_widened: Vec<bool>,
 }
 
-pub(crate) fn infer(sketch: &Sketch, effort: Effort<'_>) -> Vec<Invariant> {
+/// The invariant of each location, and the steps of each link under it.
+pub(crate) fn infer(sketch: &Sketch, effort: Effort<'_>) -> (Vec<Invariant>, Vec<Vec<Step>>) {
     let count = sketch.locations.len();
     let (mut incoming, mut outgoing) = (vec![Vec::new(); count], vec![Vec::new(); count]);
     for (index, link) in sketch.links.iter().enumerate() {
@@ -46,15 +48,19 @@ pub(crate) fn infer(sketch: &Sketch, effort: Effort<'_>) -> Vec<Invariant> {
     let mut rank = vec![usize::MAX; count];
     order.iter().enumerate().for_each(|(position, &location)| rank[location] = position);
     let (hints, steps) = (hints(sketch, &order), vec![Vec::new(); sketch.links.len()]);
-    let mut state =
-        Inference { sketch, incoming, rank, hints, full: vec![None; count], brief: vec![None; count], steps };
+    let (full, brief, is_widened) = (vec![None; count], vec![None; count], vec![false; count]);
+    let mut state = Inference { sketch, incoming, rank, hints, full, brief, steps, is_widened };
     let mut dirty: Vec<Vec<usize>> = vec![Vec::new(); count];
     let (mut pending, mut rounds) = (BTreeSet::from([0]), vec![0; count]);
     state.full[0] = Some(sketch.locations[0].invariant.clone());
     while let Some(location) = pending.pop_first().map(|position| order[position]) {
         if effort.is_spent() {
             // An iteration that has not converged proves nothing.
-            return sketch.locations.iter().map(|location| Some(location.invariant.clone())).collect();
+            for (location, outgoing) in outgoing.iter().enumerate() {
+                state.full[location] = Some(Vec::new());
+                state.propagate(location, outgoing);
+            }
+            return (state.brief, state.steps);
         }
         if location != 0 && !state.absorb(location, &std::mem::take(&mut dirty[location]), &mut rounds[location]) {
             continue;
@@ -66,12 +72,14 @@ pub(crate) fn infer(sketch: &Sketch, effort: Effort<'_>) -> Vec<Invariant> {
             pending.insert(state.rank[target]);
         }
     }
+    let mut may_gain = std::mem::take(&mut state.is_widened);
     for &location in &order[1..] {
-        if !effort.is_spent() && state.narrow(location) {
+        if may_gain[location] && !effort.is_spent() && state.narrow(location) {
             state.propagate(location, &outgoing[location]);
+            outgoing[location].iter().for_each(|&index| may_gain[sketch.links[index].target] = true);
         }
     }
-    state.brief
+    (state.brief, state.steps)
 }
 
 /// Reverse post-order, with each cycle's locations together and before what follows the cycle.
@@ -143,19 +151,14 @@ fn hints(sketch: &Sketch, order: &[usize]) -> Vec<Vec<Linear>> {
 
 /// The least value of a direction after some steps.
 fn least_after(steps: &[&Step], direction: &Linear) -> Option<i128> {
-    let least = |step: &&Step| {
-        let image = step.transition.image(direction)?;
-        step.known.minimum(&image).or_else(|| {
-            let mut wide = (!step.limits.is_empty()).then(|| step.known.clone())?;
-            step.limits.iter().for_each(|limit| wide.assume(limit));
-            wide.minimum(&image)
-        })
-    };
-    steps.iter().try_fold(i128::MAX, |all, step| Some(all.min(least(step)?)))
+    steps.iter().try_fold(i128::MAX, |all, step| Some(all.min(step.least(&step.transition.image(direction)?)?)))
 }
 
 fn equalities(constraints: &[Linear]) -> Vec<Linear> {
-    let is_pair = |form: &&Linear| form.terms().first().is_some_and(|term| term.1 > 0) && constraints.contains(&-*form);
+    let is_pair = |form: &&Linear| {
+        form.terms().first().is_some_and(|term| term.1 > 0)
+            && constraints.iter().any(|other| other.is_negation_of(form))
+    };
     constraints.iter().filter(is_pair).cloned().collect()
 }
 
@@ -163,10 +166,11 @@ impl Inference<'_> {
     fn propagate(&mut self, location: usize, outgoing: &[usize]) {
         let given = &self.sketch.locations[location].invariant;
         self.brief[location] = self.full[location].as_ref().map(|full| irredundant([&full[..], given].concat()));
+        let (premise, symbols) = (self.brief[location].as_deref().map(Premise::new), &self.sketch.symbols);
         for &index in outgoing {
-            let (transition, symbols) = (&self.sketch.links[index].transition, &self.sketch.symbols);
-            self.steps[index] =
-                self.brief[location].iter().flat_map(|known| Step::cases(transition, known, symbols)).collect();
+            let step =
+                premise.as_ref().and_then(|premise| Step::new(&self.sketch.links[index].transition, premise, symbols));
+            self.steps[index] = step.map_or_else(Vec::new, |step| step.cases(symbols, &|_| false));
         }
     }
 
@@ -194,6 +198,7 @@ impl Inference<'_> {
         }
         if !is_covered(&back) {
             *rounds += 1;
+            self.is_widened[location] = true;
             grown = match grown.as_ref().or(old.as_ref()) {
                 Some(current) if *rounds > DELAY => Some(self.widen(location, current, &back, *rounds)),
                 current => self.join(location, current, &back),

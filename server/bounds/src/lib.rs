@@ -22,11 +22,13 @@ mod ranking;
 mod refine;
 mod sizes;
 mod solver;
+mod stall;
 mod step;
 mod supply;
 mod system;
 mod totals;
 mod transition;
+mod trim;
 mod witness;
 
 pub use answer::*;

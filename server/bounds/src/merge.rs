@@ -1,6 +1,6 @@
 //! Keeps the paths that reach one node few: it forgets what no longer matters, and unites those with one effect.
 
-use loopbound_numeric::{Linear, Var};
+use loopbound_numeric::{Linear, Var, record_work};
 
 use crate::transition::{Symbols, Transition};
 use crate::{Charge, Source};
@@ -19,12 +19,14 @@ pub(crate) fn merge_paths(paths: &mut Vec<(usize, Transition)>, most: usize, sym
 }
 
 fn unite(paths: &mut Vec<(usize, Transition)>, union: impl Fn(&Transition, &Transition) -> Option<Transition>) {
+    record_work(8 * paths.len() * paths.len());
     let mut kept: Vec<(usize, Transition)> = Vec::new();
     for (source, mut path) in paths.drain(..) {
         while let Some((index, united)) = kept.iter().enumerate().rev().find_map(|(index, (other_source, other))| {
             let has_same_effect = *other_source == source
                 && other.update == path.update
                 && other.ticks == path.ticks
+                && other.definitions.iter().all(|own| path.definition(own.0).is_none_or(|same| *same == own.1))
                 && other.charges == path.charges;
             Some((index, has_same_effect.then(|| union(other, &path))??))
         }) {
@@ -46,6 +48,7 @@ fn shared<T: PartialEq + Clone>(a: &[T], b: &[T]) -> Vec<T> {
 
 /// The union, if one guard contains the other or they are the two sides of one test.
 fn exact_union(a: &Transition, b: &Transition) -> Option<Transition> {
+    record_work(40 * (a.guard.len() + b.guard.len() + 4));
     let only = |own: &Transition, other: &Transition| -> (Vec<Linear>, Vec<Linear>) {
         let apart = missing(&own.apart, &other.apart).into_iter().map(|entry| entry.0.clone()).collect();
         (missing(&own.guard, &other.guard).into_iter().cloned().collect(), apart)
@@ -110,12 +113,17 @@ fn common_part(a: &Transition, b: &Transition) -> Transition {
 
 /// Drops definitions that nothing reads, and conditions on made-up values that are linked to nothing else.
 pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) {
+    record_work((20 + path.definitions.len()) * path.forms().count());
     for index in (0..path.definitions.len()).rev() {
         let symbol = path.definitions[index].0;
         let is_charged = path.charges.iter().any(|charge| charge.vars().contains(&symbol));
         if !is_charged && !path.forms().any(|form| form.mentions(symbol)) {
             path.definitions.remove(index);
         }
+    }
+    let is_made_up = |form: &Linear| form.vars().any(|var| !symbols.is_variable(var));
+    if !path.conditions().any(is_made_up) && path.implications.is_empty() {
+        return;
     }
     let mut needed: Vec<Var> = path.update.iter().flat_map(|entry| entry.1.vars()).collect();
     needed.extend(path.charges.iter().flat_map(Charge::vars));

@@ -96,11 +96,11 @@ impl Operation {
 
 /// McCormick's envelope: a product of two factors that are each on a known side of a constant has a known sign.
 fn product(result: &Linear, left: &Linear, right: &Linear, known: &Prover) -> Vec<Linear> {
-    let limits = |form: &Linear| {
+    let limits = |form: &Linear| -> Vec<(i128, i128)> {
         let sides = [(known.minimum(form), 1), (known.maximum(form), -1)];
         sides.into_iter().filter_map(|(limit, sign)| Some((limit.filter(|limit| limit.abs() < HUGE)?, sign))).collect()
     };
-    let (left_limits, right_limits): (Vec<(i128, i128)>, Vec<(i128, i128)>) = (limits(left), limits(right));
+    let (left_limits, right_limits) = (limits(left), limits(right));
     let centred = |a: i128, b: i128| result - &(right * a) - &(left * b) + a * b;
     let corners = left_limits.iter().flat_map(|&own| right_limits.iter().map(move |&other| (own, other)));
     let mut facts: Vec<Linear> = corners.map(|((a, a_sign), (b, b_sign))| centred(a, b) * (a_sign * b_sign)).collect();

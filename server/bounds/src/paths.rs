@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use loopbound_numeric::{Linear, Prover, Var, connected};
+use loopbound_numeric::{Linear, Prover, Var, connected, record_work};
 use rustc_hash::FxHashMap;
 
 use crate::liveness::Layout;
@@ -19,6 +19,8 @@ use crate::{Atom, Command, Effort, Program};
 const PATHS_IF_SMALL: usize = 16;
 const PATHS_IF_LARGE: usize = 5;
 const SMALL_PROGRAM: usize = 90;
+/// Later operations on one path have unknown results.
+const MOST_DEFINITIONS: usize = 24;
 
 pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
     let layout = Layout::of(program);
@@ -45,6 +47,7 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
             let edge = &program.edges[index];
             for (source, path) in &paths {
                 let mut path = path.clone();
+                record_work(60 + 12 * (path.guard.len() + path.update.len()));
                 let mut commands = edge.commands.iter().enumerate();
                 if commands.all(|(at, command)| run(&mut path, command, symbol_at.get(&(index, at)).copied(), &symbols))
                 {
@@ -88,6 +91,7 @@ fn name_symbols(program: &Program) -> (Symbols, FxHashMap<(usize, usize), Var>) 
 
 /// Extends the path by one command. False if it cannot go on.
 fn run(path: &mut Transition, command: &Command, symbol: Option<Var>, symbols: &Symbols) -> bool {
+    record_work(40);
     let made_up = || symbol.map_or_else(Linear::overflow, Linear::from);
     match command {
         Command::Assume(atom) => return assume(path, atom.map(|form| path.apply(form)), symbols),
@@ -100,7 +104,8 @@ fn run(path: &mut Transition, command: &Command, symbol: Option<Var>, symbols: &
             let operation = operation.map(|form| path.apply(form));
             let earlier = path.definitions.iter().find(|entry| entry.1 == operation).map(|entry| entry.0.into());
             let value = earlier.or_else(|| operation.as_linear(&Prover::default())).unwrap_or_else(|| {
-                path.definitions.extend(symbol.map(|symbol| (symbol, operation)));
+                let has_room = path.definitions.len() < MOST_DEFINITIONS;
+                path.definitions.extend(symbol.filter(|_| has_room).map(|symbol| (symbol, operation)));
                 made_up()
             });
             path.assign(*var, value);

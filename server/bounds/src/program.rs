@@ -237,8 +237,13 @@ impl Program {
         Var(self.ranges.len() as u32 - 1)
     }
 
+    /// The loop and those around it, innermost first.
+    pub fn nest(&self, index: LoopIndex) -> impl Iterator<Item = LoopIndex> + '_ {
+        std::iter::successors(Some(index), |&inner| self.loops[inner].parent)
+    }
+
     /// Whether `inner` is `outer` or is nested in it.
     pub fn is_inside(&self, inner: Option<LoopIndex>, outer: LoopIndex) -> bool {
-        std::iter::successors(inner, |&index| self.loops[index].parent).any(|index| index == outer)
+        inner.is_some_and(|inner| self.nest(inner).any(|index| index == outer))
     }
 }

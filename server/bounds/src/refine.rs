@@ -4,7 +4,7 @@
 use loopbound_numeric::Linear;
 use rustc_hash::FxHashMap;
 
-use crate::step::Step;
+use crate::step::{Premise, Step};
 use crate::system::{Link, Sketch, System, sorted};
 use crate::{Atom, Effort};
 
@@ -29,9 +29,9 @@ pub(crate) fn refined(system: &System, moves: &[usize], effort: Effort<'_>) -> O
         if is_too_large || effort.is_spent() {
             return None;
         }
+        let premise = Premise::new(&sketch.locations[source].invariant);
         for own in system.outgoing[old].iter().map(|&index| &system.moves[index]) {
-            let invariant = &sketch.locations[source].invariant;
-            let Some(step) = Step::new(&own.step.transition, invariant, &system.symbols) else { continue };
+            let Some(step) = Step::new(&own.step.transition, &premise, &system.symbols) else { continue };
             let holds = |form: &&Linear| step.transition.image(form).is_some_and(|after| step.known.entails(&after));
             let held: Vec<Linear> =
                 properties.iter().filter(|_| scope.contains(&own.target)).filter(holds).cloned().collect();
@@ -50,7 +50,7 @@ pub(crate) fn refined(system: &System, moves: &[usize], effort: Effort<'_>) -> O
 
 /// The guards of the moves and the signs of their changes, each with its opposite.
 fn properties(system: &System, moves: &[usize]) -> Vec<Linear> {
-    let guards = moves.iter().flat_map(|&index| system.step(index).precondition(&system.symbols));
+    let guards = moves.iter().flat_map(|&index| system.step(index).precondition(&system.symbols)).cloned();
     let mut found: Vec<Linear> = Vec::new();
     for form in guards.chain(variable_changes(system, moves)).flat_map(|form| [form.complement(), form]) {
         if !found.contains(&form) && found.len() < MOST_PROPERTIES {

@@ -8,6 +8,7 @@ use loopbound_numeric::{Bound, Factor, Linear, Var, upper_limits};
 use crate::counting::Counter;
 use crate::operations::HUGE;
 use crate::system::{Moves, sorted};
+use crate::transition::substituted;
 use crate::{Operation, Operator};
 
 /// A value is followed through at most this many pairs of location and form.
@@ -170,7 +171,7 @@ impl Counter<'_> {
         let known = &self.known;
         let pinned: Vec<(Var, Linear)> =
             form.vars().filter_map(|var| Some((var, known.value(&var.into())?.into()))).collect();
-        let form = form.substitute(|var| pinned.iter().find(|entry| entry.0 == var).map(|entry| &entry.1));
+        let form = substituted(form, &pinned);
         let equal = |keep: &dyn Fn(Var) -> bool| {
             let limits = upper_limits(known.constraints(), &form, keep);
             limits.into_iter().find(|(limit, by)| *by == 1 && known.value(&(limit - &form)) == Some(0))

@@ -7,7 +7,7 @@ use crate::system::{System, sorted};
 use crate::transition::Transition;
 use crate::{
     ChargeAnswer, Effort, Endless, Estimate, LoopAnswer, LoopIndex, Outcome, Program, Witness, conditions, endless,
-    hoist, paths, totals, witness,
+    hoist, paths, totals, trim, witness,
 };
 
 /// The allowances of work. A step is roughly one cell of a simplex tableau.
@@ -32,9 +32,10 @@ impl<'a> Solver<'a> {
     /// `None` if the program has too many paths. `poll` is called often, and may unwind to cancel the work.
     pub fn new(mut program: Program, thrift: u64, poll: &'a dyn Fn()) -> Option<Solver<'a>> {
         hoist::hoist_invariant_operations(&mut program);
+
         let allowance = FOR_INVARIANTS / thrift + FOR_EACH_NODE * program.nodes.len() as u64;
         let effort = Effort::new(allowance, poll);
-        let sketch = paths::sketch(&program, effort)?;
+        let sketch = paths::sketch(&trim::trimmed(&program), effort)?;
         let effort = effort.renewed(allowance);
         let system = sketch.analysed(effort);
         Some(Solver { program, system, has_invariants: !effort.is_spent(), effort, thrift })
@@ -78,7 +79,8 @@ impl<'a> Solver<'a> {
             let estimate = attempt.estimate.clone().or_else(|| {
                 answer.obstacle = Some(attempt.obstacle(&region, effort));
                 let effort = self.allowance(FOR_A_PRECONDITION);
-                let (mut estimate, conditions) = conditions::conditional(&region, index, &own.nameable, effort)?;
+                let (mut estimate, conditions) =
+                    conditions::conditional(&region, index, &own.nameable, attempt.stall.as_ref(), effort)?;
                 estimate.requires.extend(conditions.iter().map(|condition| Bound::from(&condition.0)));
                 answer.hazards.extend(conditions.into_iter().map(|condition| condition.1));
                 Some(estimate)

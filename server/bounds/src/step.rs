@@ -1,14 +1,23 @@
 //! A transition seen under the invariant of its source: its case distinctions are decided where they can be, and
 //! all that is known of it is in one prover.
 
-use loopbound_numeric::{Linear, Prover, Var, project};
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use loopbound_numeric::{Linear, Prover, Var, project, record_work};
 
 use crate::operations::HUGE;
-use crate::transition::{Symbols, Transition};
+use crate::transition::{Symbols, Transition, substituted};
 use crate::{Atom, Operator, Source};
 
 /// A transition is split into at most 2 to this power cases.
 const MOST_SPLITS: usize = 4;
+
+/// An invariant, prepared for the steps that start from it.
+pub(crate) struct Premise {
+    known: Prover,
+    limits: Rc<[Linear]>,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
@@ -16,7 +25,9 @@ pub(crate) struct Step {
     /// Without the limits of types, so that no bound rests on them.
     pub known: Prover,
     /// The constraints that `known` leaves out.
-    pub limits: Vec<Linear>,
+    limits: Rc<[Linear]>,
+    with_limits: OnceCell<Prover>,
+    precondition: OnceCell<Vec<Linear>>,
 }
 
 pub(crate) fn entails(known: &Prover, atom: &Atom) -> bool {
@@ -29,26 +40,42 @@ pub(crate) fn entails(known: &Prover, atom: &Atom) -> bool {
 
 /// Whether a constraint of an invariant only says that a value is far from overflow.
 pub(crate) fn is_type_limit(constraint: &Linear, invariant: &[Linear]) -> bool {
-    constraint.offset() >= HUGE
-        && !invariant.iter().any(|other| other.is_opposite_to(constraint) && other.offset() == -constraint.offset())
+    constraint.offset() >= HUGE && !invariant.iter().any(|other| other.is_negation_of(constraint))
+}
+
+impl Premise {
+    pub fn new(invariant: &[Linear]) -> Premise {
+        let known = Prover::new(invariant.iter().filter(|own| !is_type_limit(own, invariant)));
+        // This builds the tableau once, for all steps.
+        known.is_infeasible();
+        Premise { known, limits: invariant.iter().filter(|own| is_type_limit(own, invariant)).cloned().collect() }
+    }
 }
 
 impl Step {
     /// `None` if the transition cannot be taken.
-    pub fn new(transition: &Transition, invariant: &[Linear], symbols: &Symbols) -> Option<Step> {
-        let (limits, natural): (Vec<Linear>, Vec<Linear>) =
-            invariant.iter().cloned().partition(|constraint| is_type_limit(constraint, invariant));
-        let mut step = Step { transition: transition.clone(), known: Prover::new(&natural), limits };
+    pub fn new(transition: &Transition, premise: &Premise, symbols: &Symbols) -> Option<Step> {
+        let mut known = premise.known.clone();
         for var in transition.vars() {
-            symbols.range_facts(var, false).for_each(|fact| step.known.assume(&fact));
+            symbols.range_facts(var, false).for_each(|fact| known.assume(&fact));
         }
-        transition.guard.iter().for_each(|constraint| step.known.assume(constraint));
+        transition.guard.iter().for_each(|constraint| known.assume(constraint));
+        if known.is_infeasible() {
+            return None;
+        }
+        Step::with(transition.clone(), known, premise.limits.clone(), symbols)
+    }
+
+    fn with(transition: Transition, known: Prover, limits: Rc<[Linear]>, symbols: &Symbols) -> Option<Step> {
+        record_work(200 + 12 * (transition.forms().count() + known.constraints().count()));
+        let mut step = Step { transition, known, limits, with_limits: OnceCell::new(), precondition: OnceCell::new() };
         for round in 0..4 {
             let learnt = step.decide_disequalities() | step.apply_implications();
             if step.known.is_infeasible() {
                 return None;
             }
-            if !((round == 0 || learnt) && step.apply_definitions(symbols) || learnt) {
+            let has_definitions = (round == 0 || learnt) && step.apply_definitions(symbols);
+            if !has_definitions && !learnt {
                 break;
             }
         }
@@ -57,34 +84,35 @@ impl Step {
         (!step.known.is_infeasible() && !step.transition.apart.iter().any(is_refuted)).then_some(step)
     }
 
-    /// The transition as steps with convex guards, as far as their number allows.
-    pub fn cases(transition: &Transition, invariant: &[Linear], symbols: &Symbols) -> Vec<Step> {
-        let mut open = vec![(transition.clone(), 0)];
-        let mut cases = Vec::new();
-        while let Some((transition, depth)) = open.pop() {
-            let Some(step) = Step::new(&transition, invariant, symbols) else { continue };
-            match step.undecided(symbols).filter(|_| depth < MOST_SPLITS) {
-                None => cases.push(step),
-                Some(sides) => open.extend(sides.map(|side| {
-                    let mut case = step.transition.clone();
-                    case.require(Atom::Nonnegative(side));
-                    (case, depth + 1)
-                })),
+    /// The step split by the signs of its dividends, and by the sides of each `≠` on a variable that `matters`, as
+    /// far as the number of cases allows.
+    pub fn cases(self, symbols: &Symbols, matters: &dyn Fn(Var) -> bool) -> Vec<Step> {
+        let (mut open, mut cases) = (vec![(self, 0)], Vec::new());
+        while let Some((step, depth)) = open.pop() {
+            let Some(sides) = (depth < MOST_SPLITS).then(|| step.undecided(symbols, matters)).flatten() else {
+                cases.push(step);
+                continue;
+            };
+            for side in sides {
+                let (mut transition, mut known) = (step.transition.clone(), step.known.clone());
+                known.assume(&side);
+                transition.require(Atom::Nonnegative(side));
+                open.extend(Step::with(transition, known, step.limits.clone(), symbols).map(|case| (case, depth + 1)));
             }
         }
         cases
     }
 
     /// Two constraints of which one holds, and which are worth telling apart.
-    fn undecided(&self, symbols: &Symbols) -> Option<[Linear; 2]> {
+    fn undecided(&self, symbols: &Symbols, matters: &dyn Fn(Var) -> bool) -> Option<[Linear; 2]> {
         let transition = &self.transition;
-        let matters = |var: Var| {
+        let is_felt = |var: Var| {
             symbols.is_variable(var)
                 || transition.definition(var).is_some()
                 || transition.update.iter().any(|entry| entry.1.mentions(var))
         };
         // A form that the path changes is the likeliest to rank it.
-        let open = transition.apart.iter().filter(|(form, _)| form.vars().any(matters));
+        let open = transition.apart.iter().filter(|(form, _)| form.vars().any(|var| matters(var) && is_felt(var)));
         let apart = open.min_by_key(|(form, _)| form.vars().all(|var| transition.new_value(var).is_none()));
         apart.map(|(form, gap)| [form - *gap, -form - *gap]).or_else(|| {
             let truncated = transition.definitions.iter().filter(|entry| entry.1.operator == Operator::Quotient);
@@ -143,41 +171,63 @@ impl Step {
     /// Replaces each made-up value that the guard equates with others, so that an update says what it does.
     fn solve_equalities(&mut self, symbols: &Symbols) {
         let solved = |transition: &Transition| {
-            let mut equalities = transition.guard.iter().filter(|form| transition.guard.contains(&-*form));
-            equalities.find_map(|form| {
+            transition.guard.iter().find_map(|form| {
                 let symbol = form.vars().filter(|&var| symbols.source(var) == Some(Source::Unknown)).last()?;
+                transition.guard.iter().find(|other| other.is_negation_of(form))?;
                 Some((symbol, form.solve_for(symbol)?))
             })
         };
-        while let Some((symbol, value)) = solved(&self.transition) {
-            self.substitute(symbol, &value);
+        while let Some(solution) = solved(&self.transition) {
+            self.substitute(&[solution]);
+            // Nothing shows that the unknown value can be this one.
+            self.transition.dropped = Some(Source::Unknown);
         }
     }
 
-    fn substitute(&mut self, symbol: Var, value: &Linear) {
-        let constraints: Vec<Linear> = self.known.constraints().map(|own| own.replace(symbol, value)).collect();
-        self.known = Prover::new(&constraints);
-        self.transition = self.transition.resolve(symbol, value);
+    fn substitute(&mut self, values: &[(Var, Linear)]) {
+        let mut known = Prover::default();
+        self.known.constraints().for_each(|own| known.assume(&substituted(own, values)));
+        self.known = known;
+        self.transition = self.transition.resolve(values);
     }
 
     fn apply_definitions(&mut self, symbols: &Symbols) -> bool {
-        let defined: Vec<Var> = self.transition.definitions.iter().map(|entry| entry.0).collect();
-        for &symbol in &defined {
-            let Some(operation) = self.transition.definition(symbol).cloned() else { continue };
-            let mut value = operation.as_linear(&self.known);
-            let mut facts = Vec::new();
+        let (mut wide, mut values) = (None::<Prover>, Vec::new());
+        for position in 0..self.transition.definitions.len() {
+            let (symbol, operation) = &self.transition.definitions[position];
+            let (symbol, operation) = (*symbol, operation.map(|form| substituted(form, &values)));
+            let (mut value, mut known) = (operation.as_linear(&self.known), &self.known);
             if value.is_none() && matches!(operation.operator, Operator::Wrap { .. }) {
-                let wide = self.wide(symbols);
-                (value, facts) = (operation.as_linear(&wide), operation.consequences(symbol, &wide));
-            } else if value.is_none() {
-                facts = operation.consequences(symbol, &self.known);
+                known = wide.get_or_insert_with(|| self.wide(symbols));
+                value = operation.as_linear(known);
             }
-            if let Some(value) = value.filter(|value| !value.is_overflow()) {
-                self.substitute(symbol, &value);
+            let value = value.filter(|value| !value.is_overflow());
+            let facts = match &value {
+                Some(_) if position + 1 == self.transition.definitions.len() => Vec::new(),
+                Some(value) => vec![value - &symbol.into(), Linear::from(symbol) - value],
+                None => operation.consequences(symbol, known),
+            };
+            for known in wide.iter_mut().chain([&mut self.known]) {
+                facts.iter().for_each(|fact| known.assume(fact));
             }
-            facts.iter().for_each(|fact| self.known.assume(fact));
+            values.extend(value.map(|value| (symbol, value)));
         }
-        !defined.is_empty()
+        if !values.is_empty() {
+            self.substitute(&values);
+        }
+        !values.is_empty() || !self.transition.definitions.is_empty()
+    }
+
+    /// The least value of a form, if need be by the limits of types that the invariant gave.
+    pub fn least(&self, form: &Linear) -> Option<i128> {
+        self.known.minimum(form).or_else(|| {
+            let with_limits = || {
+                let mut known = self.known.clone();
+                self.limits.iter().for_each(|limit| known.assume(limit));
+                known
+            };
+            (!self.limits.is_empty()).then(|| self.with_limits.get_or_init(with_limits).minimum(form))?
+        })
     }
 
     /// All that is known, the limits of types included.
@@ -187,8 +237,8 @@ impl Step {
             self.known.constraints().flat_map(Linear::vars).chain(self.transition.vars()).collect();
         vars.sort_unstable();
         vars.dedup();
-        let ranges: Vec<Linear> = vars.into_iter().flat_map(|var| symbols.range_facts(var, true)).collect();
-        self.limits.iter().chain(&ranges).for_each(|constraint| wide.assume(constraint));
+        self.limits.iter().for_each(|limit| wide.assume(limit));
+        vars.into_iter().flat_map(|var| symbols.range_facts(var, true)).for_each(|fact| wide.assume(&fact));
         wide
     }
 
@@ -201,7 +251,10 @@ impl Step {
     pub fn postcondition(&self) -> Vec<Linear> {
         const NEW: u32 = 1 << 31;
         let transition = &self.transition;
-        let mut constraints: Vec<Linear> = self.known.constraints().chain(&self.limits).cloned().collect();
+        if transition.live_after.is_clear() {
+            return Vec::new();
+        }
+        let mut constraints: Vec<Linear> = self.known.constraints().chain(self.limits.iter()).cloned().collect();
         for (var, value) in &transition.update {
             let equation = Linear::from(Var(var.0 | NEW)) - value;
             constraints.extend([-&equation, equation]);
@@ -211,9 +264,11 @@ impl Step {
     }
 
     /// The step's own conditions on the variables before it.
-    pub fn precondition(&self, symbols: &Symbols) -> Vec<Linear> {
-        let has_symbol = |form: &&Linear| !form.vars().all(|var| symbols.is_variable(var));
-        let own = self.transition.guard.iter().chain(self.known.constraints().filter(has_symbol));
-        project(own.cloned(), |var| symbols.is_variable(var))
+    pub fn precondition(&self, symbols: &Symbols) -> &[Linear] {
+        self.precondition.get_or_init(|| {
+            let has_symbol = |form: &&Linear| !form.vars().all(|var| symbols.is_variable(var));
+            let own = self.transition.guard.iter().chain(self.known.constraints().filter(has_symbol));
+            project(own.cloned(), |var| symbols.is_variable(var))
+        })
     }
 }

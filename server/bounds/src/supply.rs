@@ -15,6 +15,9 @@ use crate::system::{Moves, sorted};
 /// The potential is `⌈max(form, 0) / fall⌉`, and 0 at the other locations.
 type Potential = FxHashMap<usize, Linear>;
 
+/// Moves, and what each adds to a potential.
+type Amounts = Vec<(usize, Bound)>;
+
 const MOST_CARRIED: usize = 300;
 
 impl Counter<'_> {
@@ -32,8 +35,7 @@ impl Counter<'_> {
                 (amounts, bound, false)
             }
         };
-        let once: Vec<(usize, Bound)> =
-            amounts.into_iter().filter(|own| self.hierarchy.home[own.0].is_none()).collect();
+        let once: Amounts = amounts.into_iter().filter(|own| self.hierarchy.home[own.0].is_none()).collect();
         let start = self.sum(&once).unwrap_or_default();
         let measure = ranking.measure.clone();
         self.used.extend(measure.vars());
@@ -47,7 +49,7 @@ impl Counter<'_> {
         sorted(all.filter(|index| ranking.moves.binary_search(index).is_err()))
     }
 
-    fn resets(&mut self, ranking: &Ranking, payment: &Payment) -> Option<Vec<(usize, Bound)>> {
+    fn resets(&mut self, ranking: &Ranking, payment: &Payment) -> Option<Amounts> {
         let arrivals = self.arrivals(payment.offsets.keys().copied(), ranking);
         let amount = |index: usize| {
             let target = self.system.moves[index].target;
@@ -77,7 +79,7 @@ impl Counter<'_> {
         ranking: &Ranking,
         payment: &Payment,
         level: usize,
-    ) -> Option<(Vec<(usize, Bound)>, Bound, bool)> {
+    ) -> Option<(Amounts, Bound, bool)> {
         let hierarchy = self.hierarchy;
         let mut best = self.supply(&potential, ranking, payment).map(|(amounts, bound)| (amounts, bound, false));
         for outer in hierarchy.outwards(Some(level)).skip(1) {
@@ -95,12 +97,7 @@ impl Counter<'_> {
         best
     }
 
-    fn supply(
-        &mut self,
-        potential: &Potential,
-        ranking: &Ranking,
-        payment: &Payment,
-    ) -> Option<(Vec<(usize, Bound)>, Bound)> {
+    fn supply(&mut self, potential: &Potential, ranking: &Ranking, payment: &Payment) -> Option<(Amounts, Bound)> {
         let mut amounts = Vec::new();
         for index in self.arrivals(potential.keys().copied(), ranking) {
             let own = &self.system.moves[index];

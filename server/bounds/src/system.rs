@@ -68,11 +68,21 @@ impl Location {
 impl Sketch {
     pub fn analysed(mut self, effort: Effort<'_>) -> System {
         gaps::widen_gaps(&mut self);
-        let invariants = invariants::infer(&self, effort);
+        let (invariants, steps) = invariants::infer(&self, effort);
+        let ends: Vec<(usize, usize)> = self.links.iter().map(|link| (link.source, link.target)).collect();
+        let cyclic = sorted(cyclic_parts(&ends).concat());
+        let updates = cyclic.iter().flat_map(|&index| &self.links[index].transition.update);
+        let moving = sorted(updates.flat_map(|(var, value)| value.vars().chain([*var])));
+        let sources = sorted(ends.iter().map(|end| end.0));
         let mut moves = Vec::new();
-        for Link { source, target, transition } in &self.links {
-            let cases = invariants[*source].iter().flat_map(|known| Step::cases(transition, known, &self.symbols));
-            moves.extend(cases.map(|step| Move { source: *source, target: *target, step: Rc::new(step) }));
+        for (index, (steps, (source, target))) in steps.into_iter().zip(ends).enumerate() {
+            // The two sides of a `≠` are told apart where a measure, or an outcome, may depend on the side.
+            let is_outcome = sources.binary_search(&target).is_err() && !self.locations[target].live.is_clear();
+            let is_cyclic = cyclic.binary_search(&index).is_ok() && !effort.is_spent();
+            let is_moving = |var: Var| !self.symbols.is_variable(var) || moving.binary_search(&var).is_ok();
+            let matters = |var: Var| is_outcome || is_cyclic && is_moving(var);
+            let cases = steps.into_iter().flat_map(|step| step.cases(&self.symbols, &matters));
+            moves.extend(cases.map(|step| Move { source, target, step: Rc::new(step) }));
         }
         for (location, invariant) in self.locations.iter_mut().zip(invariants) {
             location.invariant = invariant.unwrap_or_default();

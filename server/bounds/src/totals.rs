@@ -37,7 +37,7 @@ pub(crate) fn add_totals(
     let lacks_total = |index: &LoopIndex| totals.loops[*index].total.is_none();
     let mut sets: Vec<Vec<Linear>> = Vec::new();
     for index in (0..program.loops.len()).filter(lacks_total) {
-        let nest = || std::iter::successors(Some(index), |&inner| program.loops[inner].parent);
+        let nest = || program.nest(index);
         let support: Vec<_> =
             nest().flat_map(|own| totals.loops[own].each.iter().flat_map(|each| each.bound.vars())).collect();
         let own = nest().flat_map(|own| lifted[own].iter().cloned());
@@ -72,10 +72,11 @@ impl Totals<'_, '_> {
     fn count_in(&mut self, system: &System, conditions: &[Linear], is_first: bool) -> Vec<Vec<Linear>> {
         let program = &self.solver.program;
         // A loop that has no measure on its own has none here either.
-        let is_hopeful = |index: &LoopIndex| {
-            let answer = &self.loops[*index];
+        let may_end = |index: LoopIndex| {
+            let answer = &self.loops[index];
             answer.terminates || answer.obstacle.is_none() || (answer.each.is_some() && !conditions.is_empty())
         };
+        let is_hopeful = |&index: &LoopIndex| program.nest(index).all(may_end);
         let hierarchy = Hierarchy::of(system, |at| system.transition(at).ticks.iter().any(is_hopeful), self.effort);
         let mut counter = Counter::new(system, &hierarchy, &program.inputs, self.effort);
         let with_conditions = |mut estimate: Estimate| {

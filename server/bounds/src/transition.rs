@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
-use loopbound_numeric::{Linear, Var};
+use loopbound_numeric::{Linear, Var, record_work};
 
 use crate::{Atom, Charge, Implication, LoopIndex, Operation, Range, Source};
 
@@ -34,6 +34,10 @@ pub(crate) struct Transition {
     pub doubts: Vec<(u32, bool)>,
     pub dropped: Option<Source>,
     pub marks: Vec<u32>,
+}
+
+pub(crate) fn substituted(form: &Linear, values: &[(Var, Linear)]) -> Linear {
+    form.substitute(|var| values.iter().find(|entry| entry.0 == var).map(|entry| &entry.1))
 }
 
 impl Symbols {
@@ -120,8 +124,7 @@ impl Transition {
     pub fn forms(&self) -> impl Iterator<Item = &Linear> {
         let implied = self.implications.iter().flat_map(|implication| implication.atoms().map(Atom::form));
         let operands = self.definitions.iter().flat_map(|(_, operation)| [&operation.left, &operation.right]);
-        let conditions = self.guard.iter().chain(self.apart.iter().map(|entry| &entry.0));
-        conditions.chain(implied).chain(operands).chain(self.update.iter().map(|entry| &entry.1))
+        self.conditions().chain(implied).chain(operands).chain(self.update.iter().map(|entry| &entry.1))
     }
 
     pub fn vars(&self) -> Vec<Var> {
@@ -135,6 +138,7 @@ impl Transition {
 
     /// The same path with every form changed.
     pub fn map(&self, change: impl Fn(&Linear) -> Linear) -> Transition {
+        record_work(100 + 30 * self.forms().count());
         let mut result = Transition {
             implications: self.implications.iter().map(|implication| implication.map(&change)).collect(),
             definitions: self.definitions.iter().map(|(symbol, operation)| (*symbol, operation.map(&change))).collect(),
@@ -152,11 +156,48 @@ impl Transition {
         result
     }
 
-    /// Puts `value` in the place of a symbol, and forgets its definition.
-    pub fn resolve(&self, symbol: Var, value: &Linear) -> Transition {
-        let mut result = self.map(|form| form.replace(symbol, value));
-        result.definitions.retain(|entry| entry.0 != symbol);
+    /// Puts values in the place of symbols, and forgets their definitions.
+    pub fn resolve(&self, values: &[(Var, Linear)]) -> Transition {
+        let mut result = self.map(|form| substituted(form, values));
+        result.definitions.retain(|entry| values.iter().all(|own| own.0 != entry.0));
         result
+    }
+
+    /// The forms that the path tests.
+    pub fn conditions(&self) -> impl Iterator<Item = &Linear> {
+        self.guard.iter().chain(self.apart.iter().map(|entry| &entry.0))
+    }
+
+    /// The least trustworthy value that decides whether the path is taken. `None` if none is made up.
+    pub fn weakest_source(&self, symbols: &Symbols) -> Option<Source> {
+        let mut deciding: Vec<Var> = self.conditions().flat_map(Linear::vars).collect();
+        for (symbol, operation) in self.definitions.iter().rev() {
+            if deciding.contains(symbol) {
+                deciding.retain(|var| var != symbol);
+                deciding.extend(operation.vars());
+            }
+        }
+        // The result of an operation whose definition was lost is not a free choice.
+        let made_up = deciding.into_iter().filter_map(|var| Some(symbols.origin(var)?.1.unwrap_or(Source::Unknown)));
+        made_up.chain(self.dropped).chain((!self.doubts.is_empty()).then_some(Source::Unknown)).max()
+    }
+
+    /// Requires of a cycle that it restores every variable whose value can ever decide whether it is taken.
+    pub fn require_repetition(&mut self) {
+        let mut vars: Vec<Var> = self.conditions().flat_map(Linear::vars).collect();
+        let mut next = 0;
+        while let Some(&var) = vars.get(next) {
+            next += 1;
+            let operands = self.definition(var).into_iter().flat_map(|operation| operation.vars());
+            for other in self.new_value(var).into_iter().flat_map(Linear::vars).chain(operands) {
+                if !vars.contains(&other) {
+                    vars.push(other);
+                }
+            }
+        }
+        for (var, value) in self.update.clone().into_iter().filter(|entry| vars.contains(&entry.0)) {
+            self.require(Atom::Zero(value - &var.into()));
+        }
     }
 
     /// This path followed by `next`, whose symbols move to a copy of the symbol table of their own.

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use loopbound_numeric::{Linear, Prover, Var};
 use rustc_hash::FxHashMap;
 
-use crate::step::Step;
+use crate::step::{Premise, Step};
 use crate::system::{System, sorted};
 use crate::transition::{Symbols, Transition};
 use crate::{Atom, Effort, Source, Witness};
@@ -15,21 +15,6 @@ use crate::{Atom, Effort, Source, Witness};
 const MOST_PATHS: usize = 160;
 
 pub(crate) type Values = FxHashMap<Var, i128>;
-
-impl Transition {
-    /// The least trustworthy value that decides whether the path is taken. `None` if none is made up.
-    pub fn weakest_source(&self, symbols: &Symbols) -> Option<Source> {
-        let mut deciding: Vec<Var> =
-            self.guard.iter().chain(self.apart.iter().map(|entry| &entry.0)).flat_map(Linear::vars).collect();
-        for (symbol, operation) in self.definitions.iter().rev() {
-            if deciding.contains(symbol) {
-                deciding.extend(operation.vars());
-            }
-        }
-        let doubted = (!self.doubts.is_empty()).then_some(Source::Unknown);
-        deciding.into_iter().filter_map(|var| symbols.source(var)).chain(self.dropped).chain(doubted).max()
-    }
-}
 
 /// A run to the location after which the guard of `goal` holds.
 pub(crate) fn reach(system: &System, location: usize, goal: &Transition, effort: Effort<'_>) -> Option<Witness> {
@@ -49,7 +34,8 @@ pub(crate) fn reach(system: &System, location: usize, goal: &Transition, effort:
         for own in system.incoming[at].iter().map(|&index| &system.moves[index]) {
             let longer = own.step.transition.then(&path, symbols);
             let is_real = longer.weakest_source(symbols) < Some(Source::Unknown);
-            if is_real && Step::new(&longer, &system.locations[own.source].invariant, symbols).is_some() {
+            if is_real && Step::new(&longer, &Premise::new(&system.locations[own.source].invariant), symbols).is_some()
+            {
                 // Locations are numbered along the flow, so a lower one is nearer to the start.
                 if own.source < at {
                     open.push_front((own.source, longer))
@@ -64,9 +50,10 @@ pub(crate) fn reach(system: &System, location: usize, goal: &Transition, effort:
 
 fn describe(path: &Transition, values: &Values, symbols: &Symbols) -> Witness {
     let value_of = |form: &Linear| form.evaluate(|var| values.get(&var).copied());
-    let conditions = path.guard.iter().chain(path.apart.iter().map(|entry| &entry.0));
+
     let operands = path.definitions.iter().flat_map(|entry| entry.1.vars());
-    let deciding = sorted(conditions.flat_map(Linear::vars).chain(operands).filter(|&var| symbols.is_variable(var)));
+    let deciding =
+        sorted(path.conditions().flat_map(Linear::vars).chain(operands).filter(|&var| symbols.is_variable(var)));
     let live = path.live_after.ones().map(|index| Var(index as u32));
     let is_plain =
         path.apart.is_empty() && path.guard.iter().flat_map(Linear::vars).all(|var| symbols.is_variable(var));
@@ -82,7 +69,7 @@ fn describe(path: &Transition, values: &Values, symbols: &Symbols) -> Witness {
 /// Values for the path's variables and symbols under which it is taken.
 pub(crate) fn solve(path: &Transition, invariant: &[Linear], symbols: &Symbols) -> Option<Values> {
     let vars = sorted(path.vars().into_iter().chain(path.definitions.iter().map(|entry| entry.0)));
-    Step::cases(path, invariant, symbols).iter().find_map(|case| {
+    Step::new(path, &Premise::new(invariant), symbols)?.cases(symbols, &|_| true).iter().find_map(|case| {
         let mut known = case.known.clone();
         // Values near 0 read best, so the ranges of types come in only where the values leave them.
         let mut values = fix_operations(&case.transition, &mut known)?;

@@ -1,6 +1,6 @@
 //! Proves that one bound never exceeds another. The search is short and incomplete: `false` proves nothing.
 
-use crate::simplex::record_work;
+use crate::work::record_work;
 use crate::{Bound, Class, Factor, Prover};
 
 const STEPS: usize = 40;

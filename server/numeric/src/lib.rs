@@ -11,6 +11,7 @@ mod monotone;
 mod projection;
 mod prover;
 mod simplex;
+mod work;
 
 pub use affine::affine_hull;
 pub use bound::{Bound, Factor};
@@ -18,4 +19,5 @@ pub use class::Class;
 pub use linear::{Linear, Var};
 pub use projection::{connected, project, upper_limits};
 pub use prover::{Prover, irredundant};
-pub use simplex::{Optimum, Tableau, work_done};
+pub use simplex::{Optimum, Tableau};
+pub use work::{record_work, work_done};

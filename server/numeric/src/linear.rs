@@ -1,6 +1,7 @@
 //! Linear forms over integer variables. As a constraint, a form says that its value is at least 0.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 
 use num_integer::Integer;
@@ -10,6 +11,7 @@ use smallvec::SmallVec;
 pub struct Var(pub u32);
 
 impl Var {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -17,15 +19,53 @@ impl Var {
 
 /// Constants stay far enough below `i128::MAX` that callers can add a few without checking.
 const LARGEST_CONSTANT: i128 = 1 << 100;
-const LARGEST_COEFFICIENT: i128 = 1 << 56;
+const LARGEST_COEFFICIENT: u64 = 1 << 56;
 
 /// A sum of multiples of variables and a constant, or the mark that such a sum overflowed. The mark spreads through
 /// every operation, proves nothing and cannot be proved.
-#[derive(Clone, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Default, Eq, PartialOrd, Ord)]
 pub struct Linear {
-    terms: SmallVec<[(Var, i64); 3]>,
+    terms: Terms,
     constant: i128,
     overflowed: bool,
+    /// The sum of each coefficient times a hash of its variable. It tells most directions apart at a glance.
+    fingerprint: u32,
+}
+
+type Terms = SmallVec<[(Var, i64); 3]>;
+
+fn fingerprint_of(var: Var, coefficient: i64) -> u32 {
+    let spread = var.0.wrapping_add(1).wrapping_mul(0x9E37_79B1);
+    (spread ^ (spread >> 15)).wrapping_mul(coefficient as u32)
+}
+
+impl Clone for Linear {
+    #[inline]
+    fn clone(&self) -> Linear {
+        let terms = match self.terms[..] {
+            [] => Terms::new(),
+            [a] => Terms::from_buf_and_len([a; 3], 1),
+            [a, b] => Terms::from_buf_and_len([a, b, b], 2),
+            _ => Terms::from_slice(&self.terms),
+        };
+        Linear { terms, ..*self }
+    }
+}
+
+impl PartialEq for Linear {
+    #[inline]
+    fn eq(&self, other: &Linear) -> bool {
+        self.fingerprint == other.fingerprint
+            && self.constant == other.constant
+            && self.overflowed == other.overflowed
+            && self.terms == other.terms
+    }
+}
+
+impl Hash for Linear {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.fingerprint, self.constant).hash(state);
+    }
 }
 
 impl Linear {
@@ -33,26 +73,32 @@ impl Linear {
         Linear { overflowed: true, ..Linear::default() }
     }
 
+    #[inline]
     pub fn is_overflow(&self) -> bool {
         self.overflowed
     }
 
+    #[inline]
     pub fn terms(&self) -> &[(Var, i64)] {
         &self.terms
     }
 
+    #[inline]
     pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         self.terms.iter().map(|&(var, _)| var)
     }
 
+    #[inline]
     pub fn offset(&self) -> i128 {
         self.constant
     }
 
+    #[inline]
     pub fn as_constant(&self) -> Option<i128> {
         (self.terms.is_empty() && !self.overflowed).then_some(self.constant)
     }
 
+    #[inline]
     pub fn as_var(&self) -> Option<Var> {
         match self.terms[..] {
             [(var, 1)] if self.constant == 0 => Some(var),
@@ -60,10 +106,12 @@ impl Linear {
         }
     }
 
+    #[inline]
     pub fn coefficient(&self, var: Var) -> i128 {
         self.terms.iter().find(|term| term.0 == var).map_or(0, |term| term.1.into())
     }
 
+    #[inline]
     pub fn mentions(&self, var: Var) -> bool {
         self.terms.iter().any(|term| term.0 == var)
     }
@@ -73,63 +121,108 @@ impl Linear {
         Linear { constant: 0, ..self.clone() }
     }
 
+    #[inline]
     pub fn is_parallel_to(&self, other: &Linear) -> bool {
-        self.terms == other.terms && !self.overflowed && !other.overflowed
+        self.fingerprint == other.fingerprint && self.terms == other.terms && !self.overflowed && !other.overflowed
     }
 
+    #[inline]
     pub fn is_opposite_to(&self, other: &Linear) -> bool {
-        self.terms.len() == other.terms.len()
+        self.fingerprint == other.fingerprint.wrapping_neg()
+            && self.terms.len() == other.terms.len()
             && self.terms.iter().zip(&other.terms).all(|(a, b)| a.0 == b.0 && a.1 == -b.1)
             && !self.overflowed
             && !other.overflowed
     }
 
+    /// As constraints, the two forms make an equality.
+    #[inline]
+    pub fn is_negation_of(&self, other: &Linear) -> bool {
+        self.is_opposite_to(other) && self.constant == -other.constant
+    }
+
+    pub(crate) fn fingerprint(&self) -> u32 {
+        self.fingerprint
+    }
+
+    pub(crate) fn holds_constant(value: i128) -> bool {
+        value.unsigned_abs() <= LARGEST_CONSTANT.unsigned_abs()
+    }
+
+    /// Appends a term whose variable comes after all others.
+    fn push(&mut self, var: Var, coefficient: i64) {
+        self.terms.push((var, coefficient));
+        self.fingerprint = self.fingerprint.wrapping_add(fingerprint_of(var, coefficient));
+    }
+
     /// The terms whose variables pass, without the constant.
     pub fn part(&self, keep: impl Fn(Var) -> bool) -> Linear {
-        let terms = self.terms.iter().copied().filter(|term| keep(term.0)).collect();
-        Linear { terms, constant: 0, overflowed: self.overflowed }
+        let mut part = Linear { overflowed: self.overflowed, ..Linear::default() };
+        self.terms.iter().filter(|term| keep(term.0)).for_each(|&(var, coefficient)| part.push(var, coefficient));
+        part
     }
 
     /// `self + factor · other`.
     pub fn plus_scaled(&self, other: &Linear, factor: i128) -> Linear {
-        self.try_plus_scaled(other, factor).unwrap_or_else(Linear::overflow)
+        let mut sum = self.clone();
+        sum.add_scaled(other, factor);
+        sum
     }
 
-    fn try_plus_scaled(&self, other: &Linear, factor: i128) -> Option<Linear> {
-        if self.overflowed || other.overflowed {
-            return None;
+    fn add_scaled(&mut self, other: &Linear, factor: i128) {
+        if other.overflowed || self.overflowed || self.try_add_scaled(other, factor).is_none() {
+            *self = Linear::overflow();
         }
-        let constant = other.constant.checked_mul(factor)?.checked_add(self.constant)?;
-        if constant.unsigned_abs() > LARGEST_CONSTANT.unsigned_abs() {
-            return None;
+    }
+
+    fn try_add_scaled(&mut self, other: &Linear, factor: i128) -> Option<()> {
+        if other.constant != 0 {
+            let sum = other.constant.checked_mul(factor)?.checked_add(self.constant)?;
+            self.constant = Linear::holds_constant(sum).then_some(sum)?;
         }
-        let mut terms = SmallVec::new();
-        let mut own = self.terms.iter().copied().peekable();
-        for &(var, coefficient) in &other.terms {
-            while let Some(term) = own.next_if(|term| term.0 < var) {
-                terms.push(term);
-            }
-            let present = own.next_if(|term| term.0 == var).map_or(0, |term| i128::from(term.1));
-            let sum = i128::from(coefficient).checked_mul(factor)?.checked_add(present)?;
-            if sum.unsigned_abs() > LARGEST_COEFFICIENT.unsigned_abs() {
-                return None;
-            }
-            if sum != 0 {
-                terms.push((var, sum as i64));
-            }
+        other.terms.iter().try_for_each(|&(var, own)| self.try_add_term(var, own.checked_mul(factor.try_into().ok()?)?))
+    }
+
+    fn try_add_term(&mut self, var: Var, coefficient: i64) -> Option<()> {
+        let terms = &mut self.terms[..];
+        let position = terms.iter().take_while(|term| term.0 < var).count();
+        let present = terms.get(position).filter(|term| term.0 == var).map_or(0, |term| term.1);
+        let sum = present.checked_add(coefficient).filter(|sum| sum.unsigned_abs() <= LARGEST_COEFFICIENT)?;
+        match (present, sum) {
+            (0, 0) => {}
+            (0, _) if position == terms.len() => self.terms.push((var, sum)),
+            (0, _) => self.terms.insert(position, (var, sum)),
+            (_, 0) => _ = self.terms.remove(position),
+            _ => terms[position].1 = sum,
         }
-        terms.extend(own);
-        Some(Linear { terms, constant, overflowed: false })
+        self.fingerprint = self.fingerprint.wrapping_add(fingerprint_of(var, coefficient));
+        Some(())
+    }
+
+    fn shifted(mut self, by: Option<i128>) -> Linear {
+        match by.and_then(|by| self.constant.checked_add(by)) {
+            Some(sum) if Linear::holds_constant(sum) && !self.overflowed => self.constant = sum,
+            _ => self = Linear::overflow(),
+        }
+        self
+    }
+
+    fn negated(mut self) -> Linear {
+        self.terms.iter_mut().for_each(|term| term.1 = -term.1);
+        (self.constant, self.fingerprint) = (-self.constant, self.fingerprint.wrapping_neg());
+        self
     }
 
     /// Replaces, all at once, each variable for which `value` has an answer.
     pub fn substitute<'a>(&self, value: impl Fn(Var) -> Option<&'a Linear>) -> Linear {
-        let mut result = Linear { constant: self.constant, ..self.part(|var| value(var).is_none()) };
-        if result.terms.len() < self.terms.len() {
-            for &(var, coefficient) in &self.terms {
-                if let Some(replacement) = value(var) {
-                    result = result.plus_scaled(replacement, coefficient.into());
+        let mut result = Linear { constant: self.constant, overflowed: self.overflowed, ..Linear::default() };
+        for &(var, coefficient) in &self.terms {
+            match value(var) {
+                Some(replacement) => result.add_scaled(replacement, coefficient.into()),
+                None if result.overflowed || result.try_add_term(var, coefficient).is_none() => {
+                    return Linear::overflow();
                 }
+                None => {}
             }
         }
         result
@@ -140,8 +233,9 @@ impl Linear {
     }
 
     pub fn rename(&self, name: impl Fn(Var) -> Var) -> Linear {
-        let start = Linear { terms: SmallVec::new(), ..*self };
-        self.terms.iter().fold(start, |sum, &(var, factor)| sum.plus_scaled(&name(var).into(), factor.into()))
+        let mut result = Linear { terms: Terms::new(), fingerprint: 0, ..*self };
+        let added = self.terms.iter().try_for_each(|&(var, factor)| result.try_add_term(name(var), factor));
+        added.map_or_else(Linear::overflow, |()| result)
     }
 
     pub fn evaluate(&self, value: impl Fn(Var) -> Option<i128>) -> Option<i128> {
@@ -153,7 +247,11 @@ impl Linear {
     }
 
     /// The greatest common divisor of the coefficients; 0 for a constant.
+    #[inline]
     pub fn content(&self) -> i128 {
+        if self.terms.iter().any(|term| term.1 == 1 || term.1 == -1) {
+            return 1;
+        }
         self.terms.iter().fold(0_i64, |gcd, term| gcd.gcd(&term.1)).into()
     }
 
@@ -171,8 +269,10 @@ impl Linear {
     }
 
     fn shrunk(&self, divisor: i128) -> Linear {
-        let terms = self.terms.iter().map(|&(var, factor)| (var, (i128::from(factor) / divisor) as i64)).collect();
-        Linear { terms, constant: Integer::div_floor(&self.constant, &divisor), overflowed: self.overflowed }
+        let constant = Integer::div_floor(&self.constant, &divisor);
+        let mut result = Linear { constant, overflowed: self.overflowed, ..Linear::default() };
+        self.terms.iter().for_each(|&(var, factor)| result.push(var, (i128::from(factor) / divisor) as i64));
+        result
     }
 
     /// The constraint that holds exactly when this one fails.
@@ -189,7 +289,11 @@ impl Linear {
 
 impl From<Var> for Linear {
     fn from(var: Var) -> Linear {
-        Linear { terms: smallvec::smallvec![(var, 1)], ..Linear::default() }
+        Linear {
+            terms: Terms::from_buf_and_len([(var, 1); 3], 1),
+            fingerprint: fingerprint_of(var, 1),
+            ..Linear::default()
+        }
     }
 }
 
@@ -216,13 +320,13 @@ macro_rules! operators {
         impl Add<i128> for $left {
             type Output = Linear;
             fn add(self, constant: i128) -> Linear {
-                self.plus_scaled(&Linear { constant, ..Linear::default() }, 1)
+                self.to_owned().shifted(Some(constant))
             }
         }
         impl Sub<i128> for $left {
             type Output = Linear;
             fn sub(self, constant: i128) -> Linear {
-                self.plus_scaled(&Linear { constant, ..Linear::default() }, -1)
+                self.to_owned().shifted(constant.checked_neg())
             }
         }
         impl Mul<i128> for $left {
@@ -234,7 +338,7 @@ macro_rules! operators {
         impl Neg for $left {
             type Output = Linear;
             fn neg(self) -> Linear {
-                self * -1
+                self.to_owned().negated()
             }
         }
     )*};

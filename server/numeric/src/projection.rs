@@ -3,8 +3,9 @@
 //! The result always follows from the input. Where it would grow too large, constraints are dropped.
 
 use num_integer::Integer;
+use smallvec::SmallVec;
 
-use crate::simplex::record_work;
+use crate::work::record_work;
 use crate::{Linear, Var, irredundant};
 
 const MOST_COMBINATIONS: usize = 48;
@@ -30,7 +31,7 @@ pub fn project(constraints: impl IntoIterator<Item = Linear>, keep: impl Fn(Var)
 }
 
 fn insert(constraints: &mut Vec<Linear>, constraint: Linear) {
-    record_work(constraints.len() + 8);
+    record_work(constraints.len() / 2 + 20);
     let constraint = constraint.tightened();
     if constraint.is_overflow() || constraint.as_constant().is_some_and(|value| value >= 0) {
         return;
@@ -43,21 +44,34 @@ fn insert(constraints: &mut Vec<Linear>, constraint: Linear) {
 }
 
 fn cheapest_variable(open: &[Linear], keep: &impl Fn(Var) -> bool) -> Option<(Var, Option<Linear>)> {
-    record_work(open.len() * open.len() / 4);
-    let is_equality = |form: &&Linear| open.iter().any(|b| b.is_opposite_to(form) && b.offset() == -form.offset());
-    let solvable = open.iter().filter(is_equality).flat_map(|form| form.vars().map(move |var| (var, form)));
-    let unwanted = solvable.filter(|&(var, _)| !keep(var));
-    if let Some((var, form)) = unwanted.min_by_key(|&(var, form)| (form.coefficient(var).abs(), form.terms().len())) {
-        return Some((var, Some(form.clone())));
+    record_work(open.len() * (8 + open.len() / 4));
+    let mut solvable: Option<((u64, usize), Var, &Linear)> = None;
+    // How many constraints limit each variable from below and from above.
+    let mut uses: SmallVec<[(Var, [usize; 2]); 16]> = SmallVec::new();
+    for (position, form) in open.iter().enumerate() {
+        let is_equality = open[position + 1..].iter().any(|other| other.is_negation_of(form));
+        for &(var, coefficient) in form.terms().iter().filter(|term| !keep(term.0)) {
+            let price = (coefficient.unsigned_abs(), form.terms().len());
+            if is_equality && solvable.is_none_or(|best| price < best.0) {
+                solvable = Some((price, var, form));
+            }
+            let index = uses.iter().position(|own| own.0 == var).unwrap_or_else(|| {
+                uses.push((var, [0; 2]));
+                uses.len() - 1
+            });
+            uses[index].1[usize::from(coefficient < 0)] += 1;
+        }
     }
-    let with_sign = |var: Var, sign: i128| open.iter().filter(|form| form.coefficient(var).signum() == sign).count();
-    let vars = open.iter().flat_map(Linear::vars).filter(|&var| !keep(var));
-    vars.min_by_key(|&var| with_sign(var, 1) * with_sign(var, -1)).map(|var| (var, None))
+    let least_used = || uses.iter().min_by_key(|(_, [lower, upper])| lower * upper).map(|own| (own.0, None));
+    solvable.map(|(_, var, form)| (var, Some(form.clone()))).or_else(least_used)
 }
 
 fn eliminate(involved: &[Linear], var: Var, equality: Option<&Linear>) -> Vec<Linear> {
     let cancel = |form: &Linear, other: &Linear| {
         let (own, theirs) = (form.coefficient(var), other.coefficient(var));
+        if theirs.abs() == 1 {
+            return form.plus_scaled(other, -own * theirs);
+        }
         let gcd = own.gcd(&theirs);
         (form * (theirs.abs() / gcd)).plus_scaled(other, -own * theirs.signum() / gcd)
     };
@@ -83,6 +97,7 @@ pub fn connected<'a>(
     let mut frontier: Vec<Var> = seeds.into_iter().filter(|&var| links(var)).collect();
     let mut found = Vec::new();
     while let Some(var) = frontier.pop() {
+        record_work(rest.len() + 4);
         for form in rest.extract_if(.., |form| form.mentions(var)) {
             frontier.extend(form.vars().filter(|&other| other != var && links(other)));
             found.push(form.clone());

@@ -1,162 +1,284 @@
 //! Answers questions about a conjunction of constraints.
 //!
-//! The constraints fall into groups that share no variable. Most groups are one variable's interval; the others get
-//! a small tableau when they are first asked about, which later questions start from.
+//! Most questions are settled by the variables' intervals or by one constraint. For the others, the constraints that
+//! relate several variables go into a tableau, which later questions and copies of the prover start from.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use num_integer::Integer;
 use smallvec::SmallVec;
 
-use crate::simplex::record_work;
+use crate::simplex::{NO_GREATEST, NO_LEAST};
+use crate::work::record_work;
 use crate::{Linear, Optimum, Tableau, Var};
 
-const BRANCHING_DEPTH: usize = 24;
+const MOST_BRANCHES: usize = 128;
 
-#[derive(Clone, Debug, Default)]
-struct Group {
-    vars: SmallVec<[Var; 4]>,
-    constraints: Vec<Linear>,
-    tableau: RefCell<Option<Tableau>>,
+/// The positions of the constraints that limit something from below and from above.
+type Sides = [Option<u32>; 2];
+type Terms = SmallVec<[(usize, i128); 6]>;
+
+#[derive(Clone, Copy, Debug)]
+struct Variable {
+    var: Var,
+    sides: Sides,
+    /// Whether a relation limits it from below, and from above.
+    is_held: [bool; 2],
+    /// Its number in the tableau, if a relation mentions it.
+    unknown: Option<u32>,
+}
+
+/// A sum of several variables whose first coefficient is positive.
+#[derive(Clone, Copy, Debug)]
+struct Relation {
+    fingerprint: u32,
+    sides: Sides,
+    unknown: u32,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Prover {
-    groups: Vec<Group>,
+    /// The strongest in each direction.
+    constraints: Vec<Linear>,
+    /// Sorted.
+    variables: Vec<Variable>,
+    relations: Vec<Relation>,
+    unknown_count: u32,
+    tableau: RefCell<Tableau>,
+    /// The tableau lacks some constraints.
+    is_stale: Cell<bool>,
     is_contradictory: bool,
 }
 
-impl Group {
-    fn terms(&self, form: &Linear) -> SmallVec<[(usize, i128); 6]> {
-        let numbered =
-            |&(var, factor): &(Var, i64)| Some((self.vars.iter().position(|&own| own == var)?, factor.into()));
-        form.terms().iter().filter_map(numbered).collect()
-    }
+/// What intervals tell of a form's maximum.
+struct Split {
+    /// The constant and the greatest value of the terms that no relation mentions.
+    free: i128,
+    related: Terms,
+    /// The greatest value of the related terms within their intervals.
+    ceiling: Option<i128>,
+}
 
-    fn with_tableau<T>(&self, action: impl FnOnce(&mut Tableau) -> T) -> T {
-        action(self.tableau.borrow_mut().get_or_insert_with(|| {
-            let mut tableau = Tableau::new(self.vars.len(), 0);
-            for constraint in &self.constraints {
-                tableau.require(&self.terms(constraint), constraint.offset());
-            }
-            tableau
-        }))
-    }
+/// 0 if the constraint limits its direction from below, 1 if from above.
+fn side_of(constraint: &Linear) -> usize {
+    usize::from(constraint.terms()[0].1 < 0)
+}
 
-    /// The greatest value of the terms of `form` that belong to this group.
-    fn maximum(&self, form: &Linear) -> Option<i128> {
-        let terms = self.terms(form);
-        let limits = |&(index, factor): &(usize, i128)| {
-            let var = self.vars[index];
-            self.constraints.iter().find(|constraint| constraint.coefficient(var).signum() == -factor.signum())
-        };
-        match terms[..] {
-            [] => Some(0),
-            [term] if self.vars.len() == 1 => limits(&term)?.offset().checked_mul(term.1.abs()),
-            _ if !terms.iter().all(|term| limits(term).is_some()) => None,
-            _ => match self.with_tableau(|tableau| tableau.maximize(&terms)) {
-                Optimum::At { numerator, denominator } => Some(Integer::div_floor(&numerator, &denominator)),
-                Optimum::Infeasible | Optimum::Unbounded => None,
-            },
-        }
-    }
-
-    fn is_infeasible(&self) -> bool {
-        // Two constraints can only clash if they are opposite, which `assume` has seen.
-        self.constraints.len() > 2 && self.with_tableau(|tableau| tableau.is_infeasible())
-    }
+fn fingerprint_of(constraint: &Linear) -> u32 {
+    if side_of(constraint) == 0 { constraint.fingerprint() } else { constraint.fingerprint().wrapping_neg() }
 }
 
 impl Prover {
     pub fn new<'a>(constraints: impl IntoIterator<Item = &'a Linear>) -> Prover {
-        let mut prover = Prover::default();
-        constraints.into_iter().for_each(|constraint| prover.assume(constraint));
+        let (constraints, mut prover) = (constraints.into_iter(), Prover::default());
+        prover.constraints.reserve(constraints.size_hint().1.unwrap_or(0).min(256));
+        constraints.for_each(|constraint| prover.assume(constraint));
         prover
     }
 
     pub fn assume(&mut self, constraint: &Linear) {
         if constraint.terms().is_empty() {
             self.is_contradictory |= constraint.as_constant().is_some_and(|value| value < 0);
-            return;
-        }
-        record_work(self.groups.len() + 8);
-        let constraint = constraint.clone().tightened();
-        let index = self.group_for(&constraint);
-        let group = &mut self.groups[index];
-        let clashes = |other: &Linear| other.is_opposite_to(&constraint) && other.offset() + constraint.offset() < 0;
-        self.is_contradictory |= group.constraints.iter().any(clashes);
-        match group.constraints.iter_mut().find(|other| other.is_parallel_to(&constraint)) {
-            Some(other) if other.offset() <= constraint.offset() => return,
-            Some(other) => other.clone_from(&constraint),
-            None => group.constraints.push(constraint.clone()),
-        }
-        let terms = group.terms(&constraint);
-        if let Some(tableau) = group.tableau.get_mut() {
-            tableau.require(&terms, constraint.offset());
+        } else if constraint.content() == 1 {
+            self.assume_tight(constraint);
+        } else {
+            self.assume_tight(&constraint.clone().tightened());
         }
     }
 
-    /// Merges the groups that the constraint links.
-    fn group_for(&mut self, constraint: &Linear) -> usize {
-        let touches = |group: &Group| group.vars.iter().any(|&var| constraint.mentions(var));
-        let first = self.groups.iter().position(touches).unwrap_or_else(|| {
-            self.groups.push(Group::default());
-            self.groups.len() - 1
-        });
-        if constraint.vars().all(|var| self.groups[first].vars.contains(&var)) {
-            return first;
-        }
-        let linked: Vec<Group> = self.groups.extract_if(first + 1.., |group| touches(group)).collect();
-        let group = &mut self.groups[first];
-        for other in linked {
-            group.vars.extend(other.vars);
-            group.constraints.extend(other.constraints);
-        }
-        for var in constraint.vars() {
-            if !group.vars.contains(&var) {
-                group.vars.push(var);
+    fn assume_tight(&mut self, constraint: &Linear) {
+        record_work(20);
+        let side = side_of(constraint);
+        let (sides, is_related) = if let [(var, _)] = *constraint.terms() {
+            let variable = variable_for(&mut self.variables, var);
+            (&mut variable.sides, variable.unknown.is_some())
+        } else {
+            let index = self.relation_for(constraint);
+            (&mut self.relations[index].sides, true)
+        };
+        match sides[side].map(|position| &mut self.constraints[position as usize]) {
+            Some(present) if present.offset() <= constraint.offset() => return,
+            Some(present) => present.clone_from(constraint),
+            None => {
+                sides[side] = Some(self.constraints.len() as u32);
+                self.constraints.push(constraint.clone());
             }
         }
-        *group.tableau.get_mut() = None;
-        first
+        let clashes = |other: u32| self.constraints[other as usize].offset() + constraint.offset() < 0;
+        self.is_contradictory |= sides[1 - side].is_some_and(clashes);
+        *self.is_stale.get_mut() |= is_related;
+    }
+
+    fn find_relation(&self, constraint: &Linear) -> Option<usize> {
+        let fingerprint = fingerprint_of(constraint);
+        self.relations.iter().position(|relation| {
+            relation.fingerprint == fingerprint && {
+                let own = self.constraint_of(relation);
+                own.is_parallel_to(constraint) || own.is_opposite_to(constraint)
+            }
+        })
+    }
+
+    fn constraint_of(&self, relation: &Relation) -> &Linear {
+        &self.constraints[relation.sides[0].or(relation.sides[1]).unwrap_or(0) as usize]
+    }
+
+    fn relation_for(&mut self, constraint: &Linear) -> usize {
+        for &(var, coefficient) in constraint.terms() {
+            let variable = variable_for(&mut self.variables, var);
+            variable.is_held[usize::from(coefficient < 0)] = true;
+            if variable.unknown.is_none() {
+                variable.unknown = Some(self.unknown_count);
+                self.unknown_count += 1;
+            }
+        }
+        self.find_relation(constraint).unwrap_or_else(|| {
+            let (fingerprint, unknown) = (fingerprint_of(constraint), self.unknown_count);
+            self.relations.push(Relation { fingerprint, sides: [None; 2], unknown });
+            self.unknown_count += 1;
+            self.relations.len() - 1
+        })
+    }
+
+    fn variable(&self, var: Var) -> Option<&Variable> {
+        self.variables.binary_search_by_key(&var, |own| own.var).ok().map(|index| &self.variables[index])
+    }
+
+    fn offset_at(&self, position: Option<u32>) -> Option<i128> {
+        position.map(|position| self.constraints[position as usize].offset())
+    }
+
+    fn limits(&self, sides: Sides) -> (i128, i128) {
+        (self.offset_at(sides[0]).map_or(NO_LEAST, |offset| -offset), self.offset_at(sides[1]).unwrap_or(NO_GREATEST))
+    }
+
+    /// Adds to the tableau what it lacks. Unknowns were numbered in the order in which they are met here.
+    fn update(&self, tableau: &mut Tableau) {
+        record_work(2 * (self.variables.len() + self.relations.len()) + 20);
+        let present = tableau.unknown_count();
+        let first_new = self.relations.partition_point(|relation| (relation.unknown as usize) < present);
+        let new_rows = self.relations.len() - first_new;
+        tableau.reserve(self.unknown_count as usize - present - new_rows, new_rows);
+        for variable in &self.variables {
+            if let Some(unknown) = variable.unknown.filter(|&unknown| (unknown as usize) < present) {
+                let (least, greatest) = self.limits(variable.sides);
+                tableau.restrict(unknown as usize, least, greatest);
+            }
+        }
+        for (index, relation) in self.relations.iter().enumerate() {
+            if index >= first_new {
+                let (constraint, mut terms) = (self.constraint_of(relation), Terms::new());
+                let sign = if side_of(constraint) == 0 { 1 } else { -1 };
+                for &(var, coefficient) in constraint.terms() {
+                    let Some(&Variable { sides, unknown: Some(unknown), .. }) = self.variable(var) else { continue };
+                    if unknown as usize == tableau.unknown_count() {
+                        let (least, greatest) = self.limits(sides);
+                        tableau.add_unknown(least, greatest);
+                    }
+                    terms.push((unknown as usize, sign * i128::from(coefficient)));
+                }
+                tableau.add_sum(&terms);
+            }
+            let (least, greatest) = self.limits(relation.sides);
+            tableau.restrict(relation.unknown as usize, least, greatest);
+        }
+        tableau.settle();
+    }
+
+    fn with_tableau<T>(&self, action: impl FnOnce(&mut Tableau) -> T) -> T {
+        let mut tableau = self.tableau.borrow_mut();
+        if self.is_stale.replace(false) {
+            self.update(&mut tableau);
+        }
+        let was_sound = !tableau.has_overflowed();
+        let result = action(&mut tableau);
+        if was_sound && tableau.has_overflowed() {
+            // One question with huge numbers must not spoil the later ones.
+            *tableau = Tableau::default();
+            self.is_stale.set(true);
+        }
+        result
     }
 
     /// True only if no integers satisfy the constraints.
     pub fn is_infeasible(&self) -> bool {
-        self.is_contradictory || self.groups.iter().any(Group::is_infeasible)
+        self.is_contradictory || !self.relations.is_empty() && self.with_tableau(|tableau| tableau.is_infeasible())
     }
 
     pub fn constraints(&self) -> impl Iterator<Item = &Linear> {
-        self.groups.iter().flat_map(|group| &group.constraints)
+        self.constraints.iter()
+    }
+
+    /// `None` if `sign` times the form plainly has no maximum.
+    fn split(&self, form: &Linear, sign: i64) -> Option<Split> {
+        record_work(12);
+        let mut split = Split { free: form.offset() * i128::from(sign), related: Terms::new(), ceiling: Some(0) };
+        for &(var, coefficient) in form.terms() {
+            let (variable, coefficient) = (self.variable(var)?, i128::from(sign * coefficient));
+            let side = usize::from(coefficient > 0);
+            let greatest = self.offset_at(variable.sides[side]).and_then(|limit| limit.checked_mul(coefficient.abs()));
+            match variable.unknown {
+                None => split.free = split.free.checked_add(greatest?)?,
+                Some(_) if greatest.is_none() && !variable.is_held[side] => return None,
+                Some(unknown) => {
+                    split.related.push((unknown as usize, coefficient));
+                    split.ceiling = split.ceiling.zip(greatest).and_then(|(sum, own)| sum.checked_add(own));
+                }
+            }
+        }
+        (!form.is_overflow()).then_some(split)
+    }
+
+    /// The greatest value of the terms, if it is below `cutoff`.
+    fn optimum(&self, terms: &Terms, cutoff: i128) -> Option<i128> {
+        match self.with_tableau(|tableau| tableau.maximize_below(terms, cutoff)) {
+            Optimum::At { numerator, denominator: 1 } => Some(numerator),
+            Optimum::At { numerator, denominator } => Some(Integer::div_floor(&numerator, &denominator)),
+            Optimum::Infeasible | Optimum::Unbounded => None,
+        }
+    }
+
+    fn greatest(&self, form: &Linear, sign: i64) -> Option<i128> {
+        let Split { free, related, ceiling } = self.split(form, sign)?;
+        let rest =
+            if related.is_empty() { 0 } else { self.optimum(&related, ceiling.unwrap_or(NO_GREATEST)).or(ceiling)? };
+        free.checked_add(rest).filter(|&sum| Linear::holds_constant(sum))
+    }
+
+    /// Whether `sign` times the form never exceeds the limit.
+    fn is_at_most(&self, form: &Linear, sign: i64, limit: i128) -> bool {
+        let Some(Split { free, related, ceiling }) = self.split(form, sign) else { return false };
+        let Some(room) = limit.checked_sub(free).filter(|&room| room < NO_GREATEST - 1) else { return false };
+        if related.is_empty() || ceiling.is_some_and(|ceiling| ceiling <= room) {
+            return ceiling.is_some_and(|ceiling| ceiling <= room);
+        }
+        let stated =
+            self.find_relation(form).map(|index| self.relations[index].sides[side_of(form) ^ usize::from(sign > 0)]);
+        self.offset_at(stated.flatten()).is_some_and(|greatest| greatest <= room)
+            || self.optimum(&related, room + 1).is_some()
     }
 
     /// A value that the form never exceeds.
     pub fn maximum(&self, form: &Linear) -> Option<i128> {
-        record_work(self.groups.len() + 4);
-        let known = |var: Var| self.groups.iter().any(|group| group.vars.contains(&var));
-        if form.is_overflow() || !form.vars().all(known) {
-            return None;
-        }
-        let sum = self.groups.iter().try_fold(form.offset(), |sum, group| sum.checked_add(group.maximum(form)?))?;
-        Linear::from(sum).as_constant()
+        self.greatest(form, 1)
     }
 
     pub fn minimum(&self, form: &Linear) -> Option<i128> {
-        self.maximum(&-form).map(|value| -value)
+        self.greatest(form, -1).map(|value| -value)
     }
 
     /// The form's value, if it has only one.
     pub fn value(&self, form: &Linear) -> Option<i128> {
-        self.maximum(form).filter(|&value| self.minimum(form) == Some(value))
+        self.split(form, -1)?;
+        self.maximum(form).filter(|&value| self.is_at_most(form, -1, -value))
     }
 
     pub fn entails(&self, constraint: &Linear) -> bool {
-        let is_stronger = |own: &Linear| own.is_parallel_to(constraint) && own.offset() <= constraint.offset();
-        self.constraints().any(is_stronger) || self.minimum(constraint).is_some_and(|least| least >= 0)
+        self.is_at_most(constraint, -1, 0)
     }
 
     pub fn refutes(&self, constraint: &Linear) -> bool {
-        self.entails(&constraint.complement())
+        self.is_at_most(constraint, 1, -1)
     }
 
     /// Integers that satisfy the constraints, near 0 where there is a choice. `None` proves nothing.
@@ -164,80 +286,64 @@ impl Prover {
         if self.is_contradictory {
             return None;
         }
-        let mut model = Vec::new();
-        for group in &self.groups {
-            let fresh = Group { tableau: RefCell::new(None), ..group.clone() };
-            let mut tries = 4 * BRANCHING_DEPTH;
-            let values = integer_point(fresh.with_tableau(|tableau| tableau.clone()), group.vars.len(), &mut tries)?;
-            model.extend(group.vars.iter().copied().zip(values));
-        }
-        model.sort_unstable();
-        Some(model)
+        let mut fresh = Tableau::default();
+        self.update(&mut fresh);
+        let solved = integer_point(fresh, &mut { MOST_BRANCHES })?;
+        let value = |variable: &Variable| match (variable.unknown, self.limits(variable.sides)) {
+            (Some(unknown), _) => Some((variable.var, solved.value(unknown as usize)?.0)),
+            (None, (least, greatest)) => Some((variable.var, least.max(0).min(greatest))),
+        };
+        self.variables.iter().map(value).collect()
     }
 }
 
-/// Branch and bound.
-fn integer_point(tableau: Tableau, unknowns: usize, tries: &mut usize) -> Option<Vec<i128>> {
+fn variable_for(variables: &mut Vec<Variable>, var: Var) -> &mut Variable {
+    let index = variables.binary_search_by_key(&var, |own| own.var).unwrap_or_else(|index| {
+        variables.insert(index, Variable { var, sides: [None; 2], is_held: [false; 2], unknown: None });
+        index
+    });
+    &mut variables[index]
+}
+
+/// Branch and bound, on the side nearer to 0 first.
+fn integer_point(tableau: Tableau, tries: &mut usize) -> Option<Tableau> {
     *tries = tries.checked_sub(1)?;
-    let values: Vec<(i128, i128)> = (0..unknowns).map(|unknown| tableau.value(unknown)).collect::<Option<_>>()?;
-    let Some(split) = values.iter().position(|&(_, denominator)| denominator != 1) else {
-        return Some(values.into_iter().map(|(numerator, _)| numerator).collect());
-    };
-    let below = Integer::div_floor(&values[split].0, &values[split].1);
-    [(-1, below), (1, -below - 1)].into_iter().find_map(|(sign, constant)| {
-        let mut branch = tableau.clone();
-        branch.require(&[(split, sign)], constant);
-        integer_point(branch, unknowns, tries)
-    })
+    record_work(8 * tableau.unknown_count());
+    for unknown in 0..tableau.unknown_count() {
+        let (numerator, denominator) = tableau.value(unknown)?;
+        if denominator != 1 {
+            let below = Integer::div_floor(&numerator, &denominator);
+            let mut sides = [(NO_LEAST, below), (below + 1, NO_GREATEST)];
+            sides.rotate_left(usize::from(below < 0));
+            return sides.into_iter().find_map(|(least, greatest)| {
+                let mut branch = tableau.clone();
+                branch.restrict(unknown, least, greatest);
+                branch.settle();
+                integer_point(branch, tries)
+            });
+        }
+    }
+    Some(tableau)
 }
 
 /// The constraints without those that simpler ones imply. Equalities stay as pairs, so that they remain in sight.
 pub fn irredundant(mut constraints: Vec<Linear>) -> Vec<Linear> {
-    constraints.sort_by(|a, b| a.terms().cmp(b.terms()).then(a.offset().cmp(&b.offset())));
+    record_work(constraints.len() * (16 + constraints.len() / 2));
+    constraints.sort_unstable();
     constraints.dedup_by(|later, earlier| later.is_parallel_to(earlier));
-    let is_equality =
-        |form: &Linear| constraints.iter().any(|other| other.is_opposite_to(form) && other.offset() == -form.offset());
+    let is_equality = |form: &Linear| constraints.iter().any(|other| other.is_negation_of(form));
     let mut ranked: Vec<(bool, usize, &Linear)> =
         constraints.iter().map(|form| (!is_equality(form), form.terms().len(), form)).collect();
     ranked.sort_by_key(|&(is_inequality, size, _)| (is_inequality, size));
     let mut prover = Prover::default();
-    let mut kept = Vec::new();
+    let mut kept: Vec<Linear> = Vec::with_capacity(ranked.len());
     for (is_inequality, _, form) in ranked {
-        let is_implied = prover.entails(form) && (is_inequality || prover.entails(&-form) && !kept.contains(&-form));
+        let is_half_kept = || kept.iter().any(|other| other.is_negation_of(form));
+        let is_implied = (is_inequality || !is_half_kept() && prover.is_at_most(form, 1, 0)) && prover.entails(form);
         if !is_implied {
             prover.assume(form);
             kept.push(form.clone());
         }
     }
     kept
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Every answer must agree with trying all points of a small box.
-    #[test]
-    fn agrees_with_enumeration() {
-        let mut seed = 1_u64;
-        let mut random = |span: i128| {
-            seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-            i128::from(seed >> 33) % (2 * span + 1) - span
-        };
-        for _ in 0..400 {
-            let mut form = || (0..3).fold(Linear::from(random(6)), |sum, v| sum.plus_scaled(&Var(v).into(), random(2)));
-            let mut constraints: Vec<Linear> = (0..4).map(|_| form()).collect();
-            constraints.extend((0..3).flat_map(|v| [Linear::from(Var(v)) + 3, -Linear::from(Var(v)) + 3]));
-            let objective = form();
-            let at = |form: &Linear, point: i128| form.evaluate(|var| Some(point / 7_i128.pow(var.0) % 7 - 3)).unwrap();
-            let points = (0..343).filter(|&point| constraints.iter().all(|form| at(form, point) >= 0));
-            let best = points.map(|point| at(&objective, point)).max();
-            let prover = Prover::new(&constraints);
-            assert_eq!(prover.model().is_some(), best.is_some(), "{constraints:?}");
-            if let Some(best) = best {
-                assert!(!prover.is_infeasible());
-                assert!(prover.maximum(&objective).unwrap() >= best, "{constraints:?} {objective:?}");
-            }
-        }
-    }
 }

@@ -1,0 +1,80 @@
+//! Finds a cycle that unknown values can keep going for ever. No measure exists for it, so the dear searches for one
+//! are skipped. Most loops of real code that have no bound end here. A stall proves nothing about the real program.
+
+use loopbound_numeric::{Linear, Prover};
+
+use crate::step::{Premise, Step};
+use crate::system::System;
+use crate::transition::Transition;
+use crate::{Atom, Effort, Source};
+
+const MOST_STARTS: usize = 4;
+const MOST_EXTENSIONS: usize = 32;
+
+#[derive(Debug)]
+pub(crate) struct Stall {
+    head: usize,
+    /// The states at the head in which the cycle can repeat.
+    known: Prover,
+}
+
+impl Stall {
+    /// A stall among `moves` that passes one of `wanted`.
+    pub fn find(system: &System, moves: &[usize], wanted: &[usize], effort: Effort<'_>) -> Option<Stall> {
+        let by_idleness = |mut some: Vec<usize>| {
+            let progress = |&index: &usize| {
+                system.transition(index).update.iter().filter(|(var, value)| value.mentions(*var)).count()
+            };
+            some.sort_by_key(progress);
+            some
+        };
+        let mut extensions = 0;
+        by_idleness(wanted.to_vec()).into_iter().take(MOST_STARTS).find_map(|first| {
+            let head = system.moves[first].source;
+            let premise = Premise::new(&system.locations[head].invariant);
+            let mut open = vec![(Vec::new(), None::<Transition>, first)];
+            while let Some((mut seen, before, index)) = open.pop() {
+                extensions += 1;
+                if extensions > MOST_EXTENSIONS || effort.is_spent() {
+                    return None;
+                }
+                let (own, target) = (system.transition(index), system.moves[index].target);
+                let path = before.map_or_else(|| own.clone(), |before| before.then(own, &system.symbols));
+                if target == head {
+                    match repeating_states(system, &premise, path) {
+                        Some(known) => return Some(Stall { head, known }),
+                        None => continue,
+                    }
+                }
+                if !seen.is_empty() && Step::new(&path, &premise, &system.symbols).is_none() {
+                    continue;
+                }
+                seen.push(target);
+                let is_new =
+                    |next: &usize| moves.binary_search(next).is_ok() && !seen.contains(&system.moves[*next].target);
+                let next = by_idleness(system.outgoing[target].iter().copied().filter(is_new).collect());
+                open.extend(next.into_iter().take(4).rev().map(|next| (seen.clone(), Some(path.clone()), next)));
+            }
+            None
+        })
+    }
+
+    /// Whether the cycle can still repeat where the conditions hold.
+    pub fn survives(&self, system: &System, conditions: &[Linear]) -> bool {
+        let mut known = self.known.clone();
+        conditions.iter().for_each(|condition| known.assume(condition));
+        conditions.iter().all(|condition| system.locations[self.head].has(condition)) && !known.is_infeasible()
+    }
+}
+
+fn repeating_states(system: &System, premise: &Premise, mut cycle: Transition) -> Option<Prover> {
+    // A test that the cycle only makes truer holds the next time too.
+    let grows = |form: &Linear| (cycle.apply(form) - form).as_constant().is_some_and(|change| change > 0);
+    let (lasting, guard): (Vec<Linear>, Vec<Linear>) = cycle.guard.iter().cloned().partition(grows);
+    cycle.guard = guard;
+    cycle.require_repetition();
+    lasting.into_iter().for_each(|form| cycle.require(Atom::Nonnegative(form)));
+    // Where nothing is unknown, a refinement may yet show that these states are never reached.
+    let is_blind = cycle.weakest_source(&system.symbols) > Some(Source::Choice);
+    is_blind.then(|| Step::new(&cycle, premise, &system.symbols))?.map(|step| step.known)
+}
