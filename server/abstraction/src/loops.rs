@@ -46,6 +46,13 @@ impl Loops {
         leaving.map(|edge| (edge.source(), edge.weight().as_ref())).collect()
     }
 
+    /// The statements that start an iteration.
+    pub fn ticks(&self, body: &Body, index: usize) -> Vec<(BlockId, usize)> {
+        let is_tick = |own: &Statement| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index);
+        let tick_in = |&block: &BlockId| Some((block, body.graph.0[block].statements.iter().position(is_tick)?));
+        self.cyclic[index].iter().filter_map(tick_in).collect()
+    }
+
     /// Whether no way from one iteration's start to the next avoids the block.
     pub fn is_passed_each_time(&self, body: &Body, index: usize, block: BlockId) -> bool {
         let graph = &body.graph.0;

@@ -22,6 +22,8 @@ pub(super) struct Before<'m, 'a> {
     pub statement: &'m StatementKind,
     /// Whether a load may become any expression. In an address, a step would make new keys without end.
     pub follows_steps: bool,
+    /// The key is a cell in memory that came from outside.
+    pub is_outside_data: bool,
 }
 
 impl Rewrite for Before<'_, '_> {
@@ -93,7 +95,10 @@ impl Before<'_, '_> {
             ExprKind::Cast(inner) => terms::loaded_local(inner).is_none(),
             _ => true,
         };
-        if is_step && self.model.is_in_loop && !self.follows_steps {
+        // The first of the elements that a loop will step through is data like the rest.
+        let is_first_index =
+            !terms::is_pointer(&target.ty) && constant(value).is_some() && self.model.function.is_stepped(target);
+        if (is_step && self.model.is_in_loop || is_first_index && self.is_outside_data) && !self.follows_steps {
             return Err(Loss::data("differs from one iteration to the next".to_owned()));
         }
         Ok(value.clone())
@@ -192,7 +197,9 @@ impl Model<'_> {
             return Some(value);
         }
         let follows_steps = matches!(key, Key::Length(_));
-        let mut before = Before { model: self, statement, follows_steps };
+        let families = &self.function.families;
+        let is_outside_data = matches!(key, Key::Value(place) if terms::pointer_of(place).is_some() && families.is_shared(families.of_object(place)));
+        let mut before = Before { model: self, statement, follows_steps, is_outside_data };
         let outcome = key.rewritten(&mut before).and_then(|moved| match moved {
             Key::Value(place) => {
                 before.follows_steps = true;

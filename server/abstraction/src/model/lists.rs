@@ -8,7 +8,7 @@ use loopbound_ir::{BinaryOp, Expr, ExprKind, Guard, Place, StatementKind};
 use loopbound_numeric::{Linear, Var};
 
 use super::{COUNT, FIRST_PROBE, Loss, Model};
-use crate::key::{Chain, Key, link_at};
+use crate::key::{Chain, Key, Link, link_at};
 use crate::memory::Overlap;
 use crate::terms::{self, E, P, constant};
 
@@ -42,6 +42,9 @@ impl Model<'_> {
             .filter(|node| links_in(chain, &chain.of) > depth && chain.to.as_ref() != Some(node))
         {
             let longer = self.length_within(&chain.from(&node), depth);
+            if chain.is_size && !self.is_in_loop && self.dereferences(&node) {
+                return self.share_of_size(chain, &node, &longer);
+            }
             return self.after_link(chain, &node, &longer);
         }
         if let Some(stop) = chain.to.as_ref().and_then(|to| chain.predecessor(to)).filter(|_| chain.via.len() == 1) {
@@ -65,6 +68,30 @@ impl Model<'_> {
         let statement = self.function.body.graph.0[block].statements.get(index);
         let accessed = statement.into_iter().flat_map(|own| terms::accessed(&own.kind));
         accessed.filter_map(|place| terms::pointer_of(place)).any(|own| terms::uncast(own) == terms::uncast(node))
+    }
+
+    /// The subtrees share out all of a tree's nodes but its root.
+    fn share_of_size(&mut self, chain: &Chain, node: &E, size: &Linear) -> Linear {
+        self.require_or_crash(size - 1);
+        let subtree = |link| Key::Length(chain.from(&terms::load(&link_place(node, link))));
+        let rest = chain.via.iter().fold(size - 1, |rest, link| rest - &self.var(subtree(link)).into());
+        self.emit(loopbound_bounds::Command::Assume(Atom::Zero(rest)));
+        self.var(Key::Length(chain.clone())).into()
+    }
+
+    /// Where a loop steps along one link and measures along another, the height over both covers every length.
+    fn widened(&self, statement: &StatementKind, chain: &Chain) -> Option<Chain> {
+        let StatementKind::Assign(target, value) = statement else { return None };
+        let is_step = self.is_in_loop && chain.to.is_none() && terms::loads(value).contains(&target);
+        let first = |pointer: &E| link_at(terms::loaded(pointer)?).filter(|own| own.0.ty == pointer.ty);
+        let links = std::iter::successors(first(&chain.of).filter(|_| is_step), |own| first(&own.0)).map(|own| own.1);
+        let mut via: Vec<Link> = links.chain(chain.via.iter().cloned()).collect();
+        via.sort();
+        via.dedup();
+        // Such a link and its opposite form a cycle, so there is no height.
+        let leads_back = |name: String| ["prev", "parent", "back", "up"].iter().any(|word| name.contains(word));
+        let is_acyclic = !via.iter().flatten().any(|field| leads_back(field.name.to_lowercase()));
+        (via.len() > chain.via.len() && is_acyclic).then(|| Chain { via, ..chain.clone() })
     }
 
     fn after_link(&mut self, chain: &Chain, node: &E, longer: &Linear) -> Linear {
@@ -98,6 +125,10 @@ impl Model<'_> {
     pub(super) fn length_after(&mut self, statement: &StatementKind, key: &Key, chain: &Chain) -> Result<Linear, Loss> {
         let depth = if let Key::Length(old) = key { links_in(old, &old.of) } else { 0 };
         let text = self.text();
+        if let Some(wider) = self.widened(statement, chain) {
+            let height = self.length(&wider);
+            return Ok(self.at_most(&height));
+        }
         match statement {
             StatementKind::Assign(target, value) if self.may_be_link(target, chain) => {
                 let length = self.length_within(chain, depth);

@@ -123,6 +123,12 @@ impl<'a> Function<'a> {
         Function { body, families: Families::of(body, &callees), callees, ties: Default::default() }
     }
 
+    /// Whether some statement sets the place from its own value.
+    pub fn is_stepped(&self, place: &crate::terms::P) -> bool {
+        let mut statements = self.body.graph.0.node_weights().flat_map(|block| &block.statements);
+        statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, value) if target == place && crate::terms::loads(value).contains(&place)))
+    }
+
     pub fn ties(&self) -> &crate::memory::Ties {
         self.ties.get_or_init(|| crate::memory::Ties::of(self.body, &self.families, &self.callees))
     }

@@ -128,7 +128,12 @@ impl Model<'_> {
                 }
                 _ => None,
             },
-            StatementKind::Call(call) => self.terminator_after_call(call, var, family, scan),
+            StatementKind::Call(call) => {
+                if self.is_in_loop && call.result.is_some() {
+                    call.arguments.iter().for_each(|argument| self.note_reads(argument, var, family, scan));
+                }
+                self.terminator_after_call(call, var, family, scan)
+            }
             StatementKind::Clobber { what } => Some(self.lost_terminator(what)),
             _ => None,
         }

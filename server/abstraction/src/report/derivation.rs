@@ -86,7 +86,7 @@ impl Reporter<'_> {
             let start = if is_in_bytes {
                 String::new()
             } else {
-                format!(" It starts with room for {}{gains}.", self.code(&argument.start))
+                format!(" It starts at {}{gains}.", self.code(&argument.start))
             };
             sentences.push(format!("{}.{start}", self.measure(argument)));
         }

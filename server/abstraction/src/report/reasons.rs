@@ -9,6 +9,7 @@ use crate::key::Key;
 use crate::loops::ancestors;
 use crate::model::Loss;
 
+const LONGEST_NAME: usize = 48;
 const COPY: &str = "copy the limit into a local variable before the loop";
 pub(super) const ASSUME: &str = "state what you know in a `// loopbound: assume` comment";
 
@@ -28,6 +29,9 @@ impl Reporter<'_> {
             None => format!("the exit test {}", loss.how),
             Some(Key::Value(place)) if is_temporary(place) => format!("the exit depends on a value that {}", loss.how),
             Some(Key::Terminator(..)) => format!("the zero that ends the scan {}", loss.how),
+            Some(key) if self.source.key(key).len() > LONGEST_NAME => {
+                format!("a value that it depends on {}", loss.how)
+            }
             Some(key) => format!("`{}` {}", self.source.key(key), loss.how),
         }
     }

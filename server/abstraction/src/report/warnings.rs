@@ -1,7 +1,7 @@
 //! Loops and calls that are not shown to end: which are meant so, which are proved endless, and which to warn of.
 
 use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Obstacle, Outcome, Witness};
-use loopbound_ir::{Linkage, PlaceKind, SiteId, StatementKind};
+use loopbound_ir::{BinaryOp, ExprKind, Linkage, PlaceKind, SiteId, StatementKind};
 use loopbound_numeric::{Linear, Var};
 
 use super::{CallReport, LoopReport, Reporter};
@@ -85,6 +85,8 @@ impl Reporter<'_> {
             Hazard::Wrap { var: Some(var), greatest } if *greatest < HUGE => Some((*var, *greatest)),
             _ => None,
         });
+        let narrow =
+            narrow.or_else(|| self.wrapping_counter(index, &vars).filter(|_| endless.kind != EndlessKind::Diverges));
         if report.facts.verdict == Verdict::Conditional && !endless.witness.is_closed && narrow.is_none() {
             let is_zero = |var: Var| endless.witness.state.contains(&(var, 0));
             if let Some(Hazard::Multiplied(var)) =
@@ -172,6 +174,30 @@ impl Reporter<'_> {
         self.loops.statements(body, index).any(waits) && vars.iter().any(is_awaited) && vars.iter().all(is_still)
     }
 
+    /// A narrow variable that an exit compares with a limit, that the loop counts up, and that wraps around instead.
+    fn wrapping_counter(&self, index: usize, vars: &[Var]) -> Option<(Var, i128)> {
+        let body = self.function.body;
+        let is_step = |own: &loopbound_ir::Statement, place: &terms::P| {
+            let StatementKind::Assign(target, value) = &own.kind else { return false };
+            let sum = if let ExprKind::Cast(inner) = &value.kind { inner } else { value };
+            target == place
+                && matches!(&sum.kind, ExprKind::Binary(BinaryOp::Add, _, step) if terms::constant(step) == Some(1))
+        };
+        let is_compared = |place: &terms::P| {
+            let mut exits = self.loops.exits(body, index).into_iter().filter_map(|exit| exit.1);
+            exits.any(|guard| matches!(&guard.condition.kind, ExprKind::Binary(BinaryOp::Less | BinaryOp::LessEqual | BinaryOp::NotEqual, left, _) if terms::operands_read(left) == [place]))
+        };
+        vars.iter().find_map(|&var| {
+            let Some(Key::Value(place)) = self.legend.key(var) else { return None };
+            let greatest = crate::model::range_of(&place.ty).greatest.filter(|&greatest| greatest < HUGE)?;
+            let always = self.loops.cyclic[index]
+                .iter()
+                .filter(|&&block| body.graph.0[block].statements.iter().any(|own| is_step(own, place)));
+            (is_compared(place) && always.into_iter().any(|&block| self.loops.is_passed_each_time(body, index, block)))
+                .then_some((var, greatest))
+        })
+    }
+
     fn changes_any(&self, index: usize, vars: &[Var]) -> bool {
         let program = self.solver.program();
         let inside = program.edges.iter().filter(|edge| program.is_inside(program.nodes[edge.source].within, index));
@@ -197,7 +223,8 @@ impl Reporter<'_> {
             let (names, bound) = self.shown(&(&form).into());
             let is_equality = region.contains(&-&form);
             match keys.as_deref() {
-                Some([Key::Length(_) | Key::Terminator(..)]) | None => {}
+                Some([Key::Length(_)]) | None => {}
+                Some(keys) if keys.iter().any(|key| matches!(key, Key::Terminator(..) | Key::Literal(_))) => {}
                 _ if is_equality && form.terms().first().is_some_and(|term| term.1 < 0) => {}
                 Some([key]) if key.is_address() => {
                     found.push(format!("`{}` is {}null", self.source.key(key), if is_equality { "" } else { "not " }));

@@ -126,7 +126,8 @@ impl Slicer<'_> {
         }
         for block in graph.node_indices() {
             assembler.within = self.loops.within[block.index()];
-            let (mut cursor, goes_on) = self.assemble_block(&mut assembler, block, entered[block.index()], plan);
+            let (mut cursor, goes_on) =
+                self.assemble_block(&mut assembler, block, entered[block.index()], plan, ends_everywhere);
             let edges: Vec<_> = graph.edges(block).filter(|_| goes_on).collect();
             if edges.len() != 1 {
                 assembler.flush(&mut cursor, None);
@@ -187,6 +188,7 @@ impl Slicer<'_> {
         block: BlockId,
         enters: Option<usize>,
         plan: &Plan,
+        ends_everywhere: bool,
     ) -> (Cursor, bool) {
         let mut cursor = Cursor { node: block.index() + 1, commands: Vec::new() };
         for (at, statement) in self.body.graph.0[block].statements.iter().enumerate() {
@@ -227,8 +229,10 @@ impl Slicer<'_> {
                     if summary.effects.as_ref().is_some_and(|effects| effects.outcomes.is_empty()) {
                         return (cursor, false);
                     }
-                    slot.is_doubtful |=
-                        summary.may_leave || !matches!(summary.verdict, Verdict::Bounded | Verdict::Terminates);
+                    // In a search for endless recursion, an earlier recursive call that never returns does as well.
+                    let is_recursive = ends_everywhere && crate::recursion::is_in_group(self.model.function, call);
+                    let returns = is_recursive || matches!(summary.verdict, Verdict::Bounded | Verdict::Terminates);
+                    slot.is_doubtful |= summary.may_leave || !returns;
                 }
                 _ => {}
             }

@@ -3,6 +3,7 @@
 mod assemble;
 mod cycles;
 mod demand;
+mod floats;
 mod norms;
 mod seeds;
 mod support;

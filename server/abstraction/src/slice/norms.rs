@@ -181,7 +181,7 @@ impl Miner<'_> {
             let is_kept = |read: &&P| {
                 terms::as_local(read).is_some_and(|id| own.visible.contains(&id)) && !overwritten.contains(read)
             };
-            let is_plain = matches!(given.kind, ExprKind::Int(0) | ExprKind::Load(_) | ExprKind::Address(_));
+            let is_plain = matches!(given.kind, ExprKind::Int(_) | ExprKind::Load(_) | ExprKind::Address(_));
             if is_plain
                 && terms::loads(given).iter().all(is_kept)
                 && overwritten.iter().filter(|own| **own == target).count() == 1

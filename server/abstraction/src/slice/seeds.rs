@@ -21,6 +21,7 @@ impl Slicer<'_> {
             let inner = self.loops.cyclic[index].iter().copied().filter(|_| plan.detailed[index]);
             exits.chain(inner).collect::<Vec<BlockId>>().into_iter().for_each(|block| self.include_guard(block));
             self.seed_norms(index, plan.detailed[index]);
+            self.seed_float_counter(index);
             if plan.uses_array_lengths[index] {
                 self.seed_array_lengths(index);
             }
@@ -110,15 +111,11 @@ impl Slicer<'_> {
             .filter_map(|(of, scan)| Some(Key::Terminator(families.of_pointer(of)?, scan.clone())))
             .collect();
         let kept: Vec<Var> = ends.into_iter().map(|key| self.model.var(key)).chain(lengths).collect();
-        let graph = &self.body.graph.0;
-        let is_tick = |own: &Statement| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index);
-        for &block in self.loops.cyclic[index].iter().filter(|_| !kept.is_empty()) {
-            if let Some(at) = graph[block].statements.iter().position(is_tick) {
-                let position = self.position(block, at);
-                self.slots[position].commands.push(Command::Keep(kept.clone()));
-                self.need(block, position, kept.clone());
-                self.legend.norms.extend(kept.iter().map(|&var| (index, var)));
-            }
+        for (block, at) in self.loops.ticks(self.body, index).into_iter().filter(|_| !kept.is_empty()) {
+            let position = self.position(block, at);
+            self.slots[position].commands.push(Command::Keep(kept.clone()));
+            self.need(block, position, kept.clone());
+            self.legend.norms.extend(kept.iter().map(|&var| (index, var)));
         }
         let Some(entry) = self.body.loops[index].entry else { return };
         let end = self.end_of(entry);
@@ -130,6 +127,20 @@ impl Slicer<'_> {
             self.need(entry, end, change.reads());
             self.slots[end].absorb(change);
             self.slots[end].kept.extend(length.vars());
+        }
+    }
+
+    /// An integer that counts down stands in for the floating-point counter.
+    fn seed_float_counter(&mut self, index: usize) {
+        let count = super::floats::iterations(self.model.function, self.loops, index);
+        let Some((count, entry)) = count.zip(self.body.loops[index].entry) else { return };
+        let (left, end) = (self.model.fresh(crate::model::Role::Temporary, Default::default()), self.end_of(entry));
+        self.slots[end].commands.push(Command::Assign(vec![(left, count.into())]));
+        let rest = Linear::from(left) - 1;
+        for (block, at) in self.loops.ticks(self.body, index) {
+            let position = self.position(block, at);
+            let step = [Command::Assume(Atom::Nonnegative(rest.clone())), Command::Assign(vec![(left, rest.clone())])];
+            self.slots[position].prelude.extend(step);
         }
     }
 

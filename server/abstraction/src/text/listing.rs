@@ -1,6 +1,6 @@
 //! An integer program as structured, C-like code.
 
-use loopbound_bounds::{Atom, Command, Operation, Operator, Program};
+use loopbound_bounds::{Atom, Command, Implication, Operation, Operator, Program};
 use loopbound_numeric::{Bound, Linear, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -237,6 +237,13 @@ impl<'a> Listing<'a> {
                         .map(|var| (var, format!("at_most({})", self.form(&(form + &var.into())))))
                         .into_iter()
                         .collect()
+                }
+                // So does one that is determined in the usual case.
+                Command::Imply(Implication { then: Atom::Zero(form), .. }) => {
+                    let is_open = |var: &Var| self.values.get(var).is_some_and(|own| own == "?");
+                    let solved =
+                        form.vars().filter(is_open).filter_map(|var| Some((var, self.form(&form.solve_for(var)?))));
+                    solved.take(1).collect()
                 }
                 _ => Vec::new(),
             };

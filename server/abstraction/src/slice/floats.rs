@@ -1,0 +1,122 @@
+//! Loops that count with a floating-point variable between constants. Rounding decides their length, so they are run.
+
+use loopbound_ir::{BinaryOp, Expr, ExprKind, PlaceKind, StatementKind, Type, UnaryOp};
+
+use crate::callee::Callee;
+use crate::loops::{Loops, guard_of, lead_in};
+use crate::model::Function;
+use crate::terms::{self, E, P};
+
+const MOST_STEPS: i128 = 200_000;
+
+/// Whether arithmetic on `float` rounds to it, or is carried out in more precision, as C allows.
+#[derive(Clone, Copy)]
+struct Evaluator<'a> {
+    counter: &'a P,
+    rounds_each_step: bool,
+}
+
+impl Evaluator<'_> {
+    fn value(self, value: &Expr, counter: Option<f64>) -> Option<f64> {
+        let operand = |own: &Expr| self.value(own, counter);
+        let is_float = matches!(value.ty, Type::Float { bytes: 4 | 8 });
+        let exact = match &value.kind {
+            ExprKind::Int(number) => *number as f64,
+            ExprKind::Binary(op, left, right) if op.is_comparison() => {
+                let (left, right) = (operand(left)?, operand(right)?);
+                f64::from(match op {
+                    BinaryOp::Less => left < right,
+                    BinaryOp::LessEqual => left <= right,
+                    BinaryOp::Greater => left > right,
+                    BinaryOp::GreaterEqual => left >= right,
+                    _ => return None,
+                })
+            }
+            _ if !is_float => return None,
+            ExprKind::Unknown(spelling)
+                if spelling.starts_with(|first: char| first == '.' || first.is_ascii_digit()) =>
+            {
+                spelling.trim_end_matches(['f', 'F']).parse().ok()?
+            }
+            ExprKind::Load(place) if place == self.counter => counter?,
+            ExprKind::Cast(inner) => operand(inner)?,
+            ExprKind::Unary(UnaryOp::Negate, inner) => -operand(inner)?,
+            ExprKind::Binary(BinaryOp::Add, left, right) => operand(left)? + operand(right)?,
+            ExprKind::Binary(BinaryOp::Subtract, left, right) => operand(left)? - operand(right)?,
+            ExprKind::Binary(BinaryOp::Multiply, left, right) => operand(left)? * operand(right)?,
+            ExprKind::Binary(BinaryOp::Divide, left, right) => operand(left)? / operand(right)?,
+            _ => return None,
+        };
+        Some(if self.rounds_each_step && value.ty == (Type::Float { bytes: 4 }) {
+            f64::from(exact as f32)
+        } else {
+            exact
+        })
+    }
+
+    fn stored(self, value: &Expr, counter: Option<f64>) -> Option<f64> {
+        let exact = self.value(value, counter)?;
+        Some(if self.counter.ty == (Type::Float { bytes: 4 }) { f64::from(exact as f32) } else { exact })
+    }
+
+    fn iterations(self, start: &Expr, test: &Expr, step: &Expr) -> Option<i128> {
+        let mut counter = self.stored(start, None)?;
+        for count in 0..MOST_STEPS {
+            if self.value(test, Some(counter))? == 0.0 {
+                return Some(count);
+            }
+            counter = self.stored(step, Some(counter))?;
+        }
+        None
+    }
+}
+
+/// The most iterations of a loop whose header tests a counter that starts at a constant and moves once in each.
+pub(super) fn iterations(function: &Function<'_>, loops: &Loops, index: usize) -> Option<i128> {
+    let (body, graph) = (function.body, &function.body.graph.0);
+    let entry = body.loops[index].entry?;
+    let header = graph.neighbors(entry).next().filter(|&header| graph[header].statements.is_empty())?;
+    let test = &guard_of(body, header)?.condition;
+    let counter = *terms::loads(test).first().filter(|own| matches!(own.ty, Type::Float { .. }) && !own.is_volatile)?;
+    let leaves_if_false =
+        |exit: &(_, Option<&loopbound_ir::Guard>)| exit.0 == header && exit.1.is_some_and(|guard| !guard.holds);
+    let is_private = match counter.kind {
+        PlaceKind::Local(id) if !function.families.is_addressed(id) => true,
+        PlaceKind::Global(_) => false,
+        _ => return None,
+    };
+    let may_change = |statement: &StatementKind| match statement {
+        StatementKind::Assign(target, _) => target == counter || !is_private && terms::pointer_of(target).is_some(),
+        StatementKind::Call(call) if !is_private => match function.callees.of(call) {
+            Callee::Defined(_, summary) => {
+                summary.writes.calls_unknown
+                    || summary.writes.overlap(&call.arguments, counter, &function.families)
+                        != crate::memory::Overlap::No
+            }
+            _ => true,
+        },
+        StatementKind::Declare(id) => terms::as_local(counter) == Some(*id),
+        StatementKind::Clobber { .. } => !is_private,
+        _ => false,
+    };
+    let given = |statement: &'_ StatementKind| -> Option<E> {
+        if let StatementKind::Assign(target, value) = statement
+            && target == counter
+        {
+            Some(value.clone())
+        } else {
+            None
+        }
+    };
+    let before = lead_in(body, entry).flat_map(|block| graph[block].statements.iter().rev());
+    let start = given(before.map(|own| &own.kind).find(|own| may_change(own))?)?;
+    let inside =
+        loops.cyclic[index].iter().flat_map(|&block| graph[block].statements.iter().map(move |own| (block, &own.kind)));
+    let [(block, step)] = inside.filter(|own| may_change(own.1)).collect::<Vec<_>>()[..] else { return None };
+    let is_regular = loops.within[block.index()] == Some(index)
+        && [block, header].iter().all(|&own| loops.is_passed_each_time(body, index, own))
+        && loops.exits(body, index).iter().any(leaves_if_false);
+    let step = given(step).filter(|_| is_regular)?;
+    let count = |rounds_each_step| Evaluator { counter, rounds_each_step }.iterations(&start, test, &step);
+    Some(count(true)?.max(count(false)?))
+}
