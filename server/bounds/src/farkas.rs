@@ -39,7 +39,7 @@ pub(crate) fn linear_measure(
 ) -> Option<Measure> {
     let mut search = Search::new(system, moves, 1)?;
     for &index in moves {
-        search.require(index, &search.decrease(index, 0), 0);
+        (!effort.is_spent()).then(|| search.require(index, &search.decrease(index, 0), 0))?;
     }
     let mut is_found = false;
     for &index in wanted.iter().take_while(|_| !effort.is_spent()) {
@@ -55,10 +55,18 @@ pub(crate) fn linear_measure(
 }
 
 /// A nested measure of this depth that falls on `strict`, and that the other moves do not increase.
-pub(crate) fn phased_measure(system: &System, moves: &[usize], strict: &[usize], depth: usize) -> Option<Measure> {
+pub(crate) fn phased_measure(
+    system: &System,
+    moves: &[usize],
+    strict: &[usize],
+    depth: usize,
+    effort: Effort<'_>,
+) -> Option<Measure> {
     let mut search = Search::new(system, moves, depth)?;
     for &index in moves {
-        if strict.contains(&index) {
+        if effort.is_spent() || search.tableau.is_infeasible() {
+            return None;
+        } else if strict.contains(&index) {
             search.require_strict(index);
         } else {
             (0..depth).for_each(|phase| search.require(index, &search.decrease(index, phase), 0));

@@ -117,5 +117,7 @@ fn phased_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Optio
     tries
         .filter(|(depth, strict)| *depth < MOST_PHASES || strict.len() == moves.len())
         .take_while(|_| !effort.is_spent())
-        .find_map(|(depth, strict)| Ranking::new(system, moves, farkas::phased_measure(system, moves, strict, depth)?))
+        .find_map(|(depth, strict)| {
+            Ranking::new(system, moves, farkas::phased_measure(system, moves, strict, depth, effort)?)
+        })
 }

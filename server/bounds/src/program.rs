@@ -202,6 +202,9 @@ impl Charge {
 
     pub fn map(&self, change: impl Fn(&Linear) -> Linear) -> Charge {
         let mapped = |bound: &Bound| {
+            if bound.vars().into_iter().all(|var| change(&var.into()).as_var() == Some(var)) {
+                return bound.clone();
+            }
             let result = bound.map_linear(&mut |form| Some((&change(form)).into()), &Default::default());
             result.unwrap_or_else(|| (&Linear::overflow()).into())
         };

@@ -1,7 +1,7 @@
 //! Finds a cycle that unknown values can keep going for ever. No measure exists for it, so the dear searches for one
 //! are skipped. Most loops of real code that have no bound end here. A stall proves nothing about the real program.
 
-use loopbound_numeric::{Linear, Prover};
+use loopbound_numeric::Linear;
 
 use crate::step::{Premise, Step};
 use crate::system::System;
@@ -14,8 +14,8 @@ const MOST_EXTENSIONS: usize = 32;
 #[derive(Debug)]
 pub(crate) struct Stall {
     head: usize,
-    /// The states at the head in which the cycle can repeat.
-    known: Prover,
+    /// The cycle, from the states in which it can repeat.
+    step: Step,
 }
 
 impl Stall {
@@ -42,7 +42,7 @@ impl Stall {
                 let path = before.map_or_else(|| own.clone(), |before| before.then(own, &system.symbols));
                 if target == head {
                     match repeating_states(system, &premise, path) {
-                        Some(known) => return Some(Stall { head, known }),
+                        Some(step) => return Some(Stall { head, step }),
                         None => continue,
                     }
                 }
@@ -61,13 +61,16 @@ impl Stall {
 
     /// Whether the cycle can still repeat where the conditions hold.
     pub fn survives(&self, system: &System, conditions: &[Linear]) -> bool {
-        let mut known = self.known.clone();
+        let mut known = self.step.known.clone();
         conditions.iter().for_each(|condition| known.assume(condition));
-        conditions.iter().all(|condition| system.locations[self.head].has(condition)) && !known.is_infeasible()
+        // Under conditions more may be known of an operation, as that it does not wrap.
+        self.step.transition.definitions.is_empty()
+            && conditions.iter().all(|condition| system.locations[self.head].has(condition))
+            && !known.is_infeasible()
     }
 }
 
-fn repeating_states(system: &System, premise: &Premise, mut cycle: Transition) -> Option<Prover> {
+fn repeating_states(system: &System, premise: &Premise, mut cycle: Transition) -> Option<Step> {
     // A test that the cycle only makes truer holds the next time too.
     let grows = |form: &Linear| (cycle.apply(form) - form).as_constant().is_some_and(|change| change > 0);
     let (lasting, guard): (Vec<Linear>, Vec<Linear>) = cycle.guard.iter().cloned().partition(grows);
@@ -76,5 +79,5 @@ fn repeating_states(system: &System, premise: &Premise, mut cycle: Transition) -
     lasting.into_iter().for_each(|form| cycle.require(Atom::Nonnegative(form)));
     // Where nothing is unknown, a refinement may yet show that these states are never reached.
     let is_blind = cycle.weakest_source(&system.symbols) > Some(Source::Choice);
-    is_blind.then(|| Step::new(&cycle, premise, &system.symbols))?.map(|step| step.known)
+    is_blind.then(|| Step::new(&cycle, premise, &system.symbols))?
 }

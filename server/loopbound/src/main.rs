@@ -21,6 +21,10 @@ enum Outcome {
     Failed = 2,
 }
 
+/// The analysis makes many small allocations, on which the system's allocator spends a quarter of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let cli = Cli::parse();
     cli.color.write_global();

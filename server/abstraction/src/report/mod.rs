@@ -89,7 +89,10 @@ impl Reporter<'_> {
                 own
             }));
         }
-        if !self.function.body.loops.is_empty() {
+        if !self.function.body.loops.is_empty()
+            && !self.plan.detailed.contains(&true)
+            && !self.plan.uses_array_lengths.contains(&true)
+        {
             report.integer_program = listing.code(0);
         }
         for call in &self.legend.calls {

@@ -2,7 +2,7 @@
 
 use loopbound_bounds::{Atom, Command, Implication, Operation, Operator, Program};
 use loopbound_numeric::{Bound, Linear, Var};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::claim::Names;
 
@@ -19,6 +19,8 @@ pub(crate) struct Listing<'a> {
     is_hidden: &'a dyn Fn(Var) -> bool,
     values: FxHashMap<Var, String>,
     steps: usize,
+    /// The statements written so far. Nothing is worked out far past the lines that are shown.
+    statements: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -26,6 +28,11 @@ struct Context {
     /// The loop being listed, and its head.
     inside: Option<(usize, usize)>,
     stop: Option<usize>,
+}
+
+fn joined(mut first: Vec<String>, second: Vec<String>) -> Vec<String> {
+    first.extend(second);
+    first
 }
 
 fn indented(header: String, body: Vec<String>) -> Vec<String> {
@@ -48,12 +55,12 @@ impl<'a> Listing<'a> {
         let mut outgoing = vec![Vec::new(); program.nodes.len()];
         let shown = program.edges.iter().enumerate().filter(|(_, edge)| !side_exits.contains(&edge.target));
         shown.for_each(|(index, edge)| outgoing[edge.source].push(index));
-        Listing { program, outgoing, names, is_hidden, values: FxHashMap::default(), steps: 0 }
+        Listing { program, outgoing, names, is_hidden, values: FxHashMap::default(), steps: 0, statements: 0 }
     }
 
     /// The loop that is entered at this node, or from node 0 the whole program.
     pub fn code(&mut self, node: usize) -> String {
-        self.steps = 0;
+        (self.steps, self.statements) = (0, 0);
         let mut lines = match self.program.nodes[node].enters {
             Some(index) => self.whole_loop(node, index),
             None => self.walk(node, Context { inside: None, stop: None }),
@@ -89,7 +96,7 @@ impl<'a> Listing<'a> {
     }
 
     fn walk(&mut self, node: usize, context: Context) -> Vec<String> {
-        self.steps += 1;
+        self.steps += if self.statements > MOST_LINES { MOST_STEPS } else { 1 };
         match context.inside {
             _ if self.steps > MOST_STEPS || context.stop == Some(node) => Vec::new(),
             Some((_, head)) if head == node => vec!["continue;".to_owned()],
@@ -100,7 +107,8 @@ impl<'a> Listing<'a> {
 
     /// The nodes ahead, nearest first, up to the end of the loop's body.
     fn ahead(&self, start: usize, context: Context) -> Vec<usize> {
-        let (mut found, mut seen, mut next) = (vec![start], FxHashSet::from_iter([start]), 0);
+        let (mut found, mut is_seen, mut next) = (vec![start], vec![false; self.outgoing.len()], 0);
+        is_seen[start] = true;
         while let Some(&node) = found.get(next).filter(|_| next < MOST_STEPS / 2) {
             next += 1;
             if context.stop != Some(node)
@@ -110,7 +118,7 @@ impl<'a> Listing<'a> {
                     self.outgoing[node]
                         .iter()
                         .map(|&edge| self.program.edges[edge].target)
-                        .filter(|&own| seen.insert(own)),
+                        .filter(|&own| !std::mem::replace(&mut is_seen[own], true)),
                 );
             }
         }
@@ -128,12 +136,17 @@ impl<'a> Listing<'a> {
         let edges: Vec<_> = self.outgoing[node].iter().map(|&edge| &program.edges[edge]).collect();
         let (first, second) = match edges[..] {
             [] => return if context.inside.is_some() { vec!["break;".to_owned()] } else { Vec::new() },
-            [only] => return [self.commands(&only.commands), self.walk(only.target, context)].concat(),
+            [only] => return joined(self.commands(&only.commands), self.walk(only.target, context)),
             [first, .., second] => (first, second),
         };
-        let others = self.ahead(second.target, context);
+        let mut others = self.ahead(second.target, context);
+        others.sort_unstable();
         let is_in_body = |node: &usize| context.inside.is_none_or(|(index, _)| self.is_within(*node, index));
-        let join = self.ahead(first.target, context).into_iter().filter(is_in_body).find(|own| others.contains(own));
+        let join = self
+            .ahead(first.target, context)
+            .into_iter()
+            .filter(is_in_body)
+            .find(|own| others.binary_search(own).is_ok());
         let inner = Context { stop: join.or(context.stop), ..context };
         let [(test, yes), (_, no)] = [first, second].map(|edge| {
             let test = edge
@@ -148,19 +161,17 @@ impl<'a> Listing<'a> {
                 .filter_map(|own| if let Command::Assume(atom) = own { self.atom(atom) } else { None });
             (
                 test.or_else(|| tests.next()).unwrap_or_else(|| "?".to_owned()),
-                [rest, self.walk(edge.target, inner)].concat(),
+                joined(rest, self.walk(edge.target, inner)),
             )
         });
         let jumps = |lines: &[String]| lines.last().is_some_and(|last| last == "break;");
         let mut lines = match (yes, no) {
             (yes, no) if yes == no => yes,
             (yes, no) if no.is_empty() || jumps(&yes) && !jumps(&no) => {
-                [indented(format!("if ({test})"), yes), no].concat()
+                joined(indented(format!("if ({test})"), yes), no)
             }
-            (yes, no) if yes.is_empty() || jumps(&no) => {
-                [indented(format!("if ({})", negated(&test)), no), yes].concat()
-            }
-            (yes, no) => [indented(format!("if ({test})"), yes), indented("else".to_owned(), no)].concat(),
+            (yes, no) if yes.is_empty() || jumps(&no) => joined(indented(format!("if ({})", negated(&test)), no), yes),
+            (yes, no) => joined(indented(format!("if ({test})"), yes), indented("else".to_owned(), no)),
         };
         lines.extend(join.into_iter().flat_map(|join| self.walk(join, context)));
         lines
@@ -254,6 +265,7 @@ impl<'a> Listing<'a> {
                 }
             }
         }
+        self.statements += lines.len();
         lines
     }
 }
