@@ -112,6 +112,20 @@ fn a_burst_of_edits_and_cancellations_ends_with_the_answer_for_the_last_text() {
 }
 
 #[test]
+fn an_edit_is_no_error_for_requests_that_wait_on_one_another() {
+    let mut client = Client::plain(&[]);
+    client.open("a.c", &format!("void f(int n) {{\n{}}}\n", "for (int i = 0; i < n; i++) {}\n".repeat(200)));
+    for _ in 0..5 {
+        let requests = [(); 3].map(|()| client.start_request("textDocument/inlayHint", client.whole("a.c")));
+        std::thread::sleep(std::time::Duration::from_millis(30));
+        client.edit("a.c", range((1, 0), (1, 0)), "n++;");
+        for response in requests.map(|id| client.response(id)) {
+            assert!(response["error"].is_null() || response["error"]["code"] == -32801, "{response}");
+        }
+    }
+}
+
+#[test]
 fn the_quick_fix_that_ignores_a_diagnostic_does_so() {
     let mut client = Client::plain(&[]);
     client.open("a.c", &OPEN_LOOP.replace('\n', "\r\n"));

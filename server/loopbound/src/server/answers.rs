@@ -24,7 +24,9 @@ impl View<'_> {
             text_edits: None,
             data: None,
         };
-        self.source.hints(self.document.text.span(range), &self.snapshot.hints).into_iter().map(hint).collect()
+        let within = self.document.text.span(range);
+        self.call_helpers(within.clone());
+        self.source.hints(within, &self.snapshot.hints).into_iter().map(hint).collect()
     }
 
     pub fn hover(&self, position: Position) -> Option<Hover> {

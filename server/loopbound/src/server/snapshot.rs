@@ -3,9 +3,11 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
 
 use loopbound_db::{Cancelled, Database, File};
-use loopbound_ide::{HintSettings, Source};
+use loopbound_ide::{HintSettings, Source, Span};
+use rayon::ThreadPool;
 use tower_lsp_server::ls_types::{Location, Uri};
 
 use super::capabilities::Abilities;
@@ -16,6 +18,7 @@ pub struct Snapshot {
     pub documents: Vec<Document>,
     pub hints: HintSettings,
     pub abilities: Abilities,
+    pub helpers: Arc<ThreadPool>,
     /// The closed files that an answer has pointed into.
     pub closed: RefCell<HashMap<File, LinedText>>,
 }
@@ -38,8 +41,18 @@ pub fn attempt<T>(work: impl FnOnce() -> T) -> Result<T, Interruption> {
     // Only the database outlives a failed attempt, and it is built to be unwound through.
     match std::panic::catch_unwind(AssertUnwindSafe(|| Cancelled::catch(AssertUnwindSafe(work)))) {
         Ok(Ok(result)) => Ok(result),
-        Ok(Err(Cancelled::PropagatedPanic)) | Err(_) => Err(Interruption::Panicked),
+        // A thread that waits for a cancelled one is told of a panic. If there was one, the next try meets it itself.
         Ok(Err(_)) => Err(Interruption::Cancelled),
+        Err(_) => Err(Interruption::Panicked),
+    }
+}
+
+impl View<'_> {
+    /// Sets the other cores to work on these functions and what they call. Nothing waits for them to start.
+    pub fn call_helpers(&self, within: Span) {
+        let functions: Vec<_> = self.source.functions(within).map(|function| function.id.clone()).collect();
+        let db = self.snapshot.db.clone();
+        self.snapshot.helpers.spawn(move || _ = attempt(|| db.analyze_in_parallel(&functions, &|| ())));
     }
 }
 

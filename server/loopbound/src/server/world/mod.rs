@@ -35,6 +35,8 @@ pub struct Workers {
     requests: ThreadPool,
     diagnostics: ThreadPool,
     index: ThreadPool,
+    /// One for each core. They share the work of a request for hints.
+    helpers: Arc<ThreadPool>,
 }
 
 struct World {
@@ -82,6 +84,7 @@ impl Workers {
             requests: analysis_threads("request", Some(3))?,
             diagnostics: analysis_threads("diagnostics", Some(1))?,
             index: analysis_threads("index", Some(1))?,
+            helpers: Arc::new(analysis_threads("helper", None)?),
         })
     }
 }

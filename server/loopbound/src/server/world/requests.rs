@@ -53,7 +53,8 @@ impl World {
 
     fn snapshot(&self) -> Snapshot {
         let (db, documents) = (self.db.clone(), self.documents.values().cloned().collect());
-        Snapshot { db, documents, hints: self.settings.hints, abilities: self.abilities, closed: Default::default() }
+        let (hints, helpers) = (self.settings.hints, self.workers.helpers.clone());
+        Snapshot { db, documents, hints, abilities: self.abilities, helpers, closed: Default::default() }
     }
 
     /// A request that a write cancels is tried again. The client never gets an empty answer in its place, which would
