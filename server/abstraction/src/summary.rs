@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use loopbound_bounds::Outcome;
+use loopbound_bounds::{Atom, Command, Outcome, Source};
 use loopbound_ir::{Body, LocalId, Name, StatementKind};
-use loopbound_numeric::Bound;
+use loopbound_numeric::{Bound, Linear, Var};
 
 use crate::key::Key;
 use crate::memory::{Families, Knots, Writes};
@@ -67,6 +67,23 @@ pub(crate) struct PointerFlow {
     pub lent_arguments: Vec<usize>,
     pub returned_globals: Vec<Name>,
     pub stored_arguments: Vec<(usize, Name)>,
+}
+
+/// Commands that give the unknowns any values that meet the constraints. One that an equality fixes is assigned, so
+/// that the run stays exact.
+pub(crate) fn solution(mut constraints: Vec<Linear>, unknowns: &[Var]) -> Vec<Command> {
+    let mut commands: Vec<Command> = unknowns.iter().map(|&var| Command::Havoc(var, Source::Unknown)).collect();
+    for &unknown in unknowns {
+        let is_equality = |form: &&Linear| {
+            constraints.contains(&-*form) && form.vars().all(|var| var == unknown || !unknowns.contains(&var))
+        };
+        if let Some(value) = constraints.iter().filter(is_equality).find_map(|form| form.solve_for(unknown)) {
+            constraints.iter_mut().for_each(|form| *form = form.replace(unknown, &value));
+            commands.push(Command::Assign(vec![(unknown, value)]));
+        }
+    }
+    commands.extend(constraints.into_iter().map(|form| Command::Assume(Atom::Nonnegative(form))));
+    commands
 }
 
 impl Summary {

@@ -213,19 +213,8 @@ impl Model<'_> {
         let prelude = std::mem::replace(&mut self.change.commands, earlier);
         for (number, outcome) in effects.outcomes.iter().enumerate() {
             let mut commands = prelude.clone();
-            commands.extend(outputs.iter().map(|&var| Command::Havoc(var, Source::Unknown)));
-            let mut constraints: Vec<Linear> =
-                outcome.constraints.iter().map(|own| own.substitute(|var| values.get(var.index()))).collect();
-            for &output in &outputs {
-                let is_equality = |form: &&Linear| {
-                    constraints.contains(&-*form) && form.vars().all(|var| var == output || !outputs.contains(&var))
-                };
-                if let Some(value) = constraints.iter().filter(is_equality).find_map(|form| form.solve_for(output)) {
-                    constraints.iter_mut().for_each(|form| *form = form.replace(output, &value));
-                    commands.push(Command::Assign(vec![(output, value)]));
-                }
-            }
-            commands.extend(constraints.into_iter().map(|form| Command::Assume(Atom::Nonnegative(form))));
+            let constraints = outcome.constraints.iter().map(|own| own.substitute(|var| values.get(var.index())));
+            commands.extend(crate::summary::solution(constraints.collect(), &outputs));
             if !outcome.is_exact && effects.outcomes.len() > 1 {
                 commands.push(Command::Doubt { branch: u32::MAX - (8 * self.position + number) as u32, side: true });
             }

@@ -1,0 +1,282 @@
+//! A recursive group as one integer program that follows one call at a time.
+
+use loopbound_bounds::{Command, Edge, Loop, Measure, Node, Outcome, Program, Range, Solver};
+use loopbound_ir::{BlockId, Body, Call, Name};
+use loopbound_numeric::{Bound, Linear, Prover, Var};
+
+use super::{Member, is_in_group, sites, state};
+use crate::analysis::Ending;
+use crate::callee::Callee;
+use crate::key::Key;
+use crate::loops::Loops;
+use crate::model::{Function, Role, range_of};
+use crate::passes::Passes;
+use crate::slice::{Plan, Slicer};
+use crate::summary::Cost;
+use crate::text::source::Source;
+use crate::{Verdict, effects};
+
+const MOST_SITES: usize = 4;
+const MOST_OUTCOMES: usize = 24;
+
+/// One way through a member: its constraints, and for each call made, its site, callee and arguments.
+pub(super) struct Way {
+    pub constraints: Vec<Linear>,
+    is_exact: bool,
+    pub calls: Vec<(usize, usize, Vec<Var>)>,
+}
+
+/// All members share one list of variables: each member's state, and then scratch space for arguments.
+pub(super) struct Group<'a> {
+    keys: Vec<Key>,
+    pub states: Vec<Vec<Var>>,
+    ranges: Vec<Range>,
+    pub ways: Vec<Vec<Way>>,
+    /// Each member's own work in one invocation, over the shared variables.
+    pub work: Vec<Option<(Bound, Cost)>>,
+    ends: bool,
+    bodies: Vec<&'a Body>,
+    poll: &'a dyn Fn(),
+}
+
+impl<'a> Group<'a> {
+    pub fn new(
+        functions: &'a [Function<'a>],
+        loops: &'a [Loops],
+        names: &[Name],
+        poll: &'a dyn Fn(),
+    ) -> Option<Group<'a>> {
+        let bodies = functions.iter().map(|own| own.body).collect();
+        let mut group = Group {
+            keys: Vec::new(),
+            states: Vec::new(),
+            ranges: Vec::new(),
+            ways: Vec::new(),
+            work: Vec::new(),
+            ends: true,
+            bodies,
+            poll,
+        };
+        for function in functions {
+            let own = state(function, functions);
+            group.states.push((0..own.len()).map(|at| Var((group.keys.len() + at) as u32)).collect());
+            group.keys.extend(own);
+        }
+        let range = |key: &Key| if let Key::Value(place) = key { range_of(&place.ty) } else { crate::model::COUNT };
+        group.ranges = group.keys.iter().map(range).collect();
+        for (member, (function, loops)) in functions.iter().zip(loops).enumerate() {
+            let is_skipped = |call: &Call| is_in_group(function, call);
+            let (report, plan) =
+                Passes { function, loops, source: Source::new(function.body), poll, is_skipped: &is_skipped }.run();
+            let own = Ending::of(function, &report);
+            group.ends &= matches!(own.verdict, Verdict::Bounded | Verdict::Terminates);
+            let (ways, assumes) = group.ways_through(member, function, loops, &plan, names)?;
+            group.ways.push(ways);
+            group.work.push(own.cost.filter(|cost| cost.requires.is_empty()).and_then(|mut cost| {
+                let vars: Vec<Var> = cost.inputs.iter().map(|key| group.var_of(member, key)).collect::<Option<_>>()?;
+                cost.assumes.extend(assumes);
+                let bound = cost
+                    .bound
+                    .map_linear(&mut |form| Some((&form.rename(|var| vars[var.index()])).into()), &Prover::default())?;
+                Some((bound, cost))
+            }));
+        }
+        Some(group)
+    }
+
+    fn var_of(&self, member: usize, key: &Key) -> Option<Var> {
+        self.states[member].iter().copied().find(|var| self.keys[var.index()] == *key)
+    }
+
+    fn ways_through(
+        &mut self,
+        member: usize,
+        function: &Function<'_>,
+        loops: &Loops,
+        plan: &Plan,
+        names: &[Name],
+    ) -> Option<(Vec<Way>, Vec<crate::Assumption>)> {
+        let sites = sites(function);
+        if sites.len() > MOST_SITES || sites.iter().any(|site| loops.within[site.block.index()].is_some()) {
+            return None;
+        }
+        let mut slicer = Slicer::new(function, loops, self.poll);
+        let (mut outputs, mut layout, mut support) = (Vec::new(), Vec::new(), Vec::new());
+        for site in &sites {
+            let Callee::Defined(name, _) = function.callees.of(site.call) else { return None };
+            let callee = names.iter().position(|own| own == name)?;
+            let position = slicer.position(site.block, site.index);
+            slicer.go_to(site.block, position);
+            let values = self.states[callee].iter().map(|var| slicer.model.input(site.call, &self.keys[var.index()]));
+            let values: Vec<Linear> = [Linear::from(1)].into_iter().chain(values).collect();
+            let holders: Vec<Var> =
+                values.iter().map(|_| slicer.model.fresh(Role::Temporary, Range::default())).collect();
+            slicer.model.emit(Command::Assign(holders.iter().copied().zip(values).collect()));
+            let change = slicer.model.take();
+            support.extend(change.reads());
+            slicer.need(site.block, position, change.reads());
+            slicer.slots[position].prelude.extend(change.commands);
+            slicer.start_with(Command::Assign(holders.iter().map(|&var| (var, Linear::default())).collect()));
+            layout.push((callee, outputs.len()));
+            outputs.extend(holders);
+        }
+        let plan = Plan { all_guards: function.body.graph.0.node_count() <= 40, ..plan.clone() };
+        slicer.seed_loops(&plan);
+        slicer.seed_guards(&plan);
+        let abstraction = slicer.assemble(&plan, outputs.clone(), true);
+        let blocks: Vec<BlockId> = function.body.graph.0.node_indices().collect();
+        let assumes = abstraction.legend.assumptions(function.body, &blocks, &support, &[]);
+        let (inputs, outcomes) = effects::relation(abstraction, MOST_OUTCOMES, self.poll)?;
+        let scratch = |group: &mut Self| (group.ranges.push(Range::default()), Var(group.ranges.len() as u32 - 1)).1;
+        let mut vars: Vec<Var> =
+            inputs.iter().map(|key| self.var_of(member, key).unwrap_or_else(|| scratch(self))).collect();
+        let has_own_inputs = vars.iter().all(|var| var.index() < self.keys.len());
+        vars.extend(outputs.iter().map(|_| scratch(self)));
+        let way = |Outcome { constraints, is_exact }: Outcome| {
+            let constraints: Vec<Linear> = constraints.iter().map(|own| own.rename(|var| vars[var.index()])).collect();
+            let known = Prover::new(&constraints);
+            let made = layout.iter().enumerate().filter_map(|(site, &(callee, offset))| {
+                let holders = &vars[inputs.len() + offset..][..=self.states[callee].len()];
+                match known.value(&holders[0].into()) {
+                    Some(0) => None,
+                    own => Some(own.map(|_| (site, callee, holders[1..].to_vec()))),
+                }
+            });
+            Some(Way { calls: made.collect::<Option<_>>()?, constraints, is_exact: is_exact && has_own_inputs })
+        };
+        Some((outcomes.into_iter().map(way).collect::<Option<_>>()?, assumes))
+    }
+
+    /// Node 1 enters the loop, and node `2 + m` is an invocation of member `m`. Charge 0 is the members' own work.
+    fn program(&self, first: usize) -> Program {
+        let inside = Node { within: Some(0), enters: None };
+        let nodes = [Node::default(), Node { within: None, enters: Some(0) }]
+            .into_iter()
+            .chain(self.states.iter().map(|_| inside));
+        let (inputs, end) = (self.states[first].clone(), 2 + self.states.len());
+        let mut edges = vec![
+            Edge { source: 0, target: 1, commands: Vec::new() },
+            Edge { source: 1, target: 2 + first, commands: Vec::new() },
+        ];
+        for (member, ways) in self.ways.iter().enumerate() {
+            for (number, way) in ways.iter().enumerate() {
+                let mut scratch: Vec<Var> = way
+                    .constraints
+                    .iter()
+                    .flat_map(Linear::vars)
+                    .chain(way.calls.iter().flat_map(|call| call.2.clone()))
+                    .collect();
+                scratch.retain(|var| var.index() >= self.keys.len());
+                scratch.sort_unstable();
+                scratch.dedup();
+                let mut commands = crate::summary::solution(way.constraints.clone(), &scratch);
+                let cost = self.work[member].as_ref().map(|own| own.0.clone()).unwrap_or_default();
+                commands.push(Command::Charge(loopbound_bounds::Charge { id: 0, cost, requires: Vec::new() }));
+                commands.extend((!way.is_exact).then_some(Command::Doubt { branch: number as u32, side: true }));
+                if way.calls.is_empty() {
+                    edges.push(Edge { source: 2 + member, target: end, commands: commands.clone() });
+                }
+                for (site, callee, arguments) in &way.calls {
+                    let passed =
+                        self.states[*callee].iter().copied().zip(arguments.iter().map(|&var| var.into())).collect();
+                    let call =
+                        [Command::Tick(0), Command::Mark((member * MOST_SITES + site) as u32), Command::Assign(passed)];
+                    edges.push(Edge {
+                        source: 2 + member,
+                        target: 2 + callee,
+                        commands: [&commands[..], &call].concat(),
+                    });
+                }
+            }
+        }
+        let loops = vec![Loop { parent: None, nameable: inputs.clone(), is_synthetic: false }];
+        Program {
+            ranges: self.ranges.clone(),
+            nodes: nodes.chain([Node::default()]).collect(),
+            edges,
+            loops,
+            inputs,
+            exit: None,
+            outputs: Vec::new(),
+        }
+    }
+
+    pub fn solve(&self) -> Vec<Member> {
+        (0..self.states.len()).map(|member| self.member(member)).collect()
+    }
+
+    fn member(&self, member: usize) -> Member {
+        let unknown = |verdict: Verdict, reason: &str| Member {
+            ending: Ending { verdict, cost: None, reason: Some(reason.to_owned()) },
+            endless: None,
+        };
+        let Some(solver) = Solver::new(self.program(member), 2, self.poll) else {
+            return unknown(Verdict::Unknown, "the recursion has too many paths");
+        };
+        let (answers, charges) = solver.bounds(1);
+        let cost = answers[0].total.as_ref().and_then(|depth| {
+            let along_a_path = charges[0].total.as_ref().filter(|_| self.work.iter().all(Option::is_some))?;
+            let arguments = answers[0].each.iter().flat_map(|each| &each.arguments);
+            let norms: Vec<Linear> = arguments.flat_map(|own| norms_of(&own.measure)).collect();
+            let bound = self.cost(member, &depth.bound, &along_a_path.bound, &norms);
+            self.over_inputs(member, &bound, &[&depth.requires[..], &along_a_path.requires].concat())
+        });
+        if let Some(cost) = cost.clone().filter(|cost| cost.requires.is_empty()) {
+            return Member {
+                ending: Ending { verdict: Verdict::Bounded, cost: Some(cost), reason: None },
+                endless: None,
+            };
+        }
+        if cost.is_some() {
+            return Member { ending: Ending { verdict: Verdict::Conditional, cost, reason: None }, endless: None };
+        }
+        if answers[0].terminates {
+            return unknown(
+                if self.ends { Verdict::Terminates } else { Verdict::Unknown },
+                "the recursion ends, but its cost cannot be stated in the arguments",
+            );
+        }
+        let endless = solver
+            .endless(0, false)
+            .filter(|own| !matches!(own.kind, loopbound_bounds::EndlessKind::ZeroStep(_)) && answers[0].each.is_none());
+        let Some(endless) = endless else { return unknown(Verdict::Unknown, "nothing shows that the recursion ends") };
+        let source = Source::new(self.bodies[member]);
+        let shown = endless.witness.inputs.iter().filter_map(|(var, value)| {
+            self.keys
+                .get(var.index())
+                .filter(|key| !key.is_address())
+                .map(|key| format!("`{}` = {value}", source.key(key)))
+        });
+        let example =
+            Some(shown.collect::<Vec<_>>().join(", ")).filter(|own| !own.is_empty()).map(|own| format!(" when {own}"));
+        let site = endless.marks.iter().map(|&mark| mark as usize).find(|mark| mark / MOST_SITES == member);
+        Member {
+            endless: site.map(|mark| (mark % MOST_SITES, example.unwrap_or_default())),
+            ..unknown(Verdict::Nonterminating, "the recursion never ends for some arguments")
+        }
+    }
+
+    fn over_inputs(&self, member: usize, bound: &Bound, requires: &[Bound]) -> Option<Cost> {
+        let first = self.states[member].first().map_or(0, |var| var.0);
+        let inputs: Vec<Key> = self.states[member].iter().map(|var| self.keys[var.index()].clone()).collect();
+        let renamed = |own: &Bound| {
+            own.map_linear(&mut |form| Some((&form.rename(|var| Var(var.0 - first))).into()), &Prover::default())
+        };
+        let mut assumes: Vec<_> = self.work.iter().flatten().flat_map(|own| own.1.assumes.clone()).collect();
+        let source = Source::new(self.bodies[member]);
+        assumes.extend(bound.vars().iter().filter_map(|var| source.finiteness(&self.keys[var.index()])));
+        let mut requires: Vec<Bound> = requires.iter().map(renamed).collect::<Option<_>>()?;
+        requires.sort();
+        requires.dedup();
+        let cost = Cost { inputs, bound: renamed(bound)?, requires, assumes: crate::text::claim::abridged(assumes) };
+        Some(Cost { bound: cost.bound.simplified(&cost.known()), ..cost })
+    }
+}
+
+fn norms_of(measure: &Measure) -> Vec<Linear> {
+    match measure {
+        Measure::Linear(norm) => norm.forms().into_iter().cloned().collect(),
+        Measure::Digits { form, .. } => vec![form.clone()],
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,27 @@
+/* Limits in memory, and limits that are converted on their way. */
+#include <string.h>
+
+typedef struct { int rows; } decoder;
+struct context { void *private; };
+struct tree { struct tree *left, *right; };
+
+void behind_a_cast(struct context *context) { //= bounded
+    decoder *own = context->private;
+    for (int i = 0; i < own->rows; i++) //= total context->private->rows
+        ;
+}
+
+void made_unsigned(int width, int height, int *pixels) { //= conditional; O(n^2)
+    memset(pixels, 0, width * height * sizeof *pixels);
+}
+
+void inner_columns(unsigned width) { //= conditional; cost width - 2
+    for (unsigned left = width - 2; left > 0; left--)
+        ;
+}
+
+void right_spine_of_each_left(struct tree *root) { //= bounded; O(n^2)
+    for (struct tree *t = root; t; t = t->left)
+        for (struct tree *r = t; r; r = r->right)
+            ;
+}

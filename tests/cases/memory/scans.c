@@ -1,0 +1,36 @@
+/* Scans that end at a terminator. */
+#include <ctype.h>
+
+static const unsigned char is_letter[256] = {['a'] = 1, ['b'] = 1};
+static const unsigned char is_other[256] = {1, ['a'] = 1};
+
+void copy(char *to, const char *from) {
+    while ((*to++ = *from++)) //= each strlen(from)
+        ;
+}
+
+void by_a_predicate(const char *s) {
+    while (isspace((unsigned char)*s)) //= each strlen(s); assumes terminated
+        s++;
+}
+
+void by_a_table(const char *s) {
+    while (is_letter[(unsigned char)*s]) //= each strlen(s)
+        s++;
+}
+
+void table_accepts_the_terminator(const char *s) {
+    while (is_other[(unsigned char)*s]) //= each none
+        s++;
+}
+
+void may_skip_the_terminator(const char *s) {
+    while (*s) //= each none
+        s += 2;
+}
+
+void stuck_at_a_space(const char *s) {
+    while (*s) //= warn nonterminating-loop
+        if (*s != ' ')
+            s++;
+}
