@@ -36,6 +36,7 @@ impl Attempt {
             return best;
         }
         let moves = if best.terminates { system.cycles(&system.all_moves()).concat() } else { best.stuck.clone() };
+        let effort = if best.terminates { effort.share(12) } else { effort };
         for_each_refinement(system, &sorted(moves), effort, |variant| {
             let other = Attempt::plain(variant, index, nameable, effort);
             best.terminates |= other.terminates;

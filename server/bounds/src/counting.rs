@@ -3,7 +3,7 @@
 //! A measure pays for some of the moves, and what it can spend is what other moves put in (`supply`). Moves that no
 //! measure pays for lie on no cycle once the paid ones are gone, so they follow from the flow.
 
-use loopbound_numeric::{Bound, Linear, Prover, Var, upper_limits};
+use loopbound_numeric::{Bound, Linear, Prover, Var, upper_limits, work_done};
 use rustc_hash::FxHashMap;
 
 use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
@@ -13,6 +13,9 @@ use crate::system::{Moves, System, sorted};
 use crate::{Effort, farkas};
 
 const DEEPEST: usize = 200;
+/// The work for one search for a measure of an outer level, and for all such searches that fail.
+const FOR_A_SEARCH: u64 = 120_000;
+const FOR_FAILED_SEARCHES: u64 = 240_000;
 
 /// One measure's part in a bound.
 #[derive(Clone, Debug)]
@@ -51,6 +54,8 @@ pub(crate) struct Counter<'a> {
     pub circularities: usize,
     pub open_sizes: Vec<(usize, Linear)>,
     open_counts: Vec<Moves>,
+    searched: FxHashMap<(usize, Moves), Option<Ranking>>,
+    search_allowance: u64,
     /// The variables that measures and sizes were about, and those whose size could not be bounded.
     pub used: Vec<Var>,
     pub unsized_vars: Vec<Var>,
@@ -78,6 +83,8 @@ impl<'a> Counter<'a> {
             circularities: 0,
             open_sizes: Vec::new(),
             open_counts: Vec::new(),
+            searched: FxHashMap::default(),
+            search_allowance: FOR_FAILED_SEARCHES,
             used: Vec::new(),
             unsized_vars: Vec::new(),
         }
@@ -157,17 +164,14 @@ impl<'a> Counter<'a> {
 
     /// Pays for the most moves that one of the level's measures can, with the least of the bounds that do.
     fn pay_at(&mut self, level: usize, wanted: &[usize]) -> Option<(Moves, Count)> {
-        let (system, hierarchy) = (self.system, self.hierarchy);
+        let hierarchy = self.hierarchy;
         let rankings = hierarchy.levels[level].rankings.iter();
         let mut options: Vec<(Moves, Count)> = rankings.filter_map(|own| self.pay_with(own, level, wanted)).collect();
         let own: Moves = wanted.iter().copied().filter(|&index| hierarchy.home[index] == Some(level)).collect();
         for outer in self.worth_searching(level, &own, &options) {
-            let moves = &hierarchy.levels[outer].moves;
-            let measure = farkas::linear_measure(system, moves, &own, self.effort);
-            let ranking = measure.and_then(|measure| Ranking::new(system, moves, measure));
-            let found = ranking.and_then(|ranking| self.pay_with(&ranking, outer, wanted));
+            let found = self.searched_ranking(outer, &own).and_then(|ranking| self.pay_with(&ranking, outer, wanted));
             options.extend(found.map(|(paid, mut count)| {
-                count.arguments.iter_mut().for_each(|argument| argument.is_amortized |= outer != level);
+                count.arguments.iter_mut().for_each(|argument| argument.is_amortized = true);
                 (paid, count)
             }));
         }
@@ -178,17 +182,28 @@ impl<'a> Counter<'a> {
         Some((paid, self.least_of(options.into_iter().map(|option| option.1).collect())))
     }
 
+    /// A linear measure of the level that pays for the moves.
+    fn searched_ranking(&mut self, level: usize, paid: &[usize]) -> Option<Ranking> {
+        let (system, moves) = (self.system, &self.hierarchy.levels[level].moves);
+        let search = || {
+            let (start, effort) = (work_done(), self.effort.at_most(self.search_allowance.min(FOR_A_SEARCH)));
+            let measure = (!effort.is_spent()).then(|| farkas::linear_measure(system, moves, paid, effort))?;
+            if measure.is_none() {
+                self.search_allowance = self.search_allowance.saturating_sub(work_done() - start);
+            }
+            Ranking::new(system, moves, measure?)
+        };
+        self.searched.entry((level, paid.to_vec())).or_insert_with(search).clone()
+    }
+
     /// The levels, outermost first, on which a linear program might find a better measure than those at hand.
     fn worth_searching(&mut self, level: usize, own: &[usize], options: &[(Moves, Count)]) -> Vec<usize> {
         let hierarchy = self.hierarchy;
         let is_small = |&outer: &usize| hierarchy.levels[outer].moves.len() <= MOST_SEARCHED;
         let is_ranked = own.iter().any(|index| hierarchy.levels[level].ranked.contains(index));
         let vars: Vec<Var> = hierarchy.levels[level].rankings.iter().flat_map(|own| own.measure.vars()).collect();
-        let mut levels: Vec<usize> = hierarchy.outwards(Some(level)).filter(is_small).collect();
-        levels.retain(|&outer| match (outer == level, options.is_empty()) {
-            (true, _) => options.is_empty() && is_ranked,
-            (false, is_stuck) => (is_stuck || !self.is_reset_alike(level, outer, &vars)) && is_ranked,
-        });
+        let mut levels: Vec<usize> = hierarchy.outwards(Some(level)).skip(1).filter(is_small).collect();
+        levels.retain(|&outer| is_ranked && (options.is_empty() || !self.is_reset_alike(level, outer, &vars)));
         levels.reverse();
         levels
     }

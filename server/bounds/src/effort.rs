@@ -24,6 +24,11 @@ impl<'a> Effort<'a> {
         Effort { deadline: self.deadline.min(work_done() + steps), poll: self.poll }
     }
 
+    /// One of so many equal parts of what is left.
+    pub fn share(&self, parts: u64) -> Self {
+        self.at_most(self.deadline.saturating_sub(work_done()) / parts)
+    }
+
     /// An allowance of its own, for cheap work that must not starve.
     pub fn renewed(&self, steps: u64) -> Self {
         Effort::new(steps, self.poll)

@@ -16,14 +16,19 @@ const MOST_CLOSURES: usize = 14;
 
 pub(crate) fn find(solver: &Solver<'_>, index: LoopIndex, trusts_exits: bool, effort: Effort<'_>) -> Option<Endless> {
     let system = &solver.system;
-    let cycles = cycles(solver, index, effort);
+    let cycles = cycles(solver, index, effort.share(3));
     let is_chosen = |cycle: &&(usize, Transition)| cycle.1.weakest_source(&system.symbols) <= Some(Source::Choice);
     let exact = || cycles.iter().filter(is_chosen).take_while(|_| !effort.is_spent());
     let closed = |is_bare: bool| trusts_exits.then(|| without_exit(solver, index, is_bare, effort)).flatten();
+    // No one kind of proof may use up the effort of the others.
+    let mut part = effort.share(3);
     exact()
-        .find_map(|(head, cycle)| repeating(system, *head, cycle, Source::Choice, effort))
+        .find_map(|(head, cycle)| repeating(system, *head, cycle, Source::Choice, part))
         .or_else(|| closed(true))
-        .or_else(|| exact().find_map(|(head, cycle)| diverging(system, *head, cycle, effort)))
+        .or_else(|| {
+            part = effort.share(2);
+            exact().find_map(|(head, cycle)| diverging(system, *head, cycle, part))
+        })
         .or_else(|| closed(false))
         .or_else(|| cycles.iter().find_map(|(head, cycle)| zero_step(system, *head, cycle, effort)))
 }
@@ -138,7 +143,7 @@ fn diverging(system: &System, head: usize, cycle: &Transition, effort: Effort<'_
 fn without_exit(solver: &Solver<'_>, index: LoopIndex, is_bare: bool, effort: Effort<'_>) -> Option<Endless> {
     let system = &solver.system;
     system.entries(index).into_iter().find_map(|entry| {
-        let region = solver.region(entry, effort);
+        let region = (!effort.is_spent()).then(|| solver.region(entry))?;
         let is_closed = |region: &System| {
             let is_end = |at: usize| region.is_reached(at) && region.outgoing[at].is_empty();
             !(0..region.locations.len()).any(is_end) && !region.ticks(index).is_empty()

@@ -4,12 +4,14 @@
 use crate::ranking::Ranking;
 use crate::stall::Stall;
 use crate::system::{Moves, System, sorted};
-use crate::{Effort, candidates, farkas};
+use crate::{Effort, Source, candidates, farkas};
 
 /// Linear programs are tried on at most this many moves.
 pub(crate) const MOST_SEARCHED: usize = 40;
 const MOST_PHASED: usize = 8;
 const MOST_PHASES: usize = 4;
+const FOR_A_LINEAR_MEASURE: u64 = 1_000_000;
+const FOR_PHASES: u64 = 120_000;
 
 /// A strongly connected set of moves.
 #[derive(Debug)]
@@ -97,15 +99,19 @@ pub(crate) fn searched_ranking(system: &System, moves: &[usize], effort: Effort<
     }
     let mut wanted = moves.to_vec();
     wanted.sort_by_key(|&index| system.transition(index).ticks.iter().min().map_or(usize::MAX, |&outermost| outermost));
-    let linear = farkas::linear_measure(system, moves, &wanted, effort);
-    linear.and_then(|measure| Ranking::new(system, moves, measure)).or_else(|| phased_ranking(system, moves, effort))
+    let linear = farkas::linear_measure(system, moves, &wanted, effort.at_most(FOR_A_LINEAR_MEASURE));
+    linear
+        .and_then(|measure| Ranking::new(system, moves, measure))
+        .or_else(|| phased_ranking(system, moves, effort.at_most(FOR_PHASES)))
 }
 
 fn phased_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<Ranking> {
     // A later phase can only begin if some change depends on a variable.
     let accelerates = |&index: &usize| {
         let mut changes = system.transition(index).update.iter().map(|(var, value)| value - &(*var).into());
-        changes.any(|change| !change.terms().is_empty())
+        changes.any(|change| {
+            !change.terms().is_empty() && change.vars().all(|var| system.symbols.source(var) <= Some(Source::Choice))
+        })
     };
     if moves.len() > MOST_PHASED || !moves.iter().any(accelerates) {
         return None;

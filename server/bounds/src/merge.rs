@@ -11,15 +11,18 @@ pub(crate) fn merge_paths(paths: &mut Vec<(usize, Transition)>, most: usize, sym
         return;
     }
     unite(paths, exact_union);
-    paths.iter_mut().for_each(|(_, path)| forget_unused(path, symbols));
-    unite(paths, exact_union);
+    if paths.len() > 1
+        && paths.iter_mut().map(|(_, path)| forget_unused(path, symbols)).filter(|&forgot| forgot).count() > 0
+    {
+        unite(paths, exact_union);
+    }
     if paths.len() > most {
         unite(paths, |a, b| Some(common_part(a, b)));
     }
 }
 
 fn unite(paths: &mut Vec<(usize, Transition)>, union: impl Fn(&Transition, &Transition) -> Option<Transition>) {
-    record_work(8 * paths.len() * paths.len());
+    record_work(4 * paths.len() * paths.len());
     let mut kept: Vec<(usize, Transition)> = Vec::new();
     for (source, mut path) in paths.drain(..) {
         while let Some((index, united)) = kept.iter().enumerate().rev().find_map(|(index, (other_source, other))| {
@@ -46,31 +49,44 @@ fn shared<T: PartialEq + Clone>(a: &[T], b: &[T]) -> Vec<T> {
     a.iter().filter(|item| b.contains(item)).cloned().collect()
 }
 
+/// The tests of one path that another lacks.
+struct OwnTests<'a> {
+    guard: Vec<&'a Linear>,
+    apart: Vec<&'a (Linear, i128)>,
+}
+
+impl<'a> OwnTests<'a> {
+    fn of(own: &'a Transition, other: &Transition) -> Self {
+        OwnTests { guard: missing(&own.guard, &other.guard), apart: missing(&own.apart, &other.apart) }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.guard.is_empty() && self.apart.is_empty()
+    }
+
+    fn is_other_side_of(&self, other: &Self) -> bool {
+        match (&self.guard[..], &self.apart[..], &other.guard[..], &other.apart[..]) {
+            ([x], [], [y], []) => x.complement() == **y,
+            ([x, y], [], [], [(z, _)]) => x.is_negation_of(y) && (*x == z || *y == z),
+            _ => false,
+        }
+    }
+}
+
 /// The union, if one guard contains the other or they are the two sides of one test.
 fn exact_union(a: &Transition, b: &Transition) -> Option<Transition> {
-    record_work(40 * (a.guard.len() + b.guard.len() + 4));
-    let only = |own: &Transition, other: &Transition| -> (Vec<Linear>, Vec<Linear>) {
-        let apart = missing(&own.apart, &other.apart).into_iter().map(|entry| entry.0.clone()).collect();
-        (missing(&own.guard, &other.guard).into_iter().cloned().collect(), apart)
-    };
-    let (only_a, only_b) = (only(a, b), only(b, a));
-    let are_sides = |own: &(Vec<Linear>, Vec<Linear>), other: &(Vec<Linear>, Vec<Linear>)| match (
-        &own.0[..],
-        &own.1[..],
-        &other.0[..],
-        &other.1[..],
-    ) {
-        ([x], [], [y], []) => x.complement() == *y,
-        ([x, y], [], [], [z]) => *x == -y && (x == z || y == z),
-        _ => false,
-    };
-    let is_weaker = |own: &(Vec<Linear>, Vec<Linear>)| own.0.is_empty() && own.1.is_empty();
+    record_work(10 * (a.guard.len() + b.guard.len() + 4));
+    let (only_a, only_b) = (OwnTests::of(a, b), OwnTests::of(b, a));
+    if !(only_a.is_empty() || only_b.is_empty() || only_a.is_other_side_of(&only_b) || only_b.is_other_side_of(&only_a))
+    {
+        return None;
+    }
     let certainty = |path: &Transition| (path.dropped, path.doubts.len());
     if a.implications != b.implications && a.implications.len().min(b.implications.len()) > 0 {
         return None;
     }
     let mut union = common_part(a, b);
-    let model = match (is_weaker(&only_a), is_weaker(&only_b)) {
+    let model = match (only_a.is_empty(), only_b.is_empty()) {
         (true, true) => {
             if let ([x], [y]) = (&missing(&a.doubts, &b.doubts)[..], &missing(&b.doubts, &a.doubts)[..])
                 && x.0 == y.0
@@ -82,12 +98,11 @@ fn exact_union(a: &Transition, b: &Transition) -> Option<Transition> {
         }
         (true, false) => a,
         (false, true) => b,
-        (false, false) if are_sides(&only_a, &only_b) || are_sides(&only_b, &only_a) => {
+        (false, false) => {
             union.doubts.extend(missing(&a.doubts, &b.doubts).into_iter().chain(missing(&b.doubts, &a.doubts)));
             union.dropped = a.dropped.max(b.dropped);
             return Some(union);
         }
-        (false, false) => return None,
     };
     (union.doubts, union.dropped, union.marks) = (model.doubts.clone(), model.dropped, model.marks.clone());
     Some(union)
@@ -107,13 +122,18 @@ fn common_part(a: &Transition, b: &Transition) -> Transition {
         doubts: shared(&a.doubts, &b.doubts),
         dropped: Some(Source::Unknown),
         marks: shared(&a.marks, &b.marks),
-        ..a.clone()
+        update: a.update.clone(),
+        live_after: a.live_after.clone(),
+        ticks: a.ticks.clone(),
+        charges: a.charges.clone(),
     }
 }
 
-/// Drops definitions that nothing reads, and conditions on made-up values that are linked to nothing else.
-pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) {
-    record_work((20 + path.definitions.len()) * path.forms().count());
+/// Drops definitions that nothing reads, and conditions on made-up values that are linked to nothing else. True
+/// if there were any.
+pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) -> bool {
+    let size = path.forms().count();
+    record_work((4 + path.definitions.len()) * size);
     for index in (0..path.definitions.len()).rev() {
         let symbol = path.definitions[index].0;
         let is_charged = path.charges.iter().any(|charge| charge.vars().contains(&symbol));
@@ -123,7 +143,7 @@ pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) {
     }
     let is_made_up = |form: &Linear| form.vars().any(|var| !symbols.is_variable(var));
     if !path.conditions().any(is_made_up) && path.implications.is_empty() {
-        return;
+        return path.forms().count() < size;
     }
     let mut needed: Vec<Var> = path.update.iter().flat_map(|entry| entry.1.vars()).collect();
     needed.extend(path.charges.iter().flat_map(Charge::vars));
@@ -143,4 +163,5 @@ pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) {
     path.apart.retain(|entry| !is_loose(&entry.0));
     path.implications.retain(|rule| !rule.atoms().any(|atom| is_loose(atom.form())));
     path.definitions.retain(|entry| !loose.contains(&entry.0));
+    path.forms().count() < size
 }

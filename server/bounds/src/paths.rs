@@ -28,6 +28,8 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
     let most_paths = if layout.order.len() <= SMALL_PROGRAM { PATHS_IF_SMALL } else { PATHS_IF_LARGE };
     let mut arrivals: Vec<Vec<(usize, Transition)>> = vec![Vec::new(); program.nodes.len()];
     let mut locations: Vec<Location> = Vec::new();
+    // Paths become alike only where they meet, or where a variable is no longer read.
+    let mut may_merge = vec![false; program.nodes.len()];
     for &node in &layout.order {
         if effort.is_spent() {
             return None;
@@ -37,7 +39,9 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
             || program.nodes[node].enters.is_some()
             || layout.outgoing[node].is_empty();
         let mut paths = if is_fixed_cut { Vec::new() } else { std::mem::take(&mut arrivals[node]) };
-        merge_paths(&mut paths, most_paths, &symbols);
+        if may_merge[node] {
+            merge_paths(&mut paths, most_paths, &symbols);
+        }
         if is_fixed_cut || paths.len() > most_paths {
             arrivals[node].append(&mut paths);
             paths.push((locations.len(), Transition::default()));
@@ -45,15 +49,17 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
         }
         for &index in &layout.outgoing[node] {
             let edge = &program.edges[index];
-            for (source, path) in &paths {
-                let mut path = path.clone();
-                record_work(60 + 12 * (path.guard.len() + path.update.len()));
+            let is_last = layout.outgoing[node].last() == Some(&index);
+            may_merge[edge.target] |=
+                !arrivals[edge.target].is_empty() || !layout.live[node].is_subset(&layout.live[edge.target]);
+            for (source, mut path) in if is_last { std::mem::take(&mut paths) } else { paths.clone() } {
+                record_work(if is_last { 20 } else { 60 + 8 * (path.guard.len() + path.update.len()) });
                 let mut commands = edge.commands.iter().enumerate();
                 if commands.all(|(at, command)| run(&mut path, command, symbol_at.get(&(index, at)).copied(), &symbols))
                 {
                     path.live_after = layout.live[edge.target].clone();
                     path.update.retain(|entry| layout.live[edge.target].contains(entry.0.index()));
-                    arrivals[edge.target].push((*source, path));
+                    arrivals[edge.target].push((source, path));
                 }
             }
         }

@@ -10,13 +10,14 @@ use crate::{
     hoist, paths, totals, trim, witness,
 };
 
-/// The allowances of work. A step is roughly one cell of a simplex tableau.
-const FOR_INVARIANTS: u64 = 12_000_000;
-const FOR_EACH_NODE: u64 = 12_000;
-const FOR_A_LOOP: u64 = 12_000_000;
-const FOR_A_PRECONDITION: u64 = 3_000_000;
-const FOR_TOTALS: u64 = 24_000_000;
-const FOR_A_WITNESS: u64 = 4_000_000;
+/// The allowances of work, in steps of `work_done`. Each is a few times what nearly all successes take, since most of
+/// the time goes into searches that fail.
+const FOR_INVARIANTS: u64 = 6_000_000;
+const FOR_EACH_NODE: u64 = 6_000;
+const FOR_A_LOOP: u64 = 3_000_000;
+const FOR_A_PRECONDITION: u64 = 1_200_000;
+const FOR_TOTALS: u64 = 3_000_000;
+const FOR_A_WITNESS: u64 = 1_000_000;
 
 pub struct Solver<'a> {
     pub(crate) program: Program,
@@ -52,14 +53,14 @@ impl<'a> Solver<'a> {
     /// The answers for the loops, by their index, and for the charges, by their id.
     pub fn bounds(&self, charge_count: usize) -> (Vec<LoopAnswer>, Vec<ChargeAnswer>) {
         let mut loops: Vec<LoopAnswer> = (0..self.program.loops.len()).map(|index| self.each(index)).collect();
-        let allowance = FOR_TOTALS / self.thrift + FOR_EACH_NODE * self.program.nodes.len() as u64;
+        let allowance = FOR_TOTALS / self.thrift + FOR_EACH_NODE / 2 * self.program.nodes.len() as u64;
         let charges = totals::add_totals(self, &mut loops, charge_count, self.effort.renewed(allowance));
         (loops, charges)
     }
 
-    pub(crate) fn region(&self, entry: usize, effort: Effort<'_>) -> System {
+    pub(crate) fn region(&self, entry: usize) -> System {
         let region = self.system.region(entry, &self.program);
-        if self.has_invariants { region } else { region.sketch().analysed(effort) }
+        if self.has_invariants { region } else { region.sketch().analysed(self.allowance(FOR_INVARIANTS)) }
     }
 
     fn each(&self, index: LoopIndex) -> LoopAnswer {
@@ -71,14 +72,14 @@ impl<'a> Solver<'a> {
             return LoopAnswer { terminates: own.is_synthetic, ..LoopAnswer::default() };
         }
         let mut answer = LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
-        let effort = self.allowance(FOR_A_LOOP);
         for &entry in &entries {
-            let region = self.region(entry, effort);
+            let region = self.region(entry);
+            let effort = self.allowance(FOR_A_LOOP / entries.len().min(4) as u64);
             let attempt = Attempt::thorough(&region, index, &own.nameable, effort);
             answer.terminates &= attempt.terminates;
             let estimate = attempt.estimate.clone().or_else(|| {
                 answer.obstacle = Some(attempt.obstacle(&region, effort));
-                let effort = self.allowance(FOR_A_PRECONDITION);
+                let effort = (!attempt.terminates).then(|| self.allowance(FOR_A_PRECONDITION))?;
                 let (mut estimate, conditions) =
                     conditions::conditional(&region, index, &own.nameable, attempt.stall.as_ref(), effort)?;
                 estimate.requires.extend(conditions.iter().map(|condition| Bound::from(&condition.0)));

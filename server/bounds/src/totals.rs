@@ -7,7 +7,7 @@ use crate::conditions::faithful_conversions;
 use crate::counting::Counter;
 use crate::hierarchy::Hierarchy;
 use crate::system::{System, sorted};
-use crate::{Charge, ChargeAnswer, Effort, Estimate, LoopAnswer, LoopIndex, Obstacle, Solver};
+use crate::{Charge, ChargeAnswer, Effort, Estimate, LoopAnswer, LoopIndex, Obstacle, Solver, Source};
 
 /// The whole program is analysed again under at most this many sets of preconditions.
 const MOST_CONDITION_SETS: usize = 4;
@@ -27,12 +27,18 @@ pub(crate) fn add_totals(
         all.any(|total| total.as_ref().is_none_or(|total| total.bound.class() > Class::LINEAR))
     };
     let all_end = totals.loops.iter().all(|answer| answer.terminates || answer.obstacle.is_none());
-    if is_open(&totals) && all_end {
+    // No refinement limits a value that is not known.
+    let is_blind =
+        system.moves.iter().any(|own| own.step.transition.weakest_source(&system.symbols) > Some(Source::Choice));
+    let is_complete = totals.loops.iter().all(|answer| answer.total.is_some());
+    if is_open(&totals) && all_end && (is_complete || !is_blind) {
         let cyclic = sorted(system.cycles(&system.all_moves()).concat());
-        for_each_refinement(system, &cyclic, effort, |variant| {
+        totals.effort = effort.share(4);
+        for_each_refinement(system, &cyclic, totals.effort, |variant| {
             totals.count_in(variant, &[], false);
             !is_open(&totals)
         });
+        totals.effort = effort;
     }
     let lacks_total = |index: &LoopIndex| totals.loops[*index].total.is_none();
     let mut sets: Vec<Vec<Linear>> = Vec::new();
