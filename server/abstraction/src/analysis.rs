@@ -35,7 +35,7 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     let is_recursive = |call: &Call| recursion::is_in_group(&function, call);
     let (mut report, plan) =
         Passes { function: &function, loops: &loops, source, poll: &poll, is_skipped: &is_recursive }.run();
-    crate::conversions::add_totals(&function, &loops, source, &mut report, &poll);
+    crate::totals::add_totals(&function, &loops, source, &mut report, &poll);
     if let Some(more) = crate::shape::report(&function, &loops, source, &report, environment) {
         report.merge(more);
     }

@@ -2,7 +2,6 @@
 
 mod analysis;
 mod callee;
-mod conversions;
 mod cost;
 mod effects;
 mod facts;
@@ -20,6 +19,7 @@ mod slice;
 mod summary;
 mod terms;
 mod text;
+mod totals;
 
 use std::sync::Arc;
 

@@ -113,6 +113,20 @@ fn member_of_container(outer: &Place, member: &Field) -> Option<E> {
     (shift == -i128::from(member.offset?)).then(|| Arc::new(pointer.clone()))
 }
 
+/// The length of an array that no access may run past. Rows run on into the next row, and a last member into the
+/// space allocated after it.
+pub(crate) fn sealed_length(body: &loopbound_ir::Body, array: &Place) -> Option<u64> {
+    let Type::Array { length: Some(length @ 2..), .. } = array.ty else { return None };
+    let is_followed = |field: &Field| {
+        body.records.get(&field.record).is_some_and(|own| (field.index as usize) + 1 < own.fields.len())
+    };
+    match &array.kind {
+        PlaceKind::Local(_) | PlaceKind::Global(_) => Some(length),
+        PlaceKind::Field(_, field) if !field.in_union && is_followed(field) => Some(length),
+        _ => None,
+    }
+}
+
 pub(crate) fn operands(value: &Expr) -> Vec<&E> {
     match &value.kind {
         ExprKind::Load(place) | ExprKind::Address(place) => address_operands(place),

@@ -54,8 +54,13 @@ impl Model<'_> {
         if int.signed && is_arithmetic && !self.function.body.wraps_signed && !is_shift_left(value) {
             return Term { least: raw.least.max(int.min()), greatest: raw.greatest.min(int.max()), ..raw };
         }
-        if !int.signed && raw.least < 0 && self.presumes_nonnegative(value, &raw.form) {
+        let is_from_unsigned = matches!(&value.kind, ExprKind::Cast(inner) if range_of(&inner.ty).least == Some(0));
+        if (!int.signed || is_from_unsigned) && raw.least < int.min() && self.presumes_nonnegative(value, &raw.form) {
             raw.least = 0;
+        }
+        let presumes_room = raw.greatest > int.max() && self.conversions.as_ref().is_some_and(|own| own.both_ends);
+        if presumes_room && self.presumes_nonnegative(value, &(-&raw.form + int.max())) {
+            raw.greatest = int.max();
         }
         let is_letter = matches!(&value.kind, ExprKind::Cast(inner) if terms::loaded(inner).is_some())
             && raw.least >= -128

@@ -2,7 +2,7 @@
 
 use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_ir::{Call, ExprKind, PlaceKind, Type};
-use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 
 use super::{Loss, Model, Role, range_of};
 use crate::callee::Callee;
@@ -289,10 +289,43 @@ impl Model<'_> {
                 let mut here = |form: &Linear| Some(Bound::from(&form.substitute(|var| values.get(var.index()))));
                 let mut moved = |bound: &Bound| bound.map_linear(&mut here, &Prover::default());
                 self.change.assumes.extend(cost.assumes.iter().cloned());
-                Some((moved(&cost.bound)?, cost.requires.iter().map(moved).collect::<Option<_>>()?))
+                let capped = self.conversions.as_ref().map(|_| with_widths(&cost.bound, &cost.inputs));
+                self.has_coarse_limits |= capped.as_ref().is_some_and(|capped| *capped != cost.bound);
+                Some((
+                    moved(capped.as_ref().unwrap_or(&cost.bound))?,
+                    cost.requires.iter().map(moved).collect::<Option<_>>()?,
+                ))
             }
         }
     }
+}
+
+/// The bound with each logarithm of integer inputs replaced by the most that their types allow.
+fn with_widths(bound: &Bound, inputs: &[Key]) -> Bound {
+    let mut greatest = |form: &Linear| {
+        let end = |&(var, factor): &(Var, i64)| {
+            let Key::Value(place) = &inputs[var.index()] else { return None };
+            let range = range_of(&place.ty);
+            if factor > 0 { range.greatest } else { range.least }?.checked_mul(factor.into())
+        };
+        form.terms().iter().try_fold(form.offset(), |sum, term| sum.checked_add(end(term)?)).map(Bound::from)
+    };
+    let mut sum = Bound::default();
+    for (factors, coefficient) in bound.terms() {
+        let mut capped = |factor: &Factor| {
+            let own = Bound::from(factor.clone());
+            match factor {
+                _ if coefficient < 0 => own,
+                Factor::Log(..) if factors.len() == 1 => own.above(&mut greatest, &Prover::default()).unwrap_or(own),
+                Factor::Max(all) | Factor::Min(all) if factors.len() == 1 => {
+                    factor.rebuilt(all.iter().map(|own| with_widths(own, inputs)).collect(), &Prover::default())
+                }
+                _ => own,
+            }
+        };
+        sum = sum + &factors.iter().fold(Bound::from(coefficient), |product, factor| product * &capped(factor));
+    }
+    sum
 }
 
 fn is_nonzero(sought: &E) -> bool {

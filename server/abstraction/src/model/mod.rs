@@ -81,6 +81,8 @@ pub(crate) struct Conversions {
     pub moving: Vec<crate::terms::P>,
     /// The statements whose conversions are modelled as they are.
     pub exempt: Vec<crate::memory::Point>,
+    /// Values are also taken not to exceed their types.
+    pub both_ends: bool,
     /// The charges that carry the preconditions.
     pub charges: Vec<(usize, crate::memory::Point)>,
 }
@@ -99,7 +101,10 @@ pub(crate) struct Model<'a> {
     pub point: (loopbound_ir::BlockId, usize),
     probes: u32,
     pub charge_count: usize,
+    /// Present only in the last try for totals.
     pub conversions: Option<Conversions>,
+    /// The length of an array or the width of a type has been put in as a limit.
+    pub has_coarse_limits: bool,
     /// For each call whose outcomes are in use, the variables that hold its outputs.
     outputs: FxHashMap<usize, Option<Vec<Var>>>,
     /// For each terminator, a place that stands for any element of its arrays.
@@ -148,6 +153,7 @@ impl<'a> Model<'a> {
             probes: 0,
             charge_count: 0,
             conversions: None,
+            has_coarse_limits: false,
             outputs: FxHashMap::default(),
             samples: FxHashMap::default(),
         }

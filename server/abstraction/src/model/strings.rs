@@ -46,6 +46,16 @@ impl Model<'_> {
             Some(known) => Command::Assign(vec![(length, known.into())]),
             None => Command::Havoc(length, Source::Data),
         });
+        if let ExprKind::Address(first) = &terms::uncast(of).kind
+            && let PlaceKind::Index { array, stride, .. } = &first.kind
+            && let Some(room) = terms::sealed_length(self.function.body, array)
+            && *stride == Some(scan.stride)
+            && self.conversions.is_some()
+        {
+            // A scan that finds no terminator in the array gets no further than its end.
+            self.has_coarse_limits = true;
+            self.require_or_crash(-Linear::from(length) + i128::from(room));
+        }
         if let Some(family) = self.function.families.of_pointer(of) {
             let (start, terminator) = (self.value(of), self.var(Key::Terminator(family, scan.clone())));
             let end = start.plus_scaled(&length.into(), scan.stride.into());

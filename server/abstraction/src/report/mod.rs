@@ -1,6 +1,7 @@
 //! From the solver's answers to what the user is told.
 
 mod derivation;
+mod intent;
 mod reasons;
 mod warnings;
 

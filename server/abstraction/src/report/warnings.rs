@@ -5,7 +5,6 @@ use loopbound_ir::{BinaryOp, ExprKind, Linkage, PlaceKind, SiteId, StatementKind
 use loopbound_numeric::{Linear, Var};
 
 use super::{CallReport, LoopReport, Reporter};
-use crate::callee::Callee;
 use crate::key::Key;
 use crate::slice::CallSite;
 use crate::summary::Effects;
@@ -13,13 +12,6 @@ use crate::text::claim::MATH;
 use crate::{Finding, FindingKind, Verdict, terms};
 
 impl Reporter<'_> {
-    fn is_observable(&self, index: usize) -> bool {
-        self.loops.statements(self.function.body, index).any(|own| match &own.kind {
-            StatementKind::Call(_) | StatementKind::Clobber { .. } => true,
-            other => terms::accessed(other).iter().any(|place| place.is_volatile),
-        })
-    }
-
     /// Whether the integer program has every way out of the loop.
     fn trusts_exits(&self, index: usize) -> bool {
         let (body, vars) = (self.function.body, self.exit_vars(index));
@@ -115,63 +107,6 @@ impl Reporter<'_> {
             Some(message.replacen("never ends when", "it is stuck when", 1).replacen("never ends: ", "", 1));
         report.facts.advice = None;
         report.finding = warn(FindingKind::NonterminatingLoop, message).filter(|_| has_exit);
-    }
-
-    /// Whether an exit tests the result of a library call that the outside world decides, whatever its type.
-    fn tests_input(&self, index: usize) -> bool {
-        let exits = self.loops.exits(self.function.body, index);
-        let tested = || exits.iter().filter_map(|exit| exit.1).flat_map(|guard| terms::loads(&guard.condition));
-        self.loops.statements(self.function.body, index).any(|own| match &own.kind {
-            StatementKind::Call(call) => {
-                matches!(self.function.callees.of(call), Callee::Library(model) if model.input)
-                    && tested().any(|place| call.result.is_some() && terms::as_local(place) == call.result)
-            }
-            _ => false,
-        })
-    }
-
-    /// Whether the run needs a state of lasting data that the program may well rule out: a value of a field or global
-    /// that the function itself maintains, or values of several. Those that the exits compare are fair game.
-    fn needs_odd_state(&self, index: usize, witness: &Witness) -> bool {
-        let body = self.function.body;
-        let exits = self.loops.exits(body, index);
-        let always = exits.iter().filter(|exit| self.loops.is_passed_each_time(body, index, exit.0));
-        let compared: Vec<&terms::P> =
-            always.filter_map(|exit| exit.1).flat_map(|guard| terms::loads(&guard.condition)).collect();
-        let name = |place: &terms::P| match (terms::fields(place).last(), &terms::root(place).kind) {
-            (Some(field), _) => Some((field.record.clone(), field.name.clone())),
-            (None, PlaceKind::Global(global)) => Some((Default::default(), global.name.clone())),
-            _ => None,
-        };
-        let cells = witness.inputs.iter().filter_map(|input| match self.legend.key(input.0)? {
-            Key::Value(place) if !terms::is_pointer(&place.ty) => name(place),
-            _ => None,
-        });
-        let cells: Vec<_> = cells.filter(|cell| compared.iter().all(|own| name(own).as_ref() != Some(cell))).collect();
-        let mut statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
-        cells.len() > 1
-            || statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, _) if name(target).is_some_and(|own| cells.contains(&own))))
-    }
-
-    /// Whether the loop blocks in a call, and an exit reads memory that others can reach.
-    fn awaits_others(&self, index: usize, vars: &[Var]) -> bool {
-        let waits = |own: &loopbound_ir::Statement| match &own.kind {
-            StatementKind::Call(call) => match self.function.callees.of(call) {
-                Callee::Library(model) => model.waits || model.input,
-                callee => callee.summary().is_some_and(|summary| summary.reads_input),
-            },
-            _ => false,
-        };
-        let is_shared = |var: &Var| match self.legend.key(*var) {
-            Some(Key::Value(place)) => {
-                terms::as_local(terms::root(place)).is_none_or(|id| self.function.families.is_addressed(id))
-            }
-            _ => false,
-        };
-        let body = self.function.body;
-        let is_awaited = |var: &Var| is_shared(var) && !self.legend.is_stored_in(*var, &body.loops[index].blocks);
-        let is_still = |var: &Var| !self.legend.is_stored_in(*var, &body.loops[index].blocks);
-        self.loops.statements(body, index).any(waits) && vars.iter().any(is_awaited) && vars.iter().all(is_still)
     }
 
     /// A narrow variable that an exit compares with a limit, that the loop counts up, and that wraps around instead.

@@ -160,6 +160,7 @@ impl Slicer<'_> {
         inputs.sort_unstable();
         self.legend.sources.resize(self.model.roles.len(), Vec::new());
         self.legend.charge_count = self.model.charge_count;
+        self.legend.has_coarse_limits = self.model.has_coarse_limits;
         self.legend.conversions = self.model.conversions.map(|own| own.charges).unwrap_or_default();
         self.legend.roles = self.model.roles;
         let program = Program { ranges: self.model.ranges, inputs, exit: Some(exit), outputs, ..assembler.program };

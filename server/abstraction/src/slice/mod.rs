@@ -90,6 +90,7 @@ pub(crate) struct Legend {
     pub roles: Vec<Role>,
     pub calls: Vec<CallSite>,
     pub charge_count: usize,
+    pub has_coarse_limits: bool,
     /// The charges whose preconditions make conversions faithful. Every answer rests on them.
     pub conversions: Vec<(usize, crate::memory::Point)>,
     /// The nodes at which an assertion has failed, and those at which a callee hangs, with the call's position.

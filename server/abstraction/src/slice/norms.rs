@@ -1,6 +1,6 @@
 //! Mines a loop for the chains and scans whose lengths might bound it (Ranger, section 5).
 
-use loopbound_ir::{Body, Call, ExprKind, LocalId, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Body, Call, ExprKind, LocalId, PlaceKind, StatementKind};
 
 use crate::callee::Callee;
 use crate::key::{Chain, Key, Link, Scan, link_at};
@@ -198,21 +198,7 @@ impl Miner<'_> {
     pub fn moving_indices(&self, accessed: &[&P]) -> Vec<(E, u64)> {
         let limit = |place: &P| {
             let PlaceKind::Index { array, index, .. } = &place.kind else { return None };
-            let Type::Array { length: Some(length @ 2..), .. } = array.ty else { return None };
-            // Rows run on into the next row, and a last member into the space allocated after it.
-            let is_sealed = match &array.kind {
-                PlaceKind::Local(_) | PlaceKind::Global(_) => true,
-                PlaceKind::Field(_, field) => {
-                    !field.in_union
-                        && self
-                            .body
-                            .records
-                            .get(&field.record)
-                            .is_some_and(|own| (field.index as usize) + 1 < own.fields.len())
-                }
-                _ => false,
-            };
-            (is_sealed && self.is_moved(index)).then(|| (index.clone(), length))
+            Some((index.clone(), terms::sealed_length(self.body, array).filter(|_| self.is_moved(index))?))
         };
         accessed
             .iter()

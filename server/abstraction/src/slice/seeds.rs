@@ -154,6 +154,7 @@ impl Slicer<'_> {
                 let position = self.position(block, at);
                 self.go_to(block, position);
                 for (value, length) in miner.moving_indices(&accessed) {
+                    self.model.has_coarse_limits = true;
                     let form = self.model.value(&value);
                     [-&form + (i128::from(length) - 1), form]
                         .into_iter()

@@ -1,4 +1,5 @@
-//! Totals under the precondition that no negative value is made unsigned on the way to a limit.
+//! A last try for the totals of loops and calls that end. It settles for the lengths of arrays and the widths of
+//! types, and for the precondition that no conversion changes a value on its way to a limit.
 //!
 //! With `size_t count = width - 2` a loop has the bound `count`, but no total in `width`: at 1 it wraps around.
 //! If the preconditions hold in the program without those wraps, then that program and the real one run alike.
@@ -15,6 +16,7 @@ use crate::slice::{Abstraction, Plan, Slicer};
 use crate::text::source::Source;
 
 const MOST_BLOCKS: usize = 160;
+const MOST_ATTEMPTS: usize = 3;
 const MOST_PRECONDITIONS: usize = 6;
 
 pub(crate) fn add_totals(
@@ -34,11 +36,20 @@ pub(crate) fn add_totals(
     {
         return;
     }
-    let attempt = |exempt| attempt(function, loops, source, exempt, poll);
-    let Ok(later) = attempt(Vec::new()).or_else(|failed| if failed.is_empty() { Err(failed) } else { attempt(failed) })
-    else {
-        return;
-    };
+    let (mut exempt, mut both_ends) = (Vec::new(), false);
+    for _ in 0..MOST_ATTEMPTS {
+        let lacking = report.loops.iter().map(|own| own.as_ref().is_none_or(|own| own.total.is_none())).collect();
+        let conversions = Conversions { exempt: exempt.clone(), both_ends, ..Conversions::default() };
+        match attempt(function, loops, source, conversions, lacking, poll) {
+            Ok(later) => return take_totals(report, later),
+            Err(failed) if failed.is_empty() => return,
+            Err(_) if !both_ends && exempt.is_empty() => both_ends = true,
+            Err(failed) => exempt.extend(failed),
+        }
+    }
+}
+
+fn take_totals(report: &mut Report, later: Report) {
     for (own, later) in report.loops.iter_mut().zip(later.loops) {
         if let (Some(own), Some(later)) =
             (own.as_mut().filter(|own| own.total.is_none()), later.filter(|later| later.total.is_some()))
@@ -58,7 +69,8 @@ fn attempt(
     function: &Function<'_>,
     loops: &Loops,
     source: Source<'_>,
-    exempt: Vec<Point>,
+    conversions: Conversions,
+    lacking: Vec<bool>,
     poll: &dyn Fn(),
 ) -> Result<Report, Vec<Point>> {
     let (body, count) = (function.body, function.body.loops.len());
@@ -69,17 +81,19 @@ fn attempt(
     let plan = Plan {
         wanted: vec![true; count],
         detailed: vec![false; count],
-        uses_array_lengths: vec![false; count],
+        uses_array_lengths: lacking,
         ..Plan::default()
     };
     let mut slicer = Slicer::new(function, loops, poll);
-    slicer.model.conversions = Some(Conversions { moving: assigned.collect(), exempt, charges: Vec::new() });
+    slicer.model.conversions = Some(Conversions { moving: assigned.collect(), ..conversions });
     slicer.seed_loops(&plan);
     slicer.seed_calls(&plan, &|call| crate::recursion::is_in_group(function, call));
     slicer.seed_guards(&plan);
     let Abstraction { program, legend } = slicer.assemble(&plan, Vec::new(), false);
-    let solver =
-        (!legend.conversions.is_empty()).then(|| Solver::new(program, 4, poll)).flatten().ok_or_else(Vec::new)?;
+    let solver = (!legend.conversions.is_empty() || legend.has_coarse_limits)
+        .then(|| Solver::new(program, 4, poll))
+        .flatten()
+        .ok_or_else(Vec::new)?;
     let (mut answers, mut charges) = solver.bounds(legend.charge_count);
     let failed: Vec<Point> =
         legend.conversions.iter().filter(|own| charges[own.0].total.is_none()).map(|own| own.1).collect();
