@@ -1,13 +1,13 @@
 //! Counts one loop's iterations in one system, and in refinements of it while that may pay.
 
-use loopbound_numeric::{Class, Var};
+use loopbound_numeric::{Class, Linear, Var};
 
 use crate::counting::Counter;
 use crate::hierarchy::Hierarchy;
 use crate::refine::{doubled, refined, split_by_signs};
 use crate::stall::Stall;
 use crate::system::{Moves, System, sorted};
-use crate::{Effort, Estimate, LoopIndex, Obstacle};
+use crate::{Effort, Estimate, LoopIndex, Obstacle, unroll};
 
 pub(crate) struct Attempt {
     pub estimate: Option<Estimate>,
@@ -32,6 +32,22 @@ impl Attempt {
 
     pub fn thorough(system: &System, index: LoopIndex, nameable: &[Var], effort: Effort<'_>) -> Attempt {
         let mut best = Attempt::plain(system, index, nameable, effort);
+        if best.may_be_short(system)
+            && let Some(most) = unroll::longest_run(system, index, effort.share(10))
+        {
+            let support = sorted(
+                system
+                    .moves
+                    .iter()
+                    .flat_map(|own| own.step.transition.vars())
+                    .filter(|&var| system.symbols.is_variable(var)),
+            );
+            best = Attempt {
+                estimate: Some(Estimate { bound: most.into(), support, ..Estimate::default() }),
+                terminates: true,
+                ..best
+            };
+        }
         if best.is_settled() || best.stall.is_some() {
             return best;
         }
@@ -46,6 +62,16 @@ impl Attempt {
             best.is_settled()
         });
         best
+    }
+
+    /// A loop that only counts runs for as long as its limit says.
+    fn may_be_short(&self, system: &System) -> bool {
+        let Some(estimate) = &self.estimate else { return self.stall.is_none() };
+        let measured = sorted(estimate.arguments.iter().flat_map(|own| own.measure.vars()));
+        let cycles = system.cycles(&system.all_moves()).concat();
+        let mut updates = cycles.iter().flat_map(|&index| &system.transition(index).update);
+        let jumps = |(var, value): &(Var, Linear)| measured.contains(var) && !value.is_parallel_to(&(*var).into());
+        estimate.bound.as_constant().is_none() && updates.any(jumps)
     }
 
     fn is_settled(&self) -> bool {

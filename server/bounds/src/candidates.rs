@@ -47,6 +47,7 @@ pub(crate) fn measures(system: &System, moves: &[usize], form: &Linear) -> Vec<M
         } else {
             found.extend(digits(step, form));
             found.extend(doublings(step, form));
+            found.extend(race(step, form));
             found.extend(bits(system, form));
         }
     }
@@ -77,6 +78,17 @@ fn doublings(step: &Step, form: &Linear) -> Option<Measure> {
     let after = step.transition.image(&value).filter(|_| !growing.terms().is_empty())?;
     let base = bases(step).into_iter().find(|&base| step.known.entails(&(&after - &(&value * base))))?;
     Some(Measure::Doublings { limit: form + &value + 1, value, base })
+}
+
+fn race(step: &Step, form: &Linear) -> Option<Measure> {
+    let value = -form.part(|var| form.coefficient(var) < 0);
+    let limit = form + &value + 1;
+    let growth = |side: &Linear| {
+        let factors = side.vars().filter_map(|var| Some(step.transition.new_value(var)?.coefficient(var)));
+        factors.max().filter(|factor| (2..HUGE).contains(factor))
+    };
+    let (base, pace) = (growth(&value)?, growth(&limit)?);
+    (base > pace).then_some(Measure::Race { value, limit, base, pace })
 }
 
 fn bits(system: &System, form: &Linear) -> Vec<Measure> {

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
 use crate::measure::Measure;
+use crate::questions::{Asked, Progress, Questions};
 use crate::ranking::Ranking;
 use crate::system::{Moves, System, sorted};
 use crate::{Effort, farkas};
@@ -44,16 +45,11 @@ pub(crate) struct Counter<'a> {
     /// The variables that a result may name.
     pub nameable: &'a [Var],
     pub effort: Effort<'a>,
-    /// A question that is being answered stands as `None`, which ends circular reasoning.
-    counts: FxHashMap<Moves, Option<Count>>,
-    pub sizes: FxHashMap<(usize, Linear), Option<Bound>>,
+    counts: Questions<Moves, Count>,
+    pub sizes: Questions<(usize, Linear), Bound>,
+    pub progress: Progress,
     /// For each level, and for the whole system, the variables that its moves change.
     pub changed: FxHashMap<Option<usize>, Vec<Var>>,
-    pub depth: usize,
-    /// How many questions met themselves. A failure below one of them may not be final.
-    pub circularities: usize,
-    pub open_sizes: Vec<(usize, Linear)>,
-    open_counts: Vec<Moves>,
     searched: FxHashMap<(usize, Moves), Option<Ranking>>,
     search_allowance: u64,
     /// The variables that measures and sizes were about, and those whose size could not be bounded.
@@ -76,13 +72,10 @@ impl<'a> Counter<'a> {
             known: system.known_at(0),
             nameable,
             effort,
-            counts: FxHashMap::default(),
-            sizes: FxHashMap::default(),
+            counts: Questions::default(),
+            sizes: Questions::default(),
+            progress: Progress::default(),
             changed: FxHashMap::default(),
-            depth: 0,
-            circularities: 0,
-            open_sizes: Vec::new(),
-            open_counts: Vec::new(),
             searched: FxHashMap::default(),
             search_allowance: FOR_FAILED_SEARCHES,
             used: Vec::new(),
@@ -91,7 +84,7 @@ impl<'a> Counter<'a> {
     }
 
     pub fn may_go_deeper(&self) -> bool {
-        self.depth < DEEPEST && !self.effort.is_spent()
+        self.progress.depth < DEEPEST && !self.effort.is_spent()
     }
 
     /// The sum of each move's count times its weight, with moves counted together as far as their weights allow.
@@ -122,7 +115,7 @@ impl<'a> Counter<'a> {
             && !kinds.is_empty()
             && let Some(all) = self.count(moves)
         {
-            let joint = all.bound * &Bound::max_of(amounts.iter().map(|entry| entry.1.clone()).collect());
+            let joint = all.bound * &self.whichever(amounts);
             if joint.is_at_most(&separate, &self.known) {
                 return Some(joint);
             }
@@ -130,24 +123,31 @@ impl<'a> Counter<'a> {
         (!separate.is_excessive()).then_some(separate)
     }
 
+    /// A bound for the amount of whichever move is taken. After `if (n > 64) n = 64;` that is `min(n, 64)`.
+    pub fn whichever(&mut self, amounts: &[(usize, Bound)]) -> Bound {
+        let (system, kinds) = (self.system, sorted(amounts.iter().map(|entry| entry.1.clone())));
+        let vars = sorted(kinds.iter().flat_map(Bound::vars));
+        let changed = self.changed_in(None);
+        let are_steady = vars.iter().all(|var| !changed.contains(var));
+        let covers = |other: &&Bound| {
+            amounts.iter().all(|(index, own)| {
+                // A move's guard speaks of the values at the start only if they cannot have changed.
+                let own_move = &system.moves[*index];
+                own == *other || (own_move.source == 0 || are_steady) && own.is_at_most(other, &own_move.step.known)
+            })
+        };
+        let covering: Vec<Bound> = kinds.iter().filter(|_| kinds.len() <= 3).filter(covers).cloned().collect();
+        if covering.is_empty() { Bound::max_of(kinds) } else { Bound::min_of(covering) }
+    }
+
     pub fn count(&mut self, moves: Moves) -> Option<Count> {
-        if let Some(known) = self.counts.get(&moves) {
-            return known.clone();
-        }
-        if self.open_counts.contains(&moves) || !self.may_go_deeper() {
-            self.circularities += 1;
-            return None;
-        }
-        let circularities = self.circularities;
-        self.open_counts.push(moves.clone());
-        self.depth += 1;
+        let may_open = self.may_go_deeper();
+        let ticket = match self.counts.ask(&moves, &mut self.progress, may_open) {
+            Asked::Known(count) => return count,
+            Asked::New(ticket) => ticket,
+        };
         let count = self.count_afresh(moves.clone()).filter(|count| !count.bound.is_excessive());
-        self.depth -= 1;
-        self.open_counts.pop();
-        if count.is_some() || circularities == self.circularities || self.depth == 0 {
-            self.counts.insert(moves, count.clone());
-        }
-        count
+        self.counts.answer(moves, ticket, count, &mut self.progress)
     }
 
     fn count_afresh(&mut self, mut rest: Moves) -> Option<Count> {
@@ -217,12 +217,19 @@ impl<'a> Counter<'a> {
         let entries = scope.iter().flat_map(|&location| &system.incoming[location]);
         let mut entries = entries.filter(|index| !levels[inner].moves.contains(index));
         let is_steady = |var: Var| system.symbols.is_variable(var) && !changed.contains(&var);
+        // A longer inner loop may be made up for by a longer step of the outer one.
+        let is_stride = |stride: Var| {
+            let mut updates = levels[outer].moves.iter().flat_map(|&index| &system.transition(index).update);
+            updates.any(|(var, value)| value.mentions(*var) && value.mentions(stride))
+        };
         entries.all(|&index| {
             let step = system.step(index);
             moving.clone().all(|&var| {
                 let value = step.transition.apply(&var.into());
                 let limits = upper_limits(step.known.constraints(), &value, is_steady);
-                limits.iter().any(|(limit, _)| step.known.value(&(limit - &value)).is_some())
+                limits
+                    .iter()
+                    .any(|(limit, _)| step.known.value(&(limit - &value)).is_some() && !limit.vars().any(is_stride))
             })
         })
     }

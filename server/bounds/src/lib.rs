@@ -18,6 +18,7 @@ mod merge;
 mod operations;
 mod paths;
 mod program;
+mod questions;
 mod ranking;
 mod refine;
 mod sizes;
@@ -29,6 +30,7 @@ mod system;
 mod totals;
 mod transition;
 mod trim;
+mod unroll;
 mod witness;
 
 pub use answer::*;

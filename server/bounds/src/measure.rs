@@ -4,6 +4,7 @@
 //! on this file and the prover, and not on the search.
 
 use loopbound_numeric::{Bound, Linear, Var};
+use num_integer::Integer;
 
 use crate::system::Move;
 use crate::{Operation, Operator};
@@ -34,6 +35,13 @@ pub enum Measure {
         value: Linear,
         limit: Linear,
         base: i128,
+    },
+    /// How often `value` can be multiplied by `base` while it is below `limit`, which grows by the smaller `pace`.
+    Race {
+        value: Linear,
+        limit: Linear,
+        base: i128,
+        pace: i128,
     },
     /// The bits that are set in an unsigned variable, or (`is_shift`) those from its lowest set bit up.
     Bits {
@@ -92,6 +100,7 @@ impl Measure {
             Measure::Linear(norm) => norm.forms(),
             Measure::Phases(norms) => norms.iter().flat_map(Norm::forms).collect(),
             Measure::Strides { form: a, stride: b } | Measure::Doublings { value: a, limit: b, .. } => vec![a, b],
+            Measure::Race { value, limit, .. } => vec![value, limit],
             Measure::Digits { form, .. } => vec![form],
             Measure::Bits { var, .. } => return vec![*var],
         };
@@ -127,6 +136,11 @@ impl Measure {
                 let has_room = is_positive(value) && is_positive(&(limit - value));
                 Effect::unit(has_room, falls, || is_held && at_most(value, &after(value)))
             }
+            Measure::Race { value, limit, base, pace } => {
+                let falls = || at_most(&after(limit), &(limit * *pace)) && at_most(&(value * *base), &after(value));
+                let has_room = is_positive(value) && is_positive(&(limit - value));
+                Effect::unit(has_room, falls, || at_most(&after(limit), limit) && at_most(value, &after(value)))
+            }
             Measure::Bits { var, is_shift, .. } => {
                 let own = Linear::from(*var);
                 let operation = after(&own).as_var().and_then(|symbol| transition.definition(symbol));
@@ -152,6 +166,10 @@ impl Measure {
             }
             Measure::Digits { form, base } => Bound::from(&(form + 1)).log(*base),
             Measure::Doublings { limit, base, .. } => Bound::from(limit).log(*base),
+            Measure::Race { limit, base, pace, .. } => {
+                // By Bernoulli's inequality, `limit / value` is halved after this many steps.
+                Bound::from(limit).log(2) * &Integer::div_ceil(pace, &(base - pace)).into()
+            }
             Measure::Bits { width, .. } => (*width).into(),
             Measure::Phases(norms) => {
                 // With all norms at most M, the last is at most Σ M·C(k, j-1) - C(k, j) over j = 1..d after k moves,

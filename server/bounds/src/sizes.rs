@@ -3,10 +3,11 @@
 //! A form that no surrounding cycle changes is followed back to the moves that enter. Otherwise an invariant limits
 //! it, or it is at most its greatest reset plus all its increments.
 
-use loopbound_numeric::{Bound, Factor, Linear, Var, upper_limits};
+use loopbound_numeric::{Bound, Class, Factor, Linear, Var, upper_limits};
 
 use crate::counting::Counter;
 use crate::operations::HUGE;
+use crate::questions::Asked;
 use crate::system::{Moves, sorted};
 use crate::transition::substituted;
 use crate::{Operation, Operator};
@@ -20,6 +21,8 @@ const MOST_FORMS_A_LOCATION: usize = 4;
 struct Flow {
     resets: Vec<Bound>,
     increments: Vec<(usize, Bound)>,
+    /// Prefer a limit that an inner loop leaves alone to a sum of increments.
+    is_capped: bool,
 }
 
 impl Counter<'_> {
@@ -115,24 +118,16 @@ impl Counter<'_> {
             return form.as_constant().map(Bound::from);
         }
         let key = (location, form.direction());
-        if !self.sizes.contains_key(&key) {
-            if self.open_sizes.contains(&key) || !self.may_go_deeper() {
-                self.circularities += 1;
-                return None;
+        let may_open = self.may_go_deeper();
+        let bound = match self.sizes.ask(&key, &mut self.progress, may_open) {
+            Asked::Known(bound) => bound,
+            Asked::New(ticket) => {
+                self.used.extend(form.vars());
+                let bound = self.upper_afresh(location, &key.1).filter(|bound| !bound.is_excessive());
+                self.sizes.answer(key, ticket, bound, &mut self.progress)
             }
-            let circularities = self.circularities;
-            self.used.extend(form.vars());
-            self.open_sizes.push(key.clone());
-            self.depth += 1;
-            let bound = self.upper_afresh(location, &key.1).filter(|bound| !bound.is_excessive());
-            self.depth -= 1;
-            self.open_sizes.pop();
-            if bound.is_none() && circularities != self.circularities {
-                return None;
-            }
-            self.sizes.insert(key.clone(), bound);
-        }
-        self.sizes[&key].as_ref().map(|bound| bound + &form.offset().into())
+        };
+        bound.map(|bound| bound + &form.offset().into())
     }
 
     fn upper_afresh(&mut self, location: usize, form: &Linear) -> Option<Bound> {
@@ -156,8 +151,10 @@ impl Counter<'_> {
                 let limited = self.upper_by_limits(location, &limits);
                 let is_enough =
                     limited.as_ref().is_some_and(|bound| bound.as_constant().is_none_or(|value| value < 255));
-                let flowed = if is_enough { None } else { self.upper_by_flow(location, form, level) };
-                self.best(limited.into_iter().chain(flowed).collect())
+                let flowed = if is_enough { None } else { self.upper_by_flow(location, form, level, false) };
+                let is_steep = flowed.as_ref().is_some_and(|bound| bound.class() > Class::LINEAR);
+                let capped = if is_steep { self.upper_by_flow(location, form, level, true) } else { None };
+                self.best(limited.into_iter().chain(flowed).chain(capped).collect())
             }
             _ => self.upper_by_entries(location, form, cycle),
         };
@@ -193,8 +190,9 @@ impl Counter<'_> {
         let scope = if inside.is_empty() { vec![location] } else { system.sources(inside) };
         let arrivals = scope.into_iter().flat_map(|location| system.incoming[location].iter().copied());
         let entries: Moves = arrivals.filter(|index| inside.binary_search(index).is_err()).collect();
-        let values: Option<Vec<Bound>> = entries.into_iter().map(|index| self.upper_after(index, form)).collect();
-        values.map(|values| if values.is_empty() { Bound::default() } else { Bound::max_of(values) })
+        let values: Option<Vec<_>> =
+            entries.into_iter().map(|index| Some((index, self.upper_after(index, form)?))).collect();
+        values.map(|values| if values.is_empty() { Bound::default() } else { self.whichever(&values) })
     }
 
     fn upper_by_parts(&mut self, location: usize, form: &Linear) -> Option<Bound> {
@@ -205,9 +203,10 @@ impl Counter<'_> {
 
     /// Follows the value backwards. On any such chain each move adds its increment at most once for each time that
     /// it is taken, and the chain begins with a reset.
-    fn upper_by_flow(&mut self, location: usize, form: &Linear, level: usize) -> Option<Bound> {
+    fn upper_by_flow(&mut self, location: usize, form: &Linear, level: usize, is_capped: bool) -> Option<Bound> {
         let system = self.system;
-        let (mut followed, mut next, mut flow) = (vec![(location, form.clone())], 0, Flow::default());
+        let (mut followed, mut next, mut flow) =
+            (vec![(location, form.clone())], 0, Flow { is_capped, ..Flow::default() });
         while let Some((target, form)) = followed.get(next).cloned() {
             next += 1;
             for &index in &system.incoming[target] {
@@ -230,6 +229,17 @@ impl Counter<'_> {
             |index: usize| flow.increments.iter().filter(|own| own.0 == index).map(|own| own.1.clone()).collect();
         let increments: Vec<(usize, Bound)> = moves.into_iter().map(|at| (at, Bound::max_of(of_move(at)))).collect();
         Some(Bound::max_of(flow.resets) + &self.sum(&increments)?)
+    }
+
+    /// A bound by a limit that stays put in one of the loops around the move.
+    fn inner_cap(&mut self, index: usize, value: &Linear) -> Option<Bound> {
+        let (system, hierarchy) = (self.system, self.hierarchy);
+        hierarchy.outwards(hierarchy.home[index]).find_map(|level| {
+            let changed = self.changed_in(Some(level));
+            let is_steady = |var: Var| system.symbols.is_variable(var) && !changed.contains(&var);
+            let limits = upper_limits(system.step(index).known.constraints(), value, is_steady);
+            self.upper_by_limits(system.moves[index].source, &limits)
+        })
     }
 
     /// Explains a value as a reset (`Some(None)`) or by a form at the move's source, preferably one of `there`.
@@ -259,6 +269,10 @@ impl Counter<'_> {
             limited.filter(|limit| nearest.is_none() || limit.as_constant().is_none_or(|own| own != 255))
         {
             flow.resets.push(limit);
+            return Some(None);
+        }
+        if let Some(cap) = flow.is_capped.then(|| self.inner_cap(index, value)).flatten() {
+            flow.resets.push(cap);
             return Some(None);
         }
         if let Some((increment, form)) = nearest {

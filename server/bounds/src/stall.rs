@@ -16,6 +16,8 @@ pub(crate) struct Stall {
     head: usize,
     /// The cycle, from the states in which it can repeat.
     step: Step,
+    /// The cycle moves away from a test, which a condition on where it starts may prevent.
+    drifts: bool,
 }
 
 impl Stall {
@@ -42,7 +44,7 @@ impl Stall {
                 let path = before.map_or_else(|| own.clone(), |before| before.then(own, &system.symbols));
                 if target == head {
                     match repeating_states(system, &premise, path) {
-                        Some(step) => return Some(Stall { head, step }),
+                        Some((step, drifts)) => return Some(Stall { head, step, drifts }),
                         None => continue,
                     }
                 }
@@ -64,20 +66,22 @@ impl Stall {
         let mut known = self.step.known.clone();
         conditions.iter().for_each(|condition| known.assume(condition));
         // Under conditions more may be known of an operation, as that it does not wrap.
-        self.step.transition.definitions.is_empty()
+        !self.drifts
+            && self.step.transition.definitions.is_empty()
             && conditions.iter().all(|condition| system.locations[self.head].has(condition))
             && !known.is_infeasible()
     }
 }
 
-fn repeating_states(system: &System, premise: &Premise, mut cycle: Transition) -> Option<Step> {
+fn repeating_states(system: &System, premise: &Premise, mut cycle: Transition) -> Option<(Step, bool)> {
     // A test that the cycle only makes truer holds the next time too.
     let grows = |form: &Linear| (cycle.apply(form) - form).as_constant().is_some_and(|change| change > 0);
     let (lasting, guard): (Vec<Linear>, Vec<Linear>) = cycle.guard.iter().cloned().partition(grows);
     cycle.guard = guard;
+    let drifts = !lasting.is_empty();
     cycle.require_repetition();
     lasting.into_iter().for_each(|form| cycle.require(Atom::Nonnegative(form)));
     // Where nothing is unknown, a refinement may yet show that these states are never reached.
     let is_blind = cycle.weakest_source(&system.symbols) > Some(Source::Choice);
-    is_blind.then(|| Step::new(&cycle, premise, &system.symbols))?
+    is_blind.then(|| Step::new(&cycle, premise, &system.symbols))?.map(|step| (step, drifts))
 }

@@ -61,6 +61,13 @@ impl Reporter<'_> {
                     code(limit)
                 )
             }
+            Measure::Race { value, limit, base, pace } => {
+                format!(
+                    "{} is multiplied by {base} in each iteration, and stays below {}, which is multiplied by only {pace}",
+                    code(value),
+                    code(limit)
+                )
+            }
             Measure::Bits { var, width, .. } => {
                 format!("Each iteration uses up one of the {width} bits of {}", code(&(*var).into()))
             }
