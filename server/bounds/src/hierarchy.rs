@@ -1,10 +1,12 @@
 //! Proves termination by peeling: rank some moves of a cycle, remove them, and go on with the cycles that remain.
 //! The levels form a lexicographic ranking function. Counting then walks them.
 
+use loopbound_numeric::Var;
+
 use crate::ranking::Ranking;
 use crate::stall::Stall;
 use crate::system::{Moves, System, sorted};
-use crate::{Effort, Source, candidates, farkas};
+use crate::{Effort, candidates, farkas};
 
 /// Linear programs are tried on at most this many moves.
 pub(crate) const MOST_SEARCHED: usize = 40;
@@ -108,10 +110,12 @@ pub(crate) fn searched_ranking(system: &System, moves: &[usize], effort: Effort<
 fn phased_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<Ranking> {
     // A later phase can only begin if some change depends on a variable.
     let accelerates = |&index: &usize| {
-        let mut changes = system.transition(index).update.iter().map(|(var, value)| value - &(*var).into());
-        changes.any(|change| {
-            !change.terms().is_empty() && change.vars().all(|var| system.symbols.source(var) <= Some(Source::Choice))
-        })
+        let (own, symbols) = (system.transition(index), &system.symbols);
+        let is_tied = |var: Var| {
+            symbols.source(var).is_none() || own.guard.iter().any(|form| form.mentions(var) && form.terms().len() > 1)
+        };
+        let mut changes = own.update.iter().map(|(var, value)| value - &(*var).into());
+        changes.any(|change| !change.terms().is_empty() && change.vars().all(is_tied))
     };
     if moves.len() > MOST_PHASED || !moves.iter().any(accelerates) {
         return None;

@@ -11,7 +11,7 @@ use loopbound_numeric::{Linear, Prover, Var, affine_hull, irredundant};
 use crate::liveness::depth_first;
 use crate::step::{Premise, Step};
 use crate::system::{Sketch, cyclic_parts, sorted};
-use crate::{Atom, Effort, Operator};
+use crate::{Atom, Effort, HUGE, Operator};
 
 /// Joins at a loop head before widening begins, and before thresholds are given up.
 const DELAY: usize = 1;
@@ -187,8 +187,11 @@ impl Inference<'_> {
         let old = &self.full[location];
         let is_covered = |steps: &[&Step]| {
             let given = &self.sketch.locations[location].invariant;
-            let holds =
-                |form: &Linear| given.contains(form) || least_after(steps, form).is_some_and(|least| least >= 0);
+            let holds = |form: &Linear| {
+                given.contains(form)
+                    || least_after(steps, form).is_some_and(|least| least >= 0)
+                    || self.is_kept_by_types(steps, form)
+            };
             steps.is_empty() || self.brief[location].as_ref().is_some_and(|brief| brief.iter().all(holds))
         };
         let mut grown = None;
@@ -205,6 +208,17 @@ impl Inference<'_> {
             };
         }
         grown.map(|grown| self.full[location] = Some(grown)).is_some()
+    }
+
+    /// Whether a value stays far from overflow because it is compared with one of a narrower type. No other invariant
+    /// may rest on the range of a type, or a bound would.
+    fn is_kept_by_types(&self, steps: &[&Step], constraint: &Linear) -> bool {
+        let is_kept = |step: &&Step| {
+            step.transition
+                .image(constraint)
+                .is_some_and(|after| step.known.entails(&after) || step.wide(&self.sketch.symbols).entails(&after))
+        };
+        constraint.offset() >= HUGE && constraint.terms().len() == 1 && steps.iter().all(is_kept)
     }
 
     fn join(&self, location: usize, old: Option<&Vec<Linear>>, steps: &[&Step]) -> Invariant {
@@ -228,6 +242,9 @@ impl Inference<'_> {
 
     fn widen(&self, location: usize, old: &[Linear], steps: &[&Step], rounds: usize) -> Vec<Linear> {
         let relaxed = |constraint: &Linear| {
+            if self.is_kept_by_types(steps, constraint) {
+                return Some(constraint.clone());
+            }
             let least = least_after(steps, constraint)?;
             let thresholds = self.hints[location].iter().filter(|hint| hint.is_parallel_to(constraint));
             let mut weak_enough = thresholds.filter(|hint| hint.offset() >= constraint.offset() - least);

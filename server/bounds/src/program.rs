@@ -240,6 +240,14 @@ impl Program {
         Var(self.ranges.len() as u32 - 1)
     }
 
+    /// No test or value is left out, which is where the dearer methods pay.
+    pub(crate) fn is_fully_known(&self) -> bool {
+        let is_gap = |command: &Command| {
+            matches!(command, Command::Doubt { .. } | Command::Havoc(_, Source::Data | Source::Unknown))
+        };
+        !self.edges.iter().flat_map(|edge| &edge.commands).any(is_gap)
+    }
+
     /// The loop and those around it, innermost first.
     pub fn nest(&self, index: LoopIndex) -> impl Iterator<Item = LoopIndex> + '_ {
         std::iter::successors(Some(index), |&inner| self.loops[inner].parent)

@@ -53,7 +53,8 @@ impl<'a> Solver<'a> {
     /// The answers for the loops, by their index, and for the charges, by their id.
     pub fn bounds(&self, charge_count: usize) -> (Vec<LoopAnswer>, Vec<ChargeAnswer>) {
         let mut loops: Vec<LoopAnswer> = (0..self.program.loops.len()).map(|index| self.each(index)).collect();
-        let allowance = FOR_TOTALS / self.thrift + FOR_EACH_NODE / 2 * self.program.nodes.len() as u64;
+        let generosity = if self.program.is_fully_known() { 3 } else { 1 };
+        let allowance = generosity * FOR_TOTALS / self.thrift + FOR_EACH_NODE / 2 * self.program.nodes.len() as u64;
         let charges = totals::add_totals(self, &mut loops, charge_count, self.effort.renewed(allowance));
         (loops, charges)
     }

@@ -81,17 +81,28 @@ impl Counter<'_> {
         level: usize,
     ) -> Option<(Amounts, Bound, bool)> {
         let hierarchy = self.hierarchy;
+        let least_offset = potential.values().map(Linear::offset).min().unwrap_or(0);
         let mut best = self.supply(&potential, ranking, payment).map(|(amounts, bound)| (amounts, bound, false));
         for outer in hierarchy.outwards(Some(level)).skip(1) {
             let moves = &hierarchy.levels[outer].moves;
             if moves.len() > MOST_CARRIED || self.is_reset_alike(level, outer, &ranking.measure.vars()) {
                 break;
             }
-            if self.carry_back(&mut potential, moves, ranking)
-                && let Some((amounts, bound)) = self.supply(&potential, ranking, payment)
-                && best.as_ref().is_none_or(|best| bound.is_better_than(&best.1, &self.known))
-            {
-                best = Some((amounts, bound, true));
+            if !self.carry_back(&mut potential, moves, ranking) {
+                continue;
+            }
+            // What a move adds on its way to the inner loop can be held in reserve, or be counted as that move's gain.
+            let lowered = |(&at, form): (&usize, &Linear)| {
+                let is_inner = payment.offsets.contains_key(&at);
+                (at, if is_inner { form.clone() } else { form.direction() + form.offset().min(least_offset) })
+            };
+            let lean: Potential = potential.iter().map(lowered).collect();
+            for potential in [&potential].into_iter().chain((lean != potential).then_some(&lean)) {
+                if let Some((amounts, bound)) = self.supply(potential, ranking, payment)
+                    && best.as_ref().is_none_or(|best| bound.is_better_than(&best.1, &self.known))
+                {
+                    best = Some((amounts, bound, true));
+                }
             }
         }
         best

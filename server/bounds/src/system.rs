@@ -72,7 +72,9 @@ impl Sketch {
         let ends: Vec<(usize, usize)> = self.links.iter().map(|link| (link.source, link.target)).collect();
         let cyclic = sorted(cyclic_parts(&ends).concat());
         let updates = cyclic.iter().flat_map(|&index| &self.links[index].transition.update);
-        let moving = sorted(updates.flat_map(|(var, value)| value.vars().chain([*var])));
+        let operands =
+            cyclic.iter().flat_map(|&index| &self.links[index].transition.definitions).flat_map(|own| own.1.vars());
+        let moving = sorted(updates.flat_map(|(var, value)| value.vars().chain([*var])).chain(operands));
         let sources = sorted(ends.iter().map(|end| end.0));
         let mut moves = Vec::new();
         for (index, (steps, (source, target))) in steps.into_iter().zip(ends).enumerate() {

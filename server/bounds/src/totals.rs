@@ -7,7 +7,7 @@ use crate::conditions::faithful_conversions;
 use crate::counting::Counter;
 use crate::hierarchy::Hierarchy;
 use crate::system::{System, sorted};
-use crate::{Charge, ChargeAnswer, Effort, Estimate, LoopAnswer, LoopIndex, Obstacle, Solver, Source};
+use crate::{Charge, ChargeAnswer, Effort, Estimate, LoopAnswer, LoopIndex, Obstacle, Solver};
 
 /// The whole program is analysed again under at most this many sets of preconditions.
 const MOST_CONDITION_SETS: usize = 4;
@@ -28,12 +28,10 @@ pub(crate) fn add_totals(
     };
     let all_end = totals.loops.iter().all(|answer| answer.terminates || answer.obstacle.is_none());
     // No refinement limits a value that is not known.
-    let is_blind =
-        system.moves.iter().any(|own| own.step.transition.weakest_source(&system.symbols) > Some(Source::Choice));
     let is_complete = totals.loops.iter().all(|answer| answer.total.is_some());
-    if is_open(&totals) && all_end && (is_complete || !is_blind) {
+    if is_open(&totals) && all_end && (is_complete || program.is_fully_known()) {
         let cyclic = sorted(system.cycles(&system.all_moves()).concat());
-        totals.effort = effort.share(4);
+        totals.effort = effort.share(if program.is_fully_known() { 2 } else { 6 });
         for_each_refinement(system, &cyclic, totals.effort, |variant| {
             totals.count_in(variant, &[], false);
             !is_open(&totals)

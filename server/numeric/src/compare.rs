@@ -67,7 +67,9 @@ fn nonnegative(bound: &Bound, known: &Prover, steps: &mut usize) -> bool {
             known.is_infeasible() || nonnegative(&replaced(bound, factor, &factor.operands()[case]), &known, steps)
         });
     }
-    let Some((factor, factors, sign)) = terms().find(|(factor, ..)| !matches!(factor, Factor::Var(_))) else {
+    // What is taken away goes first: its estimate may cancel against what is added.
+    let compound = terms().filter(|(factor, ..)| !matches!(factor, Factor::Var(_)));
+    let Some((factor, factors, sign)) = compound.min_by_key(|term| term.2 > 0) else {
         return false;
     };
     let position = factors.iter().position(|other| other == factor).unwrap_or(0);
