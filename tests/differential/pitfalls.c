@@ -154,3 +154,13 @@ void f(void) { int x = 3; while (x != 0) { x = x == 3 ? 5 : x - 5; } unsigned ch
 void f(void) { int x = 0; int *p = &x; while (x < 3) { ++*p; } int a[2] = {0}; while (!a[1]) { a[a[0]++] = 1; } }
 
 void f(void) { int x = 7; if (x * x == 50) { while (x) { } } if ((x & 3) == 1) { while (x) { } } }
+
+int next(int i) { if (i >= 3) { abort(); } return i + 1; } void f(void) { for (int i = 0; i < 9; ) { i = next(i); } }
+
+unsigned share(unsigned n) { return 9 / n + n - 1 - 9 / n; } void f(void) { unsigned n = 3; for (int i = 0; i < 9; i++) { n = share(n); if (n > 5) { break; } } }
+
+int count(int n) { int i = 0; while (i != n) { i++; } return i; } void f(int n) { int m = count(n); while (m-- > 0) { } }
+
+int work(int n, int m) { while (m-- > 0) { } if (n < 0) { abort(); } return n; } void f(int n) { int k = work(n, -n); while (k-- > 0) { } }
+
+void f(int n) { for (unsigned j = n / sizeof(int); j > 0; j--) { } }

@@ -102,6 +102,7 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     let tested = abstraction.legend.tested.iter().flatten().flatten();
     let support: Vec<Var> = vars.iter().chain(tested.filter(|_| plan.all_guards)).copied().collect();
     let assumes = abridged(abstraction.legend.assumptions(body, &all_blocks, &support, &[]));
+    let may_crash = abstraction.legend.may_crash;
     let (inputs, outcomes) = relation(abstraction, MOST_OUTCOMES, poll)?;
     let says_something =
         |outcome: &Outcome| outcome.constraints.iter().any(|own| own.vars().any(|var| var.index() >= inputs.len()));
@@ -109,6 +110,7 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
         inputs,
         outputs,
         outcomes,
+        may_crash,
         assumes,
     })
 }

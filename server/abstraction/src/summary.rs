@@ -50,6 +50,8 @@ pub(crate) struct Effects {
     pub inputs: Vec<Key>,
     pub outputs: Vec<Output>,
     pub outcomes: Vec<Outcome>,
+    /// The outcomes leave out inputs on which it crashes.
+    pub may_crash: bool,
     pub assumes: Vec<Assumption>,
 }
 

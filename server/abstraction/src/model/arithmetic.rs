@@ -54,6 +54,7 @@ impl Model<'_> {
         if int.signed && is_arithmetic && !self.function.body.wraps_signed && !is_shift_left(value) {
             return Term { least: raw.least.max(int.min()), greatest: raw.greatest.min(int.max()), ..raw };
         }
+        let charges = self.charge_count;
         let is_from_unsigned = matches!(&value.kind, ExprKind::Cast(inner) if range_of(&inner.ty).least == Some(0));
         if (!int.signed || is_from_unsigned) && raw.least < int.min() && self.presumes_nonnegative(value, &raw.form) {
             raw.least = 0;
@@ -61,6 +62,12 @@ impl Model<'_> {
         let presumes_room = raw.greatest > int.max() && self.conversions.as_ref().is_some_and(|own| own.both_ends);
         if presumes_room && self.presumes_nonnegative(value, &(-&raw.form + int.max())) {
             raw.greatest = int.max();
+        }
+        if self.charge_count > charges {
+            // What is computed from the copy stays after the charge, instead of moving to the loop's entry.
+            let copy = self.fresh(Role::Temporary, Range::default());
+            let form = std::mem::replace(&mut raw.form, copy.into());
+            self.emit(Command::Assign(vec![(copy, form)]));
         }
         let is_letter = matches!(&value.kind, ExprKind::Cast(inner) if terms::loaded(inner).is_some())
             && raw.least >= -128
@@ -82,6 +89,7 @@ impl Model<'_> {
         }
         let id = self.next_charge();
         self.conversions.iter_mut().for_each(|own| own.charges.push((id, point)));
+        self.emit(Command::Mark(super::ASIDE));
         self.emit(Command::Charge(Charge { id, cost: Default::default(), requires: vec![form.into()] }));
         true
     }

@@ -57,6 +57,8 @@ pub(crate) struct Loss {
 
 /// Marks an implication that fails only where the program crashes. Such a run ends there, with what it has counted.
 pub(crate) const CRASH: u32 = u32::MAX;
+/// Marks a charge that is made on a side branch, so that nothing assumed after it can vouch for its precondition.
+pub(crate) const ASIDE: u32 = u32::MAX - 1;
 /// From here on, marks number implications that are only asked about: can they fail?
 pub(crate) const FIRST_PROBE: u32 = 1 << 31;
 

@@ -37,7 +37,7 @@ pub(super) fn inductive_result<'a>(
     };
     while !facts.is_empty() {
         let outcomes = vec![Outcome { constraints: facts.clone(), is_exact: false }];
-        let guess = Effects { inputs: inputs.clone(), outputs: vec![Output::Result], outcomes, assumes: Vec::new() };
+        let guess = Effects { inputs: inputs.clone(), outputs: vec![Output::Result], outcomes, ..Effects::default() };
         let found = effects::effects(
             &assuming(Arc::new(Summary { effects: Some(guess.clone()), ..summary.clone() })),
             loops,
@@ -62,7 +62,7 @@ pub(super) fn inductive_result<'a>(
                 .all(|own| Prover::new(own.constraints.iter().chain(&signs)).entails(&fact.rename(number)))
         });
         if facts.len() == count {
-            return Some(Effects { assumes: found.assumes, ..guess });
+            return Some(Effects { assumes: found.assumes, may_crash: found.may_crash, ..guess });
         }
     }
     None

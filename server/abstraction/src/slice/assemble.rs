@@ -1,6 +1,6 @@
 //! Puts the slots together into an integer program of the same shape as the graph.
 
-use loopbound_bounds::{Atom, Charge, Command, Edge, Implication, Loop, Node, Program, Range};
+use loopbound_bounds::{Atom, Charge, Command, Edge, Implication, Loop, Node, Program, Range, Source};
 use loopbound_ir::{BlockId, StatementKind};
 use loopbound_numeric::{Factor, Linear, Var};
 use petgraph::visit::EdgeRef;
@@ -36,20 +36,31 @@ impl Assembler {
                 commands.push(command);
                 continue;
             };
-            let Some(Command::Imply(Implication { given, then })) = rest.next() else { continue };
-            if then.form().as_constant().is_some_and(|value| then.holds_at(value)) {
-                continue;
-            }
-            let (fork, end) = (self.program.nodes.len(), self.program.nodes.len() + 1);
-            self.program.nodes.extend([Node { enters: None, ..self.program.nodes[source] }, Node::default()]);
+            let (aside, holds) = match rest.next() {
+                Some(Command::Imply(Implication { given, then })) => {
+                    if then.form().as_constant().is_some_and(|value| then.holds_at(value)) {
+                        continue;
+                    }
+                    let fails = given.into_iter().chain([then.negated()]).map(Command::Assume).collect();
+                    (fails, (mark == CRASH).then_some(Command::Assume(then)))
+                }
+                charge => (charge.into_iter().collect(), None),
+            };
+            let fork = self.program.nodes.len();
+            self.program.nodes.push(Node { enters: None, ..self.program.nodes[source] });
             self.program.edges.push(Edge { source, target: fork, commands: std::mem::take(&mut commands) });
-            let fails = given.into_iter().chain([then.negated()]).map(Command::Assume).collect();
-            self.program.edges.push(Edge { source: fork, target: end, commands: fails });
-            self.failures.push((mark, end));
-            commands.extend((mark == CRASH).then_some(Command::Assume(then)));
+            self.side_exit(fork, mark, aside);
+            commands.extend(holds);
             source = fork;
         }
         self.program.edges.push(Edge { source, target, commands });
+    }
+
+    fn side_exit(&mut self, source: usize, mark: u32, commands: Vec<Command>) {
+        let target = self.program.nodes.len();
+        self.program.nodes.push(Node::default());
+        self.program.edges.push(Edge { source, target, commands });
+        self.failures.push((mark, target));
     }
 
     fn flush(&mut self, cursor: &mut Cursor, enters: Option<usize>) {
@@ -153,6 +164,7 @@ impl Slicer<'_> {
         self.legend.side_exits = assembler.failures.iter().map(|own| own.1).collect();
         let (crashes, probes): (Vec<_>, _) =
             std::mem::take(&mut assembler.failures).into_iter().partition(|own| own.0 == CRASH);
+        self.legend.may_crash = !crashes.is_empty();
         crashes.into_iter().filter(|_| ends_everywhere).for_each(|(_, node)| assembler.edge(node, exit, Vec::new()));
         self.legend.probes = probes;
         let is_input = |var: &Var| self.model.tracked_key(*var).is_some_and(|key| is_outside(body, key));
@@ -176,6 +188,13 @@ impl Slicer<'_> {
                 Role::Temporary => false,
             };
             nameable.extend(self.live_after(end).chain(self.slots[end].kept.iter().copied()).filter(can_name));
+            // The first of the elements that the loop steps through would only clutter its bound.
+            let is_element = |var: &Var| {
+                let mut losses =
+                    self.legend.losses.iter().filter(|note| note.var == *var && note.what.source == Source::Data);
+                losses.any(|note| own.blocks.binary_search(&note.block).is_ok())
+            };
+            nameable.retain(|var| !is_element(var));
             nameable.sort_unstable();
             nameable.dedup();
         }
@@ -234,6 +253,12 @@ impl Slicer<'_> {
                     let is_recursive = ends_everywhere && crate::recursion::is_in_group(self.model.function, call);
                     let returns = is_recursive || matches!(summary.verdict, Verdict::Bounded | Verdict::Terminates);
                     slot.is_doubtful |= summary.may_leave || !returns;
+                    // Its outcomes speak only of the calls that return. What came before the others counts too.
+                    let may_crash = summary.effects.as_ref().is_some_and(|effects| effects.may_crash);
+                    if !slot.choices.is_empty() && (summary.may_leave || !returns || may_crash) {
+                        assembler.flush(&mut cursor, None);
+                        assembler.side_exit(cursor.node, CRASH, Vec::new());
+                    }
                 }
                 _ => {}
             }

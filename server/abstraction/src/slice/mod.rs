@@ -108,6 +108,7 @@ pub(crate) struct Legend {
     origins: rustc_hash::FxHashMap<(crate::memory::Point, Var), Origin>,
     /// The dead ends of crashes and probes.
     pub side_exits: Vec<usize>,
+    pub may_crash: bool,
     /// The node that each probe reaches if it fails.
     probes: Vec<(u32, usize)>,
     /// For each loop, the lengths that are needed where an iteration starts.
