@@ -36,9 +36,7 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     let (mut report, plan) =
         Passes { function: &function, loops: &loops, source, poll: &poll, is_skipped: &is_recursive }.run();
     crate::totals::add_totals(&function, &loops, source, &mut report, &poll);
-    if let Some(more) = crate::shape::report(&function, &loops, source, &report, environment) {
-        report.merge(more);
-    }
+    crate::shape::Subject { function: &function, loops: &loops, source, poll: &poll }.improve(&mut report);
     let mut ending = Ending::of(&function, &report);
     if let Some((member, sites)) = member {
         ending = member.ending(ending, &sites, &mut report);
@@ -56,7 +54,7 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
             .flatten()
             .next()
             .cloned(),
-        heap_body: crate::shape::body_to_inline(&function),
+        heap_body: crate::shape::Inlined::of(&function),
         ..outline(&function)
     };
     Analysis { facts: Arc::new(facts(&function, &loops, &source, report, ending)), summary: Arc::new(summary) }

@@ -9,14 +9,14 @@ use crate::library::{self, LibraryModel};
 use crate::terms::{self, E, P};
 use crate::{Environment, Summary};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Callee {
     Defined(Name, Arc<Summary>),
     Library(&'static LibraryModel),
     Unknown,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Callees {
     resolved: FxHashMap<E, Callee>,
     /// The functions in sight that are handed to a callee.

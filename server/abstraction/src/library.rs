@@ -12,7 +12,7 @@ pub(crate) enum Amount {
     Argument(usize),
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct LibraryModel {
     names: Vec<String>,

@@ -30,7 +30,7 @@ pub struct Summary {
     /// Conditions on the inputs under which it never returns.
     pub(crate) hang: Option<Effects>,
     /// The body of a small function that handles linked nodes, for the shape analysis of its callers.
-    pub(crate) heap_body: Option<Arc<Body>>,
+    pub(crate) heap_body: Option<Arc<crate::shape::Inlined>>,
     /// The answers for the members of its recursive group.
     pub(crate) group: Arc<[(Name, crate::recursion::Member)]>,
 }

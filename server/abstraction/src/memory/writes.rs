@@ -119,6 +119,24 @@ impl Writes {
         self.is_everything || self.has(field_code(&field.record, field.index)) || self.has(record_code(&field.record))
     }
 
+    /// Whether it may store to one of these fields or globals, or store a pointer of such a type through another.
+    pub fn may_store_pointer(
+        &self,
+        fields: &[std::sync::Arc<loopbound_ir::Field>],
+        globals: &[terms::P],
+        is_wanted: &dyn Fn(&Type) -> bool,
+    ) -> bool {
+        let is_named =
+            |own: &terms::P| matches!(&own.kind, PlaceKind::Global(global) if self.has(global_code(&global.name)));
+        fields.iter().any(|own| self.has_field(own))
+            || globals.iter().any(is_named)
+            || self.indirect.iter().any(|own| own.1 == Type::Unknown || is_wanted(&own.1))
+    }
+
+    pub fn may_store_field(&self, field: &loopbound_ir::Field) -> bool {
+        self.has_field(field) || self.indirect.iter().any(|own| types_overlap(&own.1, &field.ty))
+    }
+
     /// Whether a call with these arguments can change the cell. Unknown functions that it calls are left out.
     pub fn overlap(&self, arguments: &[E], cell: &Place, families: &Families) -> Overlap {
         let family = families.of_object(cell);

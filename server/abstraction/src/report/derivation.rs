@@ -80,7 +80,7 @@ impl Reporter<'_> {
         }
     }
 
-    pub(super) fn derivation(&self, index: usize, answer: &LoopAnswer) -> Vec<String> {
+    pub(crate) fn derivation(&self, index: usize, answer: &LoopAnswer) -> Vec<String> {
         let mut sentences: Vec<String> = Vec::new();
         for argument in answer.each.iter().flat_map(|each| &each.arguments).take(4) {
             let gains = if argument.gains.is_zero() {

@@ -1,0 +1,319 @@
+//! What the cells hold: octagons with connectors (Siegel and Simon), over the states that exploration found.
+//!
+//! A run has three variables: the values of its first and last nodes, and a summary of all. For each link it has two
+//! connectors, which bound the difference from a node to the next (one step) and to all after it (transitive).
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use loopbound_bounds::{Atom, Command, Operator, Range};
+use loopbound_numeric::{Linear, Octagon, Var};
+
+use super::explore::{Automaton, End, Transition};
+use super::machine::Step;
+
+/// Joins before widening begins, and the allowance of work in octagon cells.
+const DELAY: usize = 5;
+const MOST_WORK: usize = 120_000_000;
+/// Variables from here on belong to this module.
+const OWN: u32 = 1 << 24;
+const FIRST: u32 = 0;
+const LAST: u32 = 1;
+const ALL: u32 = 2;
+
+/// A change to runs, which are given by the names of their contents. `children` are by link.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Change {
+    TakeFirst {
+        whole: usize,
+        value: Linear,
+        children: Vec<Option<usize>>,
+        hole: Option<usize>,
+    },
+    TakeLast {
+        whole: usize,
+        value: Linear,
+        rest: Option<usize>,
+    },
+    /// `above` comes with the link by which it leads to the node.
+    Join {
+        whole: usize,
+        above: Option<(usize, usize)>,
+        value: Linear,
+        children: Vec<Option<usize>>,
+        hole: Option<usize>,
+    },
+    /// Any node's value may have changed.
+    Forget,
+}
+
+/// The differences over one link; `None` where there is no such pair of nodes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Connectors {
+    pub one_step: Option<Range>,
+    pub transitive: Option<Range>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Contents {
+    pub numbers: Octagon,
+    /// By run and link. Nothing is known of a run that is missing.
+    pub connectors: BTreeMap<usize, Vec<Connectors>>,
+}
+
+fn var(run: usize, role: u32) -> Var {
+    Var(OWN + 3 * run as u32 + role)
+}
+
+fn hull(a: Option<Range>, b: Option<Range>) -> Option<Range> {
+    let both = |(a, b): (Range, Range)| Range {
+        least: a.least.min(b.least),
+        greatest: a.greatest.zip(b.greatest).map(|(a, b)| a.max(b)),
+    };
+    a.zip(b).map(both).or(a).or(b)
+}
+
+impl Connectors {
+    const ANY: Connectors = Connectors {
+        one_step: Some(Range { least: None, greatest: None }),
+        transitive: Some(Range { least: None, greatest: None }),
+    };
+
+    pub fn joined(self, other: Connectors) -> Connectors {
+        Connectors {
+            one_step: hull(self.one_step, other.one_step),
+            transitive: hull(self.transitive, other.transitive),
+        }
+    }
+
+    fn widened(self, grown: Connectors) -> Connectors {
+        let widen = |old: Option<Range>, new: Option<Range>| {
+            let Some((old, new)) = old.zip(new) else { return new };
+            let end = |old: Option<i128>, new: Option<i128>, sign: i128| match new {
+                Some(new) if Some(new) != old => {
+                    [-1, 0, 1].into_iter().find(|own| *own >= new * sign).map(|own| own * sign)
+                }
+                same => same,
+            };
+            Some(Range { least: end(old.least, new.least, -1), greatest: end(old.greatest, new.greatest, 1) })
+        };
+        Connectors {
+            one_step: widen(self.one_step, grown.one_step),
+            transitive: widen(self.transitive, grown.transitive),
+        }
+    }
+}
+
+impl Contents {
+    fn range(&self, form: &Linear) -> Option<Range> {
+        Some(Range { least: self.numbers.minimum(form), greatest: self.numbers.maximum(form) })
+    }
+
+    fn confine(&mut self, form: &Linear, range: Option<Range>) {
+        let Range { least, greatest } = range.unwrap_or(Range::between(1, 0));
+        least.into_iter().for_each(|least| self.numbers.assume(&(form - least)));
+        greatest.into_iter().for_each(|greatest| self.numbers.assume(&(-form + greatest)));
+        if range.is_none() {
+            self.numbers.assume(&Linear::from(-1));
+        }
+    }
+
+    fn of(&self, run: usize, link_count: usize) -> Vec<Connectors> {
+        self.connectors.get(&run).cloned().unwrap_or_else(|| vec![Connectors::ANY; link_count])
+    }
+
+    fn drop_runs(&mut self, runs: &[usize]) {
+        self.connectors.retain(|own, _| !runs.contains(own));
+        self.numbers.retain(|own| own.0 < OWN || !runs.contains(&((own.0 - OWN) as usize / 3)));
+    }
+
+    fn apply(&mut self, change: &Change) {
+        match change {
+            Change::TakeFirst { whole, value, children, hole } => self.take_first(*whole, value, children, *hole),
+            Change::TakeLast { whole, value, rest } => self.take_last(*whole, value, *rest),
+            Change::Join { whole, above, value, children, hole } => self.join(*whole, *above, value, children, *hole),
+            Change::Forget => {
+                self.connectors.clear();
+                self.numbers.retain(|own| own.0 < OWN);
+            }
+        }
+    }
+
+    fn take_first(&mut self, whole: usize, value: &Linear, children: &[Option<usize>], hole: Option<usize>) {
+        let connectors = self.of(whole, children.len());
+        self.numbers.assume_zero(&(value - &var(whole, FIRST).into()));
+        if hole.is_some_and(|link| children[link].is_none()) {
+            self.numbers.assume_zero(&(value - &var(whole, LAST).into()));
+        }
+        for (link, child) in children.iter().enumerate().filter_map(|(link, own)| Some((link, (*own)?))) {
+            [FIRST, ALL].into_iter().for_each(|role| self.numbers.expand(var(whole, ALL), var(child, role)));
+            let mut roles = vec![FIRST, ALL];
+            if hole == Some(link) {
+                self.numbers.fold(&[var(whole, LAST)], var(child, LAST));
+                roles.push(LAST);
+            }
+            let after = |role: u32| Linear::from(var(child, role)) - value;
+            self.confine(&after(FIRST), connectors[link].one_step);
+            roles.into_iter().for_each(|role| self.confine(&after(role), connectors[link].transitive));
+            self.connectors.insert(child, connectors.clone());
+        }
+        self.drop_runs(&[whole]);
+    }
+
+    fn take_last(&mut self, whole: usize, value: &Linear, rest: Option<usize>) {
+        let connectors = self.of(whole, 1);
+        self.numbers.assume_zero(&(value - &var(whole, LAST).into()));
+        match rest {
+            None => self.numbers.assume_zero(&(value - &var(whole, FIRST).into())),
+            Some(rest) => {
+                self.numbers.fold(&[var(whole, FIRST)], var(rest, FIRST));
+                [LAST, ALL].into_iter().for_each(|role| self.numbers.expand(var(whole, ALL), var(rest, role)));
+                let before = |role: u32| value - &var(rest, role).into();
+                self.confine(&before(LAST), connectors[0].one_step);
+                [FIRST, LAST, ALL].into_iter().for_each(|role| self.confine(&before(role), connectors[0].transitive));
+                self.connectors.insert(rest, connectors);
+            }
+        }
+        self.drop_runs(&[whole]);
+    }
+
+    fn join(
+        &mut self,
+        whole: usize,
+        above: Option<(usize, usize)>,
+        value: &Linear,
+        children: &[Option<usize>],
+        hole: Option<usize>,
+    ) {
+        let parts: Vec<usize> = children.iter().flatten().copied().chain(above.map(|own| own.0)).collect();
+        // The node's value is kept as the first of a run that nothing else uses.
+        let (spare, node) = (1 << 16, var(1 << 16, FIRST));
+        self.numbers.assume_zero(&(value - &node.into()));
+        let between = |own: &Contents, from: Var, to: Var| own.range(&(Linear::from(to) - &from.into()));
+        let mut connectors = vec![Connectors::default(); children.len()];
+        for (link, own) in connectors.iter_mut().enumerate() {
+            *own = parts.iter().fold(*own, |all, &part| all.joined(self.of(part, children.len())[link]));
+            if let Some(child) = children[link] {
+                let (one_step, transitive) =
+                    (between(self, node, var(child, FIRST)), between(self, node, var(child, ALL)));
+                *own = own.joined(Connectors { one_step, transitive });
+            }
+            // Which link leads from a node above towards this one is known only for the last of them.
+            if let Some((above, exit)) = above {
+                let below = children.iter().flatten().map(|&child| var(child, ALL)).chain([node]);
+                let transitive = below.fold(None, |all, to| hull(all, between(self, var(above, ALL), to)));
+                let one_step = between(self, var(above, LAST), node).filter(|_| exit == link);
+                *own = own.joined(Connectors { one_step, transitive });
+            }
+        }
+        self.numbers.fold(&[above.map_or(node, |own| var(own.0, FIRST))], var(whole, FIRST));
+        if let Some(link) = hole {
+            self.numbers.fold(&[children[link].map_or(node, |own| var(own, LAST))], var(whole, LAST));
+        }
+        let members: Vec<Var> = parts.iter().map(|&own| var(own, ALL)).chain([node]).collect();
+        self.numbers.fold(&members, var(whole, ALL));
+        self.connectors.insert(whole, connectors);
+        self.drop_runs(&[&parts[..], &[spare]].concat());
+    }
+
+    fn run(&mut self, command: &Command, ranges: &[Range]) {
+        let near = |end: Option<i128>| end.filter(|own| own.abs() < 1 << 20);
+        let natural = |var: Var| {
+            Some(Range { least: near(ranges[var.index()].least), greatest: near(ranges[var.index()].greatest) })
+        };
+        match command {
+            Command::Assume(Atom::Nonnegative(form)) => self.numbers.assume(form),
+            Command::Assume(Atom::Zero(form)) => self.numbers.assume_zero(form),
+            Command::Assume(Atom::Apart(form, _)) if self.numbers.minimum(form) == Some(0) => {
+                self.numbers.assume(&(form - 1))
+            }
+            Command::Assume(Atom::Apart(form, _)) if self.numbers.maximum(form) == Some(0) => {
+                self.numbers.assume(&(-form - 1))
+            }
+            Command::Define(var, operation) => {
+                let fits = |least: i128, greatest: i128| {
+                    self.numbers.minimum(&operation.left) >= Some(least)
+                        && self.numbers.maximum(&operation.left).is_some_and(|most| most <= greatest)
+                };
+                match operation.operator {
+                    Operator::Wrap { least, greatest, .. } if fits(least, greatest) => {
+                        self.numbers.assume_zero(&(&operation.left - &(*var).into()))
+                    }
+                    _ => self.confine(&(*var).into(), natural(*var)),
+                }
+            }
+            Command::Havoc(var, _) => self.confine(&(*var).into(), natural(*var)),
+            _ => {}
+        }
+    }
+
+    /// What holds after the transition, in the variables of its target. `None` if it cannot be taken.
+    fn after(&self, transition: &Transition, ranges: &[Range], work: &mut usize) -> Option<Contents> {
+        let mut own = self.clone();
+        for step in &transition.steps {
+            match step {
+                Step::Command(command) => own.run(command, ranges),
+                Step::Contents(change) => own.apply(change),
+                Step::Refine(..) | Step::RefineSpine(..) => continue,
+            }
+            *work += own.numbers.size();
+            if own.numbers.is_empty() {
+                return None;
+            }
+        }
+        let mut names: Vec<(Var, Var)> = Vec::new();
+        for (at, (target, value)) in transition.integers.iter().chain(&transition.values).enumerate() {
+            let held = value.as_var().unwrap_or_else(|| {
+                let held = Var(2 * OWN + at as u32);
+                own.numbers.assume_zero(&(value - &held.into()));
+                held
+            });
+            names.push((held, *target));
+        }
+        let runs: Vec<usize> = transition.heap.cells().filter_map(|(_, cell)| cell.run.as_ref()?.contents).collect();
+        for (new, &old) in runs.iter().enumerate() {
+            names.extend([FIRST, LAST, ALL].map(|role| (var(old, role), var(new, role))));
+        }
+        let connectors = runs.iter().enumerate().filter_map(|(new, old)| Some((new, own.connectors.get(old)?.clone())));
+        Some(Contents { numbers: own.numbers.renamed(&names), connectors: connectors.collect() })
+    }
+
+    fn absorb(&mut self, other: &Contents, widens: bool) -> bool {
+        let old = self.connectors.clone();
+        self.connectors.retain(|run, own| {
+            let Some(other) = other.connectors.get(run) else { return false };
+            for (own, other) in own.iter_mut().zip(other) {
+                *own = if widens { own.widened(own.joined(*other)) } else { own.joined(*other) };
+            }
+            true
+        });
+        self.numbers.absorb(&other.numbers, widens) || old != self.connectors
+    }
+}
+
+/// For each transition, what holds after it, or `None` if no run takes it. `None` if that is too much work.
+pub(super) fn infer(automaton: &Automaton, ranges: &[Range], poll: &dyn Fn()) -> Option<Vec<Option<Contents>>> {
+    let mut known: Vec<Option<(Contents, usize)>> = vec![None; automaton.states.len()];
+    let mut after: Vec<Option<Contents>> = vec![None; automaton.transitions.len()];
+    let mut outgoing = vec![Vec::new(); known.len()];
+    automaton.transitions.iter().enumerate().for_each(|(index, own)| outgoing[own.source].push(index));
+    known[0] = Some(Default::default());
+    let (mut pending, mut work) = (BTreeSet::from([0]), 0);
+    while let Some(state) = pending.pop_first() {
+        poll();
+        let source = known[state].clone().filter(|_| work < MOST_WORK)?.0;
+        for &index in &outgoing[state] {
+            let transition = &automaton.transitions[index];
+            after[index] = source.after(transition, ranges, &mut work);
+            let (Some(new), End::State(target)) = (&after[index], &transition.end) else { continue };
+            match &mut known[*target] {
+                Some((old, joins)) => match old.absorb(new, *joins >= DELAY) {
+                    true => *joins += 1,
+                    false => continue,
+                },
+                unreached => *unreached = Some((new.clone(), 0)),
+            }
+            pending.insert(*target);
+        }
+    }
+    Some(after)
+}

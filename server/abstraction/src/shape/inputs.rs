@@ -1,0 +1,203 @@
+//! The heap at the function's start: what its arguments and globals are taken to point to.
+
+use loopbound_ir::{ExprKind, LocalId, PlaceKind, Type};
+use loopbound_numeric::Linear;
+
+use super::frames::expressions;
+use super::heap::{Cell, Heap, Location, Mirror, Origins, Rest, Run, Storage, Target, Traits};
+use super::machine::{Machine, Meaning, Path};
+use crate::AssumptionKind;
+use crate::key::{Chain, Key};
+use crate::model::{COUNT, link_place};
+use crate::terms::{self, E, P};
+
+/// The origin of all lists that hang from the nodes of other lists.
+const NESTED: Origins = 1 << 31;
+
+/// A structure from outside.
+struct Given {
+    /// The parameter or global that it is reached from.
+    root: usize,
+    kind: usize,
+    origin: Origins,
+    text: String,
+}
+
+impl Machine<'_> {
+    pub fn first_heap(&mut self) -> Heap {
+        let (body, kinds) = (self.frames.all[0].body, self.kinds);
+        let (mut heap, mut given) = (Heap::default(), Vec::new());
+        let parameters = (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty));
+        // `main` starts with what the initialisers say, and a function's own statics with what it left there.
+        let is_open = |own: &&P| !matches!(&own.kind, PlaceKind::Global(own) if matches!(own.linkage, loopbound_ir::Linkage::Block { .. }));
+        for place in parameters.chain(kinds.globals.iter().filter(is_open).cloned()) {
+            let Some((slot, is_in_memory)) = self.slot_of(0, &place).filter(|_| !self.is_array(&place)) else {
+                continue;
+            };
+            let is_global = terms::as_local(&place).is_none();
+            let location = match is_in_memory && kinds.holds_pointers(&place.ty, 0) {
+                true => Location::Memory((heap.storage_of(slot), 0)),
+                false => Location::Variable(slot),
+            };
+            if let (Location::Memory((object, _)), true) = (location, is_global) {
+                heap.objects[object].traits.origins = self.new_origin();
+            }
+            let root = if is_global { usize::MAX } else { slot };
+            self.fill(&mut heap, location, &place, 0, root, &mut given);
+        }
+        for (at, own) in given.iter().enumerate() {
+            for other in given[..at].iter().filter(|other| other.kind == own.kind) {
+                if other.root == own.root {
+                    self.siblings |= own.origin | other.origin;
+                } else if kinds.all[own.kind].is_relinked {
+                    self.is_presumptuous = true;
+                    self.assume(AssumptionKind::NoAlias, format!("`{}` and `{}` share no node", other.text, own.text));
+                }
+            }
+        }
+        heap
+    }
+
+    /// Whether the function indexes the parameter, which then points to no single object.
+    fn is_array(&self, place: &P) -> bool {
+        let body = self.frames.all[0].body;
+        let mut is_indexed = false;
+        for value in expressions(body) {
+            terms::visit(
+                value,
+                &mut |part| is_indexed |= matches!(&part.kind, ExprKind::Offset { pointer, .. } if matches!(&pointer.kind, ExprKind::Load(own) if own == place)),
+            );
+        }
+        is_indexed
+    }
+
+    fn new_origin(&mut self) -> Origins {
+        self.origin_count += 1;
+        if self.origin_count > 29 {
+            self.siblings = !1;
+        }
+        1 << self.origin_count.min(30)
+    }
+
+    fn fill(
+        &mut self,
+        heap: &mut Heap,
+        location: Location,
+        place: &P,
+        depth: usize,
+        root: usize,
+        given: &mut Vec<Given>,
+    ) {
+        match (&place.ty, location) {
+            _ if place.is_volatile || !self.kinds.holds_pointers(&place.ty, depth) => {}
+            (Type::Pointer(_), _) if let Some(kind) = self.kinds.pointed_to(&place.ty) => {
+                let (origin, head) = (self.new_origin(), terms::load(place));
+                self.structure(heap, location, &head, kind, origin);
+                given.push(Given { root, kind, origin, text: self.model.text().sketch(&head) });
+            }
+            (Type::Pointer(target), _) => {
+                let holder = heap.add(Storage::Fixed, Traits { origins: self.new_origin(), ..Traits::PLAIN });
+                heap.set(location, Cell::to(Target::At((holder, 0)), None));
+                let inner = terms::deref(&terms::load(place), target);
+                self.fill(heap, Location::Memory((holder, 0)), &inner, depth + 1, root, given);
+            }
+            (Type::Record(_), Location::Memory(address)) if let Some(kind) = self.ring_of(&place.ty) => {
+                let (origin, head) = (self.new_origin(), terms::address(place));
+                heap.objects[address.0].traits.origins |= origin;
+                self.close_ring(heap, address, &head, kind, origin);
+                given.push(Given { root, kind, origin, text: self.model.text().sketch_place(place) });
+            }
+            (Type::Record(name), Location::Memory((object, start))) => {
+                let kinds = self.kinds;
+                for field in kinds.fields_of(name) {
+                    let at = Location::Memory((object, start.saturating_add_unsigned(field.offset.unwrap_or(0))));
+                    self.fill(heap, at, &terms::field(place, field), depth, root, given);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn ring_of(&self, ty: &Type) -> Option<usize> {
+        self.kinds.all.iter().position(|kind| kind.is_ring && kind.ty == *ty)
+    }
+
+    fn input(&mut self, chain: Chain) -> Linear {
+        let var = self.var(Meaning::Norm(0, Key::Length(chain)), COUNT);
+        self.inputs.push(var);
+        var.into()
+    }
+
+    /// A list or tree that ends in NULL, or a ring through the node that `head` points to.
+    fn structure(&mut self, heap: &mut Heap, location: Location, head: &E, kind: usize, origin: Origins) {
+        let (own, traits) = (&self.kinds.all[kind], Traits { origins: origin, rest: Rest::Given, site: None });
+        if own.is_ring {
+            let node = heap.add(Storage::Node, traits);
+            heap.set(location, Cell::to(Target::At((node, 0)), Some(kind)));
+            return self.close_ring(heap, (node, 0), head, kind, origin);
+        }
+        let whole = own.whole(head);
+        self.assumes.extend(self.model.text().finiteness(&Key::Length(whole.clone())));
+        self.assume_mirrored(kind);
+        let spines = own.spines(head).into_iter().map(|spine| self.input(spine)).collect();
+        let run = Run { count: self.input(whole), spines, traits, mirror: Mirror::FromApart, contents: None, exit: 0 };
+        heap.set(location, Cell { run: Some(run), ..Cell::to(Target::Null, Some(kind)) });
+    }
+
+    fn close_ring(&mut self, heap: &mut Heap, (node, start): (usize, i64), head: &E, kind: usize, origin: Origins) {
+        let (own, traits) = (&self.kinds.all[kind], Traits { origins: origin, rest: Rest::Given, site: None });
+        let (offset, link) = &own.links[0];
+        let others = Chain { to: Some(head.clone()), ..own.whole(&terms::load(&link_place(head, link))) };
+        self.assumes.extend(self.model.text().finiteness(&Key::Length(others.clone())));
+        self.assume_mirrored(kind);
+        self.is_presumptuous = true;
+        let run = Run {
+            count: self.input(others),
+            spines: Vec::new(),
+            traits,
+            mirror: Mirror::FromSource,
+            contents: None,
+            exit: 0,
+        };
+        let round = Cell::to(Target::At((node, start)), Some(kind));
+        heap.set(Location::Memory((node, start + offset)), Cell { run: Some(run), ..round.clone() });
+        if let Some((back, _)) = &own.back {
+            heap.set(Location::Memory((node, start + back)), Cell { is_back: true, is_before: true, ..round });
+        }
+    }
+
+    fn assume_mirrored(&mut self, kind: usize) {
+        let own = &self.kinds.all[kind];
+        if let (Some(back), Some(forward)) = (own.back.as_ref().and_then(|own| own.1.last()), own.links[0].1.last()) {
+            self.is_presumptuous = true;
+            self.assume(AssumptionKind::Acyclic, format!("`{}` leads back along `{}`", back.name, forward.name));
+        }
+    }
+
+    /// What a node from outside holds in a field that has not been read: a list of its own, if it is the only way to
+    /// such nodes.
+    pub fn sublist(&mut self, path: &mut Path, place: &P) -> Cell {
+        let kinds = self.kinds;
+        let is_only_way = |&kind: &usize| {
+            let own = &kinds.all[kind];
+            let is_given = |var: &loopbound_numeric::Var| matches!(&self.roles[var.index()], crate::model::Role::Tracked(Key::Length(chain)) if chain.of.ty == place.ty);
+            let ways = kinds.followed_fields().into_iter().filter(|field| field.ty == place.ty);
+            let outer: Vec<_> = ways.filter(|field| own.ty != Type::Record(field.record.clone())).collect();
+            matches!((&outer[..], &place.kind), ([only], PlaceKind::Field(_, field)) if only == field)
+                && !own.is_ring
+                && !self.follows_contents(kind)
+                && !self.inputs.iter().any(is_given)
+        };
+        let Some(kind) = kinds.pointed_to(&place.ty).filter(is_only_way) else { return Cell::default() };
+        let text = crate::text::source::Source::new(self.frames.all[path.point.frame].body).sketch_place(place);
+        self.assume(AssumptionKind::Acyclic, format!("each `{text}` ends in NULL and shares no node with another"));
+        self.assume_mirrored(kind);
+        self.is_presumptuous = true;
+        let own = &kinds.all[kind];
+        let spines = (0..if own.is_tree() { own.links.len() } else { 0 }).map(|_| self.natural(path)).collect();
+        let traits = Traits { origins: NESTED, ..Traits::PLAIN };
+        let run = Run { count: self.natural(path), spines, traits, mirror: Mirror::FromApart, contents: None, exit: 0 };
+        path.doubt(usize::MAX, true);
+        Cell { run: Some(run), ..Cell::to(Target::Null, Some(kind)) }
+    }
+}

@@ -1,0 +1,201 @@
+//! The kinds of node that a function handles, and the pointers through which it can get at them.
+
+use std::sync::Arc;
+
+use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, PlaceKind, StatementKind, Type, UnaryOp};
+
+use super::frames::{Frames, expressions, statements};
+use crate::key::{Chain, Link, link_at};
+use crate::terms::{self, E, P};
+
+/// A path from a variable to a node passes at most this many other objects.
+const DEEPEST_HOLDER: usize = 2;
+
+/// Types do not tell a tree from a doubly linked list, so names choose what to take for granted of a structure from
+/// outside. The choice is listed as an assumption. Nodes that the function makes itself do not depend on it.
+const BACK_WORDS: [&str; 5] = ["prev", "pred", "back", "blink", "before"];
+const CHILD_WORDS: [&str; 11] =
+    ["left", "right", "child", "sibling", "kid", "low", "high", "less", "greater", "lhs", "rhs"];
+
+pub(super) struct Kind {
+    pub ty: Type,
+    /// The links that segments follow, by offset: one for a list, more for a tree.
+    pub links: Vec<(i64, Link)>,
+    /// The link that mirrors a list's.
+    pub back: Option<(i64, Link)>,
+    /// The code looks for the end by comparing nodes, never by testing for NULL.
+    pub is_ring: bool,
+    /// The function writes such links.
+    pub is_relinked: bool,
+}
+
+pub(super) struct Kinds {
+    pub all: Vec<Kind>,
+    /// The fields that are read, or whose addresses are taken.
+    read: Vec<Arc<Field>>,
+    /// The variables with static storage that lead to nodes.
+    pub globals: Vec<P>,
+}
+
+fn offset_of(link: &Link) -> Option<i64> {
+    link.iter().map(|field| i64::try_from(field.offset.filter(|_| !field.in_union)?).ok()).sum()
+}
+
+fn is_named(link: &Link, words: &[&str]) -> bool {
+    let name = link.last().map(|field| field.name.to_lowercase()).unwrap_or_default();
+    words.iter().any(|word| name.contains(word))
+}
+
+fn is_child(link: &Link) -> bool {
+    is_named(link, &CHILD_WORDS) || link.last().is_some_and(|own| matches!(&*own.name, "l" | "r" | "lo" | "hi"))
+}
+
+/// The pointers that a condition compares; the second is `None` for NULL.
+pub(super) fn compared(condition: &Expr) -> Option<(&Expr, Option<&Expr>)> {
+    match &condition.kind {
+        ExprKind::Unary(UnaryOp::Not, inner) => compared(inner),
+        ExprKind::Cast(inner) if condition.ty == Type::Bool => compared(inner),
+        ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, a, b) if terms::is_pointer(&a.ty) => {
+            let (a, b) = if terms::constant(a) == Some(0) { (b, a) } else { (a, b) };
+            Some((terms::uncast(a), (terms::constant(b) != Some(0)).then(|| terms::uncast(b))))
+        }
+        _ => terms::is_pointer(&condition.ty).then(|| (terms::uncast(condition), None)),
+    }
+}
+
+impl Kinds {
+    pub fn of(frames: &Frames<'_>) -> Kinds {
+        let (mut read, mut written, mut tests) = (Vec::<&P>::new(), Vec::<&P>::new(), Vec::new());
+        for body in frames.all.iter().map(|frame| frame.body) {
+            for value in expressions(body) {
+                terms::visit(value, &mut |part| match &part.kind {
+                    ExprKind::Load(place) | ExprKind::Address(place) => read.push(place),
+                    ExprKind::Binary(..) | ExprKind::Unary(..) => tests.extend(compared(part)),
+                    _ => {}
+                });
+            }
+            tests.extend(body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition)));
+            written.extend(statements(body).filter_map(|own| match &own.kind {
+                StatementKind::Assign(place, _) => Some(place),
+                _ => None,
+            }));
+        }
+        let mut types: Vec<&Type> =
+            read.iter().chain(&written).filter(|own| link_at(own).is_some()).map(|own| &own.ty).collect();
+        types.sort();
+        types.dedup();
+        let kind = |pointer: &Type| {
+            let links_in = |places: &[&P]| {
+                let links = places.iter().filter(|own| own.ty == *pointer).filter_map(|own| link_at(own));
+                let mut links: Vec<(i64, Link)> = links.filter_map(|(_, own)| Some((offset_of(&own)?, own))).collect();
+                links.sort();
+                links.dedup();
+                links
+            };
+            let (followed, all) = (links_in(&read), links_in(&[&read[..], &written].concat()));
+            let is_back = |own: &&(i64, Link)| is_named(&own.1, &BACK_WORDS);
+            let mut links: Vec<(i64, Link)> = all.iter().filter(|own| is_child(&own.1)).cloned().collect();
+            if links.len() < 2 {
+                let forward = followed.iter().find(|own| !is_back(own));
+                let rest = || all.iter().find(|own| !is_back(own) && followed.is_empty()).or(followed.first());
+                links = vec![forward.or_else(rest).or(all.first())?.clone()];
+            }
+            let back = followed.iter().find(|own| is_back(own) && links.len() == 1 && links[0] != **own).cloned();
+            let own_tests = || tests.iter().filter(|own| own.0.ty == *pointer);
+            let is_ring = links.len() == 1 && own_tests().next().is_some() && own_tests().all(|own| own.1.is_some());
+            let is_relinked = written.iter().any(|own| own.ty == *pointer && terms::as_local(own).is_none());
+            Some(Kind { ty: terms::pointee(pointer)?.clone(), links, back, is_ring, is_relinked })
+        };
+        let mut fields: Vec<Arc<Field>> = read.iter().flat_map(|own| terms::fields(own)).cloned().collect();
+        fields.retain(|own| !own.in_union && own.offset.is_some());
+        fields.sort();
+        fields.dedup();
+        let mut kinds = Kinds { all: types.into_iter().filter_map(kind).collect(), read: fields, globals: Vec::new() };
+        for place in &read {
+            let root = std::iter::successors(Some(*place), |own| terms::parent(own)).last().unwrap_or(place);
+            if matches!(root.kind, PlaceKind::Global(_))
+                && !kinds.globals.contains(root)
+                && kinds.holds_pointers(&root.ty, 0)
+            {
+                kinds.globals.push(root.clone());
+            }
+        }
+        kinds
+    }
+
+    /// The kind of node that pointers of this type point to.
+    pub fn pointed_to(&self, pointer: &Type) -> Option<usize> {
+        let target = terms::pointee(pointer)?;
+        self.all.iter().position(|kind| kind.ty == *target)
+    }
+
+    pub fn fields_of<'k>(&'k self, record: &'k Name) -> impl Iterator<Item = &'k Arc<Field>> {
+        self.read.iter().filter(move |field| field.record == *record)
+    }
+
+    /// Whether a value of this type can lead to a node by what the function reads.
+    pub fn holds_pointers(&self, ty: &Type, depth: usize) -> bool {
+        match ty {
+            Type::Pointer(_) if self.pointed_to(ty).is_some() => true,
+            Type::Pointer(target) => depth < DEEPEST_HOLDER && self.holds_pointers(target, depth + 1),
+            Type::Record(name) => self.fields_of(name).any(|field| self.holds_pointers(&field.ty, depth)),
+            _ => false,
+        }
+    }
+
+    pub fn is_followed(&self, field: &Field) -> bool {
+        let is_link = |kind: &Kind| kind.links.iter().any(|own| own.1.last().is_some_and(|own| **own == *field));
+        self.all.iter().any(is_link) || self.is_tracked(&field.ty) && self.read.iter().any(|own| **own == *field)
+    }
+
+    pub fn followed_fields(&self) -> Vec<Arc<Field>> {
+        let links = self.all.iter().flat_map(|kind| &kind.links).filter_map(|own| own.1.last());
+        self.read.iter().filter(|own| self.is_tracked(&own.ty)).chain(links).cloned().collect()
+    }
+
+    /// Whether pointers of this type are followed.
+    pub fn is_tracked(&self, ty: &Type) -> bool {
+        match terms::pointee(ty) {
+            Some(Type::Void) => true,
+            Some(Type::Record(name))
+                if self.fields_of(name).any(|own| self.all.iter().any(|kind| kind.ty == own.ty)) =>
+            {
+                true
+            }
+            Some(_) => self.holds_pointers(ty, 0),
+            None => false,
+        }
+    }
+
+    /// The cells in the place, or behind it, that point to nodes.
+    pub fn node_pointers(&self, place: &P, depth: usize) -> Vec<P> {
+        match &place.ty {
+            _ if place.is_volatile || !self.holds_pointers(&place.ty, depth) => Vec::new(),
+            Type::Pointer(_) if self.pointed_to(&place.ty).is_some() => vec![place.clone()],
+            Type::Pointer(target) => self.node_pointers(&terms::deref(&terms::load(place), target), depth + 1),
+            Type::Record(name) => {
+                self.fields_of(name).flat_map(|field| self.node_pointers(&terms::field(place, field), depth)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Kind {
+    pub fn is_tree(&self) -> bool {
+        self.links.len() > 1
+    }
+
+    /// All nodes from this pointer on.
+    pub fn whole(&self, of: &E) -> Chain {
+        let mut via: Vec<Link> = self.links.iter().map(|own| own.1.clone()).collect();
+        via.sort();
+        Chain { of: of.clone(), via, to: None, is_size: self.is_tree() }
+    }
+
+    /// In a tree, the nodes along each link alone.
+    pub fn spines(&self, of: &E) -> Vec<Chain> {
+        let spine = |own: &(i64, Link)| Chain { of: of.clone(), via: vec![own.1.clone()], to: None, is_size: false };
+        self.links.iter().filter(|_| self.is_tree()).map(spine).collect()
+    }
+}
