@@ -13,7 +13,7 @@ use crate::report::{Report, Reporter};
 use crate::slice::{Legend, Plan};
 use crate::summary::Cost;
 use crate::text::claim::{abridged, claim};
-use crate::text::listing::Listing;
+use crate::text::paths::PathListing;
 use crate::text::source::Source;
 use crate::{AssertionVerdict, Claim, Finding, FindingKind, Verdict, terms};
 
@@ -27,6 +27,18 @@ pub(super) struct Answers<'m, 'a> {
 /// Lower is better.
 fn rank(cost: Option<&Cost>) -> (bool, bool, Option<Class>) {
     (cost.is_none(), cost.is_some_and(|own| !own.requires.is_empty()), cost.map(|own| own.bound.class()))
+}
+
+fn is_better(new: Option<&Cost>, old: Option<&Cost>) -> bool {
+    let is_lower = |(new, old): (&Cost, &Cost)| {
+        let mut both = old.clone();
+        let gain = &old.bound - &both.adopt(new);
+        new.requires.is_empty()
+            && new.assumes.len() <= old.assumes.len()
+            && !gain.is_zero()
+            && gain.is_nonnegative(&both.known())
+    };
+    rank(new) < rank(old) || rank(new) == rank(old) && new.zip(old).is_some_and(is_lower)
 }
 
 fn claim_rank(claim: Option<&Claim>) -> (bool, bool, Option<Class>) {
@@ -64,7 +76,7 @@ impl Answers<'_, '_> {
     pub fn add_bounds(&self, report: &mut Report, is_merged: bool) {
         let (body, (answers, _)) = (self.subject.function.body, self.solver.bounds(0));
         let names = |var: Var| self.name(var);
-        let mut listing = Listing::new(self.solver.program(), &[], &names, &|_| false);
+        let mut listing = PathListing::new(self.solver.program(), &names);
         let mut has_gained = false;
         for (index, answer) in answers.iter().enumerate().take(body.loops.len()) {
             let entry = self.solver.program().nodes.iter().position(|own| own.enters == Some(index));
@@ -85,7 +97,7 @@ impl Answers<'_, '_> {
                 .filter(|_| !self.machine.uncounted.contains(&index))
                 .and_then(|own| self.cost(own));
             for call in report.calls.iter_mut().filter(|call| (call.block, call.site) == *at) {
-                if rank(total.as_ref()) < rank(call.total.as_ref()) && call.finding.is_none() {
+                if is_better(total.as_ref(), call.total.as_ref()) && call.finding.is_none() {
                     let is_plain = total.as_ref().is_some_and(|own| own.requires.is_empty());
                     call.verdict = if is_plain { Verdict::Bounded } else { Verdict::Conditional };
                     call.total.clone_from(&total);
@@ -106,7 +118,7 @@ impl Answers<'_, '_> {
         // A loop that this analysis never reaches keeps the bound that its text suggests.
         let is_reached = each.as_ref().is_none_or(|own| own.text != "0") || own.facts.each.is_none();
         let gains_each = is_reached && claim_rank(each.as_ref()) < claim_rank(own.facts.each.as_ref());
-        let gains_total = total_claim.is_some() && rank(total.as_ref()) < rank(own.total.as_ref());
+        let gains_total = total_claim.is_some() && is_better(total.as_ref(), own.total.as_ref());
         let gains_end = answer.terminates
             && each.is_none()
             && function.body.loops[index].entry.is_some()
@@ -234,10 +246,10 @@ impl Answers<'_, '_> {
 
     /// Loops that go round a cycle which the code itself has made.
     pub fn add_hangs(&self, report: &mut Report) {
-        let Subject { function, loops, .. } = *self.subject;
+        let function = self.subject.function;
         for (index, own) in report.loops.iter_mut().enumerate().filter_map(|(index, own)| Some((index, own.as_mut()?)))
         {
-            let is_open = own.facts.verdict == Verdict::Unknown && !loops.exits(function.body, index).is_empty();
+            let is_open = own.facts.verdict == Verdict::Unknown && self.subject.tests_nodes(self.machine.kinds, index);
             let Some(endless) =
                 (is_open && !self.machine.is_presumptuous).then(|| self.solver.endless(index, false)).flatten()
             else {
@@ -246,7 +258,7 @@ impl Answers<'_, '_> {
             if matches!(endless.kind, loopbound_bounds::EndlessKind::ZeroStep(_)) {
                 continue;
             }
-            let why = "the pointers that it follows lead back to where they were";
+            let why = "the pointers that it follows never come to an end";
             let message = format!("never ends: {why}{}", self.example(&endless.witness));
             let site = function.body.loops[index].site;
             own.finding = Some(Finding { kind: FindingKind::NonterminatingLoop, site, message, related: Vec::new() });

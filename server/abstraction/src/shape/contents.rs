@@ -58,6 +58,8 @@ pub(super) struct Contents {
     pub numbers: Octagon,
     /// By run and link. Nothing is known of a run that is missing.
     pub connectors: BTreeMap<usize, Vec<Connectors>>,
+    /// Differences of an integer and a node's value that are not 0, which no octagon can say.
+    unequal: Vec<Linear>,
 }
 
 fn var(run: usize, role: u32) -> Var {
@@ -215,20 +217,36 @@ impl Contents {
         self.drop_runs(&[&parts[..], &[spare]].concat());
     }
 
+    fn assume(&mut self, atom: &Atom) {
+        match atom {
+            Atom::Nonnegative(form) => self.numbers.assume(form),
+            Atom::Zero(form) => self.numbers.assume_zero(form),
+            Atom::Apart(form, _) => self.unequal.push(form.clone()),
+        }
+        for form in &self.unequal {
+            for side in [form.clone(), -form]
+                .into_iter()
+                .filter(|own| own.terms().iter().any(|term| atom.form().mentions(term.0)))
+            {
+                if self.numbers.minimum(&side) == Some(0) {
+                    self.numbers.assume(&(side - 1));
+                }
+            }
+        }
+    }
+
+    fn is_unequal(&self, form: &Linear) -> bool {
+        let is_positive = |own: &Linear| self.numbers.minimum(own) > Some(0) || self.unequal.contains(own);
+        is_positive(form) || is_positive(&-form)
+    }
+
     fn run(&mut self, command: &Command, ranges: &[Range]) {
         let near = |end: Option<i128>| end.filter(|own| own.abs() < 1 << 20);
         let natural = |var: Var| {
             Some(Range { least: near(ranges[var.index()].least), greatest: near(ranges[var.index()].greatest) })
         };
         match command {
-            Command::Assume(Atom::Nonnegative(form)) => self.numbers.assume(form),
-            Command::Assume(Atom::Zero(form)) => self.numbers.assume_zero(form),
-            Command::Assume(Atom::Apart(form, _)) if self.numbers.minimum(form) == Some(0) => {
-                self.numbers.assume(&(form - 1))
-            }
-            Command::Assume(Atom::Apart(form, _)) if self.numbers.maximum(form) == Some(0) => {
-                self.numbers.assume(&(-form - 1))
-            }
+            Command::Assume(atom) => self.assume(atom),
             Command::Define(var, operation) => {
                 let fits = |least: i128, greatest: i128| {
                     self.numbers.minimum(&operation.left) >= Some(least)
@@ -260,11 +278,16 @@ impl Contents {
                 return None;
             }
         }
-        let mut names: Vec<(Var, Var)> = Vec::new();
+        let (mut names, mut held_forms) = (Vec::<(Var, Var)>::new(), Vec::<(Var, &Linear)>::new());
         for (at, (target, value)) in transition.integers.iter().chain(&transition.values).enumerate() {
             let held = value.as_var().unwrap_or_else(|| {
                 let held = Var(2 * OWN + at as u32);
-                own.numbers.assume_zero(&(value - &held.into()));
+                // Equal sums must stay equal, although no octagon can define them.
+                let like =
+                    held_forms.iter().find(|own| own.1.direction() == value.direction() && value.terms().len() > 1);
+                let value_now = like.map_or_else(|| value.clone(), |&(var, form)| value - form + &var.into());
+                own.numbers.assume_zero(&(value_now - &held.into()));
+                held_forms.push((held, value));
                 held
             });
             names.push((held, *target));
@@ -274,11 +297,19 @@ impl Contents {
             names.extend([FIRST, LAST, ALL].map(|role| (var(old, role), var(new, role))));
         }
         let connectors = runs.iter().enumerate().filter_map(|(new, old)| Some((new, own.connectors.get(old)?.clone())));
-        Some(Contents { numbers: own.numbers.renamed(&names), connectors: connectors.collect() })
+        let pairs = transition.integers.iter().flat_map(|a| transition.values.iter().map(move |b| (a, b)));
+        let unequal =
+            pairs.filter(|(a, b)| own.is_unequal(&(&a.1 - &b.1))).map(|(a, b)| Linear::from(a.0) - &b.0.into());
+        Some(Contents {
+            numbers: own.numbers.renamed(&names),
+            connectors: connectors.collect(),
+            unequal: unequal.collect(),
+        })
     }
 
     fn absorb(&mut self, other: &Contents, widens: bool) -> bool {
-        let old = self.connectors.clone();
+        let (old, count) = (self.connectors.clone(), self.unequal.len());
+        self.unequal.retain(|own| other.unequal.contains(own));
         self.connectors.retain(|run, own| {
             let Some(other) = other.connectors.get(run) else { return false };
             for (own, other) in own.iter_mut().zip(other) {
@@ -286,7 +317,7 @@ impl Contents {
             }
             true
         });
-        self.numbers.absorb(&other.numbers, widens) || old != self.connectors
+        self.numbers.absorb(&other.numbers, widens) || old != self.connectors || count != self.unequal.len()
     }
 }
 

@@ -53,6 +53,9 @@ impl Machine<'_> {
     }
 
     pub fn locate(&mut self, path: &mut Path, place: &Place) -> Result<Whereabouts, Halt> {
+        if let Some(object) = self.pooled(path, Some(place), None) {
+            return Ok(Whereabouts::Known(Location::Memory((object, 0))));
+        }
         Ok(match &place.kind {
             PlaceKind::Local(_) | PlaceKind::Global(_) => match self.slot_of(path.point.frame, place) {
                 Some((slot, true)) => Whereabouts::Known(Location::Memory((path.heap.storage_of(slot), 0))),
@@ -87,6 +90,9 @@ impl Machine<'_> {
     pub fn pointer(&mut self, path: &mut Path, value: &Expr) -> Result<Target, Halt> {
         Ok(match &value.kind {
             ExprKind::Int(0) => Target::Null,
+            ExprKind::Offset { .. } if let Some(object) = self.pooled(path, None, Some(value)) => {
+                Target::At((object, 0))
+            }
             ExprKind::Cast(inner) if terms::is_pointer(&inner.ty) => self.pointer(path, inner)?,
             ExprKind::Load(place) => match self.locate(path, place)? {
                 Whereabouts::Known(location) if !place.is_volatile => self.load(path, location, place)?,
@@ -121,6 +127,9 @@ impl Machine<'_> {
             path.heap.set(location, given);
         }
         let cell = path.heap.cell(location);
+        let holder = if let Location::Memory((object, _)) = location { Some(object) } else { None };
+        let objects = holder.into_iter().chain(cell.object()).map(|own| path.heap.objects[own].traits);
+        self.touch(objects.chain(cell.run.iter().map(|run| run.traits)).fold(0, |all, own| all | own.outside()));
         match (cell.target, cell.kind) {
             _ if cell.run.is_some() => Err(Halt::Fork(Fork::First(location))),
             (Target::At((object, start)), Some(kind)) if cell.is_before => {

@@ -126,14 +126,21 @@ impl Heap {
 impl Machine<'_> {
     /// The integer variables that matter at a cut point, each with its slot.
     pub fn integers_at(&mut self, point: Point) -> Vec<(usize, Var)> {
-        let frames = self.frames;
+        let (frames, follows_contents) = (self.frames, self.contents.is_some());
         let integer = |(frame, id): (usize, LocalId)| {
             let (own, slot) = (&frames.all[frame].body.locals[id.0 as usize], frames.slot(frame, id));
             let is_plain = !frames.all[frame].in_memory.contains(id.0 as usize) && !own.is_volatile;
             (is_plain && matches!(own.ty, Type::Int(_) | Type::Bool))
                 .then(|| (slot, self.var(Meaning::Integer(slot), range_of(&own.ty))))
         };
-        frames.live_at(point).into_iter().filter_map(integer).collect()
+        let mut live = frames.live_at(point);
+        if follows_contents {
+            // A total may need to name a parameter that only the contents still speak of.
+            live.extend((0..frames.all[0].body.parameter_count).map(|at| (0, LocalId(at as u32))));
+            live.sort_unstable();
+            live.dedup();
+        }
+        live.into_iter().filter_map(integer).collect()
     }
 
     /// Puts the variables of a state in the place of all numbers in the heap.

@@ -17,7 +17,7 @@ const MOST_BLOCKS_INLINED: usize = 60;
 const MOST_BLOCKS: usize = 400;
 const DEEPEST_CALL: usize = 4;
 /// A join that more paths reach is a cut point.
-const MOST_PATHS: usize = 10;
+const MOST_PATHS: usize = 20;
 
 /// A callee as the shape analysis of its callers needs it.
 #[derive(Clone, Debug, PartialEq, Eq)]

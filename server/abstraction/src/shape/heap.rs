@@ -15,6 +15,9 @@ pub(super) type Address = (usize, i64);
 /// Sets of origins. Bit 0 stands for `malloc`, and each other bit for one structure from outside.
 pub(super) type Origins = u32;
 pub(super) const FRESH: Origins = 1;
+/// The origin of all lists that hang from the nodes of other lists, and that of the elements of an array.
+pub(super) const NESTED: Origins = 1 << 31;
+pub(super) const POOLED: Origins = 1 << 30;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) enum Target {
@@ -105,6 +108,9 @@ pub(super) struct Heap {
     pub has_escaped: bool,
     /// Objects from outside that are kept apart here were found to be the same.
     pub is_tangled: bool,
+    /// Elements of the pool have been met, and its counter may come back to one.
+    pub has_pooled: bool,
+    pub is_pool_spent: bool,
 }
 
 /// Where a pointer is kept.

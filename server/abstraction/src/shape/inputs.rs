@@ -4,15 +4,12 @@ use loopbound_ir::{ExprKind, LocalId, PlaceKind, Type};
 use loopbound_numeric::Linear;
 
 use super::frames::expressions;
-use super::heap::{Cell, Heap, Location, Mirror, Origins, Rest, Run, Storage, Target, Traits};
+use super::heap::{Cell, Heap, Location, Mirror, NESTED, Origins, Rest, Run, Storage, Target, Traits};
 use super::machine::{Machine, Meaning, Path};
-use crate::AssumptionKind;
 use crate::key::{Chain, Key};
 use crate::model::{COUNT, link_place};
 use crate::terms::{self, E, P};
-
-/// The origin of all lists that hang from the nodes of other lists.
-const NESTED: Origins = 1 << 31;
+use crate::{Assumption, AssumptionKind};
 
 /// A structure from outside.
 struct Given {
@@ -50,8 +47,12 @@ impl Machine<'_> {
                 if other.root == own.root {
                     self.siblings |= own.origin | other.origin;
                 } else if kinds.all[own.kind].is_relinked {
-                    self.is_presumptuous = true;
-                    self.assume(AssumptionKind::NoAlias, format!("`{}` and `{}` share no node", other.text, own.text));
+                    let text = format!("`{}` and `{}` share no node", other.text, own.text);
+                    self.premises.push((
+                        own.origin | other.origin,
+                        Assumption { kind: AssumptionKind::NoAlias, text },
+                        true,
+                    ));
                 }
             }
         }
@@ -73,10 +74,10 @@ impl Machine<'_> {
 
     fn new_origin(&mut self) -> Origins {
         self.origin_count += 1;
-        if self.origin_count > 29 {
+        if self.origin_count > 28 {
             self.siblings = !1;
         }
-        1 << self.origin_count.min(30)
+        1 << self.origin_count.min(29)
     }
 
     fn fill(
@@ -137,8 +138,7 @@ impl Machine<'_> {
             return self.close_ring(heap, (node, 0), head, kind, origin);
         }
         let whole = own.whole(head);
-        self.assumes.extend(self.model.text().finiteness(&Key::Length(whole.clone())));
-        self.assume_mirrored(kind);
+        self.take_for_granted(&whole, kind, origin);
         let spines = own.spines(head).into_iter().map(|spine| self.input(spine)).collect();
         let run = Run { count: self.input(whole), spines, traits, mirror: Mirror::FromApart, contents: None, exit: 0 };
         heap.set(location, Cell { run: Some(run), ..Cell::to(Target::Null, Some(kind)) });
@@ -148,9 +148,7 @@ impl Machine<'_> {
         let (own, traits) = (&self.kinds.all[kind], Traits { origins: origin, rest: Rest::Given, site: None });
         let (offset, link) = &own.links[0];
         let others = Chain { to: Some(head.clone()), ..own.whole(&terms::load(&link_place(head, link))) };
-        self.assumes.extend(self.model.text().finiteness(&Key::Length(others.clone())));
-        self.assume_mirrored(kind);
-        self.is_presumptuous = true;
+        self.take_for_granted(&others, kind, origin);
         let run = Run {
             count: self.input(others),
             spines: Vec::new(),
@@ -166,11 +164,27 @@ impl Machine<'_> {
         }
     }
 
-    fn assume_mirrored(&mut self, kind: usize) {
+    fn take_for_granted(&mut self, chain: &Chain, kind: usize, origin: Origins) {
+        let finite = self.model.text().finiteness(&Key::Length(chain.clone()));
+        self.premises.extend(finite.map(|own| (origin, own, chain.to.is_some() || chain.is_size)));
+        self.assume_mirrored(kind, origin);
+    }
+
+    /// What was taken for granted of these structures counts from now on, since the function looks at them.
+    pub fn touch(&mut self, origins: Origins) {
+        for (_, premise, is_more_than_finite) in
+            self.premises.extract_if(.., |own| own.0 & origins != 0).collect::<Vec<_>>()
+        {
+            self.assume(premise.kind, premise.text);
+            self.is_presumptuous |= is_more_than_finite;
+        }
+    }
+
+    fn assume_mirrored(&mut self, kind: usize, origin: Origins) {
         let own = &self.kinds.all[kind];
         if let (Some(back), Some(forward)) = (own.back.as_ref().and_then(|own| own.1.last()), own.links[0].1.last()) {
-            self.is_presumptuous = true;
-            self.assume(AssumptionKind::Acyclic, format!("`{}` leads back along `{}`", back.name, forward.name));
+            let text = format!("`{}` leads back along `{}`", back.name, forward.name);
+            self.premises.push((origin, Assumption { kind: AssumptionKind::Acyclic, text }, true));
         }
     }
 
@@ -191,7 +205,7 @@ impl Machine<'_> {
         let Some(kind) = kinds.pointed_to(&place.ty).filter(is_only_way) else { return Cell::default() };
         let text = crate::text::source::Source::new(self.frames.all[path.point.frame].body).sketch_place(place);
         self.assume(AssumptionKind::Acyclic, format!("each `{text}` ends in NULL and shares no node with another"));
-        self.assume_mirrored(kind);
+        self.assume_mirrored(kind, NESTED);
         self.is_presumptuous = true;
         let own = &kinds.all[kind];
         let spines = (0..if own.is_tree() { own.links.len() } else { 0 }).map(|_| self.natural(path)).collect();

@@ -11,6 +11,7 @@ use super::contents::Change;
 use super::frames::{Frames, Point};
 use super::heap::{Heap, Origins};
 use super::kinds::Kinds;
+use super::pool::Pool;
 use super::unfold::Fork;
 use crate::Assumption;
 use crate::key::{Chain, Key};
@@ -81,6 +82,9 @@ pub(super) struct Machine<'a> {
     pub ranges: Vec<Range>,
     pub inputs: Vec<Var>,
     pub assumes: Vec<Assumption>,
+    /// The assumptions about structures that have not been looked at, and whether each says more than that one ends.
+    pub premises: Vec<(Origins, Assumption, bool)>,
+    pub pool: Option<Pool>,
     /// The structures from outside that may well share nodes with another, such as a queue's head and its tail.
     pub siblings: Origins,
     pub origin_count: u32,
@@ -105,6 +109,8 @@ impl<'a> Machine<'a> {
             ranges: Vec::new(),
             inputs: Vec::new(),
             assumes: Vec::new(),
+            premises: Vec::new(),
+            pool: Pool::of(frames, kinds),
             siblings: 0,
             origin_count: 0,
             is_presumptuous: false,

@@ -16,6 +16,7 @@ mod kinds;
 mod machine;
 mod norms;
 mod picture;
+mod pool;
 mod programs;
 mod statements;
 mod unfold;
@@ -127,7 +128,11 @@ impl Subject<'_> {
         subject.add_pictures(&machine, &automaton, contents.as_deref(), report);
         let mut norms = std::collections::BTreeMap::new();
         for state in &automaton.states {
-            norms.entry(state.point).or_insert_with(|| machine.norms_at(state.point, subject.loops));
+            norms.entry(state.point).or_insert_with(|| {
+                let heaps: Vec<_> =
+                    automaton.states.iter().filter(|own| own.point == state.point).map(|own| &own.heap).collect();
+                machine.norms_at(state.point, &heaps, subject.loops)
+            });
         }
         let mut builder =
             Builder { subject, machine: &mut machine, automaton: &automaton, contents: contents.as_deref(), norms };
@@ -209,6 +214,11 @@ impl Subject<'_> {
         }
     }
 
+    fn tests_nodes(&self, kinds: &Kinds, index: usize) -> bool {
+        let guards = self.loops.exits(self.function.body, index).into_iter().filter_map(|own| own.1);
+        guards.filter_map(|guard| kinds::compared(&guard.condition)).any(|own| kinds.pointed_to(&own.0.ty).is_some())
+    }
+
     /// Says which statement lost the heap, for the open loops that test pointers to nodes after it.
     fn add_loss(&self, machine: &Machine<'_>, report: &mut Report) {
         let (body, Some((point, what))) = (self.function.body, &machine.loss) else { return };
@@ -216,12 +226,9 @@ impl Subject<'_> {
         for (index, own) in report.loops.iter_mut().enumerate().filter_map(|(index, own)| Some((index, own.as_mut()?)))
         {
             let exits = self.loops.exits(body, index);
-            let tests_nodes = |guard: &loopbound_ir::Guard| {
-                kinds::compared(&guard.condition).is_some_and(|own| machine.kinds.pointed_to(&own.0.ty).is_some())
-            };
             let is_after =
                 || exits.iter().any(|own| petgraph::algo::has_path_connecting(&body.graph.0, block, own.0, None));
-            if is_open(own) && !own.terminates && exits.iter().filter_map(|own| own.1).any(tests_nodes) && is_after() {
+            if is_open(own) && !own.terminates && self.tests_nodes(machine.kinds, index) && is_after() {
                 own.facts.reason = Some(format!("the shape of the structure that it walks is not known after {what}"));
             }
         }

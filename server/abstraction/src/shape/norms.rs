@@ -1,18 +1,19 @@
 //! Shape norms (Ranger): which to try at a cut point, and their values in a shape, as sums of its counters.
 
-use loopbound_ir::{Body, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind};
+use loopbound_ir::{BlockId, Body, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind};
 use loopbound_numeric::{Linear, Var};
+use petgraph::Direction::Incoming;
 
 use super::frames::{Point, statements};
 use super::heap::{Address, Cell, Heap, Location, Storage, Target};
 use super::kinds::compared;
 use super::machine::{Machine, Meaning, Path};
 use crate::key::{Chain, Key, link_at};
-use crate::loops::Loops;
+use crate::loops::{Loops, guard_of};
 use crate::model::{COUNT, link_place};
 use crate::terms::{self, E, P};
 
-const MOST_PAIRS: usize = 8;
+const MOST_PAIRS: usize = 12;
 
 #[derive(Clone, Debug)]
 pub(super) struct Norm {
@@ -120,13 +121,12 @@ impl Machine<'_> {
         let around =
             body.loops.iter().filter(|own| own.entry == Some(point.block) || own.blocks.contains(&point.block));
         let guards = around.filter(|_| self.contents.is_some() && point.frame == 0).flat_map(|own| {
-            let is_exit = |block: &&loopbound_ir::BlockId| {
-                let leaves = |next: loopbound_ir::BlockId| {
-                    !own.blocks.contains(&next) && body.graph.0.neighbors(next).next().is_some()
-                };
+            let is_exit = |block: &&BlockId| {
+                let leaves =
+                    |next: BlockId| !own.blocks.contains(&next) && body.graph.0.neighbors(next).next().is_some();
                 body.graph.0.neighbors(**block).any(|next| leaves(next) || next == body.exit)
             };
-            own.blocks.iter().filter(is_exit).filter_map(|&block| crate::loops::guard_of(body, block))
+            own.blocks.iter().filter(is_exit).filter_map(|&block| guard_of(body, block))
         });
         let mut found: Vec<P> = Vec::new();
         for place in guards.flat_map(|guard| terms::loads(&guard.condition)).filter(|own| self.is_contents(own)) {
@@ -149,10 +149,21 @@ impl Machine<'_> {
     fn deciding(&self, frame: usize, loops: &Loops) -> Vec<LocalId> {
         let body = self.frames.all[frame].body;
         let exits = (0..body.loops.len()).filter(|_| frame == 0).flat_map(|index| loops.exits(body, index));
+        let mut exits: Vec<BlockId> = exits.map(|own| own.0).collect();
+        // The first half of `a || b` is no exit itself.
+        let mut next = 0;
+        while let Some(&block) = exits.get(next) {
+            next += 1;
+            for before in
+                body.graph.0.neighbors_directed(block, Incoming).filter(|_| body.graph.0[block].statements.is_empty())
+            {
+                exits.extend((!exits.contains(&before) && guard_of(body, before).is_some()).then_some(before));
+            }
+        }
         let inner = body.graph.0.edge_weights().flatten().filter(|_| frame != 0);
         let calls =
             self.frames.opened.keys().filter(|own| own.frame == frame).filter_map(|&own| self.frames.statement(own));
-        let guards = exits.filter_map(|own| own.1).chain(inner).map(|guard| &guard.condition);
+        let guards = exits.iter().filter_map(|&own| guard_of(body, own)).chain(inner).map(|guard| &guard.condition);
         let mut found: Vec<LocalId> =
             guards.chain(calls.flat_map(|own| terms::evaluated(&own.kind))).flat_map(|own| locals_in(own)).collect();
         found.sort_unstable();
@@ -193,8 +204,8 @@ impl Machine<'_> {
         found
     }
 
-    /// The norms that may be of use at a cut point, the seeds first.
-    pub fn norms_at(&mut self, point: Point, loops: &Loops) -> Vec<Norm> {
+    /// The norms that may be of use at a cut point and are finite in all its `heaps`, the seeds first.
+    pub fn norms_at(&mut self, point: Point, heaps: &[&Heap], loops: &Loops) -> Vec<Norm> {
         let (frames, kinds, live) = (self.frames, self.kinds, self.frames.live_at(point));
         let mut norms: Vec<Norm> = Vec::new();
         for frame in frames.stack(point).map(|own| own.frame) {
@@ -229,6 +240,7 @@ impl Machine<'_> {
                 }
             }
         }
+        norms.retain(|own| heaps.iter().all(|heap| self.measure(heap, own).is_some()));
         norms.sort_by_key(|own| !own.is_seed);
         norms
     }

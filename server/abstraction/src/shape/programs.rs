@@ -304,9 +304,9 @@ impl Builder<'_, '_> {
             Some(contents[index].as_ref()?.numbers.renamed(&names))
         });
         let all = views.reduce(|mut all: Octagon, own| (all.absorb(&own, false), all).1);
-        let mut facts = irredundant(all.map(|own| own.constraints()).unwrap_or_default());
+        let mut facts = all.map(|own| own.constraints()).unwrap_or_default();
         facts.retain(|form| norms.iter().any(|own| form.mentions(own.var)));
-        facts
+        irredundant(facts)
     }
 
     pub fn merged(&mut self) -> Program {

@@ -41,6 +41,7 @@ impl Machine<'_> {
             StatementKind::Assign(place, value) => {
                 let (value, at) = (self.value(path, value)?, self.locate(path, place)?);
                 self.store(path, at, place, value);
+                self.move_pool(path, statement);
             }
             StatementKind::Declare(id) => {
                 let slot = self.frames.slot(path.point.frame, *id);
@@ -156,7 +157,7 @@ impl Machine<'_> {
                     let named = crate::key::link_at(&std::sync::Arc::new(place.clone()));
                     !is_back && named.is_some_and(|(_, link)| own.links.iter().all(|own| own.1 != link))
                 });
-                let target = if is_other { Target::Unknown } else { target };
+                let target = if is_other && target != Target::Null { path.heap.escape() } else { target };
                 // The caller can still reach what is stored in its own objects.
                 path.heap.has_escaped |= path.heap.objects[address.0].traits.outside() != 0;
                 path.heap.set(location, Cell { is_back, ..Cell::to(target, kind) });

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::claim::Names;
 
-const MOST_LINES: usize = 40;
+pub(super) const MOST_LINES: usize = 40;
 const MOST_STEPS: usize = 400;
 const C: [&str; 4] = [">=", ">", "<=", "<"];
 
@@ -35,7 +35,7 @@ fn joined(mut first: Vec<String>, second: Vec<String>) -> Vec<String> {
     first
 }
 
-fn indented(header: String, body: Vec<String>) -> Vec<String> {
+pub(super) fn indented(header: String, body: Vec<String>) -> Vec<String> {
     let inner = body.iter().map(|line| format!("    {line}"));
     match body.len() {
         0 => vec![format!("{header} {{}}")],
@@ -190,7 +190,7 @@ impl<'a> Listing<'a> {
         names.text(&bound).replace('·', "*")
     }
 
-    fn atom(&self, atom: &Atom) -> Option<String> {
+    pub(super) fn atom(&self, atom: &Atom) -> Option<String> {
         if atom.form().vars().any(self.is_hidden) || atom.form().terms().is_empty() {
             return None;
         }
@@ -232,7 +232,7 @@ impl<'a> Listing<'a> {
         format!("{} {sign} {}", tight(left), tight(right))
     }
 
-    fn commands(&mut self, commands: &[Command]) -> Vec<String> {
+    pub(super) fn commands(&mut self, commands: &[Command]) -> Vec<String> {
         let mut lines = Vec::new();
         for command in commands {
             let assigned: Vec<(Var, String)> = match command {

@@ -2,4 +2,5 @@
 
 pub(crate) mod claim;
 pub(crate) mod listing;
+pub(crate) mod paths;
 pub(crate) mod source;

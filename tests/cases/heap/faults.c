@@ -1,0 +1,71 @@
+/* Null pointers, lost memory and cycles, shown only where a run has them. */
+#include "nodes.h"
+
+void keep(struct cell *list);
+
+void second_of_one(void) {
+    struct cell *only = cell(1, NULL);
+    only->next->value = 2; //= warn null-dereference
+    free(only);
+}
+
+/* That the list is long enough is the caller's duty. */
+int second_of_any(const struct cell *list) {
+    return list->next->value; //= quiet
+}
+
+struct cell *skips_by_contract(int n, int skipped) {
+    struct cell *list = cells(n), *p = list;
+    for (; skipped > 0; skipped--)
+        p = p->next; //= quiet
+    return list;
+}
+
+struct cell *unchecked_allocation(struct cell *next) {
+    struct cell *made = malloc(sizeof *made);
+    made->next = next; //= quiet
+    return made;
+}
+
+struct cell *cut_short(int n) {
+    struct cell *list = cells(n);
+    if (list)
+        list->next = NULL; //= warn memory-leak
+    return list;
+}
+
+void frees_only_the_first(int n) {
+    struct cell *list = cells(n);
+    free(list); //= warn memory-leak
+}
+
+void never_freed(void) {
+    struct cell *list = cell(1, NULL); //= warn memory-leak
+    list->next = NULL;
+}
+
+void handed_on(int n) {
+    keep(cells(n)); //= quiet
+}
+
+void stored_for_the_caller(struct cell *list, struct cell **out) {
+    list->next = cell(1, list->next); //= quiet
+    *out = cells(3); //= quiet
+}
+
+struct cell *always_one_short(void) {
+    struct cell *list = cell(1, cell(2, NULL));
+    int count = 0;
+    for (struct cell *p = list->next; p; p = p->next)
+        count++;
+    assert(count == 2); //= warn assertion-fails
+    return list;
+}
+
+void closed_by_the_function(struct cell *list) {
+    if (!list || !list->next)
+        return;
+    list->next->next = list;
+    for (struct cell *p = list; p; p = p->next) //= warn nonterminating-loop
+        ;
+}
