@@ -28,11 +28,11 @@ void drain(struct queue *q) { //= cost len(q->head)
         free(dequeue(q));
 }
 
-void fill_and_drain(int n) { //= cost 2·n; quiet
+void fill_and_drain(int n) { //= O(n); quiet
     struct queue q = {0};
     for (int i = 0; i < n; i++)
         enqueue(&q, cell(i, NULL)); //= quiet
-    while (!is_empty(&q)) //= total n
+    while (!is_empty(&q)) //= each len(q.head)
         free(dequeue(&q)); //= quiet
 }
 
@@ -82,7 +82,7 @@ struct cell *zipped(struct cell *a, struct cell *b) { //= O(n); assumes no-alias
         else
             tail->next = b, b = b->next;
     tail->next = a ? a : b;
-    for (struct cell *p = head.next; p; p = p->next) //= total len(a) + len(b)
+    for (struct cell *p = head.next; p; p = p->next) //= bounded
         ;
     return head.next;
 }

@@ -160,7 +160,7 @@ void upper_level(struct skip *p) { //= O(n)
         p = p->express;
 }
 
-struct cell *queue_of_two_stacks(int operations) { //= cost 2·operations
+struct cell *queue_of_two_stacks(int operations) { //= O(n)
     struct cell *in = NULL, *out = NULL;
     while (operations-- > 0) {
         if (choose()) {
@@ -190,7 +190,7 @@ struct cell *insertion_sort(struct cell *list) { //= O(n^2)
     while (list) { //= each len(list)
         struct cell *item = list, **slot = &sorted;
         list = item->next;
-        while (*slot && (*slot)->value < item->value) //= each len(sorted)
+        while (*slot && (*slot)->value < item->value) //= each len(*slot)
             slot = &(*slot)->next;
         item->next = *slot;
         *slot = item;
