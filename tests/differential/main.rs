@@ -18,7 +18,7 @@ use grammar::Grammar;
 use program::Program;
 use report::FileReport;
 
-const FAMILIES: [&str; 9] = [
+const FAMILIES: [&str; 10] = [
     include_str!("families/integers.txt"),
     include_str!("families/arithmetic.txt"),
     include_str!("families/memory.txt"),
@@ -27,6 +27,7 @@ const FAMILIES: [&str; 9] = [
     include_str!("families/recursion.txt"),
     include_str!("families/lists.txt"),
     include_str!("families/trees.txt"),
+    include_str!("families/shapes.txt"),
     include_str!("families/indirections.txt"),
 ];
 

@@ -7,7 +7,7 @@ use loopbound_numeric::{Bound, Linear, Prover, Var, upper_limits, work_done};
 use rustc_hash::FxHashMap;
 
 use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
-use crate::measure::Measure;
+use crate::measure::{Measure, Norm};
 use crate::questions::{Asked, Progress, Questions};
 use crate::ranking::Ranking;
 use crate::system::{Moves, System, sorted};
@@ -197,14 +197,23 @@ impl<'a> Counter<'a> {
     }
 
     /// The levels, outermost first, on which a linear program might find a better measure than those at hand.
-    fn worth_searching(&mut self, level: usize, own: &[usize], options: &[(Moves, Count)]) -> Vec<usize> {
+    fn worth_searching(&mut self, level: usize, wanted: &[usize], options: &[(Moves, Count)]) -> Vec<usize> {
         let hierarchy = self.hierarchy;
         let is_small = |&outer: &usize| hierarchy.levels[outer].moves.len() <= MOST_SEARCHED;
-        let is_ranked = own.iter().any(|index| hierarchy.levels[level].ranked.contains(index));
+        let is_ranked = wanted.iter().any(|index| hierarchy.levels[level].ranked.contains(index));
         let vars: Vec<Var> = hierarchy.levels[level].rankings.iter().flat_map(|own| own.measure.vars()).collect();
         let mut levels: Vec<usize> = hierarchy.outwards(Some(level)).skip(1).filter(is_small).collect();
         levels.retain(|&outer| is_ranked && (options.is_empty() || !self.is_reset_alike(level, outer, &vars)));
         levels.reverse();
+        // A measure that was found for a whole nest pays for all its loops at once, which is too much for one of them.
+        let is_searched = |own: &Ranking| matches!(own.measure, Measure::Linear(Norm::Local(_)));
+        let has_other_loops = |own: &Ranking| {
+            let ticks = |index: &usize| &self.system.transition(*index).ticks;
+            own.ranked.iter().any(|index| !ticks(index).is_empty() && !wanted.contains(index))
+        };
+        if hierarchy.levels[level].rankings.iter().any(|own| is_searched(own) && has_other_loops(own)) {
+            levels.push(level);
+        }
         levels
     }
 

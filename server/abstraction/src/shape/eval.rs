@@ -7,7 +7,7 @@ use loopbound_ir::{BinaryOp, Expr, ExprKind, Global, Linkage, Place, PlaceKind, 
 use loopbound_numeric::{Linear, Var};
 
 use super::heap::{Cell, Heap, Location, Mirror, Rest, Storage, Target, Traits};
-use super::kinds::compared;
+use super::kinds::{compared, is_same_global};
 use super::machine::{Halt, Machine, Path};
 use super::unfold::Fork;
 use crate::key::Key;
@@ -46,9 +46,10 @@ impl Machine<'_> {
             PlaceKind::Local(id) => {
                 Some((self.frames.slot(frame, *id), self.frames.all[frame].in_memory.contains(id.0 as usize)))
             }
-            _ => {
-                Some((self.frames.slot_count + self.kinds.globals.iter().position(|own| own.kind == place.kind)?, true))
-            }
+            _ => Some((
+                self.frames.slot_count + self.kinds.globals.iter().position(|own| is_same_global(own, place))?,
+                true,
+            )),
         }
     }
 

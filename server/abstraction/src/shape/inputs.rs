@@ -25,8 +25,8 @@ impl Machine<'_> {
         let (body, kinds) = (self.frames.all[0].body, self.kinds);
         let (mut heap, mut given) = (Heap::default(), Vec::new());
         let parameters = (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty));
-        // `main` starts with what the initialisers say, and a function's own statics with what it left there.
-        let is_open = |own: &&P| !matches!(&own.kind, PlaceKind::Global(own) if matches!(own.linkage, loopbound_ir::Linkage::Block { .. }));
+        // What a function left in its own statics, or an initialiser points to, is in sight and cannot be assumed.
+        let is_open = |own: &&P| !matches!(&own.kind, PlaceKind::Global(own) if matches!(own.linkage, loopbound_ir::Linkage::Block { .. }) || !own.referents.is_empty() && kinds.all.iter().all(|kind| !kind.is_ring));
         for place in parameters.chain(kinds.globals.iter().filter(is_open).cloned()) {
             let Some((slot, is_in_memory)) = self.slot_of(0, &place).filter(|_| !self.is_array(&place)) else {
                 continue;
@@ -46,7 +46,7 @@ impl Machine<'_> {
             for other in given[..at].iter().filter(|other| other.kind == own.kind) {
                 if other.root == own.root {
                     self.siblings |= own.origin | other.origin;
-                } else if kinds.all[own.kind].is_relinked {
+                } else if kinds.all[own.kind].is_relinked || self.contents.is_some() {
                     let text = format!("`{}` and `{}` share no node", other.text, own.text);
                     self.premises.push((
                         own.origin | other.origin,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, PlaceKind, StatementKind, Type, UnaryOp};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, Place, PlaceKind, StatementKind, Type, UnaryOp};
 
 use super::frames::{Frames, expressions, statements};
 use crate::key::{Chain, Link, link_at};
@@ -48,6 +48,11 @@ fn is_named(link: &Link, words: &[&str]) -> bool {
 
 fn is_child(link: &Link) -> bool {
     is_named(link, &CHILD_WORDS) || link.last().is_some_and(|own| matches!(&*own.name, "l" | "r" | "lo" | "hi"))
+}
+
+/// Files may declare one object with and without its initialiser.
+pub(super) fn is_same_global(a: &Place, b: &Place) -> bool {
+    matches!((&a.kind, &b.kind), (PlaceKind::Global(a), PlaceKind::Global(b)) if (&a.name, &a.linkage) == (&b.name, &b.linkage))
 }
 
 /// The pointers that a condition compares; the second is `None` for NULL.
@@ -114,7 +119,7 @@ impl Kinds {
         for place in &read {
             let root = std::iter::successors(Some(*place), |own| terms::parent(own)).last().unwrap_or(place);
             if matches!(root.kind, PlaceKind::Global(_))
-                && !kinds.globals.contains(root)
+                && !kinds.globals.iter().any(|own| is_same_global(own, root))
                 && kinds.holds_pointers(&root.ty, 0)
             {
                 kinds.globals.push(root.clone());
@@ -165,6 +170,18 @@ impl Kinds {
             Some(_) => self.holds_pointers(ty, 0),
             None => false,
         }
+    }
+
+    /// The pointers in a record that are followed, as parts of it.
+    pub fn parts(&self, place: &P) -> Vec<P> {
+        let Type::Record(name) = &place.ty else { return vec![place.clone()] };
+        let links = self.all.iter().flat_map(|kind| &kind.links).flat_map(|own| &own.1);
+        let mut fields: Vec<&Arc<Field>> =
+            self.fields_of(name).chain(links.filter(|own| own.record == *name)).collect();
+        fields.sort();
+        fields.dedup();
+        fields.retain(|own| self.is_tracked(&own.ty) || matches!(own.ty, Type::Record(_)));
+        fields.into_iter().flat_map(|own| self.parts(&terms::field(place, own))).collect()
     }
 
     /// The cells in the place, or behind it, that point to nodes.

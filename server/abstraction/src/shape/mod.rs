@@ -5,6 +5,7 @@
 
 mod answers;
 mod calculus;
+mod calls;
 mod contents;
 mod eval;
 mod explore;
@@ -14,10 +15,12 @@ mod heap;
 mod inputs;
 mod kinds;
 mod machine;
+mod merged;
 mod norms;
 mod picture;
 mod pool;
 mod programs;
+mod split;
 mod statements;
 mod unfold;
 

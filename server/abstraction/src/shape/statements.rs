@@ -1,17 +1,16 @@
 //! What statements do to a path. Each reads all that it needs before it writes, so it can be run again after a fork.
 
 use loopbound_bounds::{Command, Source};
-use loopbound_ir::{Call, LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{LocalId, Place, PlaceKind, StatementKind, Type};
 use loopbound_numeric::Linear;
 
 use super::contents::Change;
 use super::eval::Whereabouts;
-use super::heap::{Cell, FRESH, Location, Rest, Storage, Target, Traits};
+use super::heap::{Cell, Location, Rest, Storage, Target};
 use super::machine::{Halt, Machine, Path, Step};
 use crate::AssumptionKind;
-use crate::callee::Callee;
 use crate::model::{range_of, size_of};
-use crate::terms::{self, E};
+use crate::terms::{self, E, P};
 use crate::text::source::Source as Text;
 
 /// The value of an expression of any type.
@@ -38,6 +37,11 @@ impl Machine<'_> {
     pub fn run(&mut self, path: &mut Path, statement: &StatementKind) -> Result<(), Halt> {
         let frame = &self.frames.all[path.point.frame];
         match statement {
+            StatementKind::Assign(place, value)
+                if let (Type::Record(_), Some(source)) = (&place.ty, terms::loaded(value)) =>
+            {
+                self.copy(path, place, source)?
+            }
             StatementKind::Assign(place, value) => {
                 let (value, at) = (self.value(path, value)?, self.locate(path, place)?);
                 self.store(path, at, place, value);
@@ -64,6 +68,21 @@ impl Machine<'_> {
         Ok(())
     }
 
+    /// An assignment of a record, field by field.
+    fn copy(&mut self, path: &mut Path, place: &P, source: &P) -> Result<(), Halt> {
+        let mut parts = Vec::new();
+        for (to, from) in self.kinds.parts(place).into_iter().zip(self.kinds.parts(source)) {
+            parts.push((self.value(path, &terms::load(&from))?, self.locate(path, &to)?, to));
+        }
+        let (from, at) = (self.locate(path, source)?, self.locate(path, place)?);
+        if let Whereabouts::Known(Location::Memory((object, _))) = from {
+            path.heap.has_escaped |= path.heap.objects[object].cells.len() > parts.len();
+        }
+        self.overwrite(path, at, &place.ty, false);
+        parts.into_iter().for_each(|(value, at, to)| self.store(path, at, &to, value));
+        Ok(())
+    }
+
     pub fn set_local(&mut self, path: &mut Path, id: LocalId, value: Value) -> Result<(), Halt> {
         let place = terms::local(id, &self.frames.all[path.point.frame].body.locals[id.0 as usize].ty);
         let at = self.locate(path, &place)?;
@@ -71,7 +90,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn lose(&mut self, path: &mut Path, kind: Option<usize>, what: String) {
+    pub fn lose(&mut self, path: &mut Path, kind: Option<usize>, what: String) {
         self.loss.get_or_insert((path.point, what));
         path.heap.forget(kind);
         if kind.is_none() {
@@ -79,7 +98,7 @@ impl Machine<'_> {
         }
     }
 
-    fn forget_contents(&mut self, path: &mut Path) {
+    pub fn forget_contents(&mut self, path: &mut Path) {
         if self.contents.is_some() {
             path.heap.objects.iter_mut().for_each(|object| object.value = None);
             path.steps.push(Step::Contents(Change::Forget));
@@ -176,9 +195,29 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether the record is known to hold no pointer, however deep.
+    fn is_plain_data(&self, name: &loopbound_ir::Name) -> bool {
+        let record = self.frames.all.iter().find_map(|own| own.body.records.get(name));
+        record.is_some_and(|record| {
+            record.fields.iter().all(|field| {
+                match std::iter::successors(Some(&field.ty), |own| {
+                    if let Type::Array { element, .. } = own { Some(&**element) } else { None }
+                })
+                .last()
+                {
+                    Some(Type::Record(inner)) => self.is_plain_data(inner),
+                    other => matches!(other, Some(Type::Int(_) | Type::Bool | Type::Float { .. })),
+                }
+            })
+        })
+    }
+
     /// A whole record is replaced: with zeros if `is_zeroed`, and then it is all of its object.
-    fn overwrite(&mut self, path: &mut Path, at: Whereabouts, ty: &Type, is_zeroed: bool) {
+    pub fn overwrite(&mut self, path: &mut Path, at: Whereabouts, ty: &Type, is_zeroed: bool) {
         match at {
+            _ if matches!(ty, Type::Record(name) if !is_zeroed && self.is_plain_data(name)) => {
+                self.forget_contents(path)
+            }
             Whereabouts::Known(Location::Memory((object, _))) if !self.may_be_shared(path, object) => {
                 let offsets: Vec<i64> = path.heap.objects[object].cells.keys().copied().collect();
                 offsets.iter().for_each(|&offset| path.heap.release((object, offset), self.kinds));
@@ -192,116 +231,5 @@ impl Machine<'_> {
             _ if matches!(ty, Type::Int(_) | Type::Float { .. }) => self.forget_contents(path),
             _ => self.lose(path, None, "a store to a whole record".to_owned()),
         }
-    }
-
-    fn call(&mut self, path: &mut Path, call: &Call) -> Result<(), Halt> {
-        let frame = &self.frames.all[path.point.frame];
-        let arguments: Vec<Value> = call.arguments.iter().map(|own| self.value(path, own)).collect::<Result<_, _>>()?;
-        let name = Text::new(frame.body).sketch(&call.callee);
-        let target = |position: usize| match arguments.get(position) {
-            Some(Value::Pointer(target)) => *target,
-            _ => Target::Null,
-        };
-        let passed = || (0..arguments.len()).filter_map(|position| Cell::to(target(position), None).object());
-        let (mut result, mut is_free) = (Value::Other, call.declared_cost.is_none());
-        match frame.callees.of(call) {
-            Callee::Library(_) if name == "free" => {
-                if let Target::At((object, _)) = target(0) {
-                    self.free(path, object)?;
-                }
-            }
-            Callee::Library(model) if model.fresh && matches!(&*name, "malloc" | "calloc") => {
-                let rest = if name == "calloc" { Rest::Zero } else { Rest::Unknown };
-                let object = path.heap.add(Storage::Node, Traits { origins: FRESH, rest, site: self.site(path.point) });
-                path.heap.objects[object].value = (rest == Rest::Zero).then(Linear::default);
-                result = Value::Pointer(Target::At((object, 0)));
-            }
-            Callee::Library(model) => {
-                is_free &= model.cost.is_empty() && !model.calls_back;
-                for position in (0..arguments.len()).filter(|&position| model.writes_argument(position)) {
-                    let written = terms::pointee(&terms::uncast(&call.arguments[position]).ty);
-                    let at = match target(position) {
-                        Target::At(address) => Whereabouts::Known(Location::Memory(address)),
-                        Target::Unknown => Whereabouts::Anywhere,
-                        _ => continue,
-                    };
-                    let size = written.and_then(|ty| size_of(frame.body, ty)).map(i128::from);
-                    let number = |position: usize| call.arguments.get(position).and_then(|own| terms::constant(own));
-                    let is_whole = matches!(at, Whereabouts::Known(Location::Memory((object, 0))) if path.heap.objects[object].cells.is_empty());
-                    let is_zeroed =
-                        name == "memset" && is_whole && number(1) == Some(0) && size.is_some() && number(2) == size;
-                    let is_own_type = terms::loaded_local(&call.arguments[position]).is_some();
-                    self.overwrite(path, at, written.unwrap_or(&Type::Unknown), is_zeroed && is_own_type);
-                }
-                if model.calls_back {
-                    self.lose(path, None, format!("the call of `{name}`"));
-                }
-                path.heap.has_escaped |= passed().next().is_some() && !model.output;
-                if let Some(id) = call.result.filter(|_| model.is_choice) {
-                    let range = range_of(&frame.body.locals[id.0 as usize].ty);
-                    result = Value::Integer(self.arbitrary(path, range, Source::Choice));
-                }
-            }
-            Callee::Defined(_, summary) => {
-                is_free &= summary.cost.as_ref().is_some_and(|own| own.bound.is_zero() && own.requires.is_empty());
-                if frame.callees.callbacks(call).next().is_some()
-                    || summary.writes.may_store_pointer(&self.kinds.followed_fields(), &self.kinds.globals, &|ty| {
-                        self.kinds.is_tracked(ty)
-                    })
-                {
-                    self.lose(path, None, format!("the call of `{name}`"));
-                } else if self.contents.is_some_and(|own| summary.writes.may_store_field(own.1)) {
-                    self.forget_contents(path);
-                }
-                if summary.writes.calls_unknown {
-                    self.call_unknown(path, &name, passed().collect());
-                }
-                path.heap.has_escaped |= passed().next().is_some();
-                if summary.may_leave || summary.cost.as_ref().is_none_or(|own| !own.requires.is_empty()) {
-                    path.doubt(usize::MAX, true);
-                }
-            }
-            Callee::Unknown if frame.callees.callbacks(call).next().is_some() => {
-                is_free = false;
-                self.lose(path, None, format!("the call of `{name}`"))
-            }
-            Callee::Unknown => {
-                if frame.outer_call.is_some() {
-                    self.assume(AssumptionKind::Callee, format!("`{name}` returns, and costs nothing"));
-                }
-                self.call_unknown(path, &name, passed().collect())
-            }
-        }
-        self.uncounted.extend(frame.outer_call.filter(|own| !is_free && !self.uncounted.contains(own)));
-        call.result.map_or(Ok(()), |id| self.set_local(path, id, result))
-    }
-
-    fn call_unknown(&mut self, path: &mut Path, name: &str, passed: Vec<usize>) {
-        // A function that is handed the address of a pointer is there to change it.
-        let is_holder = |&object: &usize| {
-            let own = &path.heap.objects[object];
-            own.storage == Storage::Fixed && (own.traits.rest == Rest::Zero || !own.cells.is_empty())
-        };
-        if passed.iter().any(is_holder) {
-            return self.lose(path, None, format!("the call of `{name}`"));
-        }
-        path.heap.has_escaped |= !passed.is_empty();
-        if path.heap.has_escaped || self.origin_count > 0 {
-            self.assume(AssumptionKind::Callee, format!("`{name}` changes no link"));
-            self.is_presumptuous |= path.heap.has_escaped;
-            self.forget_contents(path);
-        }
-    }
-
-    fn free(&mut self, path: &mut Path, object: usize) -> Result<(), Halt> {
-        if path.heap.objects[object].storage == Storage::Freed {
-            return Err(Halt::Undefined);
-        }
-        let offsets: Vec<i64> = path.heap.objects[object].cells.keys().copied().collect();
-        offsets.into_iter().for_each(|offset| path.heap.release((object, offset), self.kinds));
-        let own = &mut path.heap.objects[object];
-        (own.storage, own.traits.rest, own.value) = (Storage::Freed, Rest::Unknown, None);
-        own.cells.clear();
-        Ok(())
     }
 }

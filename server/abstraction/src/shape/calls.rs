@@ -1,0 +1,156 @@
+//! Calls that are not laid out in place: allocation, the C library, summaries and unknown functions.
+
+use loopbound_bounds::Source;
+use loopbound_ir::{Call, ExprKind, Type};
+use loopbound_numeric::Linear;
+
+use super::eval::Whereabouts;
+use super::heap::{Cell, FRESH, Location, Rest, Storage, Target, Traits};
+use super::machine::{Halt, Machine, Path};
+use super::statements::Value;
+use crate::callee::Callee;
+use crate::library::LibraryModel;
+use crate::model::{range_of, size_of};
+use crate::text::source::Source as Text;
+use crate::{AssumptionKind, Summary, terms};
+
+struct Site<'c> {
+    call: &'c Call,
+    name: String,
+    /// By argument; null for one that is no pointer.
+    targets: Vec<Target>,
+}
+
+impl Site<'_> {
+    fn objects(&self) -> impl Iterator<Item = usize> {
+        self.targets.iter().filter_map(|&own| Cell::to(own, None).object())
+    }
+}
+
+impl Machine<'_> {
+    pub fn call(&mut self, path: &mut Path, call: &Call) -> Result<(), Halt> {
+        let frame = &self.frames.all[path.point.frame];
+        let mut site = Site { call, name: Text::new(frame.body).sketch(&call.callee), targets: Vec::new() };
+        for argument in &call.arguments {
+            let value = self.value(path, argument)?;
+            site.targets.push(if let Value::Pointer(target) = value { target } else { Target::Null });
+        }
+        let calls_back = frame.callees.callbacks(call).next().is_some();
+        let (result, is_free) = match frame.callees.of(call) {
+            Callee::Library(model) => {
+                (self.call_library(path, &site, model)?, model.cost.is_empty() && !model.calls_back)
+            }
+            Callee::Defined(_, summary) => {
+                self.call_summary(path, &site, summary);
+                let cost = summary.cost.as_ref().filter(|own| own.bound.is_zero() && own.requires.is_empty());
+                let assumes = cost.iter().filter(|_| frame.outer_call.is_some()).flat_map(|own| own.assumes.clone());
+                assumes.for_each(|own| self.assume(own.kind, own.text));
+                (Value::Other, cost.is_some())
+            }
+            Callee::Unknown => {
+                if frame.outer_call.is_some() {
+                    self.assume(AssumptionKind::Callee, format!("`{}` returns, and costs nothing", site.name));
+                }
+                self.call_unknown(path, &site);
+                (Value::Other, true)
+            }
+        };
+        if calls_back {
+            self.lose(path, None, format!("the call of `{}`", site.name));
+        }
+        let is_counted = is_free && !calls_back && call.declared_cost.is_none();
+        self.uncounted.extend(frame.outer_call.filter(|own| !is_counted && !self.uncounted.contains(own)));
+        call.result.map_or(Ok(()), |id| self.set_local(path, id, result))
+    }
+
+    fn call_library(&mut self, path: &mut Path, site: &Site<'_>, model: &LibraryModel) -> Result<Value, Halt> {
+        match site.name.as_str() {
+            "free" => return site.objects().try_for_each(|object| self.free(path, object)).map(|()| Value::Other),
+            "malloc" | "calloc" => {
+                let rest = if site.name == "calloc" { Rest::Zero } else { Rest::Unknown };
+                let object = path.heap.add(Storage::Node, Traits { origins: FRESH, rest, site: self.site(path.point) });
+                path.heap.objects[object].value = (rest == Rest::Zero).then(Linear::default);
+                return Ok(Value::Pointer(Target::At((object, 0))));
+            }
+            _ => {}
+        }
+        for position in (0..site.targets.len()).filter(|&position| model.writes_argument(position)) {
+            let at = match site.targets[position] {
+                Target::At(address) => Whereabouts::Known(Location::Memory(address)),
+                Target::Unknown => Whereabouts::Anywhere,
+                Target::Null | Target::Apart => continue,
+            };
+            let written = terms::pointee(&terms::uncast(&site.call.arguments[position]).ty);
+            self.overwrite(path, at, written.unwrap_or(&Type::Unknown), self.clears_object(path, site));
+        }
+        if model.calls_back {
+            self.call_unknown(path, site);
+        }
+        path.heap.has_escaped |= site.objects().next().is_some() && !model.output && site.name != "memset";
+        let result = site.call.result.map(|id| &self.frames.all[path.point.frame].body.locals[id.0 as usize].ty);
+        Ok(match result.filter(|_| model.is_choice) {
+            Some(ty) => Value::Integer(self.arbitrary(path, range_of(ty), Source::Choice)),
+            None => Value::Other,
+        })
+    }
+
+    /// Whether the call is a `memset` to 0 of a whole variable, or of a new node whose other bytes hold nothing yet.
+    fn clears_object(&self, path: &Path, site: &Site<'_>) -> bool {
+        let ([pointer, byte, count], Some(Target::At((object, 0)))) = (&site.call.arguments[..], site.targets.first())
+        else {
+            return false;
+        };
+        let (pointer, own) = (terms::uncast(pointer), &path.heap.objects[*object]);
+        let size = terms::pointee(&pointer.ty).and_then(|ty| size_of(self.frames.all[path.point.frame].body, ty));
+        let is_variable = matches!(&pointer.kind, ExprKind::Address(place) if terms::as_local(place).is_some());
+        site.name == "memset"
+            && terms::constant(byte) == Some(0)
+            && size.is_some_and(|size| terms::constant(count) == Some(size.into()))
+            && (is_variable || own.traits.is_fresh() && own.cells.is_empty() && !path.heap.has_escaped)
+    }
+
+    fn call_summary(&mut self, path: &mut Path, site: &Site<'_>, summary: &Summary) {
+        let kinds = self.kinds;
+        if summary.writes.may_store_pointer(&kinds.followed_fields(), &kinds.globals, &|ty| kinds.is_tracked(ty)) {
+            self.lose(path, None, format!("the call of `{}`", site.name));
+        } else if self.contents.is_some_and(|own| summary.writes.may_store_field(own.1)) {
+            self.forget_contents(path);
+        }
+        if summary.writes.calls_unknown {
+            self.call_unknown(path, site);
+        }
+        path.heap.has_escaped |= site.objects().next().is_some();
+        if summary.may_leave || summary.cost.as_ref().is_none_or(|own| !own.requires.is_empty()) {
+            path.doubt(usize::MAX, true);
+        }
+    }
+
+    fn call_unknown(&mut self, path: &mut Path, site: &Site<'_>) {
+        // A function that is handed the address of a pointer is there to change it.
+        let is_holder = |object: usize| {
+            let own = &path.heap.objects[object];
+            own.storage == Storage::Fixed && (own.traits.rest == Rest::Zero || !own.cells.is_empty())
+        };
+        if site.objects().any(is_holder) {
+            return self.lose(path, None, format!("the call of `{}`", site.name));
+        }
+        path.heap.has_escaped |= site.objects().next().is_some();
+        if path.heap.has_escaped || self.origin_count > 0 {
+            self.assume(AssumptionKind::Callee, format!("`{}` changes no link", site.name));
+            self.is_presumptuous |= path.heap.has_escaped;
+            self.forget_contents(path);
+        }
+    }
+
+    fn free(&mut self, path: &mut Path, object: usize) -> Result<(), Halt> {
+        if path.heap.objects[object].storage == Storage::Freed {
+            return Err(Halt::Undefined);
+        }
+        let offsets: Vec<i64> = path.heap.objects[object].cells.keys().copied().collect();
+        offsets.into_iter().for_each(|offset| path.heap.release((object, offset), self.kinds));
+        let own = &mut path.heap.objects[object];
+        (own.storage, own.traits.rest, own.value) = (Storage::Freed, Rest::Unknown, None);
+        own.cells.clear();
+        Ok(())
+    }
+}
