@@ -164,3 +164,9 @@ int count(int n) { int i = 0; while (i != n) { i++; } return i; } void f(int n) 
 int work(int n, int m) { while (m-- > 0) { } if (n < 0) { abort(); } return n; } void f(int n) { int k = work(n, -n); while (k-- > 0) { } }
 
 void f(int n) { for (unsigned j = n / sizeof(int); j > 0; j--) { } }
+
+void f(int n) { again:; int i = 0; goto second; first:; second:; if (i < n) { goto first; } goto again; }
+
+void f(struct node *a) { struct node *p = a; do { p->next = NULL; p = p->next; } while (p != a); }
+
+void f(struct node *a, struct node *b) { if (!a) { while (a != b) { a = a->next; } } }

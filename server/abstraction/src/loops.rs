@@ -17,9 +17,16 @@ impl Loops {
         let graph = &body.graph.0;
         let mut within: Vec<Option<usize>> = vec![None; graph.node_count()];
         let mut by_size: Vec<usize> = (0..body.loops.len()).collect();
-        by_size.sort_by_key(|&index| ancestors(body, index).count());
+        // A loop that is entered in the middle may overlap others without nesting. Then it leaves them their blocks.
+        by_size.sort_by_key(|&index| (body.loops[index].entry.is_none(), ancestors(body, index).count()));
         for index in by_size {
-            body.loops[index].blocks.iter().for_each(|block| within[block.index()] = Some(index));
+            for block in &body.loops[index].blocks {
+                let is_nested =
+                    |outer: usize| body.loops[index].entry.is_some() || ancestors(body, index).any(|own| own == outer);
+                if within[block.index()].is_none_or(is_nested) {
+                    within[block.index()] = Some(index);
+                }
+            }
         }
         let cyclic = body.loops.iter().enumerate().map(|(index, own)| {
             let ticks = |own: &Statement| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index);

@@ -20,6 +20,8 @@ pub(crate) type Point = (BlockId, usize);
 pub(crate) struct Knots {
     /// Fields and whole records, hashed and sorted.
     codes: Vec<u64>,
+    /// Those that are set harmlessly. That can still cut a walk off from the node at which it is to end.
+    cuts: Vec<u64>,
     /// The parameters through which a pointer to a record is stored.
     through: Vec<usize>,
     is_everything: bool,
@@ -37,18 +39,21 @@ impl Knots {
         let mut pool = Knots::default();
         for own in all {
             pool.codes.extend(&own.codes);
+            pool.cuts.extend(&own.cuts);
             pool.through.extend(&own.through);
             pool.is_everything |= own.is_everything;
         }
         pool.codes.sort_unstable();
         pool.codes.dedup();
+        pool.cuts.sort_unstable();
+        pool.cuts.dedup();
         pool.through.sort_unstable();
         pool.through.dedup();
         pool
     }
 
     fn touches(&self, chain: &Chain) -> bool {
-        let has = |code: u64| self.codes.contains(&code);
+        let has = |code: u64| self.codes.contains(&code) || chain.to.is_some() && self.cuts.contains(&code);
         let mut fields = chain.via.iter().flatten();
         self.is_everything || fields.any(|own| has(field_code(&own.record, own.index)) || has(record_code(&own.record)))
     }
@@ -64,8 +69,11 @@ impl Ties {
                     StatementKind::Assign(target, value) if may_hold_link(&target.ty) => {
                         let is_private =
                             terms::as_local(terms::root(target)).is_some_and(|id| !families.is_addressed(id));
-                        if !is_private && !(Past { body, callees, point: (block, at) }).is_harmless(target, value) {
+                        if !is_private {
                             finder.store(target);
+                        }
+                        if !is_private && (Past { body, callees, point: (block, at) }).is_harmless(target, value) {
+                            finder.knots = Knots { cuts: finder.knots.codes, ..Knots::default() };
                         }
                     }
                     StatementKind::Call(call) => finder.call(call, callees),
@@ -144,6 +152,7 @@ impl Finder<'_> {
         let callee = callees.of(call);
         for summary in callee.summary().into_iter().chain(callees.callbacks(call)) {
             self.knots.codes.extend(&summary.knots.codes);
+            self.knots.cuts.extend(&summary.knots.cuts);
             self.knots.is_everything |= summary.knots.is_everything;
         }
         for (position, argument) in call.arguments.iter().enumerate() {

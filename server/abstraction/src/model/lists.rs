@@ -34,6 +34,10 @@ impl Model<'_> {
             to: chain.to.as_ref().map(plain).filter(|to| constant(to) != Some(0)),
             ..chain.clone()
         };
+        if constant(&chain.of) == Some(0) && chain.to.is_some() {
+            // Unless the end is null too, a walk starts one iteration, and crashes in it.
+            return self.at_most(&1.into());
+        }
         if constant(&chain.of) == Some(0) || chain.to.as_ref() == Some(&chain.of) {
             return 0.into();
         }
@@ -135,6 +139,9 @@ impl Model<'_> {
                 let loss = || Loss::unknown(format!("may be changed by the store to `{}`", text.sketch_place(target)));
                 return self.after_store(chain, &length, target, value).ok_or_else(loss);
             }
+            StatementKind::Zero(target) if self.may_be_link(target, chain) && chain.to.is_some() => {
+                return Err(Loss::unknown(format!("may be changed by clearing `{}`", text.sketch_place(target))));
+            }
             StatementKind::Zero(target) if self.may_be_link(target, chain) => {
                 let length = self.length_within(chain, depth);
                 return Ok(self.at_most(&length));
@@ -177,7 +184,7 @@ impl Model<'_> {
     }
 
     fn after_store(&mut self, chain: &Chain, length: &Linear, target: &P, value: &E) -> Option<Linear> {
-        if constant(value) == Some(0) {
+        if constant(value) == Some(0) && chain.to.is_none() {
             return Some(self.at_most(length));
         }
         if chain.to.is_some() || chain.is_size || value.ty != chain.of.ty {
@@ -214,7 +221,7 @@ impl Model<'_> {
         let Some((left, right, is_equal)) = pointer_test(&guard.condition, guard.holds) else { return };
         let is_pair = |a: &Expr, b: Option<&Expr>| {
             let to = chain.to.as_deref().map(terms::uncast);
-            (b.is_none() && (is_equal || to.is_none()) || b == to && (is_equal || self.is_in_loop)).then_some(a.clone())
+            (b == to && (is_equal || to.is_none() || self.is_in_loop)).then_some(a.clone())
         };
         let tested = is_pair(left, right).into_iter().chain(right.and_then(|right| is_pair(right, Some(left))));
         for pointer in tested.collect::<Vec<Expr>>() {

@@ -158,7 +158,7 @@ impl Reporter<'_> {
             StatementKind::Call(call) => format!("`{}`", self.source.sketch(&call.callee)),
             _ => "inline assembly".to_owned(),
         };
-        Some(format!("nothing shows that {culprit} leaves the links free of cycles"))
+        Some(format!("{culprit} changes the links, and nothing shows that the walk still reaches its end"))
     }
 
     /// The bound from an entry, without the alternatives that name a length that may be infinite there.

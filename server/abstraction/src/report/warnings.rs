@@ -194,7 +194,17 @@ impl Reporter<'_> {
             (EndlessKind::Diverges, _) => "the values never get closer to an exit".to_owned(),
             _ => "no exit test can ever succeed".to_owned(),
         };
-        format!("never ends{when}: {why}{}", self.example(&endless.witness))
+        // The example must also give the data that the loop is stuck on.
+        let mut witness = endless.witness.clone();
+        let is_data =
+            |var: Var| matches!(self.legend.key(var), Some(Key::Value(place)) if terms::as_local(place).is_none());
+        let is_missing = |own: &&(Var, i128)| {
+            is_data(own.0)
+                && endless.region.iter().any(|form| form.mentions(own.0))
+                && endless.witness.inputs.iter().all(|input| !is_data(input.0))
+        };
+        witness.inputs.extend(endless.witness.state.iter().filter(is_missing));
+        format!("never ends{when}: {why}{}", self.example(&witness))
     }
 
     fn hang(&self, witness: &Witness) -> Option<Effects> {

@@ -92,12 +92,16 @@ fn adopt_children(draft: &mut Draft, loop_blocks: &[Vec<usize>], first: usize) {
             }
         }
     }
-    for inner in &mut draft.loops {
-        if let Some(outer) =
-            inner.entry.and_then(|entry| smallest[entry]).filter(|&outer| is_smaller(outer, inner.parent))
-        {
-            inner.parent = Some(outer);
-        }
+    let holds = |outer: usize, blocks: &[usize]| {
+        loop_blocks[outer].len() > blocks.len()
+            && blocks.iter().all(|block| loop_blocks[outer].binary_search(block).is_ok())
+    };
+    let natural: Vec<usize> = (first..draft.loops.len()).filter(|&outer| draft.loops[outer].entry.is_some()).collect();
+    for (inner, blocks) in draft.loops.iter_mut().zip(loop_blocks) {
+        let around = || natural.iter().copied().filter(|&outer| !blocks.is_empty() && holds(outer, blocks));
+        let outer =
+            inner.entry.map_or_else(|| around().min_by_key(|&outer| loop_blocks[outer].len()), |entry| smallest[entry]);
+        inner.parent = outer.filter(|&outer| is_smaller(outer, inner.parent)).or(inner.parent);
     }
 }
 
