@@ -97,3 +97,28 @@ struct cell *sorted_by_insertion(int n) {
     }
     return list;
 }
+
+struct chapter { struct chapter *next, *sub; int page; };
+
+static struct chapter *chapter(int page, struct chapter *sub, struct chapter *next) {
+    struct chapter *made = malloc(sizeof *made);
+    if (!made)
+        abort();
+    made->page = page, made->sub = sub, made->next = next;
+    return made;
+}
+
+#define SECTIONS(first, second) chapter(first, NULL, chapter(second, NULL, NULL))
+
+/* Each sub-list lies between its own head and the next. */
+struct chapter *sub_lists(void) {
+    struct chapter *book = chapter(1, SECTIONS(2, 4), chapter(5, SECTIONS(8, 9), chapter(12, SECTIONS(13, 19),
+        chapter(20, SECTIONS(21, 22), NULL))));
+    for (struct chapter *c = book; c->next; c = c->next)
+        for (struct chapter *s = c->sub; s; s = s->next) {
+            assert(c->page < s->page); //= proved
+            assert(s->page < c->next->page); //= proved
+            assert(s->page + 1 < c->next->page); //= unproved
+        }
+    return book;
+}

@@ -69,3 +69,19 @@ void closed_by_the_function(struct cell *list) {
     for (struct cell *p = list; p; p = p->next) //= warn nonterminating-loop
         ;
 }
+
+int past_the_end(const struct cell *p) {
+    while (p)
+        p = p->next;
+    return p->value; //= warn null-dereference
+}
+
+void give_up(const char *why);
+
+struct cell *checked_by_an_unknown_function(int n) {
+    struct cell *list = cells(n);
+    if (!list)
+        give_up("empty");
+    list->value = 1; //= quiet
+    return list;
+}

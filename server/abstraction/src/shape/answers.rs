@@ -33,10 +33,9 @@ fn is_better(new: Option<&Cost>, old: Option<&Cost>) -> bool {
     let is_lower = |(new, old): (&Cost, &Cost)| {
         let mut both = old.clone();
         let gain = &old.bound - &both.adopt(new);
-        new.requires.is_empty()
-            && new.assumes.len() <= old.assumes.len()
-            && !gain.is_zero()
-            && gain.is_nonnegative(&both.known())
+        let is_news =
+            new.assumes.len() < old.assumes.len() || new.assumes.len() == old.assumes.len() && !gain.is_zero();
+        new.requires.is_empty() && is_news && gain.is_nonnegative(&both.known())
     };
     rank(new) < rank(old) || rank(new) == rank(old) && new.zip(old).is_some_and(is_lower)
 }
@@ -80,7 +79,8 @@ impl Answers<'_, '_> {
         let mut has_gained = false;
         for (index, answer) in answers.iter().enumerate().take(body.loops.len()) {
             let entry = self.solver.program().nodes.iter().position(|own| own.enters == Some(index));
-            if self.improve_loop(report, index, answer) && is_merged {
+            let is_explained = self.machine.kinds.all.iter().any(|own| own.is_relinked) && answer.each.is_some();
+            if (self.improve_loop(report, index, answer) || is_explained) && is_merged {
                 has_gained = true;
                 if let (Some(own), Some(node)) = (&mut report.loops[index], entry) {
                     own.facts.integer_program = listing.code(node);
@@ -117,7 +117,11 @@ impl Answers<'_, '_> {
         let total_claim = total.as_ref().and_then(|total| claim(&source, total, None));
         // A loop that this analysis never reaches keeps the bound that its text suggests.
         let is_reached = each.as_ref().is_none_or(|own| own.text != "0") || own.facts.each.is_none();
-        let gains_each = is_reached && claim_rank(each.as_ref()) < claim_rank(own.facts.each.as_ref());
+        let (new, old) = (claim_rank(each.as_ref()), claim_rank(own.facts.each.as_ref()));
+        let assumes_less = each.as_ref().zip(own.facts.each.as_ref()).is_some_and(|(new, old)| {
+            new.assumes.len() < old.assumes.len() && new.text.matches(' ').count() <= old.text.matches(' ').count()
+        });
+        let gains_each = is_reached && (new < old || new == old && assumes_less);
         let gains_total = total_claim.is_some() && is_better(total.as_ref(), own.total.as_ref());
         let gains_end = answer.terminates
             && each.is_none()
@@ -176,7 +180,8 @@ impl Answers<'_, '_> {
         if values.is_empty() { String::new() } else { format!(" (for example with {})", values.join(", ")) }
     }
 
-    pub fn add_faults(&self, report: &mut Report, faults: &[(Fault, usize)]) {
+    /// `always_fails` says that no run ends in any other way.
+    pub fn add_faults(&self, report: &mut Report, faults: &[(Fault, usize)], always_fails: bool) {
         let body = self.subject.function.body;
         for (site, verdict) in report.assertions.iter_mut().filter(|own| own.1 == AssertionVerdict::Unknown) {
             let may_fail = faults.iter().any(|own| own.0 == Fault::Assertion(*site) && self.solver.may_reach(own.1));
@@ -191,7 +196,8 @@ impl Answers<'_, '_> {
                 Fault::Abandoned(_) => body.name == "main",
                 _ => false,
             };
-            let Some(witness) = (!is_moot).then(|| self.solver.run_to(node)).flatten().filter(|own| self.is_plain(own))
+            let Some(witness) =
+                (!is_moot).then(|| self.solver.run_to(node)).flatten().filter(|own| always_fails || self.is_plain(own))
             else {
                 continue;
             };

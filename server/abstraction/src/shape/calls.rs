@@ -126,6 +126,7 @@ impl Machine<'_> {
     }
 
     fn call_unknown(&mut self, path: &mut Path, site: &Site<'_>) {
+        path.has_called_unknown = true;
         // A function that is handed the address of a pointer is there to change it.
         let is_holder = |object: usize| {
             let own = &path.heap.objects[object];

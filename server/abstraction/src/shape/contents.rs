@@ -1,7 +1,8 @@
 //! What the cells hold: octagons with connectors (Siegel and Simon), over the states that exploration found.
 //!
 //! A run has three variables: the values of its first and last nodes, and a summary of all. For each link it has two
-//! connectors, which bound the difference from a node to the next (one step) and to all after it (transitive).
+//! connectors, which bound the difference from a node to the next (one step) and to all after it (transitive). A third
+//! relates those two between the links of one node: a sub-list lies below the next node of the main list.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -51,6 +52,8 @@ pub(super) enum Change {
 pub(super) struct Connectors {
     pub one_step: Option<Range>,
     pub transitive: Option<Range>,
+    /// From all nodes after this link to the one node after the following link, the last link wrapping round.
+    across: Option<Range>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -66,6 +69,12 @@ fn var(run: usize, role: u32) -> Var {
     Var(OWN + 3 * run as u32 + role)
 }
 
+/// Each link that has a run, with that run and the run of the following link.
+fn neighbours(children: &[Option<usize>]) -> impl Iterator<Item = (usize, usize, usize)> {
+    let links = (0..children.len()).filter(|_| children.len() > 1);
+    links.filter_map(|link| Some((link, children[link]?, children[(link + 1) % children.len()]?)))
+}
+
 fn hull(a: Option<Range>, b: Option<Range>) -> Option<Range> {
     let both = |(a, b): (Range, Range)| Range {
         least: a.least.min(b.least),
@@ -78,12 +87,14 @@ impl Connectors {
     const ANY: Connectors = Connectors {
         one_step: Some(Range { least: None, greatest: None }),
         transitive: Some(Range { least: None, greatest: None }),
+        across: Some(Range { least: None, greatest: None }),
     };
 
     pub fn joined(self, other: Connectors) -> Connectors {
         Connectors {
             one_step: hull(self.one_step, other.one_step),
             transitive: hull(self.transitive, other.transitive),
+            across: hull(self.across, other.across),
         }
     }
 
@@ -101,6 +112,7 @@ impl Connectors {
         Connectors {
             one_step: widen(self.one_step, grown.one_step),
             transitive: widen(self.transitive, grown.transitive),
+            across: widen(self.across, grown.across),
         }
     }
 }
@@ -158,6 +170,11 @@ impl Contents {
             roles.into_iter().for_each(|role| self.confine(&after(role), connectors[link].transitive));
             self.connectors.insert(child, connectors.clone());
         }
+        for (link, child, other) in neighbours(children) {
+            for role in [FIRST, ALL].into_iter().chain((hole == Some(link)).then_some(LAST)) {
+                self.confine(&(Linear::from(var(other, FIRST)) - &var(child, role).into()), connectors[link].across);
+            }
+        }
         self.drop_runs(&[whole]);
     }
 
@@ -197,14 +214,16 @@ impl Contents {
             if let Some(child) = children[link] {
                 let (one_step, transitive) =
                     (between(self, node, var(child, FIRST)), between(self, node, var(child, ALL)));
-                *own = own.joined(Connectors { one_step, transitive });
+                let other = neighbours(children).find(|own| own.0 == link);
+                let across = other.and_then(|own| between(self, var(child, ALL), var(own.2, FIRST)));
+                *own = own.joined(Connectors { one_step, transitive, across });
             }
             // Which link leads from a node above towards this one is known only for the last of them.
             if let Some((above, exit)) = above {
                 let below = children.iter().flatten().map(|&child| var(child, ALL)).chain([node]);
                 let transitive = below.fold(None, |all, to| hull(all, between(self, var(above, ALL), to)));
                 let one_step = between(self, var(above, LAST), node).filter(|_| exit == link);
-                *own = own.joined(Connectors { one_step, transitive });
+                *own = own.joined(Connectors { one_step, transitive, ..Connectors::ANY });
             }
         }
         self.numbers.fold(&[above.map_or(node, |own| var(own.0, FIRST))], var(whole, FIRST));

@@ -171,7 +171,17 @@ impl Explorer<'_, '_> {
         let contents_count =
             heap.cells().filter(|own| own.1.run.as_ref().is_some_and(|run| run.contents.is_some())).count();
         let (steps, trace) = (Vec::new(), Vec::new());
-        self.open.push(Path { point, heap, integers, steps, trace, natural_count: 0, contents_count, symbol_count: 0 });
+        self.open.push(Path {
+            point,
+            heap,
+            integers,
+            steps,
+            trace,
+            natural_count: 0,
+            contents_count,
+            symbol_count: 0,
+            has_called_unknown: false,
+        });
         self.outgoing.insert(source, Vec::new());
         self.source = source;
     }
@@ -223,6 +233,7 @@ impl Explorer<'_, '_> {
                     path.steps.extend(made.into_iter().filter(|own| !is_repeated(own)));
                     return self.open.extend(self.machine.cases(&path, fork));
                 }
+                Err(Halt::NullDereference) if path.has_called_unknown => return self.stop(path, End::Stop),
                 Err(Halt::NullDereference) => return self.stop(path, End::Fault(Fault::NullDereference(point))),
                 Err(Halt::Undefined) => return self.stop(path, End::Stop),
             }

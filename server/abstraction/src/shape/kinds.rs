@@ -14,8 +14,8 @@ const DEEPEST_HOLDER: usize = 2;
 /// Types do not tell a tree from a doubly linked list, so names choose what to take for granted of a structure from
 /// outside. The choice is listed as an assumption. Nodes that the function makes itself do not depend on it.
 const BACK_WORDS: [&str; 5] = ["prev", "pred", "back", "blink", "before"];
-const CHILD_WORDS: [&str; 11] =
-    ["left", "right", "child", "sibling", "kid", "low", "high", "less", "greater", "lhs", "rhs"];
+const CHILD_WORDS: [&str; 13] =
+    ["left", "right", "child", "sibling", "kid", "low", "high", "less", "greater", "lhs", "rhs", "sub", "down"];
 
 pub(super) struct Kind {
     pub ty: Type,
@@ -100,6 +100,12 @@ impl Kinds {
             let (followed, all) = (links_in(&read), links_in(&[&read[..], &written].concat()));
             let is_back = |own: &&(i64, Link)| is_named(&own.1, &BACK_WORDS);
             let mut links: Vec<(i64, Link)> = all.iter().filter(|own| is_child(&own.1)).cloned().collect();
+            if let [only] = &links[..]
+                && followed.contains(only)
+            {
+                // A list whose nodes each have a list of children.
+                links = followed.iter().filter(|own| *own == only || is_named(&own.1, &["next"])).cloned().collect();
+            }
             if links.len() < 2 {
                 let forward = followed.iter().find(|own| !is_back(own));
                 let rest = || all.iter().find(|own| !is_back(own) && followed.is_empty()).or(followed.first());

@@ -41,6 +41,8 @@ pub(super) struct Path {
     pub contents_count: usize,
     /// The symbols that the statement at hand has made.
     pub symbol_count: usize,
+    /// It has called a function that may be one that reports an error and never returns.
+    pub has_called_unknown: bool,
 }
 
 /// Why a statement did not run to its end.

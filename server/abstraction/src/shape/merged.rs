@@ -154,6 +154,7 @@ impl Builder<'_, '_> {
     }
 
     pub fn merged(&mut self) -> Program {
+        self.find_norms();
         let groups = self.groups();
         let rules: Vec<Rules> = groups.iter().map(|own| self.rules(own)).collect();
         let mut needed: FxHashSet<Var> =

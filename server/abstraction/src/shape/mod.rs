@@ -42,7 +42,7 @@ use crate::report::{LoopReport, Report};
 use crate::slice::Legend;
 use crate::summary::Cost;
 use crate::text::source::Source;
-use crate::{AssertionVerdict, Verdict, terms};
+use crate::{AssertionVerdict, AssumptionKind, Claim, Verdict, terms};
 
 const MOST_BLOCKS: usize = 200;
 /// The most shapes for which the split program is solved: for faults, and for bounds.
@@ -69,7 +69,7 @@ fn has_open_assertion(report: &Report) -> bool {
     report.assertions.iter().any(|own| own.1 == AssertionVerdict::Unknown)
 }
 
-impl Subject<'_> {
+impl<'a> Subject<'a> {
     pub fn improve(&self, report: &mut Report) {
         if self.function.body.graph.0.node_count() > MOST_BLOCKS || !frames::handles_links(self.function) {
             return;
@@ -79,13 +79,70 @@ impl Subject<'_> {
         if kinds.all.is_empty() {
             return;
         }
-        Subject::analyze(self, &frames, &kinds, None, report);
+        let subject = Subject { ..*self };
+        subject.follow_shapes(Machine::new(&frames, &kinds, Model::new(self.function)), report);
         if let Some(field) = self.contents_field(&frames, &kinds, report) {
-            Subject::analyze(self, &frames, &kinds, Some(field), report);
+            let mut machine = Machine::new(&frames, &kinds, Model::new(self.function));
+            machine.contents = Some(field);
+            subject.follow_contents(machine, report);
         }
     }
 
-    fn lacks_bounds(&self, frames: &Frames<'_>, report: &Report) -> bool {
+    fn follow_shapes(&self, mut machine: Machine<'a>, report: &mut Report) {
+        let Some(automaton) = explore::explore(&mut machine, self.poll) else { return };
+        self.add_pictures(&machine, &automaton, None, report);
+        let (frames, mut builder) = (machine.frames, Builder::new(self, &mut machine, &automaton, None));
+        if self.may_gain(frames, report) {
+            let program = builder.merged();
+            self.solve(builder.machine, program, |answers| answers.add_bounds(report, true));
+        }
+        // That a structure from outside is long enough is its caller's duty, unless none would do.
+        let ends = || automaton.transitions.iter().filter(|own| !matches!(own.end, End::State(_)));
+        let always_fails = ends().all(|own| matches!(own.end, End::Fault(Fault::NullDereference(_))));
+        let is_own = frames.allocates() || builder.machine.inputs.is_empty() || always_fails;
+        let has_faults = is_own && ends().any(|own| own.end != End::Stop && !own.is_doubtful());
+        let lacks_total =
+            report.loops.iter().flatten().any(|own| own.total.is_none() && own.facts.verdict != Verdict::External)
+                || report.calls.iter().any(|own| own.total.is_none() && frames.calls.contains(&(own.block, own.site)));
+        let needs_bounds =
+            lacks_total && automaton.states.len() <= MOST_SHAPES_BOUNDED && builder.machine.loss.is_none();
+        if automaton.states.len() <= MOST_SHAPES_CHECKED && (has_faults || needs_bounds || has_open_assertion(report)) {
+            let (program, faults) = builder.split(needs_bounds);
+            self.solve(builder.machine, program, |answers| {
+                answers.add_faults(report, &faults, always_fails);
+                if needs_bounds {
+                    answers.add_hangs(report);
+                    answers.add_bounds(report, false);
+                }
+            });
+        }
+        self.add_loss(&machine, report);
+    }
+
+    fn follow_contents(&self, mut machine: Machine<'a>, report: &mut Report) {
+        let Some(automaton) = explore::explore(&mut machine, self.poll) else { return };
+        let Some(contents) = contents::infer(&automaton, &machine.ranges, self.poll) else { return };
+        self.add_pictures(&machine, &automaton, Some(&contents), report);
+        let taken = || automaton.transitions.iter().zip(&contents).filter(|own| own.1.is_some());
+        for (site, verdict) in report.assertions.iter_mut().filter(|own| own.1 == AssertionVerdict::Unknown) {
+            if !machine.is_presumptuous && taken().all(|own| own.0.end != End::Fault(Fault::Assertion(*site))) {
+                *verdict = AssertionVerdict::Proved;
+            }
+        }
+        if report.loops.iter().flatten().any(|own| is_poor(&own.total) || own.facts.verdict != Verdict::Bounded) {
+            let program = Builder::new(self, &mut machine, &automaton, Some(&contents)).merged();
+            self.solve(&machine, program, |answers| answers.add_bounds(report, true));
+        }
+    }
+
+    /// Whether some bound is missing, may be loose, or assumes the shape of what the function may have built itself.
+    fn may_gain(&self, frames: &Frames<'_>, report: &Report) -> bool {
+        let assumes_shape = |own: &Claim| own.assumes.iter().any(|own| own.kind == AssumptionKind::Acyclic);
+        if frames.allocates()
+            && report.loops.iter().flatten().filter_map(|own| own.facts.each.as_ref()).any(assumes_shape)
+        {
+            return true;
+        }
         let is_laid_out = |own: &&crate::report::CallReport| frames.calls.contains(&(own.block, own.site));
         report.loops.iter().flatten().any(|own| {
             own.facts.verdict != Verdict::Nonterminating && (own.facts.each.is_none() || is_poor(&own.total))
@@ -113,73 +170,7 @@ impl Subject<'_> {
         })
     }
 
-    fn analyze<'a>(
-        subject: &Subject<'a>,
-        frames: &'a Frames<'a>,
-        kinds: &'a Kinds,
-        field: Option<(usize, &'a Field)>,
-        report: &mut Report,
-    ) {
-        let mut machine = Machine::new(frames, kinds, Model::new(subject.function));
-        machine.contents = field;
-        let Some(automaton) = explore::explore(&mut machine, subject.poll) else { return };
-        let contents = match field {
-            Some(_) if let Some(known) = contents::infer(&automaton, &machine.ranges, subject.poll) => Some(known),
-            Some(_) => return,
-            None => None,
-        };
-        subject.add_pictures(&machine, &automaton, contents.as_deref(), report);
-        let mut norms = std::collections::BTreeMap::new();
-        for state in &automaton.states {
-            norms.entry(state.point).or_insert_with(|| {
-                let heaps: Vec<_> =
-                    automaton.states.iter().filter(|own| own.point == state.point).map(|own| &own.heap).collect();
-                machine.norms_at(state.point, &heaps, subject.loops)
-            });
-        }
-        let mut builder =
-            Builder { subject, machine: &mut machine, automaton: &automaton, contents: contents.as_deref(), norms };
-        if subject.lacks_bounds(frames, report) {
-            let program = builder.merged();
-            subject.solve(builder.machine, program, |answers| answers.add_bounds(report, true));
-        }
-        if let Some(contents) = &contents {
-            let is_taken = |site| {
-                automaton
-                    .transitions
-                    .iter()
-                    .zip(contents)
-                    .any(|own| own.0.end == End::Fault(Fault::Assertion(site)) && own.1.is_some())
-            };
-            for own in report.assertions.iter_mut().filter(|own| {
-                !builder.machine.is_presumptuous && own.1 == AssertionVerdict::Unknown && !is_taken(own.0)
-            }) {
-                own.1 = AssertionVerdict::Proved;
-            }
-            return;
-        }
-        // Faults are shown only of structures that the function makes itself.
-        let is_own = frames.allocates() || builder.machine.inputs.is_empty();
-        let has_faults =
-            is_own && automaton.transitions.iter().any(|own| matches!(own.end, End::Fault(_)) && !own.is_doubtful());
-        let is_small = automaton.states.len() <= MOST_SHAPES_BOUNDED && builder.machine.loss.is_none();
-        let needs_bounds = is_small
-            && (report.loops.iter().flatten().any(|own| own.total.is_none() && own.facts.verdict != Verdict::External)
-                || report.calls.iter().any(|own| own.total.is_none() && frames.calls.contains(&(own.block, own.site))));
-        if automaton.states.len() <= MOST_SHAPES_CHECKED && (has_faults || needs_bounds || has_open_assertion(report)) {
-            let (program, faults) = builder.split(needs_bounds);
-            subject.solve(builder.machine, program, |answers| {
-                answers.add_faults(report, &faults);
-                if needs_bounds {
-                    answers.add_hangs(report);
-                    answers.add_bounds(report, false);
-                }
-            });
-        }
-        subject.add_loss(&machine, report);
-    }
-
-    fn solve<'a>(&self, machine: &Machine<'a>, program: Program, then: impl FnOnce(&Answers<'_, '_>)) {
+    fn solve(&self, machine: &Machine<'a>, program: Program, then: impl FnOnce(&Answers<'_, '_>)) {
         if let Some(solver) = Solver::new(program, 1, self.poll) {
             let mut legend = Legend::default();
             legend.roles.clone_from(&machine.roles);

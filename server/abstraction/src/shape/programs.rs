@@ -48,7 +48,25 @@ pub(super) fn at_least(form: Linear) -> Command {
     Command::Assume(Atom::Nonnegative(form))
 }
 
-impl Builder<'_, '_> {
+impl<'m, 'a> Builder<'m, 'a> {
+    pub fn new(
+        subject: &'m Subject<'a>,
+        machine: &'m mut Machine<'a>,
+        automaton: &'m Automaton,
+        contents: Option<&'m [Option<Contents>]>,
+    ) -> Self {
+        Builder { subject, machine, automaton, contents, norms: BTreeMap::new() }
+    }
+
+    pub fn find_norms(&mut self) {
+        for state in &self.automaton.states {
+            self.norms.entry(state.point).or_insert_with(|| {
+                let states = self.automaton.states.iter().filter(|own| own.point == state.point);
+                self.machine.norms_at(state.point, &states.map(|own| &own.heap).collect::<Vec<_>>(), self.subject.loops)
+            });
+        }
+    }
+
     pub fn transitions(&self) -> impl Iterator<Item = (usize, &Transition)> {
         let is_taken = |own: &(usize, &Transition)| self.contents.is_none_or(|all| all[own.0].is_some());
         self.automaton.transitions.iter().enumerate().filter(is_taken)

@@ -44,6 +44,7 @@ fn counters(transition: &Transition, target: &State) -> Vec<(Var, Linear)> {
 impl Builder<'_, '_> {
     /// The program, and the node of each fault. If `names_norms`, norms are set where a loop is entered.
     pub fn split(&mut self, names_norms: bool) -> (Program, Vec<(Fault, usize)>) {
+        self.find_norms();
         let mut nodes: Vec<Node> = self.automaton.states.iter().map(|own| self.node(own.point)).collect();
         nodes[0] = Node::default();
         let (stop, mut faults, mut edges) = (nodes.len(), Vec::<(Fault, usize)>::new(), Vec::<Edge>::new());
