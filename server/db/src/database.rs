@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use loopbound_abstraction::FunctionFacts;
-use loopbound_ir::{Body, Name, SiteId};
+use loopbound_ir::{Body, Name, SiteId, Target};
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
 
 use crate::caches::Caches;
-use crate::files::{Contents, Program, SAVED, checked, load};
+use crate::files::{Contents, Program, SAVED, checked, flags_of, load};
 use crate::guard::lock;
 use crate::{Comment, File, FileError, Flags, Function, FunctionId, Loader, Problem, Span, Text};
 use crate::{analysis, function, link, normalize_path, unit};
@@ -167,6 +167,10 @@ impl Database {
 
     pub fn text(&self, file: File) -> Result<Text, FileError> {
         file.contents(self).clone()
+    }
+
+    pub fn target(&self, unit: File) -> Target {
+        flags_of(self, unit).target
     }
 
     /// The unit's function definitions in the order of the expanded text, those of its headers included.

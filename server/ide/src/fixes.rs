@@ -1,6 +1,6 @@
 //! Edits that answer a diagnostic.
 
-use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, IntType, LocalId, LoopKind, PlaceKind, Type};
+use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, IntType, LocalId, LoopKind, PlaceKind, Target, Type};
 
 use crate::function::{Analysed, AnalysedLoop};
 use crate::text::{line_at, words};
@@ -53,8 +53,8 @@ impl Source<'_> {
         let (declaration, _) = clauses.split_once(';').filter(|(first, _)| !first.contains(','))?;
         let written = declaration.split_once('=')?.0.trim_end().strip_suffix(name.as_str())?.trim_end();
         let start = each.header.start + keyword.len() + 1;
-        let replacement =
-            spelling(wide, written).filter(|_| keyword.trim() == "for" && words(written).next().is_some())?;
+        let is_declaration = keyword.trim() == "for" && words(written).next().is_some();
+        let replacement = spelling(wide, written, self.db.target(self.unit)).filter(|_| is_declaration)?;
         let title = format!("Widen `{name}` to `{replacement}`");
         Some(Fix { title, span: start..start + written.len(), replacement, is_repair: true })
     }
@@ -87,16 +87,12 @@ fn without_casts(expr: &Expr) -> &Expr {
     }
 }
 
-/// In the manner of the type that it replaces. `long` holds 32 bits on every target, `long long` 64.
-fn spelling(ty: IntType, written: &str) -> Option<String> {
+/// In the manner of the type that it replaces.
+fn spelling(ty: IntType, written: &str, target: Target) -> Option<String> {
     if written.contains("int") && written.ends_with("_t") {
         return Some(format!("{}int{}_t", if ty.signed { "" } else { "u" }, ty.bits));
     }
-    let name = match ty.bits {
-        16 => "int",
-        32 => "long",
-        64 => "long long",
-        _ => return None,
-    };
+    let names = [(target.int_bits, "int"), (target.long_bits, "long"), (64, "long long")];
+    let (_, name) = names.into_iter().find(|&(bits, _)| bits == ty.bits)?;
     Some(format!("{}{name}", if ty.signed { "" } else { "unsigned " }))
 }
