@@ -65,10 +65,10 @@ end
 function scenarios.warning()
   open("hang.c")
   vim.fn.search("for (")
-  expect("255")
+  expect("nonterminating-loop: never ends when `seats ≥ 256`")
   vim.lsp.buf.code_action({ apply = true, filter = function(action) return action.isPreferred end })
   expect("for (uint32_t s = 0; s < seats; s++) loop bound: seats")
-  expect("255", false)
+  expect("nonterminating-loop: never ends when `seats ≥ 256`", false)
 end
 
 function scenarios.header()

@@ -24,6 +24,7 @@ before(async () => {
   const folder = scratchFolder({
     "tour.c": example("tour.c"),
     "hang.c": example("hang.c"),
+    "heap.c": example("heap.c"),
     ".vscode/settings.json": JSON.stringify({ "loopbound.server.path": "/chosen/by/the/workspace" }),
   });
   code = await Workbench.start(folder, "tour.c");
@@ -43,12 +44,21 @@ void test("an untrusted workspace gets the bundled server, whatever it asks for"
   await code.expect(statusItem(), /loopbound: \d\/3/);
 });
 
+void test("hints show each loop's bound and each function's cost", async () => {
+  await code.expect(code.editor(), PARTITIONS);
+  await code.expect(code.editor(), /while \(lead != NULL\) \{.*loop bound: len\(list\)/);
+  await code.expect(code.editor(), /while \(trail != lead\).*loop bound: len\(list\) in total/);
+  await code.expect(code.editor(), /i \+= 3\).*loop bound: ⌈n\/3⌉/);
+  await code.expect(statusItem(), /loopbound: 3\/3/);
+  await code.screenshot("hints", 800, 465);
+});
+
 void test("a hover shows the reasons, the assumptions and the integer abstraction", async () => {
   await code.goTo(8, 7);
   await code.command("Show or Focus Hover");
   await code.expect(find(".monaco-hover:visible"), /at most.*Assumes.*Integer abstraction.*while/s);
   await code.enlargeHover();
-  await code.screenshot("hover", 1000, 660);
+  await code.screenshot("hover", 900, 595);
 });
 
 void test("typing changes a hint, and half-typed code leaves the other functions theirs", async () => {
@@ -73,6 +83,45 @@ void test("the integer abstraction opens beside the source and follows the curso
   await code.expect(code.editor(1), /integer abstraction of every_third/);
 });
 
+void test("the control-flow graph shows the bounds", async () => {
+  await code.goTo(8, 1);
+  await code.command("loopbound: Show Control-Flow Graph");
+  const picture = code.page.frameLocator("iframe.webview").frameLocator("#active-frame").locator("body");
+  await code.expect(picture, /partitions, cost: .*loop bound: len\(list\) in total.*\nlead = list.*trail != lead \?/s);
+  await code.screenshot("graph", 1250, 540);
+});
+
+void test("a stuck loop gets a warning, and a quick fix mends it", async () => {
+  await code.open("hang.c");
+  await find(".squiggly-warning").waitFor();
+  await code.goTo(5, 6);
+  await code.command("Go to Next Problem (Error, Warning, Info)");
+  await code.expect(find(".marker-widget"), /never ends.*255/);
+  await code.screenshot("warning", 1150, 300);
+  await code.page.keyboard.press("Escape");
+  await code.goTo(5, 6);
+  await code.command("Auto Fix...");
+  await code.expect(code.editor(), /for \(uint32_t s = 0;.*loop bound: seats/);
+  await find(".squiggly-warning").waitFor({ state: "detached" });
+  await code.command("File: Revert File");
+});
+
+void test("the heap analysis shows a shape, a proved assertion and a leak", async () => {
+  await code.open("heap.c");
+  await code.expect(code.editor(), /assert\(count == 0\);.*proved/);
+  await code.goTo(17, 7);
+  await code.command("Show or Focus Hover");
+  await code.expect(find(".monaco-hover:visible"), /Shape: list → … → NULL/);
+  await code.page.keyboard.press("Escape");
+  await code.goTo(19, 9);
+  await code.page.keyboard.type("// ");
+  await find(".squiggly-warning").waitFor();
+  await code.command("Go to Next Problem (Error, Warning, Info)");
+  await code.expect(find(".marker-widget"), /loses the last pointer.*memory-leak/s);
+  await code.screenshot("leak", 1000, 620);
+  await code.command("File: Revert File");
+});
+
 void test("settings take effect at once", async () => {
   code.configure({ "loopbound.hints.style": "class", "loopbound.hints.functions": false });
   await code.expect(code.editor(), /\*list\) \{\n.*while \(lead != NULL\) \{.*loop bound: O\(n\)/s);
@@ -90,9 +139,9 @@ void test("a missing server is named, with the cure", async () => {
 
 void test("the log shows a restart", async () => {
   await code.command("loopbound: Show Log");
-  await code.expect(find(".panel .view-lines"), /Indexed 2 files/);
+  await code.expect(find(".panel .view-lines"), /Indexed 3 files/);
   await code.page.getByRole("button", { name: "Clear Output" }).click();
   await code.expect(find(".panel .view-lines"), /^\s*$/);
   await code.command("loopbound: Restart Server");
-  await code.expect(find(".panel .view-lines"), /Indexed 2 files/);
+  await code.expect(find(".panel .view-lines"), /Indexed 3 files/);
 });

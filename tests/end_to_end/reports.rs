@@ -11,6 +11,15 @@ fn in_repository(arguments: &[&str]) -> Run {
 }
 
 #[test]
+fn the_bundled_examples_show_bounds_assumptions_and_one_warning() {
+    let run = in_repository(&["check", "examples"]);
+    let bounds = ["partitions: cost 2·len(list) ∈ O(n)", "len(list) in total", "⌈n/3⌉", "= assumes: "];
+    assert_mentions(&run.stdout, &bounds);
+    assert_mentions(&run.stdout, &["warning[nonterminating-loop]", "1 warning, 0 errors"]);
+    assert_eq!(run.status, 1);
+}
+
+#[test]
 fn the_output_is_the_same_for_any_number_of_threads() {
     let report =
         |threads| in_repository(&["check", "--format", "json", "-j", threads, "examples", "tests/cases"]).json();

@@ -4,7 +4,7 @@ use loopbound_ide::{ColumnUnit, Lines};
 use serde_json::{Value, json};
 
 use super::client::{Client, labels, range};
-use crate::support::{assert_mentions, items};
+use crate::support::{assert_mentions, column, items};
 
 const COUNT: &str = "void count(int n) {\n    for (int i = 0; i < n; i++) {}\n}\n";
 const CALLER: &str = "void count(int);\nvoid run(int k) {\n    count(k);\n}\n";
@@ -45,6 +45,18 @@ fn an_unsaved_edit_of_a_callee_reaches_its_caller_in_another_file() {
     client.open("count.c", COUNT);
     client.edit("count.c", range((1, 24), (1, 25)), "7");
     assert_eq!(labels(&client.hints("run.c")), ["1:17 loop bound: 7"]);
+}
+
+#[test]
+fn the_quick_fix_widens_a_counter_that_wraps() {
+    let mut client = Client::plain(&[]);
+    client.open("a.c", &COUNT.replace("int i", "unsigned char i"));
+    let params = json!({"range": range((1, 4), (1, 4)), "context": {"diagnostics": []}});
+    let actions = client.request("textDocument/codeAction", client.about("a.c", params));
+    assert_eq!(column(&actions, "title"), ["Widen `i` to `int`", "Ignore nonterminating-loop here"]);
+    let edit = &actions[0]["edit"]["changes"][client.uri("a.c")][0];
+    client.edit("a.c", edit["range"].clone(), edit["newText"].as_str().unwrap());
+    assert_eq!(labels(&client.hints("a.c"))[1], "1:31 loop bound: n");
 }
 
 #[test]
