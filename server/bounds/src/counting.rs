@@ -170,6 +170,13 @@ impl<'a> Counter<'a> {
         let own: Moves = wanted.iter().copied().filter(|&index| hierarchy.home[index] == Some(level)).collect();
         for outer in self.worth_searching(level, &own, &options) {
             let found = self.searched_ranking(outer, &own).and_then(|ranking| self.pay_with(&ranking, outer, wanted));
+            let class = found.as_ref().filter(|_| outer == level).map(|own| (own.1.bound.class(), own.0.len()));
+            let is_for_all = |count: &Count| {
+                count.arguments.iter().all(|own| matches!(own.measure, Measure::Linear(Norm::Local(_))))
+            };
+            options.retain(|(paid, count)| {
+                !is_for_all(count) || class.is_none_or(|own| own.0 > count.bound.class() || own.1 < paid.len())
+            });
             options.extend(found.map(|(paid, mut count)| {
                 count.arguments.iter_mut().for_each(|argument| argument.is_amortized = true);
                 (paid, count)

@@ -1,6 +1,6 @@
 //! Puts what the solver finds in a shape program into the function's report, where it is better than what is there.
 
-use loopbound_bounds::{Estimate, LoopAnswer, Solver, Witness};
+use loopbound_bounds::{Command, Estimate, LoopAnswer, Solver, Witness};
 use loopbound_ir::SiteId;
 use loopbound_numeric::{Bound, Class, Linear, Prover, Var};
 
@@ -71,11 +71,29 @@ impl Answers<'_, '_> {
         .then(|| Source::new(body).key(&key))
     }
 
+    /// The variables of the ranking functions, and those that their values come from.
+    fn explaining(&self, answers: &[LoopAnswer]) -> Vec<Var> {
+        let estimates = answers.iter().flat_map(|own| own.each.iter().chain(&own.total));
+        let mut found: Vec<Var> = estimates.flat_map(|own| &own.arguments).flat_map(|own| own.measure.vars()).collect();
+        let commands = || self.solver.program().edges.iter().flat_map(|edge| &edge.commands);
+        let mut next = 0;
+        while let Some(&var) = found.get(next) {
+            next += 1;
+            let values = commands().flat_map(|own| if let Command::Assign(all) = own { &all[..] } else { &[] });
+            for source in values.filter(|own| own.0 == var).flat_map(|own| own.1.vars()) {
+                found.extend((!found.contains(&source)).then_some(source));
+            }
+        }
+        found
+    }
+
     /// `is_merged` says that the program is fit to be shown.
     pub fn add_bounds(&self, report: &mut Report, is_merged: bool) {
         let (body, (answers, _)) = (self.subject.function.body, self.solver.bounds(0));
         let names = |var: Var| self.name(var);
-        let mut listing = PathListing::new(self.solver.program(), &names);
+        let shown = self.explaining(&answers);
+        let is_hidden = |var: Var| !shown.contains(&var) && self.name(var).is_some();
+        let mut listing = PathListing::new(self.solver.program(), &names, &is_hidden);
         let mut has_gained = false;
         for (index, answer) in answers.iter().enumerate().take(body.loops.len()) {
             let entry = self.solver.program().nodes.iter().position(|own| own.enters == Some(index));

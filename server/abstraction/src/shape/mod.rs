@@ -195,7 +195,7 @@ impl<'a> Subject<'a> {
             match contents {
                 Some(contents) => {
                     let order = picture::order(machine, automaton, contents, &is_inside);
-                    own.facts.shape = own.facts.shape.take().map(|shape| [vec![shape], order].concat().join("\n"));
+                    own.facts.shape = own.facts.shape.take().map(|shape| [vec![shape], order].concat().join("; "));
                 }
                 None => {
                     let states: Vec<_> = (0..automaton.states.len())

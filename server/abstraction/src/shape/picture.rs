@@ -10,7 +10,10 @@ use crate::terms;
 
 /// The state with the most objects shows every pointer apart; the others are its special cases.
 pub(super) fn shape(machine: &Machine<'_>, states: &[&State]) -> Option<String> {
-    let weight = |own: &&&State| (own.heap.objects.len(), own.heap.cells().filter(|own| own.1.run.is_some()).count());
+    let weight = |own: &&&State| {
+        let is_whole = own.heap.objects.iter().all(|own| own.storage != Storage::Freed);
+        (is_whole, own.heap.objects.len(), own.heap.cells().filter(|own| own.1.run.is_some()).count())
+    };
     let state = states.iter().rev().max_by_key(weight)?;
     let (heap, body) = (&state.heap, machine.frames.all[0].body);
     let named =
@@ -53,7 +56,7 @@ pub(super) fn shape(machine: &Machine<'_>, states: &[&State]) -> Option<String> 
                     parts.push("freed".to_owned())
                 }
                 Target::At((object, start)) => {
-                    parts.push(names(cell.target).unwrap_or_else(|| "·".to_owned()));
+                    parts.push(names(cell.target).unwrap_or_else(|| "…".to_owned()));
                     if !seen.contains(&cell.target) {
                         seen.push(cell.target);
                         cell = heap.cell(Location::Memory((object, start + own.links[0].0)));
@@ -66,9 +69,10 @@ pub(super) fn shape(machine: &Machine<'_>, states: &[&State]) -> Option<String> 
             }
             break;
         }
+        parts.dedup_by(|a, b| a == "…" && b == "…");
         lines.push(parts.join(if own.back.is_some() { " ⇄ " } else { " → " }));
     }
-    (!lines.is_empty()).then(|| lines.join("\n"))
+    (!lines.is_empty()).then(|| lines.join("; "))
 }
 
 /// What the connectors of all runs in these states agree on, a line for each link.
