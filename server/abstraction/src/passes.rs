@@ -35,18 +35,17 @@ impl Passes<'_> {
         let none = vec![false; count];
         let mut plan =
             Plan { wanted: vec![true; count], detailed: none.clone(), uses_array_lengths: none, all_guards: false };
-        let mut report = self.pass(&plan).unwrap_or_default();
+        let (mut report, has_all_guards) = self.pass(&plan).unwrap_or_default();
         report.loops.resize(count, None);
         let is_steep = |cost: &Option<Cost>| {
             size <= TINY_FUNCTION && cost.as_ref().is_none_or(|own| own.bound.class() > Class::LINEAR)
         };
         let is_open = |own: &Option<LoopReport>| own.as_ref().is_none_or(|own| own.facts.verdict != Verdict::Bounded);
         let open: Vec<bool> = report.loops.iter().map(is_open).collect();
-        let could_improve = report.loops.iter().flatten().any(|own| is_steep(&own.total))
-            || report
-                .calls
-                .iter()
-                .any(|own| own.verdict != Verdict::Unknown && own.total.is_none() && size <= TINY_FUNCTION)
+
+        let is_costless = |own: &CallReport| own.verdict != Verdict::Unknown && own.total.is_none();
+        let could_improve = report.loops.iter().flatten().any(|own| is_steep(&own.total)) && !has_all_guards
+            || size <= TINY_FUNCTION && !has_all_guards && report.calls.iter().any(is_costless)
             || size <= SMALL_FUNCTION && report.assertions.iter().any(|own| own.1 != AssertionVerdict::Proved);
         if !open.contains(&true) && !could_improve {
             return (report, plan);
@@ -55,7 +54,7 @@ impl Passes<'_> {
         plan.detailed = (0..count).map(|index| open[index] && self.loops.cyclic[index].len() <= SMALL_LOOP).collect();
         plan.wanted = if plan.all_guards { vec![true; count] } else { self.nests_of(&plan.detailed) };
         if plan.all_guards || plan.wanted.contains(&true) {
-            self.pass(&plan).into_iter().for_each(|more| report.merge(more));
+            self.pass(&plan).into_iter().for_each(|(more, _)| report.merge(more));
         }
         let lacks_bound = |index: usize| {
             let is_unknown = |own: &LoopReport| {
@@ -67,7 +66,7 @@ impl Passes<'_> {
         if uses_array_lengths.contains(&true) {
             let wanted = self.nests_of(&uses_array_lengths);
             let last = Plan { wanted, detailed: vec![false; count], uses_array_lengths, all_guards: false };
-            self.pass(&last).into_iter().for_each(|more| report.merge(Report { assertions: Vec::new(), ..more }));
+            self.pass(&last).into_iter().for_each(|(more, _)| report.merge(Report { assertions: Vec::new(), ..more }));
         }
         (report, Plan { wanted: vec![true; count], ..plan })
     }
@@ -92,7 +91,8 @@ impl Passes<'_> {
         wanted
     }
 
-    fn pass(&self, plan: &Plan) -> Option<Report> {
+    /// The report, and whether the slice left out no guard.
+    fn pass(&self, plan: &Plan) -> Option<(Report, bool)> {
         let mut slicer = Slicer::new(self.function, self.loops, self.poll);
         slicer.seed_loops(plan);
         slicer.seed_assertions();
@@ -102,7 +102,14 @@ impl Passes<'_> {
         let thrift = if self.function.body.graph.0.node_count() <= TINY_FUNCTION { 1 } else { 4 };
         let solver = Solver::new(program, thrift, self.poll)?;
         let Passes { function, loops, source, .. } = *self;
-        Some(Reporter { function, loops, source, legend: &legend, solver: &solver, plan }.report())
+        let mut guarded = function
+            .body
+            .graph
+            .0
+            .node_indices()
+            .filter(|&block| crate::loops::guard_of(function.body, block).is_some());
+        let has_all_guards = guarded.all(|block| legend.tested[block.index()].is_some());
+        Some((Reporter { function, loops, source, legend: &legend, solver: &solver, plan }.report(), has_all_guards))
     }
 }
 

@@ -3,7 +3,7 @@
 //! A measure pays for some of the moves, and what it can spend is what other moves put in (`supply`). Moves that no
 //! measure pays for lie on no cycle once the paid ones are gone, so they follow from the flow.
 
-use loopbound_numeric::{Bound, Linear, Prover, Var, upper_limits, work_done};
+use loopbound_numeric::{Bound, Linear, Prover, Var, record_work, upper_limits, work_done};
 use rustc_hash::FxHashMap;
 
 use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
@@ -157,8 +157,12 @@ impl<'a> Counter<'a> {
             rest.retain(|index| !paid.contains(index));
             total.add(count);
         }
-        let most = self.most_on_a_path(&self.system.all_moves(), &rest);
-        total.bound = total.bound + &most.get(&0).copied().unwrap_or(0).into();
+        let most = if rest.len() < 2 {
+            rest.len() as i128
+        } else {
+            self.most_on_a_path(None, &rest).into_values().max().unwrap_or(0)
+        };
+        total.bound = total.bound + &most.into();
         Some(total)
     }
 
@@ -288,7 +292,7 @@ impl<'a> Counter<'a> {
         }
         counted = sorted(counted.into_iter().chain(wanted.iter().copied().filter(leaves)));
         let between: Moves = sorted(own.moves.iter().copied().filter(is_unranked).chain(counted.iter().copied()));
-        let most = self.most_on_a_path(&between, &counted);
+        let most = self.most_on_a_path(Some(&between), &counted);
         let arrivals = scope.iter().flat_map(|&location| &system.incoming[location]);
         let weight = |&index: &usize| Some((index, *most.get(&system.moves[index].target)?));
         let weights: Vec<(usize, i128)> =
@@ -296,16 +300,22 @@ impl<'a> Counter<'a> {
         Some((counted, self.weighted(&weights)?))
     }
 
-    /// For each location, the most counted moves on a path from it. No counted move lies on a cycle of `moves`.
-    fn most_on_a_path(&self, moves: &[usize], counted: &[usize]) -> FxHashMap<usize, i128> {
+    /// For each location, the most counted moves on a path from it. No counted move lies on a cycle of `moves`,
+    /// for which `None` stands if they are all.
+    fn most_on_a_path(&self, moves: Option<&[usize]>, counted: &[usize]) -> FxHashMap<usize, i128> {
         let mut most: FxHashMap<usize, i128> = FxHashMap::default();
         let mut open: Moves = counted.to_vec();
         while let Some(index) = open.pop() {
+            record_work(8);
             let own = &self.system.moves[index];
             let length = most.get(&own.target).copied().unwrap_or(0) + i128::from(counted.contains(&index));
             if most.get(&own.source).is_none_or(|&known| known < length) {
                 most.insert(own.source, length);
-                open.extend(self.system.incoming[own.source].iter().filter(|at| moves.binary_search(at).is_ok()));
+                open.extend(
+                    self.system.incoming[own.source]
+                        .iter()
+                        .filter(|at| moves.is_none_or(|moves| moves.binary_search(at).is_ok())),
+                );
             }
         }
         most

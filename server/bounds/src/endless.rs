@@ -85,7 +85,9 @@ fn zero_step(system: &System, head: usize, cycle: &Transition, effort: Effort<'_
         let fresh = cycle.new_value(var).and_then(Linear::as_var).unwrap_or(var);
         symbols.source(fresh) == Some(Source::Data)
     };
-    let is_tested = |var: Var| cycle.guard.iter().any(|form| form.mentions(var));
+    let converts =
+        |symbol: Var, var: Var| cycle.definition(symbol).is_some_and(|operation| operation.left.mentions(var));
+    let is_tested = |var: Var| cycle.guard.iter().flat_map(Linear::vars).any(|own| own == var || converts(own, var));
     let (var, _) = cycle.update.iter().find(|(var, value)| {
         let sum = value.as_var().and_then(|symbol| cycle.definition(symbol)).map_or(value, |wrapped| &wrapped.left);
         let step = sum - &(*var).into();

@@ -5,6 +5,9 @@ use loopbound_numeric::{Linear, Var, record_work};
 use crate::transition::{Symbols, Transition};
 use crate::{Charge, Source};
 
+/// A path is compared with this many of those before it, so that a huge `switch` costs linear time.
+const MOST_COMPARED: usize = 64;
+
 /// Paths are `(source location, transition)`. Precision is given up only if more than `most` would remain.
 pub(crate) fn merge_paths(paths: &mut Vec<(usize, Transition)>, most: usize, symbols: &Symbols) {
     if paths.len() < 2 {
@@ -22,17 +25,19 @@ pub(crate) fn merge_paths(paths: &mut Vec<(usize, Transition)>, most: usize, sym
 }
 
 fn unite(paths: &mut Vec<(usize, Transition)>, union: impl Fn(&Transition, &Transition) -> Option<Transition>) {
-    record_work(4 * paths.len() * paths.len());
     let mut kept: Vec<(usize, Transition)> = Vec::new();
     for (source, mut path) in paths.drain(..) {
-        while let Some((index, united)) = kept.iter().enumerate().rev().find_map(|(index, (other_source, other))| {
-            let has_same_effect = *other_source == source
-                && other.update == path.update
-                && other.ticks == path.ticks
-                && other.definitions.iter().all(|own| path.definition(own.0).is_none_or(|same| *same == own.1))
-                && other.charges == path.charges;
-            Some((index, has_same_effect.then(|| union(other, &path))??))
-        }) {
+        record_work(8 * kept.len().min(MOST_COMPARED));
+        while let Some((index, united)) =
+            kept.iter().enumerate().rev().take(MOST_COMPARED).find_map(|(index, (other_source, other))| {
+                let has_same_effect = *other_source == source
+                    && other.update == path.update
+                    && other.ticks == path.ticks
+                    && other.definitions.iter().all(|own| path.definition(own.0).is_none_or(|same| *same == own.1))
+                    && other.charges == path.charges;
+                Some((index, has_same_effect.then(|| union(other, &path))??))
+            })
+        {
             kept.remove(index);
             path = united;
         }
@@ -75,7 +80,7 @@ impl<'a> OwnTests<'a> {
 
 /// The union, if one guard contains the other or they are the two sides of one test.
 fn exact_union(a: &Transition, b: &Transition) -> Option<Transition> {
-    record_work(10 * (a.guard.len() + b.guard.len() + 4));
+    record_work((a.guard.len() + a.apart.len() + 6) * (b.guard.len() + b.apart.len() + 6));
     let (only_a, only_b) = (OwnTests::of(a, b), OwnTests::of(b, a));
     if !(only_a.is_empty() || only_b.is_empty() || only_a.is_other_side_of(&only_b) || only_b.is_other_side_of(&only_a))
     {

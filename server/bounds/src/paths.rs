@@ -1,6 +1,6 @@
 //! Turns a program into transitions between cut points, by symbolic execution (the loop paths of Loopus).
 //!
-//! Loop heads, loop entries and ends are cut points. So is any node that too many different paths reach: that keeps
+//! Loop heads, loop entries and ends are cut points. So is any node that too many or too long paths reach: that keeps
 //! their number linear in the program's size, and loses no behaviour.
 
 use std::rc::Rc;
@@ -19,6 +19,7 @@ use crate::{Atom, Command, Effort, Program};
 const PATHS_IF_SMALL: usize = 16;
 const PATHS_IF_LARGE: usize = 5;
 const SMALL_PROGRAM: usize = 90;
+const MOST_TESTS: usize = 32;
 /// Later operations on one path have unknown results.
 const MOST_DEFINITIONS: usize = 24;
 
@@ -42,7 +43,8 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
         if may_merge[node] {
             merge_paths(&mut paths, most_paths, &symbols);
         }
-        if is_fixed_cut || paths.len() > most_paths {
+        let is_long = |(_, path): &(usize, Transition)| path.guard.len() + path.apart.len() > MOST_TESTS;
+        if is_fixed_cut || paths.len() > most_paths || paths.iter().any(is_long) {
             arrivals[node].append(&mut paths);
             paths.push((locations.len(), Transition::default()));
             locations.push(Location::new(node, program.nodes[node], layout.live[node].clone()));

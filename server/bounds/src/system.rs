@@ -53,6 +53,9 @@ pub(crate) struct System {
     pub moves: Vec<Move>,
     pub incoming: Vec<Moves>,
     pub outgoing: Vec<Moves>,
+    /// Sorted pairs of a loop and a move that starts an iteration of it, or a reached location that enters it.
+    ticks: Vec<(LoopIndex, usize)>,
+    entries: Vec<(LoopIndex, usize)>,
 }
 
 impl Location {
@@ -105,7 +108,16 @@ impl System {
             incoming[next.target].push(index);
             outgoing[next.source].push(index);
         }
-        System { symbols, locations, moves, incoming, outgoing }
+        let started = moves
+            .iter()
+            .enumerate()
+            .flat_map(|(at, own)| own.step.transition.ticks.iter().map(move |&tick| (tick, at)));
+        let mut ticks: Vec<(LoopIndex, usize)> = started.collect();
+        ticks.sort_unstable();
+        let entries = sorted(
+            (0..locations.len()).filter(|&at| is_reached[at]).filter_map(|at| Some((locations[at].role.enters?, at))),
+        );
+        System { symbols, locations, moves, incoming, outgoing, ticks, entries }
     }
 
     pub fn sketch(&self) -> Sketch {
@@ -142,8 +154,7 @@ impl System {
 
     /// The reached locations at which the loop is entered.
     pub fn entries(&self, index: LoopIndex) -> Vec<usize> {
-        let enters = |&at: &usize| self.locations[at].role.enters == Some(index) && self.is_reached(at);
-        (0..self.locations.len()).filter(enters).collect()
+        of_loop(&self.entries, index).iter().map(|entry| entry.1).collect()
     }
 
     /// One stay in the loop that `entry` enters. The moves that leave it end at location 1.
@@ -179,6 +190,22 @@ impl System {
         sorted(moves.iter().map(|&index| self.moves[index].source))
     }
 
+    /// Whether every loop has one way round and only adds constants, so that no refinement finds phases in it.
+    pub fn only_counts(&self) -> bool {
+        let cyclic = sorted(self.cycles(&self.all_moves()).concat());
+        let adds_constants = |&index: &usize| {
+            let is_plain = |(var, value): &(Var, Linear)| !value.mentions(*var) || value.is_parallel_to(&(*var).into());
+            self.transition(index).update.iter().all(is_plain)
+        };
+        let mut ways: Vec<_> =
+            cyclic.iter().map(|&index| (self.moves[index].source, self.moves[index].target)).collect();
+        ways.sort_unstable();
+        let tests = |&index: &usize| self.transition(index).conditions().count();
+        cyclic.iter().all(adds_constants)
+            && cyclic.iter().map(tests).all(|count| count <= 1)
+            && ways.windows(2).all(|pair| pair[0] != pair[1])
+    }
+
     /// The variables that some of the moves change.
     pub fn changed_by(&self, moves: &[usize]) -> Vec<Var> {
         sorted(moves.iter().flat_map(|&index| self.transition(index).update.iter().map(|entry| entry.0)))
@@ -186,9 +213,12 @@ impl System {
 
     /// The moves that start an iteration of the loop, with how many each starts.
     pub fn ticks(&self, index: LoopIndex) -> Vec<(usize, i128)> {
-        let count = |at: usize| self.transition(at).ticks.iter().filter(|&&tick| tick == index).count() as i128;
-        (0..self.moves.len()).map(|at| (at, count(at))).filter(|entry| entry.1 > 0).collect()
+        of_loop(&self.ticks, index).chunk_by(|a, b| a == b).map(|same| (same[0].1, same.len() as i128)).collect()
     }
+}
+
+fn of_loop(pairs: &[(LoopIndex, usize)], index: LoopIndex) -> &[(LoopIndex, usize)] {
+    &pairs[pairs.partition_point(|pair| pair.0 < index)..pairs.partition_point(|pair| pair.0 <= index)]
 }
 
 pub(crate) fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {

@@ -29,7 +29,8 @@ pub(crate) fn add_totals(
     let all_end = totals.loops.iter().all(|answer| answer.terminates || answer.obstacle.is_none());
     // No refinement limits a value that is not known.
     let is_complete = totals.loops.iter().all(|answer| answer.total.is_some());
-    if is_open(&totals) && all_end && (is_complete || program.is_fully_known()) {
+    let may_pay = || if is_complete { !system.only_counts() } else { program.is_fully_known() };
+    if is_open(&totals) && all_end && may_pay() {
         let cyclic = sorted(system.cycles(&system.all_moves()).concat());
         totals.effort = effort.share(if program.is_fully_known() { 2 } else { 6 });
         for_each_refinement(system, &cyclic, totals.effort, |variant| {

@@ -2,11 +2,11 @@
 //!
 //! The constructors keep a normal form, so equal sums compare equal and constants fold.
 
-use std::collections::BTreeMap;
 use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::Arc;
 
 use num_integer::Integer;
+use smallvec::{SmallVec, smallvec};
 
 use crate::{Class, Linear, Prover, Var};
 
@@ -32,8 +32,10 @@ pub enum Factor {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Bound {
     /// Sorted products and their non-zero coefficients.
-    terms: BTreeMap<Vec<Factor>, i128>,
+    terms: Vec<(Factors, i128)>,
 }
+
+type Factors = SmallVec<[Factor; 1]>;
 
 impl Factor {
     pub fn operands(&self) -> &[Bound] {
@@ -78,17 +80,17 @@ impl Factor {
 
 impl Bound {
     pub fn terms(&self) -> impl Iterator<Item = (&[Factor], i128)> {
-        self.terms.iter().map(|(factors, &coefficient)| (&factors[..], coefficient))
+        self.terms.iter().map(|(factors, coefficient)| (&factors[..], *coefficient))
     }
 
     pub fn product(factors: &[Factor], coefficient: i128) -> Bound {
         let mut bound = Bound::default();
-        bound.add_term(factors.to_vec(), Some(coefficient));
+        bound.add_term(factors, Some(coefficient));
         bound
     }
 
     pub fn is_excessive(&self) -> bool {
-        self.terms.keys().any(|factors| factors.contains(&Factor::Excess))
+        matches!(&self.terms[..], [(factors, _)] if matches!(factors[..], [Factor::Excess]))
     }
 
     pub fn is_zero(&self) -> bool {
@@ -96,11 +98,11 @@ impl Bound {
     }
 
     pub fn offset(&self) -> i128 {
-        self.terms.get(&Vec::new()).copied().unwrap_or(0)
+        self.terms.first().filter(|term| term.0.is_empty()).map_or(0, |term| term.1)
     }
 
     pub fn as_constant(&self) -> Option<i128> {
-        self.terms.keys().all(Vec::is_empty).then(|| self.offset())
+        self.terms.iter().all(|term| term.0.is_empty()).then(|| self.offset())
     }
 
     pub fn as_factor(&self) -> Option<&Factor> {
@@ -117,7 +119,7 @@ impl Bound {
             match factors {
                 [] => linear = linear + coefficient,
                 [Factor::Var(var)] => linear = linear.plus_scaled(&(*var).into(), coefficient),
-                _ => rest.add_term(factors.to_vec(), Some(coefficient)),
+                _ => rest.add_term(factors, Some(coefficient)),
             }
         }
         (linear, rest)
@@ -130,7 +132,7 @@ impl Bound {
 
     pub fn size(&self) -> usize {
         let of_factor = |factor: &Factor| 1 + factor.operands().iter().map(Bound::size).sum::<usize>();
-        self.terms.keys().map(|factors| factors.iter().map(of_factor).sum::<usize>().max(1)).sum()
+        self.terms().map(|(factors, _)| factors.iter().map(of_factor).sum::<usize>().max(1)).sum()
     }
 
     pub fn vars(&self) -> Vec<Var> {
@@ -138,15 +140,16 @@ impl Bound {
             Factor::Var(var) => vec![*var],
             _ => factor.operands().iter().flat_map(Bound::vars).collect(),
         };
-        let mut vars: Vec<Var> = self.terms.keys().flatten().flat_map(of_factor).collect();
+        let mut vars: Vec<Var> = self.terms().flat_map(|term| term.0).flat_map(of_factor).collect();
         vars.sort_unstable();
         vars.dedup();
         vars
     }
 
     pub fn class(&self) -> Class {
-        let of_term = |factors: &Vec<Factor>| factors.iter().map(Factor::class).fold(Class::CONSTANT, Class::times);
-        self.terms.keys().map(of_term).max().unwrap_or(Class::CONSTANT)
+        let of_term =
+            |(factors, _): (&[Factor], i128)| factors.iter().map(Factor::class).fold(Class::CONSTANT, Class::times);
+        self.terms().map(of_term).max().unwrap_or(Class::CONSTANT)
     }
 
     pub fn max_of(operands: Vec<Bound>) -> Bound {
@@ -159,6 +162,9 @@ impl Bound {
 
     /// `max(self, 0)`.
     pub fn clamped(&self) -> Bound {
+        if let Some(value) = self.as_constant() {
+            return value.max(0).into();
+        }
         Bound::max_of(vec![self.clone(), Bound::default()])
     }
 
@@ -187,10 +193,10 @@ impl Bound {
 
     /// The operands of a maximum or minimum, with a constant that was added to it moved inside.
     fn alternatives(self, is_max: bool) -> Vec<Bound> {
-        let offset = Bound::from(self.offset());
-        match ((&self - &offset).as_factor(), is_max) {
-            (Some(Factor::Max(all)), true) | (Some(Factor::Min(all)), false) => {
-                all.iter().map(|a| a + &offset).collect()
+        let variable = &self.terms[usize::from(self.offset() != 0)..];
+        match (if let [(factors, 1)] = variable { &factors[..] } else { &[] }, is_max) {
+            ([Factor::Max(all)], true) | ([Factor::Min(all)], false) => {
+                all.iter().map(|a| a + &self.offset().into()).collect()
             }
             _ => vec![self],
         }
@@ -205,6 +211,9 @@ impl Bound {
     }
 
     fn quotient(&self, divisor: &Bound, rounds_up: bool) -> Bound {
+        if divisor.as_constant() == Some(1) {
+            return self.clone();
+        }
         let plain = |dividend: Bound, divisor: Bound, up: bool| -> Bound {
             let pair = Arc::new([dividend, divisor]);
             if up { Factor::Ceil(pair).into() } else { Factor::Floor(pair).into() }
@@ -218,7 +227,7 @@ impl Bound {
         }
         // Work with the floor of `(variable + offset) / by`, in lowest terms.
         let variable = self - &self.offset().into();
-        let common = variable.terms.values().fold(by, |gcd, coefficient| gcd.gcd(coefficient));
+        let common = variable.terms().fold(by, |gcd, term| gcd.gcd(&term.1));
         let offset = Integer::div_floor(&(self.offset() + if rounds_up { by - 1 } else { 0 }), &common);
         let variable = Bound { terms: variable.terms.into_iter().map(|(key, value)| (key, value / common)).collect() };
         match by / common {
@@ -276,17 +285,25 @@ impl Bound {
     }
 
     pub fn simplified(&self, known: &Prover) -> Bound {
+        if self.as_constant().is_some() {
+            return self.clone();
+        }
         let mut folded = |form: &Linear| Some(known.value(form).map_or_else(|| form.into(), Bound::from));
         self.map_linear(&mut folded, known).unwrap_or_else(|| self.clone())
     }
 
-    fn add_term(&mut self, factors: Vec<Factor>, coefficient: Option<i128>) {
-        let present = self.terms.get(&factors).copied().unwrap_or(0);
-        match coefficient.and_then(|more| Linear::from(present.checked_add(more)?).as_constant()) {
-            _ if self.is_excessive() => {}
-            Some(0) if !factors.contains(&Factor::Excess) => drop(self.terms.remove(&factors)),
-            Some(sum) if !factors.contains(&Factor::Excess) => drop(self.terms.insert(factors, sum)),
-            _ => self.terms = BTreeMap::from([(vec![Factor::Excess], 1)]),
+    fn add_term(&mut self, factors: &[Factor], coefficient: Option<i128>) {
+        if self.is_excessive() {
+            return;
+        }
+        let position = self.terms.binary_search_by(|term| term.0[..].cmp(factors));
+        let sum = coefficient.and_then(|more| more.checked_add(position.map_or(0, |at| self.terms[at].1)));
+        match (sum.filter(|&sum| Linear::holds_constant(sum) && !factors.contains(&Factor::Excess)), position) {
+            (None, _) => self.terms = vec![(smallvec![Factor::Excess], 1)],
+            (Some(0), Ok(at)) => drop(self.terms.remove(at)),
+            (Some(0), Err(_)) => {}
+            (Some(sum), Ok(at)) => self.terms[at].1 = sum,
+            (Some(sum), Err(at)) => self.terms.insert(at, (factors.iter().cloned().collect(), sum)),
         }
     }
 
@@ -318,7 +335,7 @@ impl From<&Linear> for Bound {
     fn from(form: &Linear) -> Bound {
         let mut bound = if form.is_overflow() { Factor::Excess.into() } else { Bound::from(form.offset()) };
         for &(var, coefficient) in form.terms() {
-            bound.add_term(vec![Factor::Var(var)], Some(coefficient.into()));
+            bound.add_term(&[Factor::Var(var)], Some(coefficient.into()));
         }
         bound
     }
@@ -330,14 +347,16 @@ macro_rules! operators {
             type Output = Bound;
             fn add(self, other: &Bound) -> Bound {
                 let mut sum = self.to_owned();
-                other.terms().for_each(|(factors, coefficient)| sum.add_term(factors.to_vec(), Some(coefficient)));
+                other.terms().for_each(|(factors, coefficient)| sum.add_term(factors, Some(coefficient)));
                 sum.limited()
             }
         }
         impl Sub<&Bound> for $left {
             type Output = Bound;
             fn sub(self, other: &Bound) -> Bound {
-                self + &-other
+                let mut rest = self.to_owned();
+other.terms().for_each(|(factors, coefficient)| rest.add_term(factors, Some(-coefficient)));
+rest.limited()
             }
         }
         impl Mul<&Bound> for $left {
@@ -345,9 +364,9 @@ macro_rules! operators {
             fn mul(self, other: &Bound) -> Bound {
                 let mut product = Bound::default();
                 for ((own, a), (theirs, b)) in self.terms().flat_map(|own| other.terms().map(move |term| (own, term))) {
-                    let mut factors = [own, theirs].concat();
+                    let mut factors: Factors = own.iter().chain(theirs).cloned().collect();
                     factors.sort();
-                    product.add_term(factors, a.checked_mul(b));
+                    product.add_term(&factors, a.checked_mul(b));
                 }
                 product.limited()
             }
@@ -355,7 +374,9 @@ macro_rules! operators {
         impl Neg for $left {
             type Output = Bound;
             fn neg(self) -> Bound {
-                Bound { terms: self.terms().map(|(factors, coefficient)| (factors.to_vec(), -coefficient)).collect() }
+                let mut negated = self.to_owned();
+negated.terms.iter_mut().for_each(|term| term.1 = -term.1);
+negated
             }
         }
     )*};

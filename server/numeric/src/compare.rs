@@ -49,8 +49,11 @@ fn nonnegative(bound: &Bound, known: &Prover, steps: &mut usize) -> bool {
         return false;
     }
     *steps -= 1;
-    record_work(40 * bound.size());
     let (linear, rest) = bound.split_linear();
+    if rest.is_zero() {
+        return known.entails(&linear);
+    }
+    record_work(40 * bound.size());
     let is_gain = |(factors, coefficient): (&[Factor], i128)| {
         coefficient > 0 && factors.iter().all(|factor| factor.is_nonnegative(known))
     };

@@ -5,11 +5,12 @@
 use num_integer::Integer;
 use smallvec::SmallVec;
 
-use crate::work::record_work;
+use crate::work::{record_work, work_done};
 use crate::{Linear, Var, irredundant};
 
 const MOST_COMBINATIONS: usize = 48;
 const CROWDED: usize = 40;
+const MOST_WORK: u64 = 300_000;
 
 /// What the constraints say about the variables that `keep` accepts.
 pub fn project(constraints: impl IntoIterator<Item = Linear>, keep: impl Fn(Var) -> bool) -> Vec<Linear> {
@@ -17,14 +18,17 @@ pub fn project(constraints: impl IntoIterator<Item = Linear>, keep: impl Fn(Var)
     for constraint in constraints {
         insert(if constraint.vars().all(&keep) { &mut result } else { &mut open }, constraint);
     }
-    while let Some((var, equality)) = cheapest_variable(&open, &keep) {
+    let (given, deadline) = (open.len(), work_done() + MOST_WORK);
+    while let Some((var, equality)) = cheapest_variable(&open, &keep).filter(|_| work_done() < deadline) {
         let involved: Vec<Linear> = open.extract_if(.., |form| form.mentions(var)).collect();
         for combined in eliminate(&involved, var, equality.as_ref()) {
             insert(if combined.vars().all(&keep) { &mut result } else { &mut open }, combined);
         }
-        if open.len() > CROWDED {
+        if open.len() > CROWDED.max(given) {
+            open.sort_by_key(|form| form.terms().len());
+            open.truncate(2 * CROWDED.max(given));
             open = irredundant(open);
-            open.truncate(CROWDED);
+            open.truncate(CROWDED.max(given));
         }
     }
     result
