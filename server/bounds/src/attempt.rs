@@ -6,8 +6,8 @@ use crate::counting::Counter;
 use crate::hierarchy::Hierarchy;
 use crate::refine::{doubled, refined, split_by_signs};
 use crate::stall::Stall;
-use crate::system::{Moves, System, sorted};
-use crate::{Effort, Estimate, LoopIndex, Obstacle, unroll};
+use crate::system::{Move, Moves, System, sorted};
+use crate::{Effort, Estimate, LoopIndex, Obstacle, Operator, unroll};
 
 pub(crate) struct Attempt {
     pub estimate: Option<Estimate>,
@@ -48,27 +48,45 @@ impl Attempt {
                 ..best
             };
         }
+        // Two steps of Euclid's algorithm halve a value that one step only lowers.
+
+        let takes_remainder = |own: &Move| {
+            own.step.transition.definitions.iter().any(|(symbol, operation)| {
+                operation.operator == Operator::Remainder
+                    && operation.right.as_var().and_then(|divisor| own.step.transition.new_value(divisor))
+                        == Some(&(*symbol).into())
+            })
+        };
+        if best.is_settled()
+            && system.moves.iter().any(takes_remainder)
+            && let Some(variant) = doubled(system, &system.cyclic_moves(), effort)
+        {
+            best.improve(Attempt::plain(&variant, index, nameable, effort));
+        }
         if best.is_settled() || best.stall.is_some() {
             return best;
         }
-        let moves = if best.terminates { system.cycles(&system.all_moves()).concat() } else { best.stuck.clone() };
+        let moves = if best.terminates { system.cyclic_moves() } else { best.stuck.clone() };
         let effort = if best.terminates { effort.share(12) } else { effort };
-        for_each_refinement(system, &sorted(moves), effort, |variant| {
-            let other = Attempt::plain(variant, index, nameable, effort);
-            best.terminates |= other.terminates;
-            if is_improved_by(best.estimate.as_ref(), other.estimate.as_ref()) {
-                best.estimate = other.estimate;
-            }
+        for_each_refinement(system, &moves, effort, |variant| {
+            best.improve(Attempt::plain(variant, index, nameable, effort));
             best.is_settled()
         });
         best
+    }
+
+    fn improve(&mut self, other: Attempt) {
+        self.terminates |= other.terminates;
+        if is_improved_by(self.estimate.as_ref(), other.estimate.as_ref()) {
+            self.estimate = other.estimate;
+        }
     }
 
     /// A loop that only counts runs for as long as its limit says.
     fn may_be_short(&self, system: &System) -> bool {
         let Some(estimate) = &self.estimate else { return self.stall.is_none() };
         let measured = sorted(estimate.arguments.iter().flat_map(|own| own.measure.vars()));
-        let cycles = system.cycles(&system.all_moves()).concat();
+        let cycles = system.cyclic_moves();
         let mut updates = cycles.iter().flat_map(|&index| &system.transition(index).update);
         let jumps = |(var, value): &(Var, Linear)| measured.contains(var) && !value.is_parallel_to(&(*var).into());
         estimate.bound.as_constant().is_none() && updates.any(jumps)
@@ -102,11 +120,10 @@ pub(crate) fn for_each_refinement(
     effort: Effort<'_>,
     mut is_enough: impl FnMut(&System) -> bool,
 ) {
-    let cyclic = |variant: &System| sorted(variant.cycles(&variant.all_moves()).concat());
     let mut offer = |variant: Option<System>, refines: bool| {
         variant.is_some_and(|variant| {
             is_enough(&variant)
-                || refines && refined(&variant, &cyclic(&variant), effort).is_some_and(|finer| is_enough(&finer))
+                || refines && refined(&variant, &variant.cyclic_moves(), effort).is_some_and(|finer| is_enough(&finer))
         }) || effort.is_spent()
     };
     let _ = offer(refined(system, moves, effort), false)

@@ -40,8 +40,7 @@ pub(crate) fn conditional(
         let system = region.under(&forms, effort)?;
         // A condition that keeps the loop from going round says nothing about it.
         let ticks = system.ticks(index);
-        let goes_round =
-            system.cycles(&system.all_moves()).concat().iter().any(|at| ticks.iter().any(|own| own.0 == *at));
+        let goes_round = system.cyclic_moves().iter().any(|at| ticks.iter().any(|own| own.0 == *at));
         goes_round.then(|| Attempt::plain(&system, index, nameable, effort).estimate)?
     };
     let mut kept = guesses(region, nameable);
@@ -63,7 +62,7 @@ pub(crate) fn conditional(
 
 /// Conditions on the values at the region's entry that would rule out the usual ways not to end.
 pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
-    let cyclic = sorted(region.cycles(&region.all_moves()).concat());
+    let cyclic = region.cyclic_moves();
     let changed = region.changed_by(&cyclic);
     let is_steady = |var: Var| region.symbols.is_variable(var) && !changed.contains(&var);
     let mut found: Vec<Condition> = Vec::new();

@@ -165,7 +165,7 @@ fn without_exit(solver: &Solver<'_>, index: LoopIndex, is_bare: bool, effort: Ef
 fn closing_guesses(region: &System, nameable: &[Var]) -> Vec<Vec<Linear>> {
     let mut sets: Vec<Vec<Linear>> =
         guesses(region, nameable).into_iter().map(|own| vec![own.0.complement()]).collect();
-    let cyclic = region.cycles(&region.all_moves()).concat();
+    let cyclic = region.cyclic_moves();
     let is_known = |set: &Vec<Linear>| set.iter().all(|form| region.locations[0].has(form));
     let guards =
         sorted(cyclic.iter().map(|&at| region.step(at).precondition(&region.symbols).to_vec()).filter(is_known));

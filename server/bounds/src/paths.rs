@@ -43,7 +43,9 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
         if may_merge[node] {
             merge_paths(&mut paths, most_paths, &symbols);
         }
-        let is_long = |(_, path): &(usize, Transition)| path.guard.len() + path.apart.len() > MOST_TESTS;
+        let is_long = |(_, path): &(usize, Transition)| {
+            path.guard.len() + path.apart.len() > MOST_TESTS || path.doubts.len() + path.marks.len() > 4 * MOST_TESTS
+        };
         if is_fixed_cut || paths.len() > most_paths || paths.iter().any(is_long) {
             arrivals[node].append(&mut paths);
             paths.push((locations.len(), Transition::default()));

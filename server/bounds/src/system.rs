@@ -186,13 +186,17 @@ impl System {
         cyclic_parts(&ends).into_iter().map(|part| part.into_iter().map(|at| moves[at]).collect()).collect()
     }
 
+    pub fn cyclic_moves(&self) -> Moves {
+        sorted(self.cycles(&self.all_moves()).concat())
+    }
+
     pub fn sources(&self, moves: &[usize]) -> Vec<usize> {
         sorted(moves.iter().map(|&index| self.moves[index].source))
     }
 
     /// Whether every loop has one way round and only adds constants, so that no refinement finds phases in it.
     pub fn only_counts(&self) -> bool {
-        let cyclic = sorted(self.cycles(&self.all_moves()).concat());
+        let cyclic = self.cyclic_moves();
         let adds_constants = |&index: &usize| {
             let is_plain = |(var, value): &(Var, Linear)| !value.mentions(*var) || value.is_parallel_to(&(*var).into());
             self.transition(index).update.iter().all(is_plain)

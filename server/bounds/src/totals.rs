@@ -31,7 +31,7 @@ pub(crate) fn add_totals(
     let is_complete = totals.loops.iter().all(|answer| answer.total.is_some());
     let may_pay = || if is_complete { !system.only_counts() } else { program.is_fully_known() };
     if is_open(&totals) && all_end && may_pay() {
-        let cyclic = sorted(system.cycles(&system.all_moves()).concat());
+        let cyclic = system.cyclic_moves();
         totals.effort = effort.share(if program.is_fully_known() { 2 } else { 6 });
         for_each_refinement(system, &cyclic, totals.effort, |variant| {
             totals.count_in(variant, &[], false);

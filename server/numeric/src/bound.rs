@@ -146,6 +146,11 @@ impl Bound {
         vars
     }
 
+    /// `None` if a variable has no value, or a number grows too large.
+    pub fn evaluate(&self, value: &dyn Fn(Var) -> Option<i128>) -> Option<i128> {
+        self.map_linear(&mut |form| form.evaluate(value).map(Bound::from), &Prover::default())?.as_constant()
+    }
+
     pub fn class(&self) -> Class {
         let of_term =
             |(factors, _): (&[Factor], i128)| factors.iter().map(Factor::class).fold(Class::CONSTANT, Class::times);
@@ -186,6 +191,10 @@ impl Bound {
         match kept.len() {
             0 => Factor::Excess.into(),
             1 => kept.swap_remove(0),
+            // `max(n + 1, 1)` is `max(n, 0) + 1`, which multiplies out.
+            2 if is_max && kept[0].as_constant().is_some_and(|value| value != 0 && value == kept[1].offset()) => {
+                Bound::from(Factor::Max([Bound::default(), &kept[1] - &kept[0]].into())) + &kept[0]
+            }
             _ if is_max => Factor::Max(kept.into()).into(),
             _ => Factor::Min(kept.into()).into(),
         }
@@ -289,7 +298,19 @@ impl Bound {
             return self.clone();
         }
         let mut folded = |form: &Linear| Some(known.value(form).map_or_else(|| form.into(), Bound::from));
-        self.map_linear(&mut folded, known).unwrap_or_else(|| self.clone())
+        self.map_linear(&mut folded, known).map_or_else(|| self.clone(), Bound::with_offset_in_quotient)
+    }
+
+    /// `⌊(n - 1)/3⌋ + 1` reads better as `⌈n/3⌉`.
+    fn with_offset_in_quotient(self) -> Bound {
+        let offset = Bound::from(self.offset());
+        let merged = match (&self - &offset).as_factor() {
+            Some(factor @ (Factor::Floor(pair) | Factor::Ceil(pair))) if pair[1].as_constant().is_some() => {
+                Some((&pair[0] + &(offset * &pair[1])).quotient(&pair[1], matches!(factor, Factor::Ceil(_))))
+            }
+            _ => None,
+        };
+        merged.filter(|merged| merged.size() + 1 < self.size()).unwrap_or(self)
     }
 
     fn add_term(&mut self, factors: &[Factor], coefficient: Option<i128>) {

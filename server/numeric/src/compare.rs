@@ -7,7 +7,13 @@ const STEPS: usize = 40;
 
 impl Bound {
     pub fn is_at_most(&self, other: &Bound, known: &Prover) -> bool {
-        (other - self).is_nonnegative(known)
+        let have_ordered_operands = match (self.as_factor(), other.as_factor()) {
+            (Some(Factor::Floor(a)), Some(Factor::Floor(b) | Factor::Ceil(b)))
+            | (Some(Factor::Ceil(a)), Some(Factor::Ceil(b))) => a[1] == b[1] && a[0].is_at_most(&b[0], known),
+            (Some(Factor::Log(a, own_base)), Some(Factor::Log(b, base))) => own_base >= base && a.is_at_most(b, known),
+            _ => false,
+        };
+        have_ordered_operands || (other - self).is_nonnegative(known)
     }
 
     pub fn is_nonnegative(&self, known: &Prover) -> bool {

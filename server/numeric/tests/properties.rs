@@ -7,13 +7,12 @@ const SPAN: i128 = 3;
 
 type Point = [i128; VARS as usize];
 
-struct Random(u64);
+struct Random(fastrand::Rng);
 
 impl Random {
     /// From `-span` to `span`.
     fn next(&mut self, span: i128) -> i128 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        i128::from(self.0 >> 33) % (2 * span + 1) - span
+        self.0.i128(-span..=span)
     }
 
     fn form(&mut self) -> Linear {
@@ -90,7 +89,7 @@ fn evaluate(bound: &Bound, point: Point) -> i128 {
 
 #[test]
 fn the_prover_is_right_after_each_new_constraint() {
-    let mut random = Random(1);
+    let mut random = Random(fastrand::Rng::with_seed(1));
     for round in 0..600 {
         let (mut prover, mut given) = (Prover::default(), Vec::new());
         let mut constraints = random.constraints();
@@ -118,7 +117,7 @@ fn the_prover_is_right_after_each_new_constraint() {
 /// A solution of the dual program with the same value proves that an optimum is one.
 #[test]
 fn the_simplex_method_meets_its_dual() {
-    let mut random = Random(2);
+    let mut random = Random(fastrand::Rng::with_seed(2));
     for _ in 0..1000 {
         let (constraints, objective) = (random.constraints().into_iter().chain(walls()), random.form());
         let constraints: Vec<Linear> = constraints.collect();
@@ -140,7 +139,7 @@ fn the_simplex_method_meets_its_dual() {
 
 #[test]
 fn projections_and_limits_follow_from_their_input() {
-    let mut random = Random(3);
+    let mut random = Random(fastrand::Rng::with_seed(3));
     for _ in 0..600 {
         let (constraints, form) = (random.constraints(), random.form());
         let shadow = project(constraints.clone(), |var| var.0 != 0);
@@ -156,7 +155,7 @@ fn projections_and_limits_follow_from_their_input() {
 
 #[test]
 fn bounds_keep_their_value_when_simplified_and_compare_truly() {
-    let mut random = Random(4);
+    let mut random = Random(fastrand::Rng::with_seed(4));
     for _ in 0..400 {
         let (constraints, bound, other) = (random.constraints(), random.bound(2), random.bound(1));
         let known = Prover::new(&constraints);

@@ -1,0 +1,71 @@
+/* Loops with several paths or phases. */
+int coin(void);
+int __VERIFIER_nondet_int(void);
+
+void two_counters(int n, int m) {
+    for (int i = 0, j = 0; i < n;) //= each n + m; total n + m
+        if (j < m)
+            j++;
+        else
+            i++;
+}
+
+void grid_in_one_loop(int n, int m) { //= cost n·m + n + m; O(n^2)
+    for (int i = 0, j = 0; i < n;) //= each n·m + n + m; total n·m + n + m
+        if (j < m)
+            j++;
+        else
+            j = 0, i++;
+}
+
+void from_both_ends(int low, int high) {
+    while (low < high) //= each high - low; total high - low
+        if (coin())
+            low++;
+        else
+            high--;
+}
+
+void direction_is_fixed(int i, int n, int forwards) { //= O(n)
+    while (0 < i && i < n) //= bounded
+        i += forwards ? 1 : -1;
+}
+
+void thrown_upwards(int height, int speed) { //= cost 2·max(height, speed + 1) + 2; O(n)
+    while (height > 0) { //= each 2·max(height, speed + 1) + 2; total 2·max(height, speed + 1) + 2
+        height += speed;
+        speed--;
+    }
+}
+
+void swap_into_order(int a, int b) {
+    while (a > b) { //= each 1; total 1
+        int first = a;
+        a = b, b = first;
+    }
+}
+
+void reset_to_anything(int outer, int inner) { //= terminates
+    while (outer > 0) //= terminates; quiet
+        if (inner > 0)
+            inner--;
+        else
+            outer--, inner = __VERIFIER_nondet_int();
+}
+
+void step_from_the_caller(int n, int step) {
+    for (int i = 0; i < n; i += step) //= conditional; each ⌈n/step⌉; quiet
+        ;
+}
+
+void until_equal(int n) {
+    for (int i = 0; i != n; i++) //= conditional; each n; quiet
+        if (coin())
+            break;
+}
+
+void up_to_and_including(unsigned n) {
+    for (unsigned i = 1; i <= n; i++) //= conditional; each n; quiet
+        if (coin())
+            break;
+}
