@@ -11,6 +11,7 @@ from pathlib import Path
 
 import batch
 import editing
+import heap
 
 
 def positive(text: str) -> int:
@@ -33,6 +34,7 @@ def main() -> None:
         ("check", "time of `loopbound check`, beside `gcc -O0 -c`", 3),
         ("memory", "the server's memory over many edits", 10_000),
         ("scaling", "time and memory for ten times the files, functions and loops", 3),
+        ("heap", "time for each of the papers' list and tree programs", 5),
     ]:
         command = commands.add_parser(name, help=summary, description=summary)
         command.add_argument("--runs", type=positive, default=runs, help=f"default {runs}")
@@ -53,6 +55,8 @@ def main() -> None:
             editing.memory_over_edits(binary, arguments.runs)
         case "scaling":
             batch.scaling(binary, arguments.runs)
+        case "heap":
+            heap.each_program(binary, arguments.runs)
 
 
 main()
