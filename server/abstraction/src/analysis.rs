@@ -33,18 +33,24 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     let source = Source { body, scope: Some(&scope) };
     let member = recursion::membership(&function);
     let is_recursive = |call: &Call| recursion::is_in_group(&function, call);
-    let (mut report, plan) =
-        Passes { function: &function, loops: &loops, source, poll: &poll, is_skipped: &is_recursive }.run();
+    let passes = Passes { function: &function, loops: &loops, source, poll: &poll, is_skipped: &is_recursive };
+    let (mut report, plan) = passes.run();
     crate::totals::add_totals(&function, &loops, source, &mut report, &poll);
     crate::shape::Subject { function: &function, loops: &loops, source, poll: &poll }.improve(&mut report);
+    let expanded = crate::inline::improve(&passes, environment, &mut report);
     let mut ending = Ending::of(&function, &report);
     if let Some((member, sites)) = member {
         ending = member.ending(ending, &sites, &mut report);
     }
+    let effects = match &expanded {
+        Some(body) => effects::effects(&Function::new(body, environment), &Loops::of(body), &plan, &poll),
+        None => effects::effects(&function, &loops, &plan, &poll),
+    };
     let summary = Summary {
         verdict: ending.verdict,
         cost: ending.cost.clone(),
-        effects: effects::effects(&function, &loops, &plan, &poll),
+        helper: crate::inline::helper(&function, effects.as_ref()),
+        effects,
         hang: report
             .loops
             .iter()

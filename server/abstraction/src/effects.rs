@@ -1,6 +1,6 @@
 //! The relation between a function's inputs and its result and writes.
 
-use loopbound_bounds::{Command, Outcome, Solver};
+use loopbound_bounds::{Command, Edge, Node, Outcome, Program, Solver};
 use loopbound_ir::{Body, ExprKind, PlaceKind, StatementKind};
 use loopbound_numeric::{Linear, Var};
 
@@ -15,9 +15,10 @@ use crate::text::claim::abridged;
 /// Larger functions are summarised by what they may write alone.
 const MOST_BLOCKS: usize = 48;
 const ALL_GUARDS_UP_TO: usize = 20;
+const MOST_ROTATED: usize = 2;
 const MOST_CELLS: usize = 4;
 const MOST_INPUTS: usize = 8;
-const MOST_OUTCOMES: usize = 4;
+const MOST_OUTCOMES: usize = 6;
 
 /// Whether the place is the same object from the function's start to its end, and one that the caller can name.
 fn is_fixed(body: &Body, function: &Function<'_>, place: &P) -> bool {
@@ -115,9 +116,42 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     })
 }
 
+/// Makes each loop's first test part of its entry. What holds only after an iteration, such as `i ≤ n`, then holds
+/// throughout the loop.
+fn rotate_loops(program: &mut Program) {
+    let is_outermost = |node: &Node| node.enters.is_some_and(|index| program.loops[index].parent.is_none());
+    let entries: Vec<usize> = (0..program.nodes.len()).filter(|&node| is_outermost(&program.nodes[node])).collect();
+    for entry in entries.into_iter().take(MOST_ROTATED) {
+        for _ in 0..2 {
+            let [first] =
+                (0..program.edges.len()).filter(|&at| program.edges[at].source == entry).collect::<Vec<_>>()[..]
+            else {
+                break;
+            };
+            let lead = program.edges[first].clone();
+            let next = program.edges.iter().filter(|edge| edge.source == lead.target && edge.target != lead.target);
+            let copies: Vec<Edge> = next
+                .map(|edge| Edge {
+                    commands: [&lead.commands[..], &edge.commands].concat(),
+                    source: entry,
+                    target: edge.target,
+                })
+                .collect();
+            if copies.len() != program.edges.iter().filter(|edge| edge.source == lead.target).count()
+                || copies.is_empty()
+            {
+                break;
+            }
+            program.edges.remove(first);
+            program.edges.extend(copies);
+        }
+    }
+}
+
 /// The outcomes of a program, over the inputs that they mention and then its outputs.
 pub(crate) fn relation(abstraction: Abstraction, most: usize, poll: &dyn Fn()) -> Option<(Vec<Key>, Vec<Outcome>)> {
     let Abstraction { mut program, legend } = abstraction;
+    rotate_loops(&mut program);
     let outputs = program.outputs.clone();
     let inputs: Vec<Var> = program.inputs.iter().copied().take(MOST_INPUTS).collect();
     let is_written =

@@ -5,6 +5,7 @@ mod callee;
 mod cost;
 mod effects;
 mod facts;
+mod inline;
 mod key;
 mod library;
 mod loops;

@@ -32,6 +32,8 @@ pub(crate) struct LibraryModel {
     pub input: bool,
     pub output: bool,
     pub calls_back: bool,
+    pub stops: bool,
+    pub sorts: Option<Amount>,
     pub formats: bool,
     pub copies: bool,
     pub waits: bool,

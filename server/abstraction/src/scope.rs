@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use crate::{Environment, terms};
 
 pub(crate) struct Scope<'a> {
-    body: &'a Body,
+    pub body: &'a Body,
     mentioned: FxHashSet<(&'a Name, &'a Linkage)>,
     environment: &'a dyn Environment,
 }

@@ -31,6 +31,8 @@ pub struct Summary {
     pub(crate) hang: Option<Effects>,
     /// The body of a small function that handles linked nodes, for the shape analysis of its callers.
     pub(crate) heap_body: Option<Arc<crate::shape::Inlined>>,
+    /// The body of a small function without loops, for callers whose loops its summary leaves open.
+    pub(crate) helper: Option<Arc<Body>>,
     /// The answers for the members of its recursive group.
     pub(crate) group: Arc<[(Name, crate::recursion::Member)]>,
 }
@@ -105,6 +107,7 @@ impl Summary {
             reads_input: false,
             hang: None,
             heap_body: None,
+            helper: None,
             group: Arc::default(),
         }
     }

@@ -18,3 +18,24 @@ int never_smaller(int n) { //= nonterminating
 int smaller(int n) { //= cost n
     return n > 0 ? smaller(n - 1) : 0; //= quiet
 }
+
+static int partition(int *values, int low, int high) {
+    int split = low;
+    for (int i = low; i < high; i++)
+        if (values[i] < values[high])
+            split++;
+    return split;
+}
+
+void quicksort(int *values, int low, int high) { //= O(n^2)
+    if (low >= high)
+        return;
+    int split = partition(values, low, high);
+    quicksort(values, low, split - 1);
+    quicksort(values, split + 1, high);
+}
+
+void permutations(int fixed, int n) { //= terminates
+    for (int i = fixed; i < n; i++)
+        permutations(fixed + 1, n);
+}

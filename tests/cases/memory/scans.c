@@ -1,5 +1,6 @@
 /* Scans that end at a terminator. */
 #include <ctype.h>
+#include <string.h>
 
 static const unsigned char is_letter[256] = {['a'] = 1, ['b'] = 1};
 static const unsigned char is_other[256] = {1, ['a'] = 1};
@@ -33,4 +34,14 @@ void stuck_at_a_space(const char *s) {
     while (*s) //= warn nonterminating-loop
         if (*s != ' ')
             s++;
+}
+
+void read_ahead_of_the_test(const char *s) {
+    for (char c = *s; c; c = *++s) //= each strlen(s)
+        ;
+}
+
+void search_goes_on_from_its_find(const char *s) { //= O(n)
+    while ((s = strchr(s, ',')))
+        s++;
 }

@@ -145,6 +145,13 @@ impl Model<'_> {
         match &value.kind {
             _ if matches!(ty, Type::Float { .. }) => self.unmodelled(ty, "floating-point arithmetic"),
             ExprKind::Unknown(what) => self.unmodelled(ty, what),
+            ExprKind::Load(place)
+                if !is_scalar(ty)
+                    && let Some(call) = self.call_that_sets(place) =>
+            {
+                let loss = self.loss_by(call, "is returned by");
+                Term::new(self.lose(range_of(ty), Loss { source: Source::Unknown, ..loss }), range_of(ty))
+            }
             ExprKind::Load(place) if !is_scalar(ty) => {
                 self.unmodelled(ty, &format!("`{}`, whose type is not known", self.text().sketch_place(place)))
             }

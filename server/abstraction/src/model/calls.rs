@@ -1,7 +1,7 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
 use loopbound_bounds::{Atom, Command, Range, Source};
-use loopbound_ir::{Call, ExprKind, PlaceKind, Type};
+use loopbound_ir::{Call, ExprKind, PlaceKind, StatementKind, Type};
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 
 use super::{Loss, Model, Role, range_of};
@@ -45,7 +45,12 @@ impl Rewrite for Arguments<'_> {
     }
 }
 
-impl Model<'_> {
+impl<'a> Model<'a> {
+    pub(super) fn call_that_sets(&self, place: &P) -> Option<&'a Call> {
+        let id = terms::as_local(place)?;
+        crate::callee::calls(self.function.body).find(|call| call.result == Some(id))
+    }
+
     pub(super) fn survives_call(&mut self, call: &Call, cell: &P) -> Result<(), Loss> {
         if terms::as_local(terms::root(cell)).is_some_and(|id| Some(id) == call.result) {
             return Err(self.loss_by(call, "is returned by"));
@@ -113,7 +118,7 @@ impl Model<'_> {
         Ok(())
     }
 
-    fn loss_by(&self, call: &Call, phrase: &str) -> Loss {
+    pub(super) fn loss_by(&self, call: &Call, phrase: &str) -> Loss {
         let (source, is_external) = match self.function.callees.of(call) {
             Callee::Library(model) if model.is_choice => (Source::Choice, false),
             Callee::Library(model) if model.input && model.least.is_some() => (Source::Data, true),
@@ -249,6 +254,11 @@ impl Model<'_> {
             let limit = self.amount(call, amount)?;
             self.require(limit - &result);
         }
+        if let Some(&distance) = self.distances.get(&self.position) {
+            let start = if model.finds.is_some() { self.value(call.arguments.first()?) } else { Linear::default() };
+            let is_found = model.finds.map(|_| Atom::Nonnegative(&result - 1));
+            self.imply(is_found.into_iter().collect(), Atom::Zero(&result - &start - &distance.into()));
+        }
         if model.keeps_zero {
             let argument = self.value(call.arguments.first()?);
             self.imply(vec![Atom::Apart(result.clone(), 1)], Atom::Apart(argument, 1));
@@ -264,6 +274,16 @@ impl Model<'_> {
         Some(result)
     }
 
+    /// Whether the call is a search in a loop, from a place that the function moves.
+    pub fn is_search_resumed(&self, call: &Call) -> bool {
+        let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
+        let start: Vec<&P> = call.arguments.first().map(|own| terms::loads(own)).unwrap_or_default();
+        self.is_in_loop
+            && call.result.is_some()
+            && matches!(self.function.callees.of(call), Callee::Library(model) if model.stops)
+            && statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, _) if start.contains(&target)))
+    }
+
     /// What the call costs, and its preconditions. `None` where nothing is known.
     pub fn cost(&mut self, call: &Call) -> Option<(Bound, Vec<Bound>)> {
         if let Some((text, cost)) = &call.declared_cost {
@@ -277,6 +297,17 @@ impl Model<'_> {
         }
         match self.function.callees.of(call) {
             Callee::Unknown => Some(Default::default()),
+            Callee::Library(model) if self.is_search_resumed(call) => {
+                let (room, distance) =
+                    (self.amount(call, *model.cost.first()?)?, self.arbitrary(super::COUNT, Source::Unknown));
+                self.require(room - &distance);
+                self.distances.extend(distance.as_var().map(|var| (self.position, var)));
+                Some(((&distance).into(), Vec::new()))
+            }
+            Callee::Library(LibraryModel { sorts: Some(count), .. }) => {
+                let count = Bound::from(&self.amount(call, *count)?);
+                Some((count.clone().log(2) * &count, Vec::new()))
+            }
             Callee::Library(model) => {
                 let mut bound = |amount: &Amount| Some(Bound::from(&self.amount(call, *amount)?));
                 let sum = model.cost.iter().try_fold(Bound::default(), |sum, amount| Some(sum + &bound(amount)?))?;

@@ -59,6 +59,8 @@ pub(crate) struct Loss {
 pub(crate) const CRASH: u32 = u32::MAX;
 /// Marks a charge that is made on a side branch, so that nothing assumed after it can vouch for its precondition.
 pub(crate) const ASIDE: u32 = u32::MAX - 1;
+/// Marks a command that is run on a side branch, which then ends like a crash.
+pub(crate) const STOP: u32 = u32::MAX - 2;
 /// From here on, marks number implications that are only asked about: can they fail?
 pub(crate) const FIRST_PROBE: u32 = 1 << 31;
 
@@ -109,6 +111,8 @@ pub(crate) struct Model<'a> {
     pub has_coarse_limits: bool,
     /// For each call whose outcomes are in use, the variables that hold its outputs.
     outputs: FxHashMap<usize, Option<Vec<Var>>>,
+    /// For each search whose cost is the distance to what it finds, the variable that holds that distance.
+    distances: FxHashMap<usize, Var>,
     /// For each terminator, a place that stands for any element of its arrays.
     samples: FxHashMap<Var, Option<crate::terms::P>>,
 }
@@ -157,6 +161,7 @@ impl<'a> Model<'a> {
             conversions: None,
             has_coarse_limits: false,
             outputs: FxHashMap::default(),
+            distances: FxHashMap::default(),
             samples: FxHashMap::default(),
         }
     }

@@ -15,6 +15,8 @@ use crate::key::{Key, Scan, element_at, literal};
 use crate::memory::Overlap;
 use crate::terms::{self, E, P, constant};
 
+const MOST_MIRRORING_BLOCKS: usize = 12;
+
 pub(crate) fn size_of(body: &Body, ty: &Type) -> Option<i64> {
     match ty {
         Type::Bool => Some(1),
@@ -90,12 +92,48 @@ impl Model<'_> {
         Some(self.value(&of).plus_scaled(&length, scan.stride.into()))
     }
 
+    /// The place whose content the local holds here: every way to this point ends with `local = place`, and then
+    /// changes neither the place nor its address.
+    fn mirrored(&self, local: &P) -> Option<P> {
+        let graph = &self.function.body.graph.0;
+        terms::as_local(local).filter(|&id| self.is_in_loop && !self.function.families.is_addressed(id))?;
+        let (mut open, mut seen) = (vec![self.point], Vec::new());
+        let (mut source, mut assigned): (Option<&P>, Vec<&P>) = (None, Vec::new());
+        'blocks: while let Some((block, end)) = open.pop() {
+            for statement in graph[block].statements[..end].iter().rev() {
+                match &statement.kind {
+                    StatementKind::Assign(target, value) if target == local => {
+                        let plain = if let ExprKind::Cast(inner) = &value.kind { inner } else { value };
+                        let place = terms::loaded(plain).filter(|&own| source.is_none_or(|known| known == own))?;
+                        source = Some(place);
+                        continue 'blocks;
+                    }
+                    StatementKind::Assign(target, _) if !self.is_exposed(target) => assigned.push(target),
+                    StatementKind::Iterate(_) => {}
+                    StatementKind::Call(call) if matches!(self.function.callees.of(call), Callee::Library(model) if model.keeps_zero) =>
+                        {}
+                    _ => return None,
+                }
+            }
+            let before: Vec<_> = graph.neighbors_directed(block, petgraph::Direction::Incoming).collect();
+            (!before.is_empty() && seen.len() < MOST_MIRRORING_BLOCKS).then_some(())?;
+            for own in before.into_iter().filter(|own| !seen.contains(own)).collect::<Vec<_>>() {
+                seen.push(own);
+                open.push((own, graph[own].statements.len()));
+            }
+        }
+        let locators = terms::address_operands(source?).into_iter().flat_map(|own| terms::loads(own));
+        locators.into_iter().all(|own| own != local && !assigned.contains(&own)).then(|| source.cloned())?
+    }
+
     pub(super) fn note_reads(&mut self, value: &Expr, terminator: Var, family: usize, scan: &Scan) {
-        for place in terms::loads(value) {
+        for read in terms::loads(value) {
+            let mirrored = self.mirrored(read);
+            let place = mirrored.as_ref().unwrap_or(read);
             if let Some((element, _)) = self.element(place).filter(|(_, own)| own == scan)
                 && self.function.families.of_pointer(&element) == Some(family)
             {
-                let (content, distance) = (self.load(place).form, self.value(&element) - &terminator.into());
+                let (content, distance) = (self.load(read).form, self.value(&element) - &terminator.into());
                 self.imply(vec![Atom::Apart(content, 1)], Atom::Apart(distance, scan.stride.into()));
             }
         }

@@ -35,6 +35,7 @@ pub(super) struct Group<'a> {
     /// Each member's own work in one invocation, over the shared variables.
     pub work: Vec<Option<(Bound, Cost)>>,
     ends: bool,
+    calls_in_loops: bool,
     bodies: Vec<&'a Body>,
     poll: &'a dyn Fn(),
 }
@@ -54,6 +55,7 @@ impl<'a> Group<'a> {
             ways: Vec::new(),
             work: Vec::new(),
             ends: true,
+            calls_in_loops: false,
             bodies,
             poll,
         };
@@ -97,7 +99,7 @@ impl<'a> Group<'a> {
         names: &[Name],
     ) -> Option<(Vec<Way>, Vec<crate::Assumption>)> {
         let sites = sites(function);
-        if sites.len() > MOST_SITES || sites.iter().any(|site| loops.within[site.block.index()].is_some()) {
+        if sites.len() > MOST_SITES {
             return None;
         }
         let mut slicer = Slicer::new(function, loops, self.poll);
@@ -111,6 +113,11 @@ impl<'a> Group<'a> {
             let values: Vec<Linear> = [Linear::from(1)].into_iter().chain(values).collect();
             let holders: Vec<Var> =
                 values.iter().map(|_| slicer.model.fresh(Role::Temporary, Range::default())).collect();
+            if loops.within[site.block.index()].is_some() {
+                // Each call in a loop is a way of its own, so the depth is known but not the branching.
+                self.calls_in_loops = true;
+                slicer.model.emit(Command::Mark(crate::model::STOP));
+            }
             slicer.model.emit(Command::Assign(holders.iter().copied().zip(values).collect()));
             let change = slicer.model.take();
             support.extend(change.reads());
@@ -215,7 +222,8 @@ impl<'a> Group<'a> {
         };
         let (answers, charges) = solver.bounds(1);
         let cost = answers[0].total.as_ref().and_then(|depth| {
-            let along_a_path = charges[0].total.as_ref().filter(|_| self.work.iter().all(Option::is_some))?;
+            let along_a_path =
+                charges[0].total.as_ref().filter(|_| !self.calls_in_loops && self.work.iter().all(Option::is_some))?;
             let arguments = answers[0].each.iter().flat_map(|each| &each.arguments);
             let norms: Vec<Linear> = arguments.flat_map(|own| norms_of(&own.measure)).collect();
             let bound = self.cost(member, &depth.bound, &along_a_path.bound, &norms);

@@ -1,7 +1,7 @@
 //! Signs that a loop without a bound is meant so, or that the state in which it is stuck does not arise.
 
 use loopbound_bounds::Witness;
-use loopbound_ir::{PlaceKind, StatementKind, Type};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, PlaceKind, StatementKind, Type};
 use loopbound_numeric::Var;
 
 use super::Reporter;
@@ -9,24 +9,15 @@ use crate::callee::Callee;
 use crate::key::Key;
 use crate::terms;
 
+fn tests_for_state(condition: &Expr) -> bool {
+    matches!(&condition.kind, ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, _, state) if terms::constant(state).is_some_and(|state| state != 0))
+}
+
 impl Reporter<'_> {
     pub(super) fn is_observable(&self, index: usize) -> bool {
         self.loops.statements(self.function.body, index).any(|own| match &own.kind {
             StatementKind::Call(_) | StatementKind::Clobber { .. } => true,
             other => terms::accessed(other).iter().any(|place| place.is_volatile),
-        })
-    }
-
-    /// Whether an exit tests the result of a library call that the outside world decides, whatever its type.
-    pub(super) fn tests_input(&self, index: usize) -> bool {
-        let exits = self.loops.exits(self.function.body, index);
-        let tested = || exits.iter().filter_map(|exit| exit.1).flat_map(|guard| terms::loads(&guard.condition));
-        self.loops.statements(self.function.body, index).any(|own| match &own.kind {
-            StatementKind::Call(call) => {
-                matches!(self.function.callees.of(call), Callee::Library(model) if model.input)
-                    && tested().any(|place| call.result.is_some() && terms::as_local(place) == call.result)
-            }
-            _ => false,
         })
     }
 
@@ -57,8 +48,11 @@ impl Reporter<'_> {
         let body = self.function.body;
         let exits = self.loops.exits(body, index);
         let always = exits.iter().filter(|exit| self.loops.is_passed_each_time(body, index, exit.0));
-        let compared: Vec<&terms::P> =
-            always.filter_map(|exit| exit.1).flat_map(|guard| terms::loads(&guard.condition)).collect();
+        let compared: Vec<&terms::P> = always
+            .filter_map(|exit| exit.1)
+            .filter(|guard| !tests_for_state(&guard.condition))
+            .flat_map(|guard| terms::loads(&guard.condition))
+            .collect();
         let name = |place: &terms::P| match (terms::fields(place).last(), &terms::root(place).kind) {
             (Some(field), _) => Some((field.record.clone(), field.name.clone())),
             (None, PlaceKind::Global(global)) => Some((Default::default(), global.name.clone())),

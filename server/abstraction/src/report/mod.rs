@@ -253,12 +253,14 @@ impl Reporter<'_> {
             other => other,
         };
         let is_length = |var: &&Var| matches!(self.legend.key(**var), Some(Key::Length(_) | Key::Terminator(..)));
-        let rescans = nest.is_some_and(|outer| {
-            let lengths: Vec<Var> = call.reads.iter().filter(is_length).copied().collect();
-            let walked = self.legend.closure(self.exit_vars(outer));
-            let is_built = |var: &Var| self.legend.is_stored_in(*var, &body.loops[outer].blocks);
-            lengths.iter().any(|var| walked.contains(var) || is_built(var))
-        });
+        // A search that goes on from what it found scans nothing twice.
+        let rescans =
+            nest.filter(|_| !call.resumes && call.reads.iter().any(|var| is_length(&var))).is_some_and(|outer| {
+                let lengths: Vec<Var> = call.reads.iter().filter(is_length).copied().collect();
+                let walked = self.legend.closure(self.exit_vars(outer));
+                let is_built = |var: &Var| self.legend.is_stored_in(*var, &body.loops[outer].blocks);
+                lengths.iter().any(|var| walked.contains(var) || is_built(var))
+            });
         let CallSite { position, block, site, is_unknown, .. } = *call;
         let mut report = CallReport {
             position,

@@ -29,8 +29,7 @@ impl Reporter<'_> {
         let own = &body.loops[index];
         let has_exit = !self.loops.exits(body, index).is_empty();
         let is_external = self.legend.losses_in(&own.blocks, &vars).iter().any(|(_, loss)| loss.is_external)
-            && answer.obstacle != Some(Obstacle::Effort)
-            || self.tests_input(index);
+            && answer.obstacle != Some(Obstacle::Effort);
         if report.facts.verdict == Verdict::Unknown && (is_external || !has_exit && self.is_observable(index)) {
             report.facts.verdict = Verdict::External;
         }
@@ -61,6 +60,9 @@ impl Reporter<'_> {
             Some(Finding { kind, site: own.site, message, related: self.path(&endless.marks) })
         };
         if let EndlessKind::ZeroStep(var) = endless.kind {
+            if !vars.contains(&var) {
+                return;
+            }
             let message = format!(
                 "may never end: the step of `{}` comes from data, and nothing keeps it from being 0",
                 self.name(var)

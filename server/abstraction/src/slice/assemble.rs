@@ -8,7 +8,7 @@ use petgraph::visit::EdgeRef;
 use super::{Abstraction, Plan, Slicer, Slot, Work, is_outside};
 use crate::Verdict;
 use crate::key::Key;
-use crate::model::{CRASH, FIRST_PROBE, Role};
+use crate::model::{CRASH, FIRST_PROBE, Role, STOP};
 
 /// The end of a path under construction: commands that wait for their edge.
 struct Cursor {
@@ -49,7 +49,7 @@ impl Assembler {
             let fork = self.program.nodes.len();
             self.program.nodes.push(Node { enters: None, ..self.program.nodes[source] });
             self.program.edges.push(Edge { source, target: fork, commands: std::mem::take(&mut commands) });
-            self.side_exit(fork, mark, aside);
+            self.side_exit(fork, if mark == STOP { CRASH } else { mark }, aside);
             commands.extend(holds);
             source = fork;
         }
@@ -167,7 +167,19 @@ impl Slicer<'_> {
         self.legend.may_crash = !crashes.is_empty();
         crashes.into_iter().filter(|_| ends_everywhere).for_each(|(_, node)| assembler.edge(node, exit, Vec::new()));
         self.legend.probes = probes;
-        let is_input = |var: &Var| self.model.tracked_key(*var).is_some_and(|key| is_outside(body, key));
+        let is_element = |var: Var| {
+            !assembler.program.loops.is_empty()
+                && outputs.is_empty()
+                && self.legend.losses.iter().any(|note| {
+                    note.var == var
+                        && note.what.source == Source::Data
+                        && !note.what.is_external
+                        && self.loops.within[note.block.index()].is_some()
+                })
+                && matches!(self.model.tracked_key(var), Some(Key::Value(place)) if crate::terms::as_local(place).is_none() && !crate::terms::is_pointer(&place.ty))
+        };
+        let is_input =
+            |var: &Var| self.model.tracked_key(*var).is_some_and(|key| is_outside(body, key)) && !is_element(*var);
         let mut inputs: Vec<Var> = self.inputs.iter().copied().filter(is_input).collect();
         inputs.sort_unstable();
         self.legend.sources.resize(self.model.roles.len(), Vec::new());

@@ -71,6 +71,8 @@ pub(crate) struct CallSite {
     pub work: Work,
     pub verdict: crate::Verdict,
     pub is_unknown: bool,
+    /// Its cost is the distance to what it finds.
+    pub resumes: bool,
     pub reads: Vec<Var>,
     pub assumes: Vec<Assumption>,
 }

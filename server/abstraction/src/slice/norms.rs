@@ -72,7 +72,21 @@ impl Miner<'_> {
             next += 1;
             let assigned = self.assignments().filter(|own| own.0 == place && follows(own.1)).map(|own| own.1);
             let calls = self.calls().filter(|call| call.result.is_some() && call.result == terms::as_local(place));
-            for source in assigned.chain(calls.flat_map(|call| &call.arguments)).flat_map(|value| terms::loads(value)) {
+            // A flag is decided by the tests that lead to its assignments.
+            let is_flag = self.assignments().any(|own| {
+                own.0 == place
+                    && terms::constant(own.1).is_some_and(|value| value != 0)
+                    && terms::as_local(place).is_some()
+            });
+            let guards = self.loops.cyclic[self.index]
+                .iter()
+                .filter(|_| is_flag)
+                .filter_map(|&block| guard_of(self.body, block));
+            for source in assigned
+                .chain(guards.map(|guard| &guard.condition))
+                .chain(calls.flat_map(|call| &call.arguments))
+                .flat_map(|value| terms::loads(value))
+            {
                 if !read.contains(&source) {
                     read.push(source);
                 }
@@ -136,9 +150,9 @@ impl Miner<'_> {
     }
 
     /// The arrays whose elements decide an exit, each from the element at which the loop starts.
-    pub fn scans(&self, model: &Model<'_>) -> Vec<(E, Scan)> {
+    pub fn scans(&self, model: &Model<'_>, with_elements: bool) -> Vec<(E, Scan)> {
         let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(E, Scan)>::new());
-        for &place in read.iter().take(MOST_DECIDING) {
+        for &place in read.iter().take(if with_elements { MOST_DECIDING } else { 0 }) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
             let is_node = |at: &E| self.links_into(at).iter().any(|own| own.0.ty == at.ty);
             found.extend(element.filter(|(at, _)| self.is_moved(at) && !is_node(at)));
@@ -148,7 +162,9 @@ impl Miner<'_> {
             .filter(|call| read.iter().any(|own| call.result.is_some() && terms::as_local(own) == call.result))
         {
             found.extend(
-                measured_strings(model, call).filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan))),
+                measured_strings(model, call)
+                    .filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan)))
+                    .filter(|own| with_elements || self.is_moved(&own.0)),
             );
         }
         let family = |own: &(E, Scan)| (model.function.families.of_pointer(&own.0), own.1.clone());

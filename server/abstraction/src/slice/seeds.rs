@@ -104,7 +104,7 @@ impl Slicer<'_> {
     fn seed_norms(&mut self, index: usize, with_scans: bool) {
         let miner = Miner { body: self.body, loops: self.loops, index };
         let lengths: Vec<Var> = miner.chains().into_iter().map(|chain| self.model.var(Key::Length(chain))).collect();
-        let scans = if with_scans { miner.scans(&self.model) } else { Vec::new() };
+        let scans = miner.scans(&self.model, with_scans);
         let families = &self.model.function.families;
         let ends: Vec<Key> = scans
             .iter()
@@ -241,7 +241,8 @@ impl Slicer<'_> {
         let is_defined = summary.is_some() || call.declared_cost.is_some();
         let is_unknown = !is_defined && matches!(self.model.function.callees.of(call), crate::callee::Callee::Unknown);
         let writes_back = summary.and_then(|own| own.effects.as_ref()).is_some_and(|own| !own.outputs.is_empty());
-        self.slots[position].is_amortizable = writes_back && self.model.is_in_loop;
+        let resumes = self.model.is_search_resumed(call);
+        self.slots[position].is_amortizable = (writes_back || resumes) && self.model.is_in_loop;
         self.legend.calls.push(CallSite {
             block,
             site: statement.site,
@@ -251,6 +252,7 @@ impl Slicer<'_> {
             work,
             verdict,
             is_unknown,
+            resumes,
             reads,
             assumes,
         });
