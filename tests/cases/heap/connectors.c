@@ -122,3 +122,13 @@ struct chapter *sub_lists(void) {
         }
     return book;
 }
+
+struct cell *steps_from_the_cells(int n) { //= O(n)
+    struct cell *list = NULL;
+    for (; n > 0; n--)
+        list = cell(1 + (choose() & 3), list);
+    for (struct cell *p = list; p; p = p->next)
+        for (int k = 0; k < 100; k += p->value) //= bounded; quiet
+            ;
+    return list;
+}

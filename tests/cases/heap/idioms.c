@@ -184,3 +184,35 @@ void pop_registry(void) { //= cost len(registry)
     for (struct cell *p; (p = registry); free(p))
         registry = p->next;
 }
+
+void rehash(struct cell **from, int size, struct cell **to, int new_size) {
+    for (int i = 0; i < size; i++)
+        for (struct cell *p = from[i], *after; p; p = after) { //= each len(p); assumes no-alias
+            int slot = p->value % new_size;
+            after = p->next, p->next = to[slot], to[slot] = p;
+        }
+}
+
+/* A bucket that is still to come may hold nodes that have been moved. */
+void rehash_in_place(struct cell **table, int size) {
+    for (int i = 0; i < size; i++)
+        for (struct cell *p = table[i], *after; p; p = after) { //= each none
+            int slot = p->value % size;
+            after = p->next, p->next = table[slot], table[slot] = p;
+        }
+}
+
+/* The back link points to the pointer that leads to the node, as in `sys/queue.h`. */
+struct hook { int id; struct hook *next, **pprev; };
+
+static void unhook(struct hook *hook) {
+    if (hook->next)
+        hook->next->pprev = hook->pprev;
+    *hook->pprev = hook->next;
+    free(hook);
+}
+
+void unhook_all(struct hook **first) { //= cost len(*first)
+    while (*first)
+        unhook(*first);
+}

@@ -46,6 +46,11 @@ impl Model<'_> {
         self.term(value).form
     }
 
+    pub fn value_and_range(&mut self, value: &Expr) -> (Linear, Range) {
+        let term = self.term(value);
+        (term.form, Range::between(term.least, term.greatest))
+    }
+
     pub(super) fn term(&mut self, value: &Expr) -> Term {
         let mut raw = self.unwrapped(value);
         let Type::Int(int) = value.ty else { return raw };

@@ -1,6 +1,6 @@
 //! Calls that are not laid out in place: allocation, the C library, summaries and unknown functions.
 
-use loopbound_bounds::Source;
+use loopbound_bounds::{Range, Source};
 use loopbound_ir::{Call, ExprKind, Type};
 use loopbound_numeric::Linear;
 
@@ -88,10 +88,10 @@ impl Machine<'_> {
         }
         path.heap.has_escaped |= site.objects().next().is_some() && !model.output && site.name != "memset";
         let result = site.call.result.map(|id| &self.frames.all[path.point.frame].body.locals[id.0 as usize].ty);
-        Ok(match result.filter(|_| model.is_choice) {
-            Some(ty) => Value::Integer(self.arbitrary(path, range_of(ty), Source::Choice)),
-            None => Value::Other,
-        })
+        let Some(ty @ (Type::Int(_) | Type::Bool)) = result else { return Ok(Value::Other) };
+        let (least, greatest) = (model.least.map(i128::from), model.most.map(i128::from));
+        let range = Range { least: least.or(range_of(ty).least), greatest: greatest.or(range_of(ty).greatest) };
+        Ok(Value::Integer(self.arbitrary(path, range, if model.is_choice { Source::Choice } else { Source::Unknown })))
     }
 
     /// Whether the call is a `memset` to 0 of a whole variable, or of a new node whose other bytes hold nothing yet.

@@ -96,7 +96,10 @@ impl Machine<'_> {
             }
             ExprKind::Cast(inner) if terms::is_pointer(&inner.ty) => self.pointer(path, inner)?,
             ExprKind::Load(place) => match self.locate(path, place)? {
-                Whereabouts::Known(location) if !place.is_volatile => self.load(path, location, place)?,
+                Whereabouts::Known(location) if !place.is_volatile => {
+                    let shift = self.kinds.back_link(place).map_or(0, |kind| self.kinds.all[kind].back_shift());
+                    self.load(path, location, place)?.shifted(shift)
+                }
                 _ => Target::Unknown,
             },
             ExprKind::Address(place) => match self.locate(path, place) {
@@ -184,8 +187,16 @@ impl Machine<'_> {
         if operands.has_unknown && operands.values.len() == 1 && terms::loaded(&plain).is_some() {
             return Ok(None);
         }
-        let form = self.model.value(&plain);
-        Ok(Some(self.import(path, &operands, &form)))
+        let (form, range) = self.model.value_and_range(&plain);
+        let form = self.import(path, &operands, &form);
+        let is_small = |end: Option<i128>| end.is_some_and(|own| own.abs() < 1 << 20);
+        if self.contents.is_some() && form.terms().len() > 1 && is_small(range.least) && is_small(range.greatest) {
+            // No octagon would see the range of a remainder or a mask.
+            let named = self.arbitrary(path, range, Source::Unknown);
+            path.command(Command::Assume(Atom::Zero(&named - &form)));
+            return Ok(Some(named));
+        }
+        Ok(Some(form))
     }
 
     /// What holds where an integer condition is true. `None` if it reads what is not followed.

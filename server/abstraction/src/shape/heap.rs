@@ -137,6 +137,12 @@ impl Traits {
     }
 }
 
+impl Target {
+    pub fn shifted(self, by: i64) -> Target {
+        if let Target::At((object, offset)) = self { Target::At((object, offset + by)) } else { self }
+    }
+}
+
 impl Cell {
     pub fn to(target: Target, kind: Option<usize>) -> Cell {
         Cell { kind, target, ..Cell::default() }
@@ -218,6 +224,20 @@ impl Heap {
             object.cells.retain(|_, cell| !is_hit(cell));
         }
         self.cells_mut().filter_map(|cell| cell.run.as_mut()).for_each(|run| run.traits.rest = Rest::Unknown);
+    }
+
+    /// After a store that may have hit such a pointer in any object but a node.
+    pub fn forget_holders(&mut self, kind: Option<usize>) {
+        self.has_escaped = true;
+        let mut hit = Vec::new();
+        for (index, object) in self.objects.iter_mut().enumerate().filter(|own| own.1.storage == Storage::Fixed) {
+            object.traits.rest = Rest::Unknown;
+            object.cells.retain(|_, cell| cell.kind.is_some() && kind.is_some() && cell.kind != kind);
+            hit.push(index);
+        }
+        self.cells_mut()
+            .filter(|cell| cell.is_before && cell.object().is_some_and(|own| hit.contains(&own)))
+            .for_each(Cell::forget);
     }
 
     /// Before the cell gets another value: back links that are told by it must stand by themselves.

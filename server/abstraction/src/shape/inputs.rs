@@ -28,7 +28,7 @@ impl Machine<'_> {
         // What a function left in its own statics, or an initialiser points to, is in sight and cannot be assumed.
         let is_open = |own: &&P| !matches!(&own.kind, PlaceKind::Global(own) if matches!(own.linkage, loopbound_ir::Linkage::Block { .. }) || !own.referents.is_empty() && kinds.all.iter().all(|kind| !kind.is_ring));
         for place in parameters.chain(kinds.globals.iter().filter(is_open).cloned()) {
-            let Some((slot, is_in_memory)) = self.slot_of(0, &place).filter(|_| !self.is_array(&place)) else {
+            let Some((slot, is_in_memory)) = self.slot_of(0, &place) else {
                 continue;
             };
             let is_global = terms::as_local(&place).is_none();
@@ -59,7 +59,7 @@ impl Machine<'_> {
         heap
     }
 
-    /// Whether the function indexes the parameter, which then points to no single object.
+    /// Whether the function indexes the pointer, which then points to no single object.
     fn is_array(&self, place: &P) -> bool {
         let body = self.frames.all[0].body;
         let mut is_indexed = false;
@@ -90,7 +90,7 @@ impl Machine<'_> {
         given: &mut Vec<Given>,
     ) {
         match (&place.ty, location) {
-            _ if place.is_volatile || !self.kinds.holds_pointers(&place.ty, depth) => {}
+            _ if place.is_volatile || self.is_array(place) || !self.kinds.holds_pointers(&place.ty, depth) => {}
             (Type::Pointer(_), _) if let Some(kind) = self.kinds.pointed_to(&place.ty) => {
                 let (origin, head) = (self.new_origin(), terms::load(place));
                 self.structure(heap, location, &head, kind, origin);
@@ -140,7 +140,9 @@ impl Machine<'_> {
         let whole = own.whole(head);
         self.take_for_granted(&whole, kind, origin);
         let spines = own.spines(head).into_iter().map(|spine| self.input(spine)).collect();
-        let run = Run { count: self.input(whole), spines, traits, mirror: Mirror::FromApart, contents: None, exit: 0 };
+        let is_held = own.has_back_to_pointer() && matches!(location, Location::Memory(_));
+        let mirror = if is_held { Mirror::FromSource } else { Mirror::FromApart };
+        let run = Run { count: self.input(whole), spines, traits, mirror, contents: None, exit: 0 };
         heap.set(location, Cell { run: Some(run), ..Cell::to(Target::Null, Some(kind)) });
     }
 
@@ -203,11 +205,15 @@ impl Machine<'_> {
                 && !self.inputs.iter().any(is_given)
         };
         let Some(kind) = kinds.pointed_to(&place.ty).filter(is_only_way) else { return Cell::default() };
+        self.private_list(path, place, kind)
+    }
+
+    pub fn private_list(&mut self, path: &mut Path, place: &P, kind: usize) -> Cell {
         let text = crate::text::source::Source::new(self.frames.all[path.point.frame].body).sketch_place(place);
         self.assume(AssumptionKind::Acyclic, format!("each `{text}` ends in NULL and shares no node with another"));
         self.assume_mirrored(kind, NESTED);
         self.is_presumptuous = true;
-        let own = &kinds.all[kind];
+        let own = &self.kinds.all[kind];
         let spines = (0..if own.is_tree() { own.links.len() } else { 0 }).map(|_| self.natural(path)).collect();
         let traits = Traits { origins: NESTED, ..Traits::PLAIN };
         let run = Run { count: self.natural(path), spines, traits, mirror: Mirror::FromApart, contents: None, exit: 0 };

@@ -13,7 +13,7 @@ const DEEPEST_HOLDER: usize = 2;
 
 /// Types do not tell a tree from a doubly linked list, so names choose what to take for granted of a structure from
 /// outside. The choice is listed as an assumption. Nodes that the function makes itself do not depend on it.
-const BACK_WORDS: [&str; 5] = ["prev", "pred", "back", "blink", "before"];
+const BACK_WORDS: [&str; 6] = ["prev", "bwd", "pred", "back", "blink", "before"];
 const CHILD_WORDS: [&str; 13] =
     ["left", "right", "child", "sibling", "kid", "low", "high", "less", "greater", "lhs", "rhs", "sub", "down"];
 
@@ -21,7 +21,7 @@ pub(super) struct Kind {
     pub ty: Type,
     /// The links that segments follow, by offset: one for a list, more for a tree.
     pub links: Vec<(i64, Link)>,
-    /// The link that mirrors a list's.
+    /// The link that mirrors a list's. It points to the node before, or to the pointer that leads here.
     pub back: Option<(i64, Link)>,
     /// The code looks for the end by comparing nodes, never by testing for NULL.
     pub is_ring: bool,
@@ -111,7 +111,19 @@ impl Kinds {
                 let rest = || all.iter().find(|own| !is_back(own) && followed.is_empty()).or(followed.first());
                 links = vec![forward.or_else(rest).or(all.first())?.clone()];
             }
-            let back = followed.iter().find(|own| is_back(own) && links.len() == 1 && links[0] != **own).cloned();
+            let to_pointers = read.iter().filter(|own| terms::pointee(&own.ty) == Some(pointer)).filter_map(|own| {
+                let fields: Link = terms::fields(own).into_iter().cloned().collect();
+                let link = fields[fields
+                    .iter()
+                    .rposition(|own| Some(&Type::Record(own.record.clone())) == terms::pointee(pointer))?..]
+                    .to_vec();
+                Some((offset_of(&link)?, link))
+            });
+            let back = followed
+                .iter()
+                .cloned()
+                .chain(to_pointers)
+                .find(|own| is_back(&own) && links.len() == 1 && links[0] != *own);
             let own_tests = || tests.iter().filter(|own| own.0.ty == *pointer);
             let is_ring = links.len() == 1 && own_tests().next().is_some() && own_tests().all(|own| own.1.is_some());
             let is_relinked = written.iter().any(|own| own.ty == *pointer && terms::as_local(own).is_none());
@@ -140,6 +152,12 @@ impl Kinds {
         self.all.iter().position(|kind| kind.ty == *target)
     }
 
+    /// The kind of node whose back link the place is.
+    pub fn back_link(&self, place: &Place) -> Option<usize> {
+        let is_named = |back: &(i64, Link)| terms::fields(place).ends_with(&back.1.iter().collect::<Vec<_>>());
+        self.all.iter().position(|kind| kind.back.as_ref().is_some_and(is_named))
+    }
+
     pub fn fields_of<'k>(&'k self, record: &'k Name) -> impl Iterator<Item = &'k Arc<Field>> {
         self.read.iter().filter(move |field| field.record == *record)
     }
@@ -161,7 +179,10 @@ impl Kinds {
 
     pub fn followed_fields(&self) -> Vec<Arc<Field>> {
         let links = self.all.iter().flat_map(|kind| &kind.links).filter_map(|own| own.1.last());
-        self.read.iter().filter(|own| self.is_tracked(&own.ty)).chain(links).cloned().collect()
+        let is_tracked = |own: &&Arc<Field>| {
+            self.is_tracked(if let Type::Array { element, .. } = &own.ty { element } else { &own.ty })
+        };
+        self.read.iter().filter(is_tracked).chain(links).cloned().collect()
     }
 
     /// Whether pointers of this type are followed.
@@ -207,6 +228,15 @@ impl Kinds {
 impl Kind {
     pub fn is_tree(&self) -> bool {
         self.links.len() > 1
+    }
+
+    /// The heap keeps a back link as the address of a node. This is how much further the program's own pointer points.
+    pub fn back_shift(&self) -> i64 {
+        if self.has_back_to_pointer() { self.links[0].0 } else { 0 }
+    }
+
+    pub fn has_back_to_pointer(&self) -> bool {
+        self.back.as_ref().and_then(|own| own.1.last()).is_some_and(|own| terms::pointee(&own.ty) != Some(&self.ty))
     }
 
     /// All nodes from this pointer on.

@@ -92,8 +92,8 @@ pub(super) struct Machine<'a> {
     pub origin_count: u32,
     /// An answer may depend on what was taken for granted in more ways than by being finite.
     pub is_presumptuous: bool,
-    /// The first statement after which some pointers were no longer known.
-    pub loss: Option<(Point, String)>,
+    /// The statements after which some pointers were no longer known.
+    pub losses: BTreeMap<Point, String>,
     /// The calls, as in `Frames::calls`, that do work which is not laid out.
     pub uncounted: Vec<usize>,
 }
@@ -116,7 +116,7 @@ impl<'a> Machine<'a> {
             siblings: 0,
             origin_count: 0,
             is_presumptuous: false,
-            loss: None,
+            losses: BTreeMap::new(),
             uncounted: Vec::new(),
         }
     }

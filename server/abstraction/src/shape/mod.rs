@@ -31,14 +31,14 @@ use loopbound_numeric::Class;
 use answers::Answers;
 use explore::{Automaton, End, Fault};
 pub(crate) use frames::Inlined;
-use frames::{Frames, expressions, statements};
+use frames::{Frames, Point, expressions, statements};
 use kinds::Kinds;
 use machine::Machine;
 use programs::Builder;
 
 use crate::loops::Loops;
 use crate::model::{Function, Model};
-use crate::report::{LoopReport, Report};
+use crate::report::Report;
 use crate::slice::Legend;
 use crate::summary::Cost;
 use crate::text::source::Source;
@@ -59,10 +59,6 @@ pub(crate) struct Subject<'a> {
 
 fn is_poor(cost: &Option<Cost>) -> bool {
     cost.as_ref().is_none_or(|own| !own.requires.is_empty() || own.bound.class() > Class::LINEAR)
-}
-
-fn is_open(own: &LoopReport) -> bool {
-    matches!(own.facts.verdict, Verdict::Unknown | Verdict::Terminates)
 }
 
 fn has_open_assertion(report: &Report) -> bool {
@@ -105,7 +101,7 @@ impl<'a> Subject<'a> {
             report.loops.iter().flatten().any(|own| own.total.is_none() && own.facts.verdict != Verdict::External)
                 || report.calls.iter().any(|own| own.total.is_none() && frames.calls.contains(&(own.block, own.site)));
         let needs_bounds =
-            lacks_total && automaton.states.len() <= MOST_SHAPES_BOUNDED && builder.machine.loss.is_none();
+            lacks_total && automaton.states.len() <= MOST_SHAPES_BOUNDED && builder.machine.losses.is_empty();
         if automaton.states.len() <= MOST_SHAPES_CHECKED && (has_faults || needs_bounds || has_open_assertion(report)) {
             let (program, faults) = builder.split(needs_bounds);
             self.solve(builder.machine, program, |answers| {
@@ -153,14 +149,10 @@ impl<'a> Subject<'a> {
     fn contents_field<'f>(&self, frames: &Frames<'f>, kinds: &Kinds, report: &Report) -> Option<(usize, &'f Field)> {
         let body = frames.all[0].body;
         let lacks_total = |index: &usize| report.loops[*index].as_ref().is_some_and(|own| own.total.is_none());
-        let exits = (0..body.loops.len()).filter(lacks_total).flat_map(|index| self.loops.exits(body, index));
-        let asserted = expressions(body).filter(|_| has_open_assertion(report));
-        let read = exits
-            .filter_map(|own| own.1)
-            .map(|guard| &guard.condition)
-            .chain(asserted)
-            .flat_map(|own| terms::loads(own));
-        read.into_iter().find_map(|place| {
+        let tested =
+            (0..body.loops.len()).filter(lacks_total).flat_map(|index| norms::read_for_exits(body, &body.loops[index]));
+        let asserted = expressions(body).filter(|_| has_open_assertion(report)).flat_map(|own| terms::loads(own));
+        tested.chain(asserted).find_map(|place| {
             let PlaceKind::Field(outer, field) = &place.kind else { return None };
             let is_stored = frames.all.iter().flat_map(|own| statements(own.body)).any(|own| {
                 matches!(&own.kind, StatementKind::Assign(place, _) if matches!(&place.kind, PlaceKind::Field(_, own) if own == field))
@@ -213,16 +205,17 @@ impl<'a> Subject<'a> {
         guards.filter_map(|guard| kinds::compared(&guard.condition)).any(|own| kinds.pointed_to(&own.0.ty).is_some())
     }
 
-    /// Says which statement lost the heap, for the open loops that test pointers to nodes after it.
+    /// Says which statement of an open loop over nodes lost their shape.
     fn add_loss(&self, machine: &Machine<'_>, report: &mut Report) {
-        let (body, Some((point, what))) = (self.function.body, &machine.loss) else { return };
-        let Some(block) = machine.frames.stack(*point).last().map(|own| own.block) else { return };
         for (index, own) in report.loops.iter_mut().enumerate().filter_map(|(index, own)| Some((index, own.as_mut()?)))
         {
-            let exits = self.loops.exits(body, index);
-            let is_after =
-                || exits.iter().any(|own| petgraph::algo::has_path_connecting(&body.graph.0, block, own.0, None));
-            if is_open(own) && !own.terminates && self.tests_nodes(machine.kinds, index) && is_after() {
+            let is_inside = |point: Point| {
+                machine.frames.stack(point).last().is_some_and(|own| self.loops.cyclic[index].contains(&own.block))
+            };
+            if own.facts.verdict == Verdict::Unknown
+                && self.tests_nodes(machine.kinds, index)
+                && let Some((_, what)) = machine.losses.iter().find(|own| is_inside(*own.0))
+            {
                 own.facts.reason = Some(format!("the shape of the structure that it walks is not known after {what}"));
             }
         }

@@ -1,6 +1,6 @@
 //! Shape norms (Ranger): which to try at a cut point, and their values in a shape, as sums of its counters.
 
-use loopbound_ir::{BlockId, Body, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind};
+use loopbound_ir::{BlockId, Body, Expr, ExprKind, LocalId, Loop, Place, PlaceKind, StatementKind};
 use loopbound_numeric::{Linear, Var};
 use petgraph::Direction::Incoming;
 
@@ -37,6 +37,27 @@ fn locals_in(value: &Expr) -> Vec<LocalId> {
 fn assignments(body: &Body) -> impl Iterator<Item = (&P, &E)> {
     statements(body)
         .filter_map(|own| if let StatementKind::Assign(place, value) = &own.kind { Some((place, value)) } else { None })
+}
+
+/// The places that a loop's exits read, and those that the loop adds to or takes from what they read.
+pub(super) fn read_for_exits<'b>(body: &'b Body, of: &'b Loop) -> Vec<&'b P> {
+    let graph = &body.graph.0;
+    // The failure of an assertion is no exit.
+    let leaves =
+        |next: BlockId| next == body.exit || !of.blocks.contains(&next) && graph.neighbors(next).next().is_some();
+    let guards = of
+        .blocks
+        .iter()
+        .filter(|&&block| graph.neighbors(block).any(leaves))
+        .filter_map(|&block| guard_of(body, block));
+    let tested: Vec<&P> = guards.flat_map(|guard| terms::loads(&guard.condition)).collect();
+    let steps = of.blocks.iter().flat_map(|&block| &graph[block].statements).flat_map(|own| match &own.kind {
+        StatementKind::Assign(place, value) if tested.contains(&place) && !terms::is_pointer(&place.ty) => {
+            terms::loads(value)
+        }
+        _ => Vec::new(),
+    });
+    steps.chain(tested.clone()).collect()
 }
 
 impl Machine<'_> {
@@ -118,18 +139,10 @@ impl Machine<'_> {
     /// The places in nodes whose contents the exits of the loops around the point, or of the one entered there, read.
     fn tested_contents(&self, point: Point) -> Vec<P> {
         let body = self.frames.all[0].body;
-        let around =
-            body.loops.iter().filter(|own| own.entry == Some(point.block) || own.blocks.contains(&point.block));
-        let guards = around.filter(|_| self.contents.is_some() && point.frame == 0).flat_map(|own| {
-            let is_exit = |block: &&BlockId| {
-                let leaves =
-                    |next: BlockId| !own.blocks.contains(&next) && body.graph.0.neighbors(next).next().is_some();
-                body.graph.0.neighbors(**block).any(|next| leaves(next) || next == body.exit)
-            };
-            own.blocks.iter().filter(is_exit).filter_map(|&block| guard_of(body, block))
-        });
+        let is_around = |own: &Loop| own.entry == Some(point.block) || own.blocks.contains(&point.block);
+        let around = body.loops.iter().filter(|own| self.contents.is_some() && point.frame == 0 && is_around(own));
         let mut found: Vec<P> = Vec::new();
-        for place in guards.flat_map(|guard| terms::loads(&guard.condition)).filter(|own| self.is_contents(own)) {
+        for place in around.flat_map(|own| read_for_exits(body, own)).filter(|own| self.is_contents(own)) {
             found.extend((!found.contains(place)).then(|| place.clone()));
         }
         found

@@ -1,17 +1,22 @@
-//! Nodes that are taken from an array by a counter that only moves one way, so that each is a node not met before.
+//! An array that a counter walks one way, so that each element is one not met before: a pool of nodes, or the buckets
+//! of a table.
 
 use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
 
 use super::frames::{Frames, expressions, statements};
-use super::heap::{Cell, Storage, Target, Traits};
+use super::heap::{Cell, Location, POOLED, Storage, Target, Traits};
 use super::kinds::Kinds;
 use super::machine::{Machine, Path};
+use crate::AssumptionKind;
+use crate::memory::Overlap;
 use crate::terms::{self, P};
 
 /// The slot that holds the element at the counter, once it has been met.
 const CURRENT: usize = usize::MAX;
 
+#[derive(Clone)]
 pub(super) struct Pool {
+    element: P,
     array: P,
     counter: LocalId,
     /// The sign of the counter's steps.
@@ -43,8 +48,8 @@ fn offset(pointer: &Expr) -> Option<(&P, LocalId)> {
 /// The sign of the step, if the value is the counter plus or minus a constant.
 fn step(counter: LocalId, value: &Expr) -> Option<i128> {
     let ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Subtract), own, by) = &value.kind else { return None };
-    let by = terms::constant(by).filter(|by| (1..1 << 16).contains(by) && plain(own) == Some(counter))?;
-    Some(if *op == BinaryOp::Add { by.signum() } else { -by.signum() })
+    terms::constant(by).filter(|by| (1..1 << 16).contains(by) && plain(own) == Some(counter))?;
+    Some(if *op == BinaryOp::Add { 1 } else { -1 })
 }
 
 fn assigned(body: &Body, id: LocalId) -> impl Iterator<Item = &Expr> {
@@ -57,31 +62,41 @@ fn assigned(body: &Body, id: LocalId) -> impl Iterator<Item = &Expr> {
 impl Pool {
     pub fn of(frames: &Frames<'_>, kinds: &Kinds) -> Option<Pool> {
         let (body, in_memory) = (frames.all[0].body, &frames.all[0].in_memory);
-        let mut found = Vec::new();
+        let mut found: Vec<P> = Vec::new();
         for value in expressions(body) {
-            terms::visit(value, &mut |part| match &part.kind {
+            terms::visit(value, &mut |part| match (&part.kind, terms::pointee(&part.ty)) {
                 _ if kinds.pointed_to(&part.ty).is_none() => {}
-                ExprKind::Address(place) => found.extend(element(place)),
-                _ => found.extend(offset(part)),
+                (ExprKind::Address(place) | ExprKind::Load(place), _) => found.push(place.clone()),
+                (ExprKind::Offset { .. }, Some(node)) => found.push(terms::deref(&part.clone().into(), node)),
+                _ => {}
             });
         }
-        found.into_iter().find_map(|(array, counter)| {
-            let is_steady = match (&array.kind, &array.ty) {
-                (PlaceKind::Local(_) | PlaceKind::Global(_), Type::Array { .. }) => true,
-                (PlaceKind::Local(id), _) => {
-                    (id.0 as usize) < body.parameter_count
-                        && !in_memory.contains(id.0 as usize)
-                        && assigned(body, *id).next().is_none()
-                }
+        found.iter().find_map(|place| {
+            let (array, counter) = element(place)?;
+            // All that locates the array is a plain local or a field, so that each change to it is seen.
+            let is_watched = |own: &&P| match &own.kind {
+                PlaceKind::Local(id) => !in_memory.contains(id.0 as usize) && terms::is_pointer(&own.ty),
+                PlaceKind::Field(_, field) => kinds.is_followed(field),
                 _ => false,
             };
+            let start = if terms::is_pointer(&array.ty) { terms::load(array) } else { terms::address(array) };
             let direction = assigned(body, counter).find_map(|value| step(counter, value))?;
-            (is_steady && !in_memory.contains(counter.0 as usize)).then(|| Pool {
+            (terms::loads(&start).iter().all(is_watched) && !in_memory.contains(counter.0 as usize)).then(|| Pool {
+                element: place.clone(),
                 array: array.clone(),
                 counter,
                 direction,
             })
         })
+    }
+
+    fn is_located_by(&self, place: &Place) -> bool {
+        let is_same = |own: &P| match (&own.kind, &place.kind) {
+            (PlaceKind::Field(_, own), PlaceKind::Field(_, other)) => own == other,
+            (_, PlaceKind::Deref(_)) => terms::as_local(own).is_none() && own.ty == place.ty,
+            _ => own.kind == place.kind,
+        };
+        terms::loads(&terms::address(&self.element)).into_iter().any(is_same)
     }
 }
 
@@ -89,31 +104,59 @@ impl Machine<'_> {
     /// The object of the pool's element that the place or the pointer stands for.
     pub fn pooled(&mut self, path: &mut Path, place: Option<&Place>, pointer: Option<&Expr>) -> Option<usize> {
         let pool = self.pool.as_ref().filter(|_| path.point.frame == 0 && !path.heap.is_pool_spent)?;
-        let (array, counter) = place.and_then(element).or_else(|| offset(pointer?))?;
-        if (array, counter) != (&pool.array, pool.counter) {
+        if place.and_then(element).or_else(|| offset(pointer?))? != (&pool.array, pool.counter) {
             return None;
         }
+        if let Some(object) = path.heap.variables.get(&CURRENT).and_then(Cell::object) {
+            return Some(object);
+        }
+        let (element, text) = (pool.element.clone(), self.model.text().sketch_place(&pool.array));
         if !self.inputs.is_empty() {
-            let text = format!("no element of `{}` is in another structure yet", self.model.text().sketch_place(array));
-            self.assume(crate::AssumptionKind::NoAlias, text);
+            self.assume(AssumptionKind::NoAlias, format!("the nodes of `{text}` are in no other structure"));
             self.is_presumptuous = true;
         }
+        let bucket = self.kinds.pointed_to(&element.ty);
+        let storage = if bucket.is_some() { Storage::Fixed } else { Storage::Node };
+        let object = path.heap.add(storage, Traits { origins: POOLED, ..Traits::PLAIN });
+        if let Some(kind) = bucket {
+            let list = self.private_list(path, &element, kind);
+            path.heap.set(Location::Memory((object, 0)), list);
+        }
+        path.heap.variables.insert(CURRENT, Cell::to(Target::At((object, 0)), None));
         path.heap.has_pooled = true;
-        Some(path.heap.variables.get(&CURRENT).and_then(Cell::object).unwrap_or_else(|| {
-            let object = path.heap.add(Storage::Node, Traits { origins: super::heap::POOLED, ..Traits::PLAIN });
-            path.heap.variables.insert(CURRENT, Cell::to(Target::At((object, 0)), None));
-            object
-        }))
+        Some(object)
     }
 
-    /// After a statement of the analysed function. Any change of the counter but a step may lead back to an element.
-    pub fn move_pool(&self, path: &mut Path, statement: &StatementKind) {
-        let Some(pool) = self.pool.as_ref().filter(|_| path.point.frame == 0) else { return };
-        if let StatementKind::Assign(place, value) = statement
-            && terms::as_local(place) == Some(pool.counter)
-        {
+    /// After an assignment. Any change of the counter but a step, or of the array, may lead back to an element.
+    pub fn move_pool(&self, path: &mut Path, place: &Place, value: Option<&Expr>) {
+        let is_seen = path.point.frame == 0 || terms::as_local(place).is_none();
+        if let Some(pool) = self.pool.as_ref().filter(|own| is_seen && own.is_located_by(place)) {
+            let step =
+                value.filter(|_| terms::as_local(place) == Some(pool.counter)).and_then(|own| step(pool.counter, own));
             path.heap.variables.remove(&CURRENT);
-            path.heap.is_pool_spent |= path.heap.has_pooled && step(pool.counter, value) != Some(pool.direction);
+            path.heap.is_pool_spent |= path.heap.has_pooled && step != Some(pool.direction);
         }
+    }
+
+    /// After a store of a pointer to some element of an array. No bucket may be taken for granted if it hit one.
+    pub fn store_element(&mut self, path: &mut Path, place: &Place) {
+        let Some(Pool { element, array, .. }) = self.pool.clone().filter(|own| own.element.ty == place.ty) else {
+            return;
+        };
+        let is_own = path.point.frame == 0;
+        match if is_own { self.model.function.families.overlap(place, &element) } else { Overlap::May } {
+            Overlap::No => {}
+            Overlap::Outside => {
+                let (place, array) = (self.model.text().sketch_place(place), self.model.text().sketch_place(&array));
+                self.assume(AssumptionKind::NoAlias, format!("the store to `{place}` does not change `{array}`"));
+            }
+            Overlap::May => path.heap.is_pool_spent = true,
+        }
+    }
+
+    /// After a loss. The array may have moved, and its buckets may hold what the function has linked.
+    pub fn spoil_pool(&self, path: &mut Path) {
+        let has_buckets = self.pool.as_ref().is_some_and(|own| terms::is_pointer(&own.element.ty));
+        path.heap.is_pool_spent |= has_buckets || path.heap.has_pooled;
     }
 }

@@ -1,7 +1,7 @@
 //! What statements do to a path. Each reads all that it needs before it writes, so it can be run again after a fork.
 
 use loopbound_bounds::{Command, Source};
-use loopbound_ir::{LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
 use loopbound_numeric::Linear;
 
 use super::contents::Change;
@@ -19,6 +19,15 @@ pub(super) enum Value {
     Pointer(Target),
     Integer(Linear),
     Other,
+}
+
+fn is_element(place: &Place) -> bool {
+    match &place.kind {
+        PlaceKind::Deref(pointer) => {
+            matches!(&pointer.kind, ExprKind::Offset { index, stride: Some(2..), .. } if terms::constant(index).is_none())
+        }
+        other => matches!(other, PlaceKind::Index { .. }),
+    }
 }
 
 impl Machine<'_> {
@@ -42,10 +51,10 @@ impl Machine<'_> {
             {
                 self.copy(path, place, source)?
             }
-            StatementKind::Assign(place, value) => {
-                let (value, at) = (self.value(path, value)?, self.locate(path, place)?);
+            StatementKind::Assign(place, assigned) => {
+                let (value, at) = (self.value(path, assigned)?, self.locate(path, place)?);
                 self.store(path, at, place, value);
-                self.move_pool(path, statement);
+                self.move_pool(path, place, Some(assigned));
             }
             StatementKind::Declare(id) => {
                 let slot = self.frames.slot(path.point.frame, *id);
@@ -79,7 +88,10 @@ impl Machine<'_> {
             path.heap.has_escaped |= path.heap.objects[object].cells.len() > parts.len();
         }
         self.overwrite(path, at, &place.ty, false);
-        parts.into_iter().for_each(|(value, at, to)| self.store(path, at, &to, value));
+        for (value, at, to) in parts {
+            self.store(path, at, &to, value);
+            self.move_pool(path, &to, None);
+        }
         Ok(())
     }
 
@@ -87,11 +99,13 @@ impl Machine<'_> {
         let place = terms::local(id, &self.frames.all[path.point.frame].body.locals[id.0 as usize].ty);
         let at = self.locate(path, &place)?;
         self.store(path, at, &place, value);
+        self.move_pool(path, &place, None);
         Ok(())
     }
 
     pub fn lose(&mut self, path: &mut Path, kind: Option<usize>, what: String) {
-        self.loss.get_or_insert((path.point, what));
+        self.losses.entry(path.point).or_insert(what);
+        self.spoil_pool(path);
         path.heap.forget(kind);
         if kind.is_none() {
             self.forget_contents(path);
@@ -153,15 +167,14 @@ impl Machine<'_> {
     }
 
     fn store_pointer(&mut self, path: &mut Path, at: Whereabouts, place: &Place, target: Target) {
-        let kind = self.kinds.pointed_to(&place.ty);
+        let back = self.kinds.back_link(place);
+        let kind = self.kinds.pointed_to(&place.ty).or(back);
         let is_followed = matches!(at, Whereabouts::Known(_)) && self.kinds.is_tracked(&place.ty) && !place.is_volatile;
         let target = match target {
             Target::At(_) if !is_followed => path.heap.escape(),
             _ if !is_followed => Target::Unknown,
             _ => target,
         };
-        let is_field =
-            |link: &(i64, crate::key::Link)| terms::fields(place).ends_with(&link.1.iter().collect::<Vec<_>>());
         match at {
             Whereabouts::Known(location @ Location::Variable(_)) => path.heap.set(location, Cell::to(target, kind)),
             Whereabouts::Known(location @ Location::Memory(address)) => {
@@ -170,7 +183,8 @@ impl Machine<'_> {
                 }
                 path.heap.release(address, self.kinds);
                 let own = kind.map(|kind| &self.kinds.all[kind]);
-                let is_back = own.and_then(|own| own.back.as_ref()).is_some_and(is_field);
+                let is_back = back.is_some();
+                let target = target.shifted(-own.filter(|_| is_back).map_or(0, |own| own.back_shift()));
                 // Another pointer between nodes would keep every node from being folded.
                 let is_other = own.is_some_and(|own| {
                     let named = crate::key::link_at(&std::sync::Arc::new(place.clone()));
@@ -181,6 +195,13 @@ impl Machine<'_> {
                 path.heap.has_escaped |= path.heap.objects[address.0].traits.outside() != 0;
                 path.heap.set(location, Cell { is_back, ..Cell::to(target, kind) });
             }
+            // An element of an array of pointers is no link of a node.
+            Whereabouts::Anywhere if is_element(place) => {
+                self.store_element(path, place);
+                if self.kinds.is_tracked(&place.ty) {
+                    path.heap.forget_holders(kind);
+                }
+            }
             Whereabouts::Anywhere if self.may_hit(place) => self.lose(path, kind, self.describe_store(path, place)),
             Whereabouts::Anywhere | Whereabouts::Elsewhere => {}
         }
@@ -190,7 +211,6 @@ impl Machine<'_> {
     fn may_hit(&self, place: &Place) -> bool {
         match &place.kind {
             PlaceKind::Field(_, field) if !field.in_union => self.kinds.is_followed(field),
-            PlaceKind::Index { .. } => false,
             _ => self.kinds.is_tracked(&place.ty),
         }
     }
