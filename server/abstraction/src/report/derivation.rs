@@ -86,14 +86,14 @@ impl Reporter<'_> {
             let gains = if argument.gains.is_zero() {
                 String::new()
             } else {
-                format!(", and later gains {}", self.code(&argument.gains))
+                format!(", and it later gains {}", self.code(&argument.gains))
             };
             let is_in_bytes =
                 argument.start.vars().iter().any(|&var| self.legend.key(var).is_some_and(|key| key.is_address()));
             let start = if is_in_bytes {
                 String::new()
             } else {
-                format!(" It starts at {}{gains}.", self.code(&argument.start))
+                format!(" That leaves room for {} iterations{gains}.", self.code(&argument.start))
             };
             sentences.push(format!("{}.{start}", self.measure(argument)));
         }

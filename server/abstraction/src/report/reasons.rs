@@ -61,8 +61,10 @@ impl Reporter<'_> {
                 let limits: Vec<Var> =
                     answer.each.as_ref().map_or_else(|| self.exit_vars(index), |each| each.bound.vars());
                 let losses = self.legend.losses_in(&everywhere, &limits);
-                let cause =
-                    losses.first().map(|(var, loss)| format!(": {}", self.blame(*var, loss))).unwrap_or_default();
+                let blame = |(var, loss): &(Var, &Loss)| {
+                    self.blame(*var, loss).replacen("the exit depends on a value that", "it", 1)
+                };
+                let cause = losses.first().map(|first| format!(": {}", blame(first))).unwrap_or_default();
                 let reason = match &facts.each {
                     None => format!("its limit has no name where the loop starts{cause}"),
                     Some(_) if cause.is_empty() && ancestors(body, index).count() > 1 => {

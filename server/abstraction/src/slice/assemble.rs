@@ -4,11 +4,14 @@ use loopbound_bounds::{Atom, Charge, Command, Edge, Implication, Loop, Node, Pro
 use loopbound_ir::{BlockId, StatementKind};
 use loopbound_numeric::{Factor, Linear, Var};
 use petgraph::visit::EdgeRef;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Abstraction, Plan, Slicer, Slot, Work, is_outside};
 use crate::Verdict;
 use crate::key::Key;
 use crate::model::{CRASH, FIRST_PROBE, Role, STOP};
+
+const LARGE_FUNCTION: usize = 100;
 
 /// The end of a path under construction: commands that wait for their edge.
 struct Cursor {
@@ -131,14 +134,21 @@ impl Slicer<'_> {
         let (exit, mut cursor) = (assembler.node(None), Cursor { node: 0, commands: Vec::new() });
         assembler.effects(&mut cursor, &mut self.start, 0);
         assembler.edge(cursor.node, body.entry.index() + 1, cursor.commands);
+        let mut starts = self.constant_starts();
         let mut entered = vec![None; graph.node_count()];
         for (index, own) in body.loops.iter().enumerate().filter(|(index, _)| plan.wanted[*index]) {
             own.entry.into_iter().for_each(|entry| entered[entry.index()] = Some(index));
         }
         for block in graph.node_indices() {
             assembler.within = self.loops.within[block.index()];
-            let (mut cursor, goes_on) =
-                self.assemble_block(&mut assembler, block, entered[block.index()], plan, ends_everywhere);
+            let (mut cursor, goes_on) = self.assemble_block(
+                &mut assembler,
+                block,
+                entered[block.index()],
+                plan,
+                ends_everywhere,
+                starts.remove(&block),
+            );
             let edges: Vec<_> = graph.edges(block).filter(|_| goes_on).collect();
             if edges.len() != 1 {
                 assembler.flush(&mut cursor, None);
@@ -191,6 +201,20 @@ impl Slicer<'_> {
         Abstraction { program, legend: self.legend }
     }
 
+    /// For each loop's entry, the variables that were just set to constants. A large function may get no invariants,
+    /// so they are set again inside the loop, or `i < 16` would have the bound `16 - i`.
+    fn constant_starts(&self) -> FxHashMap<BlockId, Vec<(Var, Linear)>> {
+        let is_large = self.body.graph.0.node_count() > LARGE_FUNCTION;
+        let of_entry = |entry: BlockId| {
+            let blocks = crate::loops::lead_in(self.body, entry).take(2);
+            let slots = blocks.flat_map(|block| self.slots[self.first[block.index()]..self.end_of(block)].iter().rev());
+            let mut seen = FxHashSet::default();
+            let last = slots.flat_map(|slot| &slot.assigns).filter(|own| seen.insert(own.0));
+            (entry, last.filter(|own| own.1.as_constant().is_some()).cloned().collect())
+        };
+        self.body.loops.iter().filter_map(|own| own.entry).filter(|_| is_large).map(of_entry).collect()
+    }
+
     fn describe_loop(&self, index: usize) -> Loop {
         let own = &self.body.loops[index];
         let mut nameable: Vec<Var> = Vec::new();
@@ -221,6 +245,7 @@ impl Slicer<'_> {
         enters: Option<usize>,
         plan: &Plan,
         ends_everywhere: bool,
+        starts: Option<Vec<(Var, Linear)>>,
     ) -> (Cursor, bool) {
         let mut cursor = Cursor { node: block.index() + 1, commands: Vec::new() };
         for (at, statement) in self.body.graph.0[block].statements.iter().enumerate() {
@@ -281,6 +306,7 @@ impl Slicer<'_> {
         if enters.is_some() {
             assembler.flush(&mut cursor, enters);
             cursor.commands.push(Command::Keep(std::mem::take(&mut self.slots[end].kept)));
+            cursor.commands.extend(starts.map(Command::Assign));
         }
         (cursor, true)
     }

@@ -155,7 +155,13 @@ impl Miner<'_> {
         for &place in read.iter().take(if with_elements { MOST_DECIDING } else { 0 }) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
             let is_node = |at: &E| self.links_into(at).iter().any(|own| own.0.ty == at.ty);
-            found.extend(element.filter(|(at, _)| self.is_moved(at) && !is_node(at)));
+            let is_stepped = |at: &E| {
+                terms::loads(at).into_iter().any(|read| self.assignments().any(|own| own.0 == read && is_step(own.1)))
+            };
+            found
+                .extend(element.filter(|(at, scan)| {
+                    self.is_moved(at) && !is_node(at) && (scan.field.is_none() || is_stepped(at))
+                }));
         }
         for call in self
             .calls()

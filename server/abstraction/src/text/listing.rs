@@ -2,11 +2,12 @@
 
 use loopbound_bounds::{Atom, Command, Implication, Operation, Operator, Program};
 use loopbound_numeric::{Bound, Linear, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::claim::Names;
 
 pub(super) const MOST_LINES: usize = 40;
+const MOST_SURVEYED: usize = 4000;
 const MOST_STEPS: usize = 400;
 const C: [&str; 4] = [">=", ">", "<=", "<"];
 
@@ -19,6 +20,9 @@ pub(crate) struct Listing<'a> {
     is_hidden: &'a dyn Fn(Var) -> bool,
     values: FxHashMap<Var, String>,
     steps: usize,
+    /// Within the part being listed: the variables that it changes, and those of them that no test depends on.
+    changed: FxHashSet<Var>,
+    idle: FxHashSet<Var>,
     /// The statements written so far. Nothing is worked out far past the lines that are shown.
     statements: usize,
 }
@@ -55,12 +59,14 @@ impl<'a> Listing<'a> {
         let mut outgoing = vec![Vec::new(); program.nodes.len()];
         let shown = program.edges.iter().enumerate().filter(|(_, edge)| !side_exits.contains(&edge.target));
         shown.for_each(|(index, edge)| outgoing[edge.source].push(index));
-        Listing { program, outgoing, names, is_hidden, values: FxHashMap::default(), steps: 0, statements: 0 }
+        let (values, changed, idle) = Default::default();
+        Listing { program, outgoing, names, is_hidden, values, changed, idle, steps: 0, statements: 0 }
     }
 
     /// The loop that is entered at this node, or from node 0 the whole program.
     pub fn code(&mut self, node: usize) -> String {
         (self.steps, self.statements) = (0, 0);
+        self.survey(self.program.nodes[node].enters);
         let mut lines = match self.program.nodes[node].enters {
             Some(index) => self.whole_loop(node, index),
             None => self.walk(node, Context { inside: None, stop: None }),
@@ -70,6 +76,39 @@ impl<'a> Listing<'a> {
             lines.push("…".to_owned());
         }
         lines.join("\n")
+    }
+
+    fn survey(&mut self, within: Option<usize>) {
+        let program = self.program;
+        let inside = self
+            .outgoing
+            .iter()
+            .enumerate()
+            .filter(|(node, _)| within.is_none_or(|index| self.is_within(*node, index)));
+        let commands: Vec<&Command> =
+            inside.flat_map(|own| own.1).flat_map(|&edge| &program.edges[edge].commands).take(MOST_SURVEYED).collect();
+        let mut sources: FxHashMap<Var, Vec<Var>> = FxHashMap::default();
+        let mut open = Vec::new();
+        for command in commands {
+            match command {
+                Command::Assign(all) => {
+                    all.iter().for_each(|(var, value)| sources.entry(*var).or_default().extend(value.vars()))
+                }
+                Command::Define(var, _) | Command::Havoc(var, _) => {
+                    sources.entry(*var).or_default().extend(command.reads())
+                }
+                Command::Imply(_) => {}
+                other => open.extend(other.reads()),
+            }
+        }
+        let mut deciding = FxHashSet::default();
+        while let Some(var) = open.pop() {
+            if deciding.insert(var) {
+                open.extend(sources.get(&var).into_iter().flatten());
+            }
+        }
+        self.changed = sources.into_keys().collect();
+        self.idle = &self.changed - &deciding;
     }
 
     fn is_within(&self, node: usize, index: usize) -> bool {
@@ -196,7 +235,20 @@ impl<'a> Listing<'a> {
         }
         let (names, bound) = self.shown(atom.form());
         let text = match atom {
-            Atom::Nonnegative(_) => names.inequality(&bound, C),
+            Atom::Nonnegative(form) => {
+                // What moves stands on the left, as in `i < n`.
+                let moves = |sign: i64| {
+                    form.terms().iter().any(|term| term.1.signum() == sign && self.changed.contains(&term.0))
+                };
+                let text = names.inequality(&bound, C);
+                let mut sides = [(" >= ", "<="), (" > ", "<")]
+                    .into_iter()
+                    .filter_map(|(own, other)| Some((text.split_once(own)?, other)));
+                match sides.next().filter(|_| moves(-1) && !moves(1)) {
+                    Some(((large, small), sign)) => format!("{small} {sign} {large}"),
+                    None => text,
+                }
+            }
             Atom::Zero(_) | Atom::Apart(..) => {
                 let sign = if matches!(atom, Atom::Zero(_)) { "==" } else { "!=" };
                 let is_strict = bound.offset() == -1;
@@ -260,6 +312,7 @@ impl<'a> Listing<'a> {
             };
             for (var, value) in assigned.into_iter().filter(|entry| !(self.is_hidden)(entry.0)) {
                 match (self.names)(var) {
+                    Some(name) if name == value || self.idle.contains(&var) => {}
                     Some(name) => lines.push(format!("{name} = {value};")),
                     None => drop(self.values.insert(var, value)),
                 }
