@@ -97,7 +97,7 @@ impl Attempt {
     }
 
     pub fn obstacle(&self, system: &System, effort: Effort<'_>) -> Obstacle {
-        if effort.is_spent() {
+        if effort.is_spent() && self.stall.is_none() {
             return Obstacle::Effort;
         }
         if self.terminates {

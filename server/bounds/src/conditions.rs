@@ -104,6 +104,11 @@ fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Cond
     let transition = &step.transition;
     let mut found = Vec::new();
     for form in transition.conditions() {
+        // In `while (n >>= 1)` the test is of a variable's new value.
+        let holder =
+            |symbol: Var| transition.update.iter().find(|entry| entry.1.as_var() == Some(symbol)).map(|entry| entry.0);
+        let tested_afterwards = form.rename(|var| transition.definition(var).and(holder(var)).unwrap_or(var));
+        let (is_afterwards, form) = (tested_afterwards != *form, &tested_afterwards);
         let change = transition.apply(form) - form;
         match change.as_constant() {
             Some(0) => {}
@@ -127,7 +132,8 @@ fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Cond
                         let factors = [&operation.left, &operation.right].into_iter();
                         let steady = factors.filter(|factor| factor.vars().all(is_steady));
                         found.extend(steady.map(|factor| (factor - 2, Hazard::Step)));
-                        found.push((var.into(), Hazard::Order));
+                        let is_wrap = matches!(operation.operator, Operator::Wrap { .. });
+                        found.push((Linear::from(var) - i128::from(is_afterwards && is_wrap), Hazard::Order));
                     } else {
                         let step = &value - &var.into();
                         found.extend(step.as_var().map(|step| (Linear::from(step) - 1, Hazard::Step)));

@@ -10,10 +10,11 @@ use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
 use crate::measure::{Measure, Norm};
 use crate::questions::{Asked, Progress, Questions};
 use crate::ranking::Ranking;
-use crate::system::{Moves, System, sorted};
+use crate::system::{Move, Moves, System, sorted};
 use crate::{Effort, farkas};
 
 const DEEPEST: usize = 200;
+const MOST_COMPARED: usize = 4;
 /// The work for one search for a measure of an outer level, and for all such searches that fail.
 const FOR_A_SEARCH: u64 = 120_000;
 const FOR_FAILED_SEARCHES: u64 = 240_000;
@@ -125,19 +126,29 @@ impl<'a> Counter<'a> {
 
     /// A bound for the amount of whichever move is taken. After `if (n > 64) n = 64;` that is `min(n, 64)`.
     pub fn whichever(&mut self, amounts: &[(usize, Bound)]) -> Bound {
-        let (system, kinds) = (self.system, sorted(amounts.iter().map(|entry| entry.1.clone())));
-        let vars = sorted(kinds.iter().flat_map(Bound::vars));
+        let (system, mut kinds) = (self.system, sorted(amounts.iter().map(|entry| entry.1.clone())));
+        if kinds.len() < 2 || kinds.len() > MOST_COMPARED {
+            return Bound::max_of(kinds);
+        }
         let changed = self.changed_in(None);
-        let are_steady = vars.iter().all(|var| !changed.contains(var));
-        let covers = |other: &&Bound| {
-            amounts.iter().all(|(index, own)| {
-                // A move's guard speaks of the values at the start only if they cannot have changed.
-                let own_move = &system.moves[*index];
-                own == *other || (own_move.source == 0 || are_steady) && own.is_at_most(other, &own_move.step.known)
-            })
+        let is_steady = |bound: &Bound| bound.vars().iter().all(|var| !changed.contains(var));
+        let is_covered = |(index, own): &(usize, Bound), by: &Bound| {
+            // A move's guard speaks of the values at the start only if they cannot have changed.
+            let Move { source, step, .. } = &system.moves[*index];
+            own == by || (*source == 0 || is_steady(own) && is_steady(by)) && own.is_at_most(by, &step.known)
         };
-        let covering: Vec<Bound> = kinds.iter().filter(|_| kinds.len() <= 3).filter(covers).cloned().collect();
-        if covering.is_empty() { Bound::max_of(kinds) } else { Bound::min_of(covering) }
+        let covering: Vec<Bound> =
+            kinds.iter().filter(|by| amounts.iter().all(|own| is_covered(own, by))).cloned().collect();
+        if !covering.is_empty() {
+            return Bound::min_of(covering);
+        }
+        for position in (0..kinds.len()).rev() {
+            let kind = kinds.remove(position);
+            if !amounts.iter().all(|own| kinds.contains(&own.1) || kinds.iter().any(|by| is_covered(own, by))) {
+                kinds.push(kind);
+            }
+        }
+        Bound::max_of(kinds)
     }
 
     pub fn count(&mut self, moves: Moves) -> Option<Count> {

@@ -4,7 +4,7 @@ use loopbound_numeric::{Linear, Var};
 
 use crate::conditions::guesses;
 use crate::step::{Premise, Step};
-use crate::system::{System, sorted};
+use crate::system::{Move, System, sorted};
 use crate::transition::{Symbols, Transition};
 use crate::witness::reach;
 use crate::{Atom, Effort, Endless, EndlessKind, LoopIndex, Solver, Source};
@@ -147,8 +147,10 @@ fn without_exit(solver: &Solver<'_>, index: LoopIndex, is_bare: bool, effort: Ef
     system.entries(index).into_iter().find_map(|entry| {
         let region = (!effort.is_spent()).then(|| solver.region(entry))?;
         let is_closed = |region: &System| {
-            let is_end = |at: usize| region.is_reached(at) && region.outgoing[at].is_empty();
-            !(0..region.locations.len()).any(is_end) && !region.ticks(index).is_empty()
+            // A counter of a narrow type never reaches a limit beyond its range.
+            let leaves =
+                |own: &Move| region.outgoing[own.target].is_empty() && !own.step.wide(&region.symbols).is_infeasible();
+            !region.moves.iter().any(leaves) && !region.ticks(index).is_empty()
         };
         let sets =
             if is_bare { vec![Vec::new()] } else { closing_guesses(&region, &solver.program.loops[index].nameable) };

@@ -19,7 +19,7 @@ const MOST_FORMS_A_LOCATION: usize = 4;
 /// The ways in which a value comes about within a cycle.
 #[derive(Default)]
 struct Flow {
-    resets: Vec<Bound>,
+    resets: Vec<(usize, Bound)>,
     increments: Vec<(usize, Bound)>,
     /// Prefer a limit that an inner loop leaves alone to a sum of increments.
     is_capped: bool,
@@ -228,7 +228,7 @@ impl Counter<'_> {
         let of_move =
             |index: usize| flow.increments.iter().filter(|own| own.0 == index).map(|own| own.1.clone()).collect();
         let increments: Vec<(usize, Bound)> = moves.into_iter().map(|at| (at, Bound::max_of(of_move(at)))).collect();
-        Some(Bound::max_of(flow.resets) + &self.sum(&increments)?)
+        Some(self.whichever(&flow.resets) + &self.sum(&increments)?)
     }
 
     /// A bound by a limit that stays put in one of the loops around the move.
@@ -256,7 +256,7 @@ impl Counter<'_> {
         let changed = self.changed_in(Some(level)).to_vec();
         let is_steady = |var: Var| symbols.is_variable(var) && !changed.contains(&var);
         if self.hierarchy.levels[level].moves.binary_search(&index).is_err() || value.vars().all(is_steady) {
-            flow.resets.push(self.upper(index, value)?);
+            flow.resets.push((index, self.upper(index, value)?));
             return Some(None);
         }
         let nearest = there.iter().filter_map(|form| Some((known.maximum(&(value - form))?, form))).min();
@@ -268,11 +268,11 @@ impl Counter<'_> {
         if let Some(limit) =
             limited.filter(|limit| nearest.is_none() || limit.as_constant().is_none_or(|own| own != 255))
         {
-            flow.resets.push(limit);
+            flow.resets.push((index, limit));
             return Some(None);
         }
         if let Some(cap) = flow.is_capped.then(|| self.inner_cap(index, value)).flatten() {
-            flow.resets.push(cap);
+            flow.resets.push((index, cap));
             return Some(None);
         }
         if let Some((increment, form)) = nearest {
@@ -292,7 +292,7 @@ impl Counter<'_> {
         {
             return Some(Some(limit));
         }
-        flow.resets.push(self.upper(index, value)?);
+        flow.resets.push((index, self.upper(index, value)?));
         Some(None)
     }
 }
