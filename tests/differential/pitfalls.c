@@ -170,3 +170,109 @@ void f(int n) { again:; int i = 0; goto second; first:; second:; if (i < n) { go
 void f(struct node *a) { struct node *p = a; do { p->next = NULL; p = p->next; } while (p != a); }
 
 void f(struct node *a, struct node *b) { if (!a) { while (a != b) { a = a->next; } } }
+
+static int g; static int *p; void aim(void) { p = &g; } void f(int n) { aim(); g = n; for (int i = 0; i < g; i++) { if (i < 3) { ++*p; } } }
+
+static int g; void aim(struct box *b) { b->data = &g; } void f(struct box *b, int n) { aim(b); g = n; for (int i = 0; i < g; i++) { if (i < 3) { ++*b->data; } } }
+
+void aim(struct box *b) { b->data = &b->size; } void f(struct box *b) { aim(b); for (int i = 0; i < b->size; i++) { if (i < 3) { ++*b->data; } } }
+
+int *size_of(struct box *b) { return &b->size; } void f(struct box *b) { int *p = size_of(b); for (int i = 0; i < b->size; i++) { if (i < 3) { ++*p; } } }
+
+void aim(int **to, int *at) { *to = at; } void f(struct box *b) { int *p = 0; aim(&p, &b->size); for (int i = 0; i < b->size; i++) { if (i < 3) { ++*p; } } }
+
+static int g; static int *p = &g; void poke(void) { ++*p; } void f(int n) { g = n; for (int i = 0; i < g; i++) { if (i < 3) { poke(); } } }
+
+static int g; static int *p; void poke(void) { ++*p; } void f(int n) { p = &g; g = n; for (int i = 0; i < g; i++) { if (i < 3) { poke(); } } }
+
+static int *p; void poke(void) { ++*p; } void f(struct box *b) { p = &b->size; for (int i = 0; i < b->size; i++) { if (i < 3) { poke(); } } }
+
+static int g; void run(int *p) { for (int i = 0; i < g; i++) { if (i < 3) { ++*p; } } } void f(int n) { int *q = &g; g = n; run(q); }
+
+void run(struct box *b) { for (int i = 0; i < b->size; i++) { if (i < 3) { ++*b->data; } } } void f(int n) { struct box b = {n}; b.data = &b.size; run(&b); }
+
+static action next; void spin(void) { for (int i = 0; i < 9; i++) { } } void choose(void) { next = spin; } void f(void) { choose(); next(); }
+
+static action next; void spin(void) { for (int i = 0; i < 9; i++) { } } void go(void) { next(); } void f(void) { next = spin; go(); }
+
+void spin(void) { for (int i = 0; i < 9; i++) { } } action choose(void) { return spin; } void f(void) { choose()(); }
+
+void spin(void) { for (int i = 0; i < 9; i++) { } } void f(void) { action all[2] = {spin, spin}; action *p = all; p[1](); }
+
+static int g; void up(void) { if (g < 20) { g++; } } void f(int n) { struct { action act; } o = {up}; g = n; for (int i = 0; i < g; i++) { o.act(); } }
+
+void f(char *s) { char *t = s + strlen(s); t[0] = 'x'; t[1] = 0; while (*s) { s++; } }
+
+void grow(char *s) { size_t n = strlen(s); if (n < 30) { s[n] = 'x'; s[n + 1] = 0; } } void f(char *s) { for (int i = 0; s[i]; i++) { grow(s); } }
+
+static char *kept; void grow(void) { size_t n = strlen(kept); if (n < 30) { kept[n] = 'x'; kept[n + 1] = 0; } } void f(char *s) { kept = s; for (int i = 0; s[i]; i++) { grow(); } }
+
+void join(char *d, char *s) { while (*s) { *d++ = *s++; if (*d == 0 && input()) { break; } } } void f(char *s) { join(s + 1, s); }
+
+void f(struct node *a) { if (a) { void **link = (void **)&a->next; *link = a; } for (; a; a = a->next) { } }
+
+void f(struct node *a) { if (a) { *(struct node **)a = a; } for (; a; a = a->next) { } }
+
+void set(void **link, void *to) { *link = to; } void f(struct node *a) { if (a) { set((void **)&a->next, a); } for (; a; a = a->next) { } }
+
+static struct node ring = {&ring}; void f(void) { for (struct node *p = &ring; p; p = p->next) { } }
+
+static struct node ring = {&ring}; static struct node *head = &ring; void f(void) { for (struct node *p = head; p; p = p->next) { } }
+
+void f(void) { struct node ring = {&ring}; for (struct node *p = &ring; p; p = p->next) { } }
+
+void walk(struct node *p) { for (; p; p = p->next) { } } void tie(struct node *p) { p->next = p; } void f(struct node *a) { if (a) { tie(a); walk(a); } }
+
+int h(int n) { if (n <= 0) { return 0; } for (int i = 0; i < 2; i++) { h(n - 1); } return 0; }
+
+static const char t[3] = "abc"; static const char u[] = "defg"; void f(void) { char own[8] = "abc"; own[3] = 'x'; for (char *p = own; *p; p++) { } }
+
+void f(int *a, int n) { int m = a[0]; for (int i = 0; i < a[0]; i++) { if (i < 3) { (a + n - n)[0]++; } } }
+
+static int table[4]; void set(int *p, int i) { p[i] += 1; } void f(int n) { table[1] = n; for (int i = 0; i < table[1]; i++) { if (i < 3) { set(table, 1); } } }
+
+void f(int n) { int a[4] = {n}; int *p = a; for (int i = 0; i < a[0]; i++) { if (i < 3) { memcpy(p, &(int){a[0] + 1}, sizeof(int)); } } }
+
+struct box make(int *p) { struct box b = {0, 0, p}; return b; } void f(int n) { int m = n; struct box b = make(&m); for (int i = 0; i < m; i++) { if (i < 3) { ++*b.data; } } }
+
+static size_t kept; void keep(int *p) { kept = (size_t)p; } void f(int n) { int m = n; keep(&m); for (int i = 0; i < m; i++) { if (i < 3) { ++*(int *)kept; } } }
+
+static int *kept; void keep(int *p) { memcpy(&kept, &p, sizeof p); } void f(int n) { int m = n; keep(&m); for (int i = 0; i < m; i++) { if (i < 3) { ++*kept; } } }
+
+static int *kept; void keep(size_t p) { kept = (int *)p; } void f(int n) { int m = n; keep((size_t)&m); for (int i = 0; i < m; i++) { if (i < 3) { ++*kept; } } }
+
+static int *kept; void keep(int *p, int n) { if (n > 0) { keep(p, n - 1); } else { kept = p; } } void f(int n) { int m = n; keep(&m, 2); for (int i = 0; i < m; i++) { if (i < 3) { ++*kept; } } }
+
+static int *kept[2]; void keep(int *p) { kept[1] = p; } void poke(void) { ++*kept[1]; } void f(int n) { int m = n; keep(&m); for (int i = 0; i < m; i++) { if (i < 3) { poke(); } } }
+
+void poke(struct box *b) { ++*b->data; } void f(int n) { int m = n; struct box b = {0, 0, &m}; for (int i = 0; i < m; i++) { if (i < 3) { poke(&b); } } }
+
+void poke(int **p) { ++**p; } void f(int n) { int m = n; int *p = &m; for (int i = 0; i < m; i++) { if (i < 3) { poke(&p); } } }
+
+static void poke(struct box b) { ++*b.data; } void f(int n) { int m = n; struct box b = {0, 0, &m}; for (int i = 0; i < m; i++) { if (i < 3) { poke(b); } } }
+
+int get(int n) { n += 2; return n; } void f(int n) { for (int i = 0; i < n + 9; ) { if (get(i) > n) { break; } i++; } }
+
+int first(const char *s) { return *s++; } void f(char *s) { while (first(s) && input()) { s++; } }
+
+void bump(int *p, int by) { *p += 1; *p += by; } void f(int n) { int i = 0; while (i < n && input() > -9) { bump(&i, i - i); } }
+
+int count(void) { static int calls; return calls++ % 5; } void f(void) { while (count() < 4) { } }
+
+void f(char *s) { for (char *p = s; (p = strchr(p, 'a')); ) { p++; strlen(s); } }
+
+void f(char *s) { char *p = s; for (int i = 0; i < 5; i++) { p = strchr(s, 0); s = p - strlen(s); } }
+
+int h(struct tree *t) { if (!t) { return 0; } h(t->left); h(t->left); return 0; }
+
+int h(struct tree *t) { if (!t) { return 0; } if (t->left) { h(t->left->right); } h(t->left); h(t->right); return 0; }
+
+int h(struct tree *t) { if (!t) { return 0; } h(t->left); t->right = t->left; h(t->right); return 0; }
+
+float x; void down(void) { if (input() > 2) { x -= 1; } } void f(void) { for (x = 0; x < 4; x++) { down(); } }
+
+void f(void) { for (float x = 0; x < 4; x++) { for (int i = 0; i < 2; i++) { } if (input()) { continue; } } }
+
+void f(void) { int spare = 3; float x = 0; while (x < 4) { again:; x++; if (spare-- > 0) { goto again; } } }
+
+void f(void) { int spare = 3; float x = 0; while (x < 4) { do { x--; } while (spare-- > 0); x += 2; } }

@@ -87,6 +87,7 @@ pub(crate) fn outline(function: &Function<'_>) -> Summary {
     Summary {
         writes: Writes::of(body, &function.families, &function.callees),
         knots: function.ties().knots(),
+        aims: function.callees.aims.clone(),
         returns_fresh: crate::memory::returns_fresh(body, &function.callees),
         result_type: body.result.map(|id| body.locals[id.0 as usize].ty.clone()),
         pointers: PointerFlow::of(body, &function.families),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, Name, PlaceKind, Referent, StatementKind, Type};
 use rustc_hash::FxHashMap;
 
+use crate::aims::Aims;
 use crate::library::{self, LibraryModel};
 use crate::terms::{self, E, P};
 use crate::{Environment, Summary};
@@ -23,6 +24,7 @@ pub(crate) struct Callees {
     callbacks: FxHashMap<E, Vec<Arc<Summary>>>,
     /// Stands for a `printf` whose format has `%n`.
     counting: Callee,
+    pub aims: Aims,
 }
 
 pub(crate) fn calls(body: &Body) -> impl Iterator<Item = &Call> {
@@ -148,13 +150,23 @@ impl Callees {
                 });
             }
         }
-        Callees { resolved, callbacks, counting: Callee::Library(library::counting_printf()) }
+        let open = calls(body).filter(|call| matches!(resolved[&call.callee], Callee::Unknown));
+        let aims = Aims::of(body, open, resolved.values().filter_map(Callee::summary).map(|own| &own.aims));
+        Callees { resolved, callbacks, counting: Callee::Library(library::counting_printf()), aims }
     }
 
     pub fn of(&self, call: &Call) -> &Callee {
         match &self.resolved[&call.callee] {
             Callee::Library(model) if model.formats && call.arguments.iter().any(stores_count) => &self.counting,
             callee => callee,
+        }
+    }
+
+    /// Whether the call may lead, through a pointer, to a function that the code in sight has put there.
+    pub fn is_aimed(&self, body: &Body, call: &Call) -> bool {
+        match self.of(call) {
+            Callee::Unknown => self.aims.covers(body, call),
+            callee => callee.summary().is_some_and(|summary| self.aims.reaches_into(&summary.aims)),
         }
     }
 

@@ -1,5 +1,6 @@
 //! From a function's graph to an integer program, and from that program's bounds back to C.
 
+mod aims;
 mod analysis;
 mod callee;
 mod cost;

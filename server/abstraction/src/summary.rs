@@ -17,6 +17,7 @@ pub struct Summary {
     pub(crate) cost: Option<Cost>,
     pub(crate) writes: Writes,
     pub(crate) knots: Knots,
+    pub(crate) aims: crate::aims::Aims,
     /// Its result is null or a new object that nothing else points to.
     pub(crate) returns_fresh: bool,
     pub(crate) effects: Option<Effects>,
@@ -71,6 +72,8 @@ pub(crate) struct PointerFlow {
     pub lent_arguments: Vec<usize>,
     pub returned_globals: Vec<Name>,
     pub stored_arguments: Vec<(usize, Name)>,
+    /// The aliases of scalars that it leaves behind in memory.
+    pub aliases: Vec<crate::memory::Alias>,
 }
 
 /// Commands that give the unknowns any values that meet the constraints. One that an equality fixes is assigned, so
@@ -98,6 +101,7 @@ impl Summary {
             cost: None,
             writes: Writes::everything(),
             knots: Knots::everything(),
+            aims: Default::default(),
             returns_fresh: false,
             effects: None,
             result_type: None,
@@ -162,6 +166,7 @@ impl PointerFlow {
             returned_arguments: members(result).collect(),
             returned_globals,
             stored_arguments,
+            aliases: families.aliases(body),
         }
     }
 }

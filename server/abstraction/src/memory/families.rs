@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::callee::Callees;
 use crate::terms::{self, is_pointer};
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Slot {
     /// What a local points to.
     Local(LocalId),
@@ -19,6 +19,17 @@ enum Slot {
     LocalObject(LocalId),
     GlobalObject(Name),
 }
+
+/// A family of a callee, by the slots that mean something to its caller. Its locals are parameters.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Alias {
+    slots: Vec<Slot>,
+    fields: Vec<(Name, u32)>,
+}
+
+/// Larger families, and more of them, would run all of a program's pointers together.
+const LARGEST_ALIAS: usize = 4;
+const MOST_ALIASES: usize = 8;
 
 #[derive(Debug)]
 pub(crate) struct Families {
@@ -129,6 +140,36 @@ impl Families {
     /// The family of the pointers that are known to lead to the place.
     pub fn of_object(&self, place: &Place) -> Option<usize> {
         self.find(&object_slot(place)?)
+    }
+
+    /// The families through which the function leaves the address of a global, a field or an integer in memory.
+    pub fn aliases(&self, body: &Body) -> Vec<Alias> {
+        let mut members = FxHashMap::<usize, Vec<Slot>>::default();
+        for (slot, &id) in self.slots.iter().filter(|entry| self.stored.contains(&self.sets.find(*entry.1))) {
+            if !matches!(slot, Slot::LocalObject(_))
+                && !matches!(slot, Slot::Local(id) if id.0 as usize >= body.parameter_count)
+            {
+                members.entry(self.sets.find(id)).or_default().push(slot.clone());
+            }
+        }
+        let is_address = |slot: &Slot| match slot {
+            Slot::Local(id) => {
+                matches!(terms::pointee(&body.locals[id.0 as usize].ty), Some(Type::Int(int)) if int.bits > 8)
+            }
+            other => matches!(other, Slot::GlobalObject(_)),
+        };
+        let alias = |(family, mut slots): (usize, Vec<Slot>)| {
+            let mut fields = self.fields_in(Some(family)).to_vec();
+            slots.sort();
+            fields.sort();
+            fields.dedup();
+            ((2..=LARGEST_ALIAS).contains(&slots.len()) && (!fields.is_empty() || slots.iter().any(is_address)))
+                .then_some(Alias { slots, fields })
+        };
+        let mut aliases: Vec<Alias> = members.into_iter().filter_map(alias).collect();
+        aliases.sort();
+        aliases.truncate(MOST_ALIASES);
+        aliases
     }
 
     pub fn parameters_in(&self, body: &Body, family: Option<usize>) -> Vec<usize> {
@@ -262,6 +303,18 @@ impl Builder {
 
     fn call(&mut self, body: &Body, call: &Call, callees: &Callees) {
         let target = callees.of(call);
+        for alias in target.summary().into_iter().flat_map(|summary| &summary.pointers.aliases) {
+            let here = |own: &Slot| match own {
+                Slot::Local(id) => slot(call.arguments.get(id.0 as usize)?),
+                other => Some(other.clone()),
+            };
+            let slots: Vec<Slot> = alias.slots.iter().filter_map(here).collect();
+            let Some(first) = slots.first() else { continue };
+            let id = self.id(first.clone());
+            slots.iter().for_each(|own| self.unite(first.clone(), Some(own.clone())));
+            self.stored.push(id);
+            self.addressed_fields.extend(alias.fields.iter().map(|field| (id, field.clone())));
+        }
         for (position, argument) in call.arguments.iter().enumerate().filter(|entry| carries_pointer(entry.1)) {
             let Some(own) = slot(argument) else { continue };
             let id = self.id(own.clone());

@@ -6,6 +6,6 @@ mod ties;
 mod writes;
 
 pub(crate) use alias::Overlap;
-pub(crate) use families::Families;
+pub(crate) use families::{Alias, Families};
 pub(crate) use ties::{Knots, Point, Ties, returns_fresh};
 pub(crate) use writes::{Writes, is_output, points_elsewhere};

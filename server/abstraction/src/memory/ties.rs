@@ -103,7 +103,7 @@ impl Ties {
 }
 
 fn may_hold_link(ty: &Type) -> bool {
-    matches!(terms::pointee(ty).unwrap_or(ty), Type::Record(_))
+    matches!(terms::pointee(ty).unwrap_or(ty), Type::Record(_) | Type::Void)
 }
 
 struct Finder<'a> {

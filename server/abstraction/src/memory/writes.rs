@@ -170,6 +170,9 @@ impl Writes {
         {
             return Overlap::May;
         }
+        let is_own_field =
+            |field: &loopbound_ir::Field| families.fields_in(family).contains(&(field.record.clone(), field.index));
+        let is_pointed_at = families.is_stored(family) && last_field(cell).is_some_and(is_own_field);
         let by_store = |(origin, ty): &(Option<usize>, Type)| match origin {
             Some(position) if is_passed(*position) => {
                 let is_apart =
@@ -187,6 +190,7 @@ impl Writes {
             {
                 Overlap::May
             }
+            _ if is_pointed_at && *ty != Type::Unknown && origin.is_none() => Overlap::May,
             _ => Overlap::Outside,
         };
         self.indirect.iter().map(by_store).max().unwrap_or(Overlap::No)

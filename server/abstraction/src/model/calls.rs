@@ -98,7 +98,9 @@ impl<'a> Model<'a> {
         // The library's own variables change under many of its functions.
         let is_libraries = matches!((callee, &cell.kind), (Callee::Library(model), PlaceKind::Global(global))
             if model.input && ["optind", "optarg", "optopt"].contains(&global.name.as_str()));
-        if overlap == Overlap::May || is_libraries || calls_unknown && is_handed_over() {
+        let is_aimed =
+            || (!is_local || families.is_published(family)) && self.function.callees.is_aimed(self.function.body, call);
+        if overlap == Overlap::May || is_libraries || calls_unknown && is_aimed() || calls_unknown && is_handed_over() {
             let loss = self.loss_by(call, "may be changed by");
             // That a callee reads input somewhere says little about one of the many cells that it can write.
             return Err(Loss { is_external: loss.is_external && (is_local || callee.summary().is_none()), ..loss });
@@ -170,7 +172,10 @@ impl<'a> Model<'a> {
         };
         let is_global = |own: &&E| {
             let is_scalar = terms::pointee(&own.ty).is_some_and(terms::is_scalar);
-            is_scalar && matches!(&own.kind, ExprKind::Address(place) if matches!(place.kind, PlaceKind::Global(_)))
+            let family = families.of_pointer(own);
+            let is_element = matches!(&own.kind, ExprKind::Address(place) if terms::parent(place).is_some());
+            is_scalar && !is_element && !families.globals_in(family).is_empty()
+                || families.is_stored(family) && !families.fields_in(family).is_empty()
         };
         let is_called_back = || self.function.callees.callbacks(call).any(|own| !own.writes.is_empty());
         assumes.iter().any(|own| own.kind == AssumptionKind::Callee) && is_called_back()
@@ -292,7 +297,9 @@ impl<'a> Model<'a> {
         }
         // How often a callback is called is not known.
         let is_free = |callback: &crate::Summary| callback.cost.as_ref().is_some_and(|cost| cost.bound.is_zero());
-        if !self.function.callees.callbacks(call).all(is_free) {
+        if !self.function.callees.callbacks(call).all(is_free)
+            || self.function.callees.is_aimed(self.function.body, call)
+        {
             return None;
         }
         match self.function.callees.of(call) {

@@ -134,7 +134,9 @@ impl Model<'_> {
             return Ok(self.at_most(&height));
         }
         match statement {
-            StatementKind::Assign(target, value) if self.may_be_link(target, chain) => {
+            StatementKind::Assign(target, value)
+                if self.may_be_link(target, chain) || self.function.ties().is_tied_at(self.point, chain) =>
+            {
                 let length = self.length_within(chain, depth);
                 let loss = || Loss::unknown(format!("may be changed by the store to `{}`", text.sketch_place(target)));
                 return self.after_store(chain, &length, target, value).ok_or_else(loss);

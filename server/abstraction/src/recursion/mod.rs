@@ -128,6 +128,7 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
     let most_parameters = group.iter().map(|member| member.0.parameter_count).max().unwrap_or(0);
     let pooled = Summary {
         writes: Writes::pooled(outlines.iter().map(|own| &own.writes), most_parameters),
+        aims: crate::aims::Aims::default().with(outlines.iter().map(|own| &own.aims)),
         knots: Knots::pooled(outlines.iter().map(|own| &own.knots)),
         may_leave: outlines.iter().any(|own| own.may_leave),
         is_observable: outlines.iter().any(|own| own.is_observable),

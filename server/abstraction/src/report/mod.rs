@@ -153,12 +153,16 @@ impl Reporter<'_> {
     /// Why the length may be infinite just before the point, by what the visible code does.
     fn tangle(&self, point: crate::memory::Point, var: Var) -> Option<String> {
         let (block, at) = self.legend.tie_before(self.function, self.solver, point, var)?;
-        let culprit = match &self.function.body.graph.0[block].statements[at].kind {
-            StatementKind::Assign(target, _) => format!("the store to `{}`", self.source.sketch_place(target)),
-            StatementKind::Call(call) => format!("`{}`", self.source.sketch(&call.callee)),
-            _ => "inline assembly".to_owned(),
+        let culprit = match self.function.body.graph.0[block].statements.get(at).map(|own| &own.kind) {
+            Some(StatementKind::Assign(target, _)) => format!("the store to `{}`", self.source.sketch_place(target)),
+            Some(StatementKind::Call(call)) => format!("`{}`", self.source.sketch(&call.callee)),
+            _ => "an initialiser".to_owned(),
         };
-        Some(format!("{culprit} changes the links, and nothing shows that the walk still reaches its end"))
+        Some(format!("{culprit} sets the links, and nothing shows that the walk still reaches its end"))
+    }
+
+    fn is_finite_at_start(&self, total: &Estimate) -> bool {
+        total.bound.vars().into_iter().all(|var| self.tangle((self.function.body.entry, 0), var).is_none())
     }
 
     /// The bound from an entry, without the alternatives that name a length that may be infinite there.
@@ -187,7 +191,11 @@ impl Reporter<'_> {
         };
         let each = answer.each.as_ref().and_then(|each| self.cost(each, &own.blocks, true));
         let nest = ancestors(body, index).last().map_or(&own.blocks, |outer| &body.loops[outer].blocks);
-        let total = answer.total.as_ref().and_then(|total| self.cost(total, nest, false));
+        let total = answer
+            .total
+            .as_ref()
+            .filter(|total| self.is_finite_at_start(total))
+            .and_then(|total| self.cost(total, nest, false));
         let mut facts = LoopFacts::unknown("");
         facts.each = each.and_then(|each| claim(&self.source, &each, Some(index)));
         facts.total = total.as_ref().and_then(|total| claim(&self.source, total, None));
@@ -232,7 +240,7 @@ impl Reporter<'_> {
         let body = self.function.body;
         let nest = self.loops.within[call.block.index()].and_then(|index| ancestors(body, index).last());
         let own_block = [call.block];
-        let total = total.and_then(|mut total| {
+        let total = total.filter(|total| self.is_finite_at_start(total)).and_then(|mut total| {
             if call.work == Work::Free {
                 return Some(Cost { assumes: call.assumes.clone(), ..Cost::default() });
             }

@@ -4,14 +4,16 @@
 //! that names it, or a proof of termination by it, would only assume away the cycle.
 
 use loopbound_bounds::Solver;
+use loopbound_ir::{ExprKind, PlaceKind, Referent};
 use loopbound_numeric::Var;
 use petgraph::Direction::Incoming;
 use rustc_hash::FxHashSet;
 
 use super::Legend;
-use crate::key::Key;
+use crate::key::{Chain, Key};
 use crate::memory::Point;
 use crate::model::{Change, Function};
+use crate::terms;
 
 /// Where the length comes from that a statement sets.
 #[derive(Debug)]
@@ -31,12 +33,25 @@ impl Origin {
     }
 }
 
+/// Whether the walk starts in a global whose initialiser links it to nodes, which may form a ring.
+fn starts_linked(chain: &Chain) -> bool {
+    let mut is_linked = false;
+    terms::visit(&chain.of, &mut |part| {
+        if let ExprKind::Load(place) | ExprKind::Address(place) = &part.kind
+            && let PlaceKind::Global(global) = &terms::root(place).kind
+        {
+            is_linked |= global.referents.iter().any(|own| matches!(own, Referent::Object(_)));
+        }
+    });
+    is_linked && chain.to.is_none()
+}
+
 impl Legend {
     /// The statement that may have made the variable infinite, if it is a length that is needed before the point.
+    /// A point past the end of the entry block stands for a static initialiser.
     pub fn tie_before(&self, function: &Function<'_>, solver: &Solver<'_>, point: Point, var: Var) -> Option<Point> {
         let chain_of = |var: Var| if let Some(Key::Length(chain)) = self.key(var) { Some(chain) } else { None };
         let (body, chain) = (function.body, chain_of(var)?);
-        function.ties().up_to(body, point, chain)?;
         let holds = |probe: &u32| !self.probes.iter().any(|own| own.0 == *probe && solver.may_reach(own.1));
         let (mut open, mut seen) = (vec![(point, var)], FxHashSet::default());
         while let Some(((block, end), var)) = open.pop() {
@@ -44,6 +59,9 @@ impl Legend {
                 continue;
             }
             match (0..end).rev().find_map(|at| Some((at, self.origins.get(&((block, at), var))?))) {
+                None if block == body.entry && chain_of(var).is_some_and(starts_linked) => {
+                    return Some((block, usize::MAX));
+                }
                 None => {
                     let before = body.graph.0.neighbors_directed(block, Incoming);
                     open.extend(before.map(|own| ((own, body.graph.0[own].statements.len()), var)));

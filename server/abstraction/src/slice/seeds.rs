@@ -235,6 +235,7 @@ impl Slicer<'_> {
         let name = self.model.text().sketch(&call.callee).into();
         let ends = |callback: &crate::Summary| matches!(callback.verdict, Verdict::Bounded | Verdict::Terminates);
         let verdict = match summary.map_or(Verdict::Bounded, |summary| summary.verdict) {
+            _ if self.model.function.callees.is_aimed(self.body, call) => Verdict::Unknown,
             own if self.model.function.callees.callbacks(call).all(ends) => own,
             _ => Verdict::Unknown,
         };

@@ -334,6 +334,10 @@ fn referent(pointer: &Expr) -> Option<crate::Referent> {
         ExprKind::Function(name) => return Some(crate::Referent::Function(name.clone())),
         ExprKind::Cast(inner) | ExprKind::Offset { pointer: inner, .. } => return referent(inner),
         ExprKind::Address(place) => place,
+        // The object that is being initialised is not declared yet.
+        ExprKind::Unknown(name) if matches!(pointer.ty, Type::Pointer(_)) => {
+            return Some(crate::Referent::Object(name.clone()));
+        }
         _ => return None,
     };
     loop {

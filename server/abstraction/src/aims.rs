@@ -1,0 +1,82 @@
+//! Function pointers that one function sets and another calls. Such a call is not to an unknown function, so it
+//! cannot be taken to cost nothing and to leave everything alone.
+
+use std::hash::BuildHasher;
+
+use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, StatementKind};
+use rustc_hash::FxBuildHasher;
+
+use crate::terms;
+
+/// Places that hold function pointers, as sorted hashes of their field or global. All others count as one.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Aims {
+    /// Those that are given a function.
+    set: Vec<u64>,
+    /// Those that are called without a target in sight.
+    called: Vec<u64>,
+}
+
+fn code(place: &Place) -> u64 {
+    match (terms::fields(place).last(), &terms::root(place).kind) {
+        (Some(field), _) => FxBuildHasher.hash_one((&field.record, field.index)),
+        (None, PlaceKind::Global(global)) => FxBuildHasher.hash_one(&global.name),
+        _ => 0,
+    }
+}
+
+fn statements(body: &Body) -> impl Iterator<Item = &StatementKind> {
+    body.graph.0.node_weights().flat_map(|block| &block.statements).map(|own| &own.kind)
+}
+
+/// Where the pointer that is called comes from. What a parameter holds is its caller's callback.
+fn sources(body: &Body, pointer: &Expr) -> Vec<u64> {
+    let Some(place) = terms::loaded(pointer) else { return Vec::new() };
+    let Some(id) = terms::as_local(place) else { return vec![code(place)] };
+    let source = |own: &StatementKind| match own {
+        StatementKind::Assign(target, value) if target == place => terms::loaded(value).map(|own| code(own)),
+        StatementKind::Call(call) if call.result == Some(id) => Some(0),
+        _ => None,
+    };
+    statements(body).filter_map(source).collect()
+}
+
+impl Aims {
+    /// `open` are the function's calls without a target in sight, and `callees` the aims of the others.
+    pub fn of<'a>(
+        body: &'a Body,
+        open: impl Iterator<Item = &'a Call>,
+        callees: impl Iterator<Item = &'a Aims>,
+    ) -> Aims {
+        let set = statements(body).filter_map(|own| match own {
+            StatementKind::Assign(target, value) if matches!(terms::uncast(value).kind, ExprKind::Function(_)) => {
+                (terms::as_local(target).is_none() || terms::as_local(target) == body.result).then(|| code(target))
+            }
+            _ => None,
+        });
+        let own = Aims { set: set.collect(), called: open.flat_map(|call| sources(body, &call.callee)).collect() };
+        own.with(callees)
+    }
+
+    pub fn with<'a>(mut self, others: impl Iterator<Item = &'a Aims>) -> Aims {
+        for other in others {
+            self.set.extend(&other.set);
+            self.called.extend(&other.called);
+        }
+        for codes in [&mut self.set, &mut self.called] {
+            codes.sort_unstable();
+            codes.dedup();
+        }
+        self
+    }
+
+    /// Whether the call, which has no target in sight, is through a pointer that is set.
+    pub fn covers(&self, body: &Body, call: &Call) -> bool {
+        !self.set.is_empty() && sources(body, &call.callee).iter().any(|code| self.set.binary_search(code).is_ok())
+    }
+
+    /// Whether the callee calls through a pointer that is set outside it.
+    pub fn reaches_into(&self, callee: &Aims) -> bool {
+        callee.called.iter().any(|code| self.set.binary_search(code).is_ok() && callee.set.binary_search(code).is_err())
+    }
+}
