@@ -7,6 +7,7 @@
 
 struct node { struct node *next, *prev, *child; int value; };
 struct tree { struct tree *left, *right; int key; };
+struct hook { int id; struct hook *next, **pprev; };
 struct box { int size, used; int *data; unsigned char small; unsigned bits : 3; };
 union pun { int whole; unsigned same; unsigned char low; };
 typedef void (*action)(void);

@@ -29,6 +29,7 @@ pub(crate) struct LibraryModel {
     pub finds: Option<usize>,
     pub fresh: bool,
     pub keeps_zero: bool,
+    pub inspects: bool,
     pub input: bool,
     pub output: bool,
     pub calls_back: bool,

@@ -33,6 +33,25 @@ pub(crate) fn find(solver: &Solver<'_>, index: LoopIndex, trusts_exits: bool, ef
         .or_else(|| cycles.iter().find_map(|(head, cycle)| zero_step(system, *head, cycle, effort)))
 }
 
+pub(crate) fn stall(
+    solver: &Solver<'_>,
+    index: LoopIndex,
+    is_wanted: &dyn Fn(&[u32]) -> bool,
+    effort: Effort<'_>,
+) -> Option<Endless> {
+    let system = &solver.system;
+    let is_one_round = |cycle: &Transition| cycle.ticks == [index] && is_wanted(&cycle.marks);
+    cycles(solver, index, effort).into_iter().filter(|own| is_one_round(&own.1)).find_map(|(head, mut round)| {
+        let read = sorted(round.forms().flat_map(Linear::vars).filter(|&var| system.symbols.is_variable(var)));
+        for var in read.into_iter().map(Linear::from) {
+            round.require(Atom::Zero(round.apply(&var) - &var));
+            // An index below 0 would be its caller's fault.
+            round.require(Atom::Nonnegative(var));
+        }
+        repeating(system, head, &round, Source::Data, effort)
+    })
+}
+
 /// Short cycles through an iteration of the loop, shortest first, each with the location where it starts.
 fn cycles(solver: &Solver<'_>, index: LoopIndex, effort: Effort<'_>) -> Vec<(usize, Transition)> {
     let system = &solver.system;

@@ -123,6 +123,11 @@ impl<'a> Solver<'a> {
         endless::find(self, index, trusts_exits, self.allowance(FOR_A_WITNESS))
     }
 
+    /// A round of the loop that changes nothing if its data is the same again, and whose marks are `is_wanted`.
+    pub fn stall(&self, index: LoopIndex, is_wanted: &dyn Fn(&[u32]) -> bool) -> Option<Endless> {
+        endless::stall(self, index, is_wanted, self.allowance(FOR_A_WITNESS).share(3))
+    }
+
     /// The ways to reach the exit: at most `most`, and none if it cannot be reached.
     pub fn outcomes(&self, most: usize) -> Vec<Outcome> {
         let Some(exit) = self.program.exit.and_then(|node| self.location_of(node)) else { return Vec::new() };

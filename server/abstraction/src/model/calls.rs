@@ -252,7 +252,8 @@ impl<'a> Model<'a> {
         }
         let loss =
             if model.fresh { Loss::data("is a new object".to_owned()) } else { self.loss_by(call, "is returned by") };
-        let result = self.lose(range_of(ty), loss);
+        let source = if model.inspects && self.is_in_loop { Source::Data } else { loss.source };
+        let result = self.lose(range_of(ty), Loss { source, ..loss });
         model.least.into_iter().for_each(|least| self.require(&result - i128::from(least)));
         model.most.into_iter().for_each(|most| self.require(-&result + i128::from(most)));
         for &amount in &model.at_most {
@@ -306,7 +307,7 @@ impl<'a> Model<'a> {
             Callee::Unknown => Some(Default::default()),
             Callee::Library(model) if self.is_search_resumed(call) => {
                 let (room, distance) =
-                    (self.amount(call, *model.cost.first()?)?, self.arbitrary(super::COUNT, Source::Unknown));
+                    (self.amount(call, *model.cost.first()?)?, self.arbitrary(super::COUNT, Source::Data));
                 self.require(room - &distance);
                 self.distances.extend(distance.as_var().map(|var| (self.position, var)));
                 Some(((&distance).into(), Vec::new()))

@@ -3,6 +3,7 @@
 mod derivation;
 mod intent;
 mod reasons;
+mod stalls;
 mod warnings;
 
 use loopbound_bounds::{ChargeAnswer, Estimate, LoopAnswer, Solver};

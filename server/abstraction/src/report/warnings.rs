@@ -49,7 +49,10 @@ impl Reporter<'_> {
         if !self.plan.detailed[index] || self.plan.uses_array_lengths[index] || is_main_loop && !is_choice_only() {
             return;
         }
-        let Some(endless) = self.solver.endless(index, self.trusts_exits(index)) else { return };
+        let Some(endless) = self.solver.endless(index, self.trusts_exits(index)) else {
+            report.finding = (report.facts.verdict == Verdict::Unknown).then(|| self.stall(index, &vars)).flatten();
+            return;
+        };
         // Only the function itself sets its static variables, so they cannot be chosen freely.
         let is_private = |place: &terms::P| matches!(&terms::root(place).kind, PlaceKind::Global(global) if matches!(global.linkage, Linkage::Block { .. }));
         let inputs = endless.witness.inputs.iter().filter_map(|input| self.legend.key(input.0)).flat_map(Key::exprs);
@@ -141,7 +144,7 @@ impl Reporter<'_> {
         inside.flat_map(|edge| &edge.commands).flat_map(|command| command.writes()).any(|var| vars.contains(&var))
     }
 
-    fn path(&self, marks: &[u32]) -> Vec<(SiteId, String)> {
+    pub(super) fn path(&self, marks: &[u32]) -> Vec<(SiteId, String)> {
         let mut steps: Vec<(SiteId, String)> = Vec::new();
         for mark in marks {
             let step = (SiteId(mark / 2), format!("this test is {} each time", mark % 2 == 1));
@@ -176,7 +179,7 @@ impl Reporter<'_> {
         found
     }
 
-    fn example(&self, witness: &Witness) -> String {
+    pub(super) fn example(&self, witness: &Witness) -> String {
         let shown = |&(var, value): &(Var, i128)| {
             let key = self.legend.key(var).filter(|key| matches!(key, Key::Value(_)) && !key.is_address())?;
             Some(format!("`{}` = {value}", self.source.key(key)))
