@@ -30,6 +30,13 @@ def largest_function(binary: str, path: Path, rows: list[str]) -> tuple[str, int
     return max(bodies)[1:]
 
 
+def time_opening(editor: Editor, text: str, line: int, answer: Callable[[Editor, int], object]) -> float:
+    start = time.perf_counter()
+    editor.open(text)
+    answer(editor, line)
+    return 1000 * (time.perf_counter() - start)
+
+
 def time_edits(editor: Editor, line: int, edits: list[str], answer: Callable[[Editor, int], object]) -> float:
     """The median in ms. Each edit replaces the one before it, and moves all the code below."""
     times, written = [], 0
@@ -50,12 +57,11 @@ def measure(
 ) -> list[float]:
     loops = [f"for (int typed = 0; typed < {100 + run}; typed++) {{}}" for run in range(runs)]
     with Editor(command, path) as editor:
-        start = time.perf_counter()
-        editor.open(text)
-        answer(editor, 0)
-        opening = 1000 * (time.perf_counter() - start)
+        opening_at_line = time_opening(editor, text, line, answer)
+    with Editor(command, path) as editor:
         return [
-            opening,
+            time_opening(editor, text, 0, answer),
+            opening_at_line,
             time_edits(editor, 0, [f"void typed_function(void) {{ {loop} }}" for loop in loops], answer),
             time_edits(editor, line, loops, answer),
             time_edits(editor, line, [f"// Remark {run}." for run in range(runs)], answer),
@@ -73,7 +79,8 @@ def compare_with_clangd(binary: str, path: Path, runs: int) -> None:
     server = [binary, "server"]
     ours = measure(server, path, text, line, runs, lambda editor, top: editor.hints(top, top + SCREEN_LINES))
     titles = [
-        "opening (ms)",
+        "opening at the top (ms)",
+        f"opening at {name} (ms)",
         "edit in a small function (ms)",
         f"edit in {name} (ms)",
         f"comment in {name} (ms)",
