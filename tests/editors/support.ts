@@ -18,12 +18,14 @@ export function example(name: string): string {
   return readFileSync(path.join(repository, "examples", name), "utf8");
 }
 
+const scratch = mkdtempSync(path.join(tmpdir(), "loopbound-"));
+process.once("exit", () => {
+  rmSync(scratch, { recursive: true, force: true, maxRetries: 5 });
+});
+
 /** A folder with these files, which lasts as long as the process. */
 export function scratchFolder(files: Record<string, string>): string {
-  const folder = mkdtempSync(path.join(tmpdir(), "loopbound-"));
-  process.once("exit", () => {
-    rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
-  });
+  const folder = mkdtempSync(path.join(scratch, "project-"));
   for (const [name, text] of Object.entries(files)) {
     mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
     writeFileSync(path.join(folder, name), text);

@@ -3,6 +3,7 @@
 mod cases;
 mod command_line;
 mod diff;
+mod manual;
 mod projects;
 mod protocol;
 mod reports;

@@ -40,6 +40,13 @@ fn calls_reach_other_files_only_where_those_are_in_the_program() {
 }
 
 #[test]
+fn the_data_model_decides_whether_a_counter_wraps() {
+    let project = Project::new(&[("a.c", "void f(void) { for (unsigned i = 0; i < 70000L; i++) {} }\n")]);
+    let verdict = |model: &str| project.report(&format!("--data-model {model}"))["functions"][0]["verdict"].take();
+    assert_eq!([verdict("ilp32"), verdict("ip16")], ["bounded", "nonterminating"]);
+}
+
+#[test]
 fn code_that_cannot_be_read_in_full_gets_no_warning() {
     let stuck = "void wait_for(int x) { int y = 0; while (x) y ^= 1; }\n";
     let status = |text: &str| Project::new(&[("a.c", text)]).run("check").status;
