@@ -111,7 +111,15 @@ impl Machine<'_> {
 
     fn call_summary(&mut self, path: &mut Path, site: &Site<'_>, summary: &Summary) {
         let kinds = self.kinds;
-        if summary.writes.may_store_pointer(&kinds.followed_fields(), &kinds.globals, &|ty| kinds.is_tracked(ty)) {
+        let is_untyped = |(own, target): (&terms::E, &Target)| {
+            terms::pointee(&own.ty) == Some(&Type::Void)
+                && (kinds.holds_pointers(&terms::uncast(own).ty, 0) || matches!(target, Target::At(_)))
+        };
+        let sees_bytes = path.heap.is_punned || site.call.arguments.iter().zip(&site.targets).any(is_untyped);
+        if summary
+            .writes
+            .may_store_pointer(&kinds.followed_fields(), &kinds.globals, &|ty| sees_bytes || kinds.is_tracked(ty))
+        {
             self.lose(path, None, format!("the call of `{}`", site.name));
         } else if self.contents.is_some_and(|own| summary.writes.may_store_field(own.1)) {
             self.forget_contents(path);

@@ -94,7 +94,18 @@ impl Machine<'_> {
             ExprKind::Offset { .. } if let Some(object) = self.pooled(path, None, Some(value)) => {
                 Target::At((object, 0))
             }
-            ExprKind::Cast(inner) if terms::is_pointer(&inner.ty) => self.pointer(path, inner)?,
+            ExprKind::Cast(inner) if terms::is_pointer(&inner.ty) => {
+                let (was_punned, target) = (path.heap.is_punned, self.pointer(path, inner)?);
+                let holds_pointers = self.kinds.holds_pointers(&inner.ty, 0)
+                    || self.kinds.is_tracked(&inner.ty) && matches!(target, Target::At(_));
+                path.heap.is_punned = match terms::pointee(&value.ty) {
+                    // As in `container_of`, the bytes were only a step on the way.
+                    Some(Type::Record(_)) => was_punned,
+                    Some(Type::Int(_) | Type::Float { .. }) => path.heap.is_punned || holds_pointers,
+                    _ => path.heap.is_punned,
+                };
+                target
+            }
             ExprKind::Load(place) => match self.locate(path, place)? {
                 Whereabouts::Known(location) if !place.is_volatile => {
                     let shift = self.kinds.back_link(place).map_or(0, |kind| self.kinds.all[kind].back_shift());

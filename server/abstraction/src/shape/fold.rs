@@ -30,6 +30,7 @@ impl Heap {
     pub fn absorb(&mut self, other: &Heap) {
         self.has_escaped |= other.has_escaped;
         self.is_tangled |= other.is_tangled;
+        self.is_punned |= other.is_punned;
         self.has_pooled |= other.has_pooled;
         self.is_pool_spent |= other.is_pool_spent;
         self.objects

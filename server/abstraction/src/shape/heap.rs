@@ -108,6 +108,8 @@ pub(super) struct Heap {
     pub has_escaped: bool,
     /// Objects from outside that are kept apart here were found to be the same.
     pub is_tangled: bool,
+    /// There may be a pointer to integers or bytes that points at a pointer.
+    pub is_punned: bool,
     /// Elements of the pool have been met, and its counter may come back to one.
     pub has_pooled: bool,
     pub is_pool_spent: bool,

@@ -35,6 +35,8 @@ pub(super) struct Kinds {
     read: Vec<Arc<Field>>,
     /// The variables with static storage that lead to nodes.
     pub globals: Vec<P>,
+    /// The code takes the address of a link, so a plain pointer to a pointer may point into a node.
+    pub addresses_links: bool,
 }
 
 fn offset_of(link: &Link) -> Option<i64> {
@@ -71,10 +73,19 @@ pub(super) fn compared(condition: &Expr) -> Option<(&Expr, Option<&Expr>)> {
 impl Kinds {
     pub fn of(frames: &Frames<'_>) -> Kinds {
         let (mut read, mut written, mut tests) = (Vec::<&P>::new(), Vec::<&P>::new(), Vec::new());
+        let mut addresses_links = false;
         for body in frames.all.iter().map(|frame| frame.body) {
             for value in expressions(body) {
                 terms::visit(value, &mut |part| match &part.kind {
-                    ExprKind::Load(place) | ExprKind::Address(place) => read.push(place),
+                    ExprKind::Load(place) => read.push(place),
+                    ExprKind::Address(place) => {
+                        addresses_links |= link_at(place).is_some();
+                        read.push(place)
+                    }
+                    ExprKind::Cast(inner) => {
+                        addresses_links |= terms::pointee(&part.ty).is_some_and(terms::is_pointer)
+                            && matches!(terms::pointee(&inner.ty), Some(Type::Record(_)))
+                    }
                     ExprKind::Binary(..) | ExprKind::Unary(..) => tests.extend(compared(part)),
                     _ => {}
                 });
@@ -133,7 +144,12 @@ impl Kinds {
         fields.retain(|own| !own.in_union && own.offset.is_some());
         fields.sort();
         fields.dedup();
-        let mut kinds = Kinds { all: types.into_iter().filter_map(kind).collect(), read: fields, globals: Vec::new() };
+        let mut kinds = Kinds {
+            all: types.into_iter().filter_map(kind).collect(),
+            read: fields,
+            globals: Vec::new(),
+            addresses_links,
+        };
         for place in &read {
             let root = std::iter::successors(Some(*place), |own| terms::parent(own)).last().unwrap_or(place);
             if matches!(root.kind, PlaceKind::Global(_))

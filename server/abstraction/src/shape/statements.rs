@@ -9,7 +9,7 @@ use super::eval::Whereabouts;
 use super::heap::{Cell, Location, Rest, Storage, Target};
 use super::machine::{Halt, Machine, Path, Step};
 use crate::AssumptionKind;
-use crate::model::{range_of, size_of};
+use crate::model::range_of;
 use crate::terms::{self, E, P};
 use crate::text::source::Source as Text;
 
@@ -147,11 +147,7 @@ impl Machine<'_> {
                 if is_bare && at != Whereabouts::Elsewhere {
                     self.forget_contents(path);
                 }
-                // Bytes, or another member of a union, may be those of a pointer.
-                let is_byte = is_bare && size_of(self.frames.all[0].body, &place.ty) == Some(1);
-                if let (true, Whereabouts::Known(Location::Memory((object, _)))) = (is_byte, at)
-                    && !path.heap.objects[object].cells.is_empty()
-                {
+                if at != Whereabouts::Elsewhere && is_bare && path.heap.is_punned {
                     self.lose(path, None, self.describe_store(path, place));
                 }
             }
@@ -196,7 +192,7 @@ impl Machine<'_> {
                 path.heap.set(location, Cell { is_back, ..Cell::to(target, kind) });
             }
             // An element of an array of pointers is no link of a node.
-            Whereabouts::Anywhere if is_element(place) => {
+            Whereabouts::Anywhere if is_element(place) && !self.kinds.addresses_links && !path.heap.is_punned => {
                 self.store_element(path, place);
                 if self.kinds.is_tracked(&place.ty) {
                     path.heap.forget_holders(kind);
@@ -248,7 +244,7 @@ impl Machine<'_> {
                 own.value = is_zeroed.then(Linear::default);
             }
             Whereabouts::Known(Location::Variable(_)) | Whereabouts::Elsewhere => {}
-            _ if matches!(ty, Type::Int(_) | Type::Float { .. }) => self.forget_contents(path),
+            _ if matches!(ty, Type::Int(_) | Type::Float { .. }) && !path.heap.is_punned => self.forget_contents(path),
             _ => self.lose(path, None, "a store to a whole record".to_owned()),
         }
     }
