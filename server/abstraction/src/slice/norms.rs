@@ -170,7 +170,7 @@ impl Miner<'_> {
             found.extend(
                 measured_strings(model, call)
                     .filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan)))
-                    .filter(|own| with_elements || self.is_moved(&own.0)),
+                    ,
             );
         }
         let family = |own: &(E, Scan)| (model.function.families.of_pointer(&own.0), own.1.clone());
