@@ -1,13 +1,13 @@
 //! Counts one loop's iterations in one system, and in refinements of it while that may pay.
 
-use loopbound_numeric::{Class, Linear, Var};
+use loopbound_numeric::{Bound, Class, Linear, Var};
 
 use crate::counting::Counter;
 use crate::hierarchy::Hierarchy;
 use crate::refine::{doubled, refined, split_by_signs};
 use crate::stall::Stall;
-use crate::system::{Move, Moves, System, sorted};
-use crate::{Effort, Estimate, LoopIndex, Obstacle, Operator, unroll};
+use crate::system::{Moves, System, sorted};
+use crate::{Effort, Estimate, LoopIndex, Obstacle, unroll};
 
 pub(crate) struct Attempt {
     pub estimate: Option<Estimate>,
@@ -48,20 +48,17 @@ impl Attempt {
                 ..best
             };
         }
-        // Two steps of Euclid's algorithm halve a value that one step only lowers.
-
-        let takes_remainder = |own: &Move| {
-            own.step.transition.definitions.iter().any(|(symbol, operation)| {
-                operation.operator == Operator::Remainder
-                    && operation.right.as_var().and_then(|divisor| own.step.transition.new_value(divisor))
-                        == Some(&(*symbol).into())
-            })
-        };
-        if best.is_settled()
-            && system.moves.iter().any(takes_remainder)
-            && let Some(variant) = doubled(system, &system.cyclic_moves(), effort)
+        // In Euclid's algorithm or with Fibonacci numbers, it takes two steps to halve or double a value.
+        if best.class() == Some(Class::LINEAR)
+            && best.has_varying_steps(system)
+            && let Some(variant) = doubled(system, &system.cyclic_moves(), effort.share(20))
         {
-            best.improve(Attempt::plain(&variant, index, nameable, effort));
+            let plain = best.estimate.clone().filter(|estimate| estimate.bound.size() == 1);
+            best.improve(Attempt::plain(&variant, index, nameable, effort.share(20)));
+            if let Some((estimate, plain)) = best.estimate.as_mut().zip(plain) {
+                estimate.bound = Bound::min_of(vec![plain.bound, estimate.bound.clone()]);
+                estimate.support = sorted(plain.support.into_iter().chain(estimate.support.drain(..)));
+            }
         }
         if best.is_settled() || best.stall.is_some() {
             return best;
@@ -82,18 +79,35 @@ impl Attempt {
         }
     }
 
+    /// The new values of the variables that the bound's measures are about.
+    fn measured_updates<'a>(&self, system: &'a System) -> Vec<&'a (Var, Linear)> {
+        let arguments = self.estimate.iter().flat_map(|estimate| &estimate.arguments);
+        let measured = sorted(arguments.flat_map(|own| own.measure.vars()));
+        let updates = system.cyclic_moves().into_iter().flat_map(|index| &system.transition(index).update);
+        updates.filter(|entry| measured.contains(&entry.0)).collect()
+    }
+
     /// A loop that only counts runs for as long as its limit says.
     fn may_be_short(&self, system: &System) -> bool {
-        let Some(estimate) = &self.estimate else { return self.stall.is_none() };
-        let measured = sorted(estimate.arguments.iter().flat_map(|own| own.measure.vars()));
-        let cycles = system.cyclic_moves();
-        let mut updates = cycles.iter().flat_map(|&index| &system.transition(index).update);
-        let jumps = |(var, value): &(Var, Linear)| measured.contains(var) && !value.is_parallel_to(&(*var).into());
-        estimate.bound.as_constant().is_none() && updates.any(jumps)
+        let jumps = |(var, value): &(Var, Linear)| !value.is_parallel_to(&(*var).into());
+        self.class().map_or(self.stall.is_none(), |class| {
+            class > Class::CONSTANT && self.measured_updates(system).into_iter().any(jumps)
+        })
+    }
+
+    /// Whether a measured variable's step is itself changed or computed by the loop.
+    fn has_varying_steps(&self, system: &System) -> bool {
+        let changed = system.changed_by(&system.cyclic_moves());
+        let varies = |var: Var| changed.contains(&var) || matches!(system.symbols.origin(var), Some((_, None)));
+        self.measured_updates(system).into_iter().any(|(own, value)| value.vars().any(|var| var != *own && varies(var)))
+    }
+
+    fn class(&self) -> Option<Class> {
+        self.estimate.as_ref().map(|estimate| estimate.bound.class())
     }
 
     fn is_settled(&self) -> bool {
-        self.estimate.as_ref().is_some_and(|estimate| estimate.bound.class() <= Class::LINEAR)
+        self.class().is_some_and(|class| class <= Class::LINEAR)
     }
 
     pub fn obstacle(&self, system: &System, effort: Effort<'_>) -> Obstacle {

@@ -1,7 +1,8 @@
 //! Guesses measures from the guards of a cycle, as Loopus does. Most loops need nothing dearer.
 
-use loopbound_numeric::{Linear, Var};
+use loopbound_numeric::{Linear, Var, upper_limits};
 
+use crate::Operator;
 use crate::measure::{Measure, Norm};
 use crate::operations::HUGE;
 use crate::step::Step;
@@ -24,8 +25,10 @@ pub(crate) fn norms(system: &System, moves: &[usize], from_invariants: bool) -> 
             step.precondition(&system.symbols).iter().collect()
         };
         for form in forms.into_iter().filter(|form| is_useful(form)) {
-            if !found.iter().any(|other| other.is_parallel_to(form)) {
-                found.push(form.clone());
+            match found.iter_mut().find(|other| other.is_parallel_to(form)) {
+                Some(other) if other.offset() < form.offset() => other.clone_from(form),
+                Some(_) => {}
+                None => found.push(form.clone()),
             }
         }
     }
@@ -49,6 +52,31 @@ pub(crate) fn measures(system: &System, moves: &[usize], form: &Linear) -> Vec<M
             found.extend(doublings(step, form));
             found.extend(race(step, form));
             found.extend(bits(system, form));
+        }
+    }
+    sorted(found)
+}
+
+/// The measures for tests such as `1 << k < n`.
+pub(crate) fn exponents(system: &System, moves: &[usize]) -> Vec<Measure> {
+    let is_variable = |var: Var| system.symbols.is_variable(var);
+    let mut found = Vec::new();
+    for step in moves.iter().map(|&index| system.step(index)) {
+        let is_moving = |exponent: &Linear| {
+            exponent.vars().all(is_variable) && !exponent.vars().all(|var| step.transition.keeps(var))
+        };
+        for (power, own) in
+            step.transition.definitions.iter().filter(|own| own.1.operator == Operator::Power && is_moving(&own.1.left))
+        {
+            let limits = upper_limits(step.known.constraints(), &(*power).into(), |var| {
+                is_variable(var) && !own.left.mentions(var)
+            });
+            found.extend(
+                limits
+                    .into_iter()
+                    .take(2)
+                    .map(|(limit, _)| Measure::Exponent { exponent: own.left.clone(), limit: limit + 1 }),
+            );
         }
     }
     sorted(found)

@@ -7,7 +7,7 @@ use crate::stall::Stall;
 use crate::step::Step;
 use crate::system::{System, sorted};
 use crate::transition::substituted;
-use crate::{Effort, Estimate, Hazard, LoopIndex, Operator};
+use crate::{Effort, Estimate, Hazard, LoopIndex, Operator, residues};
 
 const MOST_GUESSES: usize = 6;
 
@@ -65,7 +65,8 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
     let cyclic = region.cyclic_moves();
     let changed = region.changed_by(&cyclic);
     let is_steady = |var: Var| region.symbols.is_variable(var) && !changed.contains(&var);
-    let mut found: Vec<Condition> = Vec::new();
+    let mut found: Vec<Condition> =
+        residues::conditions(region, &cyclic).into_iter().map(|form| (form, Hazard::Order)).collect();
     for &index in &cyclic {
         let step = region.step(index);
         found.extend(progress_conditions(step, &is_steady));
@@ -74,6 +75,12 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
     for &index in &region.outgoing[0] {
         found.extend(wrap_conditions(region.step(index), &is_steady));
     }
+    // What is handed from one variable to another is often a length or a step.
+    let updates = cyclic.iter().flat_map(|&index| &region.transition(index).update);
+    let handed = sorted(
+        updates.flat_map(|(own, value)| value.vars().filter(move |var| var != own && region.symbols.is_variable(*var))),
+    );
+    found.extend(handed.into_iter().map(|var| (Linear::from(var) - 1, Hazard::Step)));
     let known = region.known_at(0);
     let mut wide = Prover::new(&region.locations[0].invariant);
     nameable.iter().flat_map(|&var| region.symbols.range_facts(var, true)).for_each(|fact| wide.assume(&fact));
@@ -105,9 +112,7 @@ fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Cond
     let mut found = Vec::new();
     for form in transition.conditions() {
         // In `while (n >>= 1)` the test is of a variable's new value.
-        let holder =
-            |symbol: Var| transition.update.iter().find(|entry| entry.1.as_var() == Some(symbol)).map(|entry| entry.0);
-        let tested_afterwards = form.rename(|var| transition.definition(var).and(holder(var)).unwrap_or(var));
+        let tested_afterwards = form.rename(|var| transition.holder_of(var).unwrap_or(var));
         let (is_afterwards, form) = (tested_afterwards != *form, &tested_afterwards);
         let change = transition.apply(form) - form;
         match change.as_constant() {
@@ -132,11 +137,18 @@ fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Cond
                         let factors = [&operation.left, &operation.right].into_iter();
                         let steady = factors.filter(|factor| factor.vars().all(is_steady));
                         found.extend(steady.map(|factor| (factor - 2, Hazard::Step)));
-                        let is_wrap = matches!(operation.operator, Operator::Wrap { .. });
-                        found.push((Linear::from(var) - i128::from(is_afterwards && is_wrap), Hazard::Order));
+                        found.push((var.into(), Hazard::Order));
+                        found.extend(is_afterwards.then(|| (Linear::from(var) - 1, Hazard::Order)));
+                        found.extend(
+                            (operation.operator == Operator::Remainder)
+                                .then(|| (operation.left.clone(), Hazard::Order)),
+                        );
                     } else {
                         let step = &value - &var.into();
+                        let depends =
+                            |symbol: Var| transition.definition(symbol).is_some_and(|own| own.left.mentions(var));
                         found.extend(step.as_var().map(|step| (Linear::from(step) - 1, Hazard::Step)));
+                        found.extend(step.vars().any(depends).then(|| (Linear::from(var) - 1, Hazard::Step)));
                     }
                 }
             }
@@ -149,7 +161,7 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
     let mut found = Vec::new();
     for (symbol, operation) in &step.transition.definitions {
         let Operator::Wrap { greatest, .. } = operation.operator else { continue };
-        let var = step.transition.update.iter().find(|entry| entry.1.as_var() == Some(*symbol)).map(|entry| entry.0);
+        let var = step.transition.holder_of(*symbol);
         for condition in operation.wrap_conditions().into_iter().filter(|own| !step.known.entails(own)) {
             let limits = upper_limits(step.known.constraints(), &-&condition, is_steady);
             let steady = limits.into_iter().map(|(limit, _)| -limit).find(|form| !form.terms().is_empty());
@@ -162,6 +174,13 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
                 found.extend(
                     (operation.left.coefficient(var) > 1).then(|| (Linear::from(var) - 1, Hazard::Multiplied(var))),
                 );
+            }
+            // The sum of two indices that approach each other stays in range if each is in the lower half of it.
+            if let (None, [(a, -1), (b, -1)]) = (&steady, condition.terms()) {
+                let is_upper = |own: Var, other: Var| !step.known.entails(&(Linear::from(other) - &own.into()));
+                let uppers =
+                    [(*a, *b), (*b, *a)].into_iter().filter(|&(own, other)| is_upper(own, other) && !is_steady(other));
+                found.extend(uppers.map(|(var, _)| (-Linear::from(var) + condition.offset() / 2, hazard.clone())));
             }
             found.push((steady.unwrap_or(condition), hazard));
         }

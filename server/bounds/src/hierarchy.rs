@@ -6,7 +6,7 @@ use loopbound_numeric::Var;
 use crate::ranking::Ranking;
 use crate::stall::Stall;
 use crate::system::{Moves, System, sorted};
-use crate::{Effort, candidates, farkas};
+use crate::{Effort, candidates, farkas, residues};
 
 /// Linear programs are tried on at most this many moves.
 pub(crate) const MOST_SEARCHED: usize = 40;
@@ -79,18 +79,24 @@ fn outermost_moves(system: &System, moves: &[usize]) -> Moves {
 }
 
 fn guessed_rankings(system: &System, moves: &[usize], effort: Effort<'_>) -> Vec<Ranking> {
-    let mut rankings: Vec<Ranking> = Vec::new();
+    let checked = |measure| Ranking::new(system, moves, measure);
+    let mut rankings: Vec<Ranking> = candidates::exponents(system, moves).into_iter().filter_map(checked).collect();
+    let ranks_all =
+        |rankings: &[Ranking]| moves.iter().all(|index| rankings.iter().any(|own| own.ranked.contains(index)));
     for from_invariants in [false, true] {
         for form in candidates::norms(system, moves, from_invariants).iter().take_while(|_| !effort.is_spent()) {
             for measure in candidates::measures(system, moves, form) {
                 if rankings.iter().all(|ranking| ranking.measure != measure) {
-                    rankings.extend(Ranking::new(system, moves, measure));
+                    rankings.extend(checked(measure));
                 }
             }
         }
-        if moves.iter().all(|index| rankings.iter().any(|ranking| ranking.ranked.contains(index))) {
+        if ranks_all(&rankings) {
             break;
         }
+    }
+    if (moves.len() == 1 || moves.len() <= MOST_SEARCHED && !ranks_all(&rankings)) && !effort.is_spent() {
+        rankings.extend(residues::measures(system, moves).find_map(checked));
     }
     rankings
 }

@@ -131,6 +131,13 @@ fn hints(sketch: &Sketch, order: &[usize]) -> Vec<Vec<Linear>> {
                 let stride = (transition.apply(form) - form).as_constant().unwrap_or(-1);
                 found.extend([form.clone(), form - stride]);
             }
+            // A test of a result that a variable keeps holds at the head, in terms of that variable.
+            for form in
+                transition.conditions().filter(|form| form.vars().any(|var| transition.holder_of(var).is_some()))
+            {
+                let kept = form.rename(|var| transition.holder_of(var).unwrap_or(var));
+                found.extend([&kept - 1, -&kept - 1, kept]);
+            }
             for (_, operation) in &transition.definitions {
                 if let Operator::Wrap { greatest, .. } = operation.operator {
                     found.extend(operation.wrap_conditions());

@@ -21,6 +21,8 @@ mod program;
 mod questions;
 mod ranking;
 mod refine;
+mod residues;
+mod shortcuts;
 mod sizes;
 mod solver;
 mod stall;

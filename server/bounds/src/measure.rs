@@ -7,7 +7,7 @@ use loopbound_numeric::{Bound, Linear, Var};
 use num_integer::Integer;
 
 use crate::system::Move;
-use crate::{Operation, Operator};
+use crate::{Operation, Operator, residues};
 
 /// A linear form for each location.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,6 +42,16 @@ pub enum Measure {
         limit: Linear,
         base: i128,
         pace: i128,
+    },
+    /// How far the exponent is from the first power of 2 that is not below `limit`.
+    Exponent {
+        exponent: Linear,
+        limit: Linear,
+    },
+    /// How far the form is from the next multiple of `size`.
+    Residue {
+        form: Linear,
+        size: Linear,
     },
     /// The bits that are set in an unsigned variable, or (`is_shift`) those from its lowest set bit up.
     Bits {
@@ -88,7 +98,7 @@ impl Norm {
 
 impl Effect {
     /// For measures that fall one at a time.
-    fn unit(is_positive: bool, falls: impl FnOnce() -> bool, never_grows: impl FnOnce() -> bool) -> Effect {
+    pub fn unit(is_positive: bool, falls: impl FnOnce() -> bool, never_grows: impl FnOnce() -> bool) -> Effect {
         let change = if is_positive && falls() { Some(-1) } else { never_grows().then_some(0) };
         Effect { change, least: is_positive.then_some(1) }
     }
@@ -100,7 +110,9 @@ impl Measure {
             Measure::Linear(norm) => norm.forms(),
             Measure::Phases(norms) => norms.iter().flat_map(Norm::forms).collect(),
             Measure::Strides { form: a, stride: b } | Measure::Doublings { value: a, limit: b, .. } => vec![a, b],
-            Measure::Race { value, limit, .. } => vec![value, limit],
+            Measure::Race { value: a, limit: b, .. }
+            | Measure::Exponent { exponent: a, limit: b }
+            | Measure::Residue { form: a, size: b } => vec![a, b],
             Measure::Digits { form, .. } => vec![form],
             Measure::Bits { var, .. } => return vec![*var],
         };
@@ -141,6 +153,15 @@ impl Measure {
                 let has_room = is_positive(value) && is_positive(&(limit - value));
                 Effect::unit(has_room, falls, || at_most(&after(limit), limit) && at_most(value, &after(value)))
             }
+            Measure::Exponent { exponent, limit } => {
+                let is_below = |(power, own): &(Var, Operation)| {
+                    own.operator == Operator::Power && own.left == *exponent && is_positive(&(limit - &(*power).into()))
+                };
+                let rises_by =
+                    |least: i128| at_most(&after(limit), limit) && at_most(&(exponent + least), &after(exponent));
+                Effect::unit(transition.definitions.iter().any(is_below), || rises_by(1), || rises_by(0))
+            }
+            Measure::Residue { form, size } => residues::effect(form, size, &by.step),
             Measure::Bits { var, is_shift, .. } => {
                 let own = Linear::from(*var);
                 let operation = after(&own).as_var().and_then(|symbol| transition.definition(symbol));
@@ -170,6 +191,8 @@ impl Measure {
                 // By Bernoulli's inequality, `limit / value` is halved after this many steps.
                 Bound::from(limit).log(2) * &Integer::div_ceil(pace, &(base - pace)).into()
             }
+            Measure::Exponent { exponent, limit } => Bound::from(limit).log(2) - &exponent.into(),
+            Measure::Residue { size, .. } => (&(size - 1)).into(),
             Measure::Bits { width, .. } => (*width).into(),
             Measure::Phases(norms) => {
                 // With all norms at most M, the last is at most Σ M·C(k, j-1) - C(k, j) over j = 1..d after k moves,

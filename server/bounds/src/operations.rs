@@ -71,7 +71,12 @@ impl Operation {
                 let greatest = limit(known.maximum(left)).map(|greatest| -result + greatest);
                 [Some(result - 1), Some(result - left - 1), least, greatest].into_iter().flatten().collect()
             }
-            Operator::And => [within(left), within(right)].concat(),
+            Operator::And => {
+                // `x & -x` is the lowest bit that is set.
+                let is_lowest_bit =
+                    left.is_negation_of(right) && (known.entails(&(left - 1)) || known.entails(&(right - 1)));
+                [within(left), within(right), when(is_lowest_bit, vec![result - 1])].concat()
+            }
             Operator::Or => when(both_nonnegative(), vec![result - left, result - right, left + right - result]),
             Operator::Xor => when(both_nonnegative(), vec![result.clone(), left + right - result]),
             Operator::Wrap { least, greatest, from_below, from_above } => {
@@ -84,8 +89,14 @@ impl Operation {
     fn quotient(&self, result: &Linear, known: &Prover) -> Vec<Linear> {
         let (left, right) = (&self.left, &self.right);
         let Some(divisor) = known.value(right).filter(|&divisor| divisor != 0) else {
-            let least = known.minimum(right).filter(|&least| least >= 1 && known.entails(left));
-            return least.map_or_else(Vec::new, |least| vec![result.clone(), left - &(result * least)]);
+            let Some(least) = known.minimum(right).filter(|&least| least >= 1) else { return Vec::new() };
+            // Only a dividend that is at least the divisor has a positive quotient.
+            let is_positive = known.entails(&(result - 1));
+            let mut facts: Vec<Linear> = is_positive.then(|| left - right).into_iter().collect();
+            if is_positive || known.entails(left) {
+                facts.extend([result.clone(), left - &(result * least)]);
+            }
+            return facts;
         };
         let (rest, most) = (left - &(result * divisor), divisor.abs() - 1);
         let rounds_down = self.operator == Operator::Floor || known.entails(left);

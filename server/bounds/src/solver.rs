@@ -7,7 +7,7 @@ use crate::system::{System, sorted};
 use crate::transition::Transition;
 use crate::{
     ChargeAnswer, Effort, Endless, Estimate, LoopAnswer, LoopIndex, Outcome, Program, Witness, conditions, endless,
-    hoist, paths, totals, trim, witness,
+    hoist, paths, shortcuts, totals, trim, witness,
 };
 
 /// The allowances of work, in steps of `work_done`. Each is a few times what nearly all successes take, since most of
@@ -36,7 +36,8 @@ impl<'a> Solver<'a> {
 
         let allowance = FOR_INVARIANTS / thrift + FOR_EACH_NODE * program.nodes.len() as u64;
         let effort = Effort::new(allowance, poll);
-        let sketch = paths::sketch(&trim::trimmed(&program), effort)?;
+        let mut sketch = paths::sketch(&trim::trimmed(&program), effort)?;
+        shortcuts::take_shortcuts(&mut sketch, &program);
         let effort = effort.renewed(allowance);
         let system = sketch.analysed(effort);
         Some(Solver { program, system, has_invariants: !effort.is_spent(), effort, thrift })

@@ -142,7 +142,7 @@ impl Step {
         self.transition.apart.len() < count
     }
 
-    fn holds(&self, atom: &Atom) -> bool {
+    pub fn holds(&self, atom: &Atom) -> bool {
         let is_listed = |form: &Linear| self.transition.apart.iter().any(|own| own.0 == *form || own.0 == -form);
         matches!(atom, Atom::Apart(form, _) if is_listed(form)) || entails(&self.known, atom)
     }

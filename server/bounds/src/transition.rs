@@ -93,6 +93,12 @@ impl Transition {
         self.definitions.iter().find(|entry| entry.0 == symbol).map(|entry| &entry.1)
     }
 
+    /// The variable that ends up with the result of an operation.
+    pub fn holder_of(&self, symbol: Var) -> Option<Var> {
+        self.definition(symbol)?;
+        self.update.iter().find(|entry| entry.1.as_var() == Some(symbol)).map(|entry| entry.0)
+    }
+
     pub fn require(&mut self, atom: Atom) {
         match atom {
             Atom::Nonnegative(form) => self.require_nonnegative(form),

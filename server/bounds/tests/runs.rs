@@ -60,7 +60,7 @@ impl Builder {
     fn change(&mut self, var: Var) -> Command {
         let own = Linear::from(var);
         let define = |operator, right| Command::Define(var, Operation { operator, left: &own - 1, right });
-        match self.random.u8(..14) {
+        match self.random.u8(..16) {
             0 => define(Operator::Quotient, 2.into()),
             1 => define(Operator::Floor, 3.into()),
             2 => define(Operator::Remainder, self.var().into()),
@@ -70,6 +70,10 @@ impl Builder {
             6 => Command::Assign(vec![(var, own - &self.operand())]),
             7 => Command::Assign(vec![(var, own * self.random.i128(-2..=3))]),
             8 => Command::Assign(vec![(var, own + 1)]),
+            9 | 10 => Command::Define(
+                var,
+                Operation { operator: Operator::Remainder, left: own + 1, right: self.operand() + 3 },
+            ),
             _ => Command::Assign(vec![(var, own - self.random.i128(1..=3))]),
         }
     }

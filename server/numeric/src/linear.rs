@@ -257,7 +257,8 @@ impl Linear {
 
     /// The form divided by `divisor`, if that is exact.
     pub fn divided_by(&self, divisor: i128) -> Option<Linear> {
-        (divisor != 0 && self.content() % divisor == 0 && self.constant % divisor == 0).then(|| self.shrunk(divisor))
+        let is_exact = divisor != 0 && self.content() % divisor == 0 && self.constant % divisor == 0;
+        (is_exact && !self.overflowed).then(|| self.shrunk(divisor))
     }
 
     /// The same constraint over the integers, with coprime coefficients.

@@ -48,3 +48,8 @@ void empty_record(const unsigned char *data, unsigned short bytes) {
     for (unsigned long at = 0; at + 2 <= bytes;) //= unknown; warn unbounded-loop
         at += data[at];
 }
+
+void limit_beyond_sixteen_bits(void) {
+    for (unsigned short s = 0; s < 70000; s++) //= nonterminating; warn nonterminating-loop
+        ;
+}

@@ -89,3 +89,14 @@ void longer_steps_for_longer_bodies(int total, int chunk) { //= O(n)
             ;
     }
 }
+
+/* What is known where the flag is set still holds after the loop. */
+void emptied_until_a_flag_is_set(int n) {
+    int height = 0;
+    for (int i = 0; i < n; i++) {
+        height++;
+        if (coin())
+            for (int empty = height <= 0; !empty; empty = height <= 0) //= each height; total n
+                height--;
+    }
+}

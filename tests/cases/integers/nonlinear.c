@@ -32,7 +32,7 @@ void bisect(int low, int high) {
 }
 
 void euclid(unsigned a, unsigned b) {
-    while (b != 0) { //= each 2·log₂ b + 1; total 2·log₂ b + 1
+    while (b != 0) { //= each min(b, 2·log₂ b + 1); total min(b, 2·log₂ b + 1)
         unsigned rest = a % b;
         a = b, b = rest;
     }
@@ -59,4 +59,32 @@ void race_that_is_lost(int behind, int ahead) {
 void long_chain_of_conversions(unsigned char x, const unsigned char *key, int rounds) {
     for (int i = 0; i < rounds && x != 9; i++) //= each rounds; total rounds
         MIX8, MIX8, MIX8, MIX8, MIX8, MIX8, MIX8, MIX8;
+}
+
+void next_power_of_two(int n) {
+    for (int k = 0; 1 << k < n; k++) //= each log₂ n; total log₂ n
+        ;
+}
+
+void bit_length(int n) {
+    for (int k = 0; n >> k > 0; k++) //= each log₂(n + 1); total log₂(n + 1)
+        ;
+}
+
+void fibonacci(int n) {
+    for (int a = 0, b = 1; b < n;) { //= each 2·log₂ n; total 2·log₂ n
+        int sum = a + b;
+        a = b, b = sum;
+    }
+}
+
+void bisects_until_adjacent(void) {
+    int low = 0, high = 256;
+    do { //= each 9; total 9
+        int middle = (low + high) >> 1;
+        if (coin())
+            low = middle;
+        else
+            high = middle;
+    } while (high - low != 1);
 }

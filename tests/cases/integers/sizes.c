@@ -74,3 +74,15 @@ void records(const unsigned char *data, unsigned short bytes) {
         at += span;
     }
 }
+
+/* The reset to 1 happens only where `n` is at least 1. */
+void first_push_is_special(int n) {
+    int height = 0;
+    for (int i = 0; i < n; i++) {
+        while (height > 0 && coin())
+            height--;
+        height = height == 0 ? 1 : height + 1;
+    }
+    while (height > 0) //= each height; total n
+        height--;
+}

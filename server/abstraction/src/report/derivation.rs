@@ -68,6 +68,12 @@ impl Reporter<'_> {
                     code(limit)
                 )
             }
+            Measure::Exponent { exponent, limit } => {
+                format!("{} rises in each iteration, and 2 to its power stays below {}", code(exponent), code(limit))
+            }
+            Measure::Residue { form, size } => {
+                format!("Each iteration takes {} one step closer to a multiple of {}", code(form), code(size))
+            }
             Measure::Bits { var, width, .. } => {
                 format!("Each iteration uses up one of the {width} bits of {}", code(&(*var).into()))
             }

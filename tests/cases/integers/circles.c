@@ -1,0 +1,38 @@
+/* Counters that go round. */
+
+void ring_by_remainder(int head, int tail, int size) {
+    while (head != tail) //= conditional; each size - 1; quiet
+        head = (head + 1) % size;
+}
+
+void ring_by_test(int head, int tail, int size) {
+    while (head != tail) //= conditional; each size - 1; quiet
+        if (++head == size)
+            head = 0;
+}
+
+void ring_by_mask(unsigned head, unsigned tail) {
+    while (head != tail) //= conditional; each 15; quiet
+        head = (head + 1) & 15;
+}
+
+void ring_by_type(unsigned char head, unsigned char tail) {
+    while (head != tail) //= each 255; total 255
+        head++;
+}
+
+void aligns_upwards(int width) {
+    while (width % 4 != 0) //= each 3; total 3
+        width++;
+}
+
+void aligns_downwards(unsigned address) {
+    while (address & 7) //= each min(address, 7); total min(address, 7)
+        address--;
+}
+
+/* An odd value never gets there. */
+void aligns_in_pairs(unsigned address) {
+    while (address & 7) //= unknown; quiet
+        address += 2;
+}
