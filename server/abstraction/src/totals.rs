@@ -41,10 +41,17 @@ pub(crate) fn add_totals(
         let lacking = report.loops.iter().map(|own| own.as_ref().is_none_or(|own| own.total.is_none())).collect();
         let conversions = Conversions { exempt: exempt.clone(), both_ends, ..Conversions::default() };
         match attempt(function, loops, source, conversions, lacking, poll) {
-            Ok(later) => return take_totals(report, later),
-            Err(failed) if failed.is_empty() => return,
-            Err(_) if !both_ends && exempt.is_empty() => both_ends = true,
-            Err(failed) => exempt.extend(failed),
+            Ok(later) => take_totals(report, later),
+            Err(failed) if both_ends && !failed.is_empty() => {
+                exempt.extend(failed);
+                continue;
+            }
+            Err(_) => {}
+        }
+        let has_all = report.loops.iter().flatten().all(|own| own.total.is_some())
+            && report.calls.iter().all(|own| own.total.is_some());
+        if has_all || std::mem::replace(&mut both_ends, true) {
+            return;
         }
     }
 }

@@ -45,3 +45,12 @@ void search_goes_on_from_its_find(const char *s) { //= O(n)
     while ((s = strchr(s, ',')))
         s++;
 }
+
+static const char *const colours[] = {"red", "yellow", "blue"};
+
+size_t strings_of_a_table(void) { //= cost 21
+    size_t sum = 0;
+    for (int i = 0; i < 3; i++)
+        sum += strlen(colours[i]);
+    return sum;
+}

@@ -48,6 +48,9 @@ impl Model<'_> {
             Some(known) => Command::Assign(vec![(length, known.into())]),
             None => Command::Havoc(length, Source::Data),
         });
+        if let Some(longest) = longest_in_table(of).filter(|_| *scan == Scan::STRING) {
+            self.require(-Linear::from(length) + longest);
+        }
         if let ExprKind::Address(first) = &terms::uncast(of).kind
             && let PlaceKind::Index { array, stride, .. } = &first.kind
             && let Some(room) = terms::sealed_length(self.function.body, array)
@@ -286,6 +289,18 @@ impl Model<'_> {
 fn offset_element(base: &E, index: E, scan: &Scan) -> Option<P> {
     let kind = ExprKind::Offset { pointer: base.clone(), index, stride: Some(scan.stride) };
     Some(terms::deref(&terms::expr(kind, base.ty.clone()), terms::pointee(&base.ty)?))
+}
+
+/// The greatest length of a string that is read from a constant table of literals.
+fn longest_in_table(of: &Expr) -> Option<i128> {
+    let length = |entry: &Constant| match entry {
+        Constant::String(units) => Some(literal_length(units)),
+        Constant::Int(0) => Some(0),
+        _ => None,
+    };
+    let place =
+        terms::loaded(of).filter(|own| matches!(terms::pointee(&own.ty), Some(Type::Int(int)) if int.bits == 8))?;
+    table_entries(place)?.iter().try_fold(0, |longest, entry| Some(length(entry)?.max(longest)))
 }
 
 /// The index of the terminator in a constant table.

@@ -168,9 +168,7 @@ impl Miner<'_> {
             .filter(|call| read.iter().any(|own| call.result.is_some() && terms::as_local(own) == call.result))
         {
             found.extend(
-                measured_strings(model, call)
-                    .filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan)))
-                    ,
+                measured_strings(model, call).filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan))),
             );
         }
         let family = |own: &(E, Scan)| (model.function.families.of_pointer(&own.0), own.1.clone());
