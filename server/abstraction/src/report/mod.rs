@@ -8,7 +8,7 @@ mod warnings;
 
 use loopbound_bounds::{ChargeAnswer, Estimate, LoopAnswer, Solver};
 use loopbound_ir::{BlockId, SiteId, StatementKind};
-use loopbound_numeric::{Bound, Class, Factor, Linear, Prover, Var};
+use loopbound_numeric::{Bound, Class, Factor, Var};
 
 use crate::key::Key;
 use crate::loops::{Loops, ancestors};
@@ -132,13 +132,7 @@ impl Reporter<'_> {
 
     /// The estimate over keys, for what happens in `blocks`.
     fn cost(&self, estimate: &Estimate, blocks: &[BlockId], is_each: bool) -> Option<Cost> {
-        let mut named: Vec<Var> = estimate.requires.iter().chain([&estimate.bound]).flat_map(Bound::vars).collect();
-        named.sort_unstable();
-        named.dedup();
-        let inputs: Vec<Key> = named.iter().map(|&var| self.legend.key(var).cloned()).collect::<Option<_>>()?;
-        let mut number =
-            |form: &Linear| Some(Bound::from(&form.rename(|var| Var(named.binary_search(&var).unwrap_or(0) as u32))));
-        let mut renamed = |bound: &Bound| bound.map_linear(&mut number, &Prover::default());
+        let (cost, named) = self.legend.cost(estimate)?;
         let mut support = [&estimate.support[..], &named].concat();
         if estimate.bound.as_constant().is_some() {
             // A constant may come from invariants alone, and those from any test.
@@ -147,8 +141,7 @@ impl Reporter<'_> {
         let mut assumes =
             self.legend.assumptions(self.function.body, blocks, &support, if is_each { &named } else { &[] });
         assumes.extend(self.legend.finiteness(&self.source, &estimate.support, &named));
-        let requires = estimate.requires.iter().map(&mut renamed).collect::<Option<_>>()?;
-        Some(Cost { inputs, bound: renamed(&estimate.bound)?, requires, assumes: abridged(assumes) })
+        Some(Cost { assumes: abridged(assumes), ..cost })
     }
 
     /// Why the length may be infinite just before the point, by what the visible code does.

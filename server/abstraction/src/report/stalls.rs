@@ -1,6 +1,6 @@
-//! A path round a loop that data chooses, and that makes no progress: it reads the same data again, and is chosen again.
+//! A path round a loop that data chooses, and that makes no progress: the same data chooses it again.
 
-use loopbound_ir::{BlockId, ExprKind, Guard, StatementKind};
+use loopbound_ir::{BlockId, ExprKind, Guard, Statement, StatementKind};
 use loopbound_numeric::Var;
 use petgraph::visit::EdgeRef;
 
@@ -103,7 +103,7 @@ impl<'b> Reporter<'b> {
 
     pub(super) fn stall(&self, index: usize, vars: &[Var]) -> Option<Finding> {
         let body = self.function.body;
-        let is_search = |own: &loopbound_ir::Statement| matches!(&own.kind, StatementKind::Call(call) if matches!(self.function.callees.of(call), Callee::Library(model) if model.finds.is_some()));
+        let is_search = |own: &Statement| self.model_of(&own.kind).is_some_and(|model| model.finds.is_some());
         let tests = self.loops.cyclic[index].iter().filter_map(|&block| crate::loops::guard_of(body, block)).count();
         let may_stall =
             tests > self.loops.exits(body, index).len() || self.loops.statements(body, index).any(is_search);

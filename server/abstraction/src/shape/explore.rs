@@ -99,30 +99,6 @@ pub(super) fn explore(machine: &mut Machine<'_>, poll: &dyn Fn()) -> Option<Auto
     Some(Automaton { states: explorer.states, transitions: explorer.outgoing.into_values().flatten().collect() })
 }
 
-impl Heap {
-    /// Minus the number of allocated nodes that nothing leads to, plus a constant that a statement does not change.
-    fn kept(&self) -> Linear {
-        let reachable = self.reachable();
-        let is_lost = |index: &usize| {
-            let own = &self.objects[*index];
-            own.traits.is_fresh() && own.storage == Storage::Node && !reachable.contains(index)
-        };
-        let runs =
-            reachable.iter().flat_map(|&own| self.objects[own].cells.values()).filter_map(|own| own.run.as_ref());
-        let lost = (0..self.objects.len()).filter(is_lost).count() as i128;
-        runs.filter(|run| run.traits.is_fresh()).fold(Linear::from(-lost), |sum, run| sum + &run.count)
-    }
-
-    fn allocation_site(&self) -> Option<SiteId> {
-        let reachable = self.reachable();
-        let lost = (0..self.objects.len()).filter(|own| !reachable.contains(own)).map(|own| &self.objects[own]);
-        let sites = lost.filter(|own| own.storage != Storage::Freed).flat_map(|own| {
-            own.cells.values().filter_map(|cell| cell.run.as_ref()?.traits.site).chain(own.traits.site)
-        });
-        sites.min()
-    }
-}
-
 impl Machine<'_> {
     /// The integer variables that matter at a cut point, each with its slot.
     pub fn integers_at(&mut self, point: Point) -> Vec<(usize, Var)> {

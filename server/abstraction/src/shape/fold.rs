@@ -10,18 +10,33 @@ use super::machine::{Machine, Path, Step};
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Skeleton {
     storage: Vec<Storage>,
-    cells: Vec<(Option<usize>, i64, Option<usize>, Target, [bool; 2], Option<usize>)>,
+    /// Each without its run, but with the run's exit if it has contents.
+    cells: Vec<(Location, Cell, Option<usize>)>,
+}
+
+/// A node that can become a part of the run that leads to it.
+struct Foldable {
+    node: Address,
+    kind: usize,
+    source: Address,
+    /// The cell at `source`, and the node's links.
+    before: Cell,
+    children: Vec<Cell>,
+    /// The one link that does not end in NULL.
+    hole: Option<usize>,
+}
+
+impl Foldable {
+    fn runs(&self) -> impl Iterator<Item = &Run> {
+        self.children.iter().chain([&self.before]).filter_map(|cell| cell.run.as_ref())
+    }
 }
 
 impl Heap {
     pub fn skeleton(&self) -> Skeleton {
         let cells = self.cells().map(|(location, cell)| {
-            let (object, offset) = match location {
-                Location::Variable(slot) => (None, slot as i64),
-                Location::Memory((object, offset)) => (Some(object), offset),
-            };
             let exit = cell.run.as_ref().and_then(|run| run.contents.and(Some(run.exit)));
-            (object, offset, cell.kind, cell.target, [cell.is_before, cell.is_back], exit)
+            (location, Cell { run: None, ..*cell }, exit)
         });
         Skeleton { storage: self.objects.iter().map(|own| own.storage).collect(), cells: cells.collect() }
     }
@@ -96,95 +111,102 @@ impl Machine<'_> {
         mirrors.collect::<Vec<_>>().into_iter().for_each(|(location, cell)| heap.set(location, cell));
     }
 
-    /// Makes the object a part of the run that leads to it, if nothing else tells it from other nodes.
-    fn fold(&mut self, path: &mut Path, object: usize) -> bool {
-        let heap = &path.heap;
+    /// The object, if nothing but its place in a list or tree tells it from other nodes.
+    fn foldable(&self, heap: &Heap, object: usize) -> Option<Foldable> {
         let mut incoming = heap.cells().filter(|(_, cell)| cell.object() == Some(object) && !cell.is_back);
-        let (Some((Location::Memory(source), before)), None) = (incoming.next(), incoming.next()) else { return false };
-        let (Target::At((_, start)), Some(kind), before) = (before.target, before.kind, before.clone()) else {
-            return false;
-        };
-        drop(incoming);
-        let own = &self.kinds.all[kind];
-        let children: Vec<Cell> =
-            own.links.iter().map(|(offset, _)| heap.cell(Location::Memory((object, start + offset)))).collect();
-        let holes: Vec<usize> = (0..children.len()).filter(|&link| children[link].target != Target::Null).collect();
+        let (Some((Location::Memory(source), before)), None) = (incoming.next(), incoming.next()) else { return None };
+        let (Target::At(node), kind) = (before.target, before.kind?) else { return None };
+        let links = self.kinds.all[kind].links.iter();
+        let children: Vec<Cell> = links.map(|own| heap.cell(Location::Memory((object, node.1 + own.0)))).collect();
+        let mut holes = (0..children.len()).filter(|&link| children[link].target != Target::Null);
+        let (hole, None) = (holes.next(), holes.next()) else { return None };
         let is_of_kind = children.iter().all(|cell| cell.run.is_none() || cell.kind == Some(kind));
-        if heap.objects[object].storage != Storage::Node || source.0 == object || holes.len() > 1 || !is_of_kind {
-            return false;
+        (heap.objects[object].storage == Storage::Node && source.0 != object && is_of_kind).then(|| Foldable {
+            node,
+            kind,
+            source,
+            before: before.clone(),
+            children,
+            hole,
+        })
+    }
+
+    /// What a back link says that points to the last node before this one.
+    fn predecessor(&self, own: &Foldable) -> Target {
+        Target::At(own.source).shifted(-self.kinds.all[own.kind].links[0].0)
+    }
+
+    /// How the back links of the new run would be. `None` for the first node of a doubly linked list, which must stay.
+    fn mirror(&self, heap: &Heap, own: &Foldable) -> Option<Mirror> {
+        let Some((offset, _)) = &self.kinds.all[own.kind].back else { return Some(Mirror::No) };
+        let back = heap.cell(Location::Memory((own.node.0, own.node.1 + offset)));
+        let is_mirrored = |run: &Run| run.mirror == Mirror::FromSource;
+        if back.is_before && back.target == self.predecessor(own) && own.runs().all(is_mirrored) {
+            return Some(Mirror::FromSource);
         }
-        let target = holes.first().map_or(Target::Null, |&link| children[link].target);
-        let runs = || children.iter().chain([&before]).filter_map(|cell| cell.run.as_ref());
-        let mut traits = runs().fold(heap.objects[object].traits, |all, run| all.joined(run.traits));
-        let is_link = |offset: i64| own.links.iter().chain(&own.back).any(|link| link.0 + start == offset);
-        let dropped = || heap.objects[object].cells.iter().filter(|own| !is_link(*own.0)).map(|own| own.1);
-        let has_escaped = dropped().any(|cell| cell.run.is_some() || cell.object().is_some());
-        if dropped().any(|cell| traits.rest != Rest::Zero || cell.target != Target::Null || cell.run.is_some()) {
-            traits = Traits { rest: Rest::Unknown, ..traits };
+        let is_pointed_back_to = heap.cells().any(|(_, cell)| cell.is_before && cell.object() == Some(own.node.0));
+        (!is_pointed_back_to && !own.children[0].run.as_ref().is_some_and(is_mirrored)).then_some(Mirror::No)
+    }
+
+    /// The traits of the new run, in which the node's other pointers are no longer followed.
+    fn traits(&self, heap: &mut Heap, own: &Foldable) -> Traits {
+        let (kind, cells) = (&self.kinds.all[own.kind], std::mem::take(&mut heap.objects[own.node.0].cells));
+        let mut traits = own.runs().fold(heap.objects[own.node.0].traits, |all, run| all.joined(run.traits));
+        let is_link = |offset: i64| kind.links.iter().chain(&kind.back).any(|link| link.0 + own.node.1 == offset);
+        for (_, cell) in cells.into_iter().filter(|cell| !is_link(cell.0)) {
+            heap.has_escaped |= cell.run.is_some() || cell.object().is_some();
+            if traits.rest != Rest::Zero || cell.target != Target::Null || cell.run.is_some() {
+                traits.rest = Rest::Unknown;
+            }
         }
-        let is_mirrored =
-            self.is_mirrored(heap, (object, start), source, kind) && runs().all(|run| run.mirror == Mirror::FromSource);
-        let is_named_back = |cell: &Cell| cell.is_before && cell.object() == Some(object);
-        let leads_mirrored = children[0].run.as_ref().is_some_and(|run| run.mirror == Mirror::FromSource);
-        if own.back.is_some() && !is_mirrored && (leads_mirrored || heap.cells().any(|own| is_named_back(own.1))) {
-            // The first node of a doubly linked list.
-            return false;
-        }
-        let is_described = runs().all(|run| run.contents.is_some());
-        let exit = holes.first().map_or(0, |&link| children[link].run.as_ref().map_or(link, |run| run.exit));
-        let count = runs().fold(Linear::from(1), |sum, run| sum + &run.count);
-        let spine = |link: usize| match (&before.run, &children[link].run) {
+        traits
+    }
+
+    /// A spine is known only if the node is the root of the new run.
+    fn spines(&mut self, path: &mut Path, own: &Foldable) -> Vec<Linear> {
+        let is_whole_tree = own.children.len() > 1 && own.hole.is_none();
+        let spine = |(link, child): (usize, &Cell)| match (&own.before.run, &child.run) {
             (None, None) => Linear::from(1),
             (None, Some(run)) => &run.spines[link] + 1,
-            _ => Linear::overflow(),
+            (Some(_), _) => self.natural(path),
         };
-        let is_whole = own.is_tree() && target == Target::Null;
-        let mut spines: Vec<Linear> = (0..if is_whole { children.len() } else { 0 }).map(spine).collect();
-        spines.iter_mut().filter(|own| own.is_overflow()).for_each(|own| *own = self.natural(path));
-        let contents = self.follows_contents(kind).then(|| {
-            let (whole, value) = (path.new_contents(), self.node_value(path, object));
-            let part = |cell: &Cell| cell.run.as_ref().and_then(|run| run.contents);
-            let above = part(&before).zip(before.run.as_ref().map(|run| run.exit));
-            let (children, hole) =
-                (children.iter().map(part).collect(), holes.first().copied().or((!is_whole).then_some(0)));
-            path.steps.extend(is_described.then_some(Step::Contents(Change::Join {
-                whole,
-                above,
-                value,
-                children,
-                hole,
-            })));
-            whole
-        });
-        let heap = &mut path.heap;
-        heap.has_escaped |= has_escaped;
-        heap.objects[object].cells.clear();
-        let predecessor = Target::At((source.0, source.1 - own.links[0].0));
-        for cell in heap.cells_mut().filter(|cell| cell.is_back) {
-            if cell.target == Target::At((object, start)) && cell.is_before && is_mirrored {
+        own.children.iter().enumerate().filter(|_| is_whole_tree).map(spine).collect()
+    }
+
+    fn joined_contents(&mut self, path: &mut Path, own: &Foldable) -> usize {
+        let (whole, value) = (path.new_contents(), self.node_value(path, own.node.0));
+        let part = |cell: &Cell| cell.run.as_ref().and_then(|run| run.contents);
+        let above = part(&own.before).zip(own.before.run.as_ref().map(|run| run.exit));
+        // A list has a last node even where it ends in NULL.
+        let hole = own.hole.or((own.children.len() == 1).then_some(0));
+        let change = Change::Join { whole, above, value, children: own.children.iter().map(part).collect(), hole };
+        // With a part from outside, nothing is known of the whole.
+        path.steps.extend(own.runs().all(|run| run.contents.is_some()).then_some(Step::Contents(change)));
+        whole
+    }
+
+    /// Makes the object a part of the run that leads to it, if it can be.
+    fn fold(&mut self, path: &mut Path, object: usize) -> bool {
+        let Some(own) = self.foldable(&path.heap, object) else { return false };
+        let Some(mirror) = self.mirror(&path.heap, &own) else { return false };
+        let run = Run {
+            count: own.runs().fold(Linear::from(1), |sum, run| sum + &run.count),
+            spines: self.spines(path, &own),
+            traits: self.traits(&mut path.heap, &own),
+            mirror,
+            contents: self.follows_contents(own.kind).then(|| self.joined_contents(path, &own)),
+            exit: own.hole.map_or(0, |link| own.children[link].run.as_ref().map_or(link, |run| run.exit)),
+        };
+        let predecessor = self.predecessor(&own);
+        for cell in path.heap.cells_mut().filter(|cell| cell.is_back) {
+            if cell.target == Target::At(own.node) && cell.is_before && mirror == Mirror::FromSource {
                 cell.target = predecessor;
             } else if cell.object() == Some(object) || cell.target == predecessor && cell.is_before {
                 cell.forget();
             }
         }
-        let run = Run {
-            count,
-            spines,
-            traits,
-            mirror: if is_mirrored { Mirror::FromSource } else { Mirror::No },
-            contents,
-            exit,
-        };
-        heap.set(Location::Memory(source), Cell { run: Some(run), ..Cell::to(target, Some(kind)) });
+        let target = own.hole.map_or(Target::Null, |link| own.children[link].target);
+        path.heap.set(Location::Memory(own.source), Cell { run: Some(run), ..Cell::to(target, Some(own.kind)) });
         true
-    }
-
-    /// Whether the node's back link points to the node before it on the link at `source`.
-    fn is_mirrored(&self, heap: &Heap, (object, start): Address, source: Address, kind: usize) -> bool {
-        let own = &self.kinds.all[kind];
-        own.back.as_ref().is_some_and(|(back, _)| {
-            let cell = heap.cell(Location::Memory((object, start + back)));
-            cell.is_before && cell.target == Target::At((source.0, source.1 - own.links[0].0))
-        })
     }
 }

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::callee::{Callee, Callees, calls};
 use crate::key::link_at;
 use crate::model::Function;
-use crate::terms::{self, E};
+use crate::terms::{self, E, P};
 
 const MOST_BLOCKS_INLINED: usize = 60;
 const MOST_BLOCKS: usize = 400;
@@ -36,13 +36,14 @@ pub(super) fn statements(body: &Body) -> impl Iterator<Item = &Statement> {
     body.graph.0.node_weights().flat_map(|block| &block.statements)
 }
 
+pub(super) fn assignments(body: &Body) -> impl Iterator<Item = (&P, &E)> {
+    statements(body)
+        .filter_map(|own| if let StatementKind::Assign(place, value) = &own.kind { Some((place, value)) } else { None })
+}
+
 /// Whether the function, or a callee that would be laid out in it, reads or writes a link.
 pub(super) fn handles_links(function: &Function<'_>) -> bool {
     let body = function.body;
-    let written = statements(body).filter_map(|own| match &own.kind {
-        StatementKind::Assign(place, _) => Some(place),
-        _ => None,
-    });
     let mut is_addressed = false;
     for value in expressions(body) {
         terms::visit(value, &mut |part| {
@@ -50,7 +51,7 @@ pub(super) fn handles_links(function: &Function<'_>) -> bool {
         });
     }
     is_addressed
-        || written.into_iter().any(|place| link_at(place).is_some())
+        || assignments(body).any(|own| link_at(own.0).is_some())
         || calls(body).filter_map(|call| function.callees.of(call).summary()).any(|own| own.heap_body.is_some())
 }
 

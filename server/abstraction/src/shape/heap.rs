@@ -30,7 +30,7 @@ pub(super) enum Target {
 }
 
 /// What the pointers hold that an object does not list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Rest {
     Unknown,
     Zero,
@@ -39,7 +39,7 @@ pub(super) enum Rest {
 }
 
 /// What is known of a node apart from its links.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Traits {
     pub origins: Origins,
     pub rest: Rest,
@@ -48,7 +48,7 @@ pub(super) struct Traits {
 }
 
 /// Nodes that nothing else points to: a list, or a tree in which at most one link leads on to the cell's target.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Run {
     /// A sum of variables that are all at least 0.
     pub count: Linear,
@@ -63,14 +63,14 @@ pub(super) struct Run {
 }
 
 /// Whether each node's back link points to the node before it, and what that is for the first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Mirror {
     No,
     FromSource,
     FromApart,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Cell {
     /// The kind of node that its type points to.
     pub kind: Option<usize>,
@@ -116,7 +116,7 @@ pub(super) struct Heap {
 }
 
 /// Where a pointer is kept.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Location {
     Variable(usize),
     Memory(Address),

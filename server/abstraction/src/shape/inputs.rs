@@ -1,7 +1,7 @@
 //! The heap at the function's start: what its arguments and globals are taken to point to.
 
-use loopbound_ir::{ExprKind, LocalId, PlaceKind, Type};
-use loopbound_numeric::Linear;
+use loopbound_ir::{ExprKind, Linkage, LocalId, PlaceKind, Type};
+use loopbound_numeric::{Linear, Var};
 
 use super::frames::expressions;
 use super::heap::{Cell, Heap, Location, Mirror, NESTED, Origins, Rest, Run, Storage, Target, Traits};
@@ -26,7 +26,11 @@ impl Machine<'_> {
         let (mut heap, mut given) = (Heap::default(), Vec::new());
         let parameters = (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty));
         // What a function left in its own statics, or an initialiser points to, is in sight and cannot be assumed.
-        let is_open = |own: &&P| !matches!(&own.kind, PlaceKind::Global(own) if matches!(own.linkage, loopbound_ir::Linkage::Block { .. }) || !own.referents.is_empty() && kinds.all.iter().all(|kind| !kind.is_ring));
+        let is_open = |own: &&P| {
+            let PlaceKind::Global(global) = &own.kind else { return true };
+            let is_set_in_sight = !global.referents.is_empty() && kinds.all.iter().all(|kind| !kind.is_ring);
+            !is_set_in_sight && !matches!(global.linkage, Linkage::Block { .. })
+        };
         for place in parameters.chain(kinds.globals.iter().filter(is_open).cloned()) {
             let Some((slot, is_in_memory)) = self.slot_of(0, &place) else {
                 continue;
@@ -64,10 +68,11 @@ impl Machine<'_> {
         let body = self.frames.all[0].body;
         let mut is_indexed = false;
         for value in expressions(body) {
-            terms::visit(
-                value,
-                &mut |part| is_indexed |= matches!(&part.kind, ExprKind::Offset { pointer, .. } if matches!(&pointer.kind, ExprKind::Load(own) if own == place)),
-            );
+            terms::visit(value, &mut |part| {
+                if let ExprKind::Offset { pointer, .. } = &part.kind {
+                    is_indexed |= matches!(&pointer.kind, ExprKind::Load(own) if own == place);
+                }
+            });
         }
         is_indexed
     }
@@ -196,7 +201,7 @@ impl Machine<'_> {
         let kinds = self.kinds;
         let is_only_way = |&kind: &usize| {
             let own = &kinds.all[kind];
-            let is_given = |var: &loopbound_numeric::Var| matches!(&self.roles[var.index()], crate::model::Role::Tracked(Key::Length(chain)) if chain.of.ty == place.ty);
+            let is_given = |var: &Var| self.chain_of(*var).is_some_and(|own| own.1.of.ty == place.ty);
             let ways = kinds.followed_fields().into_iter().filter(|field| field.ty == place.ty);
             let outer: Vec<_> = ways.filter(|field| own.ty != Type::Record(field.record.clone())).collect();
             matches!((&outer[..], &place.kind), ([only], PlaceKind::Field(_, field)) if only == field)

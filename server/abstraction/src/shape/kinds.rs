@@ -1,10 +1,11 @@
 //! The kinds of node that a function handles, and the pointers through which it can get at them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, Place, PlaceKind, StatementKind, Type, UnaryOp};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, Place, PlaceKind, Type, UnaryOp};
 
-use super::frames::{Frames, expressions, statements};
+use super::frames::{Frames, assignments, expressions};
 use crate::key::{Chain, Link, link_at};
 use crate::terms::{self, E, P};
 
@@ -54,7 +55,8 @@ fn is_child(link: &Link) -> bool {
 
 /// Files may declare one object with and without its initialiser.
 pub(super) fn is_same_global(a: &Place, b: &Place) -> bool {
-    matches!((&a.kind, &b.kind), (PlaceKind::Global(a), PlaceKind::Global(b)) if (&a.name, &a.linkage) == (&b.name, &b.linkage))
+    let (PlaceKind::Global(a), PlaceKind::Global(b)) = (&a.kind, &b.kind) else { return false };
+    (&a.name, &a.linkage) == (&b.name, &b.linkage)
 }
 
 /// The pointers that a condition compares; the second is `None` for NULL.
@@ -70,88 +72,102 @@ pub(super) fn compared(condition: &Expr) -> Option<(&Expr, Option<&Expr>)> {
     }
 }
 
+/// What the code does with pointers.
+#[derive(Default)]
+struct Uses<'a> {
+    /// The places that are read, or whose addresses are taken.
+    read: Vec<&'a P>,
+    written: Vec<&'a P>,
+    tests: Vec<(&'a Expr, Option<&'a Expr>)>,
+    addresses_links: bool,
+}
+
+/// The links among these places that have this type.
+fn links_in<'p>(places: impl Iterator<Item = &'p &'p P>, pointer: &Type) -> Vec<(i64, Link)> {
+    let links = places.filter(|own| own.ty == *pointer).filter_map(|own| link_at(own));
+    let mut links: Vec<(i64, Link)> = links.filter_map(|(_, own)| Some((offset_of(&own)?, own))).collect();
+    links.sort();
+    links.dedup();
+    links
+}
+
+/// The links of a tree, or else the one link of a list.
+fn forward_links(followed: &[(i64, Link)], all: &[(i64, Link)]) -> Option<Vec<(i64, Link)>> {
+    let mut children: Vec<&(i64, Link)> = all.iter().filter(|own| is_child(&own.1)).collect();
+    if let [only] = children[..]
+        && followed.contains(only)
+    {
+        // A list whose nodes each have a list of children.
+        children = followed.iter().filter(|own| *own == only || is_named(&own.1, &["next"])).collect();
+    }
+    let candidates = if followed.is_empty() { all } else { followed };
+    let single = candidates.iter().min_by_key(|own| is_named(&own.1, &BACK_WORDS))?;
+    Some(if children.len() > 1 { children } else { vec![single] }.into_iter().cloned().collect())
+}
+
+impl<'a> Uses<'a> {
+    fn of(frames: &Frames<'a>) -> Uses<'a> {
+        let mut uses = Uses::default();
+        for body in frames.all.iter().map(|frame| frame.body) {
+            expressions(body).for_each(|value| terms::visit(value, &mut |part| uses.note(part)));
+            uses.tests.extend(body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition)));
+            uses.written.extend(assignments(body).map(|own| own.0));
+        }
+        uses
+    }
+
+    fn note(&mut self, part: &'a Expr) {
+        match &part.kind {
+            ExprKind::Load(place) => self.read.push(place),
+            ExprKind::Address(place) => {
+                self.addresses_links |= link_at(place).is_some();
+                self.read.push(place);
+            }
+            ExprKind::Cast(inner) if matches!(terms::pointee(&inner.ty), Some(Type::Record(_))) => {
+                self.addresses_links |= terms::pointee(&part.ty).is_some_and(terms::is_pointer);
+            }
+            ExprKind::Binary(..) | ExprKind::Unary(..) => self.tests.extend(compared(part)),
+            _ => {}
+        }
+    }
+
+    /// The fields of a node that are read, and that point to a pointer to such a node.
+    fn links_to_pointers(&self, pointer: &Type) -> impl Iterator<Item = (i64, Link)> {
+        self.read.iter().filter(move |own| terms::pointee(&own.ty) == Some(pointer)).filter_map(move |place| {
+            let fields = terms::fields(place);
+            let is_of_node = |own: &&Arc<Field>| terms::pointee(pointer) == Some(&Type::Record(own.record.clone()));
+            let link: Link = fields[fields.iter().rposition(is_of_node)?..].iter().copied().cloned().collect();
+            Some((offset_of(&link)?, link))
+        })
+    }
+
+    fn kind(&self, pointer: &Type) -> Option<Kind> {
+        let followed = links_in(self.read.iter(), pointer);
+        let links = forward_links(&followed, &links_in(self.read.iter().chain(&self.written), pointer))?;
+        let is_back = |own: &(i64, Link)| is_named(&own.1, &BACK_WORDS) && links.len() == 1 && links[0] != *own;
+        let back = followed.into_iter().chain(self.links_to_pointers(pointer)).find(is_back);
+        let tests = || self.tests.iter().filter(|own| own.0.ty == *pointer);
+        let is_ring = links.len() == 1 && tests().next().is_some() && tests().all(|own| own.1.is_some());
+        let is_relinked = self.written.iter().any(|own| own.ty == *pointer && terms::as_local(own).is_none());
+        Some(Kind { ty: terms::pointee(pointer)?.clone(), links, back, is_ring, is_relinked })
+    }
+}
+
 impl Kinds {
     pub fn of(frames: &Frames<'_>) -> Kinds {
-        let (mut read, mut written, mut tests) = (Vec::<&P>::new(), Vec::<&P>::new(), Vec::new());
-        let mut addresses_links = false;
-        for body in frames.all.iter().map(|frame| frame.body) {
-            for value in expressions(body) {
-                terms::visit(value, &mut |part| match &part.kind {
-                    ExprKind::Load(place) => read.push(place),
-                    ExprKind::Address(place) => {
-                        addresses_links |= link_at(place).is_some();
-                        read.push(place)
-                    }
-                    ExprKind::Cast(inner) => {
-                        addresses_links |= terms::pointee(&part.ty).is_some_and(terms::is_pointer)
-                            && matches!(terms::pointee(&inner.ty), Some(Type::Record(_)))
-                    }
-                    ExprKind::Binary(..) | ExprKind::Unary(..) => tests.extend(compared(part)),
-                    _ => {}
-                });
-            }
-            tests.extend(body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition)));
-            written.extend(statements(body).filter_map(|own| match &own.kind {
-                StatementKind::Assign(place, _) => Some(place),
-                _ => None,
-            }));
-        }
-        let mut types: Vec<&Type> =
-            read.iter().chain(&written).filter(|own| link_at(own).is_some()).map(|own| &own.ty).collect();
-        types.sort();
-        types.dedup();
-        let kind = |pointer: &Type| {
-            let links_in = |places: &[&P]| {
-                let links = places.iter().filter(|own| own.ty == *pointer).filter_map(|own| link_at(own));
-                let mut links: Vec<(i64, Link)> = links.filter_map(|(_, own)| Some((offset_of(&own)?, own))).collect();
-                links.sort();
-                links.dedup();
-                links
-            };
-            let (followed, all) = (links_in(&read), links_in(&[&read[..], &written].concat()));
-            let is_back = |own: &&(i64, Link)| is_named(&own.1, &BACK_WORDS);
-            let mut links: Vec<(i64, Link)> = all.iter().filter(|own| is_child(&own.1)).cloned().collect();
-            if let [only] = &links[..]
-                && followed.contains(only)
-            {
-                // A list whose nodes each have a list of children.
-                links = followed.iter().filter(|own| *own == only || is_named(&own.1, &["next"])).cloned().collect();
-            }
-            if links.len() < 2 {
-                let forward = followed.iter().find(|own| !is_back(own));
-                let rest = || all.iter().find(|own| !is_back(own) && followed.is_empty()).or(followed.first());
-                links = vec![forward.or_else(rest).or(all.first())?.clone()];
-            }
-            let to_pointers = read.iter().filter(|own| terms::pointee(&own.ty) == Some(pointer)).filter_map(|own| {
-                let fields: Link = terms::fields(own).into_iter().cloned().collect();
-                let link = fields[fields
-                    .iter()
-                    .rposition(|own| Some(&Type::Record(own.record.clone())) == terms::pointee(pointer))?..]
-                    .to_vec();
-                Some((offset_of(&link)?, link))
-            });
-            let back = followed
-                .iter()
-                .cloned()
-                .chain(to_pointers)
-                .find(|own| is_back(&own) && links.len() == 1 && links[0] != *own);
-            let own_tests = || tests.iter().filter(|own| own.0.ty == *pointer);
-            let is_ring = links.len() == 1 && own_tests().next().is_some() && own_tests().all(|own| own.1.is_some());
-            let is_relinked = written.iter().any(|own| own.ty == *pointer && terms::as_local(own).is_none());
-            Some(Kind { ty: terms::pointee(pointer)?.clone(), links, back, is_ring, is_relinked })
-        };
-        let mut fields: Vec<Arc<Field>> = read.iter().flat_map(|own| terms::fields(own)).cloned().collect();
-        fields.retain(|own| !own.in_union && own.offset.is_some());
-        fields.sort();
-        fields.dedup();
+        let uses = Uses::of(frames);
+        let links = uses.read.iter().chain(&uses.written).filter(|own| link_at(own).is_some());
+        let types: BTreeSet<&Type> = links.map(|own| &own.ty).collect();
+        let fields = uses.read.iter().flat_map(|own| terms::fields(own));
+        let fields: BTreeSet<&Arc<Field>> = fields.filter(|own| !own.in_union && own.offset.is_some()).collect();
         let mut kinds = Kinds {
-            all: types.into_iter().filter_map(kind).collect(),
-            read: fields,
+            all: types.into_iter().filter_map(|pointer| uses.kind(pointer)).collect(),
+            read: fields.into_iter().cloned().collect(),
             globals: Vec::new(),
-            addresses_links,
+            addresses_links: uses.addresses_links,
         };
-        for place in &read {
-            let root = std::iter::successors(Some(*place), |own| terms::parent(own)).last().unwrap_or(place);
+        for &place in &uses.read {
+            let root = std::iter::successors(Some(place), |own| terms::parent(own)).last().unwrap_or(place);
             if matches!(root.kind, PlaceKind::Global(_))
                 && !kinds.globals.iter().any(|own| is_same_global(own, root))
                 && kinds.holds_pointers(&root.ty, 0)

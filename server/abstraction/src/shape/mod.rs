@@ -9,11 +9,13 @@ mod calls;
 mod contents;
 mod eval;
 mod explore;
+mod faults;
 mod fold;
 mod frames;
 mod heap;
 mod inputs;
 mod kinds;
+mod leaks;
 mod machine;
 mod merged;
 mod norms;
@@ -25,20 +27,20 @@ mod statements;
 mod unfold;
 
 use loopbound_bounds::{Program, Solver};
-use loopbound_ir::{Field, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Field, PlaceKind, Type};
 use loopbound_numeric::Class;
 
 use answers::Answers;
 use explore::{Automaton, End, Fault};
 pub(crate) use frames::Inlined;
-use frames::{Frames, Point, expressions, statements};
+use frames::{Frames, Point, assignments, expressions};
 use kinds::Kinds;
 use machine::Machine;
 use programs::Builder;
 
 use crate::loops::Loops;
 use crate::model::{Function, Model};
-use crate::report::Report;
+use crate::report::{LoopReport, Report};
 use crate::slice::Legend;
 use crate::summary::Cost;
 use crate::text::source::Source;
@@ -59,6 +61,10 @@ pub(crate) struct Subject<'a> {
 
 fn is_poor(cost: &Option<Cost>) -> bool {
     cost.as_ref().is_none_or(|own| !own.requires.is_empty() || own.bound.class() > Class::LINEAR)
+}
+
+fn reported_loops(report: &mut Report) -> impl Iterator<Item = (usize, &mut LoopReport)> {
+    report.loops.iter_mut().enumerate().filter_map(|(index, own)| Some((index, own.as_mut()?)))
 }
 
 fn has_open_assertion(report: &Report) -> bool {
@@ -90,7 +96,10 @@ impl<'a> Subject<'a> {
         let (frames, mut builder) = (machine.frames, Builder::new(self, &mut machine, &automaton, None));
         if self.may_gain(frames, report) {
             let program = builder.merged();
-            self.solve(builder.machine, program, |answers| answers.add_bounds(report, true));
+            self.solve(builder.machine, program, |answers| {
+                let found = answers.add_bounds(report);
+                answers.add_listings(report, &found);
+            });
         }
         // That a structure from outside is long enough is its caller's duty, unless none would do.
         let ends = || automaton.transitions.iter().filter(|own| !matches!(own.end, End::State(_)));
@@ -108,7 +117,7 @@ impl<'a> Subject<'a> {
                 answers.add_faults(report, &faults, always_fails);
                 if needs_bounds {
                     answers.add_hangs(report);
-                    answers.add_bounds(report, false);
+                    answers.add_bounds(report);
                 }
             });
         }
@@ -127,7 +136,10 @@ impl<'a> Subject<'a> {
         }
         if report.loops.iter().flatten().any(|own| is_poor(&own.total) || own.facts.verdict != Verdict::Bounded) {
             let program = Builder::new(self, &mut machine, &automaton, Some(&contents)).merged();
-            self.solve(&machine, program, |answers| answers.add_bounds(report, true));
+            self.solve(&machine, program, |answers| {
+                let found = answers.add_bounds(report);
+                answers.add_listings(report, &found);
+            });
         }
     }
 
@@ -154,11 +166,10 @@ impl<'a> Subject<'a> {
         let asserted = expressions(body).filter(|_| has_open_assertion(report)).flat_map(|own| terms::loads(own));
         tested.chain(asserted).find_map(|place| {
             let PlaceKind::Field(outer, field) = &place.kind else { return None };
-            let is_stored = frames.all.iter().flat_map(|own| statements(own.body)).any(|own| {
-                matches!(&own.kind, StatementKind::Assign(place, _) if matches!(&place.kind, PlaceKind::Field(_, own) if own == field))
-            });
-            let kind = kinds.all.iter().position(|own| own.ty == outer.ty)?;
-            (is_stored && matches!(field.ty, Type::Int(_)) && !field.in_union && frames.allocates()).then_some((kind, &**field))
+            let stored = frames.all.iter().flat_map(|own| assignments(own.body)).map(|own| own.0);
+            let is_stored = stored.into_iter().any(|own| terms::fields(own).last() == Some(&field));
+            let is_followed = is_stored && matches!(field.ty, Type::Int(_)) && !field.in_union && frames.allocates();
+            Some((kinds.all.iter().position(|own| own.ty == outer.ty && is_followed)?, &**field))
         })
     }
 
@@ -177,8 +188,7 @@ impl<'a> Subject<'a> {
         contents: Option<&[Option<contents::Contents>]>,
         report: &mut Report,
     ) {
-        for (index, own) in report.loops.iter_mut().enumerate().filter_map(|(index, own)| Some((index, own.as_mut()?)))
-        {
+        for (index, own) in reported_loops(report) {
             let is_inside = |state: usize| {
                 let point = automaton.states[state].point;
                 let is_entry = self.function.body.loops.iter().any(|own| own.entry == Some(point.block));
@@ -207,8 +217,7 @@ impl<'a> Subject<'a> {
 
     /// Says which statement of an open loop over nodes lost their shape.
     fn add_loss(&self, machine: &Machine<'_>, report: &mut Report) {
-        for (index, own) in report.loops.iter_mut().enumerate().filter_map(|(index, own)| Some((index, own.as_mut()?)))
-        {
+        for (index, own) in reported_loops(report) {
             let is_inside = |point: Point| {
                 machine.frames.stack(point).last().is_some_and(|own| self.loops.cyclic[index].contains(&own.block))
             };

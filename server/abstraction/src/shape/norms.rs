@@ -4,7 +4,7 @@ use loopbound_ir::{BlockId, Body, Expr, ExprKind, LocalId, Loop, Place, PlaceKin
 use loopbound_numeric::{Linear, Var};
 use petgraph::Direction::Incoming;
 
-use super::frames::{Point, statements};
+use super::frames::{Point, assignments};
 use super::heap::{Address, Cell, Heap, Location, Storage, Target};
 use super::kinds::compared;
 use super::machine::{Machine, Meaning, Path};
@@ -32,11 +32,6 @@ fn locals_in(value: &Expr) -> Vec<LocalId> {
         }
     });
     found
-}
-
-fn assignments(body: &Body) -> impl Iterator<Item = (&P, &E)> {
-    statements(body)
-        .filter_map(|own| if let StatementKind::Assign(place, value) = &own.kind { Some((place, value)) } else { None })
 }
 
 /// The places that a loop's exits read, and those that the loop adds to or takes from what they read.

@@ -1,9 +1,9 @@
 //! An array that a counter walks one way, so that each element is one not met before: a pool of nodes, or the buckets
 //! of a table.
 
-use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, LocalId, Place, PlaceKind, Type};
 
-use super::frames::{Frames, expressions, statements};
+use super::frames::{Frames, assignments, expressions};
 use super::heap::{Cell, Location, POOLED, Storage, Target, Traits};
 use super::kinds::Kinds;
 use super::machine::{Machine, Path};
@@ -53,10 +53,7 @@ fn step(counter: LocalId, value: &Expr) -> Option<i128> {
 }
 
 fn assigned(body: &Body, id: LocalId) -> impl Iterator<Item = &Expr> {
-    statements(body).filter_map(move |own| match &own.kind {
-        StatementKind::Assign(place, value) if terms::as_local(place) == Some(id) => Some(&**value),
-        _ => None,
-    })
+    assignments(body).filter(move |own| terms::as_local(own.0) == Some(id)).map(|own| &**own.1)
 }
 
 impl Pool {

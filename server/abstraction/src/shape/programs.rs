@@ -15,7 +15,6 @@ use super::explore::{Automaton, Transition};
 use super::frames::Point;
 use super::machine::Machine;
 use super::norms::Norm;
-use crate::model::Role;
 
 pub(super) struct Builder<'m, 'a> {
     pub subject: &'m Subject<'a>,
@@ -83,45 +82,41 @@ impl<'m, 'a> Builder<'m, 'a> {
         }
     }
 
+    /// The variables that a bound from one entry of the loop may name.
+    fn nameable(&mut self, index: usize) -> Vec<Var> {
+        let Some(block) = self.subject.function.body.loops[index].entry else { return Vec::new() };
+        let point = Point { frame: 0, block, done: 0 };
+        let mut vars: Vec<Var> = self.machine.integers_at(point).into_iter().map(|own| own.1).collect();
+        vars.extend(self.norms.get(&point).into_iter().flatten().map(|own| own.var));
+        vars.retain(|&var| {
+            self.machine.key_of(var).is_some_and(|own| self.subject.source.can_name(&own.1, Some(index)))
+        });
+        vars.sort_unstable();
+        vars
+    }
+
+    /// After the function's own loops comes one for each call that is laid out, which stands for all loops in it.
     pub fn program(&mut self, nodes: Vec<Node>, mut edges: Vec<Edge>) -> Program {
-        let Subject { function, loops, source, .. } = *self.subject;
-        let mut all: Vec<Loop> = Vec::new();
-        for (index, own) in function.body.loops.iter().enumerate() {
-            let point = own.entry.map(|block| Point { frame: 0, block, done: 0 });
-            let mut nameable: Vec<Var> =
-                point.iter().flat_map(|&own| self.machine.integers_at(own)).map(|own| own.1).collect();
-            let written: FxHashSet<Var> = edges
-                .iter()
-                .filter(|edge| nodes[edge.target].enters == Some(index))
-                .flat_map(|edge| &edge.commands)
-                .flat_map(Command::writes)
-                .collect();
-            let norms = point.iter().filter_map(|own| self.norms.get(own)).flatten();
-            let is_used = |var: &Var| {
-                written.contains(var)
-                    || self.machine.inputs.contains(var)
-                    || edges.iter().flat_map(|edge| &edge.commands).any(|own| own.writes().contains(var))
-            };
-            nameable.extend(norms.map(|own| own.var).filter(is_used));
-            nameable.retain(|var| matches!(&self.machine.roles[var.index()], Role::Tracked(key) if source.can_name(key, Some(index))));
-            nameable.sort_unstable();
+        let (body, mut loops) = (self.subject.function.body, Vec::new());
+        for (index, own) in body.loops.iter().enumerate() {
+            let nameable = self.nameable(index);
             for edge in edges.iter_mut().filter(|edge| nodes[edge.source].enters == Some(index)) {
                 edge.commands.insert(0, Command::Keep(nameable.clone()));
             }
-            all.push(Loop { parent: own.parent.map(|own| own.0 as usize), nameable, is_synthetic: false });
+            loops.push(Loop { parent: own.parent.map(|own| own.0 as usize), nameable, is_synthetic: false });
         }
-        let of_call = |own: &(loopbound_ir::BlockId, _)| Loop {
-            parent: loops.within[own.0.index()],
-            nameable: Vec::new(),
-            is_synthetic: true,
-        };
-        all.extend(self.machine.frames.calls.iter().map(of_call));
-        let parameters = self.machine.integers_at(self.automaton.states[0].point).into_iter();
-        let mut inputs: Vec<Var> =
-            parameters.filter(|own| own.0 < function.body.parameter_count).map(|own| own.1).collect();
+        for (block, _) in &self.machine.frames.calls {
+            loops.push(Loop {
+                parent: self.subject.loops.within[block.index()],
+                nameable: Vec::new(),
+                is_synthetic: true,
+            });
+        }
+        let integers = self.machine.integers_at(self.automaton.states[0].point).into_iter();
+        let mut inputs: Vec<Var> = integers.filter(|own| own.0 < body.parameter_count).map(|own| own.1).collect();
         inputs.extend(&self.machine.inputs);
         inputs.sort_unstable();
         inputs.dedup();
-        Program { ranges: self.machine.ranges.clone(), nodes, edges, loops: all, inputs, ..Program::default() }
+        Program { ranges: self.machine.ranges.clone(), nodes, edges, loops, inputs, ..Program::default() }
     }
 }

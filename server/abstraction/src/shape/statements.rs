@@ -23,8 +23,8 @@ pub(super) enum Value {
 
 fn is_element(place: &Place) -> bool {
     match &place.kind {
-        PlaceKind::Deref(pointer) => {
-            matches!(&pointer.kind, ExprKind::Offset { index, stride: Some(2..), .. } if terms::constant(index).is_none())
+        PlaceKind::Deref(pointer) if let ExprKind::Offset { index, stride: Some(2..), .. } = &pointer.kind => {
+            terms::constant(index).is_none()
         }
         other => matches!(other, PlaceKind::Index { .. }),
     }

@@ -1,16 +1,31 @@
 //! What a bound rests on: the assumptions made about the variables that its argument uses.
 
+use loopbound_bounds::Estimate;
 use loopbound_ir::{BlockId, Body};
-use loopbound_numeric::Var;
+use loopbound_numeric::{Bound, Linear, Prover, Var};
 use rustc_hash::FxHashSet;
 
 use super::Legend;
 use crate::key::Key;
 use crate::model::Loss;
+use crate::summary::Cost;
 use crate::text::source::Source;
 use crate::{Assumption, AssumptionKind};
 
 impl Legend {
+    /// The estimate over keys, with no assumption yet, and the variables that it names.
+    pub fn cost(&self, estimate: &Estimate) -> Option<(Cost, Vec<Var>)> {
+        let mut named: Vec<Var> = estimate.requires.iter().chain([&estimate.bound]).flat_map(Bound::vars).collect();
+        named.sort_unstable();
+        named.dedup();
+        let inputs: Vec<Key> = named.iter().map(|&var| self.key(var).cloned()).collect::<Option<_>>()?;
+        let mut number =
+            |form: &Linear| Some(Bound::from(&form.rename(|var| Var(named.binary_search(&var).unwrap_or(0) as u32))));
+        let mut renamed = |bound: &Bound| bound.map_linear(&mut number, &Prover::default());
+        let requires = estimate.requires.iter().map(&mut renamed).collect::<Option<_>>()?;
+        Some((Cost { inputs, bound: renamed(&estimate.bound)?, requires, assumes: Vec::new() }, named))
+    }
+
     /// The variables and all that their values are made from.
     pub fn closure(&self, seeds: impl IntoIterator<Item = Var>) -> FxHashSet<Var> {
         let mut found = FxHashSet::default();

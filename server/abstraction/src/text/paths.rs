@@ -149,7 +149,9 @@ impl<'a> PathListing<'a> {
     }
 
     fn test(&self, tests: &[Atom]) -> Option<String> {
-        let is_trivial = |atom: &&Atom| matches!(atom, Atom::Nonnegative(form) if form.as_var().is_some_and(|var| self.program.ranges[var.index()].least == Some(0)));
+        let is_natural = |var: Var| self.program.ranges[var.index()].least == Some(0);
+        let is_trivial =
+            |atom: &&Atom| matches!(atom, Atom::Nonnegative(form) if form.as_var().is_some_and(is_natural));
         let texts: Vec<String> =
             tests.iter().filter(|own| !is_trivial(own)).filter_map(|own| self.listing.atom(own)).collect();
         (!texts.is_empty()).then(|| texts.join(" && "))
