@@ -216,3 +216,25 @@ void unhook_all(struct hook **first) { //= cost len(*first)
     while (*first)
         unhook(*first);
 }
+
+static int counted(const struct cell *p) { return p ? 1 + counted(p->next) : 0; }
+
+struct cell *recursion_after_a_reversal(struct cell *list) { //= cost 3·len(list)
+    struct cell *done = NULL;
+    for (struct cell *moved; (moved = list); done = moved)
+        list = moved->next, moved->next = done;
+    for (int left = counted(done); left > 0; left--) //= total len(list)
+        ;
+    return done;
+}
+
+struct stacks { struct cell *in, *out; };
+
+void serve_all(struct stacks *q) { //= O(n); assumes no-alias
+    while (q->in || q->out) {
+        if (!q->out)
+            for (struct cell *moved; (moved = q->in); q->out = moved)
+                q->in = moved->next, moved->next = q->out;
+        q->out = q->out->next;
+    }
+}

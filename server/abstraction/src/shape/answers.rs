@@ -73,20 +73,24 @@ impl Answers<'_, '_> {
 
     /// Returns the answers, which begin with those for the function's own loops.
     pub fn add_bounds(&self, report: &mut Report) -> Vec<LoopAnswer> {
-        let (count, (answers, _)) = (self.subject.function.body.loops.len(), self.solver.bounds(0));
+        let (machine, count) = (self.machine, self.subject.function.body.loops.len());
+        let (answers, charges) = self.solver.bounds(machine.charged.len());
         for (index, own) in reported_loops(report).filter(|own| own.1.facts.verdict != Verdict::Nonterminating) {
             self.improve_loop(own, index, &answers[index]);
         }
-        for (index, (at, answer)) in self.machine.frames.calls.iter().zip(&answers[count..]).enumerate() {
-            let is_counted = !self.machine.uncounted.contains(&index);
-            let Some(total) = answer.total.as_ref().and_then(|own| self.cost(own)).filter(|_| is_counted) else {
-                continue;
-            };
-            for call in report.calls.iter_mut().filter(|call| (call.block, call.site) == *at) {
-                if is_better(Some(&total), call.total.as_ref()) && call.finding.is_none() {
-                    call.verdict = if total.requires.is_empty() { Verdict::Bounded } else { Verdict::Conditional };
-                    call.total = Some(total.clone());
-                }
+        for call in report.calls.iter_mut().filter(|call| machine.counts(call) && call.finding.is_none()) {
+            let position = |all: &[_]| all.iter().position(|own| *own == (call.block, call.site));
+            let looped = position(&machine.frames.calls).map(|at| &answers[count + at].total);
+            let charged = position(&machine.charged).map(|id| &charges[id].total);
+            let total = looped.into_iter().chain(charged).try_fold(Estimate::default(), |sum, part| {
+                let Estimate { bound, requires, .. } = part.as_ref()?;
+                Some(Estimate { bound: sum.bound + bound, requires: [&sum.requires[..], requires].concat(), ..sum })
+            });
+            if let Some(total) =
+                total.and_then(|own| self.cost(&own)).filter(|own| is_better(Some(own), call.total.as_ref()))
+            {
+                call.verdict = if total.requires.is_empty() { Verdict::Bounded } else { Verdict::Conditional };
+                call.total = Some(total);
             }
         }
         answers

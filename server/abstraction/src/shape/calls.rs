@@ -31,21 +31,21 @@ impl Machine<'_> {
     pub fn call(&mut self, path: &mut Path, call: &Call) -> Result<(), Halt> {
         let frame = &self.frames.all[path.point.frame];
         let mut site = Site { call, name: Text::new(frame.body).sketch(&call.callee), targets: Vec::new() };
-        for argument in &call.arguments {
-            let value = self.value(path, argument)?;
-            site.targets.push(if let Value::Pointer(target) = value { target } else { Target::Null });
-        }
+        let arguments: Vec<Value> = call.arguments.iter().map(|own| self.value(path, own)).collect::<Result<_, _>>()?;
+        site.targets
+            .extend(arguments.iter().map(|own| if let Value::Pointer(target) = own { *target } else { Target::Null }));
         let calls_back = frame.callees.callbacks(call).next().is_some();
-        let (result, is_free) = match frame.callees.of(call) {
+        let (result, is_known) = match frame.callees.of(call) {
             Callee::Library(model) => {
                 (self.call_library(path, &site, model)?, model.cost.is_empty() && !model.calls_back)
             }
             Callee::Defined(_, summary) => {
+                let (is_charged, result) =
+                    (self.charge(path, summary, &arguments), self.result(path, summary, &arguments));
                 self.call_summary(path, &site, summary);
-                let cost = summary.cost.as_ref().filter(|own| own.bound.is_zero() && own.requires.is_empty());
-                let assumes = cost.iter().filter(|_| frame.outer_call.is_some()).flat_map(|own| own.assumes.clone());
-                assumes.for_each(|own| self.assume(own.kind, own.text));
-                (Value::Other, cost.is_some())
+                let ty = call.result.map(|id| &frame.body.locals[id.0 as usize].ty);
+                let result = result.filter(|_| matches!(ty, Some(Type::Int(_))) && ty == summary.result_type.as_ref());
+                (result.map_or(Value::Other, Value::Integer), is_charged.is_some())
             }
             Callee::Unknown => {
                 if frame.outer_call.is_some() {
@@ -58,8 +58,8 @@ impl Machine<'_> {
         if calls_back {
             self.lose(path, None, format!("the call of `{}`", site.name));
         }
-        let is_counted = is_free && !calls_back && call.declared_cost.is_none();
-        self.uncounted.extend(frame.outer_call.filter(|own| !is_counted && !self.uncounted.contains(own)));
+        let is_counted = is_known && !calls_back && call.declared_cost.is_none();
+        self.uncounted.extend(self.outer_call(path.point).filter(|own| !is_counted && !self.uncounted.contains(own)));
         call.result.map_or(Ok(()), |id| self.set_local(path, id, result))
     }
 

@@ -290,7 +290,7 @@ impl Contents {
             match step {
                 Step::Command(command) => own.run(command, ranges),
                 Step::Contents(change) => own.apply(change),
-                Step::Refine(..) | Step::RefineSpine(..) => continue,
+                Step::Refine(..) | Step::RefineSpine(..) | Step::Measure(..) => continue,
             }
             *work += own.numbers.size();
             if own.numbers.is_empty() {

@@ -11,6 +11,9 @@ use crate::model::{COUNT, link_place};
 use crate::terms::{self, E, P};
 use crate::{Assumption, AssumptionKind};
 
+const CURSOR_WORDS: [&str; 12] =
+    ["tail", "last", "end", "rear", "back", "cur", "prev", "pos", "mid", "mark", "bottom", "ptr"];
+
 /// A structure from outside.
 struct Given {
     /// The parameter or global that it is reached from.
@@ -18,6 +21,14 @@ struct Given {
     kind: usize,
     origin: Origins,
     text: String,
+}
+
+impl Given {
+    /// Whether its name says that it points into another structure.
+    fn is_cursor(&self) -> bool {
+        let name = self.text.rsplit(['>', '.']).next().unwrap_or_default().to_lowercase();
+        CURSOR_WORDS.iter().any(|word| name.contains(word))
+    }
 }
 
 impl Machine<'_> {
@@ -48,7 +59,7 @@ impl Machine<'_> {
         }
         for (at, own) in given.iter().enumerate() {
             for other in given[..at].iter().filter(|other| other.kind == own.kind) {
-                if other.root == own.root {
+                if other.root == own.root && [own, other].into_iter().any(Given::is_cursor) {
                     self.siblings |= own.origin | other.origin;
                 } else if kinds.all[own.kind].is_relinked || self.contents.is_some() {
                     let text = format!("`{}` and `{}` share no node", other.text, own.text);

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use loopbound_bounds::{Command, Range, Source};
-use loopbound_ir::{Field, SiteId, Type};
+use loopbound_ir::{BlockId, Field, SiteId, Type};
 use loopbound_numeric::{Linear, Var};
 use rustc_hash::FxHashMap;
 
@@ -16,6 +16,7 @@ use super::unfold::Fork;
 use crate::Assumption;
 use crate::key::{Chain, Key};
 use crate::model::{COUNT, Model, Role, range_of};
+use crate::report::CallReport;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Step {
@@ -24,6 +25,8 @@ pub(super) enum Step {
     Refine(Var, Linear),
     /// The same for a length that only norms use.
     RefineSpine(Var, Linear),
+    /// A symbol is this sum of counters.
+    Measure(Var, Linear),
     Contents(Change),
 }
 
@@ -67,8 +70,9 @@ pub(super) enum Meaning {
     Natural(usize),
     NodeValue(usize),
     Symbol(Point, usize, Range),
-    /// A value that the merged program does not follow.
-    Loose(usize, Range),
+    /// In the merged program: a node's value that it does not follow, and a norm's next value where only limits are known.
+    Loose(usize),
+    Next(Var),
 }
 
 pub(super) struct Machine<'a> {
@@ -94,8 +98,9 @@ pub(super) struct Machine<'a> {
     pub is_presumptuous: bool,
     /// The statements after which some pointers were no longer known.
     pub losses: BTreeMap<Point, String>,
-    /// The calls, as in `Frames::calls`, that do work which is not laid out.
-    pub uncounted: Vec<usize>,
+    /// The analysed function's calls for which work is charged, by the charge's id, and those with work that is not.
+    pub charged: Vec<(BlockId, SiteId)>,
+    pub uncounted: Vec<(BlockId, SiteId)>,
 }
 
 impl<'a> Machine<'a> {
@@ -117,6 +122,7 @@ impl<'a> Machine<'a> {
             origin_count: 0,
             is_presumptuous: false,
             losses: BTreeMap::new(),
+            charged: Vec::new(),
             uncounted: Vec::new(),
         }
     }
@@ -206,6 +212,17 @@ impl<'a> Machine<'a> {
         if !self.assumes.contains(&own) {
             self.assumes.push(own);
         }
+    }
+
+    /// The call of the analysed function that the call at this point is, or is a part of.
+    pub fn outer_call(&self, point: Point) -> Option<(BlockId, SiteId)> {
+        Some((self.frames.stack(point).last()?.block, self.site(point)?))
+    }
+
+    /// Whether all the work of the call is in the programs.
+    pub fn counts(&self, call: &CallReport) -> bool {
+        let at = (call.block, call.site);
+        (self.frames.calls.contains(&at) || self.charged.contains(&at)) && !self.uncounted.contains(&at)
     }
 
     /// The site in the analysed function that the point belongs to.

@@ -1,6 +1,8 @@
 //! The merged program: a location for each cut point, a variable for each norm, and an edge for each path of the
 //! control-flow graph, which says what holds of the norms in all shapes.
 
+use std::collections::BTreeSet;
+
 use loopbound_bounds::{Atom, Command, Edge, Node, Program, Source};
 use loopbound_numeric::{Linear, Octagon, Var, irredundant};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,7 +28,30 @@ struct Group {
 /// What a group says about norms.
 struct Rules {
     before: Vec<(Var, Values)>,
+    /// The symbols that stand for lengths on the way.
+    measures: Vec<(Var, Update)>,
     updates: Vec<(Var, Update)>,
+}
+
+fn measures(transition: &Transition) -> impl Iterator<Item = (Var, &Linear)> {
+    transition
+        .steps
+        .iter()
+        .filter_map(|step| if let Step::Measure(symbol, length) = step { Some((*symbol, length)) } else { None })
+}
+
+/// The seeds and the lengths that calls need, and the norms that their values come from.
+fn needed(seeds: impl Iterator<Item = Var>, rules: &[Rules]) -> FxHashSet<Var> {
+    let mut found: FxHashSet<Var> = seeds.chain(rules.iter().flat_map(|own| &own.measures).map(|own| own.0)).collect();
+    let mut count = 0;
+    while std::mem::replace(&mut count, found.len()) < found.len() {
+        for (var, update) in rules.iter().flat_map(|own| own.measures.iter().chain(&own.updates)) {
+            if let (Update::Is(form) | Update::Within(_, Some(form)), true) = (update, found.contains(var)) {
+                found.extend(form.vars());
+            }
+        }
+    }
+    found
 }
 
 impl Builder<'_, '_> {
@@ -52,14 +77,9 @@ impl Builder<'_, '_> {
                 .collect::<Vec<_>>()
             {
                 if names.iter().all(|own| own.0 != var) {
-                    names.push((
-                        var,
-                        self.machine.var(
-                            Meaning::Loose(havocs.len(), self.machine.contents_range()),
-                            self.machine.contents_range(),
-                        ),
-                    ));
-                    havocs.extend(names.last().map(|own| Command::Havoc(own.1, Source::Unknown)));
+                    let loose = self.machine.var(Meaning::Loose(havocs.len()), self.machine.contents_range());
+                    names.push((var, loose));
+                    havocs.push(Command::Havoc(loose, Source::Unknown));
                 }
             }
             let name =
@@ -70,6 +90,7 @@ impl Builder<'_, '_> {
                 Command::Imply(rule) => Some(Command::Imply(rule.map(name))),
                 Command::Define(var, operation) => Some(Command::Define(var, operation.map(name))),
                 Command::Assign(all) => Some(Command::Assign(all.iter().map(|own| (own.0, name(&own.1))).collect())),
+                Command::Charge(charge) => Some(Command::Charge(charge.map(name))),
                 other => Some(other),
             });
             commands = havocs.into_iter().chain(renamed).collect();
@@ -88,9 +109,10 @@ impl Builder<'_, '_> {
             let source = (transition.source != 0).then(|| automaton.states[transition.source].point);
             let target =
                 if let End::State(state) = transition.end { Some(automaton.states[state].point) } else { None };
-            let ticks = transition.steps.iter().any(|own| matches!(own, Step::Command(Command::Tick(_))));
+            let works =
+                transition.steps.iter().any(|own| matches!(own, Step::Command(Command::Tick(_) | Command::Charge(_))));
             if matches!(transition.end, End::Fault(Fault::Leak(_) | Fault::Abandoned(_)))
-                || target.is_none() && !ticks && source.is_some_and(|own| self.node(own).within.is_none())
+                || target.is_none() && !works && source.is_some_and(|own| self.node(own).within.is_none())
             {
                 continue;
             }
@@ -132,7 +154,20 @@ impl Builder<'_, '_> {
                     .unwrap_or(Update::Within(i128::MIN, None)),
             )
         };
-        Rules { updates: norms(group.target).map(update).collect(), before }
+        let lengths: Vec<(Var, &Values)> =
+            before.iter().filter(|own| !is_value(own.0)).map(|own| (own.0, &own.1)).collect();
+        let measure = |symbol: Var| {
+            let values: Option<Values> = members()
+                .map(|own| Some(refined(measures(own).find(|own| own.0 == symbol)?.1.clone(), &own.steps)))
+                .collect();
+            (symbol, values.map_or(Update::Within(0, None), |values| calculus::update(symbol, &values, &lengths)))
+        };
+        let symbols: BTreeSet<Var> = members().flat_map(measures).map(|own| own.0).collect();
+        Rules {
+            measures: symbols.into_iter().map(measure).collect(),
+            updates: norms(group.target).map(update).collect(),
+            before,
+        }
     }
 
     /// What the contents say at the group's end about the norms that are values of nodes.
@@ -153,48 +188,51 @@ impl Builder<'_, '_> {
         irredundant(facts)
     }
 
+    /// The variable's new value, after any commands that make it up.
+    fn value_of(&mut self, (var, update): &(Var, Update), commands: &mut Vec<Command>) -> (Var, Linear) {
+        let (least, most) = match update {
+            Update::Is(form) => return (*var, form.clone()),
+            Update::Within(least, most) => (*least, most),
+        };
+        let new = self.machine.var(Meaning::Next(*var), self.machine.ranges[var.index()]);
+        commands.push(Command::Havoc(new, Source::Unknown));
+        commands.extend((least > 0).then(|| at_least(Linear::from(new) - least)));
+        commands.extend(most.iter().map(|most| at_least(most - &new.into())));
+        (*var, new.into())
+    }
+
+    fn commands(&mut self, group: &Group, rules: &Rules, needed: &FxHashSet<Var>) -> Vec<Command> {
+        let mut commands = self.guards(rules, needed);
+        let measured = rules.measures.iter().map(|own| self.value_of(own, &mut commands)).collect();
+        commands.extend(assign(measured).into_iter().chain(group.commands.iter().cloned()));
+        let updates = rules.updates.iter().filter(|own| needed.contains(&own.0));
+        let values =
+            group.integers.iter().cloned().chain(updates.map(|own| self.value_of(own, &mut commands))).collect();
+        commands.extend(assign(values).into_iter().chain(self.facts(group).into_iter().map(at_least)));
+        commands
+    }
+
+    /// Node 0 is the start and node 1 every end.
     pub fn merged(&mut self) -> Program {
         self.find_norms();
         let groups = self.groups();
         let rules: Vec<Rules> = groups.iter().map(|own| self.rules(own)).collect();
-        let mut needed: FxHashSet<Var> =
-            self.norms.values().flatten().filter(|own| own.is_seed).map(|own| own.var).collect();
-        let mut count = 0;
-        while std::mem::replace(&mut count, needed.len()) < needed.len() {
-            for (var, update) in rules.iter().flat_map(|own| &own.updates) {
-                if let (Update::Is(form) | Update::Within(_, Some(form)), true) = (update, needed.contains(var)) {
-                    needed.extend(form.vars());
-                }
-            }
-        }
-        let mut points: Vec<Point> = Vec::new();
+        let needed = needed(self.norms.values().flatten().filter(|own| own.is_seed).map(|own| own.var), &rules);
+        let points: Vec<Point> = groups.iter().filter_map(|own| own.target).fold(Vec::new(), |mut all, point| {
+            all.extend((!all.contains(&point)).then_some(point));
+            all
+        });
+        let number = |point: Option<Point>, other: usize| {
+            points.iter().position(|&own| Some(own) == point).map_or(other, |at| at + 2)
+        };
         let mut edges: Vec<Edge> = Vec::new();
         for (group, rules) in groups.iter().zip(&rules) {
-            let mut number = |point: Point| {
-                2 + points.iter().position(|own| *own == point).unwrap_or_else(|| (points.len(), points.push(point)).0)
-            };
-            let (source, target) = (group.source.map_or(0, &mut number), group.target.map_or(1, &mut number));
-            let mut commands = self.guards(rules, &needed);
-            commands.extend(group.commands.iter().cloned());
-            let mut values = group.integers.clone();
-            for (var, update) in rules.updates.iter().filter(|own| needed.contains(&own.0)) {
-                values.push((
-                    *var,
-                    match update {
-                        Update::Is(form) => form.clone(),
-                        Update::Within(least, most) => {
-                            let range = self.machine.ranges[var.index()];
-                            let new = Linear::from(self.machine.var(Meaning::Loose(1000 + var.index(), range), range));
-                            commands.extend(new.vars().map(|own| Command::Havoc(own, Source::Unknown)));
-                            commands.extend((*least > 0).then(|| at_least(&new - *least)));
-                            commands.extend(most.iter().map(|most| at_least(most - &new)));
-                            new
-                        }
-                    },
-                ));
+            let (source, target) = (number(group.source, 0), number(group.target, 1));
+            // The contents may have ruled out every path to the source.
+            if source == 0 && group.source.is_some() {
+                continue;
             }
-            commands.extend(assign(values));
-            commands.extend(self.facts(group).into_iter().map(at_least));
+            let commands = self.commands(group, rules, &needed);
             if !edges.iter().any(|own| (own.source, own.target) == (source, target) && own.commands == commands) {
                 edges.push(Edge { source, target, commands });
             }

@@ -6,6 +6,7 @@
 mod answers;
 mod calculus;
 mod calls;
+mod charges;
 mod contents;
 mod eval;
 mod explore;
@@ -94,7 +95,7 @@ impl<'a> Subject<'a> {
         let Some(automaton) = explore::explore(&mut machine, self.poll) else { return };
         self.add_pictures(&machine, &automaton, None, report);
         let (frames, mut builder) = (machine.frames, Builder::new(self, &mut machine, &automaton, None));
-        if self.may_gain(frames, report) {
+        if self.may_gain(builder.machine, report) {
             let program = builder.merged();
             self.solve(builder.machine, program, |answers| {
                 let found = answers.add_bounds(report);
@@ -108,7 +109,7 @@ impl<'a> Subject<'a> {
         let has_faults = is_own && ends().any(|own| own.end != End::Stop && !own.is_doubtful());
         let lacks_total =
             report.loops.iter().flatten().any(|own| own.total.is_none() && own.facts.verdict != Verdict::External)
-                || report.calls.iter().any(|own| own.total.is_none() && frames.calls.contains(&(own.block, own.site)));
+                || report.calls.iter().any(|own| own.total.is_none() && builder.machine.counts(own));
         let needs_bounds =
             lacks_total && automaton.states.len() <= MOST_SHAPES_BOUNDED && builder.machine.losses.is_empty();
         if automaton.states.len() <= MOST_SHAPES_CHECKED && (has_faults || needs_bounds || has_open_assertion(report)) {
@@ -144,17 +145,17 @@ impl<'a> Subject<'a> {
     }
 
     /// Whether some bound is missing, may be loose, or assumes the shape of what the function may have built itself.
-    fn may_gain(&self, frames: &Frames<'_>, report: &Report) -> bool {
+    fn may_gain(&self, machine: &Machine<'_>, report: &Report) -> bool {
         let assumes_shape = |own: &Claim| own.assumes.iter().any(|own| own.kind == AssumptionKind::Acyclic);
-        if frames.allocates()
+        if machine.frames.allocates()
             && report.loops.iter().flatten().filter_map(|own| own.facts.each.as_ref()).any(assumes_shape)
         {
             return true;
         }
-        let is_laid_out = |own: &&crate::report::CallReport| frames.calls.contains(&(own.block, own.site));
+
         report.loops.iter().flatten().any(|own| {
             own.facts.verdict != Verdict::Nonterminating && (own.facts.each.is_none() || is_poor(&own.total))
-        }) || report.calls.iter().filter(is_laid_out).any(|own| is_poor(&own.total))
+        }) || report.calls.iter().filter(|own| machine.counts(own)).any(|own| is_poor(&own.total))
     }
 
     /// The field of nodes that the function sets, and that an open assertion or the exit of an open loop reads.

@@ -107,8 +107,20 @@ impl Machine<'_> {
             Some(to) => self.peek(heap, norm.frame, to).filter(|own| own.run.is_none())?.target,
             None => Target::Null,
         };
-        let (mut sum, mut seen, mut open) =
-            (Linear::default(), Vec::new(), vec![self.peek(heap, norm.frame, &chain.of)?]);
+        self.count_nodes(heap, self.peek(heap, norm.frame, &chain.of)?, kind, spine, end)
+    }
+
+    /// The nodes from the cell up to `end`, by all links or by the one with number `spine`.
+    pub fn count_nodes(
+        &self,
+        heap: &Heap,
+        first: Cell,
+        kind: usize,
+        spine: Option<usize>,
+        end: Target,
+    ) -> Option<Linear> {
+        let own = &self.kinds.all[kind];
+        let (mut sum, mut seen, mut open) = (Linear::default(), Vec::new(), vec![first]);
         while let Some(cell) = open.pop() {
             if let Some(run) = &cell.run {
                 let count = spine.map_or(Some(&run.count), |link| run.spines.get(link));

@@ -26,6 +26,7 @@ fn commands_of(steps: &[Step]) -> Vec<Command> {
                 }
                 None => commands.push(Command::Assume(Atom::Zero(value - &(*var).into()))),
             },
+            Step::Measure(symbol, length) => commands.push(Command::Assign(vec![(*symbol, length.clone())])),
             Step::RefineSpine(..) | Step::Contents(_) => {}
         }
     }
