@@ -30,6 +30,12 @@ fn open(meter: &str, index: usize, kind: &str, bound: Option<&Bound>) -> String 
     format!("open_meter(&{meter}, {}, {kind}, {})", index + 1, bound.map_or("NO_CLAIM".to_owned(), Bound::to_c))
 }
 
+/// The name in a declaration such as `char own[8] = "abc";`.
+fn text_buffer(text: &str) -> Option<&str> {
+    let (name, rest) = text.strip_prefix("char ")?.split_once('[')?;
+    (name.chars().all(|letter| letter.is_alphanumeric() || letter == '_') && rest.contains("] = ")).then_some(name)
+}
+
 fn tick(index: usize) -> String {
     format!("iterate(&each{index}, &total{index});")
 }
@@ -43,6 +49,10 @@ impl Instrumenter<'_> {
             format!("{text} {}", self.prologue(index))
         } else if let Some(label) = line.goto_target() {
             text.replace(&format!("goto {label};"), &self.jump(index, label, function))
+        } else if let Some(name) = text_buffer(text).filter(|_| line.depth > 0) {
+            // A scan that runs off a buffer on the stack would go unnoticed.
+            let first = text.replacen(&format!("{name}["), &format!("{name}_first["), 1);
+            format!("{first} char *{name} = guarded_copy({name}_first, sizeof {name}_first);")
         } else if text.starts_with("switch (") {
             self.forget(self.program.extent(index)) + text
         } else if !self.loops.contains_key(&index) {

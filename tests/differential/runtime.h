@@ -29,6 +29,7 @@ exact op_add(exact, exact), op_sub(exact, exact), op_mul(exact, exact), op_max(e
 exact op_div_floor(exact, exact), op_div_ceil(exact, exact), op_pow(exact, exact), op_log(exact, exact);
 exact measure(const void *start, const struct walk *walk);
 exact no_value(void);
+void *guarded_copy(const void *object, size_t size);
 int is_readable(const void *address, size_t size);
 #define TERMINATOR(array, field) ({ \
     long at_ = 0; \

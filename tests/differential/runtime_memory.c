@@ -45,6 +45,8 @@ void __asan_loadN_noabort(void *address, size_t size) { check(address, size); }
 void __asan_storeN_noabort(void *address, size_t size) { check(address, size); }
 void __asan_handle_no_return(void) {}
 
+void *guarded_copy(const void *object, size_t size) { return memcpy(allocate(size), object, size); }
+
 void *checked_malloc(size_t size) { return live_allocations++, allocate(size); }
 
 void checked_free(void *block) {
