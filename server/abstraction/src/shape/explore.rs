@@ -21,6 +21,8 @@ const MOST_STATES: usize = 700;
 const MOST_OBJECTS: usize = 20;
 /// Statements and guards run, in all.
 const MOST_STEPS: usize = 120_000;
+/// Once some statement has lost pointers, little is likely to come of it.
+const MOST_STEPS_WITH_LOSSES: usize = 800;
 
 pub(super) struct State {
     pub point: Point,
@@ -82,6 +84,8 @@ struct Explorer<'m, 'a> {
 
 /// `None` if there are too many shapes.
 pub(super) fn explore(machine: &mut Machine<'_>, poll: &dyn Fn()) -> Option<Automaton> {
+    // Each further kind of node multiplies the shapes, and code that handles many is seldom about lists.
+    let allowance = MOST_STEPS >> (3 * (machine.kinds.all.len() - 1)).min(7);
     let point = Point { frame: 0, block: machine.frames.all[0].body.entry, done: 0 };
     let states = vec![State { point, heap: machine.first_heap() }];
     let (known, outgoing, pending) = (FxHashMap::default(), BTreeMap::new(), BTreeSet::from([0]));
@@ -91,7 +95,8 @@ pub(super) fn explore(machine: &mut Machine<'_>, poll: &dyn Fn()) -> Option<Auto
         explorer.start(source);
         while let Some(path) = explorer.open.pop() {
             explorer.advance(path);
-            if explorer.steps > MOST_STEPS || explorer.states.len() > MOST_STATES {
+            let allowance = if explorer.machine.losses.is_empty() { allowance } else { MOST_STEPS_WITH_LOSSES };
+            if explorer.steps > allowance || explorer.states.len() > MOST_STATES {
                 return None;
             }
         }
@@ -109,7 +114,7 @@ impl Machine<'_> {
             (is_plain && matches!(own.ty, Type::Int(_) | Type::Bool))
                 .then(|| (slot, self.var(Meaning::Integer(slot), range_of(&own.ty))))
         };
-        let mut live = frames.live_at(point);
+        let mut live = frames.live_at(point).to_vec();
         if follows_contents {
             // A total may need to name a parameter that only the contents still speak of.
             live.extend((0..frames.all[0].body.parameter_count).map(|at| (0, LocalId(at as u32))));
@@ -331,7 +336,7 @@ impl Explorer<'_, '_> {
         if !frames.all[point.frame].is_cut[point.block.index()] {
             return self.open.push(path);
         }
-        let live: Vec<usize> = frames.live_at(point).into_iter().map(|(frame, id)| frames.slot(frame, id)).collect();
+        let live: Vec<usize> = frames.live_at(point).iter().map(|&(frame, id)| frames.slot(frame, id)).collect();
         self.drop_variables(&mut path, |slot| slot >= frames.slot_count || live.contains(&slot));
         let pinned = self.machine.pinned(&path);
         self.machine.normalize(&mut path, &pinned);

@@ -13,7 +13,7 @@ use crate::key::link_at;
 use crate::model::Function;
 use crate::terms::{self, E, P};
 
-const MOST_BLOCKS_INLINED: usize = 60;
+const MOST_BLOCKS_INLINED: usize = 90;
 const MOST_BLOCKS: usize = 400;
 const DEEPEST_CALL: usize = 4;
 /// A join that more paths reach is a cut point.
@@ -24,6 +24,9 @@ const MOST_PATHS: usize = 20;
 pub(crate) struct Inlined {
     body: Body,
     callees: Callees,
+    /// Its blocks, and those of the callees that are laid out in it.
+    pub(super) size: usize,
+    allocates: bool,
 }
 
 /// Every expression that the body evaluates.
@@ -55,13 +58,36 @@ pub(super) fn handles_links(function: &Function<'_>) -> bool {
         || calls(body).filter_map(|call| function.callees.of(call).summary()).any(|own| own.heap_body.is_some())
 }
 
+/// The callees that would be laid out in the function.
+pub(super) fn inlined_callees<'f>(function: &'f Function<'_>) -> impl Iterator<Item = &'f Inlined> {
+    calls(function.body).filter_map(|call| inlined(&function.callees, call))
+}
+
+/// Whether the function, or a callee that would be laid out in it, allocates.
+pub(super) fn allocates(function: &Function<'_>) -> bool {
+    calls(function.body).any(|call| matches!(function.callees.of(call), Callee::Library(model) if model.fresh))
+        || inlined_callees(function).any(|own| own.allocates)
+}
+
 impl Inlined {
     pub fn of(function: &Function<'_>) -> Option<Arc<Inlined>> {
         let body = function.body;
-        let is_small = body.graph.0.node_count() <= MOST_BLOCKS_INLINED;
-        let is_recursive = || calls(body).any(|call| crate::recursion::is_in_group(function, call));
-        (is_small && (handles_links(function) || tests_a_node_pointer(body)) && !is_recursive())
-            .then(|| Arc::new(Inlined { body: body.clone(), callees: function.callees.clone() }))
+        let size = body.graph.0.node_count() + inlined_callees(function).map(|own| own.size).sum::<usize>();
+        // A callee without a cost is mostly one that may write anything, after which no shape is left to follow.
+        let is_followed = |call: &Call| {
+            let summary = function.callees.of(call).summary();
+            summary.is_none_or(|own| own.heap_body.is_some() || own.cost.is_some())
+                && !crate::recursion::is_in_group(function, call)
+        };
+        let is_fit = size <= MOST_BLOCKS_INLINED && calls(body).all(is_followed);
+        (is_fit && (handles_links(function) || tests_a_node_pointer(body))).then(|| {
+            Arc::new(Inlined {
+                body: body.clone(),
+                callees: function.callees.clone(),
+                size,
+                allocates: allocates(function),
+            })
+        })
     }
 }
 
@@ -110,14 +136,31 @@ pub(super) struct Frames<'a> {
     /// The analysed function's own calls that are laid out.
     pub calls: Vec<(BlockId, SiteId)>,
     pub slot_count: usize,
+    pub allocates: bool,
+    /// For each cut point and the start, the locals of all open frames whose values matter there.
+    live: FxHashMap<Point, Vec<(usize, LocalId)>>,
     block_count: usize,
 }
 
 impl<'a> Frames<'a> {
     pub fn of(function: &'a Function<'a>) -> Frames<'a> {
-        let mut frames =
-            Frames { all: Vec::new(), opened: FxHashMap::default(), calls: Vec::new(), slot_count: 0, block_count: 0 };
+        let mut frames = Frames {
+            all: Vec::new(),
+            opened: FxHashMap::default(),
+            calls: Vec::new(),
+            slot_count: 0,
+            allocates: allocates(function),
+            live: FxHashMap::default(),
+            block_count: 0,
+        };
         frames.open(function.body, &function.callees, None, None, 0, 1);
+        for (frame, own) in frames.all.iter().enumerate() {
+            let cuts =
+                own.body.graph.0.node_indices().filter(|block| own.is_cut[block.index()] || *block == own.body.entry);
+            for point in cuts.map(|block| Point { frame, block, done: 0 }) {
+                frames.live.insert(point, frames.find_live(point));
+            }
+        }
         frames
     }
 
@@ -177,8 +220,11 @@ impl<'a> Frames<'a> {
         std::iter::successors(Some(point), |own| self.all[own.frame].caller)
     }
 
-    /// The locals of all open frames whose values matter at a cut point.
-    pub fn live_at(&self, point: Point) -> Vec<(usize, LocalId)> {
+    pub fn live_at(&self, point: Point) -> &[(usize, LocalId)] {
+        self.live.get(&point).map_or(&[], Vec::as_slice)
+    }
+
+    fn find_live(&self, point: Point) -> Vec<(usize, LocalId)> {
         let mut found = Vec::new();
         for own in self.stack(point) {
             let frame = &self.all[own.frame];
@@ -193,12 +239,6 @@ impl<'a> Frames<'a> {
             found.extend(live.ones().map(|at| (own.frame, LocalId(at as u32))));
         }
         found
-    }
-
-    pub fn allocates(&self) -> bool {
-        self.all.iter().any(|frame| {
-            calls(frame.body).any(|call| matches!(frame.callees.of(call), Callee::Library(model) if model.fresh))
-        })
     }
 
     pub fn slot(&self, frame: usize, id: LocalId) -> usize {

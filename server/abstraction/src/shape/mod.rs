@@ -48,6 +48,8 @@ use crate::text::source::Source;
 use crate::{AssertionVerdict, AssumptionKind, Claim, Verdict, terms};
 
 const MOST_BLOCKS: usize = 200;
+/// A larger function is followed only for an open walk, an assertion, or nodes that it allocates.
+const MOST_BLOCKS_FOR_ANY_GAIN: usize = 70;
 /// The most shapes for which the split program is solved: for faults, and for bounds.
 const MOST_SHAPES_CHECKED: usize = 120;
 const MOST_SHAPES_BOUNDED: usize = 30;
@@ -73,8 +75,31 @@ fn has_open_assertion(report: &Report) -> bool {
 }
 
 impl<'a> Subject<'a> {
+    fn is_worth_following(&self, report: &Report) -> bool {
+        let (function, size) = (self.function, self.function.body.graph.0.node_count());
+        let compares_pointers = |index: usize| {
+            self.loops
+                .exits(function.body, index)
+                .iter()
+                .filter_map(|own| own.1)
+                .any(|guard| kinds::compared(&guard.condition).is_some())
+        };
+        let is_open = |own: &LoopReport| is_poor(&own.total) && own.facts.verdict != Verdict::External;
+        let has_open_walk = report
+            .loops
+            .iter()
+            .enumerate()
+            .any(|(index, own)| compares_pointers(index) && own.as_ref().is_some_and(is_open));
+        let is_small =
+            size + frames::inlined_callees(function).map(|own| own.size).sum::<usize>() <= MOST_BLOCKS_FOR_ANY_GAIN;
+        let has_work = !report.loops.is_empty() || report.calls.iter().any(|own| is_poor(&own.total));
+        size <= MOST_BLOCKS
+            && (has_open_walk || is_small && has_work || has_open_assertion(report) || frames::allocates(function))
+            && frames::handles_links(function)
+    }
+
     pub fn improve(&self, report: &mut Report) {
-        if self.function.body.graph.0.node_count() > MOST_BLOCKS || !frames::handles_links(self.function) {
+        if !self.is_worth_following(report) {
             return;
         }
         let frames = Frames::of(self.function);
@@ -82,12 +107,11 @@ impl<'a> Subject<'a> {
         if kinds.all.is_empty() {
             return;
         }
-        let subject = Subject { ..*self };
-        subject.follow_shapes(Machine::new(&frames, &kinds, Model::new(self.function)), report);
+        self.follow_shapes(Machine::new(&frames, &kinds, Model::new(self.function)), report);
         if let Some(field) = self.contents_field(&frames, &kinds, report) {
             let mut machine = Machine::new(&frames, &kinds, Model::new(self.function));
             machine.contents = Some(field);
-            subject.follow_contents(machine, report);
+            self.follow_contents(machine, report);
         }
     }
 
@@ -105,7 +129,7 @@ impl<'a> Subject<'a> {
         // That a structure from outside is long enough is its caller's duty, unless none would do.
         let ends = || automaton.transitions.iter().filter(|own| !matches!(own.end, End::State(_)));
         let always_fails = ends().all(|own| matches!(own.end, End::Fault(Fault::NullDereference(_))));
-        let is_own = frames.allocates() || builder.machine.inputs.is_empty() || always_fails;
+        let is_own = frames.allocates || builder.machine.inputs.is_empty() || always_fails;
         let has_faults = is_own && ends().any(|own| own.end != End::Stop && !own.is_doubtful());
         let lacks_total =
             report.loops.iter().flatten().any(|own| own.total.is_none() && own.facts.verdict != Verdict::External)
@@ -146,16 +170,18 @@ impl<'a> Subject<'a> {
 
     /// Whether some bound is missing, may be loose, or assumes the shape of what the function may have built itself.
     fn may_gain(&self, machine: &Machine<'_>, report: &Report) -> bool {
-        let assumes_shape = |own: &Claim| own.assumes.iter().any(|own| own.kind == AssumptionKind::Acyclic);
-        if machine.frames.allocates()
-            && report.loops.iter().flatten().filter_map(|own| own.facts.each.as_ref()).any(assumes_shape)
-        {
-            return true;
-        }
-
-        report.loops.iter().flatten().any(|own| {
-            own.facts.verdict != Verdict::Nonterminating && (own.facts.each.is_none() || is_poor(&own.total))
-        }) || report.calls.iter().filter(|own| machine.counts(own)).any(|own| is_poor(&own.total))
+        let assumes_shape =
+            |own: &Claim| machine.frames.allocates && own.assumes.iter().any(|own| own.kind == AssumptionKind::Acyclic);
+        let is_followed = |index: usize| {
+            machine.losses.is_empty()
+                || self.tests_nodes(machine.kinds, index) && self.loss_in(machine, index).is_none()
+        };
+        let is_open = |own: &LoopReport| {
+            own.facts.verdict != Verdict::Nonterminating
+                && (own.facts.each.as_ref().is_none_or(assumes_shape) || is_poor(&own.total))
+        };
+        report.loops.iter().enumerate().any(|(index, own)| own.as_ref().is_some_and(is_open) && is_followed(index))
+            || machine.losses.is_empty() && report.calls.iter().any(|own| machine.counts(own) && is_poor(&own.total))
     }
 
     /// The field of nodes that the function sets, and that an open assertion or the exit of an open loop reads.
@@ -169,7 +195,7 @@ impl<'a> Subject<'a> {
             let PlaceKind::Field(outer, field) = &place.kind else { return None };
             let stored = frames.all.iter().flat_map(|own| assignments(own.body)).map(|own| own.0);
             let is_stored = stored.into_iter().any(|own| terms::fields(own).last() == Some(&field));
-            let is_followed = is_stored && matches!(field.ty, Type::Int(_)) && !field.in_union && frames.allocates();
+            let is_followed = is_stored && matches!(field.ty, Type::Int(_)) && !field.in_union && frames.allocates;
             Some((kinds.all.iter().position(|own| own.ty == outer.ty && is_followed)?, &**field))
         })
     }
@@ -216,16 +242,17 @@ impl<'a> Subject<'a> {
         guards.filter_map(|guard| kinds::compared(&guard.condition)).any(|own| kinds.pointed_to(&own.0.ty).is_some())
     }
 
-    /// Says which statement of an open loop over nodes lost their shape.
+    /// A statement of the loop after which some pointers are not known.
+    fn loss_in<'m>(&self, machine: &'m Machine<'_>, index: usize) -> Option<&'m str> {
+        let is_inside = |point: Point| {
+            machine.frames.stack(point).last().is_some_and(|own| self.loops.cyclic[index].contains(&own.block))
+        };
+        machine.losses.iter().find(|own| is_inside(*own.0)).map(|own| own.1.as_str())
+    }
+
     fn add_loss(&self, machine: &Machine<'_>, report: &mut Report) {
-        for (index, own) in reported_loops(report) {
-            let is_inside = |point: Point| {
-                machine.frames.stack(point).last().is_some_and(|own| self.loops.cyclic[index].contains(&own.block))
-            };
-            if own.facts.verdict == Verdict::Unknown
-                && self.tests_nodes(machine.kinds, index)
-                && let Some((_, what)) = machine.losses.iter().find(|own| is_inside(*own.0))
-            {
+        for (index, own) in reported_loops(report).filter(|own| own.1.facts.verdict == Verdict::Unknown) {
+            if let Some(what) = self.loss_in(machine, index).filter(|_| self.tests_nodes(machine.kinds, index)) {
                 own.facts.reason = Some(format!("the shape of the structure that it walks is not known after {what}"));
             }
         }

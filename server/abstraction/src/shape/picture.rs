@@ -17,7 +17,7 @@ pub(super) fn shape(machine: &Machine<'_>, states: &[&State]) -> Option<String> 
     let state = states.iter().rev().max_by_key(weight)?;
     let (heap, body) = (&state.heap, machine.frames.all[0].body);
     let named =
-        machine.frames.live_at(state.point).into_iter().filter(|own| body.locals[own.1.0 as usize].name.is_some());
+        machine.frames.live_at(state.point).iter().copied().filter(|own| body.locals[own.1.0 as usize].name.is_some());
     let roots = named
         .map(|(_, id)| terms::local(id, &body.locals[id.0 as usize].ty))
         .chain(machine.kinds.globals.iter().cloned());
