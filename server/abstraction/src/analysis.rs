@@ -114,8 +114,14 @@ impl Ending {
         let loop_parts =
             loop_parts.map(|(own, at)| Some((at.entry.unwrap_or(body.entry), own.as_ref()?.total.as_ref()?)));
         let call_parts = report.calls.iter().map(|call| Some((call.block, call.total.as_ref()?)));
-        let parts: Option<Vec<_>> = loop_parts.chain(call_parts).collect();
+        let parts: Option<Vec<_>> = loop_parts.chain(call_parts.clone()).collect();
         let mut cost = parts.filter(|_| report.is_complete).and_then(|parts| cost::along_dearest_path(body, &parts));
+        let joint_parts = [report.all_loops.as_ref().map(|all| (body.entry, all))].into_iter().chain(call_parts);
+        if let Some(joint) =
+            joint_parts.collect::<Option<Vec<_>>>().and_then(|parts| cost::along_dearest_path(body, &parts))
+        {
+            cost = cost.map(|separate| separate.or_lower(joint));
+        }
         if let Some(cost) = &mut cost {
             let unknown = report.calls.iter().filter(|call| call.is_unknown);
             let assumed = unknown.map(|call| Assumption {

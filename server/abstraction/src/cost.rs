@@ -34,6 +34,12 @@ impl Cost {
         renamed(&other.bound)
     }
 
+    /// The other cost if it is never higher.
+    pub fn or_lower(self, other: Cost) -> Cost {
+        let mut both = self.clone();
+        if both.adopt(&other).is_at_most(&self.bound, &both.known()) { other } else { self }
+    }
+
     /// What the types of the inputs and the preconditions say.
     pub fn known(&self) -> Prover {
         let is_unsigned = |key: &Key| match key {

@@ -183,6 +183,7 @@ impl Report {
                 None => self.assertions.push((site, verdict)),
             }
         }
+        self.all_loops = self.all_loops.take().or(later.all_loops);
         self.is_complete |= later.is_complete;
         self.findings.extend(later.findings);
         self.findings.dedup();

@@ -12,6 +12,7 @@ mod gaps;
 mod hierarchy;
 mod hoist;
 mod invariants;
+mod joint;
 mod liveness;
 mod measure;
 mod merge;

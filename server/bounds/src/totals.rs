@@ -19,7 +19,8 @@ pub(crate) fn add_totals(
     effort: Effort<'_>,
 ) -> Vec<ChargeAnswer> {
     let (program, system) = (&solver.program, &solver.system);
-    let mut totals = Totals { solver, loops, charges: vec![ChargeAnswer::default(); charge_count], effort };
+    let mut totals =
+        Totals { solver, loops, charges: vec![ChargeAnswer::default(); charge_count], effort, lacks_measure: false };
     let lifted = totals.count_in(system, &[], true);
     let is_open = |totals: &Totals<'_, '_>| {
         let own = totals.loops.iter().map(|answer| &answer.total);
@@ -29,7 +30,7 @@ pub(crate) fn add_totals(
     let all_end = totals.loops.iter().all(|answer| answer.terminates || answer.obstacle.is_none());
     // No refinement limits a value that is not known.
     let is_complete = totals.loops.iter().all(|answer| answer.total.is_some());
-    let may_pay = || if is_complete { !system.only_counts() } else { program.is_fully_known() };
+    let may_pay = || if is_complete { !system.only_counts() } else { totals.lacks_measure || program.is_fully_known() };
     if is_open(&totals) && all_end && may_pay() {
         let cyclic = system.cyclic_moves();
         totals.effort = effort.share(if program.is_fully_known() { 2 } else { 6 });
@@ -69,6 +70,8 @@ struct Totals<'a, 'b> {
     loops: &'a mut [LoopAnswer],
     charges: Vec<ChargeAnswer>,
     effort: Effort<'a>,
+    /// A loop that ends has no measure in the system as it stands.
+    lacks_measure: bool,
 }
 
 impl Totals<'_, '_> {
@@ -83,6 +86,9 @@ impl Totals<'_, '_> {
         };
         let is_hopeful = |&index: &LoopIndex| program.nest(index).all(may_end);
         let hierarchy = Hierarchy::of(system, |at| system.transition(at).ticks.iter().any(is_hopeful), self.effort);
+        let is_stuck =
+            |index: LoopIndex| system.ticks(index).iter().any(|tick| hierarchy.stuck_level(tick.0).is_some());
+        self.lacks_measure = (0..self.loops.len()).any(|index| is_hopeful(&index) && is_stuck(index));
         let mut counter = Counter::new(system, &hierarchy, &program.inputs, self.effort);
         let with_conditions = |mut estimate: Estimate| {
             estimate.requires = sorted(estimate.requires.into_iter().chain(conditions.iter().map(Bound::from)));
@@ -102,7 +108,7 @@ impl Totals<'_, '_> {
             if is_improved_by(answer.total.as_ref(), total.as_ref()) {
                 answer.total = total.map(with_conditions);
             }
-            if conditions.is_empty() && ticks.iter().all(|tick| hierarchy.stuck_level(tick.0).is_none()) {
+            if conditions.is_empty() && !is_stuck(index) {
                 answer.terminates = true;
             }
             if is_first && answer.total.is_none() {
@@ -229,6 +235,12 @@ fn conjuncts(bound: &Bound) -> Vec<Bound> {
     match ((bound - &offset).as_factor(), (&offset - bound).as_factor()) {
         (Some(Factor::Min(all)), _) => all.iter().flat_map(|part| conjuncts(&(part + &offset))).collect(),
         (_, Some(Factor::Max(all))) => all.iter().flat_map(|part| conjuncts(&(&offset - part))).collect(),
+        (Some(Factor::Floor(pair)), _) if pair[1].as_constant().is_some() => {
+            conjuncts(&(&pair[0] + &(offset * &pair[1])))
+        }
+        (Some(Factor::Ceil(pair)), _) if pair[1].as_constant().is_some() => {
+            conjuncts(&(&pair[0] + &((offset + &1.into()) * &pair[1]) - &1.into()))
+        }
         _ => vec![bound.as_linear().map_or_else(|| bound.clone(), |form| (&form.tightened()).into())],
     }
 }

@@ -100,3 +100,36 @@ void emptied_until_a_flag_is_set(int n) {
                 height--;
     }
 }
+
+void merge(int n, int m) { //= cost n + m; O(n)
+    int i = 0, j = 0;
+    while (i < n && j < m)
+        if (coin())
+            i++;
+        else
+            j++;
+    while (i < n)
+        i++;
+    while (j < m)
+        j++;
+}
+
+void dealt_and_collected(int n) { //= cost 2·n; O(n)
+    int left = 0, right = 0;
+    for (int i = 0; i < n; i++)
+        if (coin())
+            left++;
+        else
+            right++;
+    while (left > 0)
+        left--;
+    while (right > 0)
+        right--;
+}
+
+void unrolled_with_a_tail(int n) { //= cost ⌊n/4⌋ + 3; O(n)
+    for (; n >= 4; n -= 4)
+        ;
+    for (; n > 0; n--)
+        ;
+}

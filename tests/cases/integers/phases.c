@@ -69,3 +69,14 @@ void up_to_and_including(unsigned n) {
         if (coin())
             break;
 }
+
+void bubbles_until_sorted(const int *a, int n) { //= O(n^2)
+    int swapped;
+    do { //= each n; total max(n, 1)
+        swapped = 0;
+        for (int i = 1; i < n; i++)
+            if (a[i - 1] > a[i])
+                swapped = 1;
+        n--;
+    } while (swapped);
+}

@@ -50,6 +50,8 @@ pub(crate) struct CallReport {
 #[derive(Debug, Default)]
 pub(crate) struct Report {
     pub loops: Vec<Option<LoopReport>>,
+    /// The iterations of all loops, where that is less than the sum of their totals.
+    pub all_loops: Option<Cost>,
     pub calls: Vec<CallReport>,
     pub assertions: Vec<(SiteId, AssertionVerdict)>,
     pub findings: Vec<Finding>,
@@ -70,7 +72,12 @@ pub(crate) struct Reporter<'a> {
 impl Reporter<'_> {
     pub fn report(&self) -> Report {
         let (answers, charges) = self.solver.bounds(self.legend.charge_count);
-        self.report_on(&answers, &charges)
+        let blocks: Vec<BlockId> = self.function.body.loops.iter().flat_map(|own| own.blocks.iter().copied()).collect();
+        let joint = (!self.plan.wanted.contains(&false)).then(|| self.solver.joint_total(&answers)).flatten();
+        Report {
+            all_loops: joint.and_then(|joint| self.cost(&joint, &blocks, false)),
+            ..self.report_on(&answers, &charges)
+        }
     }
 
     pub fn report_on(&self, answers: &[LoopAnswer], charges: &[ChargeAnswer]) -> Report {

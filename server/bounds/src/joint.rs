@@ -1,0 +1,91 @@
+//! One bound for the iterations of all loops together. Where loops share a counter, as the three loops of a merge
+//! do, it is less than the sum of their totals.
+
+use loopbound_numeric::{Bound, Class};
+
+use crate::counting::Counter;
+use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
+use crate::measure::{Measure, Norm};
+use crate::ranking::Ranking;
+use crate::system::{Moves, System, sorted};
+use crate::{Estimate, LoopAnswer, Solver, farkas};
+
+const FOR_A_JOINT_TOTAL: u64 = 400_000;
+/// A measure is sought for the last two loops, the last three, and so on.
+const MOST_STARTS: usize = 3;
+
+impl Solver<'_> {
+    /// The iterations in one run of all loops that are not synthetic, if fewer than `answers` add up to.
+    pub fn joint_total(&self, answers: &[LoopAnswer]) -> Option<Estimate> {
+        let (system, effort) = (&self.system, self.allowance(FOR_A_JOINT_TOTAL));
+        let loops: Vec<usize> = (0..answers.len()).filter(|&index| !self.program.loops[index].is_synthetic).collect();
+        let totals: Vec<&Estimate> = loops.iter().map(|&index| answers[index].total.as_ref()).collect::<Option<_>>()?;
+        let sum = totals.iter().fold(Bound::default(), |sum, total| sum + &total.bound);
+        let ticks: Vec<(usize, i128)> = loops.iter().flat_map(|&index| system.ticks(index)).collect();
+        let mut rest = sorted(ticks.iter().map(|tick| tick.0));
+        let is_plain = rest.len() == ticks.len() && ticks.iter().all(|tick| tick.1 == 1);
+        let is_linear = sum.class() == Class::LINEAR && totals.iter().all(|total| total.requires.is_empty());
+        if !is_plain || !is_linear || system.moves.len() > MOST_SEARCHED || !self.hands_on_a_counter(&loops) {
+            return None;
+        }
+        let hierarchy = Hierarchy::of(system, |_| true, effort);
+        let mut counter = Counter::new(system, &hierarchy, &self.program.inputs, effort);
+        let own = hierarchy.levels.iter().flat_map(|level| &level.rankings).map(|ranking| ranking.measure.clone());
+        let uniform = sorted(own.filter(|measure| matches!(measure, Measure::Linear(Norm::Uniform(_)))));
+        let mut rankings: Vec<Ranking> = uniform.into_iter().filter_map(|measure| spread(system, measure)).collect();
+        let outermost_loops = loops.iter().filter(|&&index| self.program.loops[index].parent.is_none());
+        let starts = sorted(outermost_loops.flat_map(|&index| system.entries(index)));
+        for &start in starts.iter().rev().skip(1).take(MOST_STARTS) {
+            // Locations are numbered along the flow.
+            let is_later = |at: usize| at >= start && !system.outgoing[at].is_empty();
+            let is_inside =
+                |&index: &usize| is_later(system.moves[index].source) && is_later(system.moves[index].target);
+            let moves: Moves = system.all_moves().into_iter().filter(is_inside).collect();
+            let paid: Moves = rest.iter().copied().filter(is_inside).collect();
+            let searched = farkas::linear_measure(system, &moves, &paid, effort.share(3));
+            rankings.extend(searched.and_then(|measure| Ranking::new(system, &moves, measure)));
+        }
+        let (mut bound, outermost) =
+            (Bound::default(), hierarchy.levels.iter().position(|level| level.parent.is_none())?);
+        loop {
+            let options = rankings.iter().filter_map(|ranking| counter.pay_with(ranking, outermost, &rest));
+            let options = options.filter(|(paid, count)| paid.len() > 1 && count.bound.class() <= Class::LINEAR);
+            let Some((paid, count)) = options.min_by_key(|(paid, _)| !paid.len()) else { break };
+            rest.retain(|index| !paid.contains(index));
+            bound = bound + &count.bound;
+        }
+        let bound = (bound + &counter.count(rest)?.bound).simplified(&counter.known);
+        let is_less = bound.is_at_most(&sum, &counter.known) && !sum.is_at_most(&bound, &counter.known);
+        let support = sorted(totals.iter().flat_map(|total| &total.support).chain(&counter.used).copied());
+        is_less.then(|| Estimate { bound, support, ..Estimate::default() })
+    }
+
+    /// Whether one loop starts from a value that another changes.
+    fn hands_on_a_counter(&self, loops: &[usize]) -> bool {
+        let system = &self.system;
+        let changed = system.changed_by(&system.cyclic_moves());
+        let starts_open = |&index: &usize| {
+            system.entries(index).into_iter().any(|entry| {
+                let is_fresh = |var| {
+                    let mut values = system.incoming[entry].iter().map(|&at| system.transition(at).apply(&var));
+                    values.all(|value| value.vars().all(|own| !changed.contains(&own)))
+                };
+                let is_first = system.incoming[entry].iter().all(|&at| system.moves[at].source == 0);
+                let mut live = changed.iter().filter(|var| system.locations[entry].live.contains(var.index()));
+                !is_first && live.any(|&var| !is_fresh(var.into()))
+            })
+        };
+        loops.iter().any(starts_open)
+    }
+}
+
+/// The measure over all moves that do not raise it, whichever loops they lie in or between.
+fn spread(system: &System, measure: Measure) -> Option<Ranking> {
+    let keeps = |&index: &usize| {
+        let own = &system.moves[index];
+        let is_live = measure.vars().iter().all(|var| system.locations[own.source].live.contains(var.index()));
+        own.source != 0 && is_live && measure.effect(own).change.is_some_and(|change| change <= 0)
+    };
+    let moves: Moves = system.all_moves().into_iter().filter(keeps).collect();
+    Ranking::new(system, &moves, measure)
+}
