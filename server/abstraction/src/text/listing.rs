@@ -8,6 +8,7 @@ use super::claim::Names;
 
 pub(super) const MOST_LINES: usize = 40;
 const MOST_SURVEYED: usize = 4000;
+const LONGEST_VALUE: usize = 80;
 const MOST_STEPS: usize = 400;
 const C: [&str; 4] = [">=", ">", "<=", "<"];
 
@@ -314,6 +315,8 @@ impl<'a> Listing<'a> {
                 match (self.names)(var) {
                     Some(name) if name == value || self.idle.contains(&var) => {}
                     Some(name) => lines.push(format!("{name} = {value};")),
+                    // Values that are built from each other could double in length at each step.
+                    None if value.len() > LONGEST_VALUE => drop(self.values.insert(var, "?".to_owned())),
                     None => drop(self.values.insert(var, value)),
                 }
             }
