@@ -19,6 +19,7 @@ use crate::terms;
 
 const MOST_STATES: usize = 700;
 const MOST_OBJECTS: usize = 20;
+const MOST_OBJECTS_ON_A_PATH: usize = 60;
 /// Statements and guards run, in all.
 const MOST_STEPS: usize = 120_000;
 /// Once some statement has lost pointers, little is likely to come of it.
@@ -180,7 +181,10 @@ impl Explorer<'_, '_> {
     /// Runs the path until it ends or splits.
     fn advance(&mut self, mut path: Path) {
         loop {
-            self.steps += 1;
+            self.steps += if path.heap.objects.len() > MOST_OBJECTS_ON_A_PATH { MOST_STEPS } else { 1 };
+            if self.steps > MOST_STEPS {
+                return;
+            }
             path.symbol_count = 0;
             let (point, frames, length) = (path.point, self.machine.frames, path.steps.len());
             let kept = (!path.heap.has_escaped).then(|| path.heap.kept());

@@ -11,6 +11,7 @@ use crate::terms::{self, E, P};
 
 /// A path from a variable to a node passes at most this many other objects.
 const DEEPEST_HOLDER: usize = 2;
+const MOST_CHILDREN: usize = 4;
 
 /// Types do not tell a tree from a doubly linked list, so names choose what to take for granted of a structure from
 /// outside. The choice is listed as an assumption. Nodes that the function makes itself do not depend on it.
@@ -102,7 +103,12 @@ fn forward_links(followed: &[(i64, Link)], all: &[(i64, Link)]) -> Option<Vec<(i
     }
     let candidates = if followed.is_empty() { all } else { followed };
     let single = candidates.iter().min_by_key(|own| is_named(&own.1, &BACK_WORDS))?;
-    Some(if children.len() > 1 { children } else { vec![single] }.into_iter().cloned().collect())
+    Some(
+        if (2..=MOST_CHILDREN).contains(&children.len()) { children } else { vec![single] }
+            .into_iter()
+            .cloned()
+            .collect(),
+    )
 }
 
 impl<'a> Uses<'a> {

@@ -14,6 +14,7 @@ use crate::model::{COUNT, link_place};
 use crate::terms::{self, E, P};
 
 const MOST_PAIRS: usize = 12;
+const MOST_NORMS: usize = 20;
 
 #[derive(Clone, Debug)]
 pub(super) struct Norm {
@@ -262,6 +263,7 @@ impl Machine<'_> {
         }
         norms.retain(|own| heaps.iter().all(|heap| self.measure(heap, own).is_some()));
         norms.sort_by_key(|own| !own.is_seed);
+        norms.truncate(MOST_NORMS);
         norms
     }
 }
