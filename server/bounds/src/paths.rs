@@ -44,7 +44,8 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
             merge_paths(&mut paths, most_paths, &symbols);
         }
         let is_long = |(_, path): &(usize, Transition)| {
-            path.guard.len() + path.apart.len() > MOST_TESTS || path.doubts.len() + path.marks.len() > 4 * MOST_TESTS
+            path.guard.len() + path.apart.len() > MOST_TESTS
+                || path.doubts.len() + path.marks.len() + path.implications.len() > 4 * MOST_TESTS
         };
         if is_fixed_cut || paths.len() > most_paths || paths.iter().any(is_long) {
             arrivals[node].append(&mut paths);
@@ -57,7 +58,11 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
             may_merge[edge.target] |=
                 !arrivals[edge.target].is_empty() || !layout.live[node].is_subset(&layout.live[edge.target]);
             for (source, mut path) in if is_last { std::mem::take(&mut paths) } else { paths.clone() } {
-                record_work(if is_last { 20 } else { 60 + 8 * (path.guard.len() + path.update.len()) });
+                record_work(if is_last {
+                    20
+                } else {
+                    60 + 8 * (path.guard.len() + path.update.len() + path.implications.len())
+                });
                 let mut commands = edge.commands.iter().enumerate();
                 if commands.all(|(at, command)| run(&mut path, command, symbol_at.get(&(index, at)).copied(), &symbols))
                 {

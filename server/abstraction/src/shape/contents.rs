@@ -15,6 +15,9 @@ use super::machine::Step;
 /// Joins before widening begins, and the allowance of work in octagon cells.
 const DELAY: usize = 5;
 const MOST_WORK: usize = 120_000_000;
+/// On one path. An octagon's work grows with the square of its variables.
+const MOST_INTEGERS: usize = 24;
+const MOST_STEPS: usize = 200;
 /// Variables from here on belong to this module.
 const OWN: u32 = 1 << 24;
 const FIRST: u32 = 0;
@@ -342,6 +345,9 @@ impl Contents {
 
 /// For each transition, what holds after it, or `None` if no run takes it. `None` if that is too much work.
 pub(super) fn infer(automaton: &Automaton, ranges: &[Range], poll: &dyn Fn()) -> Option<Vec<Option<Contents>>> {
+    if automaton.transitions.iter().any(|own| own.integers.len() > MOST_INTEGERS || own.steps.len() > MOST_STEPS) {
+        return None;
+    }
     let mut known: Vec<Option<(Contents, usize)>> = vec![None; automaton.states.len()];
     let mut after: Vec<Option<Contents>> = vec![None; automaton.transitions.len()];
     let mut outgoing = vec![Vec::new(); known.len()];
