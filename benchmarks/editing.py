@@ -98,7 +98,8 @@ def memory_over_edits(binary: str, edits: int) -> None:
         editor.open("\n" * 3 + generated.functions(range(50)))
         sizes = []
         for n in range(edits):
-            loop = f"for (int i{n} = 0; i{n} < LIMIT{n} + g{n}; i{n}++) f{n % 50}(0, i{n});"
+            callee = f"f{n // 20 % 50}" if n % 20 == 0 else f"unknown{n}"
+            loop = f"for (int i{n} = 0; i{n} < LIMIT{n} + g{n}; i{n}++) {callee}(0, i{n});"
             ending = "if (" if n % 3 == 0 else "}"
             function = f"void typed{n // 5}(void) {{ {loop} {ending}"
             editor.replace_lines(0, 3, f"#define LIMIT{n} {n}\nint g{n};\n{function}\n")

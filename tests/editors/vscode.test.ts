@@ -58,7 +58,7 @@ void test("a hover shows the reasons, the assumptions and the integer abstractio
   await code.command("Show or Focus Hover");
   await code.expect(find(".monaco-hover:visible"), /at most.*Assumes.*Integer abstraction.*while/s);
   await code.enlargeHover();
-  await code.screenshot("hover", 900, 595);
+  await code.screenshot("hover", 1000, 620);
 });
 
 void test("typing changes a hint, and half-typed code leaves the other functions theirs", async () => {
