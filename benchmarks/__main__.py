@@ -12,6 +12,7 @@ from pathlib import Path
 import batch
 import editing
 import heap
+import suites
 
 
 def positive(text: str) -> int:
@@ -40,6 +41,8 @@ def main() -> None:
         command.add_argument("--runs", type=positive, default=runs, help=f"default {runs}")
         if name in ("edit", "check"):
             command.add_argument("file", type=c_file)
+    summary = "answers for a folder of the Termination Problem Database"
+    commands.add_parser("suite", help=summary, description=summary).add_argument("folder", type=Path)
     arguments = parser.parse_args()
 
     binary = os.environ.get("LOOPBOUND", str(Path(__file__).resolve().parent.parent / "target/release/loopbound"))
@@ -57,6 +60,8 @@ def main() -> None:
             batch.scaling(binary, arguments.runs)
         case "heap":
             heap.each_program(binary, arguments.runs)
+        case "suite":
+            suites.count_answers(binary, arguments.folder)
 
 
 main()

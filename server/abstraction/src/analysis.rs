@@ -116,7 +116,10 @@ impl Ending {
         let call_parts = report.calls.iter().map(|call| Some((call.block, call.total.as_ref()?)));
         let parts: Option<Vec<_>> = loop_parts.chain(call_parts.clone()).collect();
         let mut cost = parts.filter(|_| report.is_complete).and_then(|parts| cost::along_dearest_path(body, &parts));
-        let joint_parts = [report.all_loops.as_ref().map(|all| (body.entry, all))].into_iter().chain(call_parts);
+        let others =
+            report.calls.iter().zip(call_parts).filter(|own| !report.calls_in_all_loops.contains(&own.0.position));
+        let joint_parts =
+            [report.all_loops.as_ref().map(|all| (body.entry, all))].into_iter().chain(others.map(|own| own.1));
         if let Some(joint) =
             joint_parts.collect::<Option<Vec<_>>>().and_then(|parts| cost::along_dearest_path(body, &parts))
         {

@@ -15,10 +15,10 @@ const FOR_A_JOINT_TOTAL: u64 = 400_000;
 const MOST_STARTS: usize = 3;
 
 impl Solver<'_> {
-    /// The iterations in one run of all loops that are not synthetic, if fewer than `answers` add up to.
-    pub fn joint_total(&self, answers: &[LoopAnswer]) -> Option<Estimate> {
+    /// The iterations in one run of the first `count` loops, if fewer than their `answers` add up to.
+    pub fn joint_total(&self, answers: &[LoopAnswer], count: usize) -> Option<Estimate> {
         let (system, effort) = (&self.system, self.allowance(FOR_A_JOINT_TOTAL));
-        let loops: Vec<usize> = (0..answers.len()).filter(|&index| !self.program.loops[index].is_synthetic).collect();
+        let loops: Vec<usize> = (0..count).collect();
         let totals: Vec<&Estimate> = loops.iter().map(|&index| answers[index].total.as_ref()).collect::<Option<_>>()?;
         let sum = totals.iter().fold(Bound::default(), |sum, total| sum + &total.bound);
         let ticks: Vec<(usize, i128)> = loops.iter().flat_map(|&index| system.ticks(index)).collect();
@@ -34,7 +34,7 @@ impl Solver<'_> {
         let uniform = sorted(own.filter(|measure| matches!(measure, Measure::Linear(Norm::Uniform(_)))));
         let mut rankings: Vec<Ranking> = uniform.into_iter().filter_map(|measure| spread(system, measure)).collect();
         let outermost_loops = loops.iter().filter(|&&index| self.program.loops[index].parent.is_none());
-        let starts = sorted(outermost_loops.flat_map(|&index| system.entries(index)));
+        let starts = sorted(outermost_loops.flat_map(|&index| self.starts(index)));
         for &start in starts.iter().rev().skip(1).take(MOST_STARTS) {
             // Locations are numbered along the flow.
             let is_later = |at: usize| at >= start && !system.outgoing[at].is_empty();
@@ -60,12 +60,18 @@ impl Solver<'_> {
         is_less.then(|| Estimate { bound, support, ..Estimate::default() })
     }
 
+    /// The loop's entries. A synthetic loop has none, so its first location stands in.
+    fn starts(&self, index: usize) -> Vec<usize> {
+        let first = self.system.locations.iter().position(|own| own.role.within == Some(index));
+        if self.program.loops[index].is_synthetic { first.into_iter().collect() } else { self.system.entries(index) }
+    }
+
     /// Whether one loop starts from a value that another changes.
     fn hands_on_a_counter(&self, loops: &[usize]) -> bool {
         let system = &self.system;
         let changed = system.changed_by(&system.cyclic_moves());
         let starts_open = |&index: &usize| {
-            system.entries(index).into_iter().any(|entry| {
+            self.starts(index).into_iter().any(|entry| {
                 let is_fresh = |var| {
                     let mut values = system.incoming[entry].iter().map(|&at| system.transition(at).apply(&var));
                     values.all(|value| value.vars().all(|own| !changed.contains(&own)))

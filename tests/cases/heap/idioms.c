@@ -238,3 +238,20 @@ void serve_all(struct stacks *q) { //= O(n); assumes no-alias
         q->out = q->out->next;
     }
 }
+
+static void release(struct cell *p) {
+    for (struct cell *rest; p; p = rest)
+        rest = p->next, free(p);
+}
+
+void two_piles_share_the_cost(struct cell *deck) { //= cost 2·len(deck)
+    struct cell *red = NULL, *black = NULL;
+    for (struct cell *card; (card = deck);) {
+        deck = card->next;
+        if (card->value & 1)
+            card->next = red, red = card;
+        else
+            card->next = black, black = card;
+    }
+    release(red), release(black);
+}

@@ -52,6 +52,8 @@ pub(crate) struct Report {
     pub loops: Vec<Option<LoopReport>>,
     /// The iterations of all loops, where that is less than the sum of their totals.
     pub all_loops: Option<Cost>,
+    /// The calls whose loops are among those, by their positions.
+    pub calls_in_all_loops: Vec<usize>,
     pub calls: Vec<CallReport>,
     pub assertions: Vec<(SiteId, AssertionVerdict)>,
     pub findings: Vec<Finding>,
@@ -73,7 +75,9 @@ impl Reporter<'_> {
     pub fn report(&self) -> Report {
         let (answers, charges) = self.solver.bounds(self.legend.charge_count);
         let blocks: Vec<BlockId> = self.function.body.loops.iter().flat_map(|own| own.blocks.iter().copied()).collect();
-        let joint = (!self.plan.wanted.contains(&false)).then(|| self.solver.joint_total(&answers)).flatten();
+        let joint = (!self.plan.wanted.contains(&false))
+            .then(|| self.solver.joint_total(&answers, self.function.body.loops.len()))
+            .flatten();
         Report {
             all_loops: joint.and_then(|joint| self.cost(&joint, &blocks, false)),
             ..self.report_on(&answers, &charges)

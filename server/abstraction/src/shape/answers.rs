@@ -93,7 +93,19 @@ impl Answers<'_, '_> {
                 call.total = Some(total);
             }
         }
+        self.add_joint_total(report, &answers);
         answers
+    }
+
+    /// Loops that share out one list, the function's own and those of its callees, cost less together than apart.
+    fn add_joint_total(&self, report: &mut Report, answers: &[LoopAnswer]) {
+        let Machine { frames, charged, uncounted, .. } = self.machine;
+        let is_all_loops = frames.calls.iter().all(|own| !charged.contains(own) && !uncounted.contains(own));
+        let joint = is_all_loops.then(|| self.solver.joint_total(answers, answers.len())).flatten();
+        if let Some(joint) = joint.and_then(|own| self.cost(&own)) {
+            let laid_out = report.calls.iter().filter(|call| frames.calls.contains(&(call.block, call.site)));
+            (report.all_loops, report.calls_in_all_loops) = (Some(joint), laid_out.map(|call| call.position).collect());
+        }
     }
 
     /// Where links change or helpers follow them, the merged program tells best what the loops do to the lengths.
