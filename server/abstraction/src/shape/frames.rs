@@ -27,6 +27,7 @@ pub(crate) struct Inlined {
     /// Its blocks, and those of the callees that are laid out in it.
     pub(super) size: usize,
     allocates: bool,
+    pub(super) relinks: bool,
 }
 
 /// Every expression that the body evaluates.
@@ -69,6 +70,13 @@ pub(super) fn allocates(function: &Function<'_>) -> bool {
         || inlined_callees(function).any(|own| own.allocates)
 }
 
+/// Whether the function, or a callee that would be laid out in it, stores a pointer to a record in memory.
+pub(super) fn relinks(function: &Function<'_>) -> bool {
+    let is_link =
+        |place: &P| terms::as_local(place).is_none() && matches!(terms::pointee(&place.ty), Some(Type::Record(_)));
+    assignments(function.body).any(|own| is_link(own.0)) || inlined_callees(function).any(|own| own.relinks)
+}
+
 impl Inlined {
     pub fn of(function: &Function<'_>) -> Option<Arc<Inlined>> {
         let body = function.body;
@@ -86,6 +94,7 @@ impl Inlined {
                 callees: function.callees.clone(),
                 size,
                 allocates: allocates(function),
+                relinks: relinks(function),
             })
         })
     }

@@ -62,10 +62,6 @@ pub(crate) struct Subject<'a> {
     pub poll: &'a dyn Fn(),
 }
 
-fn is_poor(cost: &Option<Cost>) -> bool {
-    cost.as_ref().is_none_or(|own| !own.requires.is_empty() || own.bound.class() > Class::LINEAR)
-}
-
 fn reported_loops(report: &mut Report) -> impl Iterator<Item = (usize, &mut LoopReport)> {
     report.loops.iter_mut().enumerate().filter_map(|(index, own)| Some((index, own.as_mut()?)))
 }
@@ -75,6 +71,12 @@ fn has_open_assertion(report: &Report) -> bool {
 }
 
 impl<'a> Subject<'a> {
+    /// Where no link changes, shapes make no bound tighter.
+    fn is_poor(&self, cost: &Option<Cost>) -> bool {
+        let is_loose = |own: &Cost| !own.requires.is_empty() || own.bound.class() > Class::LINEAR;
+        cost.as_ref().is_none_or(|own| is_loose(own) && frames::relinks(self.function))
+    }
+
     fn is_worth_following(&self, report: &Report) -> bool {
         let (function, size) = (self.function, self.function.body.graph.0.node_count());
         let compares_pointers = |index: usize| {
@@ -84,7 +86,7 @@ impl<'a> Subject<'a> {
                 .filter_map(|own| own.1)
                 .any(|guard| kinds::compared(&guard.condition).is_some())
         };
-        let is_open = |own: &LoopReport| is_poor(&own.total) && own.facts.verdict != Verdict::External;
+        let is_open = |own: &LoopReport| self.is_poor(&own.total) && own.facts.verdict != Verdict::External;
         let has_open_walk = report
             .loops
             .iter()
@@ -92,7 +94,12 @@ impl<'a> Subject<'a> {
             .any(|(index, own)| compares_pointers(index) && own.as_ref().is_some_and(is_open));
         let is_small =
             size + frames::inlined_callees(function).map(|own| own.size).sum::<usize>() <= MOST_BLOCKS_FOR_ANY_GAIN;
-        let has_work = !report.loops.is_empty() || report.calls.iter().any(|own| is_poor(&own.total));
+        // A walk that has its bound is followed only for the hover's picture, which is not worth laying out callees for.
+        let wants_picture =
+            (0..report.loops.len()).any(compares_pointers) && frames::inlined_callees(function).all(|own| own.relinks);
+        let has_work = wants_picture
+            || report.loops.iter().flatten().any(is_open)
+            || report.calls.iter().any(|own| self.is_poor(&own.total));
         size <= MOST_BLOCKS
             && (has_open_walk || is_small && has_work || has_open_assertion(report) || frames::allocates(function))
             && frames::handles_links(function)
@@ -159,7 +166,7 @@ impl<'a> Subject<'a> {
                 *verdict = AssertionVerdict::Proved;
             }
         }
-        if report.loops.iter().flatten().any(|own| is_poor(&own.total) || own.facts.verdict != Verdict::Bounded) {
+        if report.loops.iter().flatten().any(|own| self.is_poor(&own.total) || own.facts.verdict != Verdict::Bounded) {
             let program = Builder::new(self, &mut machine, &automaton, Some(&contents)).merged();
             self.solve(&machine, program, |answers| {
                 let found = answers.add_bounds(report);
@@ -178,10 +185,11 @@ impl<'a> Subject<'a> {
         };
         let is_open = |own: &LoopReport| {
             own.facts.verdict != Verdict::Nonterminating
-                && (own.facts.each.as_ref().is_none_or(assumes_shape) || is_poor(&own.total))
+                && (own.facts.each.as_ref().is_none_or(assumes_shape) || self.is_poor(&own.total))
         };
         report.loops.iter().enumerate().any(|(index, own)| own.as_ref().is_some_and(is_open) && is_followed(index))
-            || machine.losses.is_empty() && report.calls.iter().any(|own| machine.counts(own) && is_poor(&own.total))
+            || machine.losses.is_empty()
+                && report.calls.iter().any(|own| machine.counts(own) && self.is_poor(&own.total))
     }
 
     /// The field of nodes that the function sets, and that an open assertion or the exit of an open loop reads.

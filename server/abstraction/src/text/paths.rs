@@ -169,6 +169,7 @@ impl<'a> PathListing<'a> {
                 }
             });
         }
+        lines.truncate(MOST_LINES + 1);
         lines
     }
 }
