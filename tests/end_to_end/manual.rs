@@ -9,7 +9,7 @@ use loopbound_ide::Code;
 use serde_json::{Value, json};
 
 use crate::protocol::client::{Client, label};
-use crate::support::{Project, assert_mentions, items, repository};
+use crate::support::{Project, assert_mentions, items, repository, repository_files};
 
 fn read(name: &str) -> String {
     fs::read_to_string(repository().join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
@@ -93,4 +93,17 @@ fn the_example_report_is_the_real_one() {
     let page = read("docs/json.md");
     let report = Project::new(&[("count.c", blocks(&page, "c")[0])]).run("check --format json count.c").json();
     assert_eq!(report, serde_json::from_str::<Value>(blocks(&page, "json")[0]).unwrap(), "{report}");
+}
+
+#[test]
+fn links_lead_to_files() {
+    let mut broken = Vec::new();
+    for path in repository_files("", "md") {
+        let page = fs::read_to_string(&path).unwrap();
+        let prose: String = page.split('`').step_by(2).collect();
+        let targets = prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        let missing = targets.filter(|target| !target.contains("://") && !path.parent().unwrap().join(target).exists());
+        broken.extend(missing.map(|target| format!("{}: {target}", path.display())));
+    }
+    assert_eq!(broken, Vec::<String>::new());
 }
