@@ -276,3 +276,11 @@ void f(void) { for (float x = 0; x < 4; x++) { for (int i = 0; i < 2; i++) { } i
 void f(void) { int spare = 3; float x = 0; while (x < 4) { again:; x++; if (spare-- > 0) { goto again; } } }
 
 void f(void) { int spare = 3; float x = 0; while (x < 4) { do { x--; } while (spare-- > 0); x += 2; } }
+
+void outer_count_is_reused(char *s, char *t, int n) {
+    char *p = t;
+    for (; *p && *p != ','; p++) { for (int i = 0; i < n; i++) { strcat(s, "a"); } }
+    n = strlen(t);
+}
+
+void limit_is_stored_over_its_source(int *a, int *out) { for (*out = ~a[0]; *out > 0; (*out)--) { } }

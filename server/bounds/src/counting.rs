@@ -55,6 +55,9 @@ pub(crate) struct Counter<'a> {
     search_allowance: u64,
     /// The variables that measures and sizes were about, and those whose size could not be bounded.
     pub used: Vec<Var>,
+    /// What each remembered answer was about. A bound that reuses it rests on the same assumptions.
+    used_by_count: FxHashMap<Moves, Vec<Var>>,
+    pub used_by_size: FxHashMap<(usize, Linear), Vec<Var>>,
     pub unsized_vars: Vec<Var>,
 }
 
@@ -80,6 +83,8 @@ impl<'a> Counter<'a> {
             searched: FxHashMap::default(),
             search_allowance: FOR_FAILED_SEARCHES,
             used: Vec::new(),
+            used_by_count: FxHashMap::default(),
+            used_by_size: FxHashMap::default(),
             unsized_vars: Vec::new(),
         }
     }
@@ -154,10 +159,15 @@ impl<'a> Counter<'a> {
     pub fn count(&mut self, moves: Moves) -> Option<Count> {
         let may_open = self.may_go_deeper();
         let ticket = match self.counts.ask(&moves, &mut self.progress, may_open) {
-            Asked::Known(count) => return count,
+            Asked::Known(count) => {
+                self.used.extend(self.used_by_count.get(&moves).into_iter().flatten());
+                return count;
+            }
             Asked::New(ticket) => ticket,
         };
+        let start = self.used.len();
         let count = self.count_afresh(moves.clone()).filter(|count| !count.bound.is_excessive());
+        self.used_by_count.insert(moves.clone(), sorted(self.used[start..].iter().copied()));
         self.counts.answer(moves, ticket, count, &mut self.progress)
     }
 

@@ -120,10 +120,15 @@ impl Counter<'_> {
         let key = (location, form.direction());
         let may_open = self.may_go_deeper();
         let bound = match self.sizes.ask(&key, &mut self.progress, may_open) {
-            Asked::Known(bound) => bound,
+            Asked::Known(bound) => {
+                self.used.extend(self.used_by_size.get(&key).into_iter().flatten());
+                bound
+            }
             Asked::New(ticket) => {
+                let start = self.used.len();
                 self.used.extend(form.vars());
                 let bound = self.upper_afresh(location, &key.1).filter(|bound| !bound.is_excessive());
+                self.used_by_size.insert(key.clone(), sorted(self.used[start..].iter().copied()));
                 self.sizes.answer(key, ticket, bound, &mut self.progress)
             }
         };

@@ -39,14 +39,15 @@ impl Legend {
     }
 
     /// For a bound on what happens in `blocks`. What was assumed earlier about the `measured` variables does not
-    /// count, since the bound takes their values as it finds them.
+    /// count, since the bound takes their values as it finds them, unless a store may have parted them from their copies.
     pub fn assumptions(&self, body: &Body, blocks: &[BlockId], support: &[Var], measured: &[Var]) -> Vec<Assumption> {
         let vars = self.closure(support.iter().copied());
         let notes: Vec<_> = self.assumes.iter().filter(|note| vars.contains(&note.var)).collect();
         let earlier = crate::loops::blocks_before(body, if notes.is_empty() { &[] } else { blocks });
         let inferred = self.closure(support.iter().copied().filter(|var| !measured.contains(var)));
         let counts = |block: BlockId, var: Var, kind: AssumptionKind| {
-            let is_inferred = kind == AssumptionKind::User || inferred.contains(&var) && !measured.contains(&var);
+            let is_inferred = kind == AssumptionKind::User
+                || inferred.contains(&var) && (kind == AssumptionKind::NoAlias || !measured.contains(&var));
             blocks.binary_search(&block).is_ok() || earlier.contains(&block) && is_inferred
         };
         let notes = notes.into_iter().filter(|note| counts(note.block, note.var, note.what.kind));
