@@ -66,21 +66,28 @@ fn helper_of<'f>(function: &'f Function<'_>, call: &Call) -> Option<&'f Body> {
 /// Analyses the function again with its helpers in it. Returns that body if it gave a loop a better answer.
 pub(crate) fn improve(passes: &Passes<'_>, environment: &dyn Environment, report: &mut Report) -> Option<Body> {
     let Passes { function, loops, .. } = *passes;
-    let is_open = |own: &Option<LoopReport>| {
-        own.as_ref().is_some_and(|own| {
-            matches!(own.facts.verdict, Verdict::Unknown | Verdict::Terminates) && own.finding.is_none()
-        })
-    };
     let calls_helper =
         |own: &Statement| matches!(&own.kind, StatementKind::Call(call) if helper_of(function, call).is_some());
-    let open: Vec<bool> = report.loops.iter().map(is_open).collect();
-    (0..open.len()).find(|&index| open[index] && loops.statements(function.body, index).any(calls_helper))?;
+    let is_open = |index: usize, own: &LoopReport| {
+        let spots = &own.prospects.blind_spots;
+        let mut suspects = spots.iter().flat_map(|&block| &function.body.graph.0[block].statements);
+        matches!(own.facts.verdict, Verdict::Unknown | Verdict::Terminates)
+            && own.finding.is_none()
+            && (suspects.any(calls_helper)
+                || spots.is_empty() && loops.statements(function.body, index).any(calls_helper))
+    };
+    let open: Vec<bool> = report
+        .loops
+        .iter()
+        .enumerate()
+        .map(|(index, own)| own.as_ref().is_some_and(|own| is_open(index, own)))
+        .collect();
+    open.contains(&true).then_some(())?;
     let body = expanded(function).filter(|body| size(body) <= LARGEST_RESULT)?;
     let (whole, loops) = (Function::new(&body, environment), Loops::of(&body));
-    let is_skipped = |call: &Call| crate::recursion::is_in_group(&whole, call);
     let source = Source { body: &body, ..passes.source };
-    let (later, _) =
-        Passes { function: &whole, loops: &loops, source, poll: passes.poll, is_skipped: &is_skipped }.run();
+    let later =
+        Passes { function: &whole, loops: &loops, source, poll: passes.poll, is_skipped: &|_| true }.run_for(&open);
     let is_news = |own: &LoopReport| !matches!(own.facts.verdict, Verdict::Unknown | Verdict::External);
     let mut loops: Vec<Option<LoopReport>> = later.loops.into_iter().map(|own| own.filter(is_news)).collect();
     let has_helped = loops.iter().zip(open).any(|(own, was_open)| was_open && own.is_some());

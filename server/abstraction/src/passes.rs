@@ -33,42 +33,62 @@ impl Passes<'_> {
         let body = self.function.body;
         let (count, size) = (body.loops.len(), body.graph.0.node_count());
         let none = vec![false; count];
-        let mut plan =
-            Plan { wanted: vec![true; count], detailed: none.clone(), uses_array_lengths: none, all_guards: false };
-        let (mut report, has_all_guards) = self.pass(&plan).unwrap_or_default();
+        let thin =
+            Plan { wanted: vec![true; count], detailed: none.clone(), uses_array_lengths: none, ..Plan::default() };
+        let (mut report, has_all_guards) = self.pass(&thin).unwrap_or_default();
         report.loops.resize(count, None);
-        let is_steep = |cost: &Option<Cost>| {
-            size <= TINY_FUNCTION && cost.as_ref().is_none_or(|own| own.bound.class() > Class::LINEAR)
+        let is_steep = |cost: &Option<Cost>| cost.as_ref().is_none_or(|own| own.bound.class() > Class::LINEAR);
+        let is_open = |own: &Option<LoopReport>| {
+            own.as_ref().is_none_or(|own| own.facts.verdict != Verdict::Bounded && !own.prospects.is_straight)
         };
-        let is_open = |own: &Option<LoopReport>| own.as_ref().is_none_or(|own| own.facts.verdict != Verdict::Bounded);
         let open: Vec<bool> = report.loops.iter().map(is_open).collect();
-
         let is_costless = |own: &CallReport| own.verdict != Verdict::Unknown && own.total.is_none();
-        let could_improve = report.loops.iter().flatten().any(|own| is_steep(&own.total)) && !has_all_guards
-            || size <= TINY_FUNCTION && !has_all_guards && report.calls.iter().any(is_costless)
+        let mut promising = report.loops.iter().flatten().filter(|own| !own.prospects.is_straight);
+        let could_improve = size <= TINY_FUNCTION
+            && !has_all_guards
+            && (promising.any(|own| is_steep(&own.total)) || report.calls.iter().any(is_costless))
             || size <= SMALL_FUNCTION && report.assertions.iter().any(|own| own.1 != AssertionVerdict::Proved);
-        if !open.contains(&true) && !could_improve {
-            return (report, plan);
+        let mut plan = thin;
+        if open.contains(&true) || could_improve {
+            plan = self.detailed(&open);
+            if plan.all_guards || plan.wanted.contains(&true) {
+                self.pass(&plan).into_iter().for_each(|(more, _)| report.merge(more));
+            }
         }
-        plan.all_guards = size <= SMALL_FUNCTION;
-        plan.detailed = (0..count).map(|index| open[index] && self.loops.cyclic[index].len() <= SMALL_LOOP).collect();
-        plan.wanted = if plan.all_guards { vec![true; count] } else { self.nests_of(&plan.detailed) };
-        if plan.all_guards || plan.wanted.contains(&true) {
-            self.pass(&plan).into_iter().for_each(|(more, _)| report.merge(more));
-        }
-        let lacks_bound = |index: usize| {
-            let is_unknown = |own: &LoopReport| {
-                matches!(own.facts.verdict, Verdict::Unknown | Verdict::Terminates) && own.finding.is_none()
-            };
-            report.loops[index].as_ref().is_some_and(is_unknown) && self.indexes_arrays(index)
+        self.add_array_lengths(&mut report);
+        (report, Plan { wanted: vec![true; count], only_loops: false, ..plan })
+    }
+
+    /// A report on these loops alone.
+    pub fn run_for(&self, open: &[bool]) -> Report {
+        let plan = Plan { wanted: self.nests_of(open), only_loops: true, ..self.detailed(open) };
+        let mut report = self.pass(&plan).unwrap_or_default().0;
+        report.loops.resize(open.len(), None);
+        self.add_array_lengths(&mut report);
+        report
+    }
+
+    fn detailed(&self, open: &[bool]) -> Plan {
+        let (count, all_guards) = (open.len(), self.function.body.graph.0.node_count() <= SMALL_FUNCTION);
+        let detailed: Vec<bool> =
+            (0..count).map(|index| open[index] && self.loops.cyclic[index].len() <= SMALL_LOOP).collect();
+        let wanted = if all_guards { vec![true; count] } else { self.nests_of(&detailed) };
+        Plan { wanted, detailed, uses_array_lengths: vec![false; count], all_guards, only_loops: !all_guards }
+    }
+
+    fn add_array_lengths(&self, report: &mut Report) {
+        let count = report.loops.len();
+        let is_unknown = |own: &LoopReport| {
+            matches!(own.facts.verdict, Verdict::Unknown | Verdict::Terminates) && own.finding.is_none()
         };
+        let lacks_bound =
+            |index: usize| report.loops[index].as_ref().is_some_and(is_unknown) && self.indexes_arrays(index);
         let uses_array_lengths: Vec<bool> = (0..count).map(lacks_bound).collect();
         if uses_array_lengths.contains(&true) {
-            let wanted = self.nests_of(&uses_array_lengths);
-            let last = Plan { wanted, detailed: vec![false; count], uses_array_lengths, all_guards: false };
-            self.pass(&last).into_iter().for_each(|(more, _)| report.merge(Report { assertions: Vec::new(), ..more }));
+            let (wanted, detailed) = (self.nests_of(&uses_array_lengths), vec![false; count]);
+            let plan = Plan { wanted, detailed, uses_array_lengths, all_guards: false, only_loops: true };
+            self.pass(&plan).into_iter().for_each(|(more, _)| report.merge(more));
         }
-        (report, Plan { wanted: vec![true; count], ..plan })
     }
 
     fn indexes_arrays(&self, index: usize) -> bool {
@@ -95,7 +115,9 @@ impl Passes<'_> {
     fn pass(&self, plan: &Plan) -> Option<(Report, bool)> {
         let mut slicer = Slicer::new(self.function, self.loops, self.poll);
         slicer.seed_loops(plan);
-        slicer.seed_assertions();
+        if !plan.only_loops {
+            slicer.seed_assertions();
+        }
         slicer.seed_calls(plan, self.is_skipped);
         slicer.seed_guards(plan);
         let Abstraction { program, legend } = slicer.assemble(plan, Vec::new(), false);

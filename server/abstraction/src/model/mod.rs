@@ -272,6 +272,11 @@ impl Loss {
         Loss { source: Source::Unknown, is_external: false, how }
     }
 
+    /// Whether a store or a call may have hit the value.
+    pub fn is_overwrite(&self) -> bool {
+        self.how.starts_with("may be")
+    }
+
     pub fn data(how: String) -> Loss {
         Loss { source: Source::Data, is_external: false, how }
     }

@@ -34,6 +34,7 @@ pub(super) fn inductive_result<'a>(
         detailed: vec![false; count],
         uses_array_lengths: vec![false; count],
         all_guards: true,
+        only_loops: false,
     };
     while !facts.is_empty() {
         let outcomes = vec![Outcome { constraints: facts.clone(), is_exact: false }];

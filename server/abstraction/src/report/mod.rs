@@ -2,6 +2,7 @@
 
 mod derivation;
 mod intent;
+mod prospects;
 mod reasons;
 mod stalls;
 mod warnings;
@@ -29,6 +30,7 @@ pub(crate) struct LoopReport {
     pub finding: Option<Finding>,
     /// Conditions on the function's inputs under which the loop is reached and never left.
     pub hang: Option<Effects>,
+    pub prospects: prospects::Prospects,
 }
 
 #[derive(Clone, Debug)]
@@ -75,9 +77,8 @@ impl Reporter<'_> {
     pub fn report(&self) -> Report {
         let (answers, charges) = self.solver.bounds(self.legend.charge_count);
         let blocks: Vec<BlockId> = self.function.body.loops.iter().flat_map(|own| own.blocks.iter().copied()).collect();
-        let joint = (!self.plan.wanted.contains(&false))
-            .then(|| self.solver.joint_total(&answers, self.function.body.loops.len()))
-            .flatten();
+        let joint =
+            self.plan.is_whole().then(|| self.solver.joint_total(&answers, self.function.body.loops.len())).flatten();
         Report {
             all_loops: joint.and_then(|joint| self.cost(&joint, &blocks, false)),
             ..self.report_on(&answers, &charges)
@@ -94,7 +95,7 @@ impl Reporter<'_> {
         }
         let is_fixed = |own: &LoopAnswer| own.total.as_ref().is_some_and(|total| total.bound.as_constant().is_some());
         let has_fixed_total: Vec<bool> = answers.iter().map(is_fixed).collect();
-        let mut report = Report { is_complete: !self.plan.wanted.contains(&false), ..Report::default() };
+        let mut report = Report { is_complete: self.plan.is_whole(), ..Report::default() };
         for (index, answer) in answers.iter().enumerate().take(self.function.body.loops.len()) {
             report.loops.push(self.plan.wanted[index].then(|| {
                 let mut own = self.loop_report(index, answer, &has_fixed_total);
@@ -117,7 +118,9 @@ impl Reporter<'_> {
             };
             report.calls.push(self.call_report(call, total, is_discharged));
         }
-        self.assertions(&mut report);
+        if !self.plan.only_loops {
+            self.assertions(&mut report);
+        }
         report
     }
 
@@ -234,7 +237,9 @@ impl Reporter<'_> {
         }
         facts.advice = facts.advice.filter(|advice| !advice.is_empty());
         let terminates = answer.terminates || facts.verdict == Verdict::Bounded;
-        let mut report = LoopReport { facts, total, terminates, finding: None, hang: None };
+        let prospects =
+            if facts.verdict == Verdict::Bounded { Default::default() } else { self.prospects(index, is_tangled) };
+        let mut report = LoopReport { facts, total, terminates, finding: None, hang: None, prospects };
         if !terminates && !is_tangled {
             self.judge_endless(index, answer, &mut report);
         }

@@ -86,9 +86,7 @@ impl Reporter<'_> {
                         },
                         "add a limit on the number of iterations",
                     ),
-                    Some((var, loss)) => {
-                        (self.blame(*var, loss), if loss.how.starts_with("may be") { COPY } else { "" })
-                    }
+                    Some((var, loss)) => (self.blame(*var, loss), if loss.is_overwrite() { COPY } else { "" }),
                     None if own.entry.is_none() && own.kind != loopbound_ir::LoopKind::Goto => {
                         ("a jump enters the loop in the middle, and no measure falls on every path".to_owned(), "")
                     }

@@ -29,6 +29,14 @@ pub(crate) struct Plan {
     pub detailed: Vec<bool>,
     pub uses_array_lengths: Vec<bool>,
     pub all_guards: bool,
+    /// Assertions, and calls outside the wanted loops, are left out.
+    pub only_loops: bool,
+}
+
+impl Plan {
+    pub fn is_whole(&self) -> bool {
+        !self.only_loops && !self.wanted.contains(&false)
+    }
 }
 
 /// What a statement, a guard or the entry of a loop contributes.

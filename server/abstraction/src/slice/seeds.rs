@@ -190,7 +190,7 @@ impl Slicer<'_> {
         let graph = &self.body.graph.0;
         for block in graph.node_indices() {
             let within = self.loops.within[block.index()];
-            if within.is_some_and(|index| !ancestors(self.body, index).all(|own| plan.wanted[own])) {
+            if within.map_or(plan.only_loops, |index| !ancestors(self.body, index).all(|own| plan.wanted[own])) {
                 continue;
             }
             for (at, statement) in graph[block].statements.iter().enumerate() {

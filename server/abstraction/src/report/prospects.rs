@@ -1,0 +1,47 @@
+//! Whether a dearer analysis could still settle a loop. These are guesses: a wrong one costs an answer or some time.
+
+use loopbound_bounds::Source;
+use loopbound_ir::BlockId;
+use loopbound_numeric::Var;
+
+use super::Reporter;
+use crate::key::Key;
+use crate::terms;
+
+/// What stands between a loop and its bound.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Prospects {
+    /// The blocks in which a value that an exit depends on is given up.
+    pub blind_spots: Vec<BlockId>,
+    /// The guards inside the loop would tell nothing new.
+    pub is_straight: bool,
+}
+
+impl Reporter<'_> {
+    pub(super) fn prospects(&self, index: usize, is_tangled: bool) -> Prospects {
+        let (body, blocks) = (self.function.body, &self.loops.cyclic[index]);
+        let vars = self.legend.closure(self.exit_vars(index));
+        let is_inside = |block: &BlockId| blocks.binary_search(block).is_ok();
+        let losses: Vec<_> =
+            self.legend.losses.iter().filter(|note| vars.contains(&note.var) && is_inside(&note.block)).collect();
+        let is_lost = |block: BlockId, var| losses.iter().any(|note| note.block == block && note.var == var);
+        let stores = self.legend.stores.iter().filter(|(block, var)| vars.contains(var) && is_inside(block));
+        let mut steps = stores.filter(|&&(block, var)| !is_lost(block, var)).peekable();
+        // Guards choose between steps, and tell where a scan ends. Neither brings back a limit that is overwritten.
+        let is_overwritten = losses.iter().any(|note| note.what.is_overwrite())
+            && losses.iter().all(|note| note.what.source != Source::Data && !self.is_element(note.var));
+        let is_straight = (is_tangled || is_overwritten)
+            && steps.peek().is_some()
+            && steps.all(|step| self.loops.is_passed_each_time(body, index, step.0));
+        Prospects { blind_spots: losses.iter().map(|note| note.block).collect(), is_straight }
+    }
+
+    /// Whether the variable stands for a cell whose address moves.
+    fn is_element(&self, var: Var) -> bool {
+        let Some(Key::Value(place)) = self.legend.key(var) else { return false };
+        terms::address_operands(place)
+            .into_iter()
+            .flat_map(|own| terms::loads(own))
+            .any(|own| self.function.is_stepped(own))
+    }
+}
