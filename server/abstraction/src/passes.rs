@@ -150,6 +150,9 @@ fn cost_rank(cost: &Option<Cost>) -> (bool, bool, Option<Class>) {
 impl LoopReport {
     /// Every pass is sound, so the best of each answer may stand.
     fn merged(self, mut later: LoopReport) -> LoopReport {
+        if self.facts.verdict == Verdict::Conditional && later.is_excusable {
+            return LoopReport { hang: later.hang, ..self };
+        }
         let (keeps_each, keeps_total) =
             (rank(&self.facts.each) <= rank(&later.facts.each), cost_rank(&self.total) <= cost_rank(&later.total));
         if keeps_each

@@ -72,6 +72,7 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
         found.extend(progress_conditions(step, &is_steady));
         found.extend(wrap_conditions(step, &is_steady));
     }
+    found.extend(steady_steps(region).into_iter().map(|form| (form, Hazard::Step)));
     for &index in &region.outgoing[0] {
         found.extend(wrap_conditions(region.step(index), &is_steady));
     }
@@ -87,13 +88,38 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
     let mut conditions: Vec<Condition> = Vec::new();
     for (form, hazard) in found {
         let Some(form) = at_entry(region, &form, nameable, &known) else { continue };
-        let is_open = !wide.entails(&form) && !wide.refutes(&form);
+        // No program keeps its values at the very end of their type.
+        let is_open = !wide.entails(&form) && !wide.refutes(&form) && form.offset() > -crate::HUGE;
         if is_open && conditions.iter().all(|other| other.0 != form) {
             conditions.push((form, hazard));
         }
     }
     conditions.truncate(MOST_GUESSES);
     conditions
+}
+
+/// That the steps which the loop never changes are positive, where a test needs that and the entry allows it. An inner
+/// loop may stand between the test and the step.
+pub(crate) fn steady_steps(region: &System) -> Vec<Linear> {
+    let cyclic = region.cyclic_moves();
+    let changed = region.changed_by(&cyclic);
+    let is_steady = |var: Var| region.symbols.is_variable(var) && !changed.contains(&var);
+    let tests = sorted(cyclic.iter().flat_map(|&index| &region.transition(index).guard));
+    let mut found = Vec::new();
+    for transition in cyclic.iter().map(|&index| region.transition(index)) {
+        for (var, value) in &transition.update {
+            let step = transition.without_wraps(value) - &Linear::from(*var);
+            let [(size, sign)] = *step.terms() else { continue };
+            if is_steady(size)
+                && step.offset() == 0
+                && tests.iter().any(|test| test.coefficient(*var) * i128::from(sign) < 0)
+            {
+                found.push(Linear::from(size) - 1);
+            }
+        }
+    }
+    let known = region.known_at(0);
+    sorted(found.into_iter().filter(|form| !known.refutes(form)))
 }
 
 /// The same condition over nameable values at the entry, or a stronger one.
@@ -115,6 +141,8 @@ fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Cond
         let tested_afterwards = form.rename(|var| transition.holder_of(var).unwrap_or(var));
         let (is_afterwards, form) = (tested_afterwards != *form, &tested_afterwards);
         let change = transition.apply(form) - form;
+        let stride = transition.without_wraps(&change);
+        let change = if !stride.terms().is_empty() && stride.vars().all(is_steady) { stride } else { change };
         match change.as_constant() {
             Some(0) => {}
             // The guard of one side of `≠`: the loop ends if it starts on the side that falls.
@@ -186,6 +214,23 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
         }
     }
     found
+}
+
+/// That the inputs which are divided, or made unsigned, are not negative, and that divisors are positive.
+pub(crate) fn natural_signs(system: &System, inputs: &[Var]) -> Vec<Linear> {
+    let known = system.known_at(0);
+    let mut found = Vec::new();
+    for (_, operation) in system.moves.iter().flat_map(|own| &own.step.transition.definitions) {
+        match operation.operator {
+            Operator::Quotient | Operator::Floor | Operator::Remainder => found.push(&operation.right - 1),
+            Operator::Wrap { from_below: true, .. } => {}
+            _ => continue,
+        }
+        found.extend(operation.left.terms().iter().filter(|term| term.1 > 0).map(|term| Linear::from(term.0)));
+    }
+    found
+        .retain(|form| form.terms().len() == 1 && form.vars().all(|var| inputs.contains(&var)) && !known.entails(form));
+    sorted(found)
 }
 
 /// Conditions on a system's inputs under which its conversions change no value.

@@ -59,6 +59,8 @@ pub(crate) struct Counter<'a> {
     used_by_count: FxHashMap<Moves, Vec<Var>>,
     pub used_by_size: FxHashMap<(usize, Linear), Vec<Var>>,
     pub unsized_vars: Vec<Var>,
+    /// The sizes are to become preconditions, which a constant never is.
+    pub shuns_constants: bool,
 }
 
 impl Count {
@@ -86,6 +88,7 @@ impl<'a> Counter<'a> {
             used_by_count: FxHashMap::default(),
             used_by_size: FxHashMap::default(),
             unsized_vars: Vec::new(),
+            shuns_constants: false,
         }
     }
 

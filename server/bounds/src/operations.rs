@@ -61,7 +61,9 @@ impl Operation {
             Operator::Quotient | Operator::Floor => self.quotient(result, known),
             Operator::Remainder => {
                 let is_positive = known.entails(&(right - 1));
-                let is_reduced = is_positive && known.entails(&(left - right));
+                // A remainder that differs from its dividend has had the divisor taken off.
+                let is_reduced = is_positive
+                    && (known.entails(&(left - right)) || known.entails(left) && known.entails(&(left - result - 1)));
                 let by_divisor = when(is_positive, vec![right - result - 1, right + result - 1]);
                 [within(left), by_divisor, when(is_reduced, vec![left - right - result])].concat()
             }
@@ -96,6 +98,7 @@ impl Operation {
             if is_positive || known.entails(left) {
                 facts.extend([result.clone(), left - &(result * least)]);
             }
+            facts.extend(known.entails(&(left - right)).then(|| result - 1));
             return facts;
         };
         let (rest, most) = (left - &(result * divisor), divisor.abs() - 1);

@@ -1,21 +1,25 @@
-//! Leads a path that sets a loop's exit flag straight out of the loop.
+//! Leads a path that sets a loop's exit flag, or wraps its counter around, straight out of the loop.
 //!
 //! An invariant is convex, so at the head of `while (!done)` it cannot say what holds only once `done` is set. With
 //! the shortcut that state never reaches the head.
 
-use crate::Program;
+use loopbound_numeric::Linear;
+
+use crate::step::{Premise, Step};
 use crate::system::{Link, Sketch};
+use crate::transition::Symbols;
 use crate::transition::Transition;
+use crate::{Atom, Operator, Program};
 
 const MOST_EXITS: usize = 3;
+const MOST_TRIED: usize = 12;
 
 pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) {
     let mut outgoing = vec![Vec::new(); sketch.locations.len()];
     sketch.links.iter().for_each(|link| outgoing[link.source].push(link));
-    let shortcuts = |link: &Link| -> Option<Vec<Link>> {
+    let way_out = |link: &Link, excludes: &dyn Fn(&Transition, &Transition) -> bool| -> Option<Vec<Link>> {
         let role = sketch.locations[link.target].role;
-        let sets_constant = link.transition.update.iter().any(|entry| entry.1.terms().is_empty());
-        let own_loop = role.within.filter(|_| sets_constant && role.enters.is_none())?;
+        let own_loop = role.within.filter(|_| role.enters.is_none())?;
         let leaves = |next: &Link| !program.is_inside(sketch.locations[next.target].role.within, own_loop);
         let open = outgoing[link.target].iter().filter(|next| !excludes(&link.transition, &next.transition));
         let exits: Vec<&Link> =
@@ -27,14 +31,46 @@ pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) {
         };
         (1..=MOST_EXITS).contains(&exits.len()).then(|| exits.iter().map(joined).collect())
     };
+    let shortcuts = |link: &Link| {
+        let sets_constant = link.transition.update.iter().any(|entry| entry.1.terms().is_empty());
+        sets_constant.then(|| way_out(link, &excludes)).flatten().or_else(|| {
+            let is_impossible = |path: &Transition| is_impossible(path, &sketch.symbols);
+            let [plain, wrapped] =
+                split_at_zero(&link.transition).filter(|_| outgoing[link.target].len() <= MOST_TRIED)?;
+            let wrapped = Link { transition: Some(wrapped).filter(|own| !is_impossible(own))?, ..*link };
+            let mut links = way_out(&wrapped, &|first, second| is_impossible(&first.then(second, &sketch.symbols)))?;
+            links.push(Link { transition: plain, ..*link });
+            Some(links)
+        })
+    };
     let replacements: Vec<Option<Vec<Link>>> = sketch.links.iter().map(shortcuts).collect();
     let links = std::mem::take(&mut sketch.links).into_iter().zip(replacements);
     sketch.links = links.flat_map(|(link, replacement)| replacement.unwrap_or_else(|| vec![link])).collect();
 }
 
+/// A path that counts an unsigned variable down by 1, for the values above 0 and for 0.
+fn split_at_zero(path: &Transition) -> Option<[Transition; 2]> {
+    path.definitions.iter().find_map(|(symbol, operation)| {
+        let Operator::Wrap { least: 0, greatest, .. } = operation.operator else { return None };
+        let counter = Linear::from(path.holder_of(*symbol)?);
+        let case = |test: Atom, value: Linear| {
+            let mut case = path.resolve(&[(*symbol, value)]);
+            case.require(test);
+            case
+        };
+        let less = &counter - 1;
+        (operation.left == less)
+            .then(|| [case(Atom::Nonnegative(less.clone()), less), case(Atom::Zero(counter), greatest.into())])
+    })
+}
+
+fn is_impossible(path: &Transition, symbols: &Symbols) -> bool {
+    Step::new(path, &Premise::new(&[]), symbols).is_none_or(|step| step.wide(symbols).is_infeasible())
+}
+
 /// Whether the constants that `first` sets fail a test of `second`.
 fn excludes(first: &Transition, second: &Transition) -> bool {
-    let value = |form: &loopbound_numeric::Linear| form.evaluate(|var| first.new_value(var)?.as_constant());
+    let value = |form: &Linear| form.evaluate(|var| first.new_value(var)?.as_constant());
     second.guard.iter().any(|form| value(form).is_some_and(|value| value < 0))
         || second.apart.iter().any(|(form, _)| value(form) == Some(0))
 }

@@ -82,7 +82,7 @@ impl Counter<'_> {
 
     fn best(&self, options: Vec<Bound>) -> Option<Bound> {
         // A large constant is true but says less than a symbolic bound.
-        let is_vague = |bound: &Bound| bound.as_constant().is_some_and(|value| value >= 255);
+        let is_vague = |bound: &Bound| bound.as_constant().is_some_and(|value| value >= 255 || self.shuns_constants);
         let options = options.into_iter().filter(|bound| !bound.is_excessive());
         options.reduce(|best, other| {
             let is_better = match (is_vague(&best), is_vague(&other)) {
@@ -154,8 +154,9 @@ impl Counter<'_> {
                 let changed = self.changed_in(cycle).to_vec();
                 let limits = upper_limits(known.constraints(), form, |var| !changed.contains(&var));
                 let limited = self.upper_by_limits(location, &limits);
-                let is_enough =
-                    limited.as_ref().is_some_and(|bound| bound.as_constant().is_none_or(|value| value < 255));
+                let is_enough = limited
+                    .as_ref()
+                    .is_some_and(|bound| bound.as_constant().is_none_or(|value| value < 255 && !self.shuns_constants));
                 let flowed = if is_enough { None } else { self.upper_by_flow(location, form, level, false) };
                 let is_steep = flowed.as_ref().is_some_and(|bound| bound.class() > Class::LINEAR);
                 let capped = if is_steep { self.upper_by_flow(location, form, level, true) } else { None };

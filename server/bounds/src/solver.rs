@@ -124,6 +124,15 @@ impl<'a> Solver<'a> {
         endless::find(self, index, trusts_exits, self.allowance(FOR_A_WITNESS))
     }
 
+    /// Whether the run owes its endlessness to a step that is not positive, and that the loop is merely given.
+    pub fn has_idle_step(&self, index: LoopIndex, witness: &Witness) -> bool {
+        let value = |var| witness.state.iter().find(|own| own.0 == var).map(|own| own.1);
+        let regions = self.system.entries(index).into_iter().map(|entry| self.region(entry));
+        regions
+            .flat_map(|region| conditions::steady_steps(&region))
+            .any(|form| form.evaluate(value).is_some_and(|own| own < 0))
+    }
+
     /// A round of the loop that changes nothing if its data is the same again, and whose marks are `is_wanted`.
     pub fn stall(&self, index: LoopIndex, is_wanted: &dyn Fn(&[u32]) -> bool) -> Option<Endless> {
         endless::stall(self, index, is_wanted, self.allowance(FOR_A_WITNESS).share(3))

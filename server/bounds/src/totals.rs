@@ -1,9 +1,9 @@
 //! Bounds for a whole run: each loop's iterations and each charge's work, over the program's inputs.
 
-use loopbound_numeric::{Bound, Class, Factor, Linear};
+use loopbound_numeric::{Bound, Class, Factor, Linear, irredundant};
 
 use crate::attempt::{for_each_refinement, is_improved_by};
-use crate::conditions::faithful_conversions;
+use crate::conditions::{faithful_conversions, natural_signs};
 use crate::counting::Counter;
 use crate::hierarchy::Hierarchy;
 use crate::system::{System, sorted};
@@ -11,6 +11,7 @@ use crate::{Charge, ChargeAnswer, Effort, Estimate, LoopAnswer, LoopIndex, Obsta
 
 /// The whole program is analysed again under at most this many sets of preconditions.
 const MOST_CONDITION_SETS: usize = 4;
+const MOST_SIGNS: usize = 4;
 
 pub(crate) fn add_totals(
     solver: &Solver<'_>,
@@ -62,6 +63,7 @@ pub(crate) fn add_totals(
             totals.count_in(&restricted, set, false);
         }
     }
+    totals.try_natural_signs(&lifted.concat());
     totals.charges
 }
 
@@ -75,6 +77,40 @@ struct Totals<'a, 'b> {
 }
 
 impl Totals<'_, '_> {
+    fn is_complete(&self) -> bool {
+        self.loops.iter().all(|own| own.total.is_some()) && self.charges.iter().all(|own| own.total.is_some())
+    }
+
+    /// A last try for a program whose loops all have a bound. Of the signs, the fewest that help become preconditions.
+    fn try_natural_signs(&mut self, lifted: &[Linear]) {
+        if self.is_complete() || self.loops.iter().any(|answer| answer.each.is_none() && answer.obstacle.is_some()) {
+            return;
+        }
+        let (system, before) = (&self.solver.system, (self.loops.to_vec(), self.charges.clone()));
+        let mut signs = natural_signs(system, &self.solver.program.inputs);
+        let mut helps = |signs: &[Linear]| {
+            let set = irredundant([signs, lifted].concat());
+            let Some(restricted) = system.under(&set, self.effort) else { return false };
+            let (mut loops, charges) = before.clone();
+            let mut other = Totals { loops: &mut loops, charges, ..*self };
+            other.count_in(&restricted, &set, false);
+            let is_complete = other.is_complete();
+            if is_complete {
+                self.charges = other.charges;
+                self.loops.clone_from_slice(&loops);
+            }
+            is_complete
+        };
+        if (1..=MOST_SIGNS).contains(&signs.len()) && helps(&signs) {
+            for position in (0..signs.len()).rev() {
+                let fewer = [&signs[..position], &signs[position + 1..]].concat();
+                if !fewer.is_empty() && helps(&fewer) {
+                    signs = fewer;
+                }
+            }
+        }
+    }
+
     /// Improves the totals from one system, whose runs start where `conditions` hold. Returns, for each loop, the
     /// conditions on the inputs that imply the preconditions of its `each`.
     fn count_in(&mut self, system: &System, conditions: &[Linear], is_first: bool) -> Vec<Vec<Linear>> {
@@ -90,6 +126,8 @@ impl Totals<'_, '_> {
             |index: LoopIndex| system.ticks(index).iter().any(|tick| hierarchy.stuck_level(tick.0).is_some());
         self.lacks_measure = (0..self.loops.len()).any(|index| is_hopeful(&index) && is_stuck(index));
         let mut counter = Counter::new(system, &hierarchy, &program.inputs, self.effort);
+        let mut lifter = Counter::new(system, &hierarchy, &program.inputs, self.effort);
+        lifter.shuns_constants = true;
         let with_conditions = |mut estimate: Estimate| {
             estimate.requires = sorted(estimate.requires.into_iter().chain(conditions.iter().map(Bound::from)));
             estimate
@@ -112,7 +150,7 @@ impl Totals<'_, '_> {
                 answer.terminates = true;
             }
             if is_first && answer.total.is_none() {
-                lifted[index] = counter.lifted_conditions(index, answer.each.as_ref());
+                lifted[index] = lifter.lifted_conditions(index, answer.each.as_ref());
                 answer.obstacle.get_or_insert_with(|| match (self.effort.is_spent(), answer.terminates) {
                     (true, _) => Obstacle::Effort,
                     (false, true) => Obstacle::Unsized(sorted(counter.unsized_vars.clone())),

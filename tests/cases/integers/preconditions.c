@@ -48,3 +48,47 @@ void in_chunks(int rows, int chunk) {
             done++;
     }
 }
+
+void strides_unsigned(unsigned n, unsigned step) {
+    for (unsigned at = 0; at < n; at += step) //= conditional; each ⌈n/step⌉; quiet
+        ;
+}
+
+void in_tiles(unsigned long n, unsigned long tile) { //= cost n + ⌈n/tile⌉
+    for (unsigned long i = 0; i < n; i += tile) //= conditional; each ⌈n/tile⌉; quiet
+        for (unsigned long j = i; j < i + tile && j < n; j++) //= total n
+            ;
+}
+
+void steps_backwards(int x, int step) {
+    if (step < 1)
+        while (x >= 0) //= nonterminating; warn
+            x -= step;
+}
+
+void down_to_the_wrap(unsigned n) {
+    for (unsigned i = n - 1; i != (unsigned)-1; i--) //= each i + 1; total n
+        ;
+    for (unsigned i = n - 1; i < n; i--) //= each i + 1; total n
+        ;
+}
+
+void by_pairs_of_pixels(int width, int height) {
+    do { //= total height
+        int pairs = width >> 1;
+        do //= conditional; total height·⌊width/2⌋
+            ;
+        while (--pairs);
+    } while (--height);
+}
+
+void whole_records(int bytes, int size) {
+    for (int left = bytes / size; left--;) //= conditional; total ⌊bytes/size⌋
+        ;
+}
+
+void factorises(int n) {
+    for (int d = 2; d <= n; d++) //= total n - 1
+        while (n % d == 0) //= bounded
+            n /= d;
+}

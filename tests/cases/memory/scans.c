@@ -54,3 +54,8 @@ size_t strings_of_a_table(void) { //= cost 21
         sum += strlen(colours[i]);
     return sum;
 }
+
+void skips_continuation_bytes(const char *text) {
+    while ((*text & 0xc0) == 0x80) //= each strlen(text)
+        text++;
+}

@@ -300,7 +300,13 @@ impl Model<'_> {
             }
         }
         let limits = [a, mask].into_iter().filter(|term| term.least >= 0).map(|term| term.greatest);
-        self.define(Operator::And, a, mask, limits.min().map_or(range_of(ty), |greatest| Range::between(0, greatest)))
+        let range = limits.min().map_or(range_of(ty), |greatest| Range::between(0, greatest));
+        let result = self.define(Operator::And, a, mask, range);
+        if (-128..0).contains(&a.least) {
+            // A letter with some bit set is no terminator.
+            self.imply(vec![Atom::Zero(a.form.clone())], Atom::Zero(result.form.clone()));
+        }
+        result
     }
 
     /// The 0 or 1 of a condition.

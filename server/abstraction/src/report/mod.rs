@@ -30,6 +30,8 @@ pub(crate) struct LoopReport {
     pub finding: Option<Finding>,
     /// Conditions on the function's inputs under which the loop is reached and never left.
     pub hang: Option<Effects>,
+    /// A precondition on the inputs would rule out the run that never ends.
+    pub is_excusable: bool,
     pub prospects: prospects::Prospects,
 }
 
@@ -239,7 +241,8 @@ impl Reporter<'_> {
         let terminates = answer.terminates || facts.verdict == Verdict::Bounded;
         let prospects =
             if facts.verdict == Verdict::Bounded { Default::default() } else { self.prospects(index, is_tangled) };
-        let mut report = LoopReport { facts, total, terminates, finding: None, hang: None, prospects };
+        let mut report =
+            LoopReport { facts, total, terminates, finding: None, hang: None, is_excusable: false, prospects };
         if !terminates && !is_tangled {
             self.judge_endless(index, answer, &mut report);
         }

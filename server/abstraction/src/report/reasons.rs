@@ -44,9 +44,12 @@ impl Reporter<'_> {
         let names = |vars: &[Var]| {
             let known =
                 vars.iter().filter(|&&var| self.legend.key(var).is_some_and(|key| !matches!(key, Key::Terminator(..))));
-            let mut names: Vec<String> = known.map(|&var| format!("`{}`", self.name(var))).collect();
-            names.dedup();
-            names.truncate(3);
+            let mut names: Vec<String> = Vec::new();
+            for name in known.map(|&var| format!("`{}`", self.name(var))) {
+                if names.len() < 3 && !names.contains(&name) {
+                    names.push(name);
+                }
+            }
             let last = names.pop().unwrap_or_default();
             if names.is_empty() { last } else { format!("{} or {last}", names.join(", ")) }
         };

@@ -94,6 +94,11 @@ impl Reporter<'_> {
             }
             return;
         }
+        report.is_excusable = !endless.witness.is_closed && narrow.is_none();
+        if report.is_excusable && self.solver.has_idle_step(index, &endless.witness) {
+            report.facts.reason = Some("it needs a positive step, and no bound was found even with one".to_owned());
+            return;
+        }
         // A flag that nothing sets is another way to write a main loop.
         let is_flagged =
             endless.witness.is_closed && !is_choice_only() && !self.changes_any(index, &vars) && vars.len() <= 2;
