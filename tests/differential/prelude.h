@@ -1,6 +1,7 @@
 /* What every generated program may use. */
 #pragma once
 #include <assert.h>
+#include <ctype.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 
 use std::hash::BuildHasher;
 
-use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, StatementKind};
+use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, Referent, StatementKind, Type};
 use rustc_hash::FxBuildHasher;
 
 use crate::terms;
@@ -25,6 +25,17 @@ fn code(place: &Place) -> u64 {
     }
 }
 
+/// For the address of a record whose initialiser names functions: one code for all the fields of its type.
+fn table_code(value: &Expr) -> Option<u64> {
+    let ExprKind::Address(table) = &value.kind else { return None };
+    let (PlaceKind::Global(global), Type::Record(name)) = (&terms::root(table).kind, &table.ty) else { return None };
+    global.referents.iter().any(|own| matches!(own, Referent::Function(_))).then(|| FxBuildHasher.hash_one(name))
+}
+
+fn codes(place: &Place) -> Vec<u64> {
+    terms::fields(place).iter().map(|field| FxBuildHasher.hash_one(&field.record)).chain([code(place)]).collect()
+}
+
 fn statements(body: &Body) -> impl Iterator<Item = &StatementKind> {
     body.graph.0.node_weights().flat_map(|block| &block.statements).map(|own| &own.kind)
 }
@@ -32,13 +43,13 @@ fn statements(body: &Body) -> impl Iterator<Item = &StatementKind> {
 /// Where the pointer that is called comes from. What a parameter holds is its caller's callback.
 fn sources(body: &Body, pointer: &Expr) -> Vec<u64> {
     let Some(place) = terms::loaded(pointer) else { return Vec::new() };
-    let Some(id) = terms::as_local(place) else { return vec![code(place)] };
+    let Some(id) = terms::as_local(place) else { return codes(place) };
     let source = |own: &StatementKind| match own {
-        StatementKind::Assign(target, value) if target == place => terms::loaded(value).map(|own| code(own)),
-        StatementKind::Call(call) if call.result == Some(id) => Some(0),
+        StatementKind::Assign(target, value) if target == place => terms::loaded(value).map(|own| codes(own)),
+        StatementKind::Call(call) if call.result == Some(id) => Some(vec![0]),
         _ => None,
     };
-    statements(body).filter_map(source).collect()
+    statements(body).filter_map(source).flatten().collect()
 }
 
 impl Aims {
@@ -75,8 +86,11 @@ impl Aims {
         !self.set.is_empty() && sources(body, &call.callee).iter().any(|code| self.set.binary_search(code).is_ok())
     }
 
-    /// Whether the callee calls through a pointer that is set outside it.
-    pub fn reaches_into(&self, callee: &Aims) -> bool {
-        callee.called.iter().any(|code| self.set.binary_search(code).is_ok() && callee.set.binary_search(code).is_err())
+    /// Whether the callee calls through a pointer that is set outside it, or that is in a table which it is handed.
+    pub fn reaches_into(&self, call: &Call, callee: &Aims) -> bool {
+        let is_set_outside =
+            |code: &u64| self.set.binary_search(code).is_ok() && callee.set.binary_search(code).is_err();
+        let mut tables = call.arguments.iter().filter_map(|own| table_code(terms::uncast(own)));
+        callee.called.iter().any(is_set_outside) || tables.any(|code| callee.called.binary_search(&code).is_ok())
     }
 }

@@ -10,9 +10,9 @@ use crate::loops::Loops;
 use crate::memory::Writes;
 use crate::model::Function;
 use crate::passes::Passes;
-use crate::report::Report;
+use crate::report::{LoopReport, Report};
 use crate::scope::Scope;
-use crate::summary::{Cost, PointerFlow};
+use crate::summary::{Cost, PointerFlow, Premises};
 use crate::text::claim::claim;
 use crate::text::source::Source;
 use crate::{
@@ -48,6 +48,7 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     };
     let summary = Summary {
         verdict: ending.verdict,
+        premises: premises(&function, &report),
         cost: ending.cost.clone(),
         helper: crate::inline::helper(&function, effects.as_ref()),
         effects,
@@ -64,6 +65,17 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
         ..outline(&function)
     };
     Analysis { facts: Arc::new(facts(&function, &loops, &source, report, ending)), summary: Arc::new(summary) }
+}
+
+/// What the proofs take for granted that the function's loops and calls end. A proof without a bound does not say.
+fn premises(function: &Function<'_>, report: &Report) -> Premises {
+    let of_loop = |own: &LoopReport| {
+        let claim = own.facts.each.as_ref().filter(|each| each.requires.is_empty()).or(own.facts.total.as_ref());
+        claim.map_or(Premises::ALL, |claim| Premises::of(&claim.assumes))
+    };
+    let callees = calls(function.body).filter_map(|call| function.callees.of(call).summary());
+    let all = report.loops.iter().flatten().map(of_loop).chain(callees.map(|own| own.premises));
+    all.fold(Premises::default(), Premises::and)
 }
 
 /// The parts of a summary that need no solver.
@@ -133,7 +145,7 @@ impl Ending {
             });
             cost.assumes = crate::text::claim::abridged(assumed.chain(cost.assumes.drain(..)).collect());
         }
-        let of_loop = |own: &Option<crate::report::LoopReport>| match own {
+        let of_loop = |own: &Option<LoopReport>| match own {
             Some(own) if own.terminates => Verdict::Terminates,
             own => own.as_ref().map_or(Verdict::Unknown, |own| own.facts.verdict),
         };

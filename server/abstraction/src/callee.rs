@@ -166,7 +166,7 @@ impl Callees {
     pub fn is_aimed(&self, body: &Body, call: &Call) -> bool {
         match self.of(call) {
             Callee::Unknown => self.aims.covers(body, call),
-            callee => callee.summary().is_some_and(|summary| self.aims.reaches_into(&summary.aims)),
+            callee => callee.summary().is_some_and(|summary| self.aims.reaches_into(call, &summary.aims)),
         }
     }
 
@@ -196,7 +196,8 @@ impl Callee {
         match self {
             Callee::Defined(_, summary) => summary.pointers.returned_arguments.contains(&position),
             Callee::Library(model) => {
-                model.returns.or(model.finds) == Some(position) || model.writes_argument(position)
+                model.returns.or(model.finds) == Some(position)
+                    || model.writes_argument(position) && model.tokenizes != Some(position)
             }
             Callee::Unknown => false,
         }

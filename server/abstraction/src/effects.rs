@@ -7,7 +7,7 @@ use loopbound_numeric::{Linear, Var};
 use crate::key::Key;
 use crate::loops::Loops;
 use crate::model::{Arguments, Function, Role};
-use crate::slice::{Abstraction, Plan, Slicer};
+use crate::slice::{Abstraction, Claimed, Plan, Slicer};
 use crate::summary::{Effects, Output};
 use crate::terms::{self, P, Rewrite};
 use crate::text::claim::abridged;
@@ -102,6 +102,8 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     let all_blocks: Vec<_> = body.graph.0.node_indices().collect();
     let tested = abstraction.legend.tested.iter().flatten().flatten();
     let support: Vec<Var> = vars.iter().chain(tested.filter(|_| plan.all_guards)).copied().collect();
+    let claimed = Claimed { bound: None, blocks: &all_blocks, counted: &[body.exit], measured: &[] };
+    let support = abstraction.legend.with_tests(body, loops, &claimed, &support);
     let assumes = abridged(abstraction.legend.assumptions(body, &all_blocks, &support, &[]));
     let may_crash = abstraction.legend.may_crash;
     let (inputs, outcomes) = relation(abstraction, MOST_OUTCOMES, poll)?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Expr, ExprKind, Field, PlaceKind, Type};
+use loopbound_ir::{Expr, ExprKind, Field, Name, PlaceKind, Type};
 
 use crate::terms::{self, E, P, Rewrite};
 
@@ -17,6 +17,8 @@ pub(crate) enum Key {
     Length(Chain),
     /// The index of the first terminator from this pointer on.
     Strlen(E, Scan),
+    /// 1 if the `ctype.h` function of this name accepts the letter, and otherwise 0.
+    Class(Name, E),
     /// The address of some element that is a terminator. One is tracked for each family of pointers.
     Terminator(usize, Scan),
 }
@@ -55,6 +57,7 @@ impl Key {
             Key::Base(place) => Key::Base(rewrite.place(place)?),
             Key::Length(chain) => Key::Length(chain.rewritten(rewrite)?),
             Key::Strlen(of, scan) => Key::Strlen(rewrite.expr(of)?, scan.clone()),
+            Key::Class(class, letter) => Key::Class(class.clone(), rewrite.expr(letter)?),
             Key::Literal(_) | Key::Terminator(..) => self.clone(),
         })
     }
@@ -65,7 +68,7 @@ impl Key {
             Key::Value(place) => vec![terms::load(place)],
             Key::Base(place) => vec![terms::address(place)],
             Key::Length(chain) => chain.to.iter().chain([&chain.of]).cloned().collect(),
-            Key::Strlen(of, _) => vec![of.clone()],
+            Key::Strlen(of, _) | Key::Class(_, of) => vec![of.clone()],
             Key::Literal(_) | Key::Terminator(..) => Vec::new(),
         }
     }
@@ -74,7 +77,7 @@ impl Key {
         match self {
             Key::Value(place) => terms::is_pointer(&place.ty),
             Key::Base(_) | Key::Literal(_) | Key::Terminator(..) => true,
-            Key::Length(_) | Key::Strlen(..) => false,
+            Key::Length(_) | Key::Strlen(..) | Key::Class(..) => false,
         }
     }
 }

@@ -2,8 +2,11 @@
 
 use std::sync::LazyLock;
 
+use loopbound_ir::Call;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
+
+use crate::terms::{self, E, P};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -29,6 +32,12 @@ pub(crate) struct LibraryModel {
     pub finds: Option<usize>,
     pub fresh: bool,
     pub keeps_zero: bool,
+    pub within: Vec<String>,
+    pub magnitude: bool,
+    pub matches: bool,
+    pub compares: bool,
+    pub ends: Option<usize>,
+    pub tokenizes: Option<usize>,
     pub inspects: bool,
     pub input: bool,
     pub output: bool,
@@ -80,6 +89,28 @@ impl LibraryModel {
     pub fn writes_argument(&self, position: usize) -> bool {
         self.writes.contains(&position) || self.writes_from.is_some_and(|first| position >= first)
     }
+
+    /// The pointers that the call stores through.
+    pub fn written(&self, call: &Call) -> Vec<E> {
+        let given =
+            call.arguments.iter().enumerate().filter(|own| self.writes_argument(own.0)).map(|own| own.1.clone());
+        given.chain(self.cursor(call).map(|cursor| terms::load(&cursor))).collect()
+    }
+
+    /// The pointer in which a tokenizer keeps its position.
+    pub fn cursor(&self, call: &Call) -> Option<P> {
+        pointer_behind(call.arguments.get(self.tokenizes?)?)
+    }
+
+    /// The pointer in which a parser leaves the end of what it has read.
+    pub fn end(&self, call: &Call) -> Option<P> {
+        pointer_behind(call.arguments.get(self.ends?)?)
+    }
+}
+
+fn pointer_behind(argument: &E) -> Option<P> {
+    let ty = terms::pointee(&argument.ty).filter(|ty| terms::is_pointer(ty) && terms::constant(argument).is_none())?;
+    Some(terms::deref(argument, ty))
 }
 
 #[cfg(test)]

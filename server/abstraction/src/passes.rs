@@ -10,7 +10,7 @@ use crate::report::{CallReport, LoopReport, Report, Reporter};
 use crate::slice::{Abstraction, Miner, Plan, Slicer};
 use crate::summary::Cost;
 use crate::text::source::Source;
-use crate::{AssertionVerdict, Claim, Verdict, terms};
+use crate::{AssertionVerdict, Claim, LoopFacts, Verdict, terms};
 
 /// Up to this many blocks, all guards of a function, or of a loop, go into the second pass.
 const SMALL_FUNCTION: usize = 70;
@@ -38,8 +38,10 @@ impl Passes<'_> {
         let (mut report, has_all_guards) = self.pass(&thin).unwrap_or_default();
         report.loops.resize(count, None);
         let is_steep = |cost: &Option<Cost>| cost.as_ref().is_none_or(|own| own.bound.class() > Class::LINEAR);
+        let is_settled =
+            |own: &LoopFacts| own.verdict == Verdict::Bounded && (own.each.is_some() || size > TINY_FUNCTION);
         let is_open = |own: &Option<LoopReport>| {
-            own.as_ref().is_none_or(|own| own.facts.verdict != Verdict::Bounded && !own.prospects.is_straight)
+            own.as_ref().is_none_or(|own| !is_settled(&own.facts) && !own.prospects.is_straight)
         };
         let open: Vec<bool> = report.loops.iter().map(is_open).collect();
         let is_costless = |own: &CallReport| own.verdict != Verdict::Unknown && own.total.is_none();

@@ -14,6 +14,8 @@ use crate::{Assumption, AssumptionKind, Verdict};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Summary {
     pub(crate) verdict: Verdict,
+    /// What the verdict may rest on.
+    pub(crate) premises: Premises,
     pub(crate) cost: Option<Cost>,
     pub(crate) writes: Writes,
     pub(crate) knots: Knots,
@@ -36,6 +38,29 @@ pub struct Summary {
     pub(crate) helper: Option<Arc<Body>>,
     /// The answers for the members of its recursive group.
     pub(crate) group: Arc<[(Name, crate::recursion::Member)]>,
+}
+
+/// The kinds of assumption that a caller can visibly break.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Premises {
+    pub no_alias: bool,
+    pub harmless_callees: bool,
+}
+
+impl Premises {
+    pub const ALL: Premises = Premises { no_alias: true, harmless_callees: true };
+
+    pub fn of(assumes: &[Assumption]) -> Premises {
+        let has = |kind: AssumptionKind| assumes.iter().any(|own| own.kind == kind);
+        Premises { no_alias: has(AssumptionKind::NoAlias), harmless_callees: has(AssumptionKind::Callee) }
+    }
+
+    pub fn and(self, other: Premises) -> Premises {
+        Premises {
+            no_alias: self.no_alias || other.no_alias,
+            harmless_callees: self.harmless_callees || other.harmless_callees,
+        }
+    }
 }
 
 /// `Var(i)` stands for `inputs[i]`.
@@ -98,6 +123,7 @@ impl Summary {
     pub fn opaque() -> Summary {
         Summary {
             verdict: Verdict::Unknown,
+            premises: Premises::ALL,
             cost: None,
             writes: Writes::everything(),
             knots: Knots::everything(),

@@ -67,6 +67,12 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
     let is_steady = |var: Var| region.symbols.is_variable(var) && !changed.contains(&var);
     let mut found: Vec<Condition> =
         residues::conditions(region, &cyclic).into_iter().map(|form| (form, Hazard::Order)).collect();
+    // The midpoint of two indices is rounded down only where they are not negative.
+    let operations = cyclic.iter().flat_map(|&index| &region.transition(index).definitions).map(|own| &own.1);
+    for sum in operations.filter(|own| own.operator == Operator::Quotient).map(|own| &own.left) {
+        let is_midpoint = matches!(sum.terms(), [(_, 1), (_, 1)]);
+        found.extend(sum.vars().filter(|_| is_midpoint).map(|var| (var.into(), Hazard::Order)));
+    }
     for &index in &cyclic {
         let step = region.step(index);
         found.extend(progress_conditions(step, &is_steady));
@@ -76,6 +82,11 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
     for &index in &region.outgoing[0] {
         found.extend(wrap_conditions(region.step(index), &is_steady));
     }
+    // Two ends that close in on each other until they meet must start in order.
+    let guards = sorted(cyclic.iter().flat_map(|&index| &region.transition(index).guard));
+    let is_gap = |form: &Linear| form.terms().len() == 2 && form.vars().all(|var| changed.contains(&var));
+    let sides = guards.iter().filter(|side| is_gap(side) && guards.contains(&&(-**side - 2)));
+    found.extend(sides.map(|side| (*side + 1, Hazard::Order)));
     // What is handed from one variable to another is often a length or a step.
     let updates = cyclic.iter().flat_map(|&index| &region.transition(index).update);
     let handed = sorted(
@@ -100,7 +111,7 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
 
 /// That the steps which the loop never changes are positive, where a test needs that and the entry allows it. An inner
 /// loop may stand between the test and the step.
-pub(crate) fn steady_steps(region: &System) -> Vec<Linear> {
+fn steady_steps(region: &System) -> Vec<Linear> {
     let cyclic = region.cyclic_moves();
     let changed = region.changed_by(&cyclic);
     let is_steady = |var: Var| region.symbols.is_variable(var) && !changed.contains(&var);
@@ -128,7 +139,7 @@ fn at_entry(region: &System, form: &Linear, nameable: &[Var], known: &Prover) ->
     let is_nameable = |var: Var| nameable.binary_search(&var).is_ok();
     let pinned: Vec<(Var, Linear)> =
         form.vars().filter_map(|var| Some((var, known.value(&var.into())?.into()))).collect();
-    let form = substituted(&first.transition.apply(form), &pinned);
+    let form = substituted(&first.transition.without_wraps(&first.transition.apply(form)), &pinned);
     let limits = upper_limits(first.known.constraints(), &-form, is_nameable);
     limits.into_iter().map(|(limit, _)| (-limit).tightened()).find(|form| !form.terms().is_empty())
 }

@@ -59,6 +59,8 @@ pub(crate) struct Counter<'a> {
     used_by_count: FxHashMap<Moves, Vec<Var>>,
     pub used_by_size: FxHashMap<(usize, Linear), Vec<Var>>,
     pub unsized_vars: Vec<Var>,
+    /// The locations of the questions about sizes that are open.
+    pub open_sizes: Vec<usize>,
     /// The sizes are to become preconditions, which a constant never is.
     pub shuns_constants: bool,
 }
@@ -88,6 +90,7 @@ impl<'a> Counter<'a> {
             used_by_count: FxHashMap::default(),
             used_by_size: FxHashMap::default(),
             unsized_vars: Vec::new(),
+            open_sizes: Vec::new(),
             shuns_constants: false,
         }
     }

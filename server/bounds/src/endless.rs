@@ -1,6 +1,6 @@
 //! Non-termination: a set of states that a loop need never leave, and a real run into it.
 
-use loopbound_numeric::{Linear, Var};
+use loopbound_numeric::{Linear, Var, irredundant, project};
 
 use crate::conditions::guesses;
 use crate::step::{Premise, Step};
@@ -183,10 +183,23 @@ fn without_exit(solver: &Solver<'_>, index: LoopIndex, is_bare: bool, effort: Ef
     })
 }
 
+/// Values of what the loop never changes that no exit allows, such as a limit above all that the counter is reset to.
+fn beyond_exits(region: &System, cyclic: &[usize]) -> Option<Vec<Linear>> {
+    let (changed, known) = (region.changed_by(cyclic), region.known_at(0));
+    let is_steady = |var: Var| !changed.contains(&var) && region.locations[0].has(&var.into());
+    let denial = |exit: &Move| {
+        let needs = project(exit.step.known.constraints().cloned(), is_steady);
+        needs.into_iter().find(|need| !known.entails(need)).map(|need| need.complement())
+    };
+    let exits = region.moves.iter().filter(|own| region.outgoing[own.target].is_empty());
+    exits.map(denial).collect::<Option<Vec<Linear>>>().map(irredundant)
+}
+
 fn closing_guesses(region: &System, nameable: &[Var]) -> Vec<Vec<Linear>> {
     let mut sets: Vec<Vec<Linear>> =
         guesses(region, nameable).into_iter().map(|own| vec![own.0.complement()]).collect();
     let cyclic = region.cyclic_moves();
+    sets.extend(beyond_exits(region, &cyclic));
     let is_known = |set: &Vec<Linear>| set.iter().all(|form| region.locations[0].has(form));
     let guards =
         sorted(cyclic.iter().map(|&at| region.step(at).precondition(&region.symbols).to_vec()).filter(is_known));

@@ -44,6 +44,10 @@ impl Operation {
         }
     }
 
+    pub(crate) fn may_wrap(&self) -> bool {
+        matches!(self.operator, Operator::Wrap { .. })
+    }
+
     /// The constraints under which a wrap changes nothing.
     pub(crate) fn wrap_conditions(&self) -> Vec<Linear> {
         let Operator::Wrap { least, greatest, from_below, from_above } = self.operator else { return Vec::new() };

@@ -118,7 +118,9 @@ impl Counter<'_> {
             return form.as_constant().map(Bound::from);
         }
         let key = (location, form.direction());
-        let may_open = self.may_go_deeper();
+        // Around a loop such as Euclid's, each form leads to a new one at the same place.
+        let is_circling = self.open_sizes.iter().filter(|&&own| own == location).count() >= MOST_FORMS_A_LOCATION;
+        let may_open = self.may_go_deeper() && !is_circling;
         let bound = match self.sizes.ask(&key, &mut self.progress, may_open) {
             Asked::Known(bound) => {
                 self.used.extend(self.used_by_size.get(&key).into_iter().flatten());
@@ -127,7 +129,9 @@ impl Counter<'_> {
             Asked::New(ticket) => {
                 let start = self.used.len();
                 self.used.extend(form.vars());
+                self.open_sizes.push(location);
                 let bound = self.upper_afresh(location, &key.1).filter(|bound| !bound.is_excessive());
+                self.open_sizes.pop();
                 self.used_by_size.insert(key.clone(), sorted(self.used[start..].iter().copied()));
                 self.sizes.answer(key, ticket, bound, &mut self.progress)
             }

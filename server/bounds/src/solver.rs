@@ -81,7 +81,10 @@ impl<'a> Solver<'a> {
             answer.terminates &= attempt.terminates;
             let estimate = attempt.estimate.clone().or_else(|| {
                 answer.obstacle = Some(attempt.obstacle(&region, effort));
-                let effort = (!attempt.terminates).then(|| self.allowance(FOR_A_PRECONDITION))?;
+                // In `i < n - 1` the limit has a name only if it does not wrap around.
+                let converts = |&at: &usize| region.transition(at).definitions.iter().any(|own| own.1.may_wrap());
+                let is_hopeful = !attempt.terminates || region.outgoing[0].iter().any(converts);
+                let effort = is_hopeful.then(|| self.allowance(FOR_A_PRECONDITION))?;
                 let (mut estimate, conditions) =
                     conditions::conditional(&region, index, &own.nameable, attempt.stall.as_ref(), effort)?;
                 estimate.requires.extend(conditions.iter().map(|condition| Bound::from(&condition.0)));
@@ -124,13 +127,10 @@ impl<'a> Solver<'a> {
         endless::find(self, index, trusts_exits, self.allowance(FOR_A_WITNESS))
     }
 
-    /// Whether the run owes its endlessness to a step that is not positive, and that the loop is merely given.
-    pub fn has_idle_step(&self, index: LoopIndex, witness: &Witness) -> bool {
-        let value = |var| witness.state.iter().find(|own| own.0 == var).map(|own| own.1);
-        let regions = self.system.entries(index).into_iter().map(|entry| self.region(entry));
-        regions
-            .flat_map(|region| conditions::steady_steps(&region))
-            .any(|form| form.evaluate(value).is_some_and(|own| own < 0))
+    /// The solver for the runs whose inputs meet the conditions. `None` if the loop starts no iteration in those.
+    pub fn under(&self, conditions: &[Linear], index: LoopIndex) -> Option<Solver<'a>> {
+        let system = self.system.under(conditions, self.allowance(FOR_INVARIANTS))?;
+        (!system.ticks(index).is_empty()).then(|| Solver { program: self.program.clone(), system, ..*self })
     }
 
     /// A round of the loop that changes nothing if its data is the same again, and whose marks are `is_wanted`.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use loopbound_numeric::{Linear, Var, record_work};
 
-use crate::{Atom, Charge, Implication, LoopIndex, Operation, Operator, Range, Source};
+use crate::{Atom, Charge, Implication, LoopIndex, Operation, Range, Source};
 
 /// The program's variables, followed by one symbol for each value that a command makes up.
 #[derive(Debug)]
@@ -95,7 +95,7 @@ impl Transition {
 
     /// The form as it would be if nothing wrapped around. That is good only for guesses.
     pub fn without_wraps(&self, form: &Linear) -> Linear {
-        let wraps = self.definitions.iter().rev().filter(|own| matches!(own.1.operator, Operator::Wrap { .. }));
+        let wraps = self.definitions.iter().rev().filter(|own| own.1.may_wrap());
         wraps.fold(form.clone(), |form, (symbol, operation)| form.replace(*symbol, &operation.left))
     }
 

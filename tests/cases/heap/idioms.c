@@ -255,3 +255,18 @@ void two_piles_share_the_cost(struct cell *deck) { //= cost 2·len(deck)
     }
     release(red), release(black);
 }
+
+static struct cell *blank_cell(void) {
+    struct cell *cell = calloc(1, sizeof *cell);
+    if (!cell)
+        abort();
+    return cell;
+}
+
+void built_by_a_constructor(int n) { //= cost 2·n
+    struct cell *list = NULL;
+    for (struct cell *cell; n > 0; n--, list = cell)
+        cell = blank_cell(), cell->next = list;
+    for (struct cell *next; list; list = next) //= total n
+        next = list->next, free(list);
+}

@@ -92,3 +92,33 @@ void factorises(int n) {
         while (n % d == 0) //= bounded
             n /= d;
 }
+
+void all_but_the_last(unsigned long n) {
+    for (unsigned long i = 0; i < n - 1; i++) //= conditional; each n - 1; total n - 1
+        ;
+}
+
+void every_window(unsigned long n, unsigned long width) {
+    for (unsigned long i = 0; i <= n - width; i++) //= conditional; each n - width + 1
+        ;
+}
+
+void towards_zero(int n) { //= cost max(-n, 0) + max(n, 0)
+    while (n > 0)
+        n--;
+    while (n < 0)
+        n++;
+}
+
+void binary_euclid(unsigned u, unsigned v) {
+    if (u && v)
+        do { //= each v + u - 1
+            while (!(v & 1))
+                v >>= 1;
+            if (u > v) {
+                unsigned larger = u;
+                u = v, v = larger;
+            }
+            v -= u;
+        } while (v);
+}

@@ -59,3 +59,15 @@ void skips_continuation_bytes(const char *text) {
     while ((*text & 0xc0) == 0x80) //= each strlen(text)
         text++;
 }
+
+void up_to_a_suffix(const char *text, const char *suffix) {
+    while (*text && strcmp(text, suffix)) //= each strlen(text)
+        text++;
+}
+
+void trims(const char *text) {
+    while (isspace(*text)) //= each strlen(text)
+        text++;
+    for (const char *end = text + strlen(text); end > text && isspace(end[-1]); end--)
+        ;
+}

@@ -5,7 +5,7 @@ use loopbound_ir::{Body, Call, Expr, ExprKind, LocalId, Name, Place, PlaceKind, 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::callee::Callees;
+use crate::callee::{Callee, Callees};
 use crate::terms::{self, is_pointer};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -329,6 +329,13 @@ impl Builder {
             for global in target.globals_given(position) {
                 self.unite(own.clone(), Some(Slot::Global(global.clone())));
             }
+        }
+        if let Callee::Library(model) = target
+            && let Some(kept) = model.cursor(call).or_else(|| model.end(call))
+        {
+            let string = call.arguments.first().filter(|_| model.tokenizes != Some(0));
+            self.unite(content_slot(&kept), string.and_then(|own| slot(own)));
+            self.unite(content_slot(&kept), call.result.filter(|_| model.tokenizes.is_some()).map(Slot::Local));
         }
         if let Some(result) = call.result.filter(|id| is_pointer(&body.locals[id.0 as usize].ty)) {
             let id = self.id(Slot::Local(result));

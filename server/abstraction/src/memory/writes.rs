@@ -273,7 +273,6 @@ impl Collector<'_> {
     fn call(&mut self, call: &Call, callee: &Callee) {
         for (position, argument) in call.arguments.iter().enumerate().filter(|entry| terms::is_pointer(&entry.1.ty)) {
             match callee {
-                Callee::Library(model) if model.writes_argument(position) => self.indirect(argument, &Type::Unknown),
                 Callee::Unknown if is_output(argument) => self.indirect(argument, &Type::Unknown),
                 Callee::Defined(_, summary) => {
                     let stored = summary.writes.indirect.iter().filter(|entry| entry.0 == Some(position));
@@ -289,7 +288,14 @@ impl Collector<'_> {
         }
         match callee {
             Callee::Unknown => self.writes.calls_unknown = true,
-            Callee::Library(model) => self.writes.calls_unknown |= model.calls_back,
+            Callee::Library(model) => {
+                let written = model.written(call);
+                written
+                    .iter()
+                    .filter(|own| terms::is_pointer(&own.ty))
+                    .for_each(|own| self.indirect(own, &Type::Unknown));
+                self.writes.calls_unknown |= model.calls_back;
+            }
             Callee::Defined(_, summary) => {
                 let theirs = &summary.writes;
                 self.writes.indirect.extend(theirs.indirect.iter().filter(|entry| entry.0.is_none()).cloned());

@@ -1,17 +1,17 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
-use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_bounds::{Command, Range, Source};
 use loopbound_ir::{Call, ExprKind, PlaceKind, StatementKind, Type};
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 
 use super::{Loss, Model, Role, range_of};
+use crate::AssumptionKind;
 use crate::callee::Callee;
-use crate::key::{Key, Scan};
+use crate::key::Key;
 use crate::library::{Amount, LibraryModel};
 use crate::memory::{Overlap, Writes, is_output, points_elsewhere};
-use crate::summary::{Effects, Output};
+use crate::summary::{Effects, Output, Premises};
 use crate::terms::{self, E, P, Rewrite};
-use crate::{Assumption, AssumptionKind};
 
 /// Rewrites a callee's expressions into the caller's.
 pub(crate) struct Arguments<'a>(pub &'a [E]);
@@ -76,15 +76,13 @@ impl<'a> Model<'a> {
                 (summary.writes.overlap(&call.arguments, cell, families), summary.writes.calls_unknown)
             }
             Callee::Library(model) => {
-                let written =
-                    call.arguments.iter().enumerate().filter(|(position, _)| model.writes_argument(*position));
-                let by = |(_, argument): (usize, &E)| match terms::pointee(&terms::uncast(argument).ty) {
+                let by = |argument: &E| match terms::pointee(&terms::uncast(argument).ty) {
                     _ if is_given(argument) => Overlap::May,
                     Some(_) if families.of_pointer(argument) == family && family.is_some() => Overlap::No,
                     Some(element) => families.overlap(&bytes_at(argument, element), cell),
                     None => Overlap::No,
                 };
-                (written.map(by).max().unwrap_or(Overlap::No), model.calls_back)
+                (model.written(call).iter().map(by).max().unwrap_or(Overlap::No), model.calls_back)
             }
         };
         let by_callback = |callback: &crate::Summary| {
@@ -133,14 +131,15 @@ impl<'a> Model<'a> {
 
     /// The key's value after the call, where the callee's model or summary gives it.
     pub(super) fn call_output(&mut self, call: &Call, key: &Key) -> Option<Linear> {
+        if let Callee::Library(model) = self.function.callees.of(call) {
+            return self.library_output(call, model, key);
+        }
         let Key::Value(place) = key else { return None };
         let is_result = call.result.is_some() && terms::as_local(place) == call.result;
         match self.function.callees.of(call) {
-            Callee::Library(model) if is_result && terms::is_scalar(&place.ty) => {
-                self.library_result(call, model, &place.ty)
-            }
             Callee::Defined(_, summary) if is_result || self.is_exposed(place) => {
-                let effects = summary.effects.as_ref().filter(|effects| !self.breaks(call, &effects.assumes))?;
+                let effects =
+                    summary.effects.as_ref().filter(|effects| !self.breaks(call, Premises::of(&effects.assumes)))?;
                 let is_wanted = |output: &Output| match output {
                     Output::Result => is_result,
                     Output::Cell(own) => own.rewritten(&mut Arguments(&call.arguments)).as_ref() == Ok(key),
@@ -162,7 +161,7 @@ impl<'a> Model<'a> {
     }
 
     /// Whether the call visibly breaks what its callee assumes about aliasing.
-    pub fn breaks(&self, call: &Call, assumes: &[Assumption]) -> bool {
+    pub fn breaks(&self, call: &Call, premises: Premises) -> bool {
         let families = &self.function.families;
         let pointers: Vec<&E> = call.arguments.iter().filter(|own| terms::is_pointer(&own.ty)).collect();
         let clash = |a: &E, b: &E| {
@@ -178,8 +177,8 @@ impl<'a> Model<'a> {
                 || families.is_stored(family) && !families.fields_in(family).is_empty()
         };
         let is_called_back = || self.function.callees.callbacks(call).any(|own| !own.writes.is_empty());
-        assumes.iter().any(|own| own.kind == AssumptionKind::Callee) && is_called_back()
-            || assumes.iter().any(|own| own.kind == AssumptionKind::NoAlias)
+        premises.harmless_callees && is_called_back()
+            || premises.no_alias
                 && (pointers.iter().any(is_global)
                     || (0..pointers.len()).any(|at| pointers[..at].iter().any(|other| clash(other, pointers[at]))))
     }
@@ -234,52 +233,6 @@ impl<'a> Model<'a> {
         Some(outputs)
     }
 
-    pub(super) fn amount(&mut self, call: &Call, amount: Amount) -> Option<Linear> {
-        Some(match amount {
-            Amount::Argument(position) => self.value(call.arguments.get(position)?),
-            Amount::Length(position) => {
-                self.strlen(call.arguments.get(position).filter(|own| terms::is_pointer(&own.ty))?, &Scan::STRING)
-            }
-        })
-    }
-
-    fn library_result(&mut self, call: &Call, model: &LibraryModel, ty: &Type) -> Option<Linear> {
-        if let Some(position) = model.returns {
-            return Some(self.value(call.arguments.get(position)?));
-        }
-        if let Some(amount) = model.equals.filter(|_| range_of(ty).greatest > Some(1 << 15)) {
-            return self.amount(call, amount);
-        }
-        let loss =
-            if model.fresh { Loss::data("is a new object".to_owned()) } else { self.loss_by(call, "is returned by") };
-        let source = if model.inspects && self.is_in_loop { Source::Data } else { loss.source };
-        let result = self.lose(range_of(ty), Loss { source, ..loss });
-        model.least.into_iter().for_each(|least| self.require(&result - i128::from(least)));
-        model.most.into_iter().for_each(|most| self.require(-&result + i128::from(most)));
-        for &amount in &model.at_most {
-            let limit = self.amount(call, amount)?;
-            self.require(limit - &result);
-        }
-        if let Some(&distance) = self.distances.get(&self.position) {
-            let start = if model.finds.is_some() { self.value(call.arguments.first()?) } else { Linear::default() };
-            let is_found = model.finds.map(|_| Atom::Nonnegative(&result - 1));
-            self.imply(is_found.into_iter().collect(), Atom::Zero(&result - &start - &distance.into()));
-        }
-        if model.keeps_zero {
-            let argument = self.value(call.arguments.first()?);
-            self.imply(vec![Atom::Apart(result.clone(), 1)], Atom::Apart(argument, 1));
-        }
-        if let Some(position) = model.finds {
-            let offset = &result - &self.value(call.arguments.get(position)?);
-            let misses_end = model.limit.is_some() || call.arguments.get(1).is_some_and(is_nonzero);
-            let room = self.amount(call, model.limit.unwrap_or(Amount::Length(position)))? - i128::from(misses_end);
-            for fact in [&room - &offset, offset] {
-                self.imply(vec![Atom::Nonnegative(&result - 1)], Atom::Nonnegative(fact));
-            }
-        }
-        Some(result)
-    }
-
     /// Whether the call is a search in a loop, from a place that the function moves.
     pub fn is_search_resumed(&self, call: &Call) -> bool {
         let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
@@ -323,7 +276,7 @@ impl<'a> Model<'a> {
                 Some((Bound::min_of(limit.into_iter().chain([sum]).collect()), Vec::new()))
             }
             Callee::Defined(_, summary) => {
-                let cost = summary.cost.as_ref().filter(|cost| !self.breaks(call, &cost.assumes))?;
+                let cost = summary.cost.as_ref().filter(|cost| !self.breaks(call, Premises::of(&cost.assumes)))?;
                 let values: Vec<Linear> = cost.inputs.iter().map(|key| self.input(call, key)).collect();
                 let mut here = |form: &Linear| Some(Bound::from(&form.substitute(|var| values.get(var.index()))));
                 let mut moved = |bound: &Bound| bound.map_linear(&mut here, &Prover::default());
@@ -365,11 +318,6 @@ fn with_widths(bound: &Bound, inputs: &[Key]) -> Bound {
         sum = sum + &factors.iter().fold(Bound::from(coefficient), |product, factor| product * &capped(factor));
     }
     sum
-}
-
-fn is_nonzero(sought: &E) -> bool {
-    terms::constant(sought).is_some_and(|value| value & 0xff != 0)
-        || crate::key::literal(sought).is_some_and(|units| units.first().is_some_and(|&unit| unit != 0))
 }
 
 /// All that a library function can store through the pointer.

@@ -9,7 +9,7 @@ use loopbound_numeric::{Linear, Var};
 use super::arithmetic::Term;
 use super::{Loss, Model, Role, range_of};
 use crate::AssumptionKind;
-use crate::key::Key;
+use crate::key::{Key, Scan};
 use crate::memory::Overlap;
 use crate::terms::{self, E, P, Rewrite, constant};
 
@@ -70,7 +70,32 @@ impl Rewrite for Before<'_, '_> {
     }
 }
 
+/// Whether the value is a byte from memory, at an address that does not depend on the target.
+fn is_letter(value: &E, target: &P) -> bool {
+    let mut plain = value;
+    while let ExprKind::Cast(inner) = &plain.kind {
+        plain = inner;
+    }
+    matches!((&plain.kind, &plain.ty), (ExprKind::Load(_), loopbound_ir::Type::Int(int)) if int.bits == 8)
+        && !terms::loads(plain).contains(&target)
+}
+
 impl Before<'_, '_> {
+    /// The length of the string, if the statement leaves all its elements alone.
+    fn strlen(&mut self, of: E, scan: Scan) -> Result<Linear, Loss> {
+        if crate::key::literal(&of).is_some() {
+            return Ok(self.model.strlen(&of, &scan));
+        }
+        let anywhere = terms::expr(ExprKind::Unknown("i".into()), loopbound_ir::Type::Unknown);
+        let element =
+            super::strings::offset_element(&of, anywhere, &scan).filter(|_| terms::size(&of) <= LARGEST_ADDRESS);
+        let element = element.ok_or_else(|| Loss::unknown("is of a string that is not followed".to_owned()))?;
+        match self.load(element.clone())? {
+            same if terms::loaded(&same) == Some(&element) => Ok(self.model.var(Key::Strlen(of, scan)).into()),
+            _ => Err(Loss::unknown("is of a string that is set here".to_owned())),
+        }
+    }
+
     /// Whether the value is a pointer that the function never moves, plus something that does not read the target.
     fn is_fresh_element(&self, target: &P, base: &E, value: &E) -> bool {
         let mut statements = self.model.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
@@ -92,7 +117,7 @@ impl Before<'_, '_> {
                     || terms::pointer_of(place)
                         .is_some_and(|pointer| families.of_pointer(pointer) == families.of_pointer(value))
             }
-            ExprKind::Cast(inner) => terms::loaded_local(inner).is_none(),
+            ExprKind::Cast(inner) => terms::loaded_local(inner).is_none() && !is_letter(value, target),
             _ => true,
         };
         // The first of the elements that a loop will step through is data like the rest.
@@ -208,7 +233,12 @@ impl Model<'_> {
             }
             Key::Base(place) => Ok(before.model.address(&place)),
             Key::Length(chain) => before.model.length_after(statement, key, &chain),
-            _ => Ok(var.into()),
+            Key::Strlen(of, scan) => before.strlen(of, scan),
+            Key::Class(class, letter) if terms::size(&letter) <= LARGEST_ADDRESS => {
+                Ok(before.model.var(Key::Class(class, letter)).into())
+            }
+            Key::Class(..) => Err(Loss::data("differs from one iteration to the next".to_owned())),
+            Key::Literal(_) | Key::Terminator(..) => Ok(var.into()),
         });
         Some(outcome.unwrap_or_else(|loss| self.lose(self.ranges[var.index()], loss)))
     }

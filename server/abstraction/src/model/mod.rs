@@ -6,6 +6,7 @@
 mod arithmetic;
 mod calls;
 mod cells;
+mod library;
 mod lists;
 mod strings;
 
@@ -183,6 +184,7 @@ impl<'a> Model<'a> {
         let range = match &key {
             Key::Value(place) => range_of(&place.ty),
             Key::Length(_) | Key::Strlen(..) => COUNT,
+            Key::Class(..) => Range::between(0, 1),
             _ => Range::default(),
         };
         let var = self.fresh(Role::Tracked(key.clone()), range);

@@ -43,11 +43,22 @@ impl Model<'_> {
         if let Some(units) = literal(of).filter(|_| scan.field.is_none()) {
             return literal_length(units).into();
         }
+        if *scan == Scan::STRING && self.is_sought(of) {
+            return self.var(Key::Strlen(terms::uncast(of).clone().into(), Scan::STRING)).into();
+        }
         let length = self.fresh(Role::Snapshot(Key::Strlen(of.clone(), scan.clone())), COUNT);
         self.emit(match constant_length(of, scan) {
             Some(known) => Command::Assign(vec![(length, known.into())]),
             None => Command::Havoc(length, Source::Data),
         });
+        // A scan that measures what is left must not forget that it has just seen a letter.
+        let plain: E = terms::uncast(of).clone().into();
+        let first = terms::pointee(&plain.ty).map(|element| terms::deref(&plain, element));
+        if let Some(first) = first.filter(|own| self.is_in_loop && self.element(own).is_some_and(|own| own.1 == *scan))
+            && let Some(content) = self.existing(&Key::Value(first))
+        {
+            self.imply(vec![Atom::Apart(content.into(), 1)], Atom::Nonnegative(Linear::from(length) - 1));
+        }
         if let Some(longest) = longest_in_table(of).filter(|_| *scan == Scan::STRING) {
             self.require(-Linear::from(length) + longest);
         }
@@ -286,7 +297,7 @@ impl Model<'_> {
     }
 }
 
-fn offset_element(base: &E, index: E, scan: &Scan) -> Option<P> {
+pub(super) fn offset_element(base: &E, index: E, scan: &Scan) -> Option<P> {
     let kind = ExprKind::Offset { pointer: base.clone(), index, stride: Some(scan.stride) };
     Some(terms::deref(&terms::expr(kind, base.ty.clone()), terms::pointee(&base.ty)?))
 }

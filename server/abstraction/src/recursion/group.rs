@@ -1,7 +1,7 @@
 //! A recursive group as one integer program that follows one call at a time.
 
-use loopbound_bounds::{Command, Edge, Loop, Measure, Node, Outcome, Program, Range, Solver};
-use loopbound_ir::{BlockId, Body, Call, Name};
+use loopbound_bounds::{Atom, Command, Edge, Loop, Measure, Node, Outcome, Program, Range, Solver};
+use loopbound_ir::{BlockId, Call, Name};
 use loopbound_numeric::{Bound, Linear, Prover, Var};
 
 use super::{Member, is_in_group, sites, state};
@@ -20,6 +20,7 @@ const MOST_SITES: usize = 4;
 const MOST_OUTCOMES: usize = 24;
 
 /// One way through a member: its constraints, and for each call made, its site, callee and arguments.
+#[derive(Clone)]
 pub(super) struct Way {
     pub constraints: Vec<Linear>,
     is_exact: bool,
@@ -27,8 +28,11 @@ pub(super) struct Way {
 }
 
 /// All members share one list of variables: each member's state, and then scratch space for arguments.
+#[derive(Clone)]
 pub(super) struct Group<'a> {
-    keys: Vec<Key>,
+    pub keys: Vec<Key>,
+    /// For a group of one function: the conditions on its state under which the ways were found.
+    pub contract: Vec<Linear>,
     pub states: Vec<Vec<Var>>,
     ranges: Vec<Range>,
     pub ways: Vec<Vec<Way>>,
@@ -36,7 +40,10 @@ pub(super) struct Group<'a> {
     pub work: Vec<Option<(Bound, Cost)>>,
     ends: bool,
     calls_in_loops: bool,
-    bodies: Vec<&'a Body>,
+    functions: &'a [Function<'a>],
+    loops: &'a [Loops],
+    names: &'a [Name],
+    plans: Vec<Plan>,
     poll: &'a dyn Fn(),
 }
 
@@ -44,10 +51,9 @@ impl<'a> Group<'a> {
     pub fn new(
         functions: &'a [Function<'a>],
         loops: &'a [Loops],
-        names: &[Name],
+        names: &'a [Name],
         poll: &'a dyn Fn(),
     ) -> Option<Group<'a>> {
-        let bodies = functions.iter().map(|own| own.body).collect();
         let mut group = Group {
             keys: Vec::new(),
             states: Vec::new(),
@@ -56,7 +62,11 @@ impl<'a> Group<'a> {
             work: Vec::new(),
             ends: true,
             calls_in_loops: false,
-            bodies,
+            contract: Vec::new(),
+            functions,
+            loops,
+            names,
+            plans: Vec::new(),
             poll,
         };
         for function in functions {
@@ -72,7 +82,8 @@ impl<'a> Group<'a> {
                 Passes { function, loops, source: Source::new(function.body), poll, is_skipped: &is_skipped }.run();
             let own = Ending::of(function, &report);
             group.ends &= matches!(own.verdict, Verdict::Bounded | Verdict::Terminates);
-            let (ways, assumes) = group.ways_through(member, function, loops, &plan, names)?;
+            group.plans.push(plan);
+            let (ways, assumes) = group.ways_through(member)?;
             group.ways.push(ways);
             group.work.push(own.cost.filter(|cost| cost.requires.is_empty()).and_then(|mut cost| {
                 let vars: Vec<Var> = cost.inputs.iter().map(|key| group.var_of(member, key)).collect::<Option<_>>()?;
@@ -90,19 +101,26 @@ impl<'a> Group<'a> {
         self.states[member].iter().copied().find(|var| self.keys[var.index()] == *key)
     }
 
-    fn ways_through(
-        &mut self,
-        member: usize,
-        function: &Function<'_>,
-        loops: &Loops,
-        plan: &Plan,
-        names: &[Name],
-    ) -> Option<(Vec<Way>, Vec<crate::Assumption>)> {
+    /// The same group of one function, entered only where the contract holds.
+    pub fn assuming(&self, contract: Vec<Linear>) -> Option<Group<'a>> {
+        let mut group = Group { contract, ..self.clone() };
+        group.ways[0] = group.ways_through(0)?.0;
+        Some(group)
+    }
+
+    fn ways_through(&mut self, member: usize) -> Option<(Vec<Way>, Vec<crate::Assumption>)> {
+        let (function, loops, names) = (&self.functions[member], &self.loops[member], self.names);
         let sites = sites(function);
         if sites.len() > MOST_SITES {
             return None;
         }
         let mut slicer = Slicer::new(function, loops, self.poll);
+        for term in &self.contract {
+            let own: Vec<Var> = self.keys.iter().map(|key| slicer.model.var(key.clone())).collect();
+            let (term, entry) = (term.rename(|var| own[var.index()]), function.body.entry);
+            slicer.need(entry, slicer.position(entry, 0), term.vars());
+            slicer.start_with(Command::Assume(Atom::Nonnegative(term)));
+        }
         let (mut outputs, mut layout, mut support) = (Vec::new(), Vec::new(), Vec::new());
         for site in &sites {
             let Callee::Defined(name, _) = function.callees.of(site.call) else { return None };
@@ -127,11 +145,12 @@ impl<'a> Group<'a> {
             layout.push((callee, outputs.len()));
             outputs.extend(holders);
         }
-        let plan = Plan { all_guards: function.body.graph.0.node_count() <= 40, ..plan.clone() };
+        let plan = Plan { all_guards: function.body.graph.0.node_count() <= 40, ..self.plans[member].clone() };
         slicer.seed_loops(&plan);
         slicer.seed_guards(&plan);
         let abstraction = slicer.assemble(&plan, outputs.clone(), true);
         let blocks: Vec<BlockId> = function.body.graph.0.node_indices().collect();
+        support.extend(abstraction.legend.tested.iter().flatten().flatten());
         let assumes = abstraction.legend.assumptions(function.body, &blocks, &support, &[]);
         let (inputs, outcomes) = effects::relation(abstraction, MOST_OUTCOMES, self.poll)?;
         let scratch = |group: &mut Self| (group.ranges.push(Range::default()), Var(group.ranges.len() as u32 - 1)).1;
@@ -227,7 +246,8 @@ impl<'a> Group<'a> {
             let arguments = answers[0].each.iter().flat_map(|each| &each.arguments);
             let norms: Vec<Linear> = arguments.flat_map(|own| norms_of(&own.measure)).collect();
             let bound = self.cost(member, &depth.bound, &along_a_path.bound, &norms);
-            self.over_inputs(member, &bound, &[&depth.requires[..], &along_a_path.requires].concat())
+            let contract: Vec<Bound> = self.contract.iter().map(Bound::from).collect();
+            self.over_inputs(member, &bound, &[&depth.requires[..], &along_a_path.requires, &contract].concat())
         });
         if let Some(cost) = cost.clone().filter(|cost| cost.requires.is_empty()) {
             return Member {
@@ -248,7 +268,7 @@ impl<'a> Group<'a> {
             .endless(0, false)
             .filter(|own| !matches!(own.kind, loopbound_bounds::EndlessKind::ZeroStep(_)) && answers[0].each.is_none());
         let Some(endless) = endless else { return unknown(Verdict::Unknown, "nothing shows that the recursion ends") };
-        let source = Source::new(self.bodies[member]);
+        let source = Source::new(self.functions[member].body);
         let shown = endless.witness.inputs.iter().filter_map(|(var, value)| {
             self.keys
                 .get(var.index())
@@ -271,7 +291,7 @@ impl<'a> Group<'a> {
             own.map_linear(&mut |form| Some((&form.rename(|var| Var(var.0 - first))).into()), &Prover::default())
         };
         let mut assumes: Vec<_> = self.work.iter().flatten().flat_map(|own| own.1.assumes.clone()).collect();
-        let source = Source::new(self.bodies[member]);
+        let source = Source::new(self.functions[member].body);
         assumes.extend(bound.vars().iter().filter_map(|var| source.finiteness(&self.keys[var.index()])));
         let mut requires: Vec<Bound> = requires.iter().map(renamed).collect::<Option<_>>()?;
         requires.sort();

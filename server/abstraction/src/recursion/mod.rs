@@ -3,6 +3,7 @@
 //! Each member is summarised as a relation between its inputs and those of the calls that it makes within the group.
 //! Following one call at a time gives an integer program, whose iterations are the depth of the recursion.
 
+mod contracts;
 mod group;
 mod growth;
 mod results;
@@ -20,6 +21,7 @@ use crate::loops::Loops;
 use crate::memory::{Knots, Writes};
 use crate::model::Function;
 use crate::report::Report;
+use crate::summary::Premises;
 use crate::{Environment, Finding, FindingKind, Summary, Verdict, terms};
 
 const MOST_MEMBERS: usize = 4;
@@ -144,7 +146,13 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
     let poll = || group[0].1.poll_cancellation();
     let functions = with(&summaries);
     let loops: Vec<Loops> = group.iter().map(|member| Loops::of(member.0)).collect();
-    let Some(members) = Group::new(&functions, &loops, &names, &poll).map(|own| own.solve()) else { return summaries };
+    let Some(whole) = Group::new(&functions, &loops, &names, &poll) else { return summaries };
+    let mut members = whole.solve();
+    if let ([function], [member]) = (&functions[..], &mut members[..])
+        && let Some(better) = contracts::under_contract(&whole, function, member)
+    {
+        *member = better;
+    }
     if let ([function], [summary]) = (&functions[..], &mut summaries[..]) {
         let results = inductive_result(function, &loops[0], summary, &|own| with(&[own]).swap_remove(0), &poll);
         Arc::make_mut(summary).effects = results;
@@ -153,6 +161,7 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
     let finished = |(summary, member): (Arc<Summary>, Member)| {
         Arc::new(Summary {
             verdict: member.ending.verdict,
+            premises: member.ending.cost.as_ref().map_or(Premises::ALL, |cost| Premises::of(&cost.assumes)),
             cost: member.ending.cost,
             group: group.clone(),
             ..Arc::unwrap_or_clone(summary)

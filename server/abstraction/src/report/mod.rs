@@ -1,5 +1,6 @@
 //! From the solver's answers to what the user is told.
 
+mod contracts;
 mod derivation;
 mod intent;
 mod prospects;
@@ -8,14 +9,14 @@ mod stalls;
 mod warnings;
 
 use loopbound_bounds::{ChargeAnswer, Estimate, LoopAnswer, Solver};
-use loopbound_ir::{BlockId, SiteId, StatementKind};
+use loopbound_ir::{BlockId, SiteId, Statement, StatementKind};
 use loopbound_numeric::{Bound, Class, Factor, Var};
 
 use crate::key::Key;
-use crate::loops::{Loops, ancestors};
+use crate::loops::{Loops, ancestors, blocks_before};
 use crate::model::{Function, Role};
-use crate::slice::{CallSite, Legend, Plan, Work};
-use crate::summary::{Cost, Effects};
+use crate::slice::{CallSite, Claimed, Legend, Plan, Work};
+use crate::summary::{Cost, Effects, Premises};
 use crate::text::claim::{abridged, claim};
 use crate::text::listing::Listing;
 use crate::text::source::Source;
@@ -45,6 +46,7 @@ pub(crate) struct CallReport {
     /// How the callee ends, given these arguments.
     pub verdict: Verdict,
     pub is_unknown: bool,
+    pub breaks_premises: bool,
     /// Its cost is the length of a string or list that the loops around it walk or change.
     pub rescans: bool,
     pub finding: Option<Finding>,
@@ -78,11 +80,13 @@ pub(crate) struct Reporter<'a> {
 impl Reporter<'_> {
     pub fn report(&self) -> Report {
         let (answers, charges) = self.solver.bounds(self.legend.charge_count);
-        let blocks: Vec<BlockId> = self.function.body.loops.iter().flat_map(|own| own.blocks.iter().copied()).collect();
+        let mut blocks: Vec<BlockId> =
+            self.function.body.loops.iter().flat_map(|own| own.blocks.iter().copied()).collect();
+        blocks.sort_unstable();
         let joint =
             self.plan.is_whole().then(|| self.solver.joint_total(&answers, self.function.body.loops.len())).flatten();
         Report {
-            all_loops: joint.and_then(|joint| self.cost(&joint, &blocks, false)),
+            all_loops: joint.and_then(|joint| self.cost(&joint, &blocks, &blocks, false)),
             ..self.report_on(&answers, &charges)
         }
     }
@@ -146,16 +150,18 @@ impl Reporter<'_> {
         matches!(self.legend.roles.get(var.index()), Some(Role::Tracked(Key::Value(place))) if is_node(&place.ty))
     }
 
-    /// The estimate over keys, for what happens in `blocks`.
-    fn cost(&self, estimate: &Estimate, blocks: &[BlockId], is_each: bool) -> Option<Cost> {
+    fn tick_blocks(&self, index: usize) -> Vec<BlockId> {
+        self.loops.ticks(self.function.body, index).into_iter().map(|own| own.0).collect()
+    }
+
+    /// The estimate over keys, for what is done in the `counted` ones of `blocks`.
+    fn cost(&self, estimate: &Estimate, blocks: &[BlockId], counted: &[BlockId], is_each: bool) -> Option<Cost> {
         let (cost, named) = self.legend.cost(estimate)?;
-        let mut support = [&estimate.support[..], &named].concat();
-        if estimate.bound.as_constant().is_some() {
-            // A constant may come from invariants alone, and those from any test.
-            support.extend(blocks.iter().filter_map(|block| self.legend.tested[block.index()].as_ref()).flatten());
-        }
-        let mut assumes =
-            self.legend.assumptions(self.function.body, blocks, &support, if is_each { &named } else { &[] });
+        let measured = if is_each { &named[..] } else { &[] };
+        let claimed = Claimed { bound: Some(&estimate.bound), blocks, counted, measured };
+        let support =
+            self.legend.with_tests(self.function.body, self.loops, &claimed, &[&estimate.support[..], &named].concat());
+        let mut assumes = self.legend.assumptions(self.function.body, blocks, &support, measured);
         assumes.extend(self.legend.finiteness(&self.source, &estimate.support, &named));
         Some(Cost { assumes: abridged(assumes), ..cost })
     }
@@ -188,6 +194,12 @@ impl Reporter<'_> {
         (!bound.is_excessive()).then(|| Estimate { bound, support, ..each.clone() })
     }
 
+    fn total(&self, index: usize, total: &Estimate) -> Option<Cost> {
+        let body = self.function.body;
+        let nest = &body.loops[ancestors(body, index).last().unwrap_or(index)].blocks;
+        self.is_finite_at_start(total).then(|| self.cost(total, nest, &self.tick_blocks(index), false))?
+    }
+
     fn loop_report(&self, index: usize, answer: &LoopAnswer, has_fixed_total: &[bool]) -> LoopReport {
         let body = self.function.body;
         let own = &body.loops[index];
@@ -199,13 +211,8 @@ impl Reporter<'_> {
             terminates: answer.terminates && tangle.is_none(),
             ..answer.clone()
         };
-        let each = answer.each.as_ref().and_then(|each| self.cost(each, &own.blocks, true));
-        let nest = ancestors(body, index).last().map_or(&own.blocks, |outer| &body.loops[outer].blocks);
-        let total = answer
-            .total
-            .as_ref()
-            .filter(|total| self.is_finite_at_start(total))
-            .and_then(|total| self.cost(total, nest, false));
+        let each = answer.each.as_ref().and_then(|each| self.cost(each, &own.blocks, &self.tick_blocks(index), true));
+        let total = answer.total.as_ref().and_then(|total| self.total(index, total));
         let mut facts = LoopFacts::unknown("");
         facts.each = each.and_then(|each| claim(&self.source, &each, Some(index)));
         facts.total = total.as_ref().and_then(|total| claim(&self.source, total, None));
@@ -237,6 +244,9 @@ impl Reporter<'_> {
         if is_tangled {
             (facts.reason, facts.advice) = (tangle, None);
         }
+        if facts.verdict == Verdict::Terminates {
+            facts.reason = facts.reason.map(|reason| reason + &self.unlisted_assumption(index));
+        }
         facts.advice = facts.advice.filter(|advice| !advice.is_empty());
         let terminates = answer.terminates || facts.verdict == Verdict::Bounded;
         let prospects =
@@ -258,7 +268,8 @@ impl Reporter<'_> {
                 return Some(Cost { assumes: call.assumes.clone(), ..Cost::default() });
             }
             total.support.extend(&call.reads);
-            let mut cost = self.cost(&total, nest.map_or(&own_block[..], |outer| &body.loops[outer].blocks), false)?;
+            let mut cost =
+                self.cost(&total, nest.map_or(&own_block[..], |outer| &body.loops[outer].blocks), &own_block, false)?;
             // What the callee takes for granted of a structure is now said of the caller's, if anything.
             let is_passed_on = |own: &&crate::Assumption| {
                 !matches!(own.kind, crate::AssumptionKind::Acyclic | crate::AssumptionKind::Terminated)
@@ -282,7 +293,7 @@ impl Reporter<'_> {
                 let is_built = |var: &Var| self.legend.is_stored_in(*var, &body.loops[outer].blocks);
                 lengths.iter().any(|var| walked.contains(var) || is_built(var))
             });
-        let CallSite { position, block, site, is_unknown, .. } = *call;
+        let CallSite { position, block, site, is_unknown, breaks_premises, .. } = *call;
         let mut report = CallReport {
             position,
             block,
@@ -291,6 +302,7 @@ impl Reporter<'_> {
             total,
             verdict,
             is_unknown,
+            breaks_premises,
             rescans,
             finding: None,
             hang: None,
@@ -299,12 +311,26 @@ impl Reporter<'_> {
         report
     }
 
+    /// What the tests on the way to an assertion take for granted. Its verdict has no place to list that.
+    fn premises_before(&self, site: SiteId) -> Premises {
+        let body = self.function.body;
+        let is_own = |own: &Statement| own.site == site && own.kind == StatementKind::AssertionFailed;
+        let fails = |block: &BlockId| body.graph.0[*block].statements.iter().any(is_own);
+        let failures: Vec<BlockId> = body.graph.0.node_indices().filter(fails).collect();
+        let earlier = blocks_before(body, &failures);
+        let tests = earlier.iter().filter_map(|block| self.legend.tested[block.index()].as_ref());
+        Premises::of(&self.legend.assumptions(body, &failures, &tests.flatten().copied().collect::<Vec<Var>>(), &[]))
+    }
+
     fn assertions(&self, report: &mut Report) {
         for &site in &self.function.body.assertions {
             let mut nodes =
                 self.legend.failures.iter().filter(|own| own.0 == site && self.solver.may_reach(own.1)).peekable();
             if nodes.peek().is_none() {
-                report.assertions.push((site, AssertionVerdict::Proved));
+                let is_proved = self.premises_before(site) == Premises::default();
+                report
+                    .assertions
+                    .push((site, if is_proved { AssertionVerdict::Proved } else { AssertionVerdict::Unknown }));
                 continue;
             }
             // An assertion about the arguments is a contract, and `assert(0)` marks what its author holds impossible.

@@ -25,14 +25,14 @@ impl Reporter<'_> {
         let losses: Vec<_> =
             self.legend.losses.iter().filter(|note| vars.contains(&note.var) && is_inside(&note.block)).collect();
         let is_lost = |block: BlockId, var| losses.iter().any(|note| note.block == block && note.var == var);
-        let stores = self.legend.stores.iter().filter(|(block, var)| vars.contains(var) && is_inside(block));
-        let mut steps = stores.filter(|&&(block, var)| !is_lost(block, var)).peekable();
+        let stores = self.legend.stores.iter().filter(|own| vars.contains(&own.var) && is_inside(&own.block));
+        let mut steps = stores.filter(|own| !is_lost(own.block, own.var)).peekable();
         // Guards choose between steps, and tell where a scan ends. Neither brings back a limit that is overwritten.
         let is_overwritten = losses.iter().any(|note| note.what.is_overwrite())
             && losses.iter().all(|note| note.what.source != Source::Data && !self.is_element(note.var));
         let is_straight = (is_tangled || is_overwritten)
             && steps.peek().is_some()
-            && steps.all(|step| self.loops.is_passed_each_time(body, index, step.0));
+            && steps.all(|step| self.loops.is_passed_each_time(body, index, step.block));
         Prospects { blind_spots: losses.iter().map(|note| note.block).collect(), is_straight }
     }
 

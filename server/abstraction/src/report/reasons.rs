@@ -8,6 +8,7 @@ use crate::LoopFacts;
 use crate::key::Key;
 use crate::loops::ancestors;
 use crate::model::Loss;
+use crate::slice::Claimed;
 
 const LONGEST_NAME: usize = 48;
 const COPY: &str = "copy the limit into a local variable before the loop";
@@ -34,6 +35,15 @@ impl Reporter<'_> {
             }
             Some(key) => format!("`{}` {}", self.source.key(key), loss.how),
         }
+    }
+
+    /// A loop that ends has no bound to list its assumptions with, so its reason tells the first.
+    pub(super) fn unlisted_assumption(&self, index: usize) -> String {
+        let (body, blocks) = (self.function.body, &self.function.body.loops[index].blocks);
+        let claimed = Claimed { bound: None, blocks, counted: &self.tick_blocks(index), measured: &[] };
+        let support = self.legend.with_tests(body, self.loops, &claimed, &self.exit_vars(index));
+        let assumes = self.legend.assumptions(body, blocks, &support, &[]);
+        assumes.first().map(|own| format!("; it ends if {}", own.text)).unwrap_or_default()
     }
 
     pub(super) fn reason(&self, index: usize, answer: &LoopAnswer, facts: &LoopFacts) -> Option<(String, String)> {

@@ -1,5 +1,6 @@
 //! A path round a loop that data chooses, and that makes no progress: the same data chooses it again.
 
+use loopbound_bounds::Solver;
 use loopbound_ir::{BlockId, ExprKind, Guard, Statement, StatementKind};
 use loopbound_numeric::Var;
 use petgraph::visit::EdgeRef;
@@ -119,8 +120,9 @@ impl<'b> Reporter<'b> {
                         .all(|(guard, before)| self.is_steady(&round, &guard.condition, *before, &repeat))
             })
         };
-        let stall = (may_stall && self.loops.cyclic[index].len() <= MOST_BLOCKS)
-            .then(|| self.solver.stall(index, &is_real))??;
+        let find = |solver: &Solver<'_>| solver.stall(index, &is_real);
+        let stall = (may_stall && self.loops.cyclic[index].len() <= MOST_BLOCKS).then(|| find(self.solver))??;
+        let stall = self.within_contract(index, stall, &find).ok()?;
         let round = self.round(index, &stall.marks).filter(|_| !self.needs_odd_state(index, &stall.witness))?;
         let why = match round.settings.iter().any(|own| own.is_search) {
             true => "the search starts again at what it found, and finds it again",

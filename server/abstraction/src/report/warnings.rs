@@ -1,6 +1,6 @@
 //! Loops and calls that are not shown to end: which are meant so, which are proved endless, and which to warn of.
 
-use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Obstacle, Outcome, Witness};
+use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Obstacle, Outcome, Solver, Witness};
 use loopbound_ir::{BinaryOp, ExprKind, Linkage, PlaceKind, SiteId, StatementKind};
 use loopbound_numeric::{Linear, Var};
 
@@ -59,8 +59,8 @@ impl Reporter<'_> {
         if inputs.into_iter().any(|input| terms::loads(&input).into_iter().any(is_private)) {
             return;
         }
-        let warn = |kind: FindingKind, message: String| {
-            Some(Finding { kind, site: own.site, message, related: self.path(&endless.marks) })
+        let warn = |kind: FindingKind, message: String, run: &Endless| {
+            Some(Finding { kind, site: own.site, message, related: self.path(&run.marks) })
         };
         if let EndlessKind::ZeroStep(var) = endless.kind {
             if !vars.contains(&var) {
@@ -74,7 +74,7 @@ impl Reporter<'_> {
             report.facts.advice = Some("leave the loop when the step is 0".to_owned());
             report.facts.verdict =
                 if report.facts.verdict == Verdict::Conditional { Verdict::Conditional } else { Verdict::Unknown };
-            report.finding = warn(FindingKind::UnboundedLoop, message);
+            report.finding = warn(FindingKind::UnboundedLoop, message, &endless);
             return;
         }
         report.hang = self.hang(&endless.witness).filter(|_| has_exit);
@@ -85,20 +85,26 @@ impl Reporter<'_> {
         let narrow =
             narrow.or_else(|| self.wrapping_counter(index, &vars).filter(|_| endless.kind != EndlessKind::Diverges));
         if report.facts.verdict == Verdict::Conditional && !endless.witness.is_closed && narrow.is_none() {
-            let is_zero = |var: Var| endless.witness.state.contains(&(var, 0));
+            // A global has an initialiser, which is not in sight here.
+            let is_global = |var: Var| matches!(self.legend.key(var), Some(Key::Value(place)) if matches!(place.kind, PlaceKind::Global(_)));
+            let is_zero = |var: Var| endless.witness.state.contains(&(var, 0)) && !is_global(var);
             if let Some(Hazard::Multiplied(var)) =
                 answer.hazards.iter().find(|own| matches!(own, Hazard::Multiplied(var) if is_zero(*var)))
             {
                 let message = format!("never ends if `{}` starts at 0: it is only multiplied", self.name(*var));
-                report.finding = warn(FindingKind::UnboundedLoop, message);
+                report.finding = warn(FindingKind::UnboundedLoop, message, &endless);
             }
             return;
         }
         report.is_excusable = !endless.witness.is_closed && narrow.is_none();
-        if report.is_excusable && self.solver.has_idle_step(index, &endless.witness) {
-            report.facts.reason = Some("it needs a positive step, and no bound was found even with one".to_owned());
-            return;
-        }
+        let find = |solver: &Solver<'_>| {
+            solver.endless(index, self.trusts_exits(index)).filter(|own| !matches!(own.kind, EndlessKind::ZeroStep(_)))
+        };
+        let endless = match report.is_excusable.then(|| self.within_contract(index, endless.clone(), &find)) {
+            Some(Err(contract)) => return self.report_contract(index, &contract, report),
+            Some(Ok(natural)) => natural,
+            None => endless,
+        };
         // A flag that nothing sets is another way to write a main loop.
         let is_flagged =
             endless.witness.is_closed && !is_choice_only() && !self.changes_any(index, &vars) && vars.len() <= 2;
@@ -116,7 +122,7 @@ impl Reporter<'_> {
         report.facts.reason =
             Some(message.replacen("never ends when", "it is stuck when", 1).replacen("never ends: ", "", 1));
         report.facts.advice = None;
-        report.finding = warn(FindingKind::NonterminatingLoop, message).filter(|_| has_exit);
+        report.finding = warn(FindingKind::NonterminatingLoop, message, &endless).filter(|_| has_exit);
     }
 
     /// A narrow variable that an exit compares with a limit, that the loop counts up, and that wraps around instead.
@@ -238,7 +244,7 @@ impl Reporter<'_> {
         if witness.is_closed || call.verdict == Verdict::Nonterminating {
             report.verdict = Verdict::Nonterminating;
         }
-        if witness.is_closed && call.verdict == Verdict::Conditional {
+        if witness.is_closed && matches!(call.verdict, Verdict::Conditional | Verdict::Unknown) {
             let message = format!(
                 "`{}` never returns when it is called with these arguments{}",
                 call.name,

@@ -6,7 +6,7 @@ use loopbound_numeric::{Class, Var};
 use super::machine::Machine;
 use super::{Subject, reported_loops};
 use crate::key::Key;
-use crate::report::{LoopReport, Report, Reporter};
+use crate::report::{CallReport, LoopReport, Report, Reporter};
 use crate::slice::{Legend, Plan};
 use crate::summary::Cost;
 use crate::text::claim::{abridged, claim};
@@ -78,7 +78,11 @@ impl Answers<'_, '_> {
         for (index, own) in reported_loops(report).filter(|own| own.1.facts.verdict != Verdict::Nonterminating) {
             self.improve_loop(own, index, &answers[index]);
         }
-        for call in report.calls.iter_mut().filter(|call| machine.counts(call) && call.finding.is_none()) {
+        // A callee that is not laid out is counted by its summary.
+        let is_trusted =
+            |call: &CallReport| !call.breaks_premises || machine.frames.calls.contains(&(call.block, call.site));
+        let is_counted = |call: &CallReport| machine.counts(call) && call.finding.is_none() && is_trusted(call);
+        for call in report.calls.iter_mut().filter(|call| is_counted(call)) {
             let position = |all: &[_]| all.iter().position(|own| *own == (call.block, call.site));
             let looped = position(&machine.frames.calls).map(|at| &answers[count + at].total);
             let charged = position(&machine.charged).map(|id| &charges[id].total);

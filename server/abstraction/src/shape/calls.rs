@@ -34,7 +34,7 @@ impl Machine<'_> {
         let arguments: Vec<Value> = call.arguments.iter().map(|own| self.value(path, own)).collect::<Result<_, _>>()?;
         site.targets
             .extend(arguments.iter().map(|own| if let Value::Pointer(target) = own { *target } else { Target::Null }));
-        let calls_back = frame.callees.callbacks(call).next().is_some();
+        let calls_back = frame.callees.callbacks(call).next().is_some() || frame.callees.is_aimed(frame.body, call);
         let (result, is_known) = match frame.callees.of(call) {
             Callee::Library(model) => {
                 (self.call_library(path, &site, model)?, model.cost.is_empty() && !model.calls_back)

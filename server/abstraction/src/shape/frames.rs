@@ -88,7 +88,7 @@ impl Inlined {
                 && !crate::recursion::is_in_group(function, call)
         };
         let is_fit = size <= MOST_BLOCKS_INLINED && calls(body).all(is_followed);
-        (is_fit && (handles_links(function) || tests_a_node_pointer(body))).then(|| {
+        (is_fit && (handles_links(function) || tests_a_node_pointer(body) || makes_a_node(function))).then(|| {
             Arc::new(Inlined {
                 body: body.clone(),
                 callees: function.callees.clone(),
@@ -98,6 +98,14 @@ impl Inlined {
             })
         })
     }
+}
+
+/// A constructor, which may leave the links to `calloc`.
+fn makes_a_node(function: &Function<'_>) -> bool {
+    let body = function.body;
+    let Some(made) = body.result.map(|id| &body.locals[id.0 as usize].ty) else { return false };
+    let Some(Type::Record(name)) = terms::pointee(made) else { return false };
+    body.records.get(name).is_none_or(|record| record.fields.iter().any(|own| own.ty == *made)) && allocates(function)
 }
 
 /// A predicate such as `is_empty`, or an accessor: no loop, no call, and it reads a pointer to a record from a field.
@@ -261,7 +269,9 @@ fn inlined<'a>(callees: &'a Callees, call: &Call) -> Option<&'a Inlined> {
     let parameters = &callee.body.locals[..callee.body.parameter_count];
     let fits = parameters.len() <= call.arguments.len()
         && parameters.iter().zip(&call.arguments).all(|(own, given)| own.ty == given.ty);
-    fits.then_some(callee)
+    // In its own frame, a call through a pointer would be taken for one of a function without a body.
+    let calls_back = callees.callbacks(call).next().is_some() || callees.aims.reaches_into(call, &summary.aims);
+    (fits && !calls_back).then_some(callee)
 }
 
 fn locals_in_memory(body: &Body) -> FixedBitSet {

@@ -193,6 +193,7 @@ impl Slicer<'_> {
         let mut inputs: Vec<Var> = self.inputs.iter().copied().filter(is_input).collect();
         inputs.sort_unstable();
         self.legend.sources.resize(self.model.roles.len(), Vec::new());
+        self.legend.branches = super::branches::Branches::of(&self.legend, body, self.loops);
         self.legend.charge_count = self.model.charge_count;
         self.legend.has_coarse_limits = self.model.has_coarse_limits;
         self.legend.conversions = self.model.conversions.map(|own| own.charges).unwrap_or_default();

@@ -117,9 +117,9 @@ impl<'a> Slicer<'a> {
             }
             self.note(block, &[var], &change);
             self.slots[position].absorb(change);
-            self.need(block, position, reads);
+            self.need(block, position, reads.iter().copied());
             if let Some(value) = value {
-                self.legend.stores.push((block, var));
+                self.legend.stores.push(Note { block, var, what: reads });
                 return self.slots[position].assigns.push((var, value));
             }
         }
@@ -190,7 +190,14 @@ impl<'a> Slicer<'a> {
     /// Records what the variables' values come from and rest on.
     pub fn note(&mut self, block: BlockId, vars: &[Var], change: &Change) {
         self.legend.sources.resize(self.model.roles.len(), Vec::new());
-        let reads = change.reads();
+        let mut reads = change.reads();
+        reads.sort_unstable();
+        reads.dedup();
+        // The other outputs of a call are picked up later, from the temporaries that its outcomes set.
+        let outputs = change.choices.iter().take(1).flatten().flat_map(Command::writes);
+        for output in outputs.filter(|&var| self.model.tracked_key(var).is_none() && !reads.is_empty()) {
+            self.legend.sources[output.index()].clone_from(&reads);
+        }
         for &var in vars {
             self.legend.sources[var.index()].extend(&reads);
             self.legend.assumes.extend(change.assumes.iter().map(|own| Note { block, var, what: own.clone() }));
@@ -201,7 +208,7 @@ impl<'a> Slicer<'a> {
 
 /// Whether the key speaks only of parameters and of objects with static storage.
 pub(crate) fn is_outside(body: &Body, key: &Key) -> bool {
-    let mut is_outside = !matches!(key, Key::Terminator(..) | Key::Literal(_));
+    let mut is_outside = !matches!(key, Key::Terminator(..) | Key::Literal(_) | Key::Class(..));
     for value in key.exprs() {
         terms::visit(&value, &mut |part| match &part.kind {
             loopbound_ir::ExprKind::Load(place) => {

@@ -1,6 +1,7 @@
 //! Slices a function to what its loops' exits, its calls' costs and its assertions depend on, as an integer program.
 
 mod assemble;
+mod branches;
 mod cycles;
 mod demand;
 mod floats;
@@ -12,6 +13,7 @@ use loopbound_bounds::{Charge, Command, Program};
 use loopbound_ir::{BlockId, Name, SiteId};
 use loopbound_numeric::{Linear, Var};
 
+pub(crate) use branches::Claimed;
 use cycles::Origin;
 pub(crate) use demand::{Slicer, is_outside};
 pub(crate) use norms::Miner;
@@ -79,6 +81,8 @@ pub(crate) struct CallSite {
     pub work: Work,
     pub verdict: crate::Verdict,
     pub is_unknown: bool,
+    /// Its arguments visibly break what the callee's verdict rests on.
+    pub breaks_premises: bool,
     /// Its cost is the distance to what it finds.
     pub resumes: bool,
     pub reads: Vec<Var>,
@@ -112,8 +116,8 @@ pub(crate) struct Legend {
     pub tested: Vec<Option<Vec<Var>>>,
     /// The lengths and terminators that were mined for each loop.
     pub norms: Vec<(usize, Var)>,
-    /// Where each variable is given a new value.
-    pub stores: Vec<(BlockId, Var)>,
+    /// Where each variable is given a new value, and from which others.
+    pub stores: Vec<Note<Vec<Var>>>,
     /// Where each length that a statement sets comes from.
     origins: rustc_hash::FxHashMap<(crate::memory::Point, Var), Origin>,
     /// The dead ends of crashes and probes.
@@ -125,6 +129,7 @@ pub(crate) struct Legend {
     pub lengths: Vec<(usize, crate::memory::Point, Var)>,
     pub assumes: Vec<Note<Assumption>>,
     pub losses: Vec<Note<Loss>>,
+    branches: branches::Branches,
 }
 
 pub(crate) struct Abstraction {

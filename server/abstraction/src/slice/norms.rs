@@ -171,6 +171,12 @@ impl Miner<'_> {
                 measured_strings(model, call).filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan))),
             );
         }
+        let is_parser =
+            |call: &&Call| matches!(model.function.callees.of(call), Callee::Library(own) if own.end(call).is_some());
+        let parsed = self.calls().filter(is_parser).filter_map(|call| call.arguments.first());
+        found.extend(
+            parsed.filter(|of| self.is_moved(of)).filter_map(|of| Some((self.in_outer_terms(of, 0)?, Scan::STRING))),
+        );
         let family = |own: &(E, Scan)| (model.function.families.of_pointer(&own.0), own.1.clone());
         let mut kept: Vec<(E, Scan)> = Vec::new();
         for own in found {
@@ -179,6 +185,15 @@ impl Miner<'_> {
             }
         }
         kept
+    }
+
+    /// What is left of the strings that the loop cuts into tokens.
+    pub fn rests(&self, model: &Model<'_>) -> Vec<Key> {
+        let cursor = |call: &Call| match model.function.callees.of(call) {
+            Callee::Library(library) => library.cursor(call),
+            _ => None,
+        };
+        self.calls().filter_map(cursor).map(|own| Key::Strlen(terms::load(&own), Scan::STRING)).collect()
     }
 
     fn calls(&self) -> impl Iterator<Item = &Call> {

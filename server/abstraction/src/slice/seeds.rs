@@ -109,6 +109,7 @@ impl Slicer<'_> {
         let ends: Vec<Key> = scans
             .iter()
             .filter_map(|(of, scan)| Some(Key::Terminator(families.of_pointer(of)?, scan.clone())))
+            .chain(miner.rests(&self.model))
             .collect();
         let kept: Vec<Var> = ends.into_iter().map(|key| self.model.var(key)).chain(lengths).collect();
         for (block, at) in self.loops.ticks(self.body, index).into_iter().filter(|_| !kept.is_empty()) {
@@ -234,8 +235,10 @@ impl Slicer<'_> {
         self.need(block, position, reads.clone());
         let name = self.model.text().sketch(&call.callee).into();
         let ends = |callback: &crate::Summary| matches!(callback.verdict, Verdict::Bounded | Verdict::Terminates);
+        let breaks_premises = summary.is_some_and(|own| self.model.breaks(call, own.premises));
         let verdict = match summary.map_or(Verdict::Bounded, |summary| summary.verdict) {
             _ if self.model.function.callees.is_aimed(self.body, call) => Verdict::Unknown,
+            Verdict::Bounded | Verdict::Conditional | Verdict::Terminates if breaks_premises => Verdict::Unknown,
             own if self.model.function.callees.callbacks(call).all(ends) => own,
             _ => Verdict::Unknown,
         };
@@ -253,6 +256,7 @@ impl Slicer<'_> {
             work,
             verdict,
             is_unknown,
+            breaks_premises,
             resumes,
             reads,
             assumes,

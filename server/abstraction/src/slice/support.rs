@@ -70,7 +70,7 @@ impl Legend {
     }
 
     pub fn is_stored_in(&self, var: Var, blocks: &[BlockId]) -> bool {
-        self.stores.iter().any(|(block, own)| *own == var && blocks.binary_search(block).is_ok())
+        self.stores.iter().any(|own| own.var == var && blocks.binary_search(&own.block).is_ok())
     }
 
     /// The values that were given up in these blocks and that the variables depend on, the variables' own first.

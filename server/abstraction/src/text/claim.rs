@@ -151,6 +151,13 @@ impl Names {
                 }
                 product = product * &part;
             }
+            // `max(n, 0) + max(8 - n, 0)` is not 8.
+            let cancels = |own: (&[Factor], i128)| {
+                !own.0.is_empty() && sum.terms().any(|other| other.0 == own.0 && other.1.signum() != own.1.signum())
+            };
+            if product.terms().any(cancels) {
+                return bound.clone();
+            }
             sum = sum + &product;
         }
         sum

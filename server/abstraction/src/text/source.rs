@@ -160,7 +160,7 @@ impl<'a> Source<'a> {
 
     /// Whether the key's text is valid C with the key's value, where the loop is entered or the function starts.
     pub fn can_name(&self, key: &Key, at_loop: Option<usize>) -> bool {
-        !matches!(key, Key::Terminator(..) | Key::Literal(_))
+        !matches!(key, Key::Terminator(..) | Key::Literal(_) | Key::Class(..))
             && key.exprs().iter().all(|value| self.is_path(value, at_loop, false))
     }
 
@@ -219,6 +219,7 @@ impl<'a> Source<'a> {
             Key::Base(place) => self.sketch(&terms::address(place)),
             Key::Literal(_) => "\"…\"".to_owned(),
             Key::Terminator(..) => "terminator".to_owned(),
+            Key::Class(class, letter) => format!("{class}({})", self.sketch(letter)),
             Key::Strlen(of, scan) => match &scan.field {
                 Some(field) => format!("strlen({}, .{})", self.sketch(of), field.name),
                 None => format!("strlen({})", self.sketch(of)),

@@ -7,7 +7,7 @@ use crate::ctype::{CType, Kind, Rank, Signature};
 use crate::read::ast::{Effect, Expression, Form, Span};
 use crate::read::{Class, Reader, looks_like_macro};
 use crate::scope::Meaning;
-use crate::{Call, Expr, ExprKind, Name, StatementKind, literal};
+use crate::{Call, Expr, ExprKind, Global, Linkage, Name, Place, PlaceKind, StatementKind, literal};
 
 fn never_returns(name: &str) -> bool {
     matches!(
@@ -51,13 +51,25 @@ impl<'t> Lowerer<'t> {
         let signature = function.ty.signature().cloned();
         let may_be_macro = undeclared.filter(|name| may_assign_arguments(name));
         let first_store = self.stores.len();
-        let (values, mut objects) = self.arguments(arguments, signature.as_deref());
+        let (mut values, mut objects) = self.arguments(arguments, signature.as_deref());
+        if matches!(&function.expr.kind, ExprKind::Function(name) if name == "strtok") && values.len() == 2 {
+            values.push(self.position_of_strtok());
+        }
         let result = self.emit_call(function, values, span, is_used);
         if let Some(name) = may_be_macro {
             objects.extend_from_slice(&self.stores[first_store..]);
             self.assign_by_macro(name, objects, span);
         }
         result
+    }
+
+    /// The address of the library's own variable, so that each call visibly writes it. No source can name it.
+    fn position_of_strtok(&mut self) -> Value {
+        let (name, linkage) = ("strtok_position".into(), Linkage::Internal { unit: "<string.h>".into() });
+        let global = Global { name, linkage, is_const: false, contents: None, referents: Arc::default() };
+        let ty = CType::from(self.target.char()).pointer();
+        let place = Place { kind: PlaceKind::Global(global.into()), ty: ty.plain(), is_volatile: false };
+        Value::new(ExprKind::Address(place.into()), ty.pointer())
     }
 
     /// A macro from a missing header, unlike a function, may assign to its arguments, and repeat or drop their effects.
