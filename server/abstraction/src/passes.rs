@@ -172,8 +172,14 @@ impl LoopReport {
                 (self.facts.total, self.total, self.facts.is_amortized);
         }
         later.terminates |= self.terminates;
+        if self.facts.verdict == Verdict::Conditional && later.facts.verdict == Verdict::External {
+            later.facts.verdict = Verdict::Conditional;
+        }
         if later.facts.verdict == Verdict::Unknown && later.finding.is_none() || self.facts.verdict == Verdict::Bounded
         {
+            if self.facts.verdict == Verdict::Terminates {
+                (later.facts.reason, later.facts.advice) = (self.facts.reason, self.facts.advice);
+            }
             later.facts.verdict = self.facts.verdict;
         }
         later

@@ -38,9 +38,8 @@ pub(crate) fn add_totals(
     }
     let (mut exempt, mut both_ends) = (Vec::new(), false);
     for _ in 0..MOST_ATTEMPTS {
-        let lacking = report.loops.iter().map(|own| own.as_ref().is_none_or(|own| own.total.is_none())).collect();
         let conversions = Conversions { exempt: exempt.clone(), both_ends, ..Conversions::default() };
-        match attempt(function, loops, source, conversions, lacking, poll) {
+        match attempt(function, loops, source, conversions, poll) {
             Ok(later) => take_totals(report, later),
             Err(failed) if both_ends && !failed.is_empty() => {
                 exempt.extend(failed);
@@ -77,7 +76,6 @@ fn attempt(
     loops: &Loops,
     source: Source<'_>,
     conversions: Conversions,
-    lacking: Vec<bool>,
     poll: &dyn Fn(),
 ) -> Result<Report, Vec<Point>> {
     let (body, count) = (function.body, function.body.loops.len());
@@ -88,7 +86,7 @@ fn attempt(
     let plan = Plan {
         wanted: vec![true; count],
         detailed: vec![false; count],
-        uses_array_lengths: lacking,
+        uses_array_lengths: vec![true; count],
         ..Plan::default()
     };
     let mut slicer = Slicer::new(function, loops, poll);

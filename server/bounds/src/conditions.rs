@@ -18,6 +18,9 @@ impl System {
     pub fn under(&self, conditions: &[Linear], effort: Effort<'_>) -> Option<System> {
         let mut sketch = self.sketch();
         sketch.locations[0].invariant.extend(conditions.iter().cloned());
+        // With `n ≥ 1` the limit `n - 1` is below the end of its type.
+        let ends = conditions.iter().flat_map(Linear::vars).flat_map(|var| self.symbols.range_facts(var, true));
+        sketch.locations[0].invariant.extend(sorted(ends.filter(|end| end.offset() >= crate::HUGE)));
         let mut known = self.known_at(0);
         conditions.iter().for_each(|condition| known.assume(condition));
         (!known.is_infeasible() && !effort.is_spent()).then(|| sketch.analysed(effort))
@@ -73,6 +76,11 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
         let is_midpoint = matches!(sum.terms(), [(_, 1), (_, 1)]);
         found.extend(sum.vars().filter(|_| is_midpoint).map(|var| (var.into(), Hazard::Order)));
     }
+    // Two ends that close in on each other until they meet must start in order.
+    let guards = sorted(cyclic.iter().flat_map(|&index| &region.transition(index).guard));
+    let is_gap = |form: &Linear| form.terms().len() == 2 && form.vars().all(|var| changed.contains(&var));
+    let sides = guards.iter().filter(|side| is_gap(side) && guards.contains(&&(-**side - 2)));
+    found.extend(sides.map(|side| (*side + 1, Hazard::Order)));
     for &index in &cyclic {
         let step = region.step(index);
         found.extend(progress_conditions(step, &is_steady));
@@ -82,11 +90,6 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
     for &index in &region.outgoing[0] {
         found.extend(wrap_conditions(region.step(index), &is_steady));
     }
-    // Two ends that close in on each other until they meet must start in order.
-    let guards = sorted(cyclic.iter().flat_map(|&index| &region.transition(index).guard));
-    let is_gap = |form: &Linear| form.terms().len() == 2 && form.vars().all(|var| changed.contains(&var));
-    let sides = guards.iter().filter(|side| is_gap(side) && guards.contains(&&(-**side - 2)));
-    found.extend(sides.map(|side| (*side + 1, Hazard::Order)));
     // What is handed from one variable to another is often a length or a step.
     let updates = cyclic.iter().flat_map(|&index| &region.transition(index).update);
     let handed = sorted(
@@ -211,7 +214,8 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
             if let (Some(var), true) = (var, steady.is_none()) {
                 // A step that jumps over the limit never wraps if it is taken from far enough away.
                 found.extend(
-                    (operation.left.coefficient(var) > 1).then(|| (Linear::from(var) - 1, Hazard::Multiplied(var))),
+                    (operation.left.coefficient(var) > 1 && operation.left.offset() <= 0)
+                        .then(|| (Linear::from(var) - 1, Hazard::Multiplied(var))),
                 );
             }
             // The sum of two indices that approach each other stays in range if each is in the lower half of it.
@@ -220,6 +224,11 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
                 let uppers =
                     [(*a, *b), (*b, *a)].into_iter().filter(|&(own, other)| is_upper(own, other) && !is_steady(other));
                 found.extend(uppers.map(|(var, _)| (-Linear::from(var) + condition.offset() / 2, hazard.clone())));
+            }
+            // An index that is scaled before it is tested must be in range at first, and so must its limit.
+            if steady.is_none() && condition.terms().iter().any(|term| term.1 < -1) {
+                let limits = upper_limits(step.known.constraints(), &-step.transition.apply(&condition), is_steady);
+                found.extend(limits.into_iter().take(1).map(|(limit, _)| (-limit, hazard.clone())));
             }
             found.push((steady.unwrap_or(condition), hazard));
         }

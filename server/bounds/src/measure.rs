@@ -170,7 +170,11 @@ impl Measure {
                     Some(Operation { operator: Operator::And, left, right }) => {
                         (*left == own && *right == &own - 1) || (*right == own && *left == &own - 1)
                     }
-                    _ => *is_shift && is_even_multiple(&after(&own), *var),
+                    _ if *is_shift => is_even_multiple(&after(&own), *var),
+                    _ => (&own - &after(&own))
+                        .as_var()
+                        .and_then(|symbol| transition.definition(symbol))
+                        .is_some_and(|bit| (bit.left == own || bit.right == own) && bit.takes_lowest_bit(known)),
                 };
                 Effect::unit(is_positive(&own), falls, || transition.keeps(*var))
             }

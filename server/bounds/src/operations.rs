@@ -44,6 +44,18 @@ impl Operation {
         }
     }
 
+    /// Whether it is `x & -x` for some `x` that is not 0. Unsigned, `-x` is a power of 2 less `x`.
+    pub(crate) fn takes_lowest_bit(&self, known: &Prover) -> bool {
+        let is_positive = |form: &Linear| known.entails(&(form - 1));
+        match (&self.left + &self.right).as_constant().filter(|_| self.operator == Operator::And) {
+            Some(0) => is_positive(&self.left) || is_positive(&self.right),
+            Some(size @ HUGE..) if size.count_ones() == 1 => {
+                [&self.left, &self.right].iter().any(|own| own.as_var().is_some() && is_positive(own))
+            }
+            _ => false,
+        }
+    }
+
     pub(crate) fn may_wrap(&self) -> bool {
         matches!(self.operator, Operator::Wrap { .. })
     }
@@ -78,9 +90,7 @@ impl Operation {
                 [Some(result - 1), Some(result - left - 1), least, greatest].into_iter().flatten().collect()
             }
             Operator::And => {
-                // `x & -x` is the lowest bit that is set.
-                let is_lowest_bit =
-                    left.is_negation_of(right) && (known.entails(&(left - 1)) || known.entails(&(right - 1)));
+                let is_lowest_bit = self.takes_lowest_bit(known);
                 [within(left), within(right), when(is_lowest_bit, vec![result - 1])].concat()
             }
             Operator::Or => when(both_nonnegative(), vec![result - left, result - right, left + right - result]),

@@ -14,7 +14,6 @@ impl Operation {
     fn modulus(&self) -> Option<Linear> {
         match self.operator {
             Operator::Remainder => Some(self.right.clone()),
-
             Operator::Wrap { least, greatest, .. } => Some((greatest - least + 1).into()),
             _ => None,
         }
@@ -44,8 +43,14 @@ pub(crate) fn effect(form: &Linear, size: &Linear, step: &Step) -> Effect {
     let (known, transition) = (&step.known, &step.transition);
     let is_nonzero = |value: &Linear| step.holds(&Atom::Apart(value.clone(), 1));
     let is_tested = |own: &(Var, Operation)| {
-        (own.1.left == *form || own.1.left == -form)
-            && remainder(own).is_some_and(|(modulus, rest)| modulus == *size && is_nonzero(&rest))
+        let aims = [&own.1.left - form, &own.1.left + form].into_iter().filter_map(|aim| aim.as_constant());
+        let is_remainder = |aim: &i128| {
+            *aim == 0
+                || own.1.operator == Operator::Floor && size.as_constant().is_some_and(|size| (0..size).contains(aim))
+        };
+        let misses =
+            |aim: i128| remainder(own).is_some_and(|(modulus, rest)| modulus == *size && is_nonzero(&(rest - aim)));
+        aims.filter(is_remainder).any(misses)
     };
     let is_within = known.entails(&(size - form - 1)) && known.entails(&(size + form - 1));
     let is_positive =
@@ -75,6 +80,10 @@ pub(crate) fn circles(system: &System, moves: &[usize]) -> Vec<(Linear, Linear)>
         for own @ (symbol, operation) in &transition.definitions {
             let is_tested = transition.conditions().any(|form| form.mentions(*symbol));
             forms.extend(is_tested.then(|| operation.left.clone()));
+            // In `(n & 63) != 56` the remainder is to stop at 56.
+            let rest = remainder(own).map(|remainder| remainder.1);
+            let aims = transition.guard.iter().filter_map(|side| (rest.as_ref()? - side - 1).as_constant());
+            forms.extend(aims.filter(|&aim| aim > 0).map(|aim| &operation.left - aim));
             // Going once round a type is no answer, unless the type is a byte.
             let is_wide_type =
                 matches!(operation.operator, Operator::Wrap { least, greatest, .. } if greatest - least > 255);

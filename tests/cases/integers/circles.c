@@ -36,3 +36,23 @@ void aligns_in_pairs(unsigned address) {
     while (address & 7) //= unknown; quiet
         address += 2;
 }
+
+void aligns_a_pointer(char *at) {
+    while ((unsigned long)at & 7) //= each 7
+        *at++ = 0;
+}
+
+void pads_a_block(unsigned used) {
+    while ((used & 63) != 56) //= each 63
+        used++;
+}
+
+void pads_past_its_aim(unsigned used) {
+    while ((used & 63) != 56) //= each none
+        used += 2;
+}
+
+void takes_off_low_bits(unsigned bits) {
+    while (bits) //= each min(bits, 32)
+        bits -= bits & -bits;
+}

@@ -122,3 +122,25 @@ void binary_euclid(unsigned u, unsigned v) {
             v -= u;
         } while (v);
 }
+
+void up_to_the_last(unsigned n) {
+    for (unsigned i = 0; i <= n - 1; i++) //= conditional; each n
+        ;
+}
+
+void sifts_down(unsigned long at, unsigned long size) {
+    while (2 * at + 1 < size) { //= conditional; each log₂ size; quiet
+        unsigned long child = 2 * at + 1;
+        at = child + 1 < size && coin() ? child + 1 : child;
+    }
+}
+
+void closes_in(int low, int high) {
+    while (low != high) { //= conditional; each log₂(high - low + 1); quiet
+        int middle = low + (high - low) / 2;
+        if (coin())
+            high = middle;
+        else
+            low = middle + 1;
+    }
+}

@@ -25,3 +25,14 @@ void right_spine_of_each_left(struct tree *root) { //= bounded; O(n^2)
         for (struct tree *r = t; r; r = r->right)
             ;
 }
+
+int next_digit(void);
+
+void reads_back_a_buffer(char *out) { //= cost 63
+    char digits[32];
+    int count = 0;
+    while ((digits[count] = next_digit()))
+        count++;
+    for (int i = 0; i < count; i++) //= total 31
+        out[i] = digits[count - i - 1];
+}

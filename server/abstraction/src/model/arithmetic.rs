@@ -215,7 +215,10 @@ impl Model<'_> {
             BinaryOp::Subtract => return self.residue(left, ty).plus(&self.residue(right, ty), -1),
             _ => {}
         }
-        let (a, b) = (self.term(left), self.term(right));
+        // The low bits of a value are the same whether or not it wraps around.
+        let takes_low_bits =
+            op == BinaryOp::And && constant(right).is_some_and(|mask| mask > 0 && mask & (mask + 1) == 0);
+        let (a, b) = (if takes_low_bits { self.unwrapped(left) } else { self.term(left) }, self.term(right));
         let magnitude = |term: &Term| term.least.abs().max(term.greatest.abs());
         let like_left = Range::between(if a.least >= 0 && b.least >= 0 { 0 } else { -magnitude(&a) }, magnitude(&a));
         match (op, b.form.as_constant()) {

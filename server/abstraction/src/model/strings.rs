@@ -216,7 +216,9 @@ impl Model<'_> {
             let is_element = |place: &&P| self.element(place).is_some_and(|(at, own)| own == *scan && is_member(&at));
             let string = (*scan == Scan::STRING && terms::is_pointer(&value.ty) && is_member(value))
                 .then(|| terms::deref(value, &Type::Int(loopbound_ir::IntType { bits: 8, signed: true })));
-            terms::loads(value).into_iter().find(is_element).cloned().or(string)
+            let first =
+                || terms::pointee(&value.ty).map(|element| terms::deref(value, element)).filter(|own| is_element(&own));
+            terms::loads(value).into_iter().find(is_element).cloned().or(string).or_else(first)
         })
     }
 
