@@ -75,7 +75,10 @@ fn premises(function: &Function<'_>, report: &Report) -> Premises {
     };
     let callees = calls(function.body).filter_map(|call| function.callees.of(call).summary());
     let all = report.loops.iter().flatten().map(of_loop).chain(callees.map(|own| own.premises));
-    all.fold(Premises::default(), Premises::and)
+    // The shape analysis may have shown that a call ends, for lists that share no node.
+    let totals = report.calls.iter().filter_map(|call| call.total.as_ref());
+    let no_alias = totals.into_iter().any(|total| Premises::of(&total.assumes).no_alias);
+    all.fold(Premises { no_alias, ..Premises::default() }, Premises::and)
 }
 
 /// The parts of a summary that need no solver.

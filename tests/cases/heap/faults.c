@@ -85,3 +85,23 @@ struct cell *checked_by_an_unknown_function(int n) {
     list->value = 1; //= quiet
     return list;
 }
+
+void links_an_array(void) {
+    struct node *nodes = calloc(4, sizeof *nodes);
+    if (!nodes)
+        return;
+    for (int i = 0; i < 3; i++)
+        nodes[i].next = &nodes[i + 1];
+    nodes[0].next->next = NULL; //= quiet
+    free(nodes);
+}
+
+long write(int, const void *, unsigned long);
+
+void posts_through_a_pipe(int pipe) {
+    struct node *job = malloc(sizeof *job); //= quiet
+    if (!job)
+        return;
+    job->next = NULL;
+    write(pipe, &job, sizeof job);
+}

@@ -83,3 +83,44 @@ void a_new_head_is_harmless(struct node *a) {
     for (; head; head = head->next) //= bounded
         ;
 }
+
+int tied_through_a_copy(void) { //= unknown
+    struct node *head = malloc(sizeof *head), *tail = head;
+    head->next = tail;
+    return length(head);
+}
+
+static int joined_length(struct node *front, struct node *back) {
+    struct node *last = front;
+    while (last->next)
+        last = last->next;
+    last->next = back;
+    return length(front);
+}
+
+int joined_with_its_own_rest(struct node *list) { //= cost none
+    return joined_length(list, list->next);
+}
+
+static void copy_bytes(void *to, const void *from, int count) {
+    for (int i = 0; i < count; i++)
+        ((char *)to)[i] = ((const char *)from)[i];
+}
+
+int tied_byte_by_byte(struct node *list) { //= cost none
+    copy_bytes(list->next, list, sizeof *list);
+    return length(list);
+}
+
+int tied_as_a_slot(struct node *list) { //= cost none
+    void **slot = (void **)list;
+    *slot = list;
+    return length(list);
+}
+
+static struct node pair[2] = {{.next = &pair[1]}, {.next = &pair[0]}};
+
+void round_an_initialised_array(void) {
+    for (struct node *at = pair; at; at = at->next) //= each none
+        ;
+}

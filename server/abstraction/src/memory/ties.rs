@@ -143,6 +143,16 @@ impl Finder<'_> {
             _ => {}
         }
         let family = self.families.of_pointer(pointer);
+        // A node that is viewed as `void *` slots, as in a free list, may have any of its links set.
+        if terms::pointee(&plain.ty).and_then(terms::pointee) == Some(&Type::Void) {
+            for (own, id) in self.body.locals.iter().zip(0..) {
+                if let Some(Type::Record(name)) = terms::pointee(&own.ty)
+                    && self.families.of_pointer(&terms::load(&terms::local(LocalId(id), &own.ty))) == family
+                {
+                    self.record(name);
+                }
+            }
+        }
         let fields = self.families.fields_in(family).iter();
         self.knots.codes.extend(fields.map(|(record, index)| field_code(record, *index)));
         self.knots.through.extend(self.families.parameters_in(self.body, family));
@@ -157,7 +167,12 @@ impl Finder<'_> {
         }
         for (position, argument) in call.arguments.iter().enumerate() {
             let is_stored_through = match callee {
-                Callee::Defined(_, summary) => summary.knots.through.contains(&position),
+                Callee::Defined(_, summary) => {
+                    let is_record = matches!(terms::pointee(&terms::uncast(argument).ty), Some(Type::Record(_)));
+                    let is_cast = matches!(argument.kind, ExprKind::Cast(_));
+                    summary.knots.through.contains(&position)
+                        || is_record && is_cast && summary.writes.stores_bytes_through(position)
+                }
                 Callee::Library(model) => model.copies && model.writes_argument(position),
                 Callee::Unknown => false,
             };
@@ -187,9 +202,8 @@ impl<'a> Past<'a> {
     }
 
     fn is_harmless(&self, target: &P, value: &E) -> bool {
-        let is_stored_itself = |node: &E| terms::loads(value).iter().any(|own| Some(*own) == terms::loaded(node));
         let fills_new_node =
-            terms::pointer_of(target).is_some_and(|node| !is_stored_itself(node) && self.new_node(node).is_some());
+            terms::pointer_of(target).and_then(|own| self.new_node(own)).is_some_and(|node| !node.is_read_by(value));
         let locators = terms::load(target);
         let moves_target = |own: &StatementKind| matches!(own, StatementKind::Assign(place, _) if terms::loads(&locators).contains(&place));
         let leads_on = |(link, old): &(&P, &E)| {
@@ -198,11 +212,12 @@ impl<'a> Past<'a> {
             constant(old) == Some(0) || terms::loaded(old) == Some(target) && !since.any(moves_target)
         };
         let is_spliced_in = || {
-            terms::pointer_of(target).is_none_or(|node| !is_stored_itself(node))
-                && self.new_node(value).is_some_and(|(filling, is_blank)| {
-                    let links: Filling<'_> = filling.into_iter().filter(|own| own.0.ty == target.ty).collect();
-                    (is_blank || !links.is_empty()) && links.iter().all(leads_on)
-                })
+            self.new_node(value).is_some_and(|node| {
+                let links: Filling<'_> = node.filling.iter().copied().filter(|own| own.0.ty == target.ty).collect();
+                terms::pointer_of(target).is_none_or(|own| !node.is_read_by(own))
+                    && (node.is_blank || !links.is_empty())
+                    && links.iter().all(leads_on)
+            })
         };
         constant(value) == Some(0) || fills_new_node || self.skips_nodes(target, value) || is_spliced_in()
     }
@@ -227,38 +242,71 @@ impl<'a> Past<'a> {
                 if target == read && terms::loaded(given) == Some(place) && !terms::loads(&locators).contains(&target))
     }
 
-    /// If the pointer is to a new object that nothing else points to: what it was filled with, and whether it came blank.
-    fn new_node(&self, pointer: &E) -> Option<(Filling<'a>, bool)> {
-        let mut holder: LocalId = terms::loaded_local(pointer)?;
-        let mut filling = Filling::new();
+    /// `None` unless the pointer is to a new object that nothing but its holders points to.
+    fn new_node(&self, pointer: &E) -> Option<NewNode<'a>> {
+        let (mut holders, mut since) = (vec![terms::loaded_local(pointer)?], Vec::new());
+        let mut is_blank = None;
         for statement in self.statements() {
-            let is_held = |value: &E| terms::loaded_local(value) == Some(holder);
-            let leaks = |value: &E| {
-                let mut leaks = is_held(value);
-                terms::visit(value, &mut |part| {
-                    leaks |= matches!(&part.kind, ExprKind::Address(own) if terms::pointer_of(own).is_some_and(is_held))
-                });
-                leaks
-            };
+            let first = holders.last().copied();
             match statement {
-                StatementKind::Assign(target, value) if terms::as_local(target) == Some(holder) => {
-                    holder = terms::loaded_local(value)?
+                StatementKind::Assign(target, value) if terms::as_local(target) == first => {
+                    holders.push(terms::loaded_local(value)?)
                 }
-                StatementKind::Assign(_, value) if leaks(value) => return None,
-                StatementKind::Assign(target, value) if terms::pointer_of(target).is_some_and(is_held) => {
-                    filling.push((target, value))
+                StatementKind::Call(call) if call.result == first => {
+                    is_blank = match self.callees.of(call) {
+                        Callee::Library(model) => model.fresh.then_some(true),
+                        callee => callee.summary()?.returns_fresh.then_some(false),
+                    };
+                    break;
                 }
-                StatementKind::Call(call) => match (self.callees.of(call), call.result == Some(holder)) {
-                    (Callee::Library(model), true) => return model.fresh.then_some((filling, true)),
-                    (callee, true) => return callee.summary()?.returns_fresh.then_some((filling, false)),
-                    (Callee::Library(model), false) if !model.copies => {}
-                    _ if call.arguments.iter().any(leaks) => return None,
-                    _ => {}
-                },
+                other => since.push(other),
+            }
+        }
+        let mut node = NewNode { holders, filling: Filling::new(), is_blank: is_blank? };
+        for statement in since {
+            match statement {
+                StatementKind::Assign(target, value) if node.leaks(value) || node.is_holder(target) => return None,
+                StatementKind::Assign(target, value) if terms::pointer_of(target).is_some_and(|own| node.is(own)) => {
+                    node.filling.push((target, value))
+                }
+                StatementKind::Call(call) if call.arguments.iter().any(|own| node.leaks(own)) => {
+                    matches!(self.callees.of(call), Callee::Library(model) if !model.copies).then_some(())?
+                }
                 _ => {}
             }
         }
-        None
+        Some(node)
+    }
+}
+
+struct NewNode<'a> {
+    /// The variables through which its address has come.
+    holders: Vec<LocalId>,
+    filling: Filling<'a>,
+    /// It came straight from the allocator.
+    is_blank: bool,
+}
+
+impl NewNode<'_> {
+    fn is_holder(&self, place: &P) -> bool {
+        terms::as_local(place).is_some_and(|id| self.holders.contains(&id))
+    }
+
+    fn is(&self, pointer: &E) -> bool {
+        terms::loaded_local(pointer).is_some_and(|id| self.holders.contains(&id))
+    }
+
+    fn is_read_by(&self, value: &E) -> bool {
+        terms::loads(value).into_iter().any(|own| self.is_holder(own))
+    }
+
+    fn leaks(&self, value: &E) -> bool {
+        let mut leaks = self.is(value);
+        terms::visit(value, &mut |part| {
+            leaks |=
+                matches!(&part.kind, ExprKind::Address(own) if terms::pointer_of(own).is_some_and(|own| self.is(own)))
+        });
+        leaks
     }
 }
 

@@ -133,6 +133,10 @@ impl Writes {
             || self.indirect.iter().any(|own| own.1 == Type::Unknown || is_wanted(&own.1))
     }
 
+    pub fn stores_bytes_through(&self, position: usize) -> bool {
+        self.indirect.iter().any(|own| own.0 == Some(position) && matches!(own.1, Type::Int(int) if int.bits == 8))
+    }
+
     pub fn may_store_field(&self, field: &loopbound_ir::Field) -> bool {
         self.has_field(field) || self.indirect.iter().any(|own| types_overlap(&own.1, &field.ty))
     }

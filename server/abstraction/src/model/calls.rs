@@ -7,7 +7,7 @@ use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 use super::{Loss, Model, Role, range_of};
 use crate::AssumptionKind;
 use crate::callee::Callee;
-use crate::key::Key;
+use crate::key::{Chain, Key, link_at};
 use crate::library::{Amount, LibraryModel};
 use crate::memory::{Overlap, Writes, is_output, points_elsewhere};
 use crate::summary::{Effects, Output, Premises};
@@ -180,7 +180,25 @@ impl<'a> Model<'a> {
         premises.harmless_callees && is_called_back()
             || premises.no_alias
                 && (pointers.iter().any(is_global)
+                    || self.shares_nodes(call)
                     || (0..pointers.len()).any(|at| pointers[..at].iter().any(|other| clash(other, pointers[at]))))
+    }
+
+    /// Whether two structures that the callee's cost measures are visibly one, or one a part of the other.
+    fn shares_nodes(&self, call: &Call) -> bool {
+        let cost = self.function.callees.of(call).summary().and_then(|summary| summary.cost.as_ref());
+        let head = |key: &Key| if let Key::Length(chain) = key { Some(first_node(chain)) } else { None };
+        let mut heads: Vec<E> = Vec::new();
+        for own in cost.iter().flat_map(|cost| &cost.inputs).filter_map(head) {
+            heads.extend((!heads.contains(&own)).then_some(own));
+        }
+        let family = |head: &E| {
+            let given = Arguments(&call.arguments).expr(head).ok()?;
+            let nodes = std::iter::successors(Some(given), |own| Some(link_at(terms::loaded(own)?)?.0));
+            self.function.families.of_pointer(&*nodes.last()?)
+        };
+        let families: Vec<usize> = heads.iter().filter_map(family).collect();
+        (0..families.len()).any(|at| families[..at].contains(&families[at]))
     }
 
     /// The callee's input as it is at the call.
@@ -290,6 +308,13 @@ impl<'a> Model<'a> {
             }
         }
     }
+}
+
+/// The pointer from which the chain's own links lead to its start.
+fn first_node(chain: &Chain) -> E {
+    std::iter::successors(Some(chain.of.clone()), |own| chain.predecessor(own))
+        .last()
+        .unwrap_or_else(|| chain.of.clone())
 }
 
 /// The bound with each logarithm of integer inputs replaced by the most that their types allow.

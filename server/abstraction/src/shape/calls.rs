@@ -86,7 +86,7 @@ impl Machine<'_> {
         if model.calls_back {
             self.call_unknown(path, site);
         }
-        path.heap.has_escaped |= site.objects().next().is_some() && !model.output && site.name != "memset";
+        path.heap.has_escaped |= site.objects().next().is_some() && !model.formats && site.name != "memset";
         let result = site.call.result.map(|id| &self.frames.all[path.point.frame].body.locals[id.0 as usize].ty);
         let Some(ty @ (Type::Int(_) | Type::Bool)) = result else { return Ok(Value::Other) };
         let (least, greatest) = (model.least.map(i128::from), model.most.map(i128::from));

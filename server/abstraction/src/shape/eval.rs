@@ -106,6 +106,12 @@ impl Machine<'_> {
                 };
                 target
             }
+            // The first element of a pool would be described twice.
+            ExprKind::Load(place)
+                if path.point.frame == 0 && self.pool.as_ref().is_some_and(|own| own.is_of_nodes_at(place)) =>
+            {
+                path.heap.escape()
+            }
             ExprKind::Load(place) => match self.locate(path, place)? {
                 Whereabouts::Known(location) if !place.is_volatile => {
                     let shift = self.kinds.back_link(place).map_or(0, |kind| self.kinds.all[kind].back_shift());

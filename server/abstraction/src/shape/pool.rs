@@ -87,6 +87,10 @@ impl Pool {
         })
     }
 
+    pub fn is_of_nodes_at(&self, array: &P) -> bool {
+        self.array == *array && !terms::is_pointer(&self.element.ty)
+    }
+
     fn is_located_by(&self, place: &Place) -> bool {
         let is_same = |own: &P| match (&own.kind, &place.kind) {
             (PlaceKind::Field(_, own), PlaceKind::Field(_, other)) => own == other,

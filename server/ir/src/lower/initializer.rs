@@ -335,7 +335,7 @@ fn referent(pointer: &Expr) -> Option<crate::Referent> {
         ExprKind::Cast(inner) | ExprKind::Offset { pointer: inner, .. } => return referent(inner),
         ExprKind::Address(place) => place,
         // The object that is being initialised is not declared yet.
-        ExprKind::Unknown(name) if matches!(pointer.ty, Type::Pointer(_)) => {
+        ExprKind::Unknown(name) if matches!(pointer.ty, Type::Pointer(_) | Type::Unknown) => {
             return Some(crate::Referent::Object(name.clone()));
         }
         _ => return None,
