@@ -13,6 +13,9 @@ use crate::terms;
 pub(crate) struct Aims {
     /// Those that are given a function.
     set: Vec<u64>,
+    /// Those that a table of functions, or a function that registers a callback, may fill. A call through one has no
+    /// cost, but is still assumed to leave a limit alone.
+    likely: Vec<u64>,
     /// Those that are called without a target in sight.
     called: Vec<u64>,
 }
@@ -25,9 +28,9 @@ fn code(place: &Place) -> u64 {
     }
 }
 
-/// For the address of a record whose initialiser names functions: one code for all the fields of its type.
+/// For a record, or the address of one, whose initialiser names functions: one code for all the fields of its type.
 fn table_code(value: &Expr) -> Option<u64> {
-    let ExprKind::Address(table) = &value.kind else { return None };
+    let (ExprKind::Address(table) | ExprKind::Load(table)) = &value.kind else { return None };
     let (PlaceKind::Global(global), Type::Record(name)) = (&terms::root(table).kind, &table.ty) else { return None };
     global.referents.iter().any(|own| matches!(own, Referent::Function(_))).then(|| FxBuildHasher.hash_one(name))
 }
@@ -65,16 +68,28 @@ impl Aims {
             }
             _ => None,
         });
-        let own = Aims { set: set.collect(), called: open.flat_map(|call| sources(body, &call.callee)).collect() };
+        let tables = statements(body).flat_map(terms::evaluated).filter_map(|own| table_code(terms::uncast(own)));
+        let registered = statements(body).filter_map(|own| {
+            let StatementKind::Assign(target, value) = own else { return None };
+            let is_given = terms::loaded_local(value).is_some_and(|id| (id.0 as usize) < body.parameter_count);
+            let is_kept = is_given && terms::as_local(target).is_none();
+            (is_kept && terms::pointee(&value.ty) == Some(&Type::Function)).then(|| code(target))
+        });
+        let own = Aims {
+            set: set.collect(),
+            likely: tables.chain(registered).collect(),
+            called: open.flat_map(|call| sources(body, &call.callee)).collect(),
+        };
         own.with(callees)
     }
 
     pub fn with<'a>(mut self, others: impl Iterator<Item = &'a Aims>) -> Aims {
         for other in others {
             self.set.extend(&other.set);
+            self.likely.extend(&other.likely);
             self.called.extend(&other.called);
         }
-        for codes in [&mut self.set, &mut self.called] {
+        for codes in [&mut self.set, &mut self.likely, &mut self.called] {
             codes.sort_unstable();
             codes.dedup();
         }
@@ -84,6 +99,16 @@ impl Aims {
     /// Whether the call, which has no target in sight, is through a pointer that is set.
     pub fn covers(&self, body: &Body, call: &Call) -> bool {
         !self.set.is_empty() && sources(body, &call.callee).iter().any(|code| self.set.binary_search(code).is_ok())
+    }
+
+    /// Whether the call, or one within its callee, is through a pointer that is likely to be set.
+    pub fn likely_covers(&self, body: &Body, call: &Call, callee: Option<&Aims>) -> bool {
+        let is_likely = |code: &u64| self.likely.binary_search(code).is_ok();
+        !self.likely.is_empty()
+            && callee.map_or_else(
+                || sources(body, &call.callee).iter().any(is_likely),
+                |own| own.called.iter().any(is_likely),
+            )
     }
 
     /// Whether the callee calls through a pointer that is set outside it, or that is in a table which it is handed.

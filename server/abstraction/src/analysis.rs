@@ -48,7 +48,7 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     };
     let summary = Summary {
         verdict: ending.verdict,
-        premises: premises(&function, &report),
+        premises: premises(&function, &report, ending.cost.as_ref()),
         cost: ending.cost.clone(),
         helper: crate::inline::helper(&function, effects.as_ref()),
         effects,
@@ -68,7 +68,7 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
 }
 
 /// What the proofs take for granted that the function's loops and calls end. A proof without a bound does not say.
-fn premises(function: &Function<'_>, report: &Report) -> Premises {
+fn premises(function: &Function<'_>, report: &Report, cost: Option<&Cost>) -> Premises {
     let of_loop = |own: &LoopReport| {
         let claim = own.facts.each.as_ref().filter(|each| each.requires.is_empty()).or(own.facts.total.as_ref());
         claim.map_or(Premises::ALL, |claim| Premises::of(&claim.assumes))
@@ -78,7 +78,13 @@ fn premises(function: &Function<'_>, report: &Report) -> Premises {
     // The shape analysis may have shown that a call ends, for lists that share no node.
     let totals = report.calls.iter().filter_map(|call| call.total.as_ref());
     let no_alias = totals.into_iter().any(|total| Premises::of(&total.assumes).no_alias);
-    all.fold(Premises { no_alias, ..Premises::default() }, Premises::and)
+    // Without a cost, a caller cannot tell which lists are walked.
+    let is_acyclic = |assumes: &[Assumption]| assumes.iter().any(|own| own.kind == AssumptionKind::Acyclic);
+    let mut eaches = report.loops.iter().flatten().filter_map(|own| own.facts.each.as_ref());
+    let mut costs = calls(function.body).filter_map(|call| function.callees.of(call).summary()?.cost.as_ref());
+    let sound_links =
+        cost.is_none() && (eaches.any(|own| is_acyclic(&own.assumes)) || costs.any(|own| is_acyclic(&own.assumes)));
+    all.fold(Premises { no_alias, sound_links, harmless_callees: false }, Premises::and)
 }
 
 /// The parts of a summary that need no solver.
@@ -103,7 +109,7 @@ pub(crate) fn outline(function: &Function<'_>) -> Summary {
         writes: Writes::of(body, &function.families, &function.callees),
         knots: function.ties().knots(),
         aims: function.callees.aims.clone(),
-        returns_fresh: crate::memory::returns_fresh(body, &function.callees),
+        returns_fresh: crate::memory::returns_fresh(body, &function.families, &function.callees),
         result_type: body.result.map(|id| body.locals[id.0 as usize].ty.clone()),
         pointers: PointerFlow::of(body, &function.families),
         may_leave: graph.node_indices().any(|block| is_dead_end(block) && !is_assumed_away(block))

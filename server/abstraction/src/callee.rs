@@ -170,6 +170,15 @@ impl Callees {
         }
     }
 
+    /// Whether the call may lead to a function in sight whose cost and end it does not account for.
+    pub fn is_unaccounted(&self, body: &Body, call: &Call) -> bool {
+        let is_likely = || match self.of(call) {
+            Callee::Library(_) => false,
+            callee => self.aims.likely_covers(body, call, callee.summary().map(|own| &own.aims)),
+        };
+        self.is_aimed(body, call) || is_likely()
+    }
+
     /// The functions in sight that the call is handed, and may call any number of times.
     pub fn callbacks<'c>(&'c self, call: &'c Call) -> impl Iterator<Item = &'c Summary> {
         let calls_back = || match self.of(call) {

@@ -45,20 +45,24 @@ pub struct Summary {
 pub(crate) struct Premises {
     pub no_alias: bool,
     pub harmless_callees: bool,
+    /// Something is assumed of linked structures that the lengths in a cost do not say.
+    pub sound_links: bool,
 }
 
 impl Premises {
-    pub const ALL: Premises = Premises { no_alias: true, harmless_callees: true };
+    pub const ALL: Premises = Premises { no_alias: true, harmless_callees: true, sound_links: true };
 
     pub fn of(assumes: &[Assumption]) -> Premises {
         let has = |kind: AssumptionKind| assumes.iter().any(|own| own.kind == kind);
-        Premises { no_alias: has(AssumptionKind::NoAlias), harmless_callees: has(AssumptionKind::Callee) }
+        let sound_links = assumes.iter().any(|own| own.kind == AssumptionKind::Acyclic && !own.is_finiteness());
+        Premises { no_alias: has(AssumptionKind::NoAlias), harmless_callees: has(AssumptionKind::Callee), sound_links }
     }
 
     pub fn and(self, other: Premises) -> Premises {
         Premises {
             no_alias: self.no_alias || other.no_alias,
             harmless_callees: self.harmless_callees || other.harmless_callees,
+            sound_links: self.sound_links || other.sound_links,
         }
     }
 }

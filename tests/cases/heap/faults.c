@@ -105,3 +105,28 @@ void posts_through_a_pipe(int pipe) {
     job->next = NULL;
     write(pipe, &job, sizeof job);
 }
+
+void round_robin(struct node *task) {
+    for (;;)
+        task = task->next; //= quiet
+}
+
+enum kind { SMALL, LARGE };
+
+void one_of_its_kinds(enum kind kind) {
+    struct cell *made = NULL;
+    switch (kind) {
+    case SMALL: made = cell(1, NULL); break;
+    case LARGE: made = cell(2, NULL); break;
+    }
+    made->value++; //= quiet
+    free(made);
+}
+
+struct queue { struct node *head; int count; };
+
+void drains_by_its_count(struct queue *queue) {
+    while (queue->count > 0) //= quiet
+        if (queue->head)
+            queue->head = queue->head->next, queue->count--;
+}

@@ -133,3 +133,28 @@ void asserts(struct job *job, int *first, int *second) {
     update(job);
     assert(job->done); //= unproved
 }
+
+struct object { const struct methods *methods; };
+static void use(struct object *object) { object->methods->run(); }
+
+void through_an_object(void) { //= cost none
+    struct object object = {&spinning};
+    use(&object);
+}
+
+static void (*hook)(void);
+static void install(void (*action)(void)) { hook = action; }
+
+void through_a_registered_hook(void) { //= cost none
+    install(spin);
+    hook();
+}
+
+struct pointers { int *counter, *other; };
+static void count_through(struct pointers *both) { count_in(both->counter, both->other); }
+
+void aliases_in_a_record(void) { //= unknown
+    int one;
+    struct pointers both = {&one, &one};
+    count_through(&both);
+}

@@ -124,3 +124,59 @@ void round_an_initialised_array(void) {
     for (struct node *at = pair; at; at = at->next) //= each none
         ;
 }
+
+static void advance(struct node **cursor) { *cursor = (*cursor)->next; }
+
+int spliced_in_one_node_late(struct node *list) { //= unknown; quiet
+    struct node *cursor = list, *added = malloc(sizeof *added);
+    added->next = cursor->next;
+    advance(&cursor);
+    cursor->next = added;
+    return length(list);
+}
+
+int filled_as_a_whole(struct node *list) { //= unknown
+    struct node *added = calloc(1, sizeof *added);
+    *added = (struct node){list, 0};
+    list->next = added;
+    return length(list);
+}
+
+struct node *ring_in_an_array(void) {
+    struct node *nodes = calloc(4, sizeof *nodes);
+    for (int i = 0; i < 4; i++)
+        nodes[i].next = &nodes[(i + 1) % 4];
+    for (struct node *at = nodes; at; at = at->next) //= total none
+        ;
+    return nodes;
+}
+
+void *buckets_in_an_array(struct node *list) {
+    struct node **buckets = calloc(8, sizeof *buckets);
+    for (int i = 0; i < 8; i++)
+        buckets[i] = list;
+    for (struct node *at = buckets[0]; at; at = at->next) //= total none
+        ;
+    return buckets;
+}
+
+static struct node pool[16];
+
+void pool_closed_by_an_index(void) {
+    struct node *free_list = NULL;
+    for (int i = 0; i < 16; i++)
+        pool[i].next = free_list, free_list = &pool[i];
+    pool[0].next = free_list;
+    for (struct node *at = free_list; at; at = at->next) //= total none
+        ;
+}
+
+static void walks_all(struct node **lists, int count) {
+    for (int i = 0; i < count; i++)
+        length(lists[i]);
+}
+
+void hands_over_a_ring(struct node *node) { //= unknown
+    node->next = node;
+    walks_all(&node, 1);
+}

@@ -203,6 +203,16 @@ impl Families {
         self.of_pointer(pointer).is_none_or(|family| self.recast.contains(&family))
     }
 
+    /// For each local integer whose address is put into memory: its family, and how many fields and globals hold it.
+    pub fn stored_integers(&self, body: &Body) -> impl Iterator<Item = (usize, usize)> {
+        let integers = self.addressed.iter().filter(|id| matches!(body.locals[id.0 as usize].ty, Type::Int(_)));
+        let families = integers.filter_map(|&id| self.find(&Slot::LocalObject(id)));
+        families.filter(|family| self.stored.contains(family)).map(|family| {
+            let holders = self.slots.iter().filter(|own| matches!(own.0, Slot::Field(..) | Slot::Global(_)));
+            (family, holders.filter(|own| self.sets.find(*own.1) == family).count())
+        })
+    }
+
     pub fn is_stored(&self, family: Option<usize>) -> bool {
         family.is_some_and(|family| self.stored.contains(&family))
     }

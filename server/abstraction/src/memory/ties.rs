@@ -5,8 +5,8 @@
 
 use loopbound_ir::{BlockId, Body, Call, ExprKind, LocalId, Place, StatementKind, Type};
 
-use super::Families;
 use super::writes::{field_code, record_code};
+use super::{Families, Overlap};
 use crate::callee::{Callee, Callees};
 use crate::key::{Chain, link_at};
 use crate::loops::lead_in;
@@ -72,7 +72,9 @@ impl Ties {
                         if !is_private {
                             finder.store(target);
                         }
-                        if !is_private && (Past { body, callees, point: (block, at) }).is_harmless(target, value) {
+                        if !is_private
+                            && (Past { body, families, callees, point: (block, at) }).is_harmless(target, value)
+                        {
                             finder.knots = Knots { cuts: finder.knots.codes, ..Knots::default() };
                         }
                     }
@@ -95,7 +97,16 @@ impl Ties {
 
     /// A statement that may tie the chain's links, at the point or on some way to it.
     pub fn up_to(&self, body: &Body, point: Point, chain: &Chain) -> Option<Point> {
-        let suspects: Vec<Point> = self.0.iter().filter(|own| own.1.touches(chain)).map(|own| own.0).collect();
+        self.last(body, point, |own| own.1.touches(chain))
+    }
+
+    /// Whether some other statement may have tied any links on the way to the point.
+    pub fn is_any_before(&self, body: &Body, point: Point) -> bool {
+        self.last(body, point, |own| own.0 != point && (own.1.is_everything || !own.1.codes.is_empty())).is_some()
+    }
+
+    fn last(&self, body: &Body, point: Point, is_suspect: impl Fn(&&(Point, Knots)) -> bool) -> Option<Point> {
+        let suspects: Vec<Point> = self.0.iter().filter(is_suspect).map(|own| own.0).collect();
         suspects.first()?;
         let earlier = crate::loops::blocks_before(body, &[point.0]);
         suspects.into_iter().rev().find(|own| own.0 == point.0 && own.1 <= point.1 || earlier.contains(&own.0))
@@ -186,6 +197,7 @@ impl Finder<'_> {
 /// The statements that always run just before a point.
 struct Past<'a> {
     body: &'a Body,
+    families: &'a Families,
     callees: &'a Callees,
     point: Point,
 }
@@ -204,22 +216,39 @@ impl<'a> Past<'a> {
     fn is_harmless(&self, target: &P, value: &E) -> bool {
         let fills_new_node =
             terms::pointer_of(target).and_then(|own| self.new_node(own)).is_some_and(|node| !node.is_read_by(value));
-        let locators = terms::load(target);
-        let moves_target = |own: &StatementKind| matches!(own, StatementKind::Assign(place, _) if terms::loads(&locators).contains(&place));
         let leads_on = |(link, old): &(&P, &E)| {
             let mut since =
                 self.statements().take_while(|own| !matches!(own, StatementKind::Assign(place, _) if place == *link));
-            constant(old) == Some(0) || terms::loaded(old) == Some(target) && !since.any(moves_target)
+            constant(old) == Some(0)
+                || terms::loaded(old) == Some(target) && !since.any(|own| self.may_move(own, target))
         };
         let is_spliced_in = || {
             self.new_node(value).is_some_and(|node| {
                 let links: Filling<'_> = node.filling.iter().copied().filter(|own| own.0.ty == target.ty).collect();
                 terms::pointer_of(target).is_none_or(|own| !node.is_read_by(own))
                     && (node.is_blank || !links.is_empty())
+                    && node.filling.iter().all(|own| !matches!(own.0.ty, Type::Record(_)))
                     && links.iter().all(leads_on)
             })
         };
         constant(value) == Some(0) || fills_new_node || self.skips_nodes(target, value) || is_spliced_in()
+    }
+
+    /// Whether the statement may change the place, or which place it is.
+    fn may_move(&self, statement: &StatementKind, place: &P) -> bool {
+        let read = terms::load(place);
+        let is_addressed = |own: &&P| terms::as_local(own).is_some_and(|id| self.families.is_addressed(id));
+        match statement {
+            StatementKind::Assign(target, _) => terms::loads(&read)
+                .iter()
+                .any(|own| *own == target || is_addressed(own) && self.families.overlap(target, own) != Overlap::No),
+            StatementKind::Call(call) => self.callees.of(call).summary().is_some_and(|summary| {
+                terms::loads(&read)
+                    .iter()
+                    .any(|own| summary.writes.overlap(&call.arguments, own, self.families) == Overlap::May)
+            }),
+            _ => false,
+        }
     }
 
     /// Whether the value is a link of the node that the target points to, and the same link as the target's.
@@ -233,7 +262,7 @@ impl<'a> Past<'a> {
         let Some(read) = terms::loaded(value) else { return false };
         let locators = terms::load(place);
         let is_disturbing = |own: &&StatementKind| match own {
-            StatementKind::Assign(target, _) => target == read || terms::loads(&locators).contains(&target),
+            StatementKind::Assign(target, _) => target == read || self.may_move(own, place),
             StatementKind::Call(call) => matches!(self.callees.of(call), Callee::Defined(..)),
             _ => false,
         };
@@ -311,11 +340,12 @@ impl NewNode<'_> {
 }
 
 /// Whether every result is null, or a new object that nothing else points to.
-pub(crate) fn returns_fresh(body: &Body, callees: &Callees) -> bool {
+pub(crate) fn returns_fresh(body: &Body, families: &Families, callees: &Callees) -> bool {
     let is_fresh = |block: BlockId| {
         body.graph.0[block].statements.iter().enumerate().all(|(at, own)| match &own.kind {
             StatementKind::Assign(target, value) if terms::as_local(target) == body.result => {
-                constant(value) == Some(0) || (Past { body, callees, point: (block, at) }).new_node(value).is_some()
+                constant(value) == Some(0)
+                    || (Past { body, families, callees, point: (block, at) }).new_node(value).is_some()
             }
             _ => true,
         })

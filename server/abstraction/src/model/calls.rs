@@ -1,7 +1,7 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
 use loopbound_bounds::{Command, Range, Source};
-use loopbound_ir::{Call, ExprKind, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Call, ExprKind, LocalId, PlaceKind, StatementKind, Type};
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 
 use super::{Loss, Model, Role, range_of};
@@ -176,20 +176,29 @@ impl<'a> Model<'a> {
             is_scalar && !is_element && !families.globals_in(family).is_empty()
                 || families.is_stored(family) && !families.fields_in(family).is_empty()
         };
+        let is_reached_twice = |(family, holders): (usize, usize)| {
+            holders + pointers.iter().filter(|own| families.of_pointer(own) == Some(family)).count() > 1
+        };
         let is_called_back = || self.function.callees.callbacks(call).any(|own| !own.writes.is_empty());
         premises.harmless_callees && is_called_back()
+            || premises.sound_links && self.function.ties().is_any_before(self.function.body, self.point)
             || premises.no_alias
                 && (pointers.iter().any(is_global)
                     || self.shares_nodes(call)
+                    || families.stored_integers(self.function.body).any(is_reached_twice)
                     || (0..pointers.len()).any(|at| pointers[..at].iter().any(|other| clash(other, pointers[at]))))
     }
 
-    /// Whether two structures that the callee's cost measures are visibly one, or one a part of the other.
+    /// Whether a structure that the callee's cost measures visibly holds another, or a node that is passed beside it.
     fn shares_nodes(&self, call: &Call) -> bool {
         let cost = self.function.callees.of(call).summary().and_then(|summary| summary.cost.as_ref());
         let head = |key: &Key| if let Key::Length(chain) = key { Some(first_node(chain)) } else { None };
         let mut heads: Vec<E> = Vec::new();
-        for own in cost.iter().flat_map(|cost| &cost.inputs).filter_map(head) {
+        let parameters =
+            call.arguments.iter().zip(0..).map(|(own, at)| terms::load(&terms::local(LocalId(at), &own.ty)));
+        let measured: Vec<E> = cost.iter().flat_map(|cost| &cost.inputs).filter_map(head).collect();
+        let nodes = parameters.filter(|own| measured.iter().any(|head| head.ty == own.ty));
+        for own in measured.iter().cloned().chain(nodes) {
             heads.extend((!heads.contains(&own)).then_some(own));
         }
         let family = |head: &E| {
@@ -270,7 +279,7 @@ impl<'a> Model<'a> {
         // How often a callback is called is not known.
         let is_free = |callback: &crate::Summary| callback.cost.as_ref().is_some_and(|cost| cost.bound.is_zero());
         if !self.function.callees.callbacks(call).all(is_free)
-            || self.function.callees.is_aimed(self.function.body, call)
+            || self.function.callees.is_unaccounted(self.function.body, call)
         {
             return None;
         }

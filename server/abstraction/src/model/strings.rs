@@ -40,7 +40,8 @@ impl Model<'_> {
 
     /// The length from `of` at this point. From here on the family's terminator is the one that ends it.
     pub fn strlen(&mut self, of: &E, scan: &Scan) -> Linear {
-        if let Some(units) = literal(of).filter(|_| scan.field.is_none()) {
+        let unit = || terms::pointee(&terms::uncast(of).ty).and_then(|ty| size_of(self.function.body, ty));
+        if let Some(units) = literal(of).filter(|_| scan.field.is_none() && unit() == Some(scan.stride)) {
             return literal_length(units).into();
         }
         if *scan == Scan::STRING && self.is_sought(of) {

@@ -2,7 +2,7 @@
 //! selector is among its cases. A run that never ends is a fault only if it can keep that contract.
 
 use loopbound_bounds::{Endless, EndlessKind, Solver, Witness};
-use loopbound_ir::{BinaryOp, ExprKind, Guard, PlaceKind, StatementKind, Type};
+use loopbound_ir::{BinaryOp, Body, ExprKind, Guard, PlaceKind, StatementKind, Type};
 use loopbound_numeric::{Bound, Linear, Var};
 
 use super::{LoopReport, Reporter};
@@ -15,6 +15,16 @@ const MOST_TERMS: usize = 4;
 
 /// Conditions on the function's inputs, each at least 0.
 pub(super) type Contract = Vec<Linear>;
+
+/// The least and the greatest of the constants between which a parameter selects, as an enumeration does.
+pub(crate) fn cases_of(body: &Body, place: &P) -> Option<(i128, i128)> {
+    let case = |guard: &Guard| match &guard.condition.kind {
+        ExprKind::Binary(BinaryOp::Equal, own, case) if terms::operands_read(own) == [place] => terms::constant(case),
+        _ => None,
+    };
+    let cases = || body.graph.0.edge_weights().flatten().filter_map(case);
+    Some((cases().min()?, cases().max()?)).filter(|(first, last)| first < last && terms::as_local(place).is_some())
+}
 
 impl Reporter<'_> {
     /// A run that `find` finds within the contract, or else the contract that the given run breaks.
@@ -30,7 +40,9 @@ impl Reporter<'_> {
         let natural = |var: Var| {
             let (place, value) = (place(var)?, Linear::from(var));
             let as_size = self.least_natural(place).map(|least| vec![&value - least]);
-            as_size.or_else(|| self.cases_of(place).map(|(first, last)| vec![&value - first, -&value + last]))
+            as_size.or_else(|| {
+                cases_of(self.function.body, place).map(|(first, last)| vec![&value - first, -&value + last])
+            })
         };
         for term in inputs.iter().filter_map(|own| natural(own.0)).flatten() {
             terms.push(term);
@@ -85,18 +97,6 @@ impl Reporter<'_> {
             terms::operands_read(divisor) == [place]
         };
         (matches!(place.ty, Type::Int(_)) && !uses.is_empty()).then(|| 1 + i128::from(uses.iter().any(is_divisor)))
-    }
-
-    /// The least and the greatest of the constants between which a parameter selects, as an enumeration does.
-    fn cases_of(&self, place: &P) -> Option<(i128, i128)> {
-        let case = |guard: &Guard| match &guard.condition.kind {
-            ExprKind::Binary(BinaryOp::Equal, own, case) if terms::operands_read(own) == [place] => {
-                terms::constant(case)
-            }
-            _ => None,
-        };
-        let cases = || self.function.body.graph.0.edge_weights().flatten().filter_map(case);
-        Some((cases().min()?, cases().max()?)).filter(|(first, last)| first < last && terms::as_local(place).is_some())
     }
 
     /// If the loop is left when two values meet: the run's inputs of their type, parameters in their order.

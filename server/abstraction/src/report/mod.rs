@@ -12,6 +12,8 @@ use loopbound_bounds::{ChargeAnswer, Estimate, LoopAnswer, Solver};
 use loopbound_ir::{BlockId, SiteId, Statement, StatementKind};
 use loopbound_numeric::{Bound, Class, Factor, Var};
 
+pub(crate) use contracts::cases_of;
+
 use crate::key::Key;
 use crate::loops::{Loops, ancestors, blocks_before};
 use crate::model::{Function, Role};
@@ -270,11 +272,8 @@ impl Reporter<'_> {
             total.support.extend(&call.reads);
             let mut cost =
                 self.cost(&total, nest.map_or(&own_block[..], |outer| &body.loops[outer].blocks), &own_block, false)?;
-            // What the callee takes for granted of a structure is now said of the caller's, if anything.
-            let is_passed_on = |own: &&crate::Assumption| {
-                !matches!(own.kind, crate::AssumptionKind::Acyclic | crate::AssumptionKind::Terminated)
-            };
-            cost.assumes.extend(call.assumes.iter().filter(is_passed_on).cloned());
+            // That a structure has an end is now said of the caller's, if at all.
+            cost.assumes.extend(call.assumes.iter().filter(|own| !own.is_finiteness()).cloned());
             Some(cost)
         });
         let verdict = match call.verdict {
@@ -327,7 +326,8 @@ impl Reporter<'_> {
             let mut nodes =
                 self.legend.failures.iter().filter(|own| own.0 == site && self.solver.may_reach(own.1)).peekable();
             if nodes.peek().is_none() {
-                let is_proved = self.premises_before(site) == Premises::default();
+                let is_proved =
+                    matches!(self.premises_before(site), Premises { no_alias: false, harmless_callees: false, .. });
                 report
                     .assertions
                     .push((site, if is_proved { AssertionVerdict::Proved } else { AssertionVerdict::Unknown }));

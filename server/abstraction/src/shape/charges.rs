@@ -48,9 +48,9 @@ impl Machine<'_> {
             (applied(&cost.bound)?, cost.requires.iter().map(&mut applied).collect::<Option<Vec<_>>>()?);
         let is_free = amount.is_zero() && requires.is_empty();
         // The lengths have been measured, so nothing need be assumed of them.
-        for own in
-            cost.assumes.iter().filter(|own| own.kind != AssumptionKind::Acyclic && (!is_free || path.point.frame != 0))
-        {
+        for own in cost.assumes.iter().filter(|own| {
+            (own.kind == AssumptionKind::Terminated || !own.is_finiteness()) && (!is_free || path.point.frame != 0)
+        }) {
             self.assume(own.kind, own.text.clone());
         }
         if !cost.bound.is_zero() || !is_free {

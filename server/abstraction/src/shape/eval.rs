@@ -132,9 +132,17 @@ impl Machine<'_> {
                 (Target::At((object, start)), Some(by @ -0x10000..0x10000)) if let Some(unit @ (1 | -1)) = stride => {
                     Target::At((object, start + by as i64 * unit))
                 }
-                (Target::At(_), _) => path.heap.escape(),
+                (Target::At((object, _)), _) => {
+                    // It is an array, whose first element any store to an element may hit.
+                    let own = &mut path.heap.objects[object];
+                    if own.storage == Storage::Node && terms::pointee(&pointer.ty).is_some_and(terms::is_pointer) {
+                        own.storage = Storage::Fixed;
+                    }
+                    path.heap.escape()
+                }
                 _ => Target::Unknown,
             },
+            ExprKind::Cast(number) => self.evaluate_operands(path, number).map(|()| Target::Unknown)?,
             _ => Target::Unknown,
         })
     }

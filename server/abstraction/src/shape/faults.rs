@@ -1,18 +1,29 @@
 //! Assertions, null pointers, lost memory and endless walks, as the split program shows them.
 
 use loopbound_bounds::{EndlessKind, Witness};
+use loopbound_numeric::Var;
 
 use super::answers::Answers;
 use super::explore::Fault;
 use super::frames::Point;
 use super::reported_loops;
-use crate::report::Report;
+use crate::key::Key;
+use crate::report::{Report, cases_of};
 use crate::{AssertionVerdict, Finding, FindingKind, Verdict};
 
 impl Answers<'_, '_> {
-    /// Whether the run needs no structure from outside and relates no two arguments. Either would be a contract.
+    /// Whether the run needs no structure from outside, relates no two arguments, and has none that is negative or
+    /// outside its cases. Each would be a contract.
     fn is_plain(&self, witness: &Witness) -> bool {
-        witness.inputs.len() <= 1 && witness.inputs.iter().all(|own| !self.machine.inputs.contains(&own.0))
+        let is_natural = |&(var, value): &(Var, i128)| {
+            let cases = match self.machine.key_of(var) {
+                Some((0, Key::Value(place))) => cases_of(self.subject.function.body, &place),
+                _ => None,
+            };
+            !self.machine.inputs.contains(&var)
+                && cases.map_or(value >= 0, |(first, last)| (first..=last).contains(&value))
+        };
+        witness.inputs.len() <= 1 && witness.inputs.iter().all(is_natural)
     }
 
     fn example(&self, witness: &Witness) -> String {

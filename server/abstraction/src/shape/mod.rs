@@ -135,7 +135,10 @@ impl<'a> Subject<'a> {
         }
         // That a structure from outside is long enough is its caller's duty, unless none would do.
         let ends = || automaton.transitions.iter().filter(|own| !matches!(own.end, End::State(_)));
-        let always_fails = ends().all(|own| matches!(own.end, End::Fault(Fault::NullDereference(_))));
+        // A main loop has no other way to end, and is still healthy for the structures that it is meant for.
+        let all_end = report.loops.iter().flatten().all(|own| own.terminates)
+            && report.calls.iter().all(|own| matches!(own.verdict, Verdict::Bounded | Verdict::Terminates));
+        let always_fails = all_end && ends().all(|own| matches!(own.end, End::Fault(Fault::NullDereference(_))));
         let is_own = frames.allocates || builder.machine.inputs.is_empty() || always_fails;
         let has_faults = is_own && ends().any(|own| own.end != End::Stop && !own.is_doubtful());
         let lacks_total =

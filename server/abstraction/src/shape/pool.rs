@@ -128,6 +128,15 @@ impl Machine<'_> {
         Some(object)
     }
 
+    /// Whether the place may lie in an element that the heap describes already, under another index.
+    pub fn may_be_pooled(&self, path: &Path, place: &Place) -> bool {
+        let is_element = |pool: &Pool| {
+            std::iter::successors(Some(place), |own| terms::parent(own).map(|outer| &**outer))
+                .any(|own| own.ty == pool.element.ty && terms::parent(own).is_some())
+        };
+        path.heap.has_pooled && self.pool.as_ref().is_some_and(is_element)
+    }
+
     /// After an assignment. Any change of the counter but a step, or of the array, may lead back to an element.
     pub fn move_pool(&self, path: &mut Path, place: &Place, value: Option<&Expr>) {
         let is_seen = path.point.frame == 0 || terms::as_local(place).is_none();

@@ -87,7 +87,12 @@ impl Machine<'_> {
         if let Whereabouts::Known(Location::Memory((object, _))) = from {
             path.heap.has_escaped |= path.heap.objects[object].cells.len() > parts.len();
         }
-        self.overwrite(path, at, &place.ty, false);
+        self.overwrite(
+            path,
+            if self.may_be_pooled(path, place) && at == Whereabouts::Elsewhere { Whereabouts::Anywhere } else { at },
+            &place.ty,
+            false,
+        );
         for (value, at, to) in parts {
             self.store(path, at, &to, value);
             self.move_pool(path, &to, None);
@@ -199,6 +204,9 @@ impl Machine<'_> {
                 }
             }
             Whereabouts::Anywhere if self.may_hit(place) => self.lose(path, kind, self.describe_store(path, place)),
+            Whereabouts::Elsewhere if self.may_hit(place) && self.may_be_pooled(path, place) => {
+                self.lose(path, kind, self.describe_store(path, place))
+            }
             Whereabouts::Anywhere | Whereabouts::Elsewhere => {}
         }
     }

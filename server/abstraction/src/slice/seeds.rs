@@ -236,11 +236,12 @@ impl Slicer<'_> {
         let name = self.model.text().sketch(&call.callee).into();
         let ends = |callback: &crate::Summary| matches!(callback.verdict, Verdict::Bounded | Verdict::Terminates);
         let breaks_premises = summary.is_some_and(|own| self.model.breaks(call, own.premises));
+        let callees = &self.model.function.callees;
+        let is_doubted =
+            breaks_premises || callees.is_unaccounted(self.body, call) || !callees.callbacks(call).all(ends);
         let verdict = match summary.map_or(Verdict::Bounded, |summary| summary.verdict) {
-            _ if self.model.function.callees.is_aimed(self.body, call) => Verdict::Unknown,
-            Verdict::Bounded | Verdict::Conditional | Verdict::Terminates if breaks_premises => Verdict::Unknown,
-            own if self.model.function.callees.callbacks(call).all(ends) => own,
-            _ => Verdict::Unknown,
+            Verdict::Bounded | Verdict::Conditional | Verdict::Terminates if is_doubted => Verdict::Unknown,
+            own => own,
         };
         let is_defined = summary.is_some() || call.declared_cost.is_some();
         let is_unknown = !is_defined && matches!(self.model.function.callees.of(call), crate::callee::Callee::Unknown);

@@ -294,6 +294,14 @@ impl<'a> Source<'a> {
     }
 }
 
+impl Assumption {
+    /// Whether `finiteness` made it, so that it says no more than that a measure is finite.
+    pub(crate) fn is_finiteness(&self) -> bool {
+        self.kind == AssumptionKind::Terminated
+            || self.kind == AssumptionKind::Acyclic && self.text.contains(" through `")
+    }
+}
+
 fn is_widening(from: &Type, to: &Type) -> bool {
     matches!((from, to), (Type::Int(from), Type::Int(to)) if (*to).min() <= (*from).min() && (*from).max() <= (*to).max())
 }
