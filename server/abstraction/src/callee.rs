@@ -61,7 +61,7 @@ impl Targets {
     fn add_held_in(&mut self, body: &Body, place: &P, depth: usize) {
         match &terms::root(place).kind {
             PlaceKind::Global(global) => match crate::model::table_entries(place) {
-                Some(entries) => entries.iter().for_each(|entry| match entry {
+                Some(entries) => entries.iter().for_each(|entry| match &**entry {
                     Constant::Function(name) => self.names.push(name.clone()),
                     other => self.is_open |= *other != Constant::Int(0),
                 }),

@@ -53,6 +53,11 @@ pub trait Environment {
         false
     }
 
+    /// Whether anyone will read the integer programs as text.
+    fn wants_listings(&self) -> bool {
+        false
+    }
+
     /// Unwinds if the answer is no longer wanted.
     fn poll_cancellation(&self);
 }

@@ -17,6 +17,7 @@ const SMALL_FUNCTION: usize = 70;
 const SMALL_LOOP: usize = 90;
 /// A function this small gets a second pass even to improve a bound.
 const TINY_FUNCTION: usize = 50;
+const SINGLE_IDIOM: usize = 22;
 
 pub(crate) struct Passes<'a> {
     pub function: &'a Function<'a>,
@@ -32,9 +33,7 @@ impl Passes<'_> {
     pub fn run(&self) -> (Report, Plan) {
         let body = self.function.body;
         let (count, size) = (body.loops.len(), body.graph.0.node_count());
-        let none = vec![false; count];
-        let thin =
-            Plan { wanted: vec![true; count], detailed: none.clone(), uses_array_lengths: none, ..Plan::default() };
+        let thin = Plan::thin(count);
         let (mut report, has_all_guards) = self.pass(&thin).unwrap_or_default();
         report.loops.resize(count, None);
         let is_steep = |cost: &Option<Cost>| cost.as_ref().is_none_or(|own| own.bound.class() > Class::LINEAR);
@@ -123,7 +122,12 @@ impl Passes<'_> {
         slicer.seed_calls(plan, self.is_skipped);
         slicer.seed_guards(plan);
         let Abstraction { program, legend } = slicer.assemble(plan, Vec::new(), false);
-        let thrift = if self.function.body.graph.0.node_count() <= TINY_FUNCTION { 1 } else { 4 };
+        // A long search pays mostly where nothing is unknown.
+        let thrift = match self.function.body.graph.0.node_count() {
+            size if size > TINY_FUNCTION => 4,
+            size if size > SINGLE_IDIOM && !program.is_fully_known() => 3,
+            _ => 1,
+        };
         let solver = Solver::new(program, thrift, self.poll)?;
         let Passes { function, loops, source, .. } = *self;
         let mut guarded = function

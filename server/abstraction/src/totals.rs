@@ -83,12 +83,7 @@ fn attempt(
         StatementKind::Assign(target, value) if crate::terms::loads(value).contains(&target) => Some(target.clone()),
         _ => None,
     });
-    let plan = Plan {
-        wanted: vec![true; count],
-        detailed: vec![false; count],
-        uses_array_lengths: vec![true; count],
-        ..Plan::default()
-    };
+    let plan = Plan { uses_array_lengths: vec![true; count], ..Plan::thin(count) };
     let mut slicer = Slicer::new(function, loops, poll);
     slicer.model.conversions = Some(Conversions { moving: assigned.collect(), ..conversions });
     slicer.seed_loops(&plan);

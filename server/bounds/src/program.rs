@@ -241,7 +241,7 @@ impl Program {
     }
 
     /// No test or value is left out, which is where the dearer methods pay.
-    pub(crate) fn is_fully_known(&self) -> bool {
+    pub fn is_fully_known(&self) -> bool {
         let is_gap = |command: &Command| {
             matches!(command, Command::Doubt { .. } | Command::Havoc(_, Source::Data | Source::Unknown))
         };

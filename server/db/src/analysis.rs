@@ -93,6 +93,10 @@ impl Environment for Surroundings<'_, '_> {
             .is_some_and(|(_, tag)| tag.ends_with('>') || is_tag_defined_earlier(self.db, self.key, tag.into()))
     }
 
+    fn wants_listings(&self) -> bool {
+        self.db.wants_listings()
+    }
+
     fn poll_cancellation(&self) {
         self.db.unwind_if_revision_cancelled();
     }

@@ -19,6 +19,7 @@ use crate::{analysis, function, link, normalize_path, unit};
 pub(crate) trait Db: salsa::Database {
     fn file(&self, path: &Path) -> File;
     fn caches(&self) -> &Caches;
+    fn wants_listings(&self) -> bool;
 }
 
 #[salsa::db]
@@ -26,6 +27,7 @@ pub(crate) trait Db: salsa::Database {
 pub struct Database {
     storage: salsa::Storage<Self>,
     shared: Arc<Shared>,
+    wants_listings: bool,
 }
 
 struct Shared {
@@ -49,12 +51,21 @@ impl Db for Database {
     fn caches(&self) -> &Caches {
         &self.shared.caches
     }
+
+    fn wants_listings(&self) -> bool {
+        self.wants_listings
+    }
 }
 
 /// The inputs. A setter that changes nothing cancels nothing.
 impl Database {
     pub fn new(loader: Arc<dyn Loader>) -> Database {
         Database::with_storage(loader, salsa::Storage::new(None))
+    }
+
+    /// A database whose facts leave out the text of the integer programs, which only an editor shows.
+    pub fn without_listings(loader: Arc<dyn Loader>) -> Database {
+        Database { wants_listings: false, ..Database::new(loader) }
     }
 
     /// A database that tells `listener` of every query that it runs or reuses.
@@ -64,7 +75,7 @@ impl Database {
 
     fn with_storage(loader: Arc<dyn Loader>, storage: salsa::Storage<Self>) -> Database {
         let shared = Shared { loader, files: Mutex::default(), caches: Caches::default() };
-        let db = Database { storage, shared: Arc::new(shared) };
+        let db = Database { storage, shared: Arc::new(shared), wants_listings: true };
         let _ = Program::builder().durability(SAVED).editable_durability(Durability::LOW).new(&db);
         db
     }

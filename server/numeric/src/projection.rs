@@ -18,6 +18,7 @@ pub fn project(constraints: impl IntoIterator<Item = Linear>, keep: impl Fn(Var)
     for constraint in constraints {
         insert(if constraint.vars().all(&keep) { &mut result } else { &mut open }, constraint);
     }
+    drop_one_sided(&mut open, &keep);
     let (given, deadline) = (open.len(), work_done() + MOST_WORK);
     while let Some((var, equality)) = cheapest_variable(&open, &keep).filter(|_| work_done() < deadline) {
         let involved: Vec<Linear> = open.extract_if(.., |form| form.mentions(var)).collect();
@@ -32,6 +33,31 @@ pub fn project(constraints: impl IntoIterator<Item = Linear>, keep: impl Fn(Var)
         }
     }
     result
+}
+
+/// A variable that is limited on one side only can always be chosen to meet its constraints. Most dead values are so.
+fn drop_one_sided(open: &mut Vec<Linear>, keep: &impl Fn(Var) -> bool) {
+    let side = |term: &(Var, i64)| (term.0, term.1 < 0);
+    let mut sides: Vec<(Var, bool)> =
+        open.iter().flat_map(Linear::terms).filter(|term| !keep(term.0)).map(side).collect();
+    record_work(8 * sides.len());
+    sides.sort_unstable();
+    let is_held = |term: &(Var, i64)| keep(term.0) || sides.binary_search(&(term.0, term.1 > 0)).is_ok();
+    let count = |var: Var| sides.partition_point(|own| own.0 <= var) - sides.partition_point(|own| own.0 < var);
+    // So can one that occurs in nothing but its own range.
+    let ranged: Vec<Var> = ranged_variables(open);
+    let is_bare =
+        |form: &Linear| matches!(*form.terms(), [(var, _)] if count(var) == 2 && ranged.binary_search(&var).is_ok());
+    open.retain(|form| form.terms().iter().all(is_held) && !is_bare(form));
+}
+
+/// The variables whose least value is stated, and is not above their greatest; sorted.
+fn ranged_variables(open: &[Linear]) -> Vec<Var> {
+    let single =
+        |form: &Linear| if let [(var, sign)] = *form.terms() { Some((var, sign < 0, form.offset())) } else { None };
+    let mut ends: Vec<(Var, bool, i128)> = open.iter().filter_map(single).collect();
+    ends.sort_unstable();
+    ends.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].2 + pair[1].2 >= 0).map(|pair| pair[0].0).collect()
 }
 
 fn insert(constraints: &mut Vec<Linear>, constraint: Linear) {
@@ -52,8 +78,10 @@ fn cheapest_variable(open: &[Linear], keep: &impl Fn(Var) -> bool) -> Option<(Va
     let mut solvable: Option<((u64, usize), Var, &Linear)> = None;
     // How many constraints limit each variable from below and from above.
     let mut uses: SmallVec<[(Var, [usize; 2]); 16]> = SmallVec::new();
+    let marks: SmallVec<[u32; 64]> = open.iter().map(Linear::fingerprint).collect();
     for (position, form) in open.iter().enumerate() {
-        let is_equality = open[position + 1..].iter().any(|other| other.is_negation_of(form));
+        let is_equality = marks[position + 1..].contains(&marks[position].wrapping_neg())
+            && open[position + 1..].iter().any(|other| other.is_negation_of(form));
         for &(var, coefficient) in form.terms().iter().filter(|term| !keep(term.0)) {
             let price = (coefficient.unsigned_abs(), form.terms().len());
             if is_equality && solvable.is_none_or(|best| price < best.0) {

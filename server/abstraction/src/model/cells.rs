@@ -1,5 +1,6 @@
 //! Variables and memory cells: reading them, and what stores and calls do to them.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use loopbound_bounds::{Atom, Command, Range, Source};
@@ -274,31 +275,34 @@ impl Model<'_> {
 }
 
 /// The parts of a constant object that the place may be.
-pub(crate) fn table_entries(place: &Place) -> Option<Vec<Constant>> {
-    let part = |whole: &Constant, position: Option<usize>| -> Option<Vec<Constant>> {
-        let items: Vec<Constant> = match whole {
-            Constant::Aggregate(items) => items.clone(),
-            Constant::String(units) => units.iter().map(|&unit| Constant::Int(unit.into())).collect(),
-            Constant::Int(0) => Vec::new(),
-            _ => return None,
-        };
-        let length = match terms::parent(place).map(|outer| &outer.ty) {
-            Some(loopbound_ir::Type::Array { length, .. }) => *length,
-            _ => None,
-        };
-        let padding = (length != Some(items.len() as u64)).then_some(Constant::Int(0));
-        Some(position.map_or_else(
-            || items.iter().cloned().chain(padding).collect(),
-            |at| vec![items.get(at).cloned().unwrap_or(Constant::Int(0))],
-        ))
-    };
+pub(crate) fn table_entries(place: &Place) -> Option<Vec<Cow<'_, Constant>>> {
+    const ZERO: Cow<'_, Constant> = Cow::Owned(Constant::Int(0));
     let (outer, position) = match &place.kind {
-        PlaceKind::Global(global) => return global.contents.as_deref().map(|contents| vec![contents.clone()]),
+        PlaceKind::Global(global) => return global.contents.as_deref().map(|contents| vec![Cow::Borrowed(contents)]),
         PlaceKind::Field(outer, field) if !field.in_union => (outer, Some(field.index as usize)),
         PlaceKind::Index { array, index, .. } => (array, constant(index).and_then(|at| usize::try_from(at).ok())),
         _ => return None,
     };
-    table_entries(outer)?.iter().map(|whole| part(whole, position)).collect::<Option<Vec<_>>>().map(|all| all.concat())
+    let length = if let loopbound_ir::Type::Array { length, .. } = outer.ty { length } else { None };
+    let mut entries = Vec::new();
+    for whole in table_entries(outer)? {
+        let mut items: Vec<Cow<'_, Constant>> = match whole {
+            Cow::Borrowed(Constant::Aggregate(items)) => items.iter().map(Cow::Borrowed).collect(),
+            Cow::Borrowed(Constant::String(units)) => {
+                units.iter().map(|&unit| Cow::Owned(Constant::Int(unit.into()))).collect()
+            }
+            zero if zero == ZERO => Vec::new(),
+            _ => return None,
+        };
+        match position {
+            Some(at) => entries.push(if at < items.len() { items.swap_remove(at) } else { ZERO }),
+            None => {
+                items.extend((length != Some(items.len() as u64)).then_some(ZERO));
+                entries.append(&mut items);
+            }
+        }
+    }
+    Some(entries)
 }
 
 fn table_range(place: &Arc<Place>) -> Option<(i128, i128)> {
@@ -307,6 +311,6 @@ fn table_range(place: &Arc<Place>) -> Option<(i128, i128)> {
         Constant::Int(value) if range.least <= Some(*value) && Some(*value) <= range.greatest => Some(*value),
         _ => None,
     };
-    let values: Vec<i128> = table_entries(place)?.iter().map(number).collect::<Option<_>>()?;
+    let values: Vec<i128> = table_entries(place)?.iter().map(|own| number(own)).collect::<Option<_>>()?;
     Some((*values.iter().min()?, *values.iter().max()?))
 }

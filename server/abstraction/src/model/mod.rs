@@ -34,6 +34,7 @@ pub(crate) struct Function<'a> {
     pub body: &'a Body,
     pub callees: Callees,
     pub families: Families,
+    pub wants_listings: bool,
     ties: std::cell::OnceCell<crate::memory::Ties>,
 }
 
@@ -132,7 +133,8 @@ pub(crate) const COUNT: Range = Range { least: Some(0), greatest: Some(1 << 48) 
 impl<'a> Function<'a> {
     pub fn new(body: &'a Body, environment: &dyn crate::Environment) -> Function<'a> {
         let callees = Callees::resolve(body, environment);
-        Function { body, families: Families::of(body, &callees), callees, ties: Default::default() }
+        let (families, wants_listings) = (Families::of(body, &callees), environment.wants_listings());
+        Function { body, families, callees, wants_listings, ties: Default::default() }
     }
 
     /// Whether some statement sets the place from its own value.

@@ -326,6 +326,6 @@ fn constant_length(of: &Expr, scan: &Scan) -> Option<i128> {
         Place { kind: PlaceKind::Index { array: array.clone(), index, stride: *stride }, ..(**first).clone() }.into();
     let marker: P = scan.field.as_ref().map_or(any.clone(), |field| terms::field(&any, field));
     let entries = table_entries(&marker)?;
-    let known = entries.iter().take_while(|entry| **entry != Constant::Unknown);
-    known.into_iter().position(|entry| *entry == Constant::Int(0)).map(|position| position as i128)
+    let known = entries.iter().take_while(|entry| ***entry != Constant::Unknown);
+    known.into_iter().position(|entry| **entry == Constant::Int(0)).map(|position| position as i128)
 }

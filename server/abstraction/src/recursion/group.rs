@@ -17,6 +17,7 @@ use crate::text::source::Source;
 use crate::{Verdict, effects};
 
 const MOST_SITES: usize = 4;
+const ALL_GUARDS_UP_TO: usize = 40;
 const MOST_OUTCOMES: usize = 24;
 
 /// One way through a member: its constraints, and for each call made, its site, callee and arguments.
@@ -76,6 +77,9 @@ impl<'a> Group<'a> {
         }
         let range = |key: &Key| if let Key::Value(place) = key { range_of(&place.ty) } else { crate::model::COUNT };
         group.ranges = group.keys.iter().map(range).collect();
+        if functions.iter().any(|own| own.body.graph.0.node_count() > ALL_GUARDS_UP_TO) && !group.clone().may_end()? {
+            return None;
+        }
         for (member, (function, loops)) in functions.iter().zip(loops).enumerate() {
             let is_skipped = |call: &Call| is_in_group(function, call);
             let (report, plan) =
@@ -95,6 +99,19 @@ impl<'a> Group<'a> {
             }));
         }
         Some(group)
+    }
+
+    /// A first look at a large group, before any work goes into its members' loops.
+    fn may_end(mut self) -> Option<bool> {
+        for member in 0..self.functions.len() {
+            self.plans.push(Plan::thin(self.functions[member].body.loops.len()));
+            let ways = self.ways_through(member)?.0;
+            self.ways.push(ways);
+            self.work.push(None);
+        }
+        let solver = Solver::new(self.program(0), 2, self.poll)?;
+        let answer = solver.bounds(1).0.swap_remove(0);
+        Some(answer.terminates || answer.each.is_some() || solver.endless(0, false).is_some())
     }
 
     fn var_of(&self, member: usize, key: &Key) -> Option<Var> {
@@ -145,7 +162,8 @@ impl<'a> Group<'a> {
             layout.push((callee, outputs.len()));
             outputs.extend(holders);
         }
-        let plan = Plan { all_guards: function.body.graph.0.node_count() <= 40, ..self.plans[member].clone() };
+        let plan =
+            Plan { all_guards: function.body.graph.0.node_count() <= ALL_GUARDS_UP_TO, ..self.plans[member].clone() };
         slicer.seed_loops(&plan);
         slicer.seed_guards(&plan);
         let abstraction = slicer.assemble(&plan, outputs.clone(), true);

@@ -28,14 +28,7 @@ pub(super) fn inductive_result<'a>(
     let result = Linear::from(Var(inputs.len() as u32));
     let limits = (0..inputs.len()).map(|at| Linear::from(Var(at as u32)) - &result);
     let mut facts: Vec<Linear> = limits.flat_map(|own| [-&own, own]).chain([result.clone()]).collect();
-    let count = function.body.loops.len();
-    let plan = Plan {
-        wanted: vec![true; count],
-        detailed: vec![false; count],
-        uses_array_lengths: vec![false; count],
-        all_guards: true,
-        only_loops: false,
-    };
+    let plan = Plan { all_guards: true, ..Plan::thin(function.body.loops.len()) };
     while !facts.is_empty() {
         let outcomes = vec![Outcome { constraints: facts.clone(), is_exact: false }];
         let guess = Effects { inputs: inputs.clone(), outputs: vec![Output::Result], outcomes, ..Effects::default() };

@@ -3,6 +3,7 @@
 mod contracts;
 mod derivation;
 mod intent;
+mod listings;
 mod prospects;
 mod reasons;
 mod stalls;
@@ -16,11 +17,10 @@ pub(crate) use contracts::cases_of;
 
 use crate::key::Key;
 use crate::loops::{Loops, ancestors, blocks_before};
-use crate::model::{Function, Role};
+use crate::model::Function;
 use crate::slice::{CallSite, Claimed, Legend, Plan, Work};
 use crate::summary::{Cost, Effects, Premises};
 use crate::text::claim::{abridged, claim};
-use crate::text::listing::Listing;
 use crate::text::source::Source;
 use crate::{AssertionVerdict, Finding, FindingKind, LoopFacts, Verdict};
 
@@ -94,28 +94,14 @@ impl Reporter<'_> {
     }
 
     pub fn report_on(&self, answers: &[LoopAnswer], charges: &[ChargeAnswer]) -> Report {
-        let names = |var: Var| self.listed_name(var);
-        let is_hidden = |var: Var| self.is_hidden(var);
-        let mut listing = Listing::new(self.solver.program(), &self.legend.side_exits, &names, &is_hidden);
-        let mut entries = vec![None; answers.len()];
-        for (node, own) in self.solver.program().nodes.iter().enumerate().rev() {
-            own.enters.into_iter().for_each(|index| entries[index] = Some(node));
-        }
         let is_fixed = |own: &LoopAnswer| own.total.as_ref().is_some_and(|total| total.bound.as_constant().is_some());
         let has_fixed_total: Vec<bool> = answers.iter().map(is_fixed).collect();
         let mut report = Report { is_complete: self.plan.is_whole(), ..Report::default() };
         for (index, answer) in answers.iter().enumerate().take(self.function.body.loops.len()) {
-            report.loops.push(self.plan.wanted[index].then(|| {
-                let mut own = self.loop_report(index, answer, &has_fixed_total);
-                own.facts.integer_program = entries[index].map(|node| listing.code(node)).unwrap_or_default();
-                own
-            }));
+            report.loops.push(self.plan.wanted[index].then(|| self.loop_report(index, answer, &has_fixed_total)));
         }
-        if !self.function.body.loops.is_empty()
-            && !self.plan.detailed.contains(&true)
-            && !self.plan.uses_array_lengths.contains(&true)
-        {
-            report.integer_program = listing.code(0);
+        if self.function.wants_listings && !report.loops.is_empty() {
+            self.add_listings(&mut report);
         }
         for call in &self.legend.calls {
             let (total, is_discharged) = match call.work {
@@ -130,26 +116,6 @@ impl Reporter<'_> {
             self.assertions(&mut report);
         }
         report
-    }
-
-    fn listed_name(&self, var: Var) -> Option<String> {
-        let key = self.legend.key(var)?;
-        let is_temporary = |place: &crate::terms::P| {
-            crate::terms::as_local(place).is_some_and(|id| self.function.body.locals[id.0 as usize].name.is_none())
-        };
-        let is_listed = !key.exprs().iter().any(|value| crate::terms::loaded(value).is_some_and(is_temporary));
-        is_listed.then(|| self.source.key(key))
-    }
-
-    /// Pointers to nodes are told by their lengths.
-    fn is_hidden(&self, var: Var) -> bool {
-        let is_node = |ty: &loopbound_ir::Type| {
-            self.legend
-                .norms
-                .iter()
-                .any(|&(_, norm)| matches!(self.legend.key(norm), Some(Key::Length(chain)) if chain.of.ty == *ty))
-        };
-        matches!(self.legend.roles.get(var.index()), Some(Role::Tracked(Key::Value(place))) if is_node(&place.ty))
     }
 
     fn tick_blocks(&self, index: usize) -> Vec<BlockId> {

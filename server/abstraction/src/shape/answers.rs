@@ -114,6 +114,9 @@ impl Answers<'_, '_> {
 
     /// Where links change or helpers follow them, the merged program tells best what the loops do to the lengths.
     pub fn add_listings(&self, report: &mut Report, answers: &[LoopAnswer]) {
+        if !self.subject.function.wants_listings {
+            return;
+        }
         let (program, shown) = (self.solver.program(), self.explaining(answers));
         let names = |var: Var| self.name(var);
         let is_hidden = |var: Var| !shown.contains(&var) && self.name(var).is_some();

@@ -36,6 +36,12 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// Every loop, by its exits alone.
+    pub fn thin(loop_count: usize) -> Plan {
+        let none = vec![false; loop_count];
+        Plan { wanted: vec![true; loop_count], detailed: none.clone(), uses_array_lengths: none, ..Plan::default() }
+    }
+
     pub fn is_whole(&self) -> bool {
         !self.only_loops && !self.wanted.contains(&false)
     }

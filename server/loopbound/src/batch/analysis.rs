@@ -50,7 +50,7 @@ pub fn analyse(input: &Input, tree: Arc<dyn Tree>, adjust: &(dyn Fn(&mut Policy)
         undefines: input.undefines.clone(),
         target: TargetChoices { data_model: input.data_model, ..TargetChoices::default() },
     };
-    let (db, projects) = (Database::new(tree.clone()), Projects::new(tree, adjustments));
+    let (db, projects) = (Database::without_listings(tree.clone()), Projects::new(tree, adjustments));
     let mut batch = Batch { db, projects, current_folder, subjects: Vec::new(), failures: Vec::new() };
     crate::analysis_threads("analysis", input.threads.map(usize::from))?.install(move || {
         input.paths.iter().for_each(|path| batch.add(path));
