@@ -34,6 +34,7 @@ pub(crate) struct LibraryModel {
     pub keeps_zero: bool,
     pub within: Vec<String>,
     pub magnitude: bool,
+    pub duplicates: bool,
     pub matches: bool,
     pub compares: bool,
     pub ends: Option<usize>,

@@ -39,3 +39,36 @@ void permutations(int fixed, int n) { //= terminates
     for (int i = fixed; i < n; i++)
         permutations(fixed + 1, n);
 }
+
+void *malloc(unsigned long);
+
+struct tree *copy(const struct tree *t) { //= cost 2·size(t)
+    if (!t)
+        return 0;
+    struct tree *twin = malloc(sizeof *twin);
+    twin->left = copy(t->left);
+    twin->right = copy(t->right);
+    return twin;
+}
+
+int counts_at_every_node(const struct tree *t) { //= O(n^2)
+    return t ? count(t) + counts_at_every_node(t->left) + counts_at_every_node(t->right) : 0;
+}
+
+static int least(const struct tree *t) {
+    while (t->left)
+        t = t->left;
+    return t->key;
+}
+
+struct tree *without(struct tree *t, int key) { //= O(n^2); bounded
+    if (!t || (key == t->key && !t->right))
+        return t ? t->left : t;
+    if (key == t->key)
+        key = t->key = least(t->right);
+    if (key < t->key)
+        t->left = without(t->left, key);
+    else
+        t->right = without(t->right, key);
+    return t;
+}

@@ -71,3 +71,16 @@ void trims(const char *text) {
     for (const char *end = text + strlen(text); end > text && isspace(end[-1]); end--)
         ;
 }
+
+void one_cursor_for_two_strings(const char *first, const char *second) { //= cost strlen(first) + strlen(second)
+    const char *at;
+    for (at = first; *at; at++)
+        ;
+    for (at = second; *at; at++)
+        ;
+}
+
+void scans_a_copy(const char *text) {
+    for (char *at = strdup(text); *at; at++) //= total strlen(text)
+        *at = (char)toupper(*at);
+}

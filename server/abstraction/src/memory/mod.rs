@@ -7,5 +7,5 @@ mod writes;
 
 pub(crate) use alias::Overlap;
 pub(crate) use families::{Alias, Families};
-pub(crate) use ties::{Knots, Point, Ties, returns_fresh};
+pub(crate) use ties::{Knots, Point, Ties, holders_of_new_object, returns_fresh};
 pub(crate) use writes::{Writes, is_output, points_elsewhere};

@@ -339,6 +339,19 @@ impl NewNode<'_> {
     }
 }
 
+/// If the statement at the point stores into an object that the function has just allocated, and that only variables
+/// point to: those variables.
+pub(crate) fn holders_of_new_object(
+    body: &Body,
+    families: &Families,
+    callees: &Callees,
+    point: Point,
+) -> Option<Vec<LocalId>> {
+    let StatementKind::Assign(target, _) = &body.graph.0[point.0].statements.get(point.1)?.kind else { return None };
+    let holders = Past { body, families, callees, point }.new_node(terms::pointer_of(target)?)?.holders;
+    holders.iter().all(|&id| !families.is_addressed(id)).then_some(holders)
+}
+
 /// Whether every result is null, or a new object that nothing else points to.
 pub(crate) fn returns_fresh(body: &Body, families: &Families, callees: &Callees) -> bool {
     let is_fresh = |block: BlockId| {

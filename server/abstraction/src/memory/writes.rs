@@ -2,11 +2,11 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use loopbound_ir::{Body, Call, Expr, Name, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{BlockId, Body, Call, Expr, Name, Place, PlaceKind, StatementKind, Type};
 use rustc_hash::FxBuildHasher;
 
 use super::alias::{is_in_union, last_field, types_overlap};
-use super::{Families, Overlap};
+use super::{Families, Overlap, holders_of_new_object};
 use crate::callee::{Callee, Callees};
 use crate::terms::{self, E};
 
@@ -53,8 +53,12 @@ impl Writes {
     pub fn of(body: &Body, families: &Families, callees: &Callees) -> Writes {
         let mut collector = Collector { body, families, writes: Writes::default() };
         let mut merged: Vec<&Name> = Vec::new();
-        for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
+        let points =
+            |block: BlockId| body.graph.0[block].statements.iter().enumerate().map(move |(at, own)| ((block, at), own));
+        for (point, statement) in body.graph.0.node_indices().flat_map(points) {
             match &statement.kind {
+                // The caller knows nothing yet of an object that is made here.
+                StatementKind::Assign(..) if holders_of_new_object(body, families, callees, point).is_some() => {}
                 StatementKind::Assign(place, _) | StatementKind::Zero(place) => collector.store(place),
                 StatementKind::Clobber { .. } => collector.writes.is_everything = true,
                 StatementKind::Call(call) => {

@@ -31,6 +31,13 @@ impl Model<'_> {
             let position = outputs.iter().position(|own| own == key).or(result.map(|_| outputs.len()))?;
             return Some(self.next_token(call, model, &cursor)?[position].into());
         }
+        if let Key::Strlen(of, scan) = key
+            && model.duplicates
+            && *scan == Scan::STRING
+            && terms::loaded_local(of).is_some_and(|id| Some(id) == call.result)
+        {
+            return self.amount(call, Amount::Length(0));
+        }
         match (result, model.end(call)) {
             (Some(ty), _) => terms::is_scalar(ty).then(|| self.library_result(call, model, ty))?,
             (None, Some(end)) if *key == Key::Value(end.clone()) => {

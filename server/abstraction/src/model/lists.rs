@@ -7,9 +7,9 @@ use loopbound_bounds::{Atom, Source};
 use loopbound_ir::{BinaryOp, Expr, ExprKind, Guard, Place, StatementKind};
 use loopbound_numeric::{Linear, Var};
 
-use super::{COUNT, FIRST_PROBE, Loss, Model};
+use super::{COUNT, FIRST_PROBE, Function, Loss, Model};
 use crate::key::{Chain, Key, Link, link_at};
-use crate::memory::Overlap;
+use crate::memory::{Overlap, holders_of_new_object};
 use crate::terms::{self, E, P, constant};
 
 const LARGEST_POINTER: usize = 7;
@@ -134,6 +134,8 @@ impl Model<'_> {
             return Ok(self.at_most(&height));
         }
         match statement {
+            StatementKind::Assign(target, _)
+                if self.may_be_link(target, chain) && self.fills_other_node(key, chain) => {}
             StatementKind::Assign(target, value)
                 if self.may_be_link(target, chain) || self.function.ties().is_tied_at(self.point, chain) =>
             {
@@ -160,6 +162,16 @@ impl Model<'_> {
             _ => {}
         }
         Ok(self.length_within(chain, depth))
+    }
+
+    /// Whether the store at hand is into a new node, which no walk from the chain's pointers can reach.
+    fn fills_other_node(&self, key: &Key, chain: &Chain) -> bool {
+        let Function { body, families, callees, .. } = self.function;
+        holders_of_new_object(body, families, callees, self.point).is_some_and(|holders| {
+            let pointers = [key.exprs(), Key::Length(chain.clone()).exprs()].concat();
+            let mut read = pointers.iter().flat_map(|own| terms::loads(own)).filter_map(|own| terms::as_local(own));
+            !read.any(|id| holders.contains(&id))
+        })
     }
 
     /// Only a store of a pointer or of a whole record can be meant to change a link.

@@ -8,9 +8,9 @@ use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, LocalId, Place, PlaceKi
 use loopbound_numeric::{Linear, Var};
 
 use super::cells::table_entries;
-use super::{COUNT, Loss, Model, Role};
+use super::{COUNT, Function, Loss, Model, Role};
 use crate::AssumptionKind;
-use crate::callee::Callee;
+use crate::callee::{Callee, calls};
 use crate::key::{Key, Scan, element_at, literal};
 use crate::memory::Overlap;
 use crate::terms::{self, E, P, constant};
@@ -52,6 +52,10 @@ impl Model<'_> {
             Some(known) => Command::Assign(vec![(length, known.into())]),
             None => Command::Havoc(length, Source::Data),
         });
+        if *scan == Scan::STRING && self.has_own_terminator(of) {
+            let kept = self.var(Key::Strlen(terms::uncast(of).clone().into(), Scan::STRING));
+            self.require(Linear::from(kept) - &length.into());
+        }
         // A scan that measures what is left must not forget that it has just seen a letter.
         let plain: E = terms::uncast(of).clone().into();
         let first = terms::pointee(&plain.ty).map(|element| terms::deref(&plain, element));
@@ -81,6 +85,20 @@ impl Model<'_> {
             self.emit(Command::Assign(vec![(terminator, end)]));
         }
         length.into()
+    }
+
+    /// Whether the variable may point to a string other than the one whose end its family starts with.
+    fn has_own_terminator(&self, of: &E) -> bool {
+        let Function { body, families, callees, .. } = self.function;
+        let Some(id) = terms::loaded_local(of).filter(|_| !self.is_in_loop) else { return false };
+        let family = families.of_pointer(of);
+        let duplicates = |call: &Call| {
+            let result = call.result.map(|id| terms::load(&terms::local(id, &body.locals[id.0 as usize].ty)));
+            matches!(callees.of(call), Callee::Library(model) if model.duplicates)
+                && result.is_some_and(|own| families.of_pointer(&own) == family)
+        };
+        families.parameters_in(body, family).iter().skip(1).any(|&at| at == id.0 as usize)
+            || calls(body).any(duplicates)
     }
 
     /// Where the function starts, the terminator is that of the family's first pointer from outside.

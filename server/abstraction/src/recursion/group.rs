@@ -90,11 +90,9 @@ impl<'a> Group<'a> {
             let (ways, assumes) = group.ways_through(member)?;
             group.ways.push(ways);
             group.work.push(own.cost.filter(|cost| cost.requires.is_empty()).and_then(|mut cost| {
-                let vars: Vec<Var> = cost.inputs.iter().map(|key| group.var_of(member, key)).collect::<Option<_>>()?;
                 cost.assumes.extend(assumes);
-                let bound = cost
-                    .bound
-                    .map_linear(&mut |form| Some((&form.rename(|var| vars[var.index()])).into()), &Prover::default())?;
+                let bound =
+                    cost.bound.above(&mut |form| group.upper_limit(member, &cost.inputs, form), &Prover::default())?;
                 Some((bound, cost))
             }));
         }
@@ -112,6 +110,28 @@ impl<'a> Group<'a> {
         let solver = Solver::new(self.program(0), 2, self.poll)?;
         let answer = solver.bounds(1).0.swap_remove(0);
         Some(answer.terminates || answer.each.is_some() || solver.endless(0, false).is_some())
+    }
+
+    /// A limit in the member's state for a form over these keys. No walk in a structure is longer than its measure.
+    fn upper_limit(&self, member: usize, keys: &[Key], form: &Linear) -> Option<Bound> {
+        let covers = |whole: &Key, part: &Key| {
+            let (Key::Length(whole), Key::Length(part)) = (whole, part) else { return false };
+            let mut starts = std::iter::successors(Some(part.of.clone()), |own| whole.predecessor(own));
+            part.to.is_none()
+                && (whole.is_size || !part.is_size)
+                && part.via.iter().all(|link| whole.via.contains(link))
+                && starts.any(|start| start == whole.of)
+        };
+        let mut limit = Linear::from(form.offset());
+        for &(var, factor) in form.terms() {
+            let key = &keys[var.index()];
+            let whole = || self.states[member].iter().copied().find(|own| covers(&self.keys[own.index()], key));
+            limit = match self.var_of(member, key) {
+                Some(own) => limit.plus_scaled(&own.into(), factor.into()),
+                None => limit.plus_scaled(&whole()?.into(), factor.max(0).into()),
+            };
+        }
+        Some((&limit).into())
     }
 
     fn var_of(&self, member: usize, key: &Key) -> Option<Var> {

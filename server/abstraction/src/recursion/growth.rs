@@ -4,6 +4,13 @@ use loopbound_numeric::{Bound, Class, Linear, Prover, Var};
 
 use super::group::Group;
 
+/// A limit for a form that grows with the size alone, in the first invocation or any other.
+fn at_first(form: &Linear, size: &Linear) -> Option<Bound> {
+    let factor = form.content() / size.content().max(1);
+    let grows = form.direction() == size.direction() * factor;
+    grows.then(|| Bound::from(size).clamped() * &factor.into() + &(form.offset() - factor * size.offset()).into())
+}
+
 impl Group<'_> {
     /// All calls and work, given the depth and the work along one path of calls.
     pub fn cost(&self, member: usize, depth: &Bound, along_a_path: &Bound, norms: &[Linear]) -> Bound {
@@ -38,6 +45,10 @@ impl Group<'_> {
                 let choices = (1..=8).flat_map(|factor| [0, 1, 2, 4, 8, 64].map(|rest| (factor, rest)));
                 let (factor, rest) = choices.into_iter().find(fits).unwrap_or((8, 64));
                 &calls + &((&calls + &1.into()) * &rest.into()) + &((depth + &1.into()) * &unit * &factor.into())
+            }
+            // No invocation has a greater size than the first.
+            (None, None) if let Some(most) = work.above(&mut |form| at_first(form, &size), &Prover::default()) => {
+                &calls + &((&calls + &1.into()) * &most)
             }
             (None, None) => &calls + &((&calls + &1.into()) * along_a_path),
         }

@@ -4,6 +4,9 @@
 //! connectors, which bound the difference from a node to the next (one step) and to all after it (transitive). A third
 //! relates those two between the links of one node: a sub-list lies below the next node of the main list.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use loopbound_bounds::{Atom, Command, Operator, Range};
