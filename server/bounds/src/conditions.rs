@@ -19,7 +19,12 @@ impl System {
         let mut sketch = self.sketch();
         sketch.locations[0].invariant.extend(conditions.iter().cloned());
         // With `n ≥ 1` the limit `n - 1` is below the end of its type.
-        let ends = conditions.iter().flat_map(Linear::vars).flat_map(|var| self.symbols.range_facts(var, true));
+        let is_unsigned = |var: &Var| self.symbols.ranges[var.index()].least == Some(0);
+        let ends = conditions
+            .iter()
+            .flat_map(Linear::vars)
+            .filter(is_unsigned)
+            .flat_map(|var| self.symbols.range_facts(var, true));
         sketch.locations[0].invariant.extend(sorted(ends.filter(|end| end.offset() >= crate::HUGE)));
         let mut known = self.known_at(0);
         conditions.iter().for_each(|condition| known.assume(condition));

@@ -199,18 +199,18 @@ fn closing_guesses(region: &System, nameable: &[Var]) -> Vec<Vec<Linear>> {
     let mut sets: Vec<Vec<Linear>> =
         guesses(region, nameable).into_iter().map(|own| vec![own.0.complement()]).collect();
     let cyclic = region.cyclic_moves();
-    sets.extend(beyond_exits(region, &cyclic));
     let is_known = |set: &Vec<Linear>| set.iter().all(|form| region.locations[0].has(form));
     let guards =
         sorted(cyclic.iter().map(|&at| region.step(at).precondition(&region.symbols).to_vec()).filter(is_known));
-    let Some(first) = guards.first() else { return sets };
+    let beyond = beyond_exits(region, &cyclic);
+    let Some(first) = guards.first() else { return sets.into_iter().chain(beyond).collect() };
     let common: Vec<Linear> =
         first.iter().filter(|form| guards.iter().all(|set| set.contains(form))).cloned().collect();
     let signs = |least: i128| {
         let vars = region.locations[0].live.ones().map(|index| Linear::from(Var(index as u32)));
         common.iter().cloned().chain(vars.map(|var| var - least)).collect::<Vec<Linear>>()
     };
-    sets.extend([common.clone(), signs(1), signs(2)].into_iter().chain(guards.clone()));
+    sets.extend([common.clone(), signs(1), signs(2)].into_iter().chain(beyond).chain(guards.clone()));
     sets.dedup();
     sets
 }

@@ -36,3 +36,8 @@ void reads_back_a_buffer(char *out) { //= cost 63
     for (int i = 0; i < count; i++) //= total 31
         out[i] = digits[count - i - 1];
 }
+
+void from_a_pascal_string(char *text) { //= cost 255
+    for (int i = 0, length = ((unsigned char *)text)[0]; i < length; i++)
+        text[i] = text[i + 1];
+}

@@ -34,7 +34,7 @@ pub(super) fn under_contract<'a>(group: &Group<'a>, function: &Function<'_>, pla
 }
 
 /// The variables that the function divides by. `None` if it neither divides nor shifts down.
-fn divisors<'f>(function: &'f Function<'_>) -> Option<Vec<P>> {
+fn divisors(function: &Function<'_>) -> Option<Vec<P>> {
     let mut found: Option<Vec<P>> = None;
     let statements = function.body.graph.0.node_weights().flat_map(|block| &block.statements);
     for value in statements.flat_map(|own| terms::evaluated(&own.kind)) {

@@ -250,6 +250,21 @@ impl Namer<'_> {
         Some(sum)
     }
 
+    /// The bound for any value of the bytes that have no name, such as a length that is read through a cast.
+    fn with_whole_bytes(&self, bound: &Bound) -> Option<Bound> {
+        let mut upper = |form: &Linear| {
+            let end = |&(var, factor): &(Var, i64)| {
+                let key @ Key::Value(place) = &self.keys[var.index()] else { return None };
+                let Type::Int(int) = place.ty else { return None };
+                let end = if factor > 0 { int.max() } else { int.min() };
+                (int.bits == 8 && !self.source.can_name(key, self.at_loop)).then_some((var, end))
+            };
+            let ends = form.terms().iter().filter_map(end);
+            Some(Bound::from(&ends.fold(form.clone(), |form, (var, end)| form.replace(var, &end.into()))))
+        };
+        bound.above(&mut upper, &Prover::default())
+    }
+
     fn named(&mut self, bound: &Bound) -> Option<Bound> {
         if let Some(Factor::Min(all)) = bound.as_factor() {
             let parts: Vec<Bound> = all.iter().filter_map(|own| self.named(own)).collect();
@@ -263,7 +278,8 @@ impl Namer<'_> {
 pub(crate) fn claim(source: &Source<'_>, cost: &Cost, at_loop: Option<usize>) -> Option<Claim> {
     let leaves = cost.inputs.iter().map(|key| Some((source.key(key), source.formula(key)))).collect();
     let mut namer = Namer { source, keys: &cost.inputs, at_loop, names: Names { leaves } };
-    let bound = namer.named(&cost.bound).filter(|bound| !is_vacuous(bound))?;
+    let named = namer.named(&cost.bound).or_else(|| namer.named(&namer.with_whole_bytes(&cost.bound)?));
+    let bound = named.filter(|bound| !is_vacuous(bound))?;
     let requires: Vec<Bound> = cost.requires.iter().map(|need| namer.named(need)).collect::<Option<_>>()?;
     let names = namer.names;
     let precondition = |need: Bound| {
