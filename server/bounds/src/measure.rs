@@ -162,19 +162,23 @@ impl Measure {
                 Effect::unit(transition.definitions.iter().any(is_below), || rises_by(1), || rises_by(0))
             }
             Measure::Residue { form, size } => residues::effect(form, size, &by.step),
-            Measure::Bits { var, is_shift, .. } => {
+            Measure::Bits { var, is_shift, width } => {
                 let own = Linear::from(*var);
                 let operation = after(&own).as_var().and_then(|symbol| transition.definition(symbol));
+                let within_type = || {
+                    let mut wide = known.clone();
+                    wide.assume(&(-&own + ((1 << width) - 1)));
+                    wide
+                };
                 let falls = || match operation {
                     Some(operation) if *is_shift => is_left_shift(operation, *var),
                     Some(Operation { operator: Operator::And, left, right }) => {
                         (*left == own && *right == &own - 1) || (*right == own && *left == &own - 1)
                     }
                     _ if *is_shift => is_even_multiple(&after(&own), *var),
-                    _ => (&own - &after(&own))
-                        .as_var()
-                        .and_then(|symbol| transition.definition(symbol))
-                        .is_some_and(|bit| (bit.left == own || bit.right == own) && bit.takes_lowest_bit(known)),
+                    _ => (&own - &after(&own)).as_var().and_then(|symbol| transition.definition(symbol)).is_some_and(
+                        |bit| (bit.left == own || bit.right == own) && bit.takes_lowest_bit(&within_type()),
+                    ),
                 };
                 Effect::unit(is_positive(&own), falls, || transition.keeps(*var))
             }

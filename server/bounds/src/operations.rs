@@ -49,11 +49,14 @@ impl Operation {
         let is_positive = |form: &Linear| known.entails(&(form - 1));
         match (&self.left + &self.right).as_constant().filter(|_| self.operator == Operator::And) {
             Some(0) => is_positive(&self.left) || is_positive(&self.right),
-            Some(size @ HUGE..) if size.count_ones() == 1 => {
-                [&self.left, &self.right].iter().any(|own| own.as_var().is_some() && is_positive(own))
-            }
+            Some(size @ HUGE..) if size.count_ones() == 1 => is_positive(&self.left) && is_positive(&self.right),
             _ => false,
         }
+    }
+
+    /// Whether what is known of the result hangs on the ends of a type.
+    pub(crate) fn needs_type_limits(&self) -> bool {
+        self.may_wrap() || self.operator == Operator::And && (&self.left + &self.right).as_constant() >= Some(HUGE)
     }
 
     pub(crate) fn may_wrap(&self) -> bool {

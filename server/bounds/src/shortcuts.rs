@@ -9,7 +9,7 @@ use crate::step::{Premise, Step};
 use crate::system::{Link, Sketch};
 use crate::transition::Symbols;
 use crate::transition::Transition;
-use crate::{Atom, Operator, Program};
+use crate::{Atom, Operator, Program, Range};
 
 const MOST_EXITS: usize = 3;
 const MOST_TRIED: usize = 12;
@@ -35,8 +35,8 @@ pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) {
         let sets_constant = link.transition.update.iter().any(|entry| entry.1.terms().is_empty());
         sets_constant.then(|| way_out(link, &excludes)).flatten().or_else(|| {
             let is_impossible = |path: &Transition| is_impossible(path, &sketch.symbols);
-            let [plain, wrapped] =
-                split_at_zero(&link.transition).filter(|_| outgoing[link.target].len() <= MOST_TRIED)?;
+            let [plain, wrapped] = split_at_zero(&link.transition, &sketch.symbols)
+                .filter(|_| outgoing[link.target].len() <= MOST_TRIED)?;
             let wrapped = Link { transition: Some(wrapped).filter(|own| !is_impossible(own))?, ..*link };
             let mut links = way_out(&wrapped, &|first, second| is_impossible(&first.then(second, &sketch.symbols)))?;
             links.push(Link { transition: plain, ..*link });
@@ -49,10 +49,12 @@ pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) {
 }
 
 /// A path that counts an unsigned variable down by 1, for the values above 0 and for 0.
-fn split_at_zero(path: &Transition) -> Option<[Transition; 2]> {
+fn split_at_zero(path: &Transition, symbols: &Symbols) -> Option<[Transition; 2]> {
     path.definitions.iter().find_map(|(symbol, operation)| {
         let Operator::Wrap { least: 0, greatest, .. } = operation.operator else { return None };
-        let counter = Linear::from(path.holder_of(*symbol)?);
+        let counter = Linear::from(
+            path.holder_of(*symbol).filter(|var| symbols.ranges[var.index()] == Range::between(0, greatest))?,
+        );
         let case = |test: Atom, value: Linear| {
             let mut case = path.resolve(&[(*symbol, value)]);
             case.require(test);

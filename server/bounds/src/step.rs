@@ -197,7 +197,7 @@ impl Step {
             let (symbol, operation) = &self.transition.definitions[position];
             let (symbol, operation) = (*symbol, operation.map(|form| substituted(form, &values)));
             let (mut value, mut known) = (operation.as_linear(&self.known), &self.known);
-            if value.is_none() && matches!(operation.operator, Operator::Wrap { .. }) {
+            if value.is_none() && operation.needs_type_limits() {
                 known = wide.get_or_insert_with(|| self.wide(symbols));
                 value = operation.as_linear(known);
             }

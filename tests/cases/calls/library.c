@@ -90,3 +90,31 @@ void by_the_distance(int from, int to) {
     for (int i = 0; i < distance; i++) //= total max(from - to, to - from)
         ;
 }
+
+void digits_by_range_and_by_class(const char *text) {
+    while (*text) //= quiet
+        if (*text >= '0' && *text <= '9')
+            while (isdigit(*text))
+                text++;
+        else
+            text++;
+}
+
+void in_two_classes_at_once(const char *text) {
+    while (*text) //= quiet
+        if (isdigit(*text))
+            while (isdigit(*text) && !isspace(*text))
+                text++;
+        else
+            text += isspace(*text) ? 1 : 2;
+}
+
+void tests_a_port_twice(volatile char *port) {
+    while (isdigit(*port) && !isdigit(*port)) //= each none
+        ;
+}
+
+void compares_with_wide_letters(const char *text) {
+    while (*text) //= each none
+        text += memcmp(text, L"abc", 3) == 0 ? 3 : 1;
+}

@@ -95,3 +95,24 @@ void with_a_size_of_zero(struct node *list) {
         for (int i = 0; i < 0; i++)
             list = list->next;
 }
+
+int bisects_without_progress(const int *values, int low, int high, int key) {
+    while (low != high) { //= warn unbounded-loop
+        int middle = (low + high) / 2;
+        if (values[middle] < key)
+            low = middle;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+void ends_that_pass_each_other(int *first, int *last) {
+    while (first != last) //= warn nonterminating-loop
+        first++, last--;
+}
+
+void through_the_last_of_none(unsigned count) {
+    for (unsigned i = 0; i <= count - 1; i++) //= conditional; warn unbounded-loop
+        ;
+}

@@ -56,3 +56,14 @@ void takes_off_low_bits(unsigned bits) {
     while (bits) //= each min(bits, 32)
         bits -= bits & -bits;
 }
+
+void takes_off_no_bit(unsigned bits) {
+    while (bits > 0 && bits <= 0x80000000u) //= each none
+        bits -= bits & (0x80000000u - bits);
+}
+
+void counts_down_in_a_wider_variable(int byte) {
+    if (byte == -2)
+        while (byte != 255) //= each 256
+            byte = (unsigned char)(byte - 1);
+}

@@ -180,3 +180,15 @@ void hands_over_a_ring(struct node *node) { //= unknown
     node->next = node;
     walks_all(&node, 1);
 }
+
+static struct node *replaced(struct node *old) {
+    struct node *result = malloc(sizeof *result);
+    set(&result, old);
+    return result;
+}
+
+void tied_through_a_node_that_is_not_new(struct node *list) {
+    replaced(list)->next = list;
+    for (; list; list = list->next) //= each none
+        ;
+}

@@ -88,8 +88,8 @@ impl Before<'_, '_> {
             return Ok(self.model.strlen(&of, &scan));
         }
         let anywhere = terms::expr(ExprKind::Unknown("i".into()), loopbound_ir::Type::Unknown);
-        let element =
-            super::strings::offset_element(&of, anywhere, &scan).filter(|_| terms::size(&of) <= LARGEST_ADDRESS);
+        let element = super::strings::offset_element(&of, anywhere, &scan)
+            .filter(|_| terms::size(&of) <= LARGEST_ADDRESS && self.model.is_repeatable(&of));
         let element = element.ok_or_else(|| Loss::unknown("is of a string that is not followed".to_owned()))?;
         match self.load(element.clone())? {
             same if terms::loaded(&same) == Some(&element) => Ok(self.model.var(Key::Strlen(of, scan)).into()),
@@ -142,6 +142,13 @@ impl Model<'_> {
         }
     }
 
+    /// Whether two evaluations with no store between them give the same value.
+    pub(super) fn is_repeatable(&self, value: &E) -> bool {
+        let mut is_known = true;
+        terms::visit(value, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
+        is_known && terms::loads(value).iter().all(|own| !own.is_volatile || !self.is_exposed(own))
+    }
+
     pub(super) fn load(&mut self, place: &P) -> Term {
         let range = range_of(&place.ty);
         let is_errno = matches!(&place.kind, PlaceKind::Global(global) if global.name == "errno");
@@ -154,12 +161,9 @@ impl Model<'_> {
             return Term::new(least.into(), Range::between(least, greatest));
         }
         let read = terms::load(place);
-        let is_steady = terms::loads(&read).iter().all(|own| !own.is_volatile || !self.is_exposed(own));
-        let mut is_known = true;
-        terms::visit(&read, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
         let is_simple =
             terms::size(&read) <= LARGEST_ADDRESS && (terms::as_local(place).is_some() || !self.is_crowded());
-        let form = match is_steady && is_known && is_simple {
+        let form = match self.is_repeatable(&read) && is_simple {
             true => self.var(Key::Value(place.clone())).into(),
             false => self.lose(range, Loss::unknown(format!("is read from `{}`", self.text().sketch_place(place)))),
         };
@@ -235,7 +239,9 @@ impl Model<'_> {
             Key::Base(place) => Ok(before.model.address(&place)),
             Key::Length(chain) => before.model.length_after(statement, key, &chain),
             Key::Strlen(of, scan) => before.strlen(of, scan),
-            Key::Class(class, letter) if terms::size(&letter) <= LARGEST_ADDRESS => {
+            Key::Class(class, letter)
+                if terms::size(&letter) <= LARGEST_ADDRESS && before.model.is_repeatable(&letter) =>
+            {
                 Ok(before.model.var(Key::Class(class, letter)).into())
             }
             Key::Class(..) => Err(Loss::data("differs from one iteration to the next".to_owned())),

@@ -97,8 +97,8 @@ impl Model<'_> {
     /// The result of a search: null, or the address of a match that lies within the string or the limit.
     fn found(&mut self, call: &Call, model: &LibraryModel, position: usize, address: Linear) -> Option<Linear> {
         let sought = call.arguments.get(1)?;
-        let matched = match literal(sought).filter(|_| model.matches) {
-            Some(units) => (units.iter().take_while(|&&unit| unit != 0).count() as i128).into(),
+        let matched = match letters(sought).filter(|_| model.matches) {
+            Some(length) => length.into(),
             None if model.matches && self.is_sought(sought) => self.strlen(sought, &Scan::STRING),
             // A set of letters holds no terminator.
             None => i128::from(
@@ -132,8 +132,8 @@ impl Model<'_> {
     /// A string that starts like a literal is at least as long as the part that was compared.
     fn note_prefix(&mut self, call: &Call, result: &Linear) -> Option<()> {
         let [first, second, count] = &call.arguments[..] else { return None };
-        let (string, units) = literal(second).map(|own| (first, own)).or_else(|| Some((second, literal(first)?)))?;
-        let compared = (units.iter().take_while(|&&unit| unit != 0).count() as i128).min(terms::constant(count)?);
+        let (string, length) = letters(second).map(|own| (first, own)).or_else(|| Some((second, letters(first)?)))?;
+        let compared = length.min(terms::constant(count)?);
         terms::loads(string).iter().find(|own| self.is_in_loop && self.function.is_stepped(own))?;
         let terminator = self.var(Key::Terminator(self.function.families.of_pointer(string)?, Scan::STRING));
         let room = Linear::from(terminator) - &self.value(string);
@@ -149,6 +149,7 @@ impl Model<'_> {
         let name_of =
             |call: &Call| if let ExprKind::Function(name) = &call.callee.kind { Some(name.clone()) } else { None };
         let (own, letter) = (name_of(call).filter(|_| model.inspects && self.is_in_loop)?, call.arguments.first()?);
+        self.is_repeatable(letter).then_some(())?;
         let others: Vec<&Call> = calls(self.function.body).filter(|&other| !std::ptr::eq(other, call)).collect();
         let is_tested = |class: &Name| others.iter().any(|other| name_of(other).as_ref() == Some(class));
         let is_implied = others.iter().any(|other| {
@@ -204,6 +205,12 @@ impl Model<'_> {
 
 fn require(nonnegative: Linear) -> Command {
     Command::Assume(Atom::Nonnegative(nonnegative))
+}
+
+/// The length of a literal of plain characters.
+fn letters(string: &E) -> Option<i128> {
+    let is_narrow = matches!(terms::pointee(&terms::uncast(string).ty), Some(Type::Int(int)) if int.bits == 8);
+    literal(string).filter(|_| is_narrow).map(|units| super::strings::literal_length(units))
 }
 
 fn is_letter(sought: &E) -> bool {

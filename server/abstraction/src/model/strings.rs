@@ -29,7 +29,7 @@ pub(crate) fn size_of(body: &Body, ty: &Type) -> Option<i64> {
     }
 }
 
-fn literal_length(units: &[u32]) -> i128 {
+pub(super) fn literal_length(units: &[u32]) -> i128 {
     units.iter().position(|&unit| unit == 0).unwrap_or(units.len()) as i128
 }
 

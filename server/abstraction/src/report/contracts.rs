@@ -4,6 +4,7 @@
 use loopbound_bounds::{Endless, EndlessKind, Solver, Witness};
 use loopbound_ir::{BinaryOp, Body, ExprKind, Guard, PlaceKind, StatementKind, Type};
 use loopbound_numeric::{Bound, Linear, Var};
+use rustc_hash::FxHashSet;
 
 use super::{LoopReport, Reporter};
 use crate::Verdict;
@@ -62,10 +63,13 @@ impl Reporter<'_> {
         };
         let value = |var: Var| inputs.iter().find(|own| own.0 == var).map(|own| own.1);
         let is_kept = |term: &Linear| term.evaluate(value).is_some_and(|own| own >= 0);
-        // A pointer that runs past its end is a crash, not a hang.
+        // That a stride fits the range is the caller's duty. That two moving ends meet is the loop's.
         let is_overrun = |own: &Endless| {
             let is_address = |var: Var| self.legend.key(var).is_some_and(Key::is_address);
-            own.kind == EndlessKind::Diverges && own.region.iter().flat_map(Linear::vars).any(is_address)
+            let moves = |var: &Var| self.legend.is_stored_in(*var, &self.loops.cyclic[index]);
+            let pointers: FxHashSet<Var> =
+                own.region.iter().flat_map(Linear::vars).filter(|&var| is_address(var)).collect();
+            own.kind == EndlessKind::Diverges && pointers.iter().filter(|var| moves(var)).count() == 1
         };
         let mut runs = Vec::new();
         for contract in orders {
@@ -99,7 +103,8 @@ impl Reporter<'_> {
         (matches!(place.ty, Type::Int(_)) && !uses.is_empty()).then(|| 1 + i128::from(uses.iter().any(is_divisor)))
     }
 
-    /// If the loop is left when two values meet: the run's inputs of their type, parameters in their order.
+    /// If the loop is left when two values meet: the run's inputs that those are made from, and for pointers all that
+    /// are pointers. Parameters come in their order.
     fn ends(&self, index: usize, witness: &Witness) -> Vec<Var> {
         let exits = self.loops.exits(self.function.body, index);
         let met = exits.iter().filter_map(|exit| exit.1).find_map(|guard| match &guard.condition.kind {
@@ -108,10 +113,12 @@ impl Reporter<'_> {
             }
             _ => None,
         });
+        let compared = self.legend.closure(self.exit_vars(index));
         let end = |&(var, _): &(Var, i128)| {
             let Key::Value(place) = self.legend.key(var)? else { return None };
             let is_variable = terms::as_local(place).is_some() || matches!(place.kind, PlaceKind::Field(..));
-            let is_alike = Some(&place.ty) == met || terms::is_pointer(&place.ty) && met.is_some_and(terms::is_pointer);
+            let is_alike = Some(&place.ty) == met && compared.contains(&var)
+                || terms::is_pointer(&place.ty) && met.is_some_and(terms::is_pointer);
             (is_variable && is_alike).then(|| (terms::as_local(place), var))
         };
         let mut ends: Vec<_> = witness.inputs.iter().filter_map(end).collect();

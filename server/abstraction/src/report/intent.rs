@@ -61,7 +61,7 @@ impl Reporter<'_> {
         let cells = witness.inputs.iter().filter_map(|input| match self.legend.key(input.0)? {
             Key::Value(place) if !terms::is_pointer(&place.ty) => name(place),
             // A count that the exit reads may well be that of a list beside it.
-            Key::Value(place) => {
+            Key::Value(place) if matches!(terms::pointee(&place.ty), Some(Type::Record(_))) => {
                 name(place).filter(|cell| compared.iter().filter_map(|own| name(own)).any(|own| own.0 == cell.0))
             }
             _ => None,

@@ -1,7 +1,7 @@
 //! A path round a loop that data chooses, and that makes no progress: the same data chooses it again.
 
 use loopbound_bounds::Solver;
-use loopbound_ir::{BlockId, ExprKind, Guard, Statement, StatementKind};
+use loopbound_ir::{BinaryOp, BlockId, ExprKind, Guard, Statement, StatementKind, Type};
 use loopbound_numeric::Var;
 use petgraph::visit::EdgeRef;
 
@@ -112,7 +112,7 @@ impl<'b> Reporter<'b> {
         let repeat: Vec<P> = self.legend.closure(vars.iter().copied()).iter().filter_map(value).collect();
         let is_real = |marks: &[u32]| {
             self.round(index, marks).is_some_and(|round| {
-                round.inspections <= 1
+                round.inspections <= usize::from(!round.guards.iter().any(|own| confines_a_letter(own.0)))
                     && (round.has_choice || round.settings.iter().any(|own| own.is_search))
                     && round
                         .guards
@@ -136,6 +136,16 @@ impl<'b> Reporter<'b> {
             related: self.path(&stall.marks),
         })
     }
+}
+
+/// Whether the guard holds a letter to some values, which a `ctype.h` function beside it may contradict.
+fn confines_a_letter(guard: &Guard) -> bool {
+    let ExprKind::Binary(op, letter, value) = &guard.condition.kind else { return false };
+    let excludes_one = *op == if guard.holds { BinaryOp::NotEqual } else { BinaryOp::Equal };
+    let is_letter = |own: &&P| matches!(own.ty, Type::Int(int) if int.bits == 8) || terms::as_local(own).is_some();
+    terms::constant(value).is_some_and(|own| (9..127).contains(&own))
+        && !excludes_one
+        && terms::operands_read(letter).iter().any(is_letter)
 }
 
 impl Round<'_> {

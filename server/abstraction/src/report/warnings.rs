@@ -49,7 +49,10 @@ impl Reporter<'_> {
         if !self.plan.detailed[index] || self.plan.uses_array_lengths[index] || is_main_loop && !is_choice_only() {
             return;
         }
-        let Some(endless) = self.solver.endless(index, self.trusts_exits(index)) else {
+        // Nothing keeps a letter from being in two classes at once, so no proof may choose its classes.
+        let is_class = |own: &(Var, i128)| matches!(self.legend.key(own.0), Some(Key::Class(..)));
+        let endless = self.solver.endless(index, self.trusts_exits(index));
+        let Some(endless) = endless.filter(|own| !own.witness.state.iter().any(is_class)) else {
             report.finding = (report.facts.verdict == Verdict::Unknown).then(|| self.stall(index, &vars)).flatten();
             return;
         };
@@ -88,7 +91,11 @@ impl Reporter<'_> {
             // A global has an initialiser, which is not in sight here.
             let is_global = |var: Var| matches!(self.legend.key(var), Some(Key::Value(place)) if matches!(place.kind, PlaceKind::Global(_)));
             let is_zero = |var: Var| endless.witness.state.contains(&(var, 0)) && !is_global(var);
-            if let Some(Hazard::Multiplied(var)) =
+            if let Some(limit) = self.wrapping_limit(index, &endless.witness) {
+                let message =
+                    format!("never ends when `{limit}` is 0: `{limit} - 1` wraps around to the greatest value");
+                report.finding = warn(FindingKind::UnboundedLoop, message, &endless);
+            } else if let Some(Hazard::Multiplied(var)) =
                 answer.hazards.iter().find(|own| matches!(own, Hazard::Multiplied(var) if is_zero(*var)))
             {
                 let message = format!("never ends if `{}` starts at 0: it is only multiplied", self.name(*var));
@@ -100,6 +107,7 @@ impl Reporter<'_> {
         let find = |solver: &Solver<'_>| {
             solver.endless(index, self.trusts_exits(index)).filter(|own| !matches!(own.kind, EndlessKind::ZeroStep(_)))
         };
+        let is_odd = narrow.is_none() && self.needs_odd_state(index, &endless.witness);
         let endless = match report.is_excusable.then(|| self.within_contract(index, endless.clone(), &find)) {
             Some(Err(contract)) => return self.report_contract(index, &contract, report),
             Some(Ok(natural)) => natural,
@@ -113,7 +121,7 @@ impl Reporter<'_> {
             return;
         }
         let message = self.describe(&endless, narrow);
-        if narrow.is_none() && self.needs_odd_state(index, &endless.witness) {
+        if is_odd {
             report.facts.reason = Some(message.replacen("never ends when", "nothing in sight rules out that", 1));
             (report.hang, report.facts.advice) = (None, Some(super::reasons::ASSUME.to_owned()));
             return;
@@ -146,6 +154,21 @@ impl Reporter<'_> {
                 .filter(|&&block| body.graph.0[block].statements.iter().any(|own| is_step(own, place)));
             (is_compared(place) && always.into_iter().any(|&block| self.loops.is_passed_each_time(body, index, block)))
                 .then_some((var, greatest))
+        })
+    }
+
+    /// The unsigned `n` of an exit `i <= n - 1`, if the run has it at 0.
+    fn wrapping_limit(&self, index: usize, witness: &Witness) -> Option<String> {
+        let is_zero = |place: &terms::P| {
+            witness.inputs.iter().any(|own| own.1 == 0 && self.legend.key(own.0) == Some(&Key::Value(place.clone())))
+        };
+        self.loops.exits(self.function.body, index).into_iter().find_map(|exit| {
+            let ExprKind::Binary(BinaryOp::LessEqual, _, limit) = &exit.1?.condition.kind else { return None };
+            let ExprKind::Binary(BinaryOp::Subtract, count, one) = &limit.kind else { return None };
+            let is_unsigned = crate::model::range_of(&limit.ty).least == Some(0);
+            let count =
+                terms::loaded(count).filter(|own| is_unsigned && terms::constant(one) == Some(1) && is_zero(own))?;
+            Some(self.source.sketch_place(count))
         })
     }
 

@@ -140,7 +140,13 @@ impl Names {
                 let operands =
                     factor.operands().iter().enumerate().map(|(at, own)| self.unclamped(own, is_quotient && at == 1));
                 let mut operands: Vec<Bound> = operands.collect();
+                // Beside other terms, `8 - n` would seem to take something off them.
+                let only_falls = |own: &Bound| own.terms().all(|term| term.0.is_empty() || term.1 < 0);
+                let is_beside = bound.terms().filter(|term| !term.0.is_empty()).count() > 1;
                 if matches!(factor, Factor::Max(_)) {
+                    if is_beside && operands.iter().all(only_falls) {
+                        return bound.clone();
+                    }
                     operands.retain(|own| own.as_constant() != Some(is_divisor.into()));
                 }
                 let mut part = factor.rebuilt(operands, &Prover::default());
