@@ -122,9 +122,10 @@ impl Passes<'_> {
         slicer.seed_calls(plan, self.is_skipped);
         slicer.seed_guards(plan);
         let Abstraction { program, legend } = slicer.assemble(plan, Vec::new(), false);
-        // A long search pays mostly where nothing is unknown.
+        // A long search pays mostly where nothing is unknown. What a store to a link hides, shapes show sooner.
         let thrift = match self.function.body.graph.0.node_count() {
             size if size > TINY_FUNCTION => 4,
+            _ if legend.loses_a_length() => 6,
             size if size > SINGLE_IDIOM && !program.is_fully_known() => 3,
             _ => 1,
         };

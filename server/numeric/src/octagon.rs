@@ -19,6 +19,14 @@ fn sum(a: i64, b: i64) -> i64 {
     if a >= NONE || b >= NONE { NONE } else { (a + b).clamp(-NONE, NONE) }
 }
 
+/// Lowers each bound of the row to a finite `start` plus the matching one of `onward`. It is the hottest loop here.
+fn lower(row: &mut [i64], start: i64, onward: &[i64]) {
+    for (own, &rest) in row.iter_mut().zip(onward) {
+        let through = if rest < NONE { start.wrapping_add(rest).max(-NONE) } else { NONE };
+        *own = (*own).min(through);
+    }
+}
+
 fn half(doubled: i64) -> i64 {
     if doubled >= NONE { NONE } else { doubled.div_euclid(2) }
 }
@@ -95,7 +103,13 @@ impl Octagon {
     }
 
     pub fn retain(&mut self, keep: impl Fn(Var) -> bool) {
-        *self = self.renamed(&self.vars.iter().filter(|&&own| keep(own)).map(|&own| (own, own)).collect::<Vec<_>>());
+        for position in (0..self.vars.len()).rev() {
+            if !keep(self.vars[position]) {
+                self.vars.remove(position);
+                self.bounds.drain(2 * position..2 * position + 2);
+                self.bounds.iter_mut().for_each(|row| drop(row.drain(2 * position..2 * position + 2)));
+            }
+        }
     }
 
     pub fn maximum(&self, form: &Linear) -> Option<i128> {
@@ -149,8 +163,9 @@ impl Octagon {
             let onward = self.bounds[to].clone();
             for row in &mut self.bounds {
                 let there = sum(row[from], bound);
-                if there < NONE {
-                    row.iter_mut().zip(&onward).for_each(|(own, &rest)| *own = (*own).min(sum(there, rest)));
+                // A row that had as good a way to `to` has all that lies beyond it already.
+                if there < row[to] {
+                    lower(row, there, &onward);
                 }
             }
         }
@@ -161,7 +176,7 @@ impl Octagon {
         let greatest: Vec<i64> = (0..self.bounds.len()).map(|term| half(self.bounds[term ^ 1][term])).collect();
         for (from, row) in self.bounds.iter_mut().enumerate() {
             if greatest[from ^ 1] < NONE {
-                row.iter_mut().zip(&greatest).for_each(|(own, &to)| *own = (*own).min(sum(greatest[from ^ 1], to)));
+                lower(row, greatest[from ^ 1], &greatest);
             }
             self.is_empty |= row[from] < 0;
         }

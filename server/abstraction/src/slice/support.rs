@@ -69,6 +69,10 @@ impl Legend {
         found
     }
 
+    pub fn loses_a_length(&self) -> bool {
+        self.losses.iter().any(|note| note.what.is_overwrite() && matches!(self.key(note.var), Some(Key::Length(_))))
+    }
+
     pub fn is_stored_in(&self, var: Var, blocks: &[BlockId]) -> bool {
         self.stores.iter().any(|own| own.var == var && blocks.binary_search(&own.block).is_ok())
     }
