@@ -1,5 +1,7 @@
 //! Filling the database on several threads. It only changes when queries run, never what they answer.
 
+use std::collections::BinaryHeap;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
@@ -7,7 +9,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::analysis::summarize;
 use crate::call_graph::components;
-use crate::function::key;
+use crate::function::{body, key};
+use crate::guard::lock;
 use crate::link::callees;
 use crate::unit::expansion;
 use crate::{Database, File, FunctionId};
@@ -28,7 +31,9 @@ impl Database {
         let schedule = Schedule::new(self, functions, progress);
         let leaves: Vec<_> = (0..schedule.tasks.len()).filter(|&task| schedule.tasks[task].is_leaf).collect();
         let (db, schedule) = (self.clone(), &schedule);
-        rayon::scope(move |scope| leaves.into_iter().for_each(|task| schedule.spawn(scope, db.clone(), task)));
+        rayon::scope(move |scope| {
+            leaves.into_iter().for_each(|task| schedule.spawn(scope, db.clone(), Job::Summarize(task)))
+        });
     }
 
     fn lower_in_parallel(&self, functions: &[FunctionId]) {
@@ -52,11 +57,21 @@ struct Task {
     callers: Vec<usize>,
     pending_callees: AtomicUsize,
     is_leaf: bool,
+    /// The size of the largest function that waits for it. One that started last would keep the other threads idle.
+    urgency: usize,
+}
+
+/// By the position of a task, and of a function among its members.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Job {
+    Summarize(usize),
+    Analyze(usize, usize),
 }
 
 struct Schedule<'a> {
     tasks: Vec<Task>,
     wanted: FxHashSet<&'a FunctionId>,
+    ready: Mutex<BinaryHeap<(usize, Job)>>,
     progress: &'a (dyn Fn() + Sync),
 }
 
@@ -71,29 +86,59 @@ impl<'a> Schedule<'a> {
             let members: Vec<_> = component.iter().map(|member| member.id(db).clone()).collect();
             task_of.extend(members.iter().map(|id| (id.clone(), index)));
             let is_leaf = awaited.is_empty();
-            tasks.push(Task { members, callers: Vec::new(), pending_callees: awaited.len().into(), is_leaf });
+            tasks.push(Task {
+                members,
+                callers: Vec::new(),
+                pending_callees: awaited.len().into(),
+                is_leaf,
+                urgency: 0,
+            });
         }
         let summarized = functions.iter().filter(|id| !task_of.contains_key(id));
         tasks.extend(summarized.map(|id| Task { members: vec![id.clone()], is_leaf: true, ..Task::default() }));
-        Schedule { tasks, wanted: functions.iter().collect(), progress }
+        // Callers come after their callees.
+        for index in (0..tasks.len()).rev() {
+            let own = tasks[index].members.iter().map(|id| size(db, id));
+            tasks[index].urgency =
+                own.chain(tasks[index].callers.iter().map(|&at| tasks[at].urgency)).max().unwrap_or(0);
+        }
+        Schedule { tasks, wanted: functions.iter().collect(), ready: Mutex::default(), progress }
     }
 
-    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, db: Database, task: usize) {
-        let task = &self.tasks[task];
+    /// Queues the job, and has some thread run the most urgent one.
+    fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, db: Database, job: Job) {
+        let urgency = match job {
+            Job::Summarize(task) => self.tasks[task].urgency,
+            Job::Analyze(task, member) => size(&db, &self.tasks[task].members[member]),
+        };
+        lock(&self.ready).push((urgency, job));
         scope.spawn(move |scope| {
-            summarize(&db, &task.members.iter().filter_map(|id| key(&db, id)).collect::<Vec<_>>());
-            for &caller in &task.callers {
-                if self.tasks[caller].pending_callees.fetch_sub(1, Ordering::AcqRel) == 1 {
-                    self.spawn(scope, db.clone(), caller);
-                }
-            }
-            for id in task.members.iter().filter(|id| self.wanted.contains(id)) {
-                let db = db.clone();
-                scope.spawn(move |_| {
-                    db.facts(id);
+            let next = lock(&self.ready).pop();
+            match next.map(|own| own.1) {
+                Some(Job::Summarize(task)) => self.summarize(scope, &db, task),
+                Some(Job::Analyze(task, member)) => {
+                    db.facts(&self.tasks[task].members[member]);
                     (self.progress)();
-                });
+                }
+                None => {}
             }
         });
     }
+
+    fn summarize<'s>(&'s self, scope: &rayon::Scope<'s>, db: &Database, index: usize) {
+        let task = &self.tasks[index];
+        summarize(db, &task.members.iter().filter_map(|id| key(db, id)).collect::<Vec<_>>());
+        for &caller in &task.callers {
+            if self.tasks[caller].pending_callees.fetch_sub(1, Ordering::AcqRel) == 1 {
+                self.spawn(scope, db.clone(), Job::Summarize(caller));
+            }
+        }
+        for member in (0..task.members.len()).filter(|&member| self.wanted.contains(&task.members[member])) {
+            self.spawn(scope, db.clone(), Job::Analyze(index, member));
+        }
+    }
+}
+
+fn size(db: &Database, id: &FunctionId) -> usize {
+    key(db, id).and_then(|key| body(db, key).as_ref()).map_or(0, |body| body.graph.0.node_count())
 }
