@@ -76,8 +76,8 @@ fn premises(function: &Function<'_>, report: &Report, cost: Option<&Cost>) -> Pr
     let callees = calls(function.body).filter_map(|call| function.callees.of(call).summary());
     let all = report.loops.iter().flatten().map(of_loop).chain(callees.map(|own| own.premises));
     // The shape analysis may have shown that a call ends, for lists that share no node.
-    let totals = report.calls.iter().filter_map(|call| call.total.as_ref());
-    let no_alias = totals.into_iter().any(|total| Premises::of(&total.assumes).no_alias);
+    let mut totals = report.calls.iter().filter_map(|call| call.total.as_ref());
+    let no_alias = totals.any(|total| Premises::of(&total.assumes).no_alias);
     // Without a cost, a caller cannot tell which lists are walked.
     let is_acyclic = |assumes: &[Assumption]| assumes.iter().any(|own| own.kind == AssumptionKind::Acyclic);
     let mut eaches = report.loops.iter().flatten().filter_map(|own| own.facts.each.as_ref());

@@ -7,8 +7,7 @@ use loopbound_numeric::Linear;
 
 use crate::step::{Premise, Step};
 use crate::system::{Link, Sketch};
-use crate::transition::Symbols;
-use crate::transition::Transition;
+use crate::transition::{Symbols, Transition};
 use crate::{Atom, Operator, Program, Range};
 
 const MOST_EXITS: usize = 3;
