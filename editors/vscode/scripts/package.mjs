@@ -1,5 +1,5 @@
 // Packs loopbound.vsix for this platform, with the server inside.
-// The server is $LOOPBOUND where that is set, else a fresh release build.
+// The server is $LOOPBOUND where that is set, else a fresh build with the `dist` profile.
 
 import { execFileSync } from "node:child_process";
 import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -15,8 +15,9 @@ const name = process.platform === "win32" ? "loopbound.exe" : "loopbound";
 
 /** @returns {string} */
 function buildServer() {
-  execFileSync("cargo", ["build", "--release", "--locked", "-p", "loopbound"], { cwd: root, stdio: "inherit" });
-  return path.resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "release", name);
+  const command = ["build", "--profile", "dist", "--locked", "-p", "loopbound"];
+  execFileSync("cargo", command, { cwd: root, stdio: "inherit" });
+  return path.resolve(root, process.env.CARGO_TARGET_DIR ?? "target", "dist", name);
 }
 
 mkdirSync(path.join(extension, "server"), { recursive: true });
