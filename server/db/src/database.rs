@@ -82,14 +82,11 @@ impl Database {
 
     /// The handle of a path, in which `.` and `..` are resolved by name. The file is read on its first mention.
     pub fn file(&self, path: &Path) -> File {
-        self.file_with(path, |path| load(&*self.shared.loader, path))
-    }
-
-    fn file_with(&self, path: &Path, contents: impl FnOnce(&Path) -> Contents) -> File {
         let path = normalize_path(path);
         self.known_file(&path).unwrap_or_else(|| {
-            let contents = contents(&path);
-            let create = |path: &PathBuf| File::builder(path.clone(), contents, None).durability(SAVED).new(self);
+            let (contents, charset) = load(&*self.shared.loader, &path);
+            let create =
+                |path: &PathBuf| File::builder(path.clone(), contents, charset, None).durability(SAVED).new(self);
             *lock(&self.shared.files).entry(path).or_insert_with_key(create)
         })
     }
@@ -106,7 +103,7 @@ impl Database {
             self.reload_file(file);
             return file;
         };
-        let file = self.file_with(path, |_| checked(text.clone()));
+        let file = self.file(path);
         lock(&self.caches().sessions).entry(file).or_default();
         self.set_contents(file, checked(text), Durability::LOW);
         file
@@ -125,8 +122,12 @@ impl Database {
     }
 
     fn reload_file(&mut self, file: File) {
+        let (contents, charset) = load(&*self.shared.loader, self.path(file));
+        if file.charset(self) != charset {
+            self.write(|db| file.set_charset(db).with_durability(SAVED).to(charset));
+        }
         if self.caches().session(file).is_none() {
-            self.set_contents(file, load(&*self.shared.loader, self.path(file)), SAVED);
+            self.set_contents(file, contents, SAVED);
         }
     }
 

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, io};
 
+use loopbound_syntax::Charset;
 use rustc_hash::FxHashMap;
 use salsa::Durability;
 
@@ -47,6 +48,9 @@ pub struct File {
     #[returns(deref)]
     pub(crate) path: PathBuf,
     pub(crate) contents: Contents,
+    /// That of the file on the disk, also while the editor's text stands for it.
+    #[returns(copy)]
+    pub(crate) charset: Charset,
     pub(crate) flags: Option<Arc<Flags>>,
 }
 
@@ -78,12 +82,17 @@ pub(crate) fn expect_edits(db: &dyn Db) {
     Program::get(db).editable(db);
 }
 
-pub(crate) fn load(loader: &dyn Loader, path: &Path) -> Contents {
-    let bytes = loader.read(path).map_err(|error| match error.kind() {
-        ErrorKind::NotFound | ErrorKind::NotADirectory => FileError::NotFound,
-        _ => FileError::Unreadable(error.to_string()),
-    })?;
-    checked(loopbound_syntax::decode(bytes).ok_or(FileError::Binary)?.into())
+pub(crate) fn load(loader: &dyn Loader, path: &Path) -> (Contents, Charset) {
+    let failure = match loader.read(path) {
+        Ok(bytes) => {
+            let charset = Charset::of(&bytes);
+            let text = loopbound_syntax::decode(bytes).ok_or(FileError::Binary);
+            return (text.and_then(|text| checked(text.into())), charset);
+        }
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => FileError::NotFound,
+        Err(error) => FileError::Unreadable(error.to_string()),
+    };
+    (Err(failure), Charset::default())
 }
 
 pub(crate) fn checked(text: Text) -> Contents {

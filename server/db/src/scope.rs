@@ -30,6 +30,12 @@ fn outline(db: &dyn Db, unit: File) -> Vec<Arc<Declaration>> {
     expansion(db, unit).declarations.clone()
 }
 
+#[salsa::tracked(lru = 128)]
+fn weak_by_pragma(db: &dyn Db, unit: File) -> Vec<Name> {
+    expect_edits(db);
+    expansion(db, unit).weak_names.clone()
+}
+
 struct UnitScope {
     items: Vec<Arc<Declarations>>,
     /// For each bucket the items that declare a name in it, sorted.
@@ -48,12 +54,15 @@ impl UnitScope {
 #[salsa::tracked(no_eq, lru = 128)]
 fn unit_scope(db: &dyn Db, unit: File) -> UnitScope {
     let (mut scope, name, target) = (FileScope::default(), unit_name(db, unit), flags_of(db, unit).target);
-    let (mut items, mut places) = (Vec::new(), Vec::new());
+    let (mut items, mut places, weak) = (Vec::new(), Vec::new(), weak_by_pragma(db, unit));
     for (declaration, index) in outline(db, unit).iter().zip(0..) {
         db.unwind_if_revision_cancelled();
         let cost = declaration.cost.clone().map(|cost| CostComment { text: cost.text, expanded: cost.expanded });
         let context = Context { scope: &scope, target, unit: &name };
-        let declared = contain(|| loopbound_ir::declare(&declaration.text, cost.as_ref(), context)).unwrap_or_default();
+        let mut declared = contain(|| loopbound_ir::declare(&declaration.text, cost.as_ref(), context)).unwrap_or_default();
+        for (_, symbol) in declared.symbols.iter_mut().filter(|(name, _)| weak.binary_search(name).is_ok()) {
+            *symbol = symbol.weakened();
+        }
         let names = declared.symbols.iter().map(|(name, _)| name).chain(declared.tags.iter().map(|(name, _)| name));
         places.extend(names.map(|name| (bucket_of(name), index)));
         scope.add(&declared);

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use loopbound_ir::{Name, Target};
-use loopbound_syntax::{DataModel, Expansion, Host, Options, Problem, ProblemKind, Session, Source};
+use loopbound_syntax::{Charset, DataModel, Expansion, Host, Options, Problem, ProblemKind, Session, Source};
 
 use crate::database::Db;
 use crate::files::{flags_of, nearest_header};
@@ -62,6 +62,10 @@ struct Headers<'db>(&'db dyn Db);
 impl Host for Headers<'_> {
     fn read(&self, path: &Path) -> Option<Text> {
         self.0.file(path).contents(self.0).clone().ok()
+    }
+
+    fn charset(&self, path: &Path) -> Charset {
+        self.0.file(path).charset(self.0)
     }
 
     fn refusal(&self, path: &Path) -> Option<String> {

@@ -118,6 +118,8 @@ pub struct Call {
     pub callee: Arc<Expr>,
     /// Converted to the prototype's types, or promoted where there is none.
     pub arguments: Vec<Arc<Expr>>,
+    /// The positions of the arguments that point to `const`, by the prototype or else by their own type.
+    pub read_only: Vec<usize>,
     /// From a `loopbound: cost` comment on the prototype: its text, and its value for these arguments.
     pub declared_cost: Option<(Name, Arc<Expr>)>,
 }

@@ -13,6 +13,7 @@ mod item;
 mod layout;
 mod literal;
 mod lower;
+mod order;
 mod read;
 mod scope;
 mod target;

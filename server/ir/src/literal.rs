@@ -138,6 +138,7 @@ fn take_digits(rest: &mut &str, radix: u32, most: usize) -> u32 {
 
 fn encode(character: char, bits: u8, units: &mut Vec<u32>) {
     match bits {
+        _ if let Some(byte) = loopbound_syntax::raw_byte(character) => units.push(byte.into()),
         8 => units.extend(character.encode_utf8(&mut [0; 4]).bytes().map(u32::from)),
         16 => units.extend(character.encode_utf16(&mut [0; 2]).iter().map(|&unit| u32::from(unit))),
         _ => units.push(character.into()),

@@ -47,7 +47,7 @@ pub struct CostComment {
 pub(crate) enum Meaning {
     Typedef(CType),
     Enumerator { value: Option<i128>, ty: CType },
-    Object { ty: CType, is_static: bool, contents: Option<Arc<Constant>>, referents: Arc<[Referent]> },
+    Object { ty: CType, is_static: bool, is_weak: bool, contents: Option<Arc<Constant>>, referents: Arc<[Referent]> },
     Function { ty: CType, is_static: bool, never_returns: bool, cost: Option<(CostComment, Vec<Option<Name>>)> },
 }
 
@@ -80,19 +80,30 @@ impl Symbol {
         matches!(*self.0, Meaning::Function { is_static: true, .. } | Meaning::Object { is_static: true, .. })
     }
 
+    /// What it is after a `#pragma weak`.
+    #[must_use]
+    pub fn weakened(&self) -> Symbol {
+        let mut meaning = Meaning::clone(&self.0);
+        if let Meaning::Object { is_weak, .. } = &mut meaning {
+            *is_weak = true;
+        }
+        Symbol::new(meaning)
+    }
+
     /// What is known after a later declaration of the same name.
     #[must_use]
     pub fn redeclared(&self, later: &Symbol) -> Symbol {
         let is_static = self.is_static() || later.is_static();
         match (&*self.0, &*later.0) {
             (
-                Meaning::Object { ty: old, contents: known, referents: earlier, .. },
-                Meaning::Object { ty, contents, referents, .. },
+                Meaning::Object { ty: old, is_weak: was_weak, contents: known, referents: earlier, .. },
+                Meaning::Object { ty, is_weak, contents, referents, .. },
             ) => {
                 let ty = if matches!(ty.kind, Kind::Array(_, Length::Unspecified)) { old } else { ty };
                 let contents = contents.clone().or_else(|| known.clone());
                 let referents = if referents.is_empty() { earlier } else { referents }.clone();
-                Symbol::new(Meaning::Object { ty: ty.clone(), is_static, contents, referents })
+                let is_weak = *was_weak || *is_weak;
+                Symbol::new(Meaning::Object { ty: ty.clone(), is_static, is_weak, contents, referents })
             }
             (
                 Meaning::Function { ty: old, never_returns: known, cost: old_cost, .. },

@@ -1,9 +1,65 @@
 //! From the bytes of a file, as people save it, to text.
 
-use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// How many bytes at the start decide whether a file is text.
 const SAMPLE_BYTES: usize = 8192;
+
+/// Stands, with a byte added to it, for that byte of a literal. It is a private code, which no source holds.
+const RAW_BYTES: u32 = 0x10_FE00;
+
+/// How a file holds the characters outside ASCII. A compiler copies those bytes into its narrow literals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Charset {
+    #[default]
+    Unicode,
+    /// One byte for each character. Other code pages decode as this one, and so keep their bytes.
+    Western,
+    ShiftJis,
+}
+
+impl Charset {
+    /// Shift-JIS must be told from the single-byte code pages, because the second byte of a character may be a
+    /// backslash, which would join a `//` comment with the next line.
+    pub fn of(bytes: &[u8]) -> Charset {
+        if str::from_utf8(bytes).is_ok() || marked_text(bytes).is_some() {
+            return Charset::Unicode;
+        }
+        match SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) {
+            Some(text) if looks_japanese(&text) => Charset::ShiftJis,
+            _ => Charset::Western,
+        }
+    }
+
+    fn encoding(self) -> &'static Encoding {
+        match self {
+            Charset::Unicode => UTF_8,
+            Charset::Western => WINDOWS_1252,
+            Charset::ShiftJis => SHIFT_JIS,
+        }
+    }
+
+    /// The narrow literal with the file's own bytes, as [`raw_byte`] reads them. Escapes would grow under `#`.
+    pub(crate) fn respell(self, literal: &str) -> String {
+        let mut spelling = String::new();
+        for character in literal.chars() {
+            let mut buffer = [0; 4];
+            match self.encoding().encode(character.encode_utf8(&mut buffer)) {
+                (bytes, _, false) if !character.is_ascii() => {
+                    spelling.extend(bytes.iter().filter_map(|&byte| char::from_u32(RAW_BYTES + u32::from(byte))))
+                }
+                // An editor must save what the code page lacks in some other way, most likely as UTF-8.
+                _ => spelling.push(character),
+            }
+        }
+        spelling
+    }
+}
+
+/// The byte that this character of an expanded literal stands for, if it came from a file in a legacy code page.
+pub fn raw_byte(character: char) -> Option<u8> {
+    u8::try_from(u32::from(character).checked_sub(RAW_BYTES)?).ok()
+}
 
 /// Decodes a source file, or gives `None` for a binary one. A byte order mark is dropped; line ends stay.
 pub fn decode(bytes: Vec<u8>) -> Option<String> {
@@ -41,13 +97,8 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     [UTF_16LE, UTF_16BE].into_iter().enumerate().find(|&(low, _)| is_mostly_ascii(low)).map(|(_, encoding)| encoding)
 }
 
-/// Shift-JIS must be told from the single-byte code pages, because the second byte of a character may be a
-/// backslash, which would join a `//` comment with the next line.
 fn legacy_text(bytes: &[u8]) -> String {
-    match SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) {
-        Some(text) if looks_japanese(&text) => text.into_owned(),
-        _ => WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
-    }
+    Charset::of(bytes).encoding().decode_without_bom_handling(bytes).0.into_owned()
 }
 
 /// An accented letter and its neighbour also decode as a kanji, but as a lone one inside a Latin word.

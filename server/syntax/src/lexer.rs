@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr2};
 
+use crate::Charset;
 use crate::token::{Interner, Kind, Origin, Symbol, Token, sym};
 
 const COMMENT_PREFIX: &str = "loopbound:";
@@ -39,13 +40,14 @@ impl Cursor {
 
 pub(crate) struct Lexer<'a> {
     pub text: &'a str,
+    pub charset: Charset,
     pub cursor: &'a mut Cursor,
     pub interner: &'a mut Interner,
 }
 
 /// The tokens of a text that stands in no file, all placed at `origin`.
 pub(crate) fn tokenize(text: &str, origin: Origin, interner: &mut Interner) -> Vec<Token> {
-    let mut lexer = Lexer { text, cursor: &mut Cursor::new(0, 0), interner };
+    let mut lexer = Lexer { text, charset: Charset::Unicode, cursor: &mut Cursor::new(0, 0), interner };
     std::iter::from_fn(|| lexer.next())
         .filter(|token| token.kind != Kind::Comment)
         .map(|token| Token { origin, starts_line: false, ..token })
@@ -293,6 +295,11 @@ impl Lexer<'_> {
             (Kind::Punctuator, "%>") => sym::CLOSE_BRACE,
             (Kind::Punctuator, "%:") => sym::HASH,
             (Kind::Punctuator, "%:%:") => sym::PASTE,
+            (Kind::String | Kind::Character, literal)
+                if self.charset != Charset::Unicode && literal.starts_with(['"', '\'']) && !literal.is_ascii() =>
+            {
+                self.interner.intern(&self.charset.respell(literal))
+            }
             _ => self.interner.intern(&spelling),
         }
     }

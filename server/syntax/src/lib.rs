@@ -25,7 +25,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-pub use decode::decode;
+pub use decode::{Charset, decode, raw_byte};
 pub use item::{Code, Cost, Declaration, Definition};
 pub use options::*;
 pub use parse::{Parsed, parse};
@@ -40,6 +40,8 @@ pub struct Expansion {
     pub functions: Vec<Definition>,
     pub problems: Vec<Problem>,
     pub comments: Vec<Comment>,
+    /// The names in a `#pragma weak`, sorted.
+    pub weak_names: Vec<smol_str::SmolStr>,
     /// The files that were included, sorted.
     pub headers: Vec<Arc<Path>>,
 }

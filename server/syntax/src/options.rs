@@ -48,6 +48,11 @@ pub trait Host {
     /// The text of a header, if there is one at this path.
     fn read(&self, path: &Path) -> Option<Text>;
 
+    /// How the file at this path is saved, be it a header or the main file.
+    fn charset(&self, _path: &Path) -> crate::Charset {
+        crate::Charset::Unicode
+    }
+
     /// Why there is no text at a path that exists, such as that of a pipe or a binary file.
     fn refusal(&self, _path: &Path) -> Option<String> {
         None

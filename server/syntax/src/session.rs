@@ -15,7 +15,7 @@ use crate::limits::MAX_UNIT_TOKENS;
 use crate::parse::common_ends;
 use crate::preprocess::{Preprocessor, Step, Tables, UNCLOSED_CONDITIONAL};
 use crate::segment::{Item, Segment};
-use crate::{Comment, Expansion, Host, Options, Problem, ProblemKind, Source, Text};
+use crate::{Charset, Comment, Expansion, Host, Options, Problem, ProblemKind, Source, Text};
 
 /// Preprocesses and splits a file once.
 pub fn expand(path: &Path, text: &Text, options: &Options, host: &dyn Host) -> Expansion {
@@ -57,6 +57,7 @@ pub struct Session {
 struct Run {
     path: Box<Path>,
     options: Options,
+    charset: Charset,
     text: Text,
     /// Each with its start in `text`. The first holds the prelude.
     segments: Vec<(usize, Arc<Segment>)>,
@@ -66,7 +67,9 @@ impl Session {
     pub fn update(&mut self, path: &Path, text: &Text, options: &Options, host: &dyn Host) -> Expansion {
         // What was typed and deleted again stays in the tables, so they start afresh now and then.
         let is_bloated = self.size() > 2 * self.first_size + 4096;
-        if is_bloated || self.last.as_ref().is_some_and(|last| *last.path != *path || last.options != *options) {
+        let charset = host.charset(path);
+        let is_other = |last: &Run| *last.path != *path || last.options != *options || last.charset != charset;
+        if is_bloated || self.last.as_ref().is_some_and(is_other) {
             *self = Session::default();
         }
         let mut earlier = self.last.as_ref().map(|last| Earlier::new(last, text));
@@ -100,7 +103,7 @@ impl Session {
         if self.last.is_none() {
             self.first_size = self.size();
         }
-        self.last = Some(Run { path: path.into(), options: options.clone(), text: text.clone(), segments });
+        self.last = Some(Run { path: path.into(), options: options.clone(), charset, text: text.clone(), segments });
         assembly.finish(stop)
     }
 
@@ -172,6 +175,7 @@ impl Assembly {
         let moved = |comment: &Comment| Comment { range: shifted(&comment.range, shift), ..comment.clone() };
         expansion.comments.extend(segment.comments.iter().map(moved));
         expansion.headers.extend(segment.headers.iter().cloned());
+        expansion.weak_names.extend(segment.weak_names.iter().cloned());
         self.weak_functions.extend(segment.weak_names.iter().cloned());
         self.open_conditionals.truncate(open_conditionals.saturating_sub(segment.open_conditionals.len()));
         self.open_conditionals.extend(segment.open_conditionals.iter().map(|range| shifted(range, shift)));
@@ -211,6 +215,7 @@ impl Assembly {
         for function in &mut self.expansion.functions {
             function.is_weak = !function.is_static && self.weak_functions.contains(&function.name);
         }
+        self.expansion.weak_names.sort_unstable();
         self.expansion.headers.sort_unstable();
         self.expansion.headers.dedup();
         self.expansion

@@ -108,7 +108,9 @@ impl<'t> Lowerer<'t> {
         let ty = function.ty.signature().map_or(CType::UNKNOWN, |signature| signature.result.clone());
         let result = (is_used && ty.kind != Kind::Void).then(|| self.temporary(&ty));
         let name = if let ExprKind::Function(name) = &function.expr.kind { Some(name.clone()) } else { None };
+        let is_read_only = |&position: &usize| arguments[position].ty.pointee().is_some_and(|own| own.is_const);
         let call = Call {
+            read_only: (0..arguments.len()).filter(is_read_only).collect(),
             result: result.as_ref().and_then(Object::local),
             declared_cost: name.as_ref().and_then(|name| self.declared_cost(name, &arguments)),
             callee: function.expr,

@@ -69,7 +69,8 @@ impl<'t> Lowerer<'t> {
                     self.statics.push(name.into());
                 }
                 let (ty, contents, referents) = self.static_contents(ty, initializer, entity.span);
-                Meaning::Object { ty, is_static, contents, referents }
+                let is_weak = specifiers.modifiers.is_weak || entity.declarator.modifiers.is_weak;
+                Meaning::Object { ty, is_static, is_weak, contents, referents }
             }
             Storage::Static => return self.static_local(name, ty, initializer, entity.span),
             _ => return self.automatic(name, ty, initializer, entity.span),
@@ -141,7 +142,7 @@ impl<'t> Lowerer<'t> {
             let is_static = specifiers.storage == Storage::Static;
             return self.bind_symbol(
                 name,
-                Symbol::new(Meaning::Object { ty, is_static, contents: None, referents: Arc::default() }),
+                Symbol::new(Meaning::Object { ty, is_static, is_weak: false, contents: None, referents: Arc::default() }),
             );
         }
         let object = self.new_local(Some(name), ty);

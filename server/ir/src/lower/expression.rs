@@ -247,8 +247,9 @@ impl<'t> Lowerer<'t> {
 
     fn named_symbol(&self, name: &str, symbol: &Symbol) -> Operand {
         match &*symbol.0 {
-            Meaning::Object { ty, is_static, contents, referents } => {
-                let (linkage, contents) = (self.linkage(*is_static), contents.clone());
+            Meaning::Object { ty, is_static, is_weak, contents, referents } => {
+                // The linker may replace a weak object, so its initialiser is only a default.
+                let (linkage, contents) = (self.linkage(*is_static), contents.clone().filter(|_| !is_weak));
                 let global = Global {
                     name: name.into(),
                     linkage,

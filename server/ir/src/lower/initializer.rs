@@ -9,6 +9,9 @@ use crate::{Constant, Expr, ExprKind, MAX_NESTING, PlaceKind, StatementKind, Typ
 
 /// A local aggregate with more constants than this is unknown as a whole, and not assigned part by part.
 const MAX_ASSIGNMENTS: usize = 128;
+/// Without a limit, a chain of objects that each point to the last would take quadratic space.
+const MAX_FURTHER_REFERENTS: usize = 64;
+
 /// The most elements that a designator may skip or repeat while the contents stay known.
 const MAX_SPREAD: u64 = 1 << 16;
 
@@ -36,7 +39,7 @@ impl Contents {
 
     pub fn referents(&self) -> std::sync::Arc<[crate::Referent]> {
         let mut found = std::collections::BTreeSet::new();
-        self.for_each_value(&mut |value| found.extend(referent(&value.expr)));
+        self.for_each_value(&mut |value| found.extend(referents(&value.expr)));
         found.into_iter().collect()
     }
 
@@ -329,25 +332,28 @@ impl<'t> Lowerer<'t> {
     }
 }
 
-fn referent(pointer: &Expr) -> Option<crate::Referent> {
+fn referents(pointer: &Expr) -> Vec<crate::Referent> {
     let mut place = match &pointer.kind {
-        ExprKind::Function(name) => return Some(crate::Referent::Function(name.clone())),
-        ExprKind::Cast(inner) | ExprKind::Offset { pointer: inner, .. } => return referent(inner),
+        ExprKind::Function(name) => return vec![crate::Referent::Function(name.clone())],
+        ExprKind::Cast(inner) | ExprKind::Offset { pointer: inner, .. } => return referents(inner),
         ExprKind::Address(place) => place,
         // The object that is being initialised is not declared yet.
         ExprKind::Unknown(name) if matches!(pointer.ty, Type::Pointer(_) | Type::Unknown) => {
-            return Some(crate::Referent::Object(name.clone()));
+            return vec![crate::Referent::Object(name.clone())];
         }
-        _ => return None,
+        _ => return Vec::new(),
     };
     loop {
         match &place.kind {
             PlaceKind::Field(outer, _) | PlaceKind::Index { array: outer, .. } => place = outer,
             PlaceKind::Global(global) => {
-                return (!global.is_const).then(|| crate::Referent::Object(global.name.clone()));
+                // What a table within the table points to is within reach as well.
+                let further = global.referents.iter().filter(|own| matches!(own, crate::Referent::Object(_)));
+                let own = (!global.is_const).then(|| crate::Referent::Object(global.name.clone()));
+                return further.take(MAX_FURTHER_REFERENTS).cloned().chain(own).collect();
             }
-            PlaceKind::Deref(inner) => return referent(inner),
-            PlaceKind::Local(_) => return None,
+            PlaceKind::Deref(inner) => return referents(inner),
+            PlaceKind::Local(_) => return Vec::new(),
         }
     }
 }

@@ -137,7 +137,7 @@ impl Lowerer<'_> {
         let operand_type = self.integer_type(&left.ty).unwrap_or(self.target.size_t()).plain();
         match left.constant().zip(right.constant()).and_then(|(left, right)| op.fold(left, right, operand_type)) {
             Some(constant) => Value::int(constant, ty),
-            None => Value::new(ExprKind::Binary(op, left.expr, right.expr), ty),
+            None => Value::new(crate::order::binary(op, left.expr, right.expr), ty),
         }
     }
 

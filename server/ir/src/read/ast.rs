@@ -118,6 +118,7 @@ pub(crate) struct Modifiers {
     /// `mode`, `vector_size`, `_Complex`, or a name that may be a macro.
     pub changes_type: bool,
     pub has_cleanup: bool,
+    pub is_weak: bool,
 }
 
 #[derive(Debug, Default)]

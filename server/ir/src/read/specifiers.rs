@@ -16,6 +16,7 @@ enum Keyword {
     Volatile,
     Atomic,
     NoReturn,
+    Weak,
     /// It means nothing to us.
     Ignored,
     /// Its arguments follow in parentheses.
@@ -35,6 +36,7 @@ fn keyword(word: &str) -> Option<Keyword> {
         "volatile" | "__volatile" | "__volatile__" => Keyword::Volatile,
         "_Atomic" => Keyword::Atomic,
         "_Noreturn" => Keyword::NoReturn,
+        "__weak" => Keyword::Weak,
         "register" | "inline" | "__inline" | "__inline__" | "__forceinline" | "restrict" | "__restrict"
         | "__restrict__" | "__extension__" | "_Thread_local" | "thread_local" | "__thread" | "_Nonnull"
         | "_Nullable" | "__cdecl" | "__stdcall" | "__fastcall" => Keyword::Ignored,
@@ -72,6 +74,7 @@ impl<'t> Reader<'t> {
                 Some(Keyword::Volatile) => modifiers.is_volatile = true,
                 Some(Keyword::Atomic) if self.peek(1).text != "(" => modifiers.is_atomic = true,
                 Some(Keyword::NoReturn) => modifiers.never_returns = true,
+                Some(Keyword::Weak) => modifiers.is_weak = true,
                 Some(Keyword::Ignored) => {}
                 _ if self.attribute(modifiers)? => continue,
                 _ => return Ok(()),
@@ -92,6 +95,7 @@ impl<'t> Reader<'t> {
                 "noreturn" | "Noreturn" => modifiers.never_returns = true,
                 "packed" | "aligned" | "align" | "ms_struct" => modifiers.changes_layout = true,
                 "mode" | "vector_size" | "ext_vector_type" => modifiers.changes_type = true,
+                "weak" | "selectany" => modifiers.is_weak = true,
                 "cleanup" => modifiers.has_cleanup = true,
                 _ => {}
             }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Frame, Inclusion, Preprocessor};
+use crate::Charset;
 use crate::lexer::Cursor;
 use crate::limits::MAX_INCLUDE_DEPTH;
 use crate::token::{Kind, Origin, Token, sym};
@@ -25,6 +26,7 @@ pub enum Source {
 /// A question to the host, with its answer.
 pub(crate) enum Probe {
     Read(PathBuf, Option<Text>),
+    Charset(Arc<Path>, Charset),
     Refusal(PathBuf, Option<String>),
     Guess { name: String, includer: Arc<Path>, answer: Option<PathBuf> },
 }
@@ -33,6 +35,7 @@ impl Probe {
     pub fn still_holds(&self, host: &dyn Host) -> bool {
         match self {
             Probe::Read(path, text) => host.read(path) == *text,
+            Probe::Charset(path, charset) => host.charset(path) == *charset,
             Probe::Refusal(path, cause) => host.refusal(path) == *cause,
             Probe::Guess { name, includer, answer } => host.guess(name, includer) == *answer,
         }
@@ -219,8 +222,11 @@ impl Preprocessor<'_> {
         self.spend(16 + header.text.len() / SKIPPED_BYTES_PER_TOKEN);
         let source = if header.is_builtin { Source::Builtin } else { Source::File(header.path.clone()) };
         self.record.inclusions.push(Inclusion { source, site });
+        let charset = if header.is_builtin { Charset::Unicode } else { self.host.charset(&header.path) };
+        self.record.probes.extend((!header.is_builtin).then(|| Probe::Charset(header.path.clone(), charset)));
         self.frames.push(Frame {
             text: header.text,
+            charset,
             cursor: Cursor::new(self.record.inclusions.len() as u32, 0),
             path: header.path,
             next_directory: header.next_directory,

@@ -110,6 +110,7 @@ impl Record {
 /// An open file.
 struct Frame {
     text: Text,
+    charset: crate::Charset,
     cursor: Cursor,
     path: Arc<Path>,
     /// The place in the search path after the one where it was found.
@@ -162,6 +163,7 @@ impl<'a> Preprocessor<'a> {
         tables.macros.clear();
         let main = Frame {
             text: text.clone(),
+            charset: host.charset(path),
             cursor: Cursor::new(0, 0),
             path: path.into(),
             next_directory: 0,
@@ -241,7 +243,7 @@ impl<'a> Preprocessor<'a> {
     fn lexer(&mut self) -> Lexer<'_> {
         let last = self.frames.len() - 1;
         let frame = &mut self.frames[last];
-        Lexer { text: &frame.text, cursor: &mut frame.cursor, interner: &mut self.tables.interner }
+        Lexer { text: &frame.text, charset: frame.charset, cursor: &mut frame.cursor, interner: &mut self.tables.interner }
     }
 
     /// The next token of the open files, after obeying a directive if one comes first.
