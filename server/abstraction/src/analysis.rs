@@ -20,6 +20,9 @@ use crate::{
     Summary, Verdict, cost, effects, recursion,
 };
 
+/// How often a function is analysed again, without the assumptions under which one of its loops never runs.
+const MOST_REFUSALS: usize = 3;
+
 /// Analyses one function. For a member of a recursive group, `environment` answers with the group's summaries.
 pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     if let Some(defect) = &body.defect {
@@ -29,21 +32,44 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
         };
     }
     let poll = || environment.poll_cancellation();
-    let (function, loops, scope) = (Function::new(body, environment), Loops::of(body), Scope::new(body, environment));
+    let (mut function, loops) = (Function::new(body, environment), Loops::of(body));
+    let scope = Scope::new(body, environment);
     let source = Source { body, scope: Some(&scope) };
     let member = recursion::membership(&function);
-    let is_recursive = |call: &Call| recursion::is_in_group(&function, call);
-    let passes = Passes { function: &function, loops: &loops, source, poll: &poll, is_skipped: &is_recursive };
-    let (mut report, plan) = passes.run();
-    crate::totals::add_totals(&function, &loops, source, &mut report, &poll);
-    crate::shape::Subject { function: &function, loops: &loops, source, poll: &poll }.improve(&mut report);
-    let expanded = crate::inline::improve(&passes, environment, &mut report);
+    let mut rounds = 0..MOST_REFUSALS;
+    let (mut report, plan, expanded) = loop {
+        let is_recursive = |call: &Call| recursion::is_in_group(&function, call);
+        let passes = Passes { function: &function, loops: &loops, source, poll: &poll, is_skipped: &is_recursive };
+        let (mut report, plan) = passes.run();
+        crate::totals::add_totals(&function, &loops, source, &mut report, &poll);
+        crate::shape::Subject { function: &function, loops: &loops, source, poll: &poll }.improve(&mut report);
+        let expanded = crate::inline::improve(&passes, environment, &mut report);
+        let incredible = crate::credence::incredible(&report);
+        if incredible.iter().all(|own| function.refused.contains(own)) || rounds.next().is_none() {
+            crate::credence::withdraw(&mut report);
+            break (report, plan, expanded);
+        }
+        function.refused.extend(incredible);
+    };
     let mut ending = Ending::of(&function, &report);
     if let Some((member, sites)) = member {
         ending = member.ending(ending, &sites, &mut report);
+        // The group was solved without the aliases that its callers hand in.
+        if !environment.aliasing().is_empty()
+            && ending.cost.as_ref().is_some_and(|own| Premises::of(&own.assumes).no_alias)
+        {
+            let reason =
+                Some("a caller passes pointers to one object, which the recursion takes to be apart".to_owned());
+            ending = Ending { verdict: Verdict::Unknown, cost: None, reason };
+        }
     }
     let effects = match &expanded {
-        Some(body) => effects::effects(&Function::new(body, environment), &Loops::of(body), &plan, &poll),
+        Some(body) => {
+            let whole = function.with_body(body, environment);
+            let effects = effects::effects(&whole, &Loops::of(body), &plan, &poll);
+            function.reliance.borrow_mut().extend(&whole.reliance.borrow());
+            effects
+        }
         None => effects::effects(&function, &loops, &plan, &poll),
     };
     let summary = Summary {
@@ -106,6 +132,7 @@ pub(crate) fn outline(function: &Function<'_>) -> Summary {
     let is_volatile =
         statements().flat_map(|own| crate::terms::accessed(&own.kind)).chain(guarded).any(|place| place.is_volatile);
     Summary {
+        reliance: function.relied_on(),
         writes: Writes::of(body, &function.families, &function.callees),
         knots: function.ties().knots(),
         aims: function.callees.aims.clone(),

@@ -22,8 +22,6 @@ pub(crate) struct Callees {
     resolved: FxHashMap<E, Callee>,
     /// The functions in sight that are handed to a callee.
     callbacks: FxHashMap<E, Vec<Arc<Summary>>>,
-    /// Stands for a `printf` whose format has `%n`.
-    counting: Callee,
     pub aims: Aims,
 }
 
@@ -114,14 +112,6 @@ pub fn callees(body: &Body) -> Vec<Name> {
     names
 }
 
-/// Whether the argument is a format with a `%n`, which stores through another argument.
-fn stores_count(format: &E) -> bool {
-    let letters = crate::key::literal(format).into_iter().flat_map(|units| units.iter());
-    let format: String = letters.filter_map(|&unit| char::from_u32(unit)).collect();
-    let is_flag = |letter: char| "0123456789$.*-+ #'hljzt".contains(letter);
-    format.replace("%%", "").split('%').skip(1).any(|rest| rest.trim_start_matches(is_flag).starts_with('n'))
-}
-
 impl Callees {
     pub fn resolve(body: &Body, environment: &dyn Environment) -> Callees {
         let named = |name: &Name| match (environment.summary(name), library::model(name)) {
@@ -152,14 +142,11 @@ impl Callees {
         }
         let open = calls(body).filter(|call| matches!(resolved[&call.callee], Callee::Unknown));
         let aims = Aims::of(body, open, resolved.values().filter_map(Callee::summary).map(|own| &own.aims));
-        Callees { resolved, callbacks, counting: Callee::Library(library::counting_printf()), aims }
+        Callees { resolved, callbacks, aims }
     }
 
     pub fn of(&self, call: &Call) -> &Callee {
-        match &self.resolved[&call.callee] {
-            Callee::Library(model) if model.formats && call.arguments.iter().any(stores_count) => &self.counting,
-            callee => callee,
-        }
+        &self.resolved[&call.callee]
     }
 
     /// Whether the call may lead, through a pointer, to a function that the code in sight has put there.
@@ -181,12 +168,7 @@ impl Callees {
 
     /// The functions in sight that the call is handed, and may call any number of times.
     pub fn callbacks<'c>(&'c self, call: &'c Call) -> impl Iterator<Item = &'c Summary> {
-        let calls_back = || match self.of(call) {
-            Callee::Defined(_, summary) => summary.writes.calls_unknown,
-            Callee::Library(model) => model.calls_back,
-            Callee::Unknown => true,
-        };
-        let given = function_arguments(call).filter(move |_| calls_back());
+        let given = function_arguments(call).filter(move |_| self.of(call).calls_unknown());
         given.filter_map(|argument| self.callbacks.get(argument)).flatten().map(|summary| &**summary)
     }
 }
@@ -196,29 +178,43 @@ impl Callee {
         if let Callee::Defined(_, summary) = self { Some(summary) } else { None }
     }
 
+    /// Whether the body that runs may be one that is not in sight.
+    pub fn is_opaque(&self) -> bool {
+        self.summary().map_or(matches!(self, Callee::Unknown), |summary| summary.is_replaceable)
+    }
+
+    /// Whether it leads to some function whose body is not in sight.
+    pub fn calls_unknown(&self) -> bool {
+        match self {
+            Callee::Defined(_, summary) => summary.writes.calls_unknown,
+            Callee::Library(model) => model.calls_back,
+            Callee::Unknown => true,
+        }
+    }
+
     /// Whether it may remember a pointer that it is given, or return one that it remembers.
     pub fn keeps_arguments(&self) -> bool {
         !matches!(self, Callee::Library(model) if model.fresh || model.returns.or(model.finds).is_some() || !model.cost.is_empty())
     }
 
-    pub fn may_return_argument(&self, position: usize) -> bool {
+    /// Whether it is seen to put this argument into memory.
+    pub fn publishes(&self, position: usize) -> bool {
         match self {
-            Callee::Defined(_, summary) => summary.pointers.returned_arguments.contains(&position),
-            Callee::Library(model) => {
-                model.returns.or(model.finds) == Some(position)
-                    || model.writes_argument(position) && model.tokenizes != Some(position)
-            }
+            Callee::Defined(_, summary) => !summary.pointers.lent_arguments.contains(&position),
+            Callee::Library(model) => model.stores_arguments && position > 0,
             Callee::Unknown => false,
         }
     }
 
-    pub fn globals_given(&self, position: usize) -> impl Iterator<Item = &Name> {
-        let given = self.summary().into_iter().flat_map(|summary| &summary.pointers.stored_arguments);
-        given.filter(move |entry| entry.0 == position).map(|entry| &entry.1)
-    }
-
-    pub fn globals_returned(&self) -> &[Name] {
-        self.summary().map_or(&[], |summary| &summary.pointers.returned_globals)
+    pub fn may_return_argument(&self, position: usize) -> bool {
+        match self {
+            Callee::Defined(_, summary) => summary.pointers.may_return(position),
+            Callee::Library(model) => {
+                model.returns.or(model.finds).or(model.points_into) == Some(position)
+                    || model.writes_argument(position) && model.tokenizes != Some(position)
+            }
+            Callee::Unknown => false,
+        }
     }
 
     /// Whether the world outside the program can tell that the call was made, or decide its result.

@@ -84,10 +84,11 @@ pub(crate) fn improve(passes: &Passes<'_>, environment: &dyn Environment, report
         .collect();
     open.contains(&true).then_some(())?;
     let body = expanded(function).filter(|body| size(body) <= LARGEST_RESULT)?;
-    let (whole, loops) = (Function::new(&body, environment), Loops::of(&body));
+    let (whole, loops) = (function.with_body(&body, environment), Loops::of(&body));
     let source = Source { body: &body, ..passes.source };
     let later =
         Passes { function: &whole, loops: &loops, source, poll: passes.poll, is_skipped: &|_| true }.run_for(&open);
+    function.reliance.borrow_mut().extend(&whole.reliance.borrow());
     let is_news = |own: &LoopReport| !matches!(own.facts.verdict, Verdict::Unknown | Verdict::External);
     let mut loops: Vec<Option<LoopReport>> = later.loops.into_iter().map(|own| own.filter(is_news)).collect();
     let has_helped = loops.iter().zip(open).any(|(own, was_open)| was_open && own.is_some());

@@ -3,12 +3,15 @@
 mod aims;
 mod analysis;
 mod callee;
+mod callers;
 mod cost;
+mod credence;
 mod effects;
 mod facts;
 mod inline;
 mod key;
 mod library;
+mod links;
 mod loops;
 mod memory;
 mod model;
@@ -27,8 +30,11 @@ use std::sync::Arc;
 
 pub use analysis::analyze;
 pub use callee::callees;
+pub use callers::{aliasing_of_calls, pointer_summary};
 pub use facts::*;
+pub use links::LinkHabits;
 use loopbound_ir::{Linkage, Name};
+pub use memory::Aliasing;
 pub use recursion::summarize_recursion;
 pub use summary::Summary;
 
@@ -51,6 +57,16 @@ pub trait Environment {
     /// Whether the members of this record are declared before the function.
     fn defines_record(&self, _name: &Name) -> bool {
         false
+    }
+
+    /// The aliases that callers are seen to hand the function. Empty for the analysis that makes its summary.
+    fn aliasing(&self) -> Aliasing {
+        Aliasing::default()
+    }
+
+    /// What the functions of the file that use both of these fields do with links.
+    fn link_habits(&self, _first: &Name, _second: &Name) -> LinkHabits {
+        LinkHabits::default()
     }
 
     /// Whether anyone will read the integer programs as text.

@@ -2,10 +2,11 @@
 
 use std::sync::LazyLock;
 
-use loopbound_ir::Call;
+use loopbound_ir::{Call, Type};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
+use crate::key::literal;
 use crate::terms::{self, E, P};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -23,13 +24,18 @@ pub(crate) struct LibraryModel {
     pub limit: Option<Amount>,
     writes: Vec<usize>,
     writes_from: Option<usize>,
+    extent: Vec<usize>,
+    table: Option<usize>,
+    pub sets: Vec<String>,
     pub string: Vec<Amount>,
     pub least: Option<i64>,
     pub most: Option<i64>,
-    pub at_most: Vec<Amount>,
+    at_most: Vec<Amount>,
+    flags: Option<usize>,
     pub equals: Option<Amount>,
     pub returns: Option<usize>,
     pub finds: Option<usize>,
+    pub points_into: Option<usize>,
     pub fresh: bool,
     pub keeps_zero: bool,
     pub within: Vec<String>,
@@ -45,12 +51,15 @@ pub(crate) struct LibraryModel {
     pub calls_back: bool,
     pub stops: bool,
     pub sorts: Option<Amount>,
-    pub formats: bool,
+    pub format: Option<usize>,
     pub copies: bool,
     pub waits: bool,
     /// The result can be any value of its type: the verifiers' `__VERIFIER_nondet_` functions.
     #[serde(skip)]
     pub is_choice: bool,
+    /// It may put its later arguments into what its first points to: the atomic operations.
+    #[serde(skip)]
+    pub stores_arguments: bool,
 }
 
 #[derive(Deserialize)]
@@ -67,14 +76,16 @@ static BY_NAME: LazyLock<FxHashMap<&'static str, &'static LibraryModel>> = LazyL
 
 static CHOICE: LazyLock<LibraryModel> = LazyLock::new(|| LibraryModel { is_choice: true, ..LibraryModel::default() });
 
-static ATOMIC: LazyLock<LibraryModel> =
-    LazyLock::new(|| LibraryModel { input: true, writes_from: Some(0), ..LibraryModel::default() });
+static ATOMIC: LazyLock<LibraryModel> = LazyLock::new(|| LibraryModel {
+    input: true,
+    writes_from: Some(0),
+    copies: true,
+    stores_arguments: true,
+    ..LibraryModel::default()
+});
 
-pub(crate) fn counting_printf() -> &'static LibraryModel {
-    static MODEL: LazyLock<LibraryModel> =
-        LazyLock::new(|| LibraryModel { output: true, writes_from: Some(0), ..LibraryModel::default() });
-    &MODEL
-}
+/// Linux's `MSG_TRUNC`, and that of the BSDs.
+const MAY_TRUNCATE: i128 = 0x20 | 0x10;
 
 pub(crate) fn model(name: &str) -> Option<&'static LibraryModel> {
     if name.starts_with("__VERIFIER_nondet_") {
@@ -91,11 +102,47 @@ impl LibraryModel {
         self.writes.contains(&position) || self.writes_from.is_some_and(|first| position >= first)
     }
 
+    /// Whether the call may store through this argument, be it by a `%n` in its format.
+    pub fn writes_at(&self, call: &Call, position: usize) -> bool {
+        let is_counted = |format: usize| {
+            let target = call.arguments.get(position).and_then(|own| terms::pointee(&own.ty));
+            match call.arguments.get(format).and_then(|own| literal(own)) {
+                _ if position <= format || call.read_only.contains(&position) => false,
+                Some(letters) => stores_count(letters),
+                None => matches!(target, Some(Type::Int(int)) if int.bits > 8),
+            }
+        };
+        self.writes_argument(position) || self.format.is_some_and(is_counted)
+    }
+
     /// The pointers that the call stores through.
     pub fn written(&self, call: &Call) -> Vec<E> {
         let given =
-            call.arguments.iter().enumerate().filter(|own| self.writes_argument(own.0)).map(|own| own.1.clone());
-        given.chain(self.cursor(call).map(|cursor| terms::load(&cursor))).collect()
+            call.arguments.iter().enumerate().filter(|own| self.writes_at(call, own.0)).map(|own| own.1.clone());
+        let buffer = self.table.and_then(|position| pointer_behind(call.arguments.get(position)?));
+        given.chain(self.cursor(call).or(buffer).map(|pointer| terms::load(&pointer))).collect()
+    }
+
+    /// The arguments that hold addresses which it stores through.
+    pub fn tables<'c>(&self, call: &'c Call) -> &'c [E] {
+        self.table.and_then(|position| call.arguments.get(position..=position)).unwrap_or_default()
+    }
+
+    pub fn has_extent(&self) -> bool {
+        !self.extent.is_empty()
+    }
+
+    /// The most bytes that the call stores, if its arguments fix that.
+    pub fn bytes_written(&self, call: &Call) -> Option<i128> {
+        let mut factors = self.extent.iter().map(|&position| terms::constant(call.arguments.get(position)?));
+        factors.try_fold(1, |product: i128, factor| product.checked_mul(factor?)).filter(|_| self.has_extent())
+    }
+
+    /// The amounts that the result of this call cannot exceed.
+    pub fn limits(&self, call: &Call) -> &[Amount] {
+        let flags = |position: usize| terms::constant(call.arguments.get(position)?);
+        let is_plain = self.flags.is_none_or(|position| flags(position).is_some_and(|own| own & MAY_TRUNCATE == 0));
+        if is_plain { &self.at_most } else { &[] }
     }
 
     /// The pointer in which a tokenizer keeps its position.
@@ -107,6 +154,13 @@ impl LibraryModel {
     pub fn end(&self, call: &Call) -> Option<P> {
         pointer_behind(call.arguments.get(self.ends?)?)
     }
+}
+
+/// Whether the format has a `%n`.
+fn stores_count(format: &[u32]) -> bool {
+    let format: String = format.iter().filter_map(|&unit| char::from_u32(unit)).collect();
+    let is_flag = |letter: char| "0123456789$.*-+ #'hljzt".contains(letter);
+    format.replace("%%", "").split('%').skip(1).any(|rest| rest.trim_start_matches(is_flag).starts_with('n'))
 }
 
 fn pointer_behind(argument: &E) -> Option<P> {

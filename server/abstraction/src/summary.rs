@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use loopbound_bounds::{Atom, Command, Outcome, Source};
-use loopbound_ir::{Body, LocalId, Name, StatementKind};
+use loopbound_ir::{Body, LocalId, Name};
 use loopbound_numeric::{Bound, Linear, Var};
 
 use crate::key::Key;
-use crate::memory::{Families, Knots, Writes};
+use crate::memory::{Alias, Aliasing, Families, Knots, Reliance, Writes};
 use crate::terms;
 use crate::{Assumption, AssumptionKind, Verdict};
 
@@ -16,6 +16,10 @@ pub struct Summary {
     pub(crate) verdict: Verdict,
     /// What the verdict may rest on.
     pub(crate) premises: Premises,
+    /// The cells that its `no-alias` assumptions are about.
+    pub(crate) reliance: Reliance,
+    /// It is a weak default, which the linker may replace.
+    pub(crate) is_replaceable: bool,
     pub(crate) cost: Option<Cost>,
     pub(crate) writes: Writes,
     pub(crate) knots: Knots,
@@ -37,7 +41,7 @@ pub struct Summary {
     /// The body of a small function without loops, for callers whose loops its summary leaves open.
     pub(crate) helper: Option<Arc<Body>>,
     /// The answers for the members of its recursive group.
-    pub(crate) group: Arc<[(Name, crate::recursion::Member)]>,
+    pub(crate) group: Arc<[(crate::recursion::Identity, crate::recursion::Member)]>,
 }
 
 /// The kinds of assumption that a caller can visibly break.
@@ -96,13 +100,16 @@ pub(crate) enum Output {
 /// Where the pointers go that a function is given.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct PointerFlow {
-    pub returned_arguments: Vec<usize>,
+    /// Where its result may point.
+    pub returned: Alias,
+    /// Nothing is known of that, so it may be any argument.
+    returns_any: bool,
     /// The parameters that it puts nowhere but into its own variables and into calls that do the same.
     pub lent_arguments: Vec<usize>,
-    pub returned_globals: Vec<Name>,
-    pub stored_arguments: Vec<(usize, Name)>,
-    /// The aliases of scalars that it leaves behind in memory.
-    pub aliases: Vec<crate::memory::Alias>,
+    /// The aliases that it leaves behind in memory.
+    pub aliases: Vec<Alias>,
+    /// The records that it sees its parameters as.
+    pub views: Vec<Alias>,
 }
 
 /// Commands that give the unknowns any values that meet the constraints. One that an equality fixes is assigned, so
@@ -128,6 +135,8 @@ impl Summary {
         Summary {
             verdict: Verdict::Unknown,
             premises: Premises::ALL,
+            reliance: Reliance::default(),
+            is_replaceable: false,
             cost: None,
             writes: Writes::everything(),
             knots: Knots::everything(),
@@ -135,7 +144,7 @@ impl Summary {
             returns_fresh: false,
             effects: None,
             result_type: None,
-            pointers: PointerFlow { returned_arguments: (0..16).collect(), ..PointerFlow::default() },
+            pointers: PointerFlow { returns_any: true, ..PointerFlow::default() },
             may_leave: true,
             is_observable: true,
             reads_input: false,
@@ -165,38 +174,61 @@ impl Summary {
         };
         let cost = most.map(|most| Cost { bound: most.into(), assumes, ..Cost::default() });
         let knots = Knots::pooled(known().map(|own| &own.knots));
-        Summary { verdict, cost, writes, knots, ..Summary::opaque() }
+        let mut reliance = Reliance::default();
+        known().for_each(|own| reliance.extend(&own.reliance));
+        let aliases = known().flat_map(|own| &own.pointers.aliases).cloned().collect();
+        let views = known().flat_map(|own| &own.pointers.views).cloned().collect();
+        let pointers = PointerFlow { aliases, views, ..Summary::opaque().pointers };
+        Summary { verdict, cost, writes, knots, reliance, pointers, ..Summary::opaque() }
+    }
+
+    /// For a weak definition with this summary. What replaces it may return and write anything, like any function
+    /// without a body, so only its cost and its own writes stay.
+    pub fn replaceable(&self, name: &Name) -> Summary {
+        let mut cost = self.cost.clone();
+        let text = format!("what replaces the weak `{name}` returns, and costs no more");
+        cost.iter_mut()
+            .for_each(|own| own.assumes.push(Assumption { kind: AssumptionKind::Callee, text: text.clone() }));
+        let mut writes = self.writes.clone();
+        writes.calls_unknown = true;
+        Summary {
+            verdict: if self.verdict == Verdict::Nonterminating { Verdict::Unknown } else { self.verdict },
+            is_replaceable: true,
+            cost,
+            writes,
+            returns_fresh: false,
+            effects: None,
+            may_leave: true,
+            is_observable: true,
+            hang: None,
+            heap_body: None,
+            helper: None,
+            ..self.clone()
+        }
+    }
+
+    /// Whether a caller that hands the function these aliases may break one of its assumptions.
+    pub fn is_refuted_by(&self, aliasing: &Aliasing) -> bool {
+        aliasing.shares_nodes() || self.reliance.is_refuted(aliasing, &self.writes)
     }
 }
 
 impl PointerFlow {
     pub fn of(body: &Body, families: &Families) -> PointerFlow {
-        let family = |id: LocalId| {
-            let ty = &body.locals[id.0 as usize].ty;
-            families.of_pointer(&terms::load(&terms::local(id, ty))).filter(|_| terms::is_pointer(ty))
+        let is_lent = |&at: &usize| {
+            let parameter = terms::load(&terms::local(LocalId(at as u32), &body.locals[at].ty));
+            terms::is_pointer(&parameter.ty) && !families.is_published(families.of_pointer(&parameter))
         };
-        let members = |wanted: Option<usize>| {
-            (0..body.parameter_count).filter(move |&at| wanted.is_some() && family(LocalId(at as u32)) == wanted)
-        };
-        let result = body.result.and_then(family);
-        let mut stored_arguments = Vec::new();
-        for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
-            if let StatementKind::Assign(place, value) = &statement.kind
-                && let loopbound_ir::PlaceKind::Global(global) = &place.kind
-                && terms::is_pointer(&value.ty)
-            {
-                stored_arguments.extend(members(families.of_pointer(value)).map(|at| (at, global.name.clone())));
-            }
-        }
-        let returned_globals = families.globals_in(result).to_vec();
-        let is_lent =
-            |&at: &usize| terms::is_pointer(&body.locals[at].ty) && !families.is_published(family(LocalId(at as u32)));
         PointerFlow {
+            returned: families.returned(body),
+            returns_any: false,
             lent_arguments: (0..body.parameter_count).filter(is_lent).collect(),
-            returned_arguments: members(result).collect(),
-            returned_globals,
-            stored_arguments,
             aliases: families.aliases(body),
+            views: families.views(body),
         }
+    }
+
+    pub fn may_return(&self, position: usize) -> bool {
+        self.returns_any || self.returned.parameters().any(|own| own == position)
     }
 }

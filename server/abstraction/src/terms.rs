@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Call, Expr, ExprKind, Field, LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Body, Call, Expr, ExprKind, Field, LocalId, Place, PlaceKind, StatementKind, Type};
 
 pub(crate) type E = Arc<Expr>;
 pub(crate) type P = Arc<Place>;
@@ -29,6 +29,27 @@ pub(crate) fn pointee(ty: &Type) -> Option<&Type> {
 
 pub(crate) fn is_scalar(ty: &Type) -> bool {
     matches!(ty, Type::Bool | Type::Int(_) | Type::Pointer(_))
+}
+
+pub(crate) fn is_byte(ty: &Type) -> bool {
+    matches!(ty, Type::Int(int) if int.bits == 8)
+}
+
+/// Without the arrays around it.
+pub(crate) fn element_type(ty: &Type) -> &Type {
+    if let Type::Array { element, .. } = ty { element_type(element) } else { ty }
+}
+
+pub(crate) fn size_of(body: &Body, ty: &Type) -> Option<i64> {
+    match ty {
+        Type::Bool => Some(1),
+        Type::Int(int) => (int.bits % 8 == 0).then_some((int.bits / 8).into()),
+        Type::Float { bytes } => Some((*bytes).into()),
+        Type::Pointer(_) => Some(body.pointer_bytes.into()),
+        Type::Array { element, length } => size_of(body, element)?.checked_mul(i64::try_from((*length)?).ok()?),
+        Type::Record(name) => i64::try_from(body.records.get(name)?.size?).ok(),
+        Type::Void | Type::Function | Type::Unknown => None,
+    }
 }
 
 pub(crate) fn constant(value: &Expr) -> Option<i128> {
@@ -115,7 +136,7 @@ fn member_of_container(outer: &Place, member: &Field) -> Option<E> {
 
 /// The length of an array that no access may run past. Rows run on into the next row, and a last member into the
 /// space allocated after it.
-pub(crate) fn sealed_length(body: &loopbound_ir::Body, array: &Place) -> Option<u64> {
+pub(crate) fn sealed_length(body: &Body, array: &Place) -> Option<u64> {
     let Type::Array { length: Some(length @ 2..), .. } = array.ty else { return None };
     let is_followed = |field: &Field| {
         body.records.get(&field.record).is_some_and(|own| (field.index as usize) + 1 < own.fields.len())

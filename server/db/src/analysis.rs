@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_abstraction::{Analysis, Environment, FunctionFacts, Summary};
+use loopbound_abstraction::{Aliasing, Analysis, Environment, FunctionFacts, LinkHabits, Summary};
 use loopbound_ir::{Body, Linkage, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +11,7 @@ use crate::call_graph::{components, leader, mark_summarized, members};
 use crate::database::Db;
 use crate::function::{Key, body};
 use crate::guard::contain;
-use crate::link::callees;
+use crate::link::{callees, is_weak};
 use crate::scope::{earlier_object, is_tag_defined_earlier};
 
 pub(crate) const UNREADABLE: &str = "the function could not be read";
@@ -21,7 +21,16 @@ pub(crate) fn facts<'db>(db: &'db dyn Db, key: Key<'db>) -> Arc<FunctionFacts> {
     for component in components(db, [key]) {
         summarize(db, &component);
     }
-    analysis(db, key).facts.clone()
+    let own = &analysis(db, key).facts;
+    own.rests_on_aliasing().then(|| facts_among_callers(db, key).clone()).flatten().unwrap_or_else(|| own.clone())
+}
+
+/// The facts with the aliases that callers hand in, if those refute an assumption. The summary stays as it is, since
+/// each call is checked against it.
+#[salsa::tracked(no_eq)]
+fn facts_among_callers<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<FunctionFacts>> {
+    let given = crate::callers::aliasing(db, key, 0);
+    (!given.is_empty() && analysis(db, key).summary.is_refuted_by(given)).then(|| analyze(db, key, given).facts)
 }
 
 /// All that the component calls must have been summarised.
@@ -34,33 +43,38 @@ pub(crate) fn summarize<'db>(db: &'db dyn Db, component: &[Key<'db>]) {
 
 #[salsa::tracked(no_eq)]
 fn analysis<'db>(db: &'db dyn Db, key: Key<'db>) -> Analysis {
+    analyze(db, key, &Aliasing::default())
+}
+
+fn analyze<'db>(db: &'db dyn Db, key: Key<'db>, given: &Aliasing) -> Analysis {
     let unknown = |loops, reason| Analysis {
         facts: Arc::new(FunctionFacts::unknown(loops, reason)),
         summary: Arc::new(Summary::opaque()),
     };
     let Some(body) = body(db, key) else { return unknown(0, UNREADABLE) };
-    let surroundings = Surroundings { db, key, callees: callees(db, key), group: &FxHashSet::default() };
+    let surroundings = Surroundings { db, key, callees: callees(db, key), group: &FxHashSet::default(), given };
     contain(|| loopbound_abstraction::analyze(body, &surroundings))
         .unwrap_or_else(|| unknown(body.loops.len(), INTERNAL_ERROR))
 }
 
 #[salsa::tracked]
 fn summary<'db>(db: &'db dyn Db, key: Key<'db>) -> Arc<Summary> {
-    match leader(db, key) {
+    let own = match leader(db, key) {
         Some(leader) => {
             group_summaries(db, leader).get(key.id(db)).cloned().unwrap_or_else(|| Summary::opaque().into())
         }
         None => analysis(db, key).summary.clone(),
-    }
+    };
+    if is_weak(db, key) { own.replaceable(&key.id(db).name).into() } else { own }
 }
 
 /// Empty if the analysis fails.
 #[salsa::tracked]
 fn group_summaries<'db>(db: &'db dyn Db, leader: Key<'db>) -> FxHashMap<FunctionId, Arc<Summary>> {
     let members = members(db, leader);
-    let group = members.iter().copied().collect();
+    let (group, given) = (members.iter().copied().collect(), &Aliasing::default());
     let environments: Vec<_> =
-        members.iter().map(|&key| Surroundings { db, key, callees: callees(db, key), group: &group }).collect();
+        members.iter().map(|&key| Surroundings { db, key, callees: callees(db, key), group: &group, given }).collect();
     let bodies = members.iter().zip(&environments).map(|(&key, around)| Some((body(db, key).as_deref()?, around as _)));
     let bodies: Option<Vec<(&Body, &dyn Environment)>> = bodies.collect();
     let summaries = bodies.and_then(|bodies| contain(|| loopbound_abstraction::summarize_recursion(&bodies)));
@@ -75,6 +89,7 @@ struct Surroundings<'a, 'db> {
     callees: &'a [Key<'db>],
     /// The functions whose summaries are being made.
     group: &'a FxHashSet<Key<'db>>,
+    given: &'a Aliasing,
 }
 
 impl Environment for Surroundings<'_, '_> {
@@ -91,6 +106,15 @@ impl Environment for Surroundings<'_, '_> {
         // A record without a tag, named as `struct <alias>`, is complete wherever its type is known.
         name.split_once(' ')
             .is_some_and(|(_, tag)| tag.ends_with('>') || is_tag_defined_earlier(self.db, self.key, tag.into()))
+    }
+
+    fn aliasing(&self) -> Aliasing {
+        self.given.clone()
+    }
+
+    fn link_habits(&self, first: &Name, second: &Name) -> LinkHabits {
+        let (first, second) = (first.min(second).clone(), first.max(second).clone());
+        crate::habits::link_habits(self.db, self.key.id(self.db).unit, first, second).clone()
     }
 
     fn wants_listings(&self) -> bool {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use loopbound_ir::{Body, Context, Name, SiteId};
 use loopbound_syntax::{Code, Definition, Source};
+use memchr::memmem::Finder;
 use rustc_hash::FxHashMap;
 
 use crate::database::Db;
@@ -79,6 +80,33 @@ pub(crate) fn item_index<'db>(db: &'db dyn Db, key: Key<'db>) -> usize {
 #[salsa::tracked]
 fn code<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<(Arc<Code>, bool)> {
     locate(db, key.id(db)).map(|(_, definition)| (definition.code.clone(), definition.is_cut_short))
+}
+
+/// The unit's functions whose bodies have all these words, between texts that `fits` accepts. None is parsed for this.
+pub(crate) fn mentioning<'db>(
+    db: &'db dyn Db,
+    unit: File,
+    words: &[&str],
+    fits: impl Fn(&str, &str) -> bool,
+) -> impl Iterator<Item = Key<'db>> {
+    let finders: Vec<Finder<'_>> = words.iter().map(Finder::new).collect();
+    let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let has_all = move |text: &str| {
+        let body = &text[text.find('{').unwrap_or(0)..];
+        finders.iter().all(|finder| {
+            let mut places =
+                finder.find_iter(body.as_bytes()).map(|at| (&body[..at], &body[at + finder.needle().len()..]));
+            places.any(|(before, after)| {
+                !before.ends_with(is_in_word) && !after.starts_with(is_in_word) && fits(before, after)
+            })
+        })
+    };
+    let all = expansion(db, unit).functions.iter().zip(functions(db, unit));
+    all.filter(move |(definition, _)| has_all(&definition.code.text)).filter_map(|(_, function)| key(db, &function.id))
+}
+
+pub(crate) fn text_length<'db>(db: &'db dyn Db, key: Key<'db>) -> usize {
+    code(db, key).as_ref().map_or(0, |(code, _)| code.text.len())
 }
 
 #[derive(PartialEq)]

@@ -10,10 +10,12 @@
 mod analysis;
 mod caches;
 mod call_graph;
+mod callers;
 mod database;
 mod files;
 mod function;
 mod guard;
+mod habits;
 mod link;
 mod parallel;
 mod pool;

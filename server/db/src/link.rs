@@ -44,6 +44,10 @@ fn weak_names(db: &dyn Db, unit: File) -> FxHashSet<Name> {
     exports(db, unit).iter().filter(|export| export.is_weak).map(|export| export.name.clone()).collect()
 }
 
+pub(crate) fn is_weak<'db>(db: &'db dyn Db, key: Key<'db>) -> bool {
+    weak_names(db, key.id(db).unit).contains(&key.id(db).name)
+}
+
 /// For each external name, the unit whose definition the program gets, or `None` if that is not clear.
 #[salsa::tracked]
 fn exporters(db: &dyn Db) -> FxHashMap<Name, Option<File>> {

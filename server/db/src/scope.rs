@@ -59,7 +59,8 @@ fn unit_scope(db: &dyn Db, unit: File) -> UnitScope {
         db.unwind_if_revision_cancelled();
         let cost = declaration.cost.clone().map(|cost| CostComment { text: cost.text, expanded: cost.expanded });
         let context = Context { scope: &scope, target, unit: &name };
-        let mut declared = contain(|| loopbound_ir::declare(&declaration.text, cost.as_ref(), context)).unwrap_or_default();
+        let mut declared =
+            contain(|| loopbound_ir::declare(&declaration.text, cost.as_ref(), context)).unwrap_or_default();
         for (_, symbol) in declared.symbols.iter_mut().filter(|(name, _)| weak.binary_search(name).is_ok()) {
             *symbol = symbol.weakened();
         }

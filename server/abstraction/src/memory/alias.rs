@@ -1,6 +1,6 @@
 //! Whether a store can change a cell.
 
-use loopbound_ir::{ExprKind, Field, Place, PlaceKind, Type};
+use loopbound_ir::{ExprKind, Field, Name, Place, PlaceKind, Type};
 
 use super::Families;
 use crate::terms::{self, constant, is_scalar};
@@ -30,6 +30,15 @@ pub(super) fn last_field(place: &Place) -> Option<&Field> {
 
 pub(super) fn is_in_union(place: &Place) -> bool {
     terms::fields(place).iter().any(|field| field.in_union)
+}
+
+/// Each record that the place lies in, innermost first, with the place's offset in it. Indices count as 0.
+pub(super) fn offsets(place: &Place) -> Vec<(&Name, u64)> {
+    let within = terms::fields(place).into_iter().rev().scan(0, |offset, field| {
+        *offset += field.offset?;
+        Some((&field.record, *offset))
+    });
+    within.collect()
 }
 
 fn steps(place: &Place) -> Vec<&Place> {
@@ -85,12 +94,17 @@ impl Families {
         }
         let (store_family, cell_family) = (self.of_object(store), self.of_object(cell));
         let is_related = store_family.is_some() && store_family == cell_family;
-        let is_punned = is_in_union(store) || is_in_union(cell);
+        let is_other_record = last_field(store).zip(last_field(cell)).is_some_and(|(a, b)| a.record != b.record);
+        let is_punned = is_in_union(store)
+            || is_in_union(cell)
+            || is_related && is_other_record && self.known(store_family).unions().next().is_some();
         if is_scalar(&store.ty) || matches!(store.ty, Type::Float { .. }) {
             if let (Some(a), Some(b), false) = (last_field(store), last_field(cell), is_punned) {
                 // Different records can share a start, but only a cast of a pointer gets from one to the other.
-                let is_prefix = is_related && a.record != b.record && a.offset == b.offset && a.ty == b.ty;
-                if a != b && !is_prefix {
+                let is_aligned = a.offset == b.offset && a.ty == b.ty
+                    || self.known(store_family).is_punned()
+                        && offsets(store).last().map(|own| own.1) == offsets(cell).last().map(|own| own.1);
+                if a != b && !(is_related && is_other_record && is_aligned) {
                     return Overlap::No;
                 }
             }
@@ -126,9 +140,22 @@ impl Families {
             _ if !self.is_shared(store_family) && terms::pointer_of(store).is_some() => Overlap::No,
             _ if !self.is_shared(cell_family) && terms::pointer_of(cell).is_some() => Overlap::No,
             (Some(a), Some(b)) if a == b => Overlap::May,
-            _ if holds_cell => Overlap::May,
+            _ if holds_cell || self.may_point_at(store, cell) || self.may_point_at(cell, store) => Overlap::May,
             _ => Overlap::Outside,
         }
+    }
+
+    /// Whether the first place is a bare dereference that is meant to reach such a field or link as the second.
+    fn may_point_at(&self, bare: &Place, other: &Place) -> bool {
+        let Some(pointer) = terms::pointer_of(bare).filter(|_| last_field(bare).is_none()) else { return false };
+        let known = self.known(self.of_pointer(pointer));
+        // A pointer to a link is kept in memory to append through, and leads to the head or into the last node.
+        let is_tail_slot = matches!(terms::pointee(&bare.ty), Some(Type::Record(_)))
+            && bare.ty == other.ty
+            && last_field(other).is_some()
+            && terms::loaded(pointer).is_some()
+            && known.holders().next().is_some();
+        is_tail_slot || last_field(other).is_some_and(|field| known.points_at(field))
     }
 }
 

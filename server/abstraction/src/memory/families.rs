@@ -1,136 +1,48 @@
-//! Groups the pointers and objects of one function into families, by unification (after Steensgaard, with one
-//! slot for each field). Two pointers of different families can be equal only if they came in so from outside.
+//! The pointers and objects of one function, in families. Two pointers of different families can be equal only if
+//! they came in so from outside.
 
-use loopbound_ir::{Body, Call, Expr, ExprKind, LocalId, Name, Place, PlaceKind, StatementKind, Type};
-use petgraph::unionfind::UnionFind;
+use loopbound_ir::{Body, Expr, LocalId, Place, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::callee::{Callee, Callees};
-use crate::terms::{self, is_pointer};
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Slot {
-    /// What a local points to.
-    Local(LocalId),
-    Global(Name),
-    Field(Name, u32),
-    /// What a pointer of this type points to, where it is read through another pointer.
-    Indirect(Type),
-    LocalObject(LocalId),
-    GlobalObject(Name),
-}
-
-/// A family of a callee, by the slots that mean something to its caller. Its locals are parameters.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Alias {
-    slots: Vec<Slot>,
-    fields: Vec<(Name, u32)>,
-}
+use super::slots::{Alias, Mark, Slot, object_slot, slot};
+use crate::terms;
 
 /// Larger families, and more of them, would run all of a program's pointers together.
 const LARGEST_ALIAS: usize = 4;
 const MOST_ALIASES: usize = 8;
 
+#[derive(Clone, Debug, Default)]
+pub(super) struct Family {
+    /// Its parameters, holders and globals, and its marks.
+    pub known: Alias,
+    /// It has a pointer that is read from memory or returned by a call.
+    pub is_open: bool,
+    /// A callee or memory has been given one of its pointers.
+    pub has_escaped: bool,
+    /// Code in sight puts one into memory. Otherwise they are only lent to callees.
+    pub is_published: bool,
+    /// Arithmetic is done on a converted pointer.
+    pub is_recast: bool,
+    /// The function itself puts one into memory, or its callee is seen to.
+    pub is_stored: bool,
+    /// The families whose pointers are seen to be put into its objects.
+    pub holds: Vec<usize>,
+}
+
 #[derive(Debug)]
 pub(crate) struct Families {
-    slots: FxHashMap<Slot, usize>,
-    sets: UnionFind<usize>,
-    /// The families that hold a pointer read from memory or returned by a call.
-    open: FxHashSet<usize>,
-    /// The families that a callee or memory has been given a pointer of.
-    escaped: FxHashSet<usize>,
-    /// Of those, the ones that code in sight puts into memory. The others are only lent to callees.
-    published: FxHashSet<usize>,
-    /// The families in which arithmetic is done on a converted pointer.
-    recast: FxHashSet<usize>,
-    /// The families that hold a parameter.
-    given: FxHashSet<usize>,
-    /// The families that the function itself puts a pointer of into memory.
-    stored: FxHashSet<usize>,
-    addressed: FxHashSet<LocalId>,
-    /// For each family, the globals and the fields whose address it holds.
-    globals: FxHashMap<usize, Vec<Name>>,
-    fields: FxHashMap<usize, Vec<(Name, u32)>>,
-}
-
-/// The slot in which the pointer at this place is kept.
-fn content_slot(place: &Place) -> Slot {
-    match &place.kind {
-        PlaceKind::Local(id) => Slot::Local(*id),
-        PlaceKind::Global(global) => Slot::Global(global.name.clone()),
-        PlaceKind::Field(_, field) => Slot::Field(field.record.clone(), if field.in_union { 0 } else { field.index }),
-        PlaceKind::Index { array, .. } => content_slot(array),
-        PlaceKind::Deref(_) => Slot::Indirect(place.ty.clone()),
-    }
-}
-
-fn object_slot(place: &Place) -> Option<Slot> {
-    match &terms::root(place).kind {
-        PlaceKind::Local(id) => Some(Slot::LocalObject(*id)),
-        PlaceKind::Global(global) => Some(Slot::GlobalObject(global.name.clone())),
-        PlaceKind::Deref(pointer) => slot(pointer),
-        _ => None,
-    }
-}
-
-/// Integers count too, since a pointer can travel in one.
-fn slot(value: &Expr) -> Option<Slot> {
-    match &value.kind {
-        ExprKind::Load(place) => Some(content_slot(place)),
-        ExprKind::Address(place) => object_slot(place),
-        ExprKind::Cast(inner) | ExprKind::Offset { pointer: inner, .. } => slot(inner),
-        ExprKind::Binary(_, left, right) => slot(left).or_else(|| slot(right)),
-        _ => None,
-    }
-}
-
-fn carries_pointer(value: &Expr) -> bool {
-    match &value.kind {
-        _ if is_pointer(&value.ty) => true,
-        ExprKind::Cast(inner) => carries_pointer(inner),
-        ExprKind::Binary(op, left, _) => !op.is_comparison() && carries_pointer(left),
-        _ => false,
-    }
+    pub(super) slots: FxHashMap<Slot, usize>,
+    pub(super) all: Vec<Family>,
+    pub(super) addressed: FxHashSet<LocalId>,
 }
 
 impl Families {
-    pub fn of(body: &Body, callees: &Callees) -> Families {
-        let mut builder = Builder::default();
-        let graph = &body.graph.0;
-        for statement in graph.node_weights().flat_map(|block| &block.statements) {
-            terms::evaluated(&statement.kind).into_iter().for_each(|value| builder.read(value));
-            match &statement.kind {
-                StatementKind::Assign(place, value) => builder.assign(place, value),
-                StatementKind::Call(call) => builder.call(body, call, callees),
-                _ => {}
-            }
-        }
-        graph.edge_weights().flatten().for_each(|guard| builder.read(&guard.condition));
-        let parameters: Vec<usize> =
-            (0..body.parameter_count).map(|at| builder.id(Slot::Local(LocalId(at as u32)))).collect();
-        let Builder { slots, unions, open, escaped, published, recast, stored, addressed, addressed_fields } = builder;
-        let mut sets = UnionFind::new(slots.len());
-        unions.into_iter().for_each(|(a, b)| _ = sets.union(a, b));
-        let is_memory = |slot: &Slot| matches!(slot, Slot::Global(_) | Slot::Field(..) | Slot::Indirect(_));
-        let memory: Vec<usize> = slots.iter().filter(|entry| is_memory(entry.0)).map(|entry| *entry.1).collect();
-        let mut roots = |lists: &[&[usize]]| lists.concat().into_iter().map(|id| sets.find_mut(id)).collect();
-        let (open, escaped) = (roots(&[&open, &memory]), roots(&[&escaped, &memory]));
-        let published = roots(&[&published, &memory]);
-        let (recast, given, stored) = (roots(&[&recast]), roots(&[&parameters]), roots(&[&stored]));
-        let (mut globals, mut fields) =
-            (FxHashMap::<usize, Vec<Name>>::default(), FxHashMap::<usize, Vec<_>>::default());
-        for (slot, &id) in &slots {
-            if let Slot::GlobalObject(name) = slot {
-                globals.entry(sets.find(id)).or_default().push(name.clone());
-            }
-        }
-        globals.values_mut().for_each(|names| names.sort());
-        addressed_fields.into_iter().for_each(|(id, field)| fields.entry(sets.find(id)).or_default().push(field));
-        Families { slots, sets, open, escaped, published, recast, given, stored, addressed, globals, fields }
+    pub(super) fn find(&self, slot: &Slot) -> Option<usize> {
+        self.slots.get(slot).copied()
     }
 
-    fn find(&self, slot: &Slot) -> Option<usize> {
-        self.slots.get(slot).map(|&id| self.sets.find(id))
+    fn has(&self, family: Option<usize>, flag: impl Fn(&Family) -> bool) -> bool {
+        family.is_some_and(|family| flag(&self.all[family]))
     }
 
     pub fn of_pointer(&self, pointer: &Expr) -> Option<usize> {
@@ -142,39 +54,51 @@ impl Families {
         self.find(&object_slot(place)?)
     }
 
-    /// The families through which the function leaves the address of a global, a field or an integer in memory.
+    pub(super) fn known(&self, family: Option<usize>) -> &Alias {
+        static NOTHING: Alias = Alias { slots: Vec::new(), marks: Vec::new() };
+        family.map_or(&NOTHING, |family| &self.all[family].known)
+    }
+
+    /// The families through which the function leaves the address of a global, a field or plain data in memory.
     pub fn aliases(&self, body: &Body) -> Vec<Alias> {
-        let mut members = FxHashMap::<usize, Vec<Slot>>::default();
-        for (slot, &id) in self.slots.iter().filter(|entry| self.stored.contains(&self.sets.find(*entry.1))) {
-            if !matches!(slot, Slot::LocalObject(_))
-                && !matches!(slot, Slot::Local(id) if id.0 as usize >= body.parameter_count)
-            {
-                members.entry(self.sets.find(id)).or_default().push(slot.clone());
-            }
-        }
-        let is_address = |slot: &Slot| match slot {
-            Slot::Local(id) => {
-                matches!(terms::pointee(&body.locals[id.0 as usize].ty), Some(Type::Int(int)) if int.bits > 8)
-            }
-            other => matches!(other, Slot::GlobalObject(_)),
+        let is_of_data = |position: usize| !matches!(terms::pointee(&body.locals[position].ty), Some(Type::Record(_)));
+        let is_global = |slot: &Slot| matches!(slot, Slot::Global(_));
+        let is_telling = |own: &&Alias| {
+            (2..=LARGEST_ALIAS).contains(&own.slots.len())
+                && (own.fields().next().is_some()
+                    || own.globals().next().is_some()
+                    || own.parameters().any(|position| is_of_data(position) || own.holders().any(is_global)))
         };
-        let alias = |(family, mut slots): (usize, Vec<Slot>)| {
-            let mut fields = self.fields_in(Some(family)).to_vec();
-            slots.sort();
-            fields.sort();
-            fields.dedup();
-            ((2..=LARGEST_ALIAS).contains(&slots.len()) && (!fields.is_empty() || slots.iter().any(is_address)))
-                .then_some(Alias { slots, fields })
-        };
-        let mut aliases: Vec<Alias> = members.into_iter().filter_map(alias).collect();
+        let stored = self.all.iter().filter(|own| own.is_stored).map(|own| &own.known);
+        let mut aliases: Vec<Alias> = stored.filter(is_telling).map(crossing).collect();
         aliases.sort();
         aliases.truncate(MOST_ALIASES);
         aliases
     }
 
-    pub fn parameters_in(&self, body: &Body, family: Option<usize>) -> Vec<usize> {
-        let holds = |&position: &usize| self.find(&Slot::Local(LocalId(position as u32))) == family;
-        (0..body.parameter_count).filter(|position| family.is_some() && holds(position)).collect()
+    /// For each parameter that is converted, the records that it is seen as.
+    pub fn views(&self, body: &Body) -> Vec<Alias> {
+        let of_parameter = |position: usize| {
+            let marks = self.known(self.find(&Slot::parameter(position))).marks.iter();
+            let marks: Vec<Mark> = marks.filter(|own| matches!(own, Mark::View(_) | Mark::Union(_))).cloned().collect();
+            (!marks.is_empty()).then(|| crossing(&Alias { slots: vec![Slot::parameter(position)], marks }))
+        };
+        (0..body.parameter_count).filter_map(of_parameter).collect()
+    }
+
+    /// Where the result may point. The holders of records are left out, since a caller's lists would all become one.
+    pub fn returned(&self, body: &Body) -> Alias {
+        let Some(result) = body.result else { return Alias::default() };
+        let mut known = crossing(self.known(self.find(&Slot::Local(result))));
+        let is_record = matches!(terms::pointee(&body.locals[result.0 as usize].ty), Some(Type::Record(_)));
+        if is_record || known.holders().count() > LARGEST_ALIAS {
+            known.slots.retain(|own| !own.is_holder());
+        }
+        known
+    }
+
+    pub fn parameters_in(&self, family: Option<usize>) -> impl Iterator<Item = usize> {
+        self.known(family).parameters()
     }
 
     pub fn is_addressed(&self, id: LocalId) -> bool {
@@ -182,177 +106,65 @@ impl Families {
     }
 
     pub fn has_escaped(&self, family: Option<usize>) -> bool {
-        family.is_some_and(|family| self.escaped.contains(&family))
+        self.has(family, |own| own.has_escaped)
     }
 
     pub fn is_published(&self, family: Option<usize>) -> bool {
-        family.is_some_and(|family| self.published.contains(&family))
+        self.has(family, |own| own.is_published)
+    }
+
+    pub fn is_stored(&self, family: Option<usize>) -> bool {
+        self.has(family, |own| own.is_stored)
     }
 
     /// Whether a pointer of the family may be one that escaped earlier.
     pub fn is_open(&self, family: Option<usize>) -> bool {
-        family.is_none_or(|family| self.open.contains(&family))
+        family.is_none() || self.has(family, |own| own.is_open)
     }
 
     /// Whether the family may lead to memory that the caller knows.
     pub fn is_shared(&self, family: Option<usize>) -> bool {
-        self.is_open(family) || family.is_some_and(|family| self.given.contains(&family))
+        self.is_open(family) || self.parameters_in(family).next().is_some()
     }
 
     pub fn is_recast(&self, pointer: &Expr) -> bool {
-        self.of_pointer(pointer).is_none_or(|family| self.recast.contains(&family))
+        self.of_pointer(pointer).is_none_or(|family| self.all[family].is_recast)
     }
 
-    /// For each local integer whose address is put into memory: its family, and how many fields and globals hold it.
-    pub fn stored_integers(&self, body: &Body) -> impl Iterator<Item = (usize, usize)> {
-        let integers = self.addressed.iter().filter(|id| matches!(body.locals[id.0 as usize].ty, Type::Int(_)));
-        let families = integers.filter_map(|&id| self.find(&Slot::LocalObject(id)));
-        families.filter(|family| self.stored.contains(family)).map(|family| {
-            let holders = self.slots.iter().filter(|own| matches!(own.0, Slot::Field(..) | Slot::Global(_)));
-            (family, holders.filter(|own| self.sets.find(*own.1) == family).count())
-        })
+    /// Whether a caller is seen to hand in these two parameters as parts of one linked structure.
+    pub fn share_nodes(&self, first: usize, second: usize) -> bool {
+        let family = self.find(&Slot::parameter(first));
+        family == self.find(&Slot::parameter(second)) && self.known(family).marks.contains(&Mark::SharesNodes)
     }
 
-    pub fn is_stored(&self, family: Option<usize>) -> bool {
-        family.is_some_and(|family| self.stored.contains(&family))
-    }
-
-    pub fn globals_in(&self, family: Option<usize>) -> &[Name] {
-        family.and_then(|family| self.globals.get(&family)).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn fields_in(&self, family: Option<usize>) -> &[(Name, u32)] {
-        family.and_then(|family| self.fields.get(&family)).map_or(&[], Vec::as_slice)
-    }
-
-    /// Whether a bare dereference may in fact be a field.
-    pub fn is_inside_record(&self, cell: &Place) -> bool {
-        let is_cast = terms::pointer_of(cell).is_some_and(|pointer| matches!(pointer.kind, ExprKind::Cast(_)));
-        is_cast || !self.fields_in(self.of_object(cell)).is_empty()
+    /// The families whose addresses are seen to lie in what the arguments point to, however deep.
+    pub fn tabled(&self, arguments: &[terms::E]) -> Vec<usize> {
+        let mut found: Vec<usize> = Vec::new();
+        for argument in arguments.iter().filter(|own| terms::is_pointer(&own.ty) || matches!(own.ty, Type::Record(_))) {
+            let plain = terms::uncast(argument);
+            found.extend(self.of_pointer(plain).iter().flat_map(|&own| &self.all[own].holds));
+            // A callee or a copy may have filled the table, which its type then tells.
+            if let Type::Record(name) = terms::element_type(terms::pointee(&plain.ty).unwrap_or(&plain.ty)) {
+                let is_listed = |own: &Family| {
+                    own.is_stored
+                        && own.known.holders().any(|slot| matches!(slot, Slot::Field(record, _) if record == name))
+                };
+                found.extend((0..self.all.len()).filter(|&family| is_listed(&self.all[family])));
+            }
+        }
+        let mut next = 0;
+        while let Some(&family) = found.get(next) {
+            next += 1;
+            for &held in &self.all[family].holds {
+                found.extend((!found.contains(&held)).then_some(held));
+            }
+        }
+        found
     }
 }
 
-#[derive(Default)]
-struct Builder {
-    slots: FxHashMap<Slot, usize>,
-    unions: Vec<(usize, usize)>,
-    open: Vec<usize>,
-    escaped: Vec<usize>,
-    published: Vec<usize>,
-    recast: Vec<usize>,
-    stored: Vec<usize>,
-    addressed: FxHashSet<LocalId>,
-    /// Fields whose address is kept in a variable, with the slot of that variable.
-    addressed_fields: Vec<(usize, (Name, u32))>,
-}
-
-impl Builder {
-    fn id(&mut self, slot: Slot) -> usize {
-        let next = self.slots.len();
-        *self.slots.entry(slot).or_insert(next)
-    }
-
-    fn unite(&mut self, a: Slot, b: Option<Slot>) {
-        let a = self.id(a);
-        let b = b.map_or(a, |b| self.id(b));
-        self.unions.push((a, b));
-    }
-
-    fn read(&mut self, value: &Expr) {
-        terms::visit(value, &mut |part| match &part.kind {
-            ExprKind::Address(place) => {
-                self.addressed.extend(terms::as_local(terms::root(place)));
-                object_slot(place).into_iter().for_each(|slot| _ = self.id(slot));
-                if is_pointer(&place.ty) {
-                    self.unite(content_slot(place), Some(Slot::Indirect(place.ty.clone())));
-                }
-            }
-            ExprKind::Load(place) => {
-                if let (PlaceKind::Global(global), true) = (&terms::root(place).kind, is_pointer(&place.ty)) {
-                    for referent in global.referents.iter() {
-                        if let loopbound_ir::Referent::Object(name) = referent {
-                            self.unite(content_slot(place), Some(Slot::GlobalObject(name.clone())));
-                        }
-                    }
-                }
-                object_slot(place)
-                    .filter(|_| terms::parent(place).is_some())
-                    .into_iter()
-                    .for_each(|slot| _ = self.id(slot));
-                if is_pointer(&place.ty) {
-                    self.id(content_slot(place));
-                }
-            }
-            ExprKind::Cast(inner) if is_pointer(&part.ty) => {
-                let is_computed =
-                    matches!(terms::uncast(inner).kind, ExprKind::Offset { .. }) || !is_pointer(&inner.ty);
-                let id = slot(inner).filter(|_| is_computed).map(|slot| self.id(slot));
-                self.recast.extend(id);
-                self.open.extend(id.filter(|_| !carries_pointer(inner)));
-            }
-            _ => {}
-        });
-    }
-
-    fn assign(&mut self, place: &Place, value: &Expr) {
-        object_slot(place).filter(|_| terms::parent(place).is_some()).into_iter().for_each(|slot| _ = self.id(slot));
-        if carries_pointer(value) {
-            self.unite(content_slot(place), slot(value));
-            let id = self.id(content_slot(place));
-            self.stored.extend((terms::as_local(place).is_none() && slot(value).is_some()).then_some(id));
-            match &terms::uncast(value).kind {
-                ExprKind::Unknown(_) => self.open.push(id),
-                ExprKind::Address(part) => {
-                    let field = terms::fields(part).last().map(|field| (field.record.clone(), field.index));
-                    self.addressed_fields.extend(field.map(|field| (id, field)));
-                }
-                _ => {}
-            }
-        }
-    }
-
-    fn call(&mut self, body: &Body, call: &Call, callees: &Callees) {
-        let target = callees.of(call);
-        for alias in target.summary().into_iter().flat_map(|summary| &summary.pointers.aliases) {
-            let here = |own: &Slot| match own {
-                Slot::Local(id) => slot(call.arguments.get(id.0 as usize)?),
-                other => Some(other.clone()),
-            };
-            let slots: Vec<Slot> = alias.slots.iter().filter_map(here).collect();
-            let Some(first) = slots.first() else { continue };
-            let id = self.id(first.clone());
-            slots.iter().for_each(|own| self.unite(first.clone(), Some(own.clone())));
-            self.stored.push(id);
-            self.addressed_fields.extend(alias.fields.iter().map(|field| (id, field.clone())));
-        }
-        for (position, argument) in call.arguments.iter().enumerate().filter(|entry| carries_pointer(entry.1)) {
-            let Some(own) = slot(argument) else { continue };
-            let id = self.id(own.clone());
-            self.escaped.extend(target.keeps_arguments().then_some(id));
-            let publishes = |summary: &crate::Summary| !summary.pointers.lent_arguments.contains(&position);
-            self.published.extend(
-                (target.summary().is_some_and(publishes) || callees.callbacks(call).next().is_some()).then_some(id),
-            );
-            if let Some(result) = call.result.filter(|_| target.may_return_argument(position)) {
-                self.unite(own.clone(), Some(Slot::Local(result)));
-            }
-            for global in target.globals_given(position) {
-                self.unite(own.clone(), Some(Slot::Global(global.clone())));
-            }
-        }
-        if let Callee::Library(model) = target
-            && let Some(kept) = model.cursor(call).or_else(|| model.end(call))
-        {
-            let string = call.arguments.first().filter(|_| model.tokenizes != Some(0));
-            self.unite(content_slot(&kept), string.and_then(|own| slot(own)));
-            self.unite(content_slot(&kept), call.result.filter(|_| model.tokenizes.is_some()).map(Slot::Local));
-        }
-        if let Some(result) = call.result.filter(|id| is_pointer(&body.locals[id.0 as usize].ty)) {
-            let id = self.id(Slot::Local(result));
-            self.open.extend(target.keeps_arguments().then_some(id));
-            for global in target.globals_returned() {
-                self.unite(Slot::Local(result), Some(Slot::GlobalObject(global.clone())));
-            }
-        }
-    }
+/// What callers are told of a family.
+fn crossing(known: &Alias) -> Alias {
+    const MOST_MARKS: usize = 16;
+    Alias { slots: known.slots.clone(), marks: known.marks.iter().take(MOST_MARKS).cloned().collect() }
 }

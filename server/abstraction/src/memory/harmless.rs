@@ -65,7 +65,7 @@ impl<'a> Past<'a> {
             StatementKind::Call(call) => self.callees.of(call).summary().is_some_and(|summary| {
                 terms::loads(&read)
                     .iter()
-                    .any(|own| summary.writes.overlap(&call.arguments, own, self.families) == Overlap::May)
+                    .any(|own| summary.writes.overlap(self.body, &call.arguments, own, self.families) == Overlap::May)
             }),
             _ => false,
         }

@@ -1,13 +1,22 @@
 //! Which stores can change which cells.
 
 mod alias;
+mod collect;
+mod extent;
 mod families;
 mod harmless;
+mod reliance;
+mod slots;
 mod ties;
+mod unify;
 mod writes;
 
 pub(crate) use alias::Overlap;
-pub(crate) use families::{Alias, Families};
+pub(crate) use extent::{Store, is_address, outputs};
+pub(crate) use families::Families;
 pub(crate) use harmless::{holders_of_new_object, returns_fresh};
+pub use reliance::Aliasing;
+pub(crate) use reliance::Reliance;
+pub(crate) use slots::Alias;
 pub(crate) use ties::{Knots, Point, Ties};
-pub(crate) use writes::{Writes, is_output, points_elsewhere};
+pub(crate) use writes::Writes;

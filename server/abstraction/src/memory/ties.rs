@@ -4,7 +4,7 @@ use loopbound_ir::{BlockId, Body, Call, ExprKind, LocalId, Place, StatementKind,
 
 use super::Families;
 use super::harmless::is_harmless;
-use super::writes::{field_code, record_code};
+use super::writes::Written;
 use crate::callee::{Callee, Callees};
 use crate::key::Chain;
 use crate::terms::{self, E};
@@ -52,7 +52,8 @@ impl Knots {
     fn touches(&self, chain: &Chain) -> bool {
         let has = |code: u64| self.codes.contains(&code) || chain.to.is_some() && self.cuts.contains(&code);
         let mut fields = chain.via.iter().flatten();
-        self.is_everything || fields.any(|own| has(field_code(&own.record, own.index)) || has(record_code(&own.record)))
+        self.is_everything
+            || fields.any(|own| has(Written::field(own).code()) || has(Written::Record(&own.record).code()))
     }
 }
 
@@ -123,15 +124,15 @@ impl Finder<'_> {
         let fields = terms::fields(target);
         match (&target.ty, fields.last(), terms::pointer_of(target)) {
             (Type::Record(name), ..) => self.record(name),
-            (_, Some(field), _) if field.in_union => self.knots.codes.push(record_code(&field.record)),
-            (_, Some(field), _) => self.knots.codes.push(field_code(&field.record, field.index)),
+            (_, Some(field), _) if field.in_union => self.knots.codes.push(Written::Record(&field.record).code()),
+            (_, Some(field), _) => self.knots.codes.push(Written::field(field).code()),
             (_, None, Some(pointer)) => self.store_through(pointer),
             (_, None, None) => {}
         }
     }
 
     fn record(&mut self, name: &loopbound_ir::Name) {
-        self.knots.codes.push(record_code(name));
+        self.knots.codes.push(Written::Record(name).code());
         for member in self.body.records.get(name).into_iter().flat_map(|record| &record.fields) {
             if let Type::Record(inner) = &member.ty {
                 self.record(inner);
@@ -159,9 +160,9 @@ impl Finder<'_> {
                 }
             }
         }
-        let fields = self.families.fields_in(family).iter();
-        self.knots.codes.extend(fields.map(|(record, index)| field_code(record, *index)));
-        self.knots.through.extend(self.families.parameters_in(self.body, family));
+        let known = self.families.known(family);
+        self.knots.codes.extend(known.fields().map(|field| Written::field(field).code()));
+        self.knots.through.extend(known.parameters());
     }
 
     fn call(&mut self, call: &Call, callees: &Callees) {

@@ -1,15 +1,14 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
 use loopbound_bounds::{Command, Range, Source};
-use loopbound_ir::{Call, ExprKind, LocalId, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Call, ExprKind, StatementKind, Type};
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 
 use super::{Loss, Model, Role, range_of};
 use crate::AssumptionKind;
 use crate::callee::Callee;
-use crate::key::{Chain, Key, link_at};
+use crate::key::Key;
 use crate::library::{Amount, LibraryModel};
-use crate::memory::{Overlap, Writes, is_output, points_elsewhere};
 use crate::summary::{Effects, Output, Premises};
 use crate::terms::{self, E, P, Rewrite};
 
@@ -51,73 +50,6 @@ impl<'a> Model<'a> {
         crate::callee::calls(self.function.body).find(|call| call.result == Some(id))
     }
 
-    pub(super) fn survives_call(&mut self, call: &Call, cell: &P) -> Result<(), Loss> {
-        if terms::as_local(terms::root(cell)).is_some_and(|id| Some(id) == call.result) {
-            return Err(self.loss_by(call, "is returned by"));
-        }
-        if !self.is_exposed(cell) {
-            return Ok(());
-        }
-        self.cell_survives_call(call, cell, &format!("`{}`", self.text().sketch_place(cell)))
-    }
-
-    pub(super) fn cell_survives_call(&mut self, call: &Call, cell: &P, what: &str) -> Result<(), Loss> {
-        let (families, callee) = (&self.function.families, self.function.callees.of(call));
-        let family = families.of_object(cell);
-        let is_local = terms::as_local(terms::root(cell)).is_some();
-        let is_given = |argument: &E| {
-            family.is_some() && families.of_pointer(argument) == family && !points_elsewhere(argument, cell, families)
-        };
-        let is_handed_over =
-            || call.arguments.iter().any(|argument| is_given(argument) && (is_local || is_output(argument)));
-        let (overlap, calls_unknown) = match callee {
-            Callee::Unknown => (Overlap::No, true),
-            Callee::Defined(_, summary) => {
-                (summary.writes.overlap(&call.arguments, cell, families), summary.writes.calls_unknown)
-            }
-            Callee::Library(model) => {
-                let by = |argument: &E| match terms::pointee(&terms::uncast(argument).ty) {
-                    _ if is_given(argument) => Overlap::May,
-                    Some(_) if families.of_pointer(argument) == family && family.is_some() => Overlap::No,
-                    Some(element) => families.overlap(&bytes_at(argument, element), cell),
-                    None => Overlap::No,
-                };
-                (model.written(call).iter().map(by).max().unwrap_or(Overlap::No), model.calls_back)
-            }
-        };
-        let by_callback = |callback: &crate::Summary| {
-            Writes::pooled([&callback.writes].into_iter(), call.arguments.len()).overlap(
-                &call.arguments,
-                cell,
-                families,
-            )
-        };
-        let overlap = self.function.callees.callbacks(call).map(by_callback).fold(overlap, Overlap::max);
-        // The library's own variables change under many of its functions.
-        let is_libraries = matches!((callee, &cell.kind), (Callee::Library(model), PlaceKind::Global(global))
-            if model.input && ["optind", "optarg", "optopt"].contains(&global.name.as_str()));
-        let is_aimed =
-            || (!is_local || families.is_published(family)) && self.function.callees.is_aimed(self.function.body, call);
-        if overlap == Overlap::May || is_libraries || calls_unknown && is_aimed() || calls_unknown && is_handed_over() {
-            let loss = self.loss_by(call, "may be changed by");
-            // That a callee reads input somewhere says little about one of the many cells that it can write.
-            return Err(Loss { is_external: loss.is_external && (is_local || callee.summary().is_none()), ..loss });
-        }
-        let name = self.text().sketch(&call.callee);
-        if overlap == Overlap::Outside {
-            self.assume(AssumptionKind::NoAlias, format!("what `{name}` stores does not change {what}"));
-        }
-        let is_out_of_reach = match &terms::root(cell).kind {
-            PlaceKind::Global(_) => false,
-            PlaceKind::Local(_) => !families.has_escaped(family),
-            _ => !families.has_escaped(family) && !families.is_shared(family),
-        };
-        if calls_unknown && !is_out_of_reach {
-            self.assume(AssumptionKind::Callee, format!("`{name}` leaves {what} alone"));
-        }
-        Ok(())
-    }
-
     pub(super) fn loss_by(&self, call: &Call, phrase: &str) -> Loss {
         let (source, is_external) = match self.function.callees.of(call) {
             Callee::Library(model) if model.is_choice => (Source::Choice, false),
@@ -138,8 +70,10 @@ impl<'a> Model<'a> {
         let is_result = call.result.is_some() && terms::as_local(place) == call.result;
         match self.function.callees.of(call) {
             Callee::Defined(_, summary) if is_result || self.is_exposed(place) => {
-                let effects =
-                    summary.effects.as_ref().filter(|effects| !self.breaks(call, Premises::of(&effects.assumes)))?;
+                let effects = summary.effects.as_ref().filter(|effects| {
+                    !self.breaks(call, Premises::of(&effects.assumes))
+                        && !effects.assumes.iter().any(|own| self.function.refused.contains(own))
+                })?;
                 let is_wanted = |output: &Output| match output {
                     Output::Result => is_result,
                     Output::Cell(own) => own.rewritten(&mut Arguments(&call.arguments)).as_ref() == Ok(key),
@@ -158,56 +92,6 @@ impl<'a> Model<'a> {
             }
             _ => None,
         }
-    }
-
-    /// Whether the call visibly breaks what its callee assumes about aliasing.
-    pub fn breaks(&self, call: &Call, premises: Premises) -> bool {
-        let families = &self.function.families;
-        let pointers: Vec<&E> = call.arguments.iter().filter(|own| terms::is_pointer(&own.ty)).collect();
-        let clash = |a: &E, b: &E| {
-            let is_apart =
-                matches!(&terms::uncast(b).kind, ExprKind::Address(cell) if points_elsewhere(a, cell, families));
-            families.of_pointer(a).is_some() && families.of_pointer(a) == families.of_pointer(b) && !is_apart
-        };
-        let is_global = |own: &&E| {
-            let is_scalar = terms::pointee(&own.ty).is_some_and(terms::is_scalar);
-            let family = families.of_pointer(own);
-            let is_element = matches!(&own.kind, ExprKind::Address(place) if terms::parent(place).is_some());
-            is_scalar && !is_element && !families.globals_in(family).is_empty()
-                || families.is_stored(family) && !families.fields_in(family).is_empty()
-        };
-        let is_reached_twice = |(family, holders): (usize, usize)| {
-            holders + pointers.iter().filter(|own| families.of_pointer(own) == Some(family)).count() > 1
-        };
-        let is_called_back = || self.function.callees.callbacks(call).any(|own| !own.writes.is_empty());
-        premises.harmless_callees && is_called_back()
-            || premises.sound_links && self.function.ties().is_any_before(self.function.body, self.point)
-            || premises.no_alias
-                && (pointers.iter().any(is_global)
-                    || self.shares_nodes(call)
-                    || families.stored_integers(self.function.body).any(is_reached_twice)
-                    || (0..pointers.len()).any(|at| pointers[..at].iter().any(|other| clash(other, pointers[at]))))
-    }
-
-    /// Whether a structure that the callee's cost measures visibly holds another, or a node that is passed beside it.
-    fn shares_nodes(&self, call: &Call) -> bool {
-        let cost = self.function.callees.of(call).summary().and_then(|summary| summary.cost.as_ref());
-        let head = |key: &Key| if let Key::Length(chain) = key { Some(first_node(chain)) } else { None };
-        let mut heads: Vec<E> = Vec::new();
-        let parameters =
-            call.arguments.iter().zip(0..).map(|(own, at)| terms::load(&terms::local(LocalId(at), &own.ty)));
-        let measured: Vec<E> = cost.iter().flat_map(|cost| &cost.inputs).filter_map(head).collect();
-        let nodes = parameters.filter(|own| measured.iter().any(|head| head.ty == own.ty));
-        for own in measured.iter().cloned().chain(nodes) {
-            heads.extend((!heads.contains(&own)).then_some(own));
-        }
-        let family = |head: &E| {
-            let given = Arguments(&call.arguments).expr(head).ok()?;
-            let nodes = std::iter::successors(Some(given), |own| Some(link_at(terms::loaded(own)?)?.0));
-            self.function.families.of_pointer(&*nodes.last()?)
-        };
-        let families: Vec<usize> = heads.iter().filter_map(family).collect();
-        (0..families.len()).any(|at| families[..at].contains(&families[at]))
     }
 
     /// The callee's input as it is at the call.
@@ -319,13 +203,6 @@ impl<'a> Model<'a> {
     }
 }
 
-/// The pointer from which the chain's own links lead to its start.
-fn first_node(chain: &Chain) -> E {
-    std::iter::successors(Some(chain.of.clone()), |own| chain.predecessor(own))
-        .last()
-        .unwrap_or_else(|| chain.of.clone())
-}
-
 /// The bound with each logarithm of integer inputs replaced by the most that their types allow.
 fn with_widths(bound: &Bound, inputs: &[Key]) -> Bound {
     let mut greatest = |form: &Linear| {
@@ -352,14 +229,4 @@ fn with_widths(bound: &Bound, inputs: &[Key]) -> Bound {
         sum = sum + &factors.iter().fold(Bound::from(coefficient), |product, factor| product * &capped(factor));
     }
     sum
-}
-
-/// All that a library function can store through the pointer.
-fn bytes_at(pointer: &E, element: &Type) -> P {
-    let plain: E = terms::uncast(pointer).clone().into();
-    match &plain.kind {
-        ExprKind::Address(place) if let PlaceKind::Index { array, .. } = &place.kind => array.clone(),
-        ExprKind::Address(place) => place.clone(),
-        _ => terms::deref(&plain, if matches!(element, Type::Record(_)) { element } else { &Type::Unknown }),
-    }
 }

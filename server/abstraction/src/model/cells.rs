@@ -1,15 +1,12 @@
 //! Variables and memory cells: reading them, and what stores and calls do to them.
 
-use std::borrow::Cow;
-use std::sync::Arc;
-
 use loopbound_bounds::{Atom, Command, Range, Source};
-use loopbound_ir::{BinaryOp, Constant, Expr, ExprKind, Place, PlaceKind, StatementKind, UnaryOp};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, Place, PlaceKind, StatementKind, UnaryOp};
 use loopbound_numeric::{Linear, Var};
 
 use super::arithmetic::Term;
+use super::tables::table_range;
 use super::{Loss, Model, Role, range_of};
-use crate::AssumptionKind;
 use crate::key::{Key, Scan};
 use crate::memory::Overlap;
 use crate::terms::{self, E, P, Rewrite, constant};
@@ -61,7 +58,7 @@ impl Rewrite for Before<'_, '_> {
                     text.sketch_place(target),
                     text.sketch_place(&place)
                 );
-                self.model.assume(AssumptionKind::NoAlias, text);
+                self.model.assume_apart(&place, text)?;
             }
             Overlap::May => {
                 return Err(Loss::unknown(format!("may be changed by the store to `{}`", text.sketch_place(target))));
@@ -184,7 +181,8 @@ impl Model<'_> {
                 index: terms::expr(ExprKind::Int(shift), index.ty.clone()),
                 stride: *stride,
             };
-            if let Some((entry, _)) = table_range(&Place { kind, ..(**place).clone() }.into()) {
+            // Rows may differ in that entry.
+            if let Some((entry, _)) = table_range(&Place { kind, ..(**place).clone() }).filter(|(a, b)| a == b) {
                 let position = self.value(index) - shift;
                 self.imply(vec![Atom::Zero(position)], Atom::Zero(&form - entry));
             }
@@ -278,45 +276,4 @@ impl Model<'_> {
         self.change.commands = earlier;
         truth.into()
     }
-}
-
-/// The parts of a constant object that the place may be.
-pub(crate) fn table_entries(place: &Place) -> Option<Vec<Cow<'_, Constant>>> {
-    const ZERO: Cow<'_, Constant> = Cow::Owned(Constant::Int(0));
-    let (outer, position) = match &place.kind {
-        PlaceKind::Global(global) => return global.contents.as_deref().map(|contents| vec![Cow::Borrowed(contents)]),
-        PlaceKind::Field(outer, field) if !field.in_union => (outer, Some(field.index as usize)),
-        PlaceKind::Index { array, index, .. } => (array, constant(index).and_then(|at| usize::try_from(at).ok())),
-        _ => return None,
-    };
-    let length = if let loopbound_ir::Type::Array { length, .. } = outer.ty { length } else { None };
-    let mut entries = Vec::new();
-    for whole in table_entries(outer)? {
-        let mut items: Vec<Cow<'_, Constant>> = match whole {
-            Cow::Borrowed(Constant::Aggregate(items)) => items.iter().map(Cow::Borrowed).collect(),
-            Cow::Borrowed(Constant::String(units)) => {
-                units.iter().map(|&unit| Cow::Owned(Constant::Int(unit.into()))).collect()
-            }
-            zero if zero == ZERO => Vec::new(),
-            _ => return None,
-        };
-        match position {
-            Some(at) => entries.push(if at < items.len() { items.swap_remove(at) } else { ZERO }),
-            None => {
-                items.extend((length != Some(items.len() as u64)).then_some(ZERO));
-                entries.append(&mut items);
-            }
-        }
-    }
-    Some(entries)
-}
-
-fn table_range(place: &Arc<Place>) -> Option<(i128, i128)> {
-    let range = range_of(&place.ty);
-    let number = |entry: &Constant| match entry {
-        Constant::Int(value) if range.least <= Some(*value) && Some(*value) <= range.greatest => Some(*value),
-        _ => None,
-    };
-    let values: Vec<i128> = table_entries(place)?.iter().map(|own| number(own)).collect::<Option<_>>()?;
-    Some((*values.iter().min()?, *values.iter().max()?))
 }

@@ -69,7 +69,7 @@ impl Model<'_> {
         let result = self.lose(range_of(ty), Loss { source, ..loss });
         model.least.into_iter().for_each(|least| self.require(&result - i128::from(least)));
         model.most.into_iter().for_each(|most| self.require(-&result + i128::from(most)));
-        for &amount in &model.at_most {
+        for &amount in model.limits(call) {
             let limit = self.amount(call, amount)?;
             self.require(limit - &result);
         }

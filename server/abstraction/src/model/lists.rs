@@ -92,10 +92,11 @@ impl Model<'_> {
         let mut via: Vec<Link> = links.chain(chain.via.iter().cloned()).collect();
         via.sort();
         via.dedup();
-        // Such a link and its opposite form a cycle, so there is no height.
-        let leads_back = |name: String| ["prev", "parent", "back", "up"].iter().any(|word| name.contains(word));
-        let is_acyclic = !via.iter().flatten().any(|field| leads_back(field.name.to_lowercase()));
-        (via.len() > chain.via.len() && is_acyclic).then(|| Chain { via, ..chain.clone() })
+        // A link and its opposite form a cycle, so only what is seen to branch has a height.
+        let habits = &self.function.habits;
+        let is_branch = |link: &Link| via.iter().any(|other| habits.are_branches(link, other));
+        let is_tree = via.iter().all(is_branch) && !habits.has_cycle(&via);
+        (via.len() > chain.via.len() && is_tree).then(|| Chain { via, ..chain.clone() })
     }
 
     fn after_link(&mut self, chain: &Chain, node: &E, longer: &Linear) -> Linear {
@@ -152,7 +153,7 @@ impl Model<'_> {
             }
             StatementKind::Call(call) => {
                 for link in &chain.via {
-                    self.survives_call(call, &link_place(&chain.of, link))?;
+                    self.link_survives_call(call, &link_place(&chain.of, link))?;
                 }
                 if self.function.ties().is_tied_at(self.point, chain) {
                     return Err(Loss::unknown(format!("may be changed by `{}`", text.sketch(&call.callee))));

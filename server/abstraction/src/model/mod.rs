@@ -9,6 +9,10 @@ mod cells;
 mod library;
 mod lists;
 mod strings;
+mod survival;
+mod tables;
+
+use std::cell::RefCell;
 
 use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_ir::{Body, Guard, Statement, StatementKind, Type};
@@ -16,15 +20,15 @@ use loopbound_numeric::{Linear, Var};
 use rustc_hash::FxHashMap;
 
 pub(crate) use calls::Arguments;
-pub(crate) use cells::table_entries;
 pub(crate) use lists::{link_place, pointer_test};
-pub(crate) use strings::size_of;
+pub(crate) use tables::table_entries;
 
 use crate::callee::Callees;
 use crate::key::Key;
-use crate::memory::Families;
+use crate::memory::{Families, Reliance};
+pub(crate) use crate::terms::size_of;
 use crate::text::source::Source as Text;
-use crate::{Assumption, AssumptionKind};
+use crate::{Assumption, AssumptionKind, LinkHabits};
 
 /// Past this many keys, memory is no longer tracked.
 const MOST_KEYS: usize = 3000;
@@ -34,7 +38,12 @@ pub(crate) struct Function<'a> {
     pub body: &'a Body,
     pub callees: Callees,
     pub families: Families,
+    pub habits: LinkHabits,
     pub wants_listings: bool,
+    /// The assumptions that are not to be made, since a loop would never run under them.
+    pub refused: Vec<Assumption>,
+    /// The cells that `no-alias` assumptions have been made about so far.
+    pub reliance: RefCell<Reliance>,
     ties: std::cell::OnceCell<crate::memory::Ties>,
 }
 
@@ -133,14 +142,41 @@ pub(crate) const COUNT: Range = Range { least: Some(0), greatest: Some(1 << 48) 
 impl<'a> Function<'a> {
     pub fn new(body: &'a Body, environment: &dyn crate::Environment) -> Function<'a> {
         let callees = Callees::resolve(body, environment);
-        let (families, wants_listings) = (Families::of(body, &callees), environment.wants_listings());
-        Function { body, families, callees, wants_listings, ties: Default::default() }
+        let families = Families::of(body, &callees, &environment.aliasing());
+        let (refused, reliance, ties) = Default::default();
+        let habits = LinkHabits::around(body, environment);
+        Function {
+            body,
+            families,
+            callees,
+            habits,
+            wants_listings: environment.wants_listings(),
+            refused,
+            reliance,
+            ties,
+        }
+    }
+
+    /// The same function in another form, such as with its helpers put in.
+    pub fn with_body<'b>(&self, body: &'b Body, environment: &dyn crate::Environment) -> Function<'b> {
+        Function { refused: self.refused.clone(), ..Function::new(body, environment) }
     }
 
     /// Whether some statement sets the place from its own value.
     pub fn is_stepped(&self, place: &crate::terms::P) -> bool {
         let mut statements = self.body.graph.0.node_weights().flat_map(|block| &block.statements);
         statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, value) if target == place && crate::terms::loads(value).contains(&place)))
+    }
+
+    /// The cells that the `no-alias` assumptions so far are about, those of callees included.
+    pub fn relied_on(&self) -> Reliance {
+        let mut reliance = self.reliance.borrow().clone();
+        for call in crate::callee::calls(self.body) {
+            let inherited =
+                self.callees.of(call).summary().filter(|own| own.premises.no_alias || own.effects.is_some());
+            inherited.into_iter().for_each(|own| reliance.inherit(&own.reliance, call, &self.families));
+        }
+        reliance
     }
 
     pub fn ties(&self) -> &crate::memory::Ties {
@@ -247,6 +283,21 @@ impl<'a> Model<'a> {
 
     fn assume(&mut self, kind: AssumptionKind, text: String) {
         self.change.assumes.push(Assumption { kind, text });
+    }
+
+    /// Takes a value to last, unless that has been refused.
+    fn presume(&mut self, kind: AssumptionKind, text: String) -> Result<(), Loss> {
+        let assumption = Assumption { kind, text };
+        if self.function.refused.contains(&assumption) {
+            return Err(Loss::unknown(format!("may be changed, since nothing shows that {}", assumption.text)));
+        }
+        self.change.assumes.push(assumption);
+        Ok(())
+    }
+
+    fn assume_apart(&mut self, cell: &loopbound_ir::Place, text: String) -> Result<(), Loss> {
+        self.function.reliance.borrow_mut().add(cell, &self.function.families);
+        self.presume(AssumptionKind::NoAlias, text)
     }
 
     /// What the statement does to the variable's key.

@@ -3,31 +3,20 @@
 //! A variable holds the address of some terminator. An element that is not zero is not at that address, so a scan
 //! that starts below it never passes it. A store that may hit it makes the variable arbitrary.
 
+use std::borrow::Cow;
+
 use loopbound_bounds::{Atom, Command, Range, Source};
-use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Call, Constant, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
 use loopbound_numeric::{Linear, Var};
 
-use super::cells::table_entries;
+use super::tables::{parts, table_entries};
 use super::{COUNT, Function, Loss, Model, Role};
-use crate::AssumptionKind;
 use crate::callee::{Callee, calls};
 use crate::key::{Key, Scan, element_at, literal};
 use crate::memory::Overlap;
-use crate::terms::{self, E, P, constant};
+use crate::terms::{self, E, P, constant, size_of};
 
 const MOST_MIRRORING_BLOCKS: usize = 12;
-
-pub(crate) fn size_of(body: &Body, ty: &Type) -> Option<i64> {
-    match ty {
-        Type::Bool => Some(1),
-        Type::Int(int) => (int.bits % 8 == 0).then_some((int.bits / 8).into()),
-        Type::Float { bytes } => Some((*bytes).into()),
-        Type::Pointer(_) => Some(body.pointer_bytes.into()),
-        Type::Array { element, length } => size_of(body, element)?.checked_mul(i64::try_from((*length)?).ok()?),
-        Type::Record(name) => i64::try_from(body.records.get(name)?.size?).ok(),
-        Type::Void | Type::Function | Type::Unknown => None,
-    }
-}
 
 pub(super) fn literal_length(units: &[u32]) -> i128 {
     units.iter().position(|&unit| unit == 0).unwrap_or(units.len()) as i128
@@ -64,7 +53,8 @@ impl Model<'_> {
         {
             self.imply(vec![Atom::Apart(content.into(), 1)], Atom::Nonnegative(Linear::from(length) - 1));
         }
-        if let Some(longest) = longest_in_table(of).filter(|_| *scan == Scan::STRING) {
+        let longest_row = || row_lengths(of, scan).filter(|_| constant_length(of, scan).is_none())?.into_iter().max();
+        if let Some(longest) = longest_in_table(of).filter(|_| *scan == Scan::STRING).or_else(longest_row) {
             self.require(-Linear::from(length) + longest);
         }
         if let ExprKind::Address(first) = &terms::uncast(of).kind
@@ -97,8 +87,7 @@ impl Model<'_> {
             matches!(callees.of(call), Callee::Library(model) if model.duplicates)
                 && result.is_some_and(|own| families.of_pointer(&own) == family)
         };
-        families.parameters_in(body, family).iter().skip(1).any(|&at| at == id.0 as usize)
-            || calls(body).any(duplicates)
+        families.parameters_in(family).skip(1).any(|at| at == id.0 as usize) || calls(body).any(duplicates)
     }
 
     /// Where the function starts, the terminator is that of the family's first pointer from outside.
@@ -295,8 +284,8 @@ impl Model<'_> {
             Overlap::No => None,
             Overlap::Outside => {
                 let text = format!("the store to `{}` leaves the terminator in place", text.sketch_place(target));
-                self.assume(AssumptionKind::NoAlias, text);
-                None
+                let refusal = self.assume_apart(element.as_ref()?, text).err()?;
+                Some(self.lose(Range::default(), refusal))
             }
             Overlap::May => Some(self.lost_terminator(&format!("the store to `{}`", text.sketch_place(target)))),
         }
@@ -313,7 +302,7 @@ impl Model<'_> {
             }
         }
         let Some(element) = self.any_element(var, family, scan) else { return Some(self.lost_terminator("a call")) };
-        let survives = self.cell_survives_call(call, &element, "the terminator");
+        let survives = self.cell_survives_call(call, &element, "the terminator", false);
         survives.err().map(|loss| self.lose(Range::default(), loss))
     }
 }
@@ -335,15 +324,24 @@ fn longest_in_table(of: &Expr) -> Option<i128> {
     table_entries(place)?.iter().try_fold(0, |longest, entry| Some(length(entry)?.max(longest)))
 }
 
-/// The index of the terminator in a constant table.
-fn constant_length(of: &Expr, scan: &Scan) -> Option<i128> {
+/// The index of the terminator in each row of a constant table that the pointer may lead to.
+fn row_lengths(of: &Expr, scan: &Scan) -> Option<Vec<i128>> {
     let ExprKind::Address(first) = &of.kind else { return None };
     let PlaceKind::Index { array, index, stride } = &first.kind else { return None };
-    let index = (constant(index) == Some(0)).then(|| terms::expr(ExprKind::Unknown("i".into()), index.ty.clone()))?;
-    let any: P =
-        Place { kind: PlaceKind::Index { array: array.clone(), index, stride: *stride }, ..(**first).clone() }.into();
-    let marker: P = scan.field.as_ref().map_or(any.clone(), |field| terms::field(&any, field));
-    let entries = table_entries(&marker)?;
-    let known = entries.iter().take_while(|entry| ***entry != Constant::Unknown);
-    known.into_iter().position(|entry| **entry == Constant::Int(0)).map(|position| position as i128)
+    (constant(index) == Some(0) && *stride == Some(scan.stride)).then_some(())?;
+    let length = |row: Cow<'_, Constant>| {
+        let marker = |element| match &scan.field {
+            Some(field) => parts(element, Some(field.index as usize), None)?.pop(),
+            None => Some(element),
+        };
+        let markers = parts(row, None, Some(&array.ty))?.into_iter().map(marker);
+        let mut known = markers.map_while(|own| own.filter(|own| **own != Constant::Unknown));
+        known.position(|own| *own == Constant::Int(0)).map(|position| position as i128)
+    };
+    table_entries(array)?.into_iter().map(length).collect()
+}
+
+fn constant_length(of: &Expr, scan: &Scan) -> Option<i128> {
+    let lengths = row_lengths(of, scan)?;
+    lengths.first().copied().filter(|first| lengths.iter().all(|own| own == first))
 }

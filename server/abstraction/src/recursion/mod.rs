@@ -44,8 +44,14 @@ struct Provisional<'a> {
 
 impl Environment for Provisional<'_> {
     fn summary(&self, name: &Name) -> Option<Arc<Summary>> {
-        let own = self.names.iter().position(|own| own == name);
-        own.map(|at| self.summaries[at].clone()).or_else(|| self.outer.summary(name))
+        let outside = self.outer.summary(name)?;
+        // Another file's `static` may have the name of a member.
+        let own = self.names.iter().position(|own| own == name).filter(|_| *outside == Summary::opaque());
+        Some(own.map_or(outside, |at| self.summaries[at].clone()))
+    }
+
+    fn link_habits(&self, first: &Name, second: &Name) -> crate::LinkHabits {
+        self.outer.link_habits(first, second)
     }
 
     fn poll_cancellation(&self) {
@@ -53,14 +59,21 @@ impl Environment for Provisional<'_> {
     }
 }
 
+/// The unit and the name of a function.
+pub(crate) type Identity = (Name, Name);
+
+fn is_own(function: &Function<'_>, ((unit, name), _): &(Identity, Member)) -> bool {
+    *name == function.body.name && *unit == function.body.unit
+}
+
 pub(crate) fn is_in_group(function: &Function<'_>, call: &Call) -> bool {
-    function.callees.of(call).summary().is_some_and(|own| own.group.iter().any(|member| member.0 == function.body.name))
+    function.callees.of(call).summary().is_some_and(|own| own.group.iter().any(|member| is_own(function, member)))
 }
 
 pub(crate) fn membership(function: &Function<'_>) -> Option<(Member, Vec<SiteId>)> {
     let groups =
         calls(function.body).filter_map(|call| function.callees.of(call).summary()).flat_map(|own| own.group.iter());
-    let member = groups.into_iter().find(|member| member.0 == function.body.name)?;
+    let member = groups.into_iter().find(|member| is_own(function, member))?;
     Some((member.1.clone(), sites(function).into_iter().map(|site| site.site).collect()))
 }
 
@@ -97,7 +110,7 @@ fn sites<'a>(function: &'a Function<'a>) -> Vec<Site<'a>> {
 }
 
 /// The summaries of a recursive group, in its order. Each member comes with the environment of its own file,
-/// which is never asked for the name of a member.
+/// which gives the opaque summary for a member.
 pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summary>> {
     let names: Vec<Name> = group.iter().map(|member| member.0.name.clone()).collect();
     let unknown = Ending {
@@ -105,9 +118,11 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         cost: None,
         reason: Some("nothing shows that the recursion ends".to_owned()),
     };
-    let marks = |members: Vec<Member>| -> Arc<[(Name, Member)]> { names.iter().cloned().zip(members).collect() };
+    let identities = || group.iter().map(|member| (member.0.unit.clone(), member.0.name.clone()));
+    let marks = |members: Vec<Member>| -> Arc<[(Identity, Member)]> { identities().zip(members).collect() };
     let open = marks(vec![Member { ending: unknown, endless: None }; group.len()]);
-    if group.iter().any(|member| member.0.defect.is_some()) {
+    let has_namesakes = (0..names.len()).any(|at| names[..at].contains(&names[at]));
+    if has_namesakes || group.iter().any(|member| member.0.defect.is_some()) {
         let opaque = Arc::new(Summary { group: open, ..Summary::opaque() });
         return vec![opaque; group.len()];
     }
@@ -158,8 +173,9 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         Arc::make_mut(summary).effects = results;
     }
     let group = marks(members.clone());
-    let finished = |(summary, member): (Arc<Summary>, Member)| {
+    let finished = |((summary, member), function): ((Arc<Summary>, Member), &Function<'_>)| {
         Arc::new(Summary {
+            reliance: function.relied_on(),
             verdict: member.ending.verdict,
             premises: member.ending.cost.as_ref().map_or(Premises::ALL, |cost| Premises::of(&cost.assumes)),
             cost: member.ending.cost,
@@ -167,7 +183,7 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
             ..Arc::unwrap_or_clone(summary)
         })
     };
-    summaries.into_iter().zip(members).map(finished).collect()
+    summaries.into_iter().zip(members).zip(&functions).map(finished).collect()
 }
 
 /// The values that a member's recursion can turn on: its scalar parameters and the structures that it descends.
@@ -187,7 +203,12 @@ fn state(function: &Function<'_>, all: &[Function<'_>]) -> Vec<Key> {
     let mut keys = Vec::new();
     for parameter in (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty)) {
         let (of, is_scalar) = (terms::load(&parameter), terms::is_scalar(&parameter.ty));
-        let via: Vec<Link> = links.iter().filter(|own| own.0 == parameter.ty).map(|own| own.1.clone()).collect();
+        let mut via: Vec<Link> = links.iter().filter(|own| own.0 == parameter.ty).map(|own| own.1.clone()).collect();
+        if function.habits.has_cycle(&via) {
+            let arguments = all.iter().flat_map(sites).flat_map(|site| &site.call.arguments);
+            let descents: Vec<Link> = arguments.filter_map(|own| Some(link_at(terms::loaded(own)?)?.1)).collect();
+            via.retain(|own| descents.contains(own) && !function.habits.has_cycle(&descents));
+        }
         let is_text = matches!(terms::pointee(&parameter.ty), Some(loopbound_ir::Type::Int(int)) if int.bits == 8);
         let branches = via.len() > 1 && all.iter().any(|own| calls_twice(own));
         match () {

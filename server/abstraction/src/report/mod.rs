@@ -51,6 +51,8 @@ pub(crate) struct CallReport {
     pub breaks_premises: bool,
     /// Its cost is the length of a string or list that the loops around it walk or change.
     pub rescans: bool,
+    /// The assumptions under which it costs nothing here, although its callee has a cost.
+    pub deadening: Vec<crate::Assumption>,
     pub finding: Option<Finding>,
     pub hang: Option<Effects>,
 }
@@ -258,6 +260,9 @@ impl Reporter<'_> {
                 let is_built = |var: &Var| self.legend.is_stored_in(*var, &body.loops[outer].blocks);
                 lengths.iter().any(|var| walked.contains(var) || is_built(var))
             });
+        let is_dead = |total: &&Cost| total.bound.is_zero() && call.work != Work::Free;
+        let deadening = total.iter().filter(is_dead).flat_map(|total| &total.assumes);
+        let deadening = deadening.filter(|own| !call.assumes.contains(own)).cloned().collect();
         let CallSite { position, block, site, is_unknown, breaks_premises, .. } = *call;
         let mut report = CallReport {
             position,
@@ -269,6 +274,7 @@ impl Reporter<'_> {
             is_unknown,
             breaks_premises,
             rescans,
+            deadening,
             finding: None,
             hang: None,
         };

@@ -74,7 +74,7 @@ impl Machine<'_> {
             }
             _ => {}
         }
-        for position in (0..site.targets.len()).filter(|&position| model.writes_argument(position)) {
+        for position in (0..site.targets.len()).filter(|&position| model.writes_at(site.call, position)) {
             let at = match site.targets[position] {
                 Target::At(address) => Whereabouts::Known(Location::Memory(address)),
                 Target::Unknown => Whereabouts::Anywhere,
@@ -86,7 +86,8 @@ impl Machine<'_> {
         if model.calls_back {
             self.call_unknown(path, site);
         }
-        path.heap.has_escaped |= site.objects().next().is_some() && !model.formats && site.name != "memset";
+        path.heap.has_escaped |=
+            site.objects().next().is_some() && model.format.is_none() && !model.output && site.name != "memset";
         let result = site.call.result.map(|id| &self.frames.all[path.point.frame].body.locals[id.0 as usize].ty);
         let Some(ty @ (Type::Int(_) | Type::Bool)) = result else { return Ok(Value::Other) };
         let (least, greatest) = (model.least.map(i128::from), model.most.map(i128::from));

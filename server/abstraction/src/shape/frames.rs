@@ -10,6 +10,8 @@ use rustc_hash::FxHashMap;
 
 use crate::callee::{Callee, Callees, calls};
 use crate::key::link_at;
+use crate::links::LinkHabits;
+pub(super) use crate::links::assignments;
 use crate::model::Function;
 use crate::terms::{self, E, P};
 
@@ -24,6 +26,7 @@ const MOST_PATHS: usize = 20;
 pub(crate) struct Inlined {
     body: Body,
     callees: Callees,
+    habits: LinkHabits,
     /// Its blocks, and those of the callees that are laid out in it.
     pub(super) size: usize,
     allocates: bool,
@@ -38,11 +41,6 @@ pub(super) fn expressions(body: &Body) -> impl Iterator<Item = &E> {
 
 pub(super) fn statements(body: &Body) -> impl Iterator<Item = &Statement> {
     body.graph.0.node_weights().flat_map(|block| &block.statements)
-}
-
-pub(super) fn assignments(body: &Body) -> impl Iterator<Item = (&P, &E)> {
-    statements(body)
-        .filter_map(|own| if let StatementKind::Assign(place, value) = &own.kind { Some((place, value)) } else { None })
 }
 
 /// Whether the function, or a callee that would be laid out in it, reads or writes a link.
@@ -77,6 +75,13 @@ pub(super) fn relinks(function: &Function<'_>) -> bool {
     assignments(function.body).any(|own| is_link(own.0)) || inlined_callees(function).any(|own| own.relinks)
 }
 
+/// What the function, its file and the callees that would be laid out in it do with links.
+fn habits(function: &Function<'_>) -> LinkHabits {
+    let mut all = function.habits.clone();
+    inlined_callees(function).for_each(|own| all.extend(&own.habits));
+    all
+}
+
 impl Inlined {
     pub fn of(function: &Function<'_>) -> Option<Arc<Inlined>> {
         let body = function.body;
@@ -92,6 +97,7 @@ impl Inlined {
             Arc::new(Inlined {
                 body: body.clone(),
                 callees: function.callees.clone(),
+                habits: habits(function),
                 size,
                 allocates: allocates(function),
                 relinks: relinks(function),
@@ -154,6 +160,7 @@ pub(super) struct Frames<'a> {
     pub calls: Vec<(BlockId, SiteId)>,
     pub slot_count: usize,
     pub allocates: bool,
+    pub habits: LinkHabits,
     /// For each cut point and the start, the locals of all open frames whose values matter there.
     live: FxHashMap<Point, Vec<(usize, LocalId)>>,
     block_count: usize,
@@ -167,6 +174,7 @@ impl<'a> Frames<'a> {
             calls: Vec::new(),
             slot_count: 0,
             allocates: allocates(function),
+            habits: habits(function),
             live: FxHashMap::default(),
             block_count: 0,
         };

@@ -6,13 +6,11 @@ use loopbound_numeric::{Linear, Var};
 use super::frames::expressions;
 use super::heap::{Cell, Heap, Location, Mirror, NESTED, Origins, Rest, Run, Storage, Target, Traits};
 use super::machine::{Machine, Meaning, Path};
+use super::usage::Usage;
 use crate::key::{Chain, Key};
 use crate::model::{COUNT, link_place};
 use crate::terms::{self, E, P};
 use crate::{Assumption, AssumptionKind};
-
-const CURSOR_WORDS: [&str; 12] =
-    ["tail", "last", "end", "rear", "back", "cur", "prev", "pos", "mid", "mark", "bottom", "ptr"];
 
 /// A structure from outside.
 struct Given {
@@ -20,15 +18,10 @@ struct Given {
     root: usize,
     kind: usize,
     origin: Origins,
-    text: String,
-}
-
-impl Given {
-    /// Whether its name says that it points into another structure.
-    fn is_cursor(&self) -> bool {
-        let name = self.text.rsplit(['>', '.']).next().unwrap_or_default().to_lowercase();
-        CURSOR_WORDS.iter().any(|word| name.contains(word))
-    }
+    /// The pointer to it, or the head of a ring.
+    place: P,
+    /// The origin of the cell that holds that pointer, if a bare pointer leads to the cell. It may then be a link.
+    slot: Origins,
 }
 
 impl Machine<'_> {
@@ -59,10 +52,12 @@ impl Machine<'_> {
         }
         for (at, own) in given.iter().enumerate() {
             for other in given[..at].iter().filter(|other| other.kind == own.kind) {
-                if other.root == own.root && [own, other].into_iter().any(Given::is_cursor) {
+                if self.may_overlap(own, other) {
                     self.siblings |= own.origin | other.origin;
+                    self.loose_slots |= own.slot | other.slot;
                 } else if kinds.all[own.kind].is_relinked || self.contents.is_some() {
-                    let text = format!("`{}` and `{}` share no node", other.text, own.text);
+                    let [first, second] = [other, own].map(|own| self.model.text().sketch_place(&own.place));
+                    let text = format!("`{first}` and `{second}` share no node");
                     self.premises.push((
                         own.origin | other.origin,
                         Assumption { kind: AssumptionKind::NoAlias, text },
@@ -72,6 +67,16 @@ impl Machine<'_> {
             }
         }
         heap
+    }
+
+    /// Whether the two may be parts of one structure, as the ends of a queue are. Pointers that are kept together are
+    /// apart only if the code treats each as the owner of its nodes.
+    fn may_overlap(&self, a: &Given, b: &Given) -> bool {
+        let usage = [a, b].map(|own| Usage::of(self.frames, &own.place));
+        match a.root == b.root {
+            true => usage.iter().any(|own| own.appends || !own.owns),
+            false => usage.iter().any(|own| own.appends) || self.model.function.families.share_nodes(a.root, b.root),
+        }
     }
 
     /// Whether the function indexes the pointer, which then points to no single object.
@@ -110,7 +115,11 @@ impl Machine<'_> {
             (Type::Pointer(_), _) if let Some(kind) = self.kinds.pointed_to(&place.ty) => {
                 let (origin, head) = (self.new_origin(), terms::load(place));
                 self.structure(heap, location, &head, kind, origin);
-                given.push(Given { root, kind, origin, text: self.model.text().sketch(&head) });
+                let slot = match (location, &place.kind) {
+                    (Location::Memory((holder, _)), PlaceKind::Deref(_)) => heap.objects[holder].traits.origins,
+                    _ => 0,
+                };
+                given.push(Given { root, kind, origin, place: place.clone(), slot });
             }
             (Type::Pointer(target), _) => {
                 let holder = heap.add(Storage::Fixed, Traits { origins: self.new_origin(), ..Traits::PLAIN });
@@ -122,7 +131,7 @@ impl Machine<'_> {
                 let (origin, head) = (self.new_origin(), terms::address(place));
                 heap.objects[address.0].traits.origins |= origin;
                 self.close_ring(heap, address, &head, kind, origin);
-                given.push(Given { root, kind, origin, text: self.model.text().sketch_place(place) });
+                given.push(Given { root, kind, origin, place: place.clone(), slot: 0 });
             }
             (Type::Record(name), Location::Memory((object, start))) => {
                 let kinds = self.kinds;

@@ -7,17 +7,12 @@ use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, Place, PlaceKind, Type
 
 use super::frames::{Frames, assignments, expressions};
 use crate::key::{Chain, Link, link_at};
+use crate::links::{self, LinkHabits};
 use crate::terms::{self, E, P};
 
 /// A path from a variable to a node passes at most this many other objects.
 const DEEPEST_HOLDER: usize = 2;
 const MOST_CHILDREN: usize = 4;
-
-/// Types do not tell a tree from a doubly linked list, so names choose what to take for granted of a structure from
-/// outside. The choice is listed as an assumption. Nodes that the function makes itself do not depend on it.
-const BACK_WORDS: [&str; 6] = ["prev", "bwd", "pred", "back", "blink", "before"];
-const CHILD_WORDS: [&str; 13] =
-    ["left", "right", "child", "sibling", "kid", "low", "high", "less", "greater", "lhs", "rhs", "sub", "down"];
 
 pub(super) struct Kind {
     pub ty: Type,
@@ -45,15 +40,6 @@ fn offset_of(link: &Link) -> Option<i64> {
     link.iter().map(|field| i64::try_from(field.offset.filter(|_| !field.in_union)?).ok()).sum()
 }
 
-fn is_named(link: &Link, words: &[&str]) -> bool {
-    let name = link.last().map(|field| field.name.to_lowercase()).unwrap_or_default();
-    words.iter().any(|word| name.contains(word))
-}
-
-fn is_child(link: &Link) -> bool {
-    is_named(link, &CHILD_WORDS) || link.last().is_some_and(|own| matches!(&*own.name, "l" | "r" | "lo" | "hi"))
-}
-
 /// Files may declare one object with and without its initialiser.
 pub(super) fn is_same_global(a: &Place, b: &Place) -> bool {
     let (PlaceKind::Global(a), PlaceKind::Global(b)) = (&a.kind, &b.kind) else { return false };
@@ -76,6 +62,9 @@ pub(super) fn compared(condition: &Expr) -> Option<(&Expr, Option<&Expr>)> {
 /// What the code does with pointers.
 #[derive(Default)]
 struct Uses<'a> {
+    habits: LinkHabits,
+    /// The links that loops step along, in the order of the text.
+    walked: Vec<Arc<Field>>,
     /// The places that are read, or whose addresses are taken.
     read: Vec<&'a P>,
     written: Vec<&'a P>,
@@ -92,29 +81,11 @@ fn links_in<'p>(places: impl Iterator<Item = &'p &'p P>, pointer: &Type) -> Vec<
     links
 }
 
-/// The links of a tree, or else the one link of a list.
-fn forward_links(followed: &[(i64, Link)], all: &[(i64, Link)]) -> Option<Vec<(i64, Link)>> {
-    let mut children: Vec<&(i64, Link)> = all.iter().filter(|own| is_child(&own.1)).collect();
-    if let [only] = children[..]
-        && followed.contains(only)
-    {
-        // A list whose nodes each have a list of children.
-        children = followed.iter().filter(|own| *own == only || is_named(&own.1, &["next"])).collect();
-    }
-    let candidates = if followed.is_empty() { all } else { followed };
-    let single = candidates.iter().min_by_key(|own| is_named(&own.1, &BACK_WORDS))?;
-    Some(
-        if (2..=MOST_CHILDREN).contains(&children.len()) { children } else { vec![single] }
-            .into_iter()
-            .cloned()
-            .collect(),
-    )
-}
-
 impl<'a> Uses<'a> {
     fn of(frames: &Frames<'a>) -> Uses<'a> {
-        let mut uses = Uses::default();
+        let mut uses = Uses { habits: frames.habits.clone(), ..Uses::default() };
         for body in frames.all.iter().map(|frame| frame.body) {
+            uses.walked.extend(links::steps(body).into_iter().map(|own| own.2));
             expressions(body).for_each(|value| terms::visit(value, &mut |part| uses.note(part)));
             uses.tests.extend(body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition)));
             uses.written.extend(assignments(body).map(|own| own.0));
@@ -147,13 +118,36 @@ impl<'a> Uses<'a> {
         })
     }
 
+    /// The links of a tree, or else the one link of a list: the first that is walked. Those choose what is taken for
+    /// granted of a structure from outside. Nodes that the function makes itself do not depend on it.
+    fn forward_links(
+        &self,
+        followed: &[(i64, Link)],
+        all: &[(i64, Link)],
+        may_be_tree: bool,
+    ) -> Option<Vec<(i64, Link)>> {
+        let is_branch = |own: &&(i64, Link)| all.iter().any(|other| self.habits.are_branches(&own.1, &other.1));
+        let mirrors = |own: &(i64, Link)| all.iter().filter(|other| self.habits.are_mirrored(&own.1, &other.1)).count();
+        // The link to the parent mirrors each child's.
+        let children: Vec<(i64, Link)> = all.iter().filter(is_branch).filter(|own| mirrors(own) < 2).cloned().collect();
+        let via: Vec<Link> = children.iter().map(|own| own.1.clone()).collect();
+        if may_be_tree && (2..=MOST_CHILDREN).contains(&children.len()) && !self.habits.has_cycle(&via) {
+            return Some(children);
+        }
+        let first_walk = |own: &&(i64, Link)| self.walked.iter().position(|link| own.1.last() == Some(link));
+        let candidates = if followed.is_empty() { all } else { followed };
+        Some(vec![candidates.iter().min_by_key(|own| first_walk(own).unwrap_or(usize::MAX))?.clone()])
+    }
+
     fn kind(&self, pointer: &Type) -> Option<Kind> {
-        let followed = links_in(self.read.iter(), pointer);
-        let links = forward_links(&followed, &links_in(self.read.iter().chain(&self.written), pointer))?;
-        let is_back = |own: &(i64, Link)| is_named(&own.1, &BACK_WORDS) && links.len() == 1 && links[0] != *own;
-        let back = followed.into_iter().chain(self.links_to_pointers(pointer)).find(is_back);
+        let (followed, all) =
+            (links_in(self.read.iter(), pointer), links_in(self.read.iter().chain(&self.written), pointer));
         let tests = || self.tests.iter().filter(|own| own.0.ty == *pointer);
-        let is_ring = links.len() == 1 && tests().next().is_some() && tests().all(|own| own.1.is_some());
+        let ends_in_null = tests().next().is_none() || tests().any(|own| own.1.is_none());
+        let links = self.forward_links(&followed, &all, ends_in_null)?;
+        let is_back = |own: &(i64, Link)| links.len() == 1 && self.habits.are_mirrored(&links[0].1, &own.1);
+        let back = followed.into_iter().chain(self.links_to_pointers(pointer)).find(is_back);
+        let is_ring = !ends_in_null;
         let is_relinked = self.written.iter().any(|own| own.ty == *pointer && terms::as_local(own).is_none());
         Some(Kind { ty: terms::pointee(pointer)?.clone(), links, back, is_ring, is_relinked })
     }

@@ -93,6 +93,8 @@ pub(super) struct Machine<'a> {
     pub pool: Option<Pool>,
     /// The structures from outside that may well share nodes with another, such as a queue's head and its tail.
     pub siblings: Origins,
+    /// The cells from outside that may well be a link of one of those, or the pointer to it.
+    pub loose_slots: Origins,
     pub origin_count: u32,
     /// An answer may depend on what was taken for granted in more ways than by being finite.
     pub is_presumptuous: bool,
@@ -119,6 +121,7 @@ impl<'a> Machine<'a> {
             premises: Vec::new(),
             pool: Pool::of(frames, kinds),
             siblings: 0,
+            loose_slots: 0,
             origin_count: 0,
             is_presumptuous: false,
             losses: BTreeMap::new(),

@@ -26,6 +26,7 @@ mod programs;
 mod split;
 mod statements;
 mod unfold;
+mod usage;
 
 use loopbound_bounds::{Program, Solver};
 use loopbound_ir::{Field, PlaceKind, Type};

@@ -164,7 +164,9 @@ impl Machine<'_> {
     fn may_be_shared(&self, path: &Path, object: usize) -> bool {
         let own = &path.heap.objects[object];
         let origins = own.traits.outside();
-        origins != 0 && path.heap.is_tangled || origins & self.siblings != 0 && own.storage == Storage::Node
+        origins != 0 && path.heap.is_tangled
+            || origins & self.siblings != 0 && own.storage == Storage::Node
+            || self.loose_slots != 0 && origins != 0
     }
 
     fn store_pointer(&mut self, path: &mut Path, at: Whereabouts, place: &Place, target: Target) {

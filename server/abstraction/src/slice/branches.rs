@@ -149,7 +149,11 @@ impl Legend {
         let tested = |block: BlockId| self.tested[block.index()].iter().flatten().copied();
         // A constant may come from invariants alone, and those from any test.
         let inner = blocks.iter().filter(|_| constant.is_some()).flat_map(|&block| tested(block));
-        let mut support: Vec<Var> = own.iter().copied().chain(inner).collect();
+        // So may it from what an element says of its terminator, or a pointer of its list.
+        let is_told =
+            |loop_index: usize| body.loops[loop_index].blocks.iter().any(|own| blocks.binary_search(own).is_ok());
+        let norms = self.norms.iter().filter(|own| constant.is_some() && is_told(own.0)).map(|own| own.1);
+        let mut support: Vec<Var> = own.iter().copied().chain(inner).chain(norms).collect();
         if branches.all.is_empty() {
             return support;
         }

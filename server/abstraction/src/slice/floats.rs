@@ -90,7 +90,7 @@ pub(super) fn iterations(function: &Function<'_>, loops: &Loops, index: usize) -
         StatementKind::Call(call) if !is_private => match function.callees.of(call) {
             Callee::Defined(_, summary) => {
                 summary.writes.calls_unknown
-                    || summary.writes.overlap(&call.arguments, counter, &function.families)
+                    || summary.writes.overlap(body, &call.arguments, counter, &function.families)
                         != crate::memory::Overlap::No
             }
             _ => true,

@@ -103,7 +103,11 @@ impl Slicer<'_> {
 
     fn seed_norms(&mut self, index: usize, with_scans: bool) {
         let miner = Miner { body: self.body, loops: self.loops, index };
-        let lengths: Vec<Var> = miner.chains().into_iter().map(|chain| self.model.var(Key::Length(chain))).collect();
+        let lengths: Vec<Var> = {
+            let habits = &self.model.function.habits;
+            let chains = miner.chains().into_iter().filter(|chain| !habits.has_cycle(&chain.via));
+            chains.map(|chain| self.model.var(Key::Length(chain))).collect()
+        };
         let scans = miner.scans(&self.model, with_scans);
         let families = &self.model.function.families;
         let ends: Vec<Key> = scans

@@ -238,15 +238,13 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Names the link, unless it is the node's first one.
+    /// Names the link, unless the node has no other.
     fn selector(&self, chain: &Chain) -> String {
         let [link] = &chain.via[..] else { return String::new() };
         let Some(last) = link.last() else { return String::new() };
-        let siblings = self.body.records.get(&last.record).into_iter().flat_map(|record| &record.fields);
-        let is_first = siblings.into_iter().find(|field| field.ty == last.ty).is_none_or(|first| first == last);
-        let is_forward = last.name.to_lowercase().contains("next")
-            || is_first && !last.name.contains("left") && !last.name.contains("prev");
-        if is_forward { String::new() } else { format!(", {}", link_text(link)) }
+        let mut siblings = self.body.records.get(&last.record).into_iter().flat_map(|record| &record.fields);
+        let has_other = siblings.any(|field| field.ty == last.ty && field != last);
+        if has_other { format!(", {}", link_text(link)) } else { String::new() }
     }
 
     fn exact(&self, value: &Expr) -> String {

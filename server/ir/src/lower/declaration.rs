@@ -142,7 +142,13 @@ impl<'t> Lowerer<'t> {
             let is_static = specifiers.storage == Storage::Static;
             return self.bind_symbol(
                 name,
-                Symbol::new(Meaning::Object { ty, is_static, is_weak: false, contents: None, referents: Arc::default() }),
+                Symbol::new(Meaning::Object {
+                    ty,
+                    is_static,
+                    is_weak: false,
+                    contents: None,
+                    referents: Arc::default(),
+                }),
             );
         }
         let object = self.new_local(Some(name), ty);

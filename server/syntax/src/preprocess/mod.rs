@@ -243,7 +243,12 @@ impl<'a> Preprocessor<'a> {
     fn lexer(&mut self) -> Lexer<'_> {
         let last = self.frames.len() - 1;
         let frame = &mut self.frames[last];
-        Lexer { text: &frame.text, charset: frame.charset, cursor: &mut frame.cursor, interner: &mut self.tables.interner }
+        Lexer {
+            text: &frame.text,
+            charset: frame.charset,
+            cursor: &mut frame.cursor,
+            interner: &mut self.tables.interner,
+        }
     }
 
     /// The next token of the open files, after obeying a directive if one comes first.

@@ -1,0 +1,217 @@
+//! Gathers what one function writes, from its stores and its calls.
+
+use loopbound_ir::{BlockId, Body, Call, ExprKind, IntType, Place, PlaceKind, StatementKind, Type};
+
+use super::alias::last_field;
+use super::writes::Written;
+use super::{Families, Store, Writes, holders_of_new_object, outputs};
+use crate::callee::{Callee, Callees};
+use crate::terms;
+
+struct Collector<'a> {
+    body: &'a Body,
+    families: &'a Families,
+    writes: Writes,
+    /// The writes whose names have been taken over.
+    merged: Vec<&'a Writes>,
+}
+
+impl Writes {
+    pub fn of(body: &Body, families: &Families, callees: &Callees) -> Writes {
+        let mut collector = Collector { body, families, writes: Writes::default(), merged: Vec::new() };
+        let points =
+            |block: BlockId| body.graph.0[block].statements.iter().enumerate().map(move |(at, own)| ((block, at), own));
+        for (point, statement) in body.graph.0.node_indices().flat_map(points) {
+            match &statement.kind {
+                // The caller knows nothing yet of an object that is made here.
+                StatementKind::Assign(..) if holders_of_new_object(body, families, callees, point).is_some() => {}
+                StatementKind::Assign(place, _) | StatementKind::Zero(place) => collector.store(place),
+                StatementKind::Clobber { .. } => collector.writes.is_everything = true,
+                StatementKind::Call(call) => collector.call(call, callees),
+                _ => {}
+            }
+        }
+        collector.writes.sorted()
+    }
+}
+
+/// All types that overlap the same others stand as one, so that lists of them stay short.
+fn plain(ty: &Type) -> Type {
+    match terms::element_type(ty) {
+        Type::Pointer(_) => Type::Pointer(Type::Void.into()),
+        Type::Int(int) => Type::Int(IntType { bits: int.bits.next_power_of_two().max(8), ..*int }),
+        other => other.clone(),
+    }
+}
+
+impl<'a> Collector<'a> {
+    fn name(&mut self, written: Written<'_>) {
+        self.writes.named.push(written.code());
+    }
+
+    fn store(&mut self, place: &Place) {
+        let (root, field) = (terms::root(place), last_field(place));
+        let family = self.families.of_object(place);
+        if terms::as_local(root).is_some() || terms::pointer_of(place).is_some() && !self.is_visible(family) {
+            return;
+        }
+        for member in terms::fields(place).into_iter().filter(|own| own.in_union) {
+            self.name(Written::Record(&member.record));
+        }
+        field.into_iter().for_each(|field| self.name(Written::field(field)));
+        self.records(&place.ty);
+        let is_record = matches!(terms::element_type(&place.ty), Type::Record(_));
+        match &root.kind {
+            PlaceKind::Deref(pointer) if field.is_none() && !is_record => {
+                return self.through(&Store::direct(pointer, &place.ty));
+            }
+            PlaceKind::Global(global) => {
+                self.name(Written::Global(&global.name));
+                if field.is_none() {
+                    self.name(Written::GlobalBytes(&global.name));
+                }
+            }
+            _ => self.through_fields(family),
+        }
+        self.writes.named_types.push(if is_record { Type::Unknown } else { plain(&place.ty) });
+    }
+
+    fn is_visible(&self, family: Option<usize>) -> bool {
+        self.families.is_shared(family) || self.families.known(family).globals().next().is_some()
+    }
+
+    fn records(&mut self, ty: &Type) {
+        if let Type::Record(name) = terms::element_type(ty) {
+            self.name(Written::Record(name));
+            let members = self.body.records.get(name).into_iter().flat_map(|record| &record.fields);
+            members.for_each(|member| self.records(&member.ty));
+        }
+    }
+
+    /// Some field of the family's objects is stored. Its name tells which, unless they are seen as several records.
+    fn through_fields(&mut self, family: Option<usize>) {
+        let known = self.families.known(family);
+        self.writes.through_fields.extend(known.parameters());
+        known.globals().for_each(|name| self.name(Written::Global(name)));
+        if known.is_punned() {
+            known.globals().for_each(|name| self.name(Written::GlobalBytes(name)));
+            known.holders().for_each(|slot| self.name(Written::PointeeBytes(slot)));
+        }
+    }
+
+    fn through(&mut self, store: &Store) {
+        if let Some(target) = store.target(self.body) {
+            return self.store(target);
+        }
+        let family = self.families.of_pointer(&store.pointer);
+        if !self.is_visible(family) {
+            return;
+        }
+        if store.ty == Type::Unknown {
+            let casts = std::iter::successors(Some(&store.pointer), |own| match &own.kind {
+                ExprKind::Cast(inner) => Some(inner),
+                _ => None,
+            });
+            casts.filter_map(|own| terms::pointee(&own.ty)).for_each(|ty| self.records(ty));
+        }
+        self.through_family(family, &store.ty);
+    }
+
+    fn through_family(&mut self, family: Option<usize>, ty: &Type) {
+        let known = self.families.known(family);
+        self.records(ty);
+        let elsewhere = self.families.is_open(family).then_some(None);
+        self.writes.indirect.extend(known.parameters().map(Some).chain(elsewhere).map(|origin| (origin, plain(ty))));
+        let is_raw = known.views().next().is_some() && (!terms::is_scalar(ty) || known.fields().next().is_none());
+        for slot in known.holders() {
+            self.name(if is_raw { Written::PointeeBytes(slot) } else { Written::Pointee(slot) });
+        }
+        for name in known.globals() {
+            self.name(Written::Global(name));
+            self.name(Written::GlobalBytes(name));
+        }
+        for field in known.fields() {
+            self.name(Written::field(field));
+            self.records(&field.ty);
+        }
+        known.unions().for_each(|name| self.name(Written::Record(name)));
+        if known.globals().next().is_some() {
+            self.writes.named_types.push(plain(ty));
+        }
+    }
+
+    /// The callee may store through the addresses that are seen to lie in its arguments.
+    fn through_tables(&mut self, arguments: &[terms::E], ty: &Type) {
+        for family in self.families.tabled(arguments) {
+            self.through_family(Some(family), ty);
+        }
+    }
+
+    fn call(&mut self, call: &'a Call, callees: &'a Callees) {
+        let callee = callees.of(call);
+        if callee.is_opaque() {
+            outputs(call).for_each(|store| self.through(&store));
+            if matches!(call.callee.kind, ExprKind::Function(_)) {
+                self.through_tables(&call.arguments, &Type::Unknown);
+            }
+            self.writes.calls_unknown = true;
+        }
+        match callee {
+            Callee::Unknown => {}
+            Callee::Library(model) => {
+                Store::by_library(self.body, model, call).for_each(|store| self.through(&store));
+                self.through_tables(model.tables(call), &Type::Unknown);
+                model.sets.iter().for_each(|name| self.name(Written::Global(&name.into())));
+                self.writes.calls_unknown |= model.calls_back;
+            }
+            Callee::Defined(_, summary) => {
+                self.take_names(&summary.writes);
+                self.apply(call, &summary.writes);
+            }
+        }
+        for callback in callees.callbacks(call) {
+            self.take_names(&callback.writes);
+            self.apply(call, &Writes::pooled([&callback.writes].into_iter(), call.arguments.len()));
+        }
+    }
+
+    fn take_names(&mut self, theirs: &'a Writes) {
+        if self.merged.iter().any(|&own| std::ptr::eq(own, theirs)) {
+            return;
+        }
+        self.merged.push(theirs);
+        self.writes.named.extend(&theirs.named);
+        self.writes.named_types.extend(theirs.named_types.iter().cloned());
+        // What the callee stores through a holder lands in whatever this function puts there.
+        for (family, own) in self.families.all.iter().enumerate().filter(|own| own.1.is_stored) {
+            let is_hit = |slot| theirs.has(Written::Pointee(slot)) || theirs.has(Written::PointeeBytes(slot));
+            if own.known.slots.len() + own.known.marks.len() > 1 && own.known.holders().any(is_hit) {
+                let types = theirs.indirect.iter().filter(|own| own.0.is_none());
+                types.for_each(|(_, ty)| self.through_family(Some(family), ty));
+            }
+        }
+    }
+
+    fn apply(&mut self, call: &Call, theirs: &Writes) {
+        for (origin, ty) in &theirs.indirect {
+            match origin {
+                Some(position) => {
+                    Store::by_callee(&call.arguments, *position, ty).iter().for_each(|own| self.through(own))
+                }
+                None => self.writes.indirect.push((None, ty.clone())),
+            }
+        }
+        for argument in theirs.through_fields.iter().filter_map(|&position| call.arguments.get(position)) {
+            self.through_fields(self.families.of_pointer(argument));
+        }
+        if theirs.calls_unknown || theirs.indirect.iter().any(|own| own.0.is_none()) {
+            let given = call.arguments.iter().map(|own| self.families.known(self.families.of_pointer(own)));
+            for name in given.flat_map(|known| known.listed_globals()) {
+                self.name(Written::Global(name));
+                self.name(Written::GlobalBytes(name));
+            }
+        }
+        self.writes.calls_unknown |= theirs.calls_unknown;
+        self.writes.is_everything |= theirs.is_everything;
+    }
+}

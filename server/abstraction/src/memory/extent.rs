@@ -1,0 +1,136 @@
+//! What a callee is handed to store into, and how far such a store can reach.
+
+use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, Type};
+
+use super::{Families, Overlap};
+use crate::key::literal;
+use crate::library::LibraryModel;
+use crate::terms::{self, E, P, size_of};
+
+/// A store that a callee makes through a pointer of its caller.
+#[derive(Clone, Debug)]
+pub(crate) struct Store {
+    pub pointer: E,
+    /// `Type::Unknown` stands for any number of bytes.
+    pub ty: Type,
+    /// A number of bytes that the call names.
+    size: Option<i128>,
+}
+
+/// The place whose address the value is made from, and whether something is added to that.
+pub(super) fn addressed(value: &Expr) -> Option<(&P, bool)> {
+    match &value.kind {
+        ExprKind::Address(place) => Some((place, false)),
+        ExprKind::Cast(inner) => addressed(inner),
+        ExprKind::Offset { pointer, .. } => Some((addressed(pointer)?.0, true)),
+        _ => None,
+    }
+}
+
+/// Whether the argument is an address that is taken on the spot.
+pub(crate) fn is_address(argument: &Expr) -> bool {
+    matches!(terms::uncast(argument).kind, ExprKind::Address(_))
+}
+
+/// What a function without a body is handed to fill in: all that it gets a pointer to, unless that is `const` or is
+/// printed by a format. A call through a pointer is mostly a method of its record, and fills in only fresh addresses.
+pub(crate) fn outputs(call: &Call) -> impl Iterator<Item = Store> {
+    let is_format = |own: &E| literal(own).is_some_and(|units| units.contains(&u32::from(b'%')));
+    let format = call.arguments.iter().position(is_format);
+    call.arguments.iter().enumerate().filter_map(move |(position, argument)| {
+        let pointee = terms::pointee(&terms::uncast(argument).ty).filter(|_| is_object(argument))?;
+        let is_text = *pointee == Type::Void || terms::is_byte(pointee);
+        let is_printed = is_text && format.is_some_and(|format| format < position);
+        let is_filled = is_address(argument) || matches!(call.callee.kind, ExprKind::Function(_)) && !is_printed;
+        let is_whole = is_text || is_address(argument) && !terms::is_scalar(pointee);
+        let ty = if is_whole { Type::Unknown } else { pointee.clone() };
+        (is_filled && !call.read_only.contains(&position)).then(|| Store { pointer: argument.clone(), ty, size: None })
+    })
+}
+
+fn is_object(pointer: &E) -> bool {
+    terms::pointee(&terms::uncast(pointer).ty).is_some_and(|own| *own != Type::Function)
+        && terms::constant(pointer).is_none()
+        && literal(pointer).is_none()
+}
+
+impl Store {
+    /// A store of this type by a callee in sight. One of the call's constants may be its size.
+    pub(super) fn by_callee(arguments: &[E], position: usize, ty: &Type) -> Option<Store> {
+        let sizes = arguments.iter().filter(|own| matches!(own.ty, Type::Int(int) if int.bits > 8));
+        let size = sizes.filter_map(|own| terms::constant(own)).max();
+        let pointer = arguments.get(position).filter(|own| is_object(own))?;
+        Some(Store { pointer: pointer.clone(), ty: ty.clone(), size })
+    }
+
+    /// A store to the one object that the pointer's type speaks of.
+    pub fn of_one(pointer: &E) -> Store {
+        Store::direct(pointer, terms::pointee(&terms::uncast(pointer).ty).unwrap_or(&Type::Unknown))
+    }
+
+    pub(super) fn direct(pointer: &E, ty: &Type) -> Store {
+        Store { pointer: pointer.clone(), ty: ty.clone(), size: None }
+    }
+
+    pub fn by_library(body: &Body, model: &LibraryModel, call: &Call) -> impl Iterator<Item = Store> {
+        let (size, is_sized) = (model.bytes_written(call), model.has_extent());
+        model.written(call).into_iter().filter(is_object).map(move |pointer| {
+            let is_one = |own: &&Type| {
+                let fits = size.zip(size_of(body, own)).is_some_and(|(size, room)| size <= room.into());
+                fits || !is_sized && !terms::is_byte(own) && **own != Type::Void
+            };
+            let ty = terms::pointee(&terms::uncast(&pointer).ty).filter(is_one).cloned().unwrap_or(Type::Unknown);
+            Store { pointer, ty, size }
+        })
+    }
+
+    /// The member or variable that the store stays in, where its pointer names one.
+    pub(super) fn target(&self, body: &Body) -> Option<&P> {
+        let (named, is_moved) = addressed(&self.pointer)?;
+        let mut place = whole_array(named);
+        let is_raw = self.ty != *terms::element_type(&place.ty) || terms::is_byte(&self.ty);
+        while let PlaceKind::Field(outer, field) = &place.kind {
+            let is_array = matches!(place.ty, Type::Array { .. });
+            // The last member may run on into the space that is allocated after it.
+            let is_last = body.records.get(&field.record).is_some_and(|own| own.fields.last() == Some(field));
+            let room = size_of(body, &place.ty).filter(|_| !is_last || !is_array);
+            let overruns = self.size.zip(room).is_some_and(|(size, room)| size > room.into());
+            // A pointer to the first member is a pointer to the record.
+            let is_first = field.index == 0 && self.ty != place.ty;
+            if !(is_raw && overruns || !is_array && (is_moved || is_raw && is_first)) {
+                break;
+            }
+            place = whole_array(outer);
+        }
+        (terms::pointer_of(place).is_none() || !terms::fields(place).is_empty() || place != whole_array(named))
+            .then_some(place)
+    }
+
+    /// Whether it stays in a member or variable that does not hold the cell.
+    pub fn misses(&self, body: &Body, cell: &Place, families: &Families) -> bool {
+        self.target(body).is_some_and(|target| {
+            let element = Place { ty: terms::element_type(&target.ty).clone(), ..(**target).clone() };
+            let is_comparable = terms::root(target) == terms::root(cell)
+                || terms::is_scalar(&element.ty)
+                    && !terms::fields(target).is_empty()
+                    && !terms::fields(cell).is_empty();
+            is_comparable && families.overlap(&element, cell) == Overlap::No
+        })
+    }
+
+    /// Whether it can change the cell, by its pointer alone.
+    pub fn overlap(&self, body: &Body, cell: &Place, families: &Families) -> Overlap {
+        let family = families.of_pointer(&self.pointer);
+        if family.is_some() && family == families.of_object(cell) {
+            return if self.misses(body, cell, families) { Overlap::No } else { Overlap::May };
+        }
+        let plain: E = terms::uncast(&self.pointer).clone().into();
+        let record = terms::pointee(&plain.ty).filter(|own| matches!(own, Type::Record(_)));
+        let anything = || terms::deref(&plain, record.unwrap_or(&Type::Unknown));
+        families.overlap(&self.target(body).cloned().unwrap_or_else(anything), cell)
+    }
+}
+
+fn whole_array(place: &P) -> &P {
+    if let PlaceKind::Index { array, .. } = &place.kind { whole_array(array) } else { place }
+}

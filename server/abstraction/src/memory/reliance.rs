@@ -1,0 +1,190 @@
+//! The cells that a function takes no store from outside to hit, and the aliases of a call that can refute that.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use loopbound_ir::{Call, Field, Place, Type};
+
+use super::extent::addressed;
+use super::slots::{Alias, Mark, Slot};
+use super::writes::Written;
+use super::{Families, Writes};
+use crate::key::link_at;
+use crate::terms::{self, E};
+
+/// A function's own cells come first, then those of its callees.
+const MOST_CELLS: usize = 32;
+
+/// What a function is seen to be handed: which of its parameters, globals and holders lead to the same object.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Aliasing(pub(super) Vec<Alias>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Cell {
+    /// What the function knows of the cell's family, and so has accounted for.
+    family: Alias,
+    field: Option<Arc<Field>>,
+    ty: Type,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Reliance(Vec<Cell>);
+
+impl Aliasing {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// For a function that is called in both ways.
+    pub fn extend(&mut self, other: Aliasing) {
+        self.0.extend(other.0);
+        self.0.sort();
+        self.0.dedup();
+    }
+
+    pub(crate) fn shares_nodes(&self) -> bool {
+        self.0.iter().any(|own| own.marks.contains(&Mark::SharesNodes))
+    }
+
+    pub(crate) fn at(call: &Call, families: &Families) -> Aliasing {
+        // Different members of one record are apart, so each has a group of its own.
+        let mut groups = BTreeMap::<(usize, Option<&Arc<Field>>), Alias>::new();
+        for (position, argument) in call.arguments.iter().enumerate() {
+            if let Some(family) = families.of_pointer(argument) {
+                groups.entry((family, member(argument))).or_default().slots.push(Slot::parameter(position));
+            }
+        }
+        for (family, _) in families.all.iter().enumerate().filter(|own| own.1.is_stored) {
+            groups.entry((family, None)).or_default();
+        }
+        let whole: Vec<usize> = groups.keys().filter(|own| own.1.is_none()).map(|own| own.0).collect();
+        let mut all: Vec<Alias> = Vec::new();
+        for ((family, member), mut alias) in groups {
+            let known = families.known(Some(family));
+            let named = known.slots.iter().filter(|own| !matches!(own, Slot::Local(_)));
+            match member {
+                Some(field) => {
+                    let is_within_reach = whole.contains(&family) || named.count() > 0;
+                    alias.marks.extend(is_within_reach.then(|| Mark::Field(field.clone())));
+                }
+                None => {
+                    alias.slots.extend(named.cloned());
+                    alias.marks.extend(known.marks.iter().filter(|own| **own != Mark::SharesNodes).cloned());
+                }
+            }
+            let says_more = alias.fields().next().is_some() || alias.listed_globals().next().is_some();
+            all.extend((alias.slots.len() > 1 || says_more).then(|| alias.sorted()));
+        }
+        all.extend(shared_structures(call, families));
+        Aliasing(all)
+    }
+}
+
+/// The member of plain data whose address the argument is.
+fn member(argument: &E) -> Option<&Arc<Field>> {
+    let fields = terms::fields(addressed(argument)?.0);
+    let is_plain = |own: &&Arc<Field>| terms::is_scalar(terms::element_type(&own.ty));
+    fields.last().copied().filter(is_plain).filter(|_| fields.iter().all(|own| !own.in_union))
+}
+
+/// The pairs of arguments that are one node, or nodes along the links of one. A family with a holder does not show
+/// that, since all lists of a type fall into one.
+fn shared_structures(call: &Call, families: &Families) -> Vec<Alias> {
+    let first_node = |argument: &E| {
+        let is_record = matches!(terms::pointee(&argument.ty), Some(Type::Record(_)));
+        let start = (is_record && terms::constant(argument).is_none()).then(|| argument.clone());
+        std::iter::successors(start, |own| Some(link_at(terms::loaded(own)?)?.0)).last()
+    };
+    let is_same = |a: &E, b: &E| {
+        let family = families.of_pointer(a);
+        let known = families.known(family);
+        let is_copy = family.is_some() && family == families.of_pointer(b) && a.ty == b.ty && addressed(a).is_none();
+        a == b || is_copy && (known.holders().next().is_none() || known.marks.contains(&Mark::SharesNodes))
+    };
+    let nodes: Vec<(usize, E)> =
+        call.arguments.iter().enumerate().filter_map(|(at, own)| Some((at, first_node(own)?))).collect();
+    let pairs = nodes.iter().enumerate().flat_map(|(at, own)| nodes[..at].iter().map(move |other| (other, own)));
+    let alias = |(a, b): (&(usize, E), &(usize, E))| Alias {
+        slots: vec![Slot::parameter(a.0), Slot::parameter(b.0)],
+        marks: vec![Mark::SharesNodes],
+    };
+    pairs.filter(|(a, b)| is_same(&a.1, &b.1)).map(alias).collect()
+}
+
+impl Cell {
+    fn is_hit(&self, alias: &Alias, writes: &Writes) -> bool {
+        let own = &self.family;
+        let is_in_family = alias.slots.iter().any(|slot| own.slots.contains(slot));
+        let is_pointed_at = self.field.as_ref().is_some_and(|field| alias.points_at(field) && !own.points_at(field));
+        let is_listed = alias.listed_globals().any(|name| own.globals().any(|global| global == name));
+        // The cell's pointer may have been read from the table.
+        let is_entry = own.holders().next().is_some() && self.field.is_none();
+        if is_listed && writes.stores_through(|origin| origin.is_none(), &self.ty)
+            || is_entry && alias.listed_globals().any(|name| writes.has(Written::Global(name)))
+        {
+            return true;
+        }
+        if !is_in_family && !is_pointed_at {
+            return false;
+        }
+        let news = Alias {
+            slots: alias.slots.iter().filter(|slot| is_pointed_at || !own.slots.contains(slot)).cloned().collect(),
+            marks: alias
+                .marks
+                .iter()
+                .filter(|mark| self.field.is_some() || !own.marks.contains(mark))
+                .cloned()
+                .collect(),
+        };
+        let is_converted = self.field.is_none() && alias.views().next().is_some();
+        writes.names(&news, self.field.as_deref(), &self.ty)
+            || news.parameters().any(|position| {
+                writes.stores_through(|origin| origin == Some(position), &self.ty)
+                    || is_converted && writes.through_fields.contains(&position)
+            })
+    }
+}
+
+impl Reliance {
+    pub fn add(&mut self, cell: &Place, families: &Families) {
+        let field = terms::fields(cell).last().copied().cloned();
+        let mut family = families.known(families.of_object(cell)).clone();
+        if let (loopbound_ir::PlaceKind::Global(global), true) = (&terms::root(cell).kind, family.slots.is_empty()) {
+            family.slots.push(Slot::GlobalObject(global.name.clone()));
+        }
+        self.push(Cell { family, field, ty: cell.ty.clone() });
+    }
+
+    fn push(&mut self, cell: Cell) {
+        if self.0.len() < MOST_CELLS && !cell.family.slots.is_empty() && !self.0.contains(&cell) {
+            self.0.push(cell);
+        }
+    }
+
+    /// For a function with the same parameters.
+    pub fn extend(&mut self, other: &Reliance) {
+        other.0.iter().for_each(|cell| self.push(cell.clone()));
+    }
+
+    /// Takes over what the callee relies on, as far as it lies outside the caller too.
+    pub fn inherit(&mut self, callee: &Reliance, call: &Call, families: &Families) {
+        for cell in &callee.0 {
+            let (mut family, mut field) = (Alias::default(), cell.field.clone());
+            for slot in &cell.family.slots {
+                let argument = if let Slot::Local(id) = slot { call.arguments.get(id.0 as usize) } else { None };
+                let known =
+                    families.known(argument.map_or_else(|| families.find(slot), |own| families.of_pointer(own)));
+                family
+                    .slots
+                    .extend(known.slots.iter().chain((!matches!(slot, Slot::Local(_))).then_some(slot)).cloned());
+                field = field.or_else(|| member(argument?).cloned());
+            }
+            self.push(Cell { family: family.sorted(), field, ty: cell.ty.clone() });
+        }
+    }
+
+    /// Whether, with these aliases, a function that makes these writes hits a cell in a way that it did not see.
+    pub fn is_refuted(&self, aliasing: &Aliasing, writes: &Writes) -> bool {
+        self.0.iter().any(|cell| aliasing.0.iter().any(|alias| cell.is_hit(alias, writes)))
+    }
+}

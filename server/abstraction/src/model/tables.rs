@@ -1,0 +1,56 @@
+//! What is read from objects whose contents are constant.
+
+use std::borrow::Cow;
+
+use loopbound_ir::{Constant, Place, PlaceKind, Type};
+
+use super::range_of;
+use crate::terms::constant;
+
+const ZERO: Cow<'_, Constant> = Cow::Owned(Constant::Int(0));
+
+/// The part of an aggregate at this position, or else all the elements of an array of this type.
+pub(super) fn parts<'c>(
+    whole: Cow<'c, Constant>,
+    position: Option<usize>,
+    array: Option<&Type>,
+) -> Option<Vec<Cow<'c, Constant>>> {
+    let mut items: Vec<Cow<'_, Constant>> = match whole {
+        Cow::Borrowed(Constant::Aggregate(items)) => items.iter().map(Cow::Borrowed).collect(),
+        Cow::Borrowed(Constant::String(units)) => {
+            units.iter().map(|&unit| Cow::Owned(Constant::Int(unit.into()))).collect()
+        }
+        zero if zero == ZERO => Vec::new(),
+        _ => return None,
+    };
+    if let Some(at) = position {
+        return Some(vec![if at < items.len() { items.swap_remove(at) } else { ZERO }]);
+    }
+    let is_full = matches!(array, Some(Type::Array { length, .. }) if *length == Some(items.len() as u64));
+    items.extend((!is_full).then_some(ZERO));
+    Some(items)
+}
+
+/// The parts of a constant object that the place may be.
+pub(crate) fn table_entries(place: &Place) -> Option<Vec<Cow<'_, Constant>>> {
+    let (outer, position) = match &place.kind {
+        PlaceKind::Global(global) => return global.contents.as_deref().map(|contents| vec![Cow::Borrowed(contents)]),
+        PlaceKind::Field(outer, field) if !field.in_union => (outer, Some(field.index as usize)),
+        PlaceKind::Index { array, index, .. } => (array, constant(index).and_then(|at| usize::try_from(at).ok())),
+        _ => return None,
+    };
+    let rows: Option<Vec<_>> =
+        table_entries(outer)?.into_iter().map(|whole| parts(whole, position, Some(&outer.ty))).collect();
+    Some(rows?.concat())
+}
+
+/// The least and the greatest value that the place may hold.
+pub(super) fn table_range(place: &Place) -> Option<(i128, i128)> {
+    let range = range_of(&place.ty);
+    let number = |entry: &Constant| match entry {
+        Constant::Int(value) if range.least <= Some(*value) && Some(*value) <= range.greatest => Some(*value),
+        _ => None,
+    };
+    let values: Vec<i128> = table_entries(place)?.iter().map(|own| number(own)).collect::<Option<_>>()?;
+    Some((*values.iter().min()?, *values.iter().max()?))
+}

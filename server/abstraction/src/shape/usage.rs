@@ -1,0 +1,81 @@
+//! What the code does with a pointer from outside: whether it owns a list, or marks a place in one.
+
+use loopbound_ir::{Body, Place, PlaceKind};
+
+use super::frames::Frames;
+use crate::callee::calls;
+use crate::links::{assignments, link_stores, resolved, step};
+use crate::terms::{self, E, P};
+
+#[derive(Default)]
+pub(super) struct Usage {
+    /// A node is put in front of it, or its first node is taken off and is relinked or handed on.
+    pub owns: bool,
+    /// A node is linked in behind it and it moves on to that node, as a queue's last one does.
+    pub appends: bool,
+}
+
+/// Whether two places, perhaps in different functions, are the same field, global or kind of bare cell.
+fn is_alike(a: &Place, b: &Place, is_same_body: bool) -> bool {
+    match (&a.kind, &b.kind) {
+        (PlaceKind::Field(_, a), PlaceKind::Field(_, b)) => a == b,
+        (PlaceKind::Global(a), PlaceKind::Global(b)) => a.name == b.name,
+        // A helper is handed the address of the cell.
+        (PlaceKind::Deref(_), _) if !is_same_body => a.ty == b.ty,
+        _ => is_same_body && a == b,
+    }
+}
+
+impl Usage {
+    pub fn of(frames: &Frames<'_>, given: &P) -> Usage {
+        let mut usage = Usage::default();
+        for (number, frame) in frames.all.iter().enumerate() {
+            let is_handed = || {
+                let call = frame.caller.and_then(|point| frames.statement(point)).map(|own| &own.kind);
+                let mut arguments = call.into_iter().flat_map(terms::evaluated);
+                arguments.any(|own| {
+                    matches!(&own.kind, loopbound_ir::ExprKind::Address(place) if is_alike(given, place, true))
+                        || terms::pointer_of(given) == Some(own)
+                })
+            };
+            let is_own = |place: &P| {
+                is_alike(place, given, number == 0)
+                    && (number == 0
+                        || terms::parent(place).is_some()
+                        || terms::pointer_of(place).is_none()
+                        || is_handed())
+            };
+            usage.note(frame.body, &is_own);
+        }
+        if let PlaceKind::Deref(slot) = &given.kind
+            && let Some(holder) = terms::loaded(slot).filter(|own| terms::as_local(own).is_none())
+        {
+            // A tail slot is moved to the link of the node that was stored through it.
+            let mut moves = frames.all.iter().flat_map(|own| assignments(own.body));
+            usage.appends |= moves.any(|(place, value)| is_alike(place, holder, false) && step(value).is_some());
+        }
+        usage
+    }
+
+    fn note(&mut self, body: &Body, is_own: &dyn Fn(&P) -> bool) {
+        let stores = link_stores(body);
+        let is_read = |value: &E| terms::loaded(value).is_some_and(is_own);
+        for (_, given) in assignments(body).filter(|own| is_own(own.0)) {
+            let value = resolved(body, given);
+            let advances = step(&value).is_some_and(|(node, _)| is_read(&node));
+            let is_pushed = stores.iter().any(|own| own.node == value && is_read(&own.value));
+            let is_consed = calls(body).any(|call| {
+                call.result.is_some() && call.result == terms::loaded_local(given) && call.arguments.iter().any(is_read)
+            });
+            let is_appended = stores.iter().any(|own| is_read(&own.node) && own.value == value);
+            let is_handed_on = || calls(body).flat_map(|call| &call.arguments).any(|own| is_read(&resolved(body, own)));
+            let is_taken = || {
+                let is_result =
+                    |own: (&P, &E)| terms::as_local(own.0) == body.result && is_read(&resolved(body, own.1));
+                stores.iter().any(|own| is_read(&own.node)) || is_handed_on() || assignments(body).any(is_result)
+            };
+            self.appends |= is_appended && !advances;
+            self.owns |= is_pushed || is_consed || advances && is_taken();
+        }
+    }
+}

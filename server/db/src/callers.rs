@@ -1,0 +1,73 @@
+//! What the callers in a function's own file hand it, for the assumptions that they may refute.
+//!
+//! Callers are found in the text and only their pointers are followed, so this analyses no function.
+
+use std::sync::Arc;
+
+use loopbound_abstraction::{Aliasing, Environment, Summary};
+use loopbound_ir::Name;
+
+use crate::FunctionId;
+use crate::database::Db;
+use crate::function::{Key, body, key, mentioning, text_length};
+use crate::guard::contain;
+
+/// How many callers are looked at for a function, for each of those, and so on.
+const MOST_CALLERS: [usize; 4] = [24, 4, 2, 2];
+/// How deep the helpers of a caller are followed that may set up an alias, and how many bytes of text they may have.
+const DEEPEST_HELPER: u8 = 2;
+const LARGEST_HELPER: usize = 2000;
+
+/// The functions of its unit in whose text its name stands before a parenthesis.
+#[salsa::tracked]
+fn callers<'db>(db: &'db dyn Db, callee: Key<'db>) -> Vec<Key<'db>> {
+    let FunctionId { unit, name, .. } = callee.id(db);
+    mentioning(db, *unit, &[name], |_, after| after.trim_start().starts_with('(')).take(MOST_CALLERS[0]).collect()
+}
+
+/// `height` counts the calls between this function and the one whose assumptions are in question.
+#[salsa::tracked]
+pub(crate) fn aliasing<'db>(db: &'db dyn Db, callee: Key<'db>, height: u8) -> Aliasing {
+    let mut all = Aliasing::default();
+    let Some(&most) = MOST_CALLERS.get(usize::from(height)) else { return all };
+    for &caller in callers(db, callee).iter().take(most) {
+        let Some(body) = body(db, caller) else { continue };
+        let given = aliasing(db, caller, height + 1);
+        let around = Helpers { db, key: caller, depth: DEEPEST_HELPER, given };
+        all.extend(
+            contain(|| loopbound_abstraction::aliasing_of_calls(body, &callee.id(db).name, &around))
+                .unwrap_or_default(),
+        );
+    }
+    all
+}
+
+#[salsa::tracked]
+fn pointer_summary<'db>(db: &'db dyn Db, key: Key<'db>, depth: u8) -> Option<Arc<Summary>> {
+    (text_length(db, key) <= LARGEST_HELPER).then_some(())?;
+    let (body, around) = (body(db, key).as_ref()?, Helpers { db, key, depth, given: &Aliasing::default() });
+    contain(|| loopbound_abstraction::pointer_summary(body, &around).into())
+}
+
+/// The small functions of the same unit, as far as they move pointers.
+struct Helpers<'a, 'db> {
+    db: &'db dyn Db,
+    key: Key<'db>,
+    depth: u8,
+    given: &'a Aliasing,
+}
+
+impl Environment for Helpers<'_, '_> {
+    fn summary(&self, name: &Name) -> Option<Arc<Summary>> {
+        let id = FunctionId { unit: self.key.id(self.db).unit, name: name.clone(), ordinal: 0 };
+        pointer_summary(self.db, key(self.db, &id)?, self.depth.checked_sub(1)?).clone()
+    }
+
+    fn aliasing(&self) -> Aliasing {
+        self.given.clone()
+    }
+
+    fn poll_cancellation(&self) {
+        self.db.unwind_if_revision_cancelled();
+    }
+}
