@@ -68,6 +68,16 @@ impl Aims {
             }
             _ => None,
         });
+        // Whoever has the address of a function pointer may set it or call it, as a bare cell.
+        let mut addressed: Vec<u64> = Vec::new();
+        for value in statements(body).flat_map(terms::evaluated) {
+            terms::visit(value, &mut |part| match &part.kind {
+                ExprKind::Address(place) if terms::pointee(&place.ty) == Some(&Type::Function) => {
+                    addressed.extend([0, code(place)])
+                }
+                _ => {}
+            });
+        }
         let tables = statements(body).flat_map(terms::evaluated).filter_map(|own| table_code(terms::uncast(own)));
         let registered = statements(body).filter_map(|own| {
             let StatementKind::Assign(target, value) = own else { return None };
@@ -76,7 +86,7 @@ impl Aims {
             (is_kept && terms::pointee(&value.ty) == Some(&Type::Function)).then(|| code(target))
         });
         let own = Aims {
-            set: set.collect(),
+            set: set.chain(addressed).collect(),
             likely: tables.chain(registered).collect(),
             called: open.flat_map(|call| sources(body, &call.callee)).collect(),
         };

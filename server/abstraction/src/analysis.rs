@@ -56,10 +56,10 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
         ending = member.ending(ending, &sites, &mut report);
         // The group was solved without the aliases that its callers hand in.
         if !environment.aliasing().is_empty()
-            && ending.cost.as_ref().is_some_and(|own| Premises::of(&own.assumes).no_alias)
+            && ending.cost.as_ref().is_some_and(|own| Premises::of(&own.assumes) != Premises::default())
         {
             let reason =
-                Some("a caller passes pointers to one object, which the recursion takes to be apart".to_owned());
+                Some("a caller passes it an alias or a callback that the recursion does not allow for".to_owned());
             ending = Ending { verdict: Verdict::Unknown, cost: None, reason };
         }
     }

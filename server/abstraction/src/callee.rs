@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::aims::Aims;
 use crate::library::{self, LibraryModel};
 use crate::terms::{self, E, P};
-use crate::{Environment, Summary};
+use crate::{Aliasing, Environment, Summary};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Callee {
@@ -31,16 +31,17 @@ pub(crate) fn calls(body: &Body) -> impl Iterator<Item = &Call> {
 }
 
 /// The functions that a pointer is visibly given.
-#[derive(Default)]
-struct Targets {
+struct Targets<'a> {
+    /// What the function's callers are seen to pass.
+    given: &'a Aliasing,
     names: Vec<Name>,
     /// It may also be some other function.
     is_open: bool,
 }
 
-impl Targets {
-    fn of(body: &Body, pointer: &Expr) -> Targets {
-        let mut targets = Targets::default();
+impl<'a> Targets<'a> {
+    fn of(body: &Body, given: &'a Aliasing, pointer: &Expr) -> Targets<'a> {
+        let mut targets = Targets { given, names: Vec::new(), is_open: false };
         targets.add(body, pointer, 0);
         targets.names.sort();
         targets.names.dedup();
@@ -71,6 +72,8 @@ impl Targets {
                 }
             },
             PlaceKind::Local(id) => {
+                let passed = self.given.callbacks.iter().filter(|(position, _)| *position == id.0 as usize);
+                self.names.extend(passed.map(|(_, name)| name.clone()));
                 self.is_open |= (id.0 as usize) < body.parameter_count || terms::parent(place).is_some()
             }
             _ => self.is_open = true,
@@ -103,10 +106,17 @@ fn function_arguments(call: &Call) -> impl Iterator<Item = &E> {
     call.arguments.iter().filter(|own| terms::pointee(&terms::uncast(own).ty) == Some(&Type::Function))
 }
 
+/// The functions that the call is seen to pass, by position.
+pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Vec<(usize, Name)> {
+    let passed = call.arguments.iter().enumerate().filter(|own| function_arguments(call).any(|other| other == own.1));
+    passed.flat_map(|(at, own)| Targets::of(body, given, own).names.into_iter().map(move |name| (at, name))).collect()
+}
+
 /// The functions whose summaries `analyze` may ask for: the edges of the call graph.
 pub fn callees(body: &Body) -> Vec<Name> {
     let pointers = calls(body).flat_map(|call| function_arguments(call).chain([&call.callee]));
-    let mut names: Vec<Name> = pointers.flat_map(|pointer| Targets::of(body, pointer).names).collect();
+    let mut names: Vec<Name> =
+        pointers.flat_map(|pointer| Targets::of(body, &Aliasing::default(), pointer).names).collect();
     names.sort();
     names.dedup();
     names
@@ -119,10 +129,11 @@ impl Callees {
             (None, Some(model)) => Callee::Library(model),
             (None, None) => Callee::Unknown,
         };
+        let given = &environment.aliasing();
         let (mut resolved, mut callbacks) = (FxHashMap::default(), FxHashMap::default());
         for call in calls(body) {
             resolved.entry(call.callee.clone()).or_insert_with(|| {
-                let Targets { names, is_open } = Targets::of(body, &call.callee);
+                let Targets { names, is_open, .. } = Targets::of(body, given, &call.callee);
                 match (&names[..], is_open) {
                     ([], _) => Callee::Unknown,
                     ([only], false) => named(only),
@@ -136,7 +147,11 @@ impl Callees {
             });
             for argument in function_arguments(call) {
                 callbacks.entry(argument.clone()).or_insert_with(|| {
-                    Targets::of(body, argument).names.iter().filter_map(|name| environment.summary(name)).collect()
+                    Targets::of(body, given, argument)
+                        .names
+                        .iter()
+                        .filter_map(|name| environment.summary(name))
+                        .collect()
                 });
             }
         }

@@ -1,11 +1,11 @@
 //! What a function's callers hand it. Only pointers are followed, so that no caller need be analysed for this.
 
-use loopbound_ir::{Body, ExprKind, Name};
+use loopbound_ir::{Body, ExprKind, Name, Type};
 
-use crate::callee::{Callees, calls};
+use crate::callee::{Callees, calls, passed_functions};
 use crate::memory::{Aliasing, Families};
 use crate::summary::PointerFlow;
-use crate::{AssumptionKind, Environment, FunctionFacts, Summary, Verdict};
+use crate::{AssumptionKind, Environment, FunctionFacts, Summary, Verdict, terms};
 
 fn families(body: &Body, environment: &dyn Environment) -> Families {
     Families::of(body, &Callees::resolve(body, environment), &environment.aliasing())
@@ -21,17 +21,21 @@ pub fn aliasing_of_calls(caller: &Body, name: &Name, environment: &dyn Environme
     let families = families(caller, environment);
     let mut all = Aliasing::default();
     for call in calls(caller).filter(|call| matches!(&call.callee.kind, ExprKind::Function(own) if own == name)) {
-        all.extend(Aliasing::at(call, &families));
+        let mut own = Aliasing::at(call, &families);
+        own.callbacks = passed_functions(caller, &environment.aliasing(), call);
+        all.extend(own);
     }
     all
 }
 
-impl FunctionFacts {
-    /// Whether an alias in a caller could take one of its answers away.
-    pub fn rests_on_aliasing(&self) -> bool {
-        let claims = self.loops.iter().flat_map(|own| own.each.iter().chain(&own.total)).chain(&self.cost);
-        // A loop that only ends has no list of what that rests on.
-        claims.flat_map(|claim| &claim.assumes).any(|own| own.kind == AssumptionKind::NoAlias)
-            || self.loops.iter().any(|own| own.verdict == Verdict::Terminates)
-    }
+/// Whether what a caller hands the function could take one of its answers away.
+pub fn may_be_refuted(body: &Body, facts: &FunctionFacts) -> bool {
+    let takes_callback =
+        body.locals[..body.parameter_count].iter().any(|own| terms::pointee(&own.ty) == Some(&Type::Function));
+    let is_refutable =
+        |kind: AssumptionKind| kind == AssumptionKind::NoAlias || kind == AssumptionKind::Callee && takes_callback;
+    let claims = facts.loops.iter().flat_map(|own| own.each.iter().chain(&own.total)).chain(&facts.cost);
+    // A loop that only ends has no list of what that rests on.
+    claims.flat_map(|claim| &claim.assumes).any(|own| is_refutable(own.kind))
+        || facts.loops.iter().any(|own| own.verdict == Verdict::Terminates)
 }

@@ -30,7 +30,7 @@ use std::sync::Arc;
 
 pub use analysis::analyze;
 pub use callee::callees;
-pub use callers::{aliasing_of_calls, pointer_summary};
+pub use callers::{aliasing_of_calls, may_be_refuted, pointer_summary};
 pub use facts::*;
 pub use links::LinkHabits;
 use loopbound_ir::{Linkage, Name};

@@ -8,10 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FunctionId;
 use crate::call_graph::{components, leader, mark_summarized, members};
+use crate::callers::aliasing;
 use crate::database::Db;
 use crate::function::{Key, body};
 use crate::guard::contain;
-use crate::link::{callees, is_weak};
+use crate::link::{callees, is_weak, resolve};
 use crate::scope::{earlier_object, is_tag_defined_earlier};
 
 pub(crate) const UNREADABLE: &str = "the function could not be read";
@@ -22,15 +23,31 @@ pub(crate) fn facts<'db>(db: &'db dyn Db, key: Key<'db>) -> Arc<FunctionFacts> {
         summarize(db, &component);
     }
     let own = &analysis(db, key).facts;
-    own.rests_on_aliasing().then(|| facts_among_callers(db, key).clone()).flatten().unwrap_or_else(|| own.clone())
+    if !body(db, key).as_ref().is_some_and(|body| loopbound_abstraction::may_be_refuted(body, own)) {
+        return own.clone();
+    }
+    for component in components(db, callbacks(db, key).iter().copied()) {
+        summarize(db, &component);
+    }
+    facts_among_callers(db, key).clone().unwrap_or_else(|| own.clone())
+}
+
+/// The functions that its callers pass to it.
+#[salsa::tracked]
+fn callbacks<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Key<'db>> {
+    aliasing(db, key, 0).callbacks().filter_map(|name| resolve(db, key.id(db).unit, name)).collect()
 }
 
 /// The facts with the aliases that callers hand in, if those refute an assumption. The summary stays as it is, since
 /// each call is checked against it.
 #[salsa::tracked(no_eq)]
 fn facts_among_callers<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<FunctionFacts>> {
-    let given = crate::callers::aliasing(db, key, 0);
-    (!given.is_empty() && analysis(db, key).summary.is_refuted_by(given)).then(|| analyze(db, key, given).facts)
+    let given = aliasing(db, key, 0);
+    analysis(db, key).summary.is_refuted_by(given).then(|| {
+        let mut called = [&callees(db, key)[..], callbacks(db, key)].concat();
+        called.sort_by_key(|own| &own.id(db).name);
+        analyze(db, key, &called, given).facts
+    })
 }
 
 /// All that the component calls must have been summarised.
@@ -43,16 +60,16 @@ pub(crate) fn summarize<'db>(db: &'db dyn Db, component: &[Key<'db>]) {
 
 #[salsa::tracked(no_eq)]
 fn analysis<'db>(db: &'db dyn Db, key: Key<'db>) -> Analysis {
-    analyze(db, key, &Aliasing::default())
+    analyze(db, key, callees(db, key), &Aliasing::default())
 }
 
-fn analyze<'db>(db: &'db dyn Db, key: Key<'db>, given: &Aliasing) -> Analysis {
+fn analyze<'db>(db: &'db dyn Db, key: Key<'db>, callees: &[Key<'db>], given: &Aliasing) -> Analysis {
     let unknown = |loops, reason| Analysis {
         facts: Arc::new(FunctionFacts::unknown(loops, reason)),
         summary: Arc::new(Summary::opaque()),
     };
     let Some(body) = body(db, key) else { return unknown(0, UNREADABLE) };
-    let surroundings = Surroundings { db, key, callees: callees(db, key), group: &FxHashSet::default(), given };
+    let surroundings = Surroundings { db, key, callees, group: &FxHashSet::default(), given };
     contain(|| loopbound_abstraction::analyze(body, &surroundings))
         .unwrap_or_else(|| unknown(body.loops.len(), INTERNAL_ERROR))
 }

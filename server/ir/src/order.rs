@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::{BinaryOp, Expr, ExprKind, Place, PlaceKind};
 
-/// Constants stand on the right, and other ordered comparisons read from small to large. Neither operand has a side
-/// effect, so they may change places.
+/// Constants stand on the right, other ordered comparisons read from small to large, and the rest go by their form.
+/// Neither operand has a side effect, so they may change places.
 pub(crate) fn binary(op: BinaryOp, left: Arc<Expr>, right: Arc<Expr>) -> ExprKind {
     use BinaryOp::*;
     let mirrored = match op {
@@ -20,13 +20,13 @@ pub(crate) fn binary(op: BinaryOp, left: Arc<Expr>, right: Arc<Expr>) -> ExprKin
     let is_swapped = match (left.constant_address(), right.constant_address()) {
         (_, Some(_)) => false,
         (Some(_), None) => true,
-        _ if matches!(op, Equal | NotEqual) => compare(&left, &right) == Ordering::Greater,
+        _ if op == mirrored => compare(&left, &right) == Ordering::Greater,
         _ => matches!(op, Greater | GreaterEqual),
     };
     if is_swapped { ExprKind::Binary(mirrored, right, left) } else { ExprKind::Binary(op, left, right) }
 }
 
-/// By form alone, never by a name. A later local comes first, since a counter is declared after its limit.
+/// By form alone, never by a name.
 fn compare(left: &Expr, right: &Expr) -> Ordering {
     let (mut first, mut second) = (Vec::new(), Vec::new());
     describe(left, &mut first);
@@ -61,7 +61,7 @@ fn describe(value: &Expr, marks: &mut Vec<(u8, i64)>) {
 
 fn describe_place(place: &Place, marks: &mut Vec<(u8, i64)>) {
     match &place.kind {
-        PlaceKind::Local(id) => marks.push((0, -i64::from(id.0))),
+        PlaceKind::Local(id) => marks.push((0, id.0.into())),
         PlaceKind::Global(_) => marks.push((1, 0)),
         PlaceKind::Deref(pointer) => {
             describe(pointer, marks);

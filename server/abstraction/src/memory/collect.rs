@@ -1,9 +1,9 @@
 //! Gathers what one function writes, from its stores and its calls.
 
-use loopbound_ir::{BlockId, Body, Call, ExprKind, IntType, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{BlockId, Body, Call, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
 
-use super::alias::last_field;
-use super::writes::Written;
+use super::alias::{last_field, offsets};
+use super::writes::{Width, Written};
 use super::{Families, Store, Writes, holders_of_new_object, outputs};
 use crate::callee::{Callee, Callees};
 use crate::terms;
@@ -73,6 +73,7 @@ impl<'a> Collector<'a> {
             }
             _ => self.through_fields(family),
         }
+        self.twins(family, &offsets(place), &place.ty);
         self.writes.named_types.push(if is_record { Type::Unknown } else { plain(&place.ty) });
     }
 
@@ -88,12 +89,39 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Some field of the family's objects is stored. Its name tells which, unless they are seen as several records.
+    /// Some field of the family's objects is stored, whose name tells which.
     fn through_fields(&mut self, family: Option<usize>) {
         let known = self.families.known(family);
         self.writes.through_fields.extend(known.parameters());
         known.globals().for_each(|name| self.name(Written::Global(name)));
-        if known.is_punned() {
+        known.unions().for_each(|name| self.name(Written::Record(name)));
+    }
+
+    /// A store at an offset in one record also hits what lies there in the others that the object is seen as.
+    fn twins(&mut self, family: Option<usize>, offsets: &[(&Name, u64)], ty: &Type) {
+        let views = || self.families.known(family).views();
+        for (record, offset) in offsets.iter().filter(|(record, _)| views().any(|view| view == *record)) {
+            let twins =
+                views().filter(|view| view != record).map(|view| Written::FieldAt(view, *offset, Width::of(ty)));
+            self.writes.named.extend(twins.map(Written::code));
+        }
+    }
+
+    /// The same for the fields that a callee stores, as far as some layout tells where they lie.
+    fn twins_of_callee(&mut self, family: Option<usize>, theirs: &Writes) {
+        let known = self.families.known(family);
+        if known.views().nth(1).is_none() {
+            return;
+        }
+        let layouts: Vec<_> = known.views().filter_map(|view| self.body.records.get(view)).collect();
+        for field in layouts.iter().flat_map(|record| &record.fields) {
+            let Some(offset) = field.offset else { continue };
+            let is_stored = |view: &&Name| theirs.has(Written::FieldAt(view, offset, Width::of(&field.ty)));
+            let stored: Vec<(&Name, u64)> =
+                known.views().filter(is_stored).map(|view| (view, offset)).take(1).collect();
+            self.twins(family, &stored, &field.ty);
+        }
+        if layouts.is_empty() {
             known.globals().for_each(|name| self.name(Written::GlobalBytes(name)));
             known.holders().for_each(|slot| self.name(Written::PointeeBytes(slot)));
         }
@@ -203,6 +231,7 @@ impl<'a> Collector<'a> {
         }
         for argument in theirs.through_fields.iter().filter_map(|&position| call.arguments.get(position)) {
             self.through_fields(self.families.of_pointer(argument));
+            self.twins_of_callee(self.families.of_pointer(argument), theirs);
         }
         if theirs.calls_unknown || theirs.indirect.iter().any(|own| own.0.is_none()) {
             let given = call.arguments.iter().map(|own| self.families.known(self.families.of_pointer(own)));

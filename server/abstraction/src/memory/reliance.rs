@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use loopbound_ir::{Call, Field, Place, Type};
+use loopbound_ir::{Call, Field, Name, Place, Type};
 
 use super::extent::addressed;
 use super::slots::{Alias, Mark, Slot};
@@ -15,9 +15,14 @@ use crate::terms::{self, E};
 /// A function's own cells come first, then those of its callees.
 const MOST_CELLS: usize = 32;
 
-/// What a function is seen to be handed: which of its parameters, globals and holders lead to the same object.
+/// What a function is seen to be handed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Aliasing(pub(super) Vec<Alias>);
+pub struct Aliasing {
+    /// Which of its parameters, globals and holders lead to the same object.
+    pub(super) aliases: Vec<Alias>,
+    /// The functions that its parameters point to, by position.
+    pub(crate) callbacks: Vec<(usize, Name)>,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Cell {
@@ -32,20 +37,29 @@ pub(crate) struct Reliance(Vec<Cell>);
 
 impl Aliasing {
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.aliases.is_empty() && self.callbacks.is_empty()
     }
 
     /// For a function that is called in both ways.
     pub fn extend(&mut self, other: Aliasing) {
-        self.0.extend(other.0);
-        self.0.sort();
-        self.0.dedup();
+        self.aliases.extend(other.aliases);
+        self.aliases.sort();
+        self.aliases.dedup();
+        self.callbacks.extend(other.callbacks);
+        self.callbacks.sort();
+        self.callbacks.dedup();
+    }
+
+    /// The functions whose summaries an analysis with these aliases asks for, beside those of its callees.
+    pub fn callbacks(&self) -> impl Iterator<Item = &Name> {
+        self.callbacks.iter().map(|(_, name)| name)
     }
 
     pub(crate) fn shares_nodes(&self) -> bool {
-        self.0.iter().any(|own| own.marks.contains(&Mark::SharesNodes))
+        self.aliases.iter().any(|own| own.marks.contains(&Mark::SharesNodes))
     }
 
+    /// The aliases alone.
     pub(crate) fn at(call: &Call, families: &Families) -> Aliasing {
         // Different members of one record are apart, so each has a group of its own.
         let mut groups = BTreeMap::<(usize, Option<&Arc<Field>>), Alias>::new();
@@ -76,7 +90,7 @@ impl Aliasing {
             all.extend((alias.slots.len() > 1 || says_more).then(|| alias.sorted()));
         }
         all.extend(shared_structures(call, families));
-        Aliasing(all)
+        Aliasing { aliases: all, callbacks: Vec::new() }
     }
 }
 
@@ -185,6 +199,6 @@ impl Reliance {
 
     /// Whether, with these aliases, a function that makes these writes hits a cell in a way that it did not see.
     pub fn is_refuted(&self, aliasing: &Aliasing, writes: &Writes) -> bool {
-        self.0.iter().any(|cell| aliasing.0.iter().any(|alias| cell.is_hit(alias, writes)))
+        self.0.iter().any(|cell| aliasing.aliases.iter().any(|alias| cell.is_hit(alias, writes)))
     }
 }

@@ -39,7 +39,10 @@ impl Families {
         let (slots, flags, marks, stores, loads, addressed) = Default::default();
         let mut builder = Builder { body, slots, sets: UnionFind::new_empty(), flags, marks, stores, loads, addressed };
         (0..body.parameter_count).for_each(|position| _ = builder.id(Slot::parameter(position)));
-        given.0.iter().for_each(|alias| _ = builder.adopt(alias.slots.iter().cloned(), alias, Some(Flag::Stored)));
+        given
+            .aliases
+            .iter()
+            .for_each(|alias| _ = builder.adopt(alias.slots.iter().cloned(), alias, Some(Flag::Stored)));
         let graph = &body.graph.0;
         for statement in graph.node_weights().flat_map(|block| &block.statements) {
             terms::evaluated(&statement.kind).into_iter().for_each(|value| builder.read(value));

@@ -33,14 +33,32 @@ pub(super) enum Written<'a> {
     Global(&'a Name),
     /// The global, other than by its fields.
     GlobalBytes(&'a Name),
-    /// A field by its offset, so that records which start alike can be compared.
-    FieldAt(&'a Name, u64),
+    /// A field by its offset and width, so that records which start alike can be compared.
+    FieldAt(&'a Name, u64, Width),
     FieldNumber(&'a Name, u32),
     Record(&'a Name),
     /// What a pointer in this slot points to.
     Pointee(&'a Slot),
     /// The same, where that may be a record which is seen as something else.
     PointeeBytes(&'a Slot),
+}
+
+/// As much of a type as two members of a common initial sequence must share.
+#[derive(Clone, Copy, Hash)]
+pub(super) enum Width {
+    Bits(u8),
+    Pointer,
+    Other,
+}
+
+impl Width {
+    pub fn of(ty: &Type) -> Width {
+        match terms::element_type(ty) {
+            Type::Int(int) => Width::Bits(int.bits),
+            Type::Pointer(_) => Width::Pointer,
+            _ => Width::Other,
+        }
+    }
 }
 
 impl Written<'_> {
@@ -50,7 +68,7 @@ impl Written<'_> {
 
     pub fn field(field: &Field) -> Written<'_> {
         match field.offset.filter(|_| !field.is_bit_field) {
-            Some(offset) => Written::FieldAt(&field.record, offset),
+            Some(offset) => Written::FieldAt(&field.record, offset, Width::of(&field.ty)),
             None => Written::FieldNumber(&field.record, field.index),
         }
     }
@@ -150,7 +168,9 @@ impl Writes {
         let is_other = |view: &&Name| own.iter().all(|(record, _)| record != view);
         let starts = || own.iter().filter(|(record, _)| is_in_union || family.views().any(|view| view == *record));
         family.views().filter(is_other).any(|view| {
-            starts().any(|&(_, offset)| self.has(Written::Record(view)) || self.has(Written::FieldAt(view, offset)))
+            starts().any(|&(_, offset)| {
+                self.has(Written::Record(view)) || self.has(Written::FieldAt(view, offset, Width::of(&cell.ty)))
+            })
         })
     }
 
@@ -173,10 +193,30 @@ impl Writes {
         // The bytes of a record, or another member of its union, may be among what the callee stores by field.
         let is_cast = terms::pointer_of(cell).is_some_and(|pointer| matches!(pointer.kind, ExprKind::Cast(_)));
         let is_in_record = known.unions().next().is_some() || is_bare && (is_cast || known.views().next().is_some());
+        let is_given = self.through_fields.iter().any(|&position| is_passed(position));
         if self.is_everything
             || self.names_cell(known, cell)
-            || is_in_record && self.through_fields.iter().any(|&position| is_passed(position))
+            || is_in_record && is_given
+            || (is_given || families.is_stored(family) || known.unions().next().is_some())
+                && self.names_twin(known, cell)
         {
+            if std::env::var_os("WHY").is_some() {
+                eprintln!(
+                    "WHY {} {:?} names {} inrec {} twin {} holders {:?} unions {:?} own {}",
+                    body.name,
+                    field.map(|f| &f.name),
+                    self.names_cell(known, cell),
+                    is_in_record && is_given,
+                    self.names_twin(known, cell),
+                    known
+                        .holders()
+                        .filter(|s| self.has(Written::PointeeBytes(s)) || self.has(Written::Pointee(s)))
+                        .take(3)
+                        .collect::<Vec<_>>(),
+                    known.unions().filter(|n| self.has(Written::Record(n))).take(2).collect::<Vec<_>>(),
+                    field.is_some_and(|f| self.has_field(f))
+                );
+            }
             return Overlap::May;
         }
         let is_exposed = || {
@@ -234,6 +274,5 @@ impl Writes {
             || by_family
             || terms::fields(cell).iter().any(|own| self.has(Written::Record(&own.record)))
             || field.is_some_and(|own| self.has_field(own))
-            || self.names_twin(family, cell)
     }
 }
