@@ -1,52 +1,76 @@
-//! The statements of `main`, which call each external function on random inputs and on the witnesses of its warnings.
+//! A `main` that calls each external function on random inputs and on the witnesses of its warnings.
 
-use crate::program::{Line, Program, words};
+use crate::program::{Line, words};
 use crate::report::FileReport;
+use crate::specimen::{Kind, Placed};
 
-/// `first_line` is the program's in the file that the report speaks of.
-pub fn calls(program: &Program, first_line: usize, report: &FileReport) -> String {
-    let is_external =
-        |line: &Line| line.depth == 0 && line.declared_name().is_some() && !line.text.starts_with("static ");
-    let is_input = |line: &&Line| is_external(line) && !line.text.contains('(') && !line.text.starts_with("const ");
-    let globals: String = program.lines.iter().filter(is_input).map(set_global).collect();
-    let mut text = String::new();
-    for item in program.items() {
-        let function = &program.lines[item.start];
-        if !function.is_function() || !is_external(function) {
-            continue;
-        }
-        let (names, locals) = parameters(function);
-        let call = format!("{}({});", function.declared_name().expect("a name"), names.join(", "));
-        let mut run = |driver: &str, line: usize, fixed: String| {
-            text += &format!("{{ void call(void) {{ {globals}{locals}{fixed}{call} }} {driver}({line}, call); }}\n");
-        };
-        run("drive", first_line + item.start, String::new());
-        let lines = first_line + item.start..first_line + item.end;
-        for warning in report.diagnostics.iter().filter(|warning| lines.contains(&warning.line)) {
-            let witness = warning.witness();
-            let is_argument = |(path, _): &(&str, &str)| names.contains(path);
-            if warning.says_it_never_ends() && !witness.is_empty() && witness.iter().all(is_argument) {
-                run(
-                    "replay",
-                    warning.line,
-                    witness.iter().map(|(name, value)| format!("{name} = {value}; ")).collect(),
-                );
+#[derive(Default)]
+pub struct Driver {
+    /// Each sets the inputs of one function and calls it.
+    callers: Vec<String>,
+    drives: String,
+    /// These come last, since they change the state that the drives start from.
+    replays: String,
+}
+
+impl Driver {
+    pub fn add(&mut self, placed: &Placed, report: &FileReport) {
+        let program = &placed.program;
+        let variables = || program.lines.iter().filter(|line| line.depth == 0 && line.declares_variable());
+        let is_input = |line: &&Line| !line.is_static() && !line.text.contains('(') && !line.text.starts_with("const ");
+        let globals: String = variables().filter(is_input).map(|global| set_global(global, placed)).collect();
+        for item in program.items() {
+            let (function, line) = (&program.lines[item.start], placed.first_line + item.start);
+            if !function.is_function() || function.is_static() {
+                continue;
+            }
+            let (names, locals) = parameters(function, placed);
+            let name = function.declared_name().expect("a name");
+            let observer = if function.text.starts_with(&format!("int {name}(")) { "observe" } else { "" };
+            let call = format!("{observer}({name}({}));", names.join(", "));
+            let caller = self.caller(format!("{globals}{locals}{call}"));
+            if placed.specimen.kind == Kind::Closed && item.end == program.lines.len() {
+                for name in variables().filter(|line| !line.text.contains("const ")).filter_map(Line::declared_name) {
+                    self.drives += &format!("restore_before_runs(&{name}, sizeof {name});\n");
+                }
+                self.drives += &format!("drive_closed({line}, {caller});\n");
+            } else {
+                self.drives += &format!("drive({line}, {caller});\n");
+            }
+            for warning in report.diagnostics.iter().filter(|warning| (line..line + item.len()).contains(&warning.line))
+            {
+                let witness = warning.witness();
+                let is_argument = |(path, _): &(&str, &str)| names.contains(path);
+                if warning.says_it_never_ends() && !witness.is_empty() && witness.iter().all(is_argument) {
+                    let fixed: String = witness.iter().map(|(name, value)| format!("{name} = {value}; ")).collect();
+                    let caller = self.caller(format!("{globals}{locals}{fixed}{call}"));
+                    self.replays += &format!("replay({}, {caller});\n", warning.line);
+                }
             }
         }
     }
-    text
+
+    fn caller(&mut self, body: String) -> String {
+        let name = format!("caller{}", self.callers.len());
+        self.callers.push(format!("__attribute__((no_sanitize_address)) static void {name}(void) {{ {body} }}\n"));
+        name
+    }
+
+    pub fn to_c(&self) -> String {
+        format!("{}int main(void) {{\n{}{}finish();\n}}\n", self.callers.concat(), self.drives, self.replays)
+    }
 }
 
 /// Their names, and the statements that declare them with random values.
-fn parameters(function: &Line) -> (Vec<&str>, String) {
+fn parameters<'a>(function: &'a Line, placed: &Placed) -> (Vec<&'a str>, String) {
     let list = function.text.split_once('(').expect("parameters").1.trim_end_matches([')', ' ', '{']);
     let (mut names, mut locals) = (Vec::new(), String::new());
     for parameter in list.split(", ").filter(|parameter| *parameter != "void") {
         let name = words(parameter).next_back().expect("a parameter's name");
         // A parameter called `end` points into the array before it.
         let value = match names.last() {
-            Some(start) if name == "end" => format!("{start} + some_offset()"),
-            _ => input_for(parameter).to_owned(),
+            Some(start) if placed.as_first_written(name) == "end" => format!("{start} + some_offset()"),
+            _ => input_for(&placed.as_first_written(parameter)).to_owned(),
         };
         locals += &format!("{parameter}; SET({name}, {value}); ");
         names.push(name);
@@ -54,20 +78,20 @@ fn parameters(function: &Line) -> (Vec<&str>, String) {
     (names, locals)
 }
 
-fn set_global(global: &Line) -> String {
+fn set_global(global: &Line, placed: &Placed) -> String {
     let name = global.declared_name().expect("a declaration");
     if global.text.contains('[') {
         format!("note(\" {name} =\"); fill({name}, sizeof {name} / sizeof(int)); ")
     } else {
-        format!("SET({name}, {}); ", input_for(&global.text))
+        format!("SET({name}, {}); ", input_for(&placed.as_first_written(&global.text)))
     }
 }
 
 fn input_for(declaration: &str) -> &'static str {
     let makers = [
-        ("struct node *", "some_list()"),
-        ("struct tree *", "some_tree()"),
-        ("struct box *", "some_box()"),
+        ("struct node *", "(void *)some_list()"),
+        ("struct tree *", "(void *)some_tree()"),
+        ("struct box *", "(void *)some_box()"),
         ("char *", "some_string()"),
         ("int *", "some_array()"),
     ];

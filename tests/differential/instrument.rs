@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use crate::driver::Driver;
 use crate::program::Program;
 use crate::report::{Bound, FileReport, Loop};
 
 /// `program` is the file that was analysed. Lines keep their numbers, which the runtime reports.
-pub fn instrument(program: &Program, report: &FileReport, calls: &str) -> String {
+pub fn instrument(program: &Program, report: &FileReport, driver: &Driver) -> String {
     let loops = report.loops().map(|each| (each.line - 1, each)).collect();
     let instrumenter = Instrumenter { program, report, loops };
     let mut text = String::from("#include \"runtime.h\"\n#line 1\n");
@@ -16,7 +17,7 @@ pub fn instrument(program: &Program, report: &FileReport, calls: &str) -> String
             text.push('\n');
         }
     }
-    format!("{text}int main(void) {{\n{calls}finish();\n}}\n")
+    text + &driver.to_c()
 }
 
 struct Instrumenter<'a> {

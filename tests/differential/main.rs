@@ -2,23 +2,33 @@
 //! `docs/testing.md` lists the settings.
 #![cfg(target_os = "linux")]
 
+mod answers;
+mod batch;
+mod campaign;
 mod driver;
 mod examine;
 mod grammar;
 mod instrument;
 mod program;
 mod report;
+mod respell;
+mod settings;
 mod shrink;
+mod specimen;
+mod tally;
 mod tools;
 
 use std::env;
+use std::sync::LazyLock;
 
-use examine::{Examiner, Fault, Finding};
+use examine::{Examiner, Fault};
 use grammar::Grammar;
 use program::Program;
 use report::FileReport;
+use settings::setting;
+use specimen::Specimen;
 
-const FAMILIES: [&str; 10] = [
+const FAMILIES: [&str; 14] = [
     include_str!("families/integers.txt"),
     include_str!("families/arithmetic.txt"),
     include_str!("families/memory.txt"),
@@ -29,62 +39,41 @@ const FAMILIES: [&str; 10] = [
     include_str!("families/trees.txt"),
     include_str!("families/shapes.txt"),
     include_str!("families/indirections.txt"),
+    include_str!("families/aliases.txt"),
+    include_str!("families/tables.txt"),
+    include_str!("families/containers.txt"),
+    include_str!("families/callbacks.txt"),
 ];
 
-const BATCH: usize = 50;
-
-fn setting(name: &str, default: u64) -> u64 {
-    env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
+fn generated(rule: &str, seed: u64) -> Program {
+    static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| Grammar::parse(&FAMILIES.concat()));
+    Program::parse(&GRAMMAR.expand(rule, seed)).without_unused()
 }
 
 fn generate(rule: &str, seeds: impl Iterator<Item = u64>) -> Vec<(u64, Program)> {
-    let grammar = Grammar::parse(&FAMILIES.concat());
-    seeds.map(|seed| (seed, Program::parse(&grammar.expand(rule, seed)).without_unused())).collect()
+    seeds.map(|seed| (seed, generated(rule, seed))).collect()
 }
 
-fn show(program: &Program, finding: &Finding, title: &str) {
-    println!("--- {:?}, {title}\n{program}{}\n", finding.fault, finding.message);
-}
-
-#[test]
-fn no_run_of_a_generated_program_contradicts_the_report() {
-    let (first, count) = (setting("DIFFERENTIAL_SEED", 0), setting("DIFFERENTIAL_PROGRAMS", 400));
-    check(&generate(&env::var("DIFFERENTIAL_FAMILY").unwrap_or("program".to_owned()), first..first + count));
+fn written(source: &str) -> Vec<Program> {
+    source.split("\n\n").filter(|paragraph| !paragraph.starts_with("/*")).map(Program::parse).collect()
 }
 
 #[test]
-fn no_run_of_a_written_program_contradicts_the_report() {
+fn no_spelling_of_a_generated_program_contradicts_the_report() {
+    let first = setting("DIFFERENTIAL_SEED", 0);
+    let count = setting("DIFFERENTIAL_PROGRAMS", 450).div_ceil(campaign::SPELLINGS as u64);
+    let family = env::var("DIFFERENTIAL_FAMILY").unwrap_or("program".to_owned());
+    campaign::run(first..first + count, |seed| generated(&family, seed), |_| {}).assert_no_failure();
+}
+
+#[test]
+fn no_spelling_of_a_written_program_contradicts_the_report() {
     let source = env::var("DIFFERENTIAL_FILE").map(|path| std::fs::read_to_string(path).unwrap());
-    let source = source.as_deref().unwrap_or(include_str!("pitfalls.c"));
-    let paragraphs = source.split("\n\n").filter(|paragraph| !paragraph.starts_with("/*"));
-    check(&(0..).zip(paragraphs.map(Program::parse)).collect::<Vec<_>>());
-}
-
-/// Each program comes with its seed, or its place in a file.
-fn check(programs: &[(u64, Program)]) {
-    let (shows_doubts, shrinks) = (setting("DIFFERENTIAL_DOUBTS", 0) > 0, setting("DIFFERENTIAL_SHRINK", 3));
-    let (mut examiner, mut shrinker, mut failed) = (Examiner::new(|_| {}), Examiner::new(|_| {}), Vec::new());
-    for batch in programs.chunks(BATCH) {
-        let (seeds, programs): (Vec<_>, Vec<_>) = batch.iter().cloned().unzip();
-        for finding in examiner.examine(&programs) {
-            let (seed, program, fault) = (seeds[finding.program], &programs[finding.program], finding.fault);
-            if fault == Fault::Doubt && shows_doubts {
-                show(program, &finding, &format!("program {seed}"));
-            }
-            if fault == Fault::Doubt || failed.contains(&seed) {
-                continue;
-            }
-            failed.push(seed);
-            let is_shrunk = failed.len() as u64 <= shrinks && fault != Fault::Breakdown;
-            let small =
-                [if is_shrunk { shrink::shrink(&mut shrinker, program.clone(), fault) } else { program.clone() }];
-            let again = is_shrunk.then(|| shrinker.examine(&small).into_iter().find(|again| again.fault == fault));
-            show(&small[0], &again.flatten().unwrap_or(finding), &format!("program {seed}"));
-        }
-    }
-    println!("{} programs: {:?}", programs.len(), examiner.tally);
-    assert!(failed.is_empty(), "these programs failed: {failed:?}");
-    assert!(examiner.tally.bounds_checked > 0, "no bound was checked");
+    let programs = written(source.as_deref().unwrap_or(include_str!("pitfalls.c")));
+    // Two seeds in a row share a program: one swaps its operands, and the other renames it.
+    let (first, count) = (setting("DIFFERENTIAL_SEED", 0), 2 * programs.len() as u64);
+    let program = |seed: u64| programs[(seed / 2) as usize % programs.len()].clone();
+    campaign::run(first..first + count, program, |_| {}).assert_no_failure();
 }
 
 fn lower_by_one(bound: &mut Option<report::Bound>) {
@@ -108,7 +97,7 @@ fn a_planted_off_by_one_is_caught_in_each_kind_of_bound() {
     }
 
     let padded = Program::parse("void f(int n) { int x = 0; if (n > 3) { x++; } while (n > 0) { x += 2; n--; } }");
-    let small = shrink::shrink(&mut examiner, padded, Fault::Each);
+    let small = shrink::shrink(&mut examiner, &Specimen::new(&padded), Fault::Each).program;
     assert_eq!(small, Program::parse("void f(int n) { while (n > 0) { n--; } }"));
 }
 
@@ -131,4 +120,59 @@ fn a_planted_proof_and_a_planted_alarm_are_caught() {
     let findings = examiner.examine(&sources.map(Program::parse));
     let faults: Vec<_> = findings.iter().map(|finding| (finding.program, finding.fault)).collect();
     assert_eq!(faults, [(0, Fault::ProvedAssertionFails), (1, Fault::FalseAlarm), (2, Fault::FalseAlarm)]);
+}
+
+#[test]
+fn a_planted_answer_that_depends_on_a_name_is_caught_and_shrunk() {
+    let trusts_only_next = |report: &mut FileReport| {
+        for each in report.functions.iter_mut().flat_map(|function| &mut function.loops) {
+            each.each.take_if(|bound| bound.links().iter().flatten().any(|link| *link != "next"));
+        }
+    };
+    let program = Program::parse("void f(struct node *p, int n) { n += 2; while (p) { p = p->next; } }");
+    let summary = campaign::run(1..2, |_| program.clone(), trusts_only_next);
+    assert_eq!(Vec::from_iter(summary.failures.keys()), [&Fault::DependsOnNames]);
+    let description = &summary.descriptions[0];
+    assert_eq!(description.matches("    while (").count(), 2, "both spellings in {description}");
+    assert!(!description.contains("+= 2"), "{description}");
+}
+
+#[test]
+fn a_planted_answer_that_depends_on_the_order_of_operands_is_caught() {
+    // The original comes first in its batch.
+    let doubts_later_spellings = |report: &mut FileReport| {
+        report.functions.iter_mut().skip(1).for_each(|function| function.verdict = "unknown".to_owned());
+    };
+    let program = Program::parse("void f(int n, int m) { for (int i = 0; i < n && m != i; i++) { } }");
+    let summary = campaign::run(0..1, |_| program.clone(), doubts_later_spellings);
+    assert_eq!(Vec::from_iter(summary.failures.keys()), [&Fault::DependsOnOperandOrder]);
+}
+
+#[test]
+fn an_assumption_excuses_a_bound_only_where_the_callers_are_out_of_sight() {
+    let mut examiner = Examiner::new(|report: &mut FileReport| {
+        for each in report.functions.iter_mut().flat_map(|function| &mut function.loops) {
+            let bound = serde_json::json!({"text": "1", "expr": 1, "requires": [], "assumes": [{"kind": "callee"}]});
+            each.each = serde_json::from_value(bound).unwrap();
+        }
+    });
+    let spin = "for (int i = 0; i < n; i++) { }";
+    let sources = [
+        format!("static void spin(int n) {{ {spin} }} void open(int n) {{ spin(n); }}"),
+        format!("static void spin(int n) {{ {spin} }} void closed(int n) {{ spin(n); }}"),
+        format!("void hides_calls(int n) {{ {spin} }}"),
+        format!("void closed(int n) {{ {spin} }}"),
+    ];
+    let findings = examiner.examine(&sources.map(|source| Program::parse(&source)));
+    let faults: Vec<_> = findings.iter().map(|finding| (finding.program, finding.fault)).collect();
+    assert_eq!(faults, [(1, Fault::Each), (3, Fault::Each)]);
+}
+
+#[test]
+fn a_spelling_that_runs_differently_is_noticed() {
+    let sources =
+        ["i < n", "n > i", "i <= n"].map(|test| format!("void f(int n) {{ for (int i = 0; {test}; i++) {{ }} }}"));
+    let outcomes = Examiner::new(|_| {}).outcomes(&sources.map(|source| Specimen::new(&Program::parse(&source))));
+    assert_eq!(outcomes[0].behaviour, outcomes[1].behaviour);
+    assert_ne!(outcomes[0].behaviour, outcomes[2].behaviour);
 }

@@ -1,7 +1,7 @@
 //! A generated program, laid out with one statement on each line, so that lines are all the structure needed.
 //!
 //! Loops have braces, a label is followed by `;`, and a declaration declares one name. The last function is the
-//! entry: what it does not need is dropped.
+//! entry: what it does not need is dropped. A record's definition takes one line.
 
 use std::collections::HashSet;
 use std::fmt;
@@ -18,8 +18,26 @@ pub struct Line {
     pub text: String,
 }
 
-const TYPE_WORDS: &str = "void char short int long unsigned signed _Bool float double size_t struct union const \
-                          volatile static action";
+const TYPE_WORDS: [&str; 18] = [
+    "int",
+    "struct",
+    "void",
+    "static",
+    "char",
+    "short",
+    "long",
+    "unsigned",
+    "signed",
+    "_Bool",
+    "float",
+    "double",
+    "size_t",
+    "uintptr_t",
+    "union",
+    "const",
+    "volatile",
+    "action",
+];
 
 fn is_word_character(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
@@ -27,6 +45,22 @@ fn is_word_character(character: char) -> bool {
 
 pub fn words(text: &str) -> impl DoubleEndedIterator<Item = &str> {
     text.split(|character| !is_word_character(character)).filter(|word| !word.is_empty())
+}
+
+pub fn replace_words<'a>(text: &'a str, mut replacement: impl FnMut(&'a str) -> Option<String>) -> String {
+    let mut replaced = String::new();
+    for part in text.split_inclusive(|character| !is_word_character(character)) {
+        let word = part.trim_end_matches(|character| !is_word_character(character));
+        replaced += replacement(word).as_deref().unwrap_or(word);
+        replaced += &part[word.len()..];
+    }
+    replaced
+}
+
+/// Whether a brace after this text opens an initialiser, a compound literal or a record.
+fn opens_no_block(text: &str) -> bool {
+    let is_record = !text.ends_with(") ") && words(text).rev().take(2).any(|word| matches!(word, "struct" | "union"));
+    is_record || text.ends_with(')') || text.trim_end().ends_with('=')
 }
 
 impl Line {
@@ -43,9 +77,26 @@ impl Line {
     }
 
     pub fn declared_name(&self) -> Option<&str> {
-        let first = words(&self.text).next()?;
-        let head = self.text.split(['(', '[', '=', ';']).next()?;
-        words(head).next_back().filter(|_| words(TYPE_WORDS).any(|word| word == first))
+        words(&self.text).next().filter(|first| TYPE_WORDS.contains(first))?;
+        let (head, rest) = self.text.split_at(self.text.find(['(', '[', '=', ';', '{'])?);
+        match rest.rsplit_once("; }") {
+            Some((_, variable)) if rest.starts_with('{') && variable != ";" => words(variable).next(),
+            _ if rest.starts_with("(*") => words(rest).find(|word| *word != "const"),
+            _ => words(head).next_back(),
+        }
+    }
+
+    pub fn defines_record(&self) -> bool {
+        self.depth == 0 && self.text.ends_with("; };")
+    }
+
+    pub fn is_static(&self) -> bool {
+        self.text.starts_with("static ")
+    }
+
+    pub fn declares_variable(&self) -> bool {
+        let is_prototype = self.text.ends_with(");") && !self.text.contains('=') && !self.text.contains(")(");
+        self.declared_name().is_some() && !self.is_function() && !self.defines_record() && !is_prototype
     }
 
     pub fn label(&self) -> Option<&str> {
@@ -63,7 +114,7 @@ impl Program {
         let (mut text, mut brackets, mut blocks) = (String::new(), 0, Vec::new());
         let source = source.split_whitespace().collect::<Vec<_>>().join(" ");
         for (at, character) in source.char_indices() {
-            let in_initializer = brackets > 0 || text.trim_end().ends_with('=');
+            let in_initializer = character == '{' && (brackets > 0 || opens_no_block(&text));
             text.push(character);
             let mut line_depth = None;
             match character {
@@ -131,24 +182,38 @@ impl Program {
     /// Whether it has no state and reads no input.
     pub fn depends_only_on_arguments(&self) -> bool {
         let has_state = |line: &Line| {
-            let is_variable = (line.depth == 0 || line.text.starts_with("static ")) && line.declared_name().is_some();
-            is_variable && !line.is_function() && !line.text.ends_with(");") && !line.text.contains("const ")
+            (line.depth == 0 || line.is_static()) && line.declares_variable() && !line.text.contains("const ")
         };
         let reads_input =
             self.words_in(0..self.lines.len()).any(|word| matches!(word, "input" | "__VERIFIER_nondet_int"));
         !reads_input && !self.lines.iter().any(has_state)
     }
 
+    pub fn entry(&self) -> Option<&Line> {
+        self.lines.iter().rfind(|line| line.is_function())
+    }
+
+    /// With a copy of each record of the prelude that it uses, which can then be renamed with the rest.
+    pub fn with_own_records(&self) -> Program {
+        let defined: Vec<_> =
+            self.lines.iter().filter(|line| line.defines_record()).filter_map(Line::declared_name).collect();
+        let is_borrowed = |record: &Line| {
+            let kind_and_tag = record.text.split(" {").next().expect("a head");
+            record.declared_name().is_some_and(|tag| !defined.contains(&tag))
+                && self.lines.iter().any(|line| line.text.contains(kind_and_tag))
+        };
+        let prelude = include_str!("prelude.h").lines().map(|text| Line { depth: 0, text: text.to_owned() });
+        let borrowed = prelude.filter(|line| line.defines_record() && is_borrowed(line));
+        Program { lines: borrowed.chain(self.lines.iter().cloned()).collect() }
+    }
+
     /// With a suffix on each name of the file scope, so that many programs fit in one file.
     pub fn renamed(&self, suffix: &str) -> Program {
         let names: HashSet<_> =
             self.lines.iter().filter(|line| line.depth == 0).filter_map(Line::declared_name).collect();
-        let rename = |line: &Line| {
-            let parts = line.text.split_inclusive(|character| !is_word_character(character)).flat_map(|part| {
-                let word = part.trim_end_matches(|character| !is_word_character(character));
-                [word, if names.contains(word) { suffix } else { "" }, &part[word.len()..]]
-            });
-            Line { depth: line.depth, text: parts.collect() }
+        let rename = |line: &Line| Line {
+            depth: line.depth,
+            text: replace_words(&line.text, |word| names.contains(word).then(|| format!("{word}{suffix}"))),
         };
         Program { lines: self.lines.iter().map(rename).collect() }
     }

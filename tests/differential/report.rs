@@ -49,8 +49,24 @@ pub struct Diagnostic {
 pub struct Bound {
     pub text: String,
     pub expr: Value,
-    requires: Vec<Value>,
+    pub requires: Vec<Value>,
     assumes: Vec<Assumption>,
+    #[serde(skip)]
+    pub standard: Standard,
+}
+
+/// Which of its assumptions excuse a bound.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Standard {
+    /// All: it is checked in the outermost call, on inputs that keep them.
+    #[default]
+    Open,
+    /// Only those on the shape of data, and only where the bound's own measures do not find them true.
+    CallersInSight,
+    /// None.
+    Closed,
+    /// The inputs never keep them.
+    Unchecked,
 }
 
 #[derive(Deserialize)]
@@ -61,6 +77,12 @@ struct Assumption {
 impl FileReport {
     pub fn loops(&self) -> impl Iterator<Item = &Loop> {
         self.functions.iter().flat_map(|function| &function.loops)
+    }
+}
+
+impl Function {
+    pub fn bounds_mut(&mut self) -> impl Iterator<Item = &mut Bound> {
+        self.loops.iter_mut().flat_map(|each| [&mut each.each, &mut each.total]).chain([&mut self.cost]).flatten()
     }
 }
 
@@ -81,15 +103,46 @@ impl Bound {
     /// A `struct claim` of `runtime.h`.
     pub fn to_c(&self) -> String {
         let conditions = self.requires.iter().map(|required| format!(" && {} >= 0", formula(required)));
-        let kinds =
-            self.assumes.iter().map(|assumption| format!(" | {}", assumption.kind.to_uppercase().replace('-', "_")));
-        format!("CLAIM(0{}, 1{}, {})", kinds.collect::<String>(), conditions.collect::<String>(), formula(&self.expr))
+        let excuses = self.assumed_kinds().filter_map(|kind| self.excuse(kind)).map(|excuse| format!(" | {excuse}"));
+        let holds = u8::from(self.standard != Standard::Unchecked);
+        let (excuses, conditions): (String, String) = (excuses.collect(), conditions.collect());
+        format!("CLAIM(0{excuses}, {holds}{conditions}, {})", formula(&self.expr))
+    }
+
+    /// An `enum assumption` of `runtime.h`.
+    fn excuse(&self, kind: &str) -> Option<String> {
+        let has_measure = |is_wanted: fn(&Value) -> bool| measures(&self.expr).into_iter().any(is_wanted);
+        match (self.standard, kind) {
+            (Standard::Closed, _) | (Standard::CallersInSight, "no-alias" | "callee") => None,
+            (Standard::CallersInSight, "terminated") if has_measure(|each| each["measure"] == "strlen") => None,
+            (Standard::CallersInSight, "acyclic") if has_measure(|each| each["via"].is_array()) => {
+                Some("ACYCLIC_IF_MEASURED".to_owned())
+            }
+            _ => Some(kind.to_uppercase().replace('-', "_")),
+        }
+    }
+
+    pub fn assumed_kinds(&self) -> impl Iterator<Item = &str> {
+        self.assumes.iter().map(|assumption| assumption.kind.as_str())
+    }
+
+    /// The fields that each of its measures follows.
+    pub fn links(&self) -> Vec<Vec<&str>> {
+        let all = self.requires.iter().chain([&self.expr]).flat_map(measures);
+        all.filter_map(|each| Some(each["via"].as_array()?.iter().filter_map(Value::as_str).collect())).collect()
     }
 
     pub fn describe(&self) -> String {
-        let kinds: Vec<_> = self.assumes.iter().map(|assumption| assumption.kind.as_str()).collect();
+        let kinds: Vec<_> = self.assumed_kinds().collect();
         let requires: Vec<_> = self.requires.iter().map(formula).collect();
         format!("`{}`, exactly {}, requires {requires:?}, assumes {kinds:?}", self.text, formula(&self.expr))
+    }
+}
+
+fn measures(expr: &Value) -> Vec<&Value> {
+    match expr["args"].as_array() {
+        Some(arguments) => arguments.iter().flat_map(measures).collect(),
+        None => expr.get("measure").map(|_| expr).into_iter().collect(),
     }
 }
 
@@ -115,10 +168,6 @@ fn measure(kind: &str, of: &str, expr: &Value) -> String {
             "TERMINATOR({of}, {})",
             expr["field"].as_str().map_or(String::new(), |field| format!(".{field}"))
         );
-    }
-    if ["next", "prev"].iter().all(|link| expr["via"].as_array().is_some_and(|via| via.contains(&(*link).into()))) {
-        // The lists that are passed in are doubly linked, so they break what this measure assumes.
-        return "no_value()".to_owned();
     }
     let offset = |field: &Value| format!("offsetof(typeof(*({of})), {})", field.as_str().expect("a field"));
     let links: Vec<_> = expr["via"].as_array().expect("links").iter().map(offset).collect();

@@ -1,5 +1,5 @@
 /* Runs instrumented functions on random inputs. A run stops at its first undefined behaviour or when its fuel is
-   spent. Each line of output is `EVENT LINE TEXT`. */
+   spent. The compiler's command line defines RUNS. Each line of output is `EVENT LINE TEXT`. */
 #define RUNTIME
 #include "runtime.h"
 
@@ -9,18 +9,23 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-enum { RUNS = 160, FUEL = 6000, MAX_CALL_DEPTH = 400, MAX_LINES = 1 << 16 };
+enum { FUEL = 6000, MAX_RECURSION = 400, MAX_LINES = 1 << 16 };
 enum ending { RETURNED, OUT_OF_FUEL, UNDEFINED, ABORTED, ENDINGS };
 static const char *const KIND_NAMES[] = {"each", "total", "cost"};
 
 static sigjmp_buf run_end;
 static struct frame *top;
 static long steps;
-static int run, depth, active[MAX_LINES];
+static int run, depth, active[MAX_LINES], entered_lines[MAX_LINES];
 /* The assumptions that this run's inputs break on purpose. */
 static int broken;
 /* Those of the claim being evaluated. */
 static int assumed;
+static int is_closed, is_in_claim;
+/* A digest of what the runs of one function did, in which the spellings of a program agree. */
+static unsigned long behaviour;
+static struct { void *variable, *value; size_t size; } restored[64];
+static int restored_count;
 static char inputs[600];
 static struct { char is_checked, is_reached, is_exceeded; } sites[MAX_LINES][KINDS];
 static char has_failed[MAX_LINES];
@@ -50,18 +55,21 @@ void note(const char *format, ...) {
 /* A callee may be handed anything by the generated code, so only the outermost call may assume. */
 int begin_claim(int assumes) {
     has_no_value = has_met_cycle = has_missed_end = 0;
-    assumed = assumes;
-    return !(assumes & (depth > 1 ? ~0 : broken));
+    assumed = assumes, is_in_claim = 1;
+    return !(assumes & (depth > 1 ? ~ACYCLIC_IF_MEASURED : broken));
 }
 
 /* The length of a cycle bounds nothing, which shows if the loop then runs on. */
 long settle_claim(exact bound) {
     if (has_no_value || (has_missed_end && assumed & ACYCLIC))
         return NO_CLAIM;
+    if ((has_missed_end || has_met_cycle) && assumed & ACYCLIC_IF_MEASURED)
+        return NO_CLAIM;
     return has_met_cycle && bound > INFINITE / 1024 ? FUEL - 1 : op_max(0, op_min(bound, 2 * FUEL));
 }
 
 void open_meter(struct meter *meter, int line, enum kind kind, long limit) {
+    is_in_claim = 0;
     *meter = (struct meter){.line = line, .kind = kind, .has_limit = limit != NO_CLAIM, .limit = limit};
     sites[line][kind].is_checked |= meter->has_limit;
 }
@@ -92,16 +100,16 @@ void iterate(struct meter *each, struct meter *total) {
 void enter(struct frame *frame, int line) {
     if (active[line])
         step();
-    if (depth == MAX_CALL_DEPTH)
+    if (active[line] == MAX_RECURSION)
         stop(OUT_OF_FUEL);
     *frame = (struct frame){.line = line, .caller = top};
-    top = frame, depth++, active[line]++;
+    top = frame, entered_lines[depth++] = line, active[line]++;
 }
 
 void leave(struct frame *frame) { top = frame->caller, depth--, active[frame->line]--; }
 
 void fail_assertion(int line) {
-    if (depth == 1 && !broken && !has_failed[line]) {
+    if ((is_closed || (depth == 1 && !broken)) && !has_failed[line]) {
         has_failed[line] = 1;
         printf("assertion %d with%s\n", line, inputs);
     }
@@ -110,14 +118,16 @@ void fail_assertion(int line) {
 
 static enum ending run_once(void (*call)(void)) {
     stack_start = __builtin_frame_address(0);
-    top = NULL, steps = depth = inputs[0] = 0;
+    top = NULL, steps = depth = is_in_claim = inputs[0] = 0;
     reset_memory();
     reset_inputs();
+    for (int at = 0; at < restored_count; at++)
+        memcpy(restored[at].variable, restored[at].value, restored[at].size);
     enum ending ending = sigsetjmp(run_end, 0);
     if (ending == RETURNED)
         call();
-    else
-        memset(active, 0, sizeof active);
+    while (depth > 0)
+        active[entered_lines[--depth]] = 0;
     return ending;
 }
 
@@ -127,21 +137,45 @@ __attribute__((constructor)) static void catch_traps(void) {
         sigaction(*number, &trap, NULL);
 }
 
+void observe(long result) { behaviour = (behaviour ^ result) * 0x100000001b3 + 1; }
+
 void drive(int line, void (*call)(void)) {
-    int endings[ENDINGS] = {0}, leaks = 0, stuck_on_small_inputs = 0;
+    int endings[ENDINGS] = {0}, leaks = 0, stuck_on_small_inputs = 0, stops_in_claims = 0;
+    behaviour = 0;
     for (run = 0; run < RUNS; run++) {
         enum ending ending = run_once(call);
+        observe(ending), observe(steps), observe(random_state), observe(live_allocations);
         endings[ending]++;
+        stops_in_claims += is_in_claim;
         leaks += live_allocations > 0;
         if (ending == OUT_OF_FUEL && !broken && has_small_inputs() && !stuck_on_small_inputs++)
             printf("stuck %d with%s\n", line, inputs);
     }
+    printf("behaviour %d %d %d %lx\n", line, RUNS, endings[UNDEFINED], behaviour);
+    /* A bound may name what only a guarded path can read. That ends the run early in this spelling alone. */
+    if (stops_in_claims)
+        printf("disturbed %d\n", line);
     if (endings[RETURNED] == RUNS)
         printf("returns %d\n", line);
     if (endings[OUT_OF_FUEL] + endings[UNDEFINED] == 0)
         printf("ends %d\n", line);
     if (endings[RETURNED] == RUNS && !leaks)
         printf("frees %d\n", line);
+}
+
+/* The heap is new in each run, so what a variable still pointed to would be gone. */
+void restore_before_runs(void *variable, size_t size) {
+    restored[restored_count++] = (typeof(*restored)){variable, memcpy(malloc(size), variable, size), size};
+}
+
+void drive_closed(int line, void (*call)(void)) {
+    is_closed = 1;
+    drive(line, call);
+    is_closed = 0;
+    while (restored_count > 0) {
+        restored_count--;
+        memcpy(restored[restored_count].variable, restored[restored_count].value, restored[restored_count].size);
+    }
 }
 
 /* Leaving by overflow counts as running on. The inputs that the witness does not name stay random. */

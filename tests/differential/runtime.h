@@ -1,10 +1,12 @@
 /* What an instrumented program calls. */
+/* As macros, the tests of ctype.h would read a table that the checks of memory do not know. */
+#define __NO_CTYPE 1
 #include "prelude.h"
 
 typedef __int128 exact;
 
 enum kind { EACH, TOTAL, COST, KINDS };
-enum assumption { ACYCLIC = 1, TERMINATED = 2, NO_ALIAS = 4, CALLEE = 8, USER = 16 };
+enum assumption { ACYCLIC = 1, TERMINATED = 2, NO_ALIAS = 4, CALLEE = 8, USER = 16, ACYCLIC_IF_MEASURED = 32 };
 
 /* The count of one loop, or the steps of one call, against a bound. */
 struct meter { int line, kind, is_fresh, has_limit; long count, limit; };
@@ -27,6 +29,7 @@ void leave(struct frame *frame);
 
 exact op_add(exact, exact), op_sub(exact, exact), op_mul(exact, exact), op_max(exact, exact), op_min(exact, exact);
 exact op_div_floor(exact, exact), op_div_ceil(exact, exact), op_pow(exact, exact), op_log(exact, exact);
+exact op_root(exact, exact);
 exact measure(const void *start, const struct walk *walk);
 exact no_value(void);
 void *guarded_copy(const void *object, size_t size);
@@ -36,7 +39,11 @@ int is_readable(const void *address, size_t size);
     while (is_readable(&(array)[at_], sizeof *(array)) && (array)[at_] field) at_++; \
     is_readable(&(array)[at_], sizeof *(array)) ? at_ : no_value(); })
 
-void drive(int line, void (*call)(void)), replay(int line, void (*call)(void));
+void drive(int line, void (*call)(void)), drive_closed(int line, void (*call)(void));
+void replay(int line, void (*call)(void));
+/* Gives a variable its present value again before each run of the next `drive_closed`. */
+void restore_before_runs(void *variable, size_t size);
+void observe(long result);
 void finish(void);
 long some_integer(void), some_offset(void);
 void fill(int *array, size_t length);
@@ -53,7 +60,9 @@ void note(const char *format, ...);
 
 /* The library, with its accesses checked and its cost counted. */
 void *checked_malloc(size_t), checked_free(void *), *checked_memset(void *, int, size_t);
-void *checked_memcpy(void *, const void *, size_t);
+void *checked_calloc(size_t, size_t), *checked_realloc(void *, size_t);
+void *checked_memcpy(void *, const void *, size_t), *checked_memmove(void *, const void *, size_t);
+char *checked_strdup(const char *), *checked_stpcpy(char *, const char *);
 int checked_abs(int);
 size_t checked_strlen(const char *);
 char *checked_strcpy(char *, const char *), *checked_strcat(char *, const char *), *checked_strchr(const char *, int);
@@ -61,6 +70,11 @@ _Noreturn void fail_assertion(int line), leave_program(void);
 
 #ifndef RUNTIME
 #define malloc checked_malloc
+#define calloc checked_calloc
+#define realloc checked_realloc
+#define strdup checked_strdup
+#define stpcpy checked_stpcpy
+#define memmove checked_memmove
 #define free checked_free
 #define memset checked_memset
 #define memcpy checked_memcpy

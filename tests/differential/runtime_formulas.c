@@ -37,6 +37,14 @@ exact op_log(exact x, exact base) {
     return digits;
 }
 
+exact op_root(exact x, exact degree) {
+    exact root = 0;
+    for (exact bit = (exact)1 << 60; bit; bit /= 2)
+        if (op_pow(root + bit, degree) <= x)
+            root += bit;
+    return root;
+}
+
 /* `path` holds the nodes above, to tell a cycle. */
 static exact measure_from(const char *node, const struct walk *walk, const char **path, int length) {
     has_missed_end |= !node && walk->to;

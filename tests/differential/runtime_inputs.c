@@ -16,7 +16,7 @@ static int has_small_inputs(void) { return run % 2 == 0; }
 static void reset_inputs(void) {
     random_state = run * 0x9E3779B97F4A7C15ULL;
     memset(&last, 0, sizeof last);
-    broken = run % 10 == 8 ? NO_ALIAS : run % 20 == 6 ? ACYCLIC : 0;
+    broken = is_closed ? 0 : run % 10 == 8 ? NO_ALIAS : run % 20 == 6 ? ACYCLIC : 0;
 }
 
 long some_integer(void) {

@@ -59,6 +59,23 @@ void checked_free(void *block) {
     live_allocations--;
 }
 
+void *checked_calloc(size_t count, size_t size) {
+    return checked_malloc(count > MAX_BLOCK_SIZE ? count : count * size);
+}
+
+void *checked_realloc(void *block, size_t size) {
+    if (size == 0)
+        stop(UNDEFINED);
+    void *moved = checked_malloc(size);
+    if (block) {
+        check(block, 1);
+        size_t old_size = block_sizes[(size_t)((char *)block - heap) / BLOCK_SPACING % BLOCKS];
+        checked_free(block);
+        memcpy(moved, block, old_size < size ? old_size : size);
+    }
+    return moved;
+}
+
 static char byte_at(const char *address) { return check(address, 1), *address; }
 
 size_t checked_strlen(const char *string) {
@@ -82,10 +99,32 @@ void *checked_memset(void *to, int byte, size_t size) {
     return check(to, size), memset(to, byte, size);
 }
 
-void *checked_memcpy(void *to, const void *from, size_t size) {
-    if (size > MAX_BLOCK_SIZE || ((char *)to < (char *)from + size && (char *)from < (char *)to + size))
+void *checked_memmove(void *to, const void *from, size_t size) {
+    if (size > MAX_BLOCK_SIZE)
         stop(UNDEFINED);
-    return check(to, size), check(from, size), memcpy(to, from, size);
+    return check(to, size), check(from, size), memmove(to, from, size);
+}
+
+void *checked_memcpy(void *to, const void *from, size_t size) {
+    if ((char *)to < (char *)from + size && (char *)from < (char *)to + size)
+        stop(UNDEFINED);
+    return checked_memmove(to, from, size);
+}
+
+static size_t size_at_no_cost(const char *string) {
+    size_t size = 0;
+    while (byte_at(string + size++)) {}
+    return size;
+}
+
+char *checked_stpcpy(char *to, const char *from) {
+    size_t size = size_at_no_cost(from);
+    return (char *)checked_memcpy(to, from, size) + size - 1;
+}
+
+char *checked_strdup(const char *string) {
+    size_t size = size_at_no_cost(string);
+    return memcpy(checked_malloc(size), string, size);
 }
 
 char *checked_strcpy(char *to, const char *from) { return checked_memcpy(to, from, checked_strlen(from) + 1); }

@@ -1,22 +1,31 @@
 //! Makes a failing program smaller, a statement at a time, while it keeps its fault.
 
-use crate::examine::{Examiner, Fault};
+use crate::examine::{Examiner, Fault, Outcome};
 use crate::program::{Line, Program};
+use crate::specimen::{Kind, Specimen};
 
 /// How many smaller programs are tried at once. The shortest come first.
 const BATCH: usize = 12;
 
-pub fn shrink(examiner: &mut Examiner, mut program: Program, fault: Fault) -> Program {
+pub fn shrink(examiner: &mut Examiner, specimen: &Specimen, fault: Fault) -> Specimen {
+    shrink_while(specimen, |candidates| {
+        let has_fault = |outcome: &Outcome| outcome.findings.iter().any(|finding| finding.fault == fault);
+        examiner.outcomes(candidates).iter().position(has_fault)
+    })
+}
+
+/// `first_failing` picks from a batch of smaller programs.
+pub fn shrink_while(specimen: &Specimen, mut first_failing: impl FnMut(&[Specimen]) -> Option<usize>) -> Specimen {
+    let mut specimen = specimen.clone();
     loop {
-        let mut candidates = smaller(&program);
-        candidates.sort_by_key(|candidate| candidate.lines.len());
-        let failing = candidates.chunks(BATCH).find_map(|batch| {
-            let findings = examiner.examine(batch).into_iter().filter(|finding| finding.fault == fault);
-            findings.map(|finding| finding.program).min().map(|index| batch[index].clone())
-        });
-        match failing {
-            Some(failing) => program = failing,
-            None => return program,
+        let mut programs = smaller(&specimen.program);
+        // Cut short, a closed program would end in a function that makes no such promise.
+        programs.retain(|program| specimen.kind != Kind::Closed || program.entry() == specimen.program.entry());
+        programs.sort_by_key(|program| program.lines.len());
+        let candidates: Vec<_> = programs.into_iter().map(|program| Specimen { program, ..specimen.clone() }).collect();
+        match candidates.chunks(BATCH).find_map(|batch| first_failing(batch).map(|index| batch[index].clone())) {
+            Some(failing) => specimen = failing,
+            None => return specimen,
         }
     }
 }

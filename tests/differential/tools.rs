@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::process::Command;
+use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
@@ -36,7 +37,14 @@ impl Tools {
         let analyser = std::env::var("LOOPBOUND").unwrap_or_else(|_| env!("CARGO_BIN_EXE_loopbound").to_owned());
         let tools = Tools { folder: tempfile::tempdir().unwrap(), analyser };
         RUNTIME.iter().for_each(|(name, text)| tools.write(name, text));
-        tools.run("gcc", &["-w", "-O1", "-c", "runtime.c"], 0).expect("gcc compiles the runtime");
+        static COMPILED_RUNTIME: OnceLock<Vec<u8>> = OnceLock::new();
+        let object = tools.folder.path().join("runtime.o");
+        let compiled = COMPILED_RUNTIME.get_or_init(|| {
+            let runs = format!("-DRUNS={}", crate::settings::runs());
+            tools.run("gcc", &["-w", "-O2", &runs, "-c", "runtime.c"], 0).expect("gcc compiles the runtime");
+            fs::read(&object).unwrap()
+        });
+        fs::write(object, compiled).unwrap();
         tools
     }
 
@@ -70,16 +78,24 @@ impl Tools {
 
     pub fn analyse(&self, source: &str) -> Result<FileReport, String> {
         self.write("programs.c", source);
-        let output = self.run(&self.analyser, &["check", "--format", "json", "programs.c"], 1)?;
+        let output = self.run(&self.analyser, &["check", "--format", "json", "-j", "1", "programs.c"], 1)?;
         let report: Report = serde_json::from_str(&output).map_err(|error| format!("a malformed report: {error}"))?;
         report.files.into_iter().next().ok_or_else(|| "a report of no file".to_owned())
     }
 
     pub fn execute(&self, instrumented: &str) -> Result<String, String> {
+        self.compile(instrumented)?;
+        self.run_compiled()
+    }
+
+    pub fn compile(&self, instrumented: &str) -> Result<(), String> {
         self.write("instrumented.c", instrumented);
         let arguments =
             ["-w", "-O0", "-fsigned-char", "-fno-builtin", "instrumented.c", "runtime.o", "-o", "instrumented"];
-        self.run("gcc", &[&arguments[..], &SANITIZERS].concat(), 0)?;
+        self.run("gcc", &[&arguments[..], &SANITIZERS].concat(), 0).map(drop)
+    }
+
+    pub fn run_compiled(&self) -> Result<String, String> {
         self.run(self.folder.path().join("instrumented").to_str().unwrap(), &[], 0)
     }
 }
