@@ -60,7 +60,8 @@ impl Spellings {
         let fault = if self.twinning == Rewrite::Rename { Fault::DependsOnNames } else { Fault::DependsOnOperandOrder };
         findings.extend(difference.map(|message| Finding { program: TWIN, fault, message }));
         findings.sort_by_key(|finding| finding.fault);
-        findings.dedup_by_key(|finding| finding.fault);
+        // One wrong bound is mostly wrong as `each`, `total` and `cost`.
+        findings.dedup_by_key(|finding| finding.fault.max(Fault::Cost));
         findings
     }
 
@@ -128,7 +129,7 @@ impl Summary {
 
 /// A seed gives the program and its respellings. No failure stops the campaign.
 pub fn run(seeds: Range<u64>, program: impl Fn(u64) -> Program + Sync, tamper: Tamper) -> Summary {
-    let batch_size = setting("DIFFERENTIAL_BATCH", 90).div_ceil(SPELLINGS as u64).max(1);
+    let batch_size = setting("DIFFERENTIAL_BATCH", 240).div_ceil(SPELLINGS as u64).max(1);
     let (next_seed, summary) = (AtomicU64::new(seeds.start), Mutex::new(Summary::default()));
     let work = || {
         let (mut examiner, mut shrinker, mut tally) = (Examiner::new(tamper), Examiner::new(tamper), Tally::default());

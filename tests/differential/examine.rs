@@ -10,6 +10,10 @@ use crate::specimen::Specimen;
 use crate::tally::Tally;
 use crate::tools::Tools;
 
+/// As in `runtime.c`.
+const MAX_LINES: usize = 1 << 16;
+
+/// Of the first three, a seed is reported with the first that it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fault {
     Each,
@@ -97,6 +101,9 @@ impl Examiner {
 
     fn examine_together(&mut self, specimens: &[Specimen]) -> Result<Vec<Outcome>, String> {
         let mut batch = Batch::new(specimens);
+        if batch.file.lines.len() >= MAX_LINES {
+            return Err("more lines than the runtime has room for".to_owned());
+        }
         let mut report = self.analyse(&batch)?;
         batch.set_standards(&mut report);
         let mut driver = Driver::default();

@@ -21,6 +21,10 @@ const RUNTIME: [(&str, &str); 6] = [
     ("runtime_memory.c", include_str!("runtime_memory.c")),
 ];
 
+/// The last three only save time.
+const FLAGS: [&str; 7] =
+    ["-w", "-O0", "-fsigned-char", "-fno-builtin", "-fno-pie", "-no-pie", "-fno-asynchronous-unwind-tables"];
+
 const SANITIZERS: [&str; 3] = [
     "-fsanitize=kernel-address",
     "-fsanitize=signed-integer-overflow,shift,integer-divide-by-zero,bounds,float-cast-overflow",
@@ -90,9 +94,8 @@ impl Tools {
 
     pub fn compile(&self, instrumented: &str) -> Result<(), String> {
         self.write("instrumented.c", instrumented);
-        let arguments =
-            ["-w", "-O0", "-fsigned-char", "-fno-builtin", "instrumented.c", "runtime.o", "-o", "instrumented"];
-        self.run("gcc", &[&arguments[..], &SANITIZERS].concat(), 0).map(drop)
+        let files = ["instrumented.c", "runtime.o", "-o", "instrumented"];
+        self.run("gcc", &[&FLAGS[..], &SANITIZERS, &files].concat(), 0).map(drop)
     }
 
     pub fn run_compiled(&self) -> Result<String, String> {
