@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::examine::{Fault, Finding};
+use crate::examine::{Behaviour, Fault, Finding};
 use crate::program::{Line, Program};
 use crate::report::{FileReport, Function, Loop, Standard};
 use crate::respell::with_subscripts;
@@ -64,9 +64,8 @@ impl<'a> Batch<'a> {
                 "checked" => tally.add("bounds checked", 1),
                 "reached" => ["bounds checked", "bounds met exactly"].iter().for_each(|what| tally.add(what, 1)),
                 "behaviour" => {
-                    for (what, count) in ["runs", "runs stopped at undefined behaviour"].iter().zip(text.split(' ')) {
-                        tally.add(what, count.parse().map_err(|_| event)?);
-                    }
+                    tally.add("runs", text.len());
+                    tally.add("runs stopped at undefined behaviour", text.matches(Behaviour::UNDEFINED).count());
                 }
                 _ => {}
             }
@@ -83,10 +82,8 @@ impl<'a> Batch<'a> {
         self.check_listing(report);
     }
 
-    /// A digest for each external function of the program, unless the checks changed a run.
-    pub fn behaviour(&self, placed: &Placed) -> Option<Vec<String>> {
-        let events = |name| placed.lines().filter_map(move |line| self.event(name, line));
-        events("disturbed").next().is_none().then(|| events("behaviour").collect())
+    pub fn behaviour(&self, placed: &Placed) -> Behaviour {
+        Behaviour(placed.lines().filter_map(|line| self.event("behaviour", line)).collect())
     }
 
     fn program_at(&self, line: usize) -> usize {

@@ -49,7 +49,7 @@ impl Spellings {
         let mut findings = Vec::new();
         for (program, outcome) in outcomes.iter().enumerate() {
             findings.extend(outcome.findings.iter().map(|finding| Finding { program, ..finding.clone() }));
-            if outcome.behaviour.as_ref().zip(outcomes[ORIGINAL].behaviour.as_ref()).is_some_and(|(a, b)| a != b) {
+            if outcome.behaviour.differs_from(&outcomes[ORIGINAL].behaviour) {
                 let message = "it does not run as its original does".to_owned();
                 findings.push(Finding { program, fault: Fault::MeaningChanged, message });
             }

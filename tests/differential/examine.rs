@@ -41,12 +41,27 @@ pub struct Finding {
     pub message: String,
 }
 
+/// A character for each run of each external function, which sums up what it did.
+#[derive(Default)]
+pub struct Behaviour(pub String);
+
+impl Behaviour {
+    pub const UNDEFINED: char = '!';
+
+    /// One spelling may stop where the other does not: gcc folds some overflows away, and a bound may read what only a
+    /// guarded path can. The runs after that start from different states.
+    pub fn differs_from(&self, other: &Behaviour) -> bool {
+        let first_difference = self.0.chars().zip(other.0.chars()).find(|(own, other)| own != other);
+        first_difference.is_some_and(|(own, other)| own != Self::UNDEFINED && other != Self::UNDEFINED)
+    }
+}
+
 /// What came of one program. After a breakdown there is only that finding.
 #[derive(Default)]
 pub struct Outcome {
     pub findings: Vec<Finding>,
     pub answers: Option<Answers>,
-    pub behaviour: Option<Vec<String>>,
+    pub behaviour: Behaviour,
 }
 
 /// Changes each report before it is checked.

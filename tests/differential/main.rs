@@ -173,6 +173,6 @@ fn a_spelling_that_runs_differently_is_noticed() {
     let sources =
         ["i < n", "n > i", "i <= n"].map(|test| format!("void f(int n) {{ for (int i = 0; {test}; i++) {{ }} }}"));
     let outcomes = Examiner::new(|_| {}).outcomes(&sources.map(|source| Specimen::new(&Program::parse(&source))));
-    assert_eq!(outcomes[0].behaviour, outcomes[1].behaviour);
-    assert_ne!(outcomes[0].behaviour, outcomes[2].behaviour);
+    assert!(!outcomes[0].behaviour.differs_from(&outcomes[1].behaviour));
+    assert!(outcomes[0].behaviour.differs_from(&outcomes[2].behaviour));
 }

@@ -106,7 +106,9 @@ impl Bound {
         let excuses = self.assumed_kinds().filter_map(|kind| self.excuse(kind)).map(|excuse| format!(" | {excuse}"));
         let holds = u8::from(self.standard != Standard::Unchecked);
         let (excuses, conditions): (String, String) = (excuses.collect(), conditions.collect());
-        if let Some(limit @ 0..) = self.expr.as_i64().filter(|_| holds == 1 && excuses.is_empty() && conditions.is_empty()) {
+        if let Some(limit @ 0..) =
+            self.expr.as_i64().filter(|_| holds == 1 && excuses.is_empty() && conditions.is_empty())
+        {
             // Most claims are such numbers, and gcc's time goes with the length of the code.
             return format!("{limit}L");
         }

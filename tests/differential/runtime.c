@@ -21,8 +21,8 @@ static int run, depth, active[MAX_LINES], entered_lines[MAX_LINES];
 static int broken;
 /* Those of the claim being evaluated. */
 static int assumed;
-static int is_closed, is_in_claim;
-/* A digest of what the runs of one function did, in which the spellings of a program agree. */
+static int is_closed;
+/* A digest of what one run did, in which the spellings of a program agree. */
 static unsigned long behaviour;
 static struct { void *variable, *value; size_t size; } restored[64];
 static int restored_count;
@@ -55,7 +55,7 @@ void note(const char *format, ...) {
 /* A callee may be handed anything by the generated code, so only the outermost call may assume. */
 int begin_claim(int assumes) {
     has_no_value = has_met_cycle = has_missed_end = 0;
-    assumed = assumes, is_in_claim = 1;
+    assumed = assumes;
     return !(assumes & (depth > 1 ? ~ACYCLIC_IF_MEASURED : broken));
 }
 
@@ -69,9 +69,10 @@ long settle_claim(exact bound) {
 }
 
 void open_meter(struct meter *meter, int line, enum kind kind, long limit) {
-    is_in_claim = 0;
     *meter = (struct meter){.line = line, .kind = kind, .has_limit = limit != NO_CLAIM, .limit = limit};
     sites[line][kind].is_checked |= meter->has_limit;
+    if (kind == COST && meter->has_limit && limit < top->deadline - steps)
+        top->deadline = steps + limit;
 }
 
 static void count(struct meter *meter) {
@@ -85,8 +86,10 @@ static void count(struct meter *meter) {
 }
 
 static void step(void) {
-    for (struct frame *frame = top; frame; frame = frame->caller)
+    for (struct frame *frame = top; frame && steps + 1 >= frame->deadline; frame = frame->caller) {
+        frame->cost.count = steps - frame->first_step;
         count(&frame->cost);
+    }
     if (++steps > FUEL)
         stop(OUT_OF_FUEL);
 }
@@ -102,7 +105,8 @@ void enter(struct frame *frame, int line) {
         step();
     if (active[line] == MAX_RECURSION)
         stop(OUT_OF_FUEL);
-    *frame = (struct frame){.line = line, .caller = top};
+    *frame = (struct frame){.line = line, .caller = top, .first_step = steps};
+    frame->deadline = top ? top->deadline : LONG_MAX;
     top = frame, entered_lines[depth++] = line, active[line]++;
 }
 
@@ -118,7 +122,7 @@ void fail_assertion(int line) {
 
 static enum ending run_once(void (*call)(void)) {
     stack_start = __builtin_frame_address(0);
-    top = NULL, steps = depth = is_in_claim = inputs[0] = 0;
+    top = NULL, steps = depth = inputs[0] = 0;
     reset_memory();
     reset_inputs();
     for (int at = 0; at < restored_count; at++)
@@ -140,21 +144,19 @@ __attribute__((constructor)) static void catch_traps(void) {
 void observe(long result) { behaviour = (behaviour ^ result) * 0x100000001b3 + 1; }
 
 void drive(int line, void (*call)(void)) {
-    int endings[ENDINGS] = {0}, leaks = 0, stuck_on_small_inputs = 0, stops_in_claims = 0;
-    behaviour = 0;
+    int endings[ENDINGS] = {0}, leaks = 0, stuck_on_small_inputs = 0;
+    char digests[RUNS + 1] = "";
     for (run = 0; run < RUNS; run++) {
+        behaviour = 0;
         enum ending ending = run_once(call);
         observe(ending), observe(steps), observe(random_state), observe(live_allocations);
+        digests[run] = ending == UNDEFINED ? '!' : '0' + behaviour % 73;
         endings[ending]++;
-        stops_in_claims += is_in_claim;
         leaks += live_allocations > 0;
         if (ending == OUT_OF_FUEL && !broken && has_small_inputs() && !stuck_on_small_inputs++)
             printf("stuck %d with%s\n", line, inputs);
     }
-    printf("behaviour %d %d %d %lx\n", line, RUNS, endings[UNDEFINED], behaviour);
-    /* A bound may name what only a guarded path can read. That ends the run early in this spelling alone. */
-    if (stops_in_claims)
-        printf("disturbed %d\n", line);
+    printf("behaviour %d %s\n", line, digests);
     if (endings[RETURNED] == RUNS)
         printf("returns %d\n", line);
     if (endings[OUT_OF_FUEL] + endings[UNDEFINED] == 0)

@@ -10,7 +10,8 @@ enum assumption { ACYCLIC = 1, TERMINATED = 2, NO_ALIAS = 4, CALLEE = 8, USER = 
 
 /* The count of one loop, or the steps of one call, against a bound. */
 struct meter { int line, kind, is_fresh, has_limit; long count, limit; };
-struct frame { int line; struct frame *caller; struct meter cost; };
+/* `deadline` is the first step at which this call or one of its callers meets its cost. */
+struct frame { int line; struct frame *caller; struct meter cost; long first_step, deadline; };
 
 /* How `measure` walks: it adds up all branches or takes the longest, and stops at `to` or at a value. */
 struct walk { int adds, link_count; long links[4]; const void *to; long until_offset; int until_value; };
