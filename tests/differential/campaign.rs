@@ -127,8 +127,8 @@ impl Summary {
     }
 }
 
-/// A seed gives the program and its respellings. No failure stops the campaign.
-pub fn run(seeds: Range<u64>, program: impl Fn(u64) -> Program + Sync, tamper: Tamper) -> Summary {
+/// A seed gives the program and its respellings. No failure stops the campaign; `shrinks` of each kind are shrunk.
+pub fn run(seeds: Range<u64>, program: impl Fn(u64) -> Program + Sync, tamper: Tamper, shrinks: u64) -> Summary {
     let batch_size = setting("DIFFERENTIAL_BATCH", 240).div_ceil(SPELLINGS as u64).max(1);
     let (next_seed, summary) = (AtomicU64::new(seeds.start), Mutex::new(Summary::default()));
     let work = || {
@@ -146,7 +146,7 @@ pub fn run(seeds: Range<u64>, program: impl Fn(u64) -> Program + Sync, tamper: T
                 spellings
                     .findings(outcomes)
                     .iter()
-                    .for_each(|finding| tell(spellings, finding, &summary, &mut shrinker));
+                    .for_each(|finding| tell(spellings, finding, &summary, &mut shrinker, shrinks));
             }
         }
         tally.absorb(examiner.tally);
@@ -158,7 +158,7 @@ pub fn run(seeds: Range<u64>, program: impl Fn(u64) -> Program + Sync, tamper: T
     summary
 }
 
-fn tell(spellings: &Spellings, finding: &Finding, summary: &Mutex<Summary>, shrinker: &mut Examiner) {
+fn tell(spellings: &Spellings, finding: &Finding, summary: &Mutex<Summary>, shrinker: &mut Examiner, shrinks: u64) {
     let (fault, seed) = (finding.fault, spellings.seed);
     if fault == Fault::Doubt {
         if setting("DIFFERENTIAL_DOUBTS", 0) > 0 {
@@ -172,7 +172,6 @@ fn tell(spellings: &Spellings, finding: &Finding, summary: &Mutex<Summary>, shri
         seeds.push(seed);
         seeds.len() as u64 - 1
     };
-    let shrinks = setting("DIFFERENTIAL_SHRINK", 1);
     if earlier >= setting("DIFFERENTIAL_SHOW", 10).max(shrinks) {
         return println!("--- {fault:?}, seed {seed}, {}", finding.message);
     }

@@ -25,7 +25,7 @@ use examine::{Examiner, Fault};
 use grammar::Grammar;
 use program::Program;
 use report::FileReport;
-use settings::setting;
+use settings::{setting, shrinks};
 use specimen::Specimen;
 
 const FAMILIES: [&str; 14] = [
@@ -63,7 +63,7 @@ fn no_spelling_of_a_generated_program_contradicts_the_report() {
     let first = setting("DIFFERENTIAL_SEED", 0);
     let count = setting("DIFFERENTIAL_PROGRAMS", 450).div_ceil(campaign::SPELLINGS as u64);
     let family = env::var("DIFFERENTIAL_FAMILY").unwrap_or("program".to_owned());
-    campaign::run(first..first + count, |seed| generated(&family, seed), |_| {}).assert_no_failure();
+    campaign::run(first..first + count, |seed| generated(&family, seed), |_| {}, shrinks()).assert_no_failure();
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn no_spelling_of_a_written_program_contradicts_the_report() {
     // Two seeds in a row share a program: one swaps its operands, and the other renames it.
     let (first, count) = (setting("DIFFERENTIAL_SEED", 0), 2 * programs.len() as u64);
     let program = |seed: u64| programs[(seed / 2) as usize % programs.len()].clone();
-    campaign::run(first..first + count, program, |_| {}).assert_no_failure();
+    campaign::run(first..first + count, program, |_| {}, shrinks()).assert_no_failure();
 }
 
 fn lower_by_one(bound: &mut Option<report::Bound>) {
@@ -130,7 +130,7 @@ fn a_planted_answer_that_depends_on_a_name_is_caught_and_shrunk() {
         }
     };
     let program = Program::parse("void f(struct node *p, int n) { n += 2; while (p) { p = p->next; } }");
-    let summary = campaign::run(1..2, |_| program.clone(), trusts_only_next);
+    let summary = campaign::run(1..2, |_| program.clone(), trusts_only_next, 1);
     assert_eq!(Vec::from_iter(summary.failures.keys()), [&Fault::DependsOnNames]);
     let description = &summary.descriptions[0];
     assert_eq!(description.matches("    while (").count(), 2, "both spellings in {description}");
@@ -144,7 +144,7 @@ fn a_planted_answer_that_depends_on_the_order_of_operands_is_caught() {
         report.functions.iter_mut().skip(1).for_each(|function| function.verdict = "unknown".to_owned());
     };
     let program = Program::parse("void f(int n, int m) { for (int i = 0; i < n && m != i; i++) { } }");
-    let summary = campaign::run(0..1, |_| program.clone(), doubts_later_spellings);
+    let summary = campaign::run(0..1, |_| program.clone(), doubts_later_spellings, 0);
     assert_eq!(Vec::from_iter(summary.failures.keys()), [&Fault::DependsOnOperandOrder]);
 }
 

@@ -10,6 +10,10 @@ pub fn runs() -> u64 {
     setting("DIFFERENTIAL_RUNS", 160)
 }
 
+pub fn shrinks() -> u64 {
+    setting("DIFFERENTIAL_SHRINK", 1)
+}
+
 pub fn threads() -> usize {
     let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
     setting("DIFFERENTIAL_THREADS", cores).max(1) as usize

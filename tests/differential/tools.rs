@@ -1,5 +1,6 @@
 //! Runs the analyser, gcc and the compiled programs in a folder of their own.
 
+use std::cell::Cell;
 use std::fs::{self, File};
 use std::process::Command;
 use std::sync::OnceLock;
@@ -9,8 +10,10 @@ use tempfile::TempDir;
 
 use crate::report::{FileReport, Report};
 
-/// A tool that takes longer for one batch hangs.
-const PATIENCE: Duration = Duration::from_secs(180);
+/// A tool that takes longer hangs. The time shrinks with the batch, which is halved until the culprit is found.
+fn patience(source: &str) -> Duration {
+    Duration::from_secs(40) + Duration::from_millis(30) * source.lines().count() as u32
+}
 
 const RUNTIME: [(&str, &str); 6] = [
     ("prelude.h", include_str!("prelude.h")),
@@ -34,12 +37,14 @@ const SANITIZERS: [&str; 3] = [
 pub struct Tools {
     folder: TempDir,
     analyser: String,
+    /// For the source that was written last.
+    patience: Cell<Duration>,
 }
 
 impl Tools {
     pub fn new() -> Tools {
         let analyser = std::env::var("LOOPBOUND").unwrap_or_else(|_| env!("CARGO_BIN_EXE_loopbound").to_owned());
-        let tools = Tools { folder: tempfile::tempdir().unwrap(), analyser };
+        let tools = Tools { folder: tempfile::tempdir().unwrap(), analyser, patience: Cell::default() };
         RUNTIME.iter().for_each(|(name, text)| tools.write(name, text));
         static COMPILED_RUNTIME: OnceLock<Vec<u8>> = OnceLock::new();
         let object = tools.folder.path().join("runtime.o");
@@ -53,6 +58,7 @@ impl Tools {
     }
 
     fn write(&self, name: &str, text: &str) {
+        self.patience.set(patience(text));
         fs::write(self.folder.path().join(name), text).unwrap();
     }
 
@@ -64,7 +70,7 @@ impl Tools {
         command.stdout(File::create(&output).unwrap()).stderr(File::create(&errors).unwrap());
         let mut child = command.spawn().unwrap_or_else(|error| panic!("cannot start {program}: {error}"));
         let start = Instant::now();
-        while child.try_wait().unwrap().is_none() && start.elapsed() < PATIENCE {
+        while child.try_wait().unwrap().is_none() && start.elapsed() < self.patience.get() {
             std::thread::sleep(Duration::from_millis(5));
         }
         let Some(status) = child.try_wait().unwrap() else {

@@ -86,7 +86,7 @@ fn is_always_evaluated(source: &Source, node: Node, statement: Node) -> bool {
     is_reached && is_always_evaluated(source, parent, statement)
 }
 
-/// Moves a statement into a new function, which gets the addresses of the locals, or the values of some that it only reads.
+/// Moves a statement into a new function, which gets the locals by address, or by value if it only reads them.
 pub fn into_helper(source: &Source, random: &mut Rng) -> Option<String> {
     let (variables, helper) = (Variables::new(source), source.fresh_name("part"));
     statements(source, random).collect::<Vec<_>>().into_iter().find_map(|statement| {

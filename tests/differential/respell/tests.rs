@@ -21,7 +21,8 @@ fn check(rewrite: Rewrite, source: &str, expected: Expect) {
 fn a_renaming_spares_the_library_and_can_be_undone() {
     let original = specimen(
         "struct job { struct job *next; int size; }; static int size(char *s) { return strlen(s); }
-         void f(struct job *p, char *s) { while (NULL != p) { struct job *next = p->next; p->size = size(s); p = next; } }",
+         void f(struct job *p, char *s) {
+             while (NULL != p) { struct job *next = p->next; p->size = size(s); p = next; } }",
     );
     let renamed = Rewrite::Rename.apply(&original, 1).unwrap();
     expect![[r#"
@@ -114,7 +115,8 @@ fn a_for_becomes_a_while_that_steps_before_it_continues() {
 
 #[test]
 fn branches_become_early_exits() {
-    let source = "void f(int n) { if (n) { n++; } else { n--; } while (n) { if (n > 2) { n = 1; } else { n--; } } if (n) { n = 0; } }";
+    let source = "void f(int n) { if (n) { n++; } else { n--; }
+                  while (n) { if (n > 2) { n = 1; } else { n--; } } if (n) { n = 0; } }";
     check(
         Rewrite::EarlyExit,
         source,
@@ -189,7 +191,8 @@ fn each_respelling_computes_what_its_original_does() {
         definitions += &program.to_string();
         calls += &format!("show({});", program.entry().unwrap().declared_name().unwrap());
     }
-    let show = r#"void show(int f(int, int)) { for (int k = 0; k < 144; k++) printf("%d ", f(k / 12 - 3, k % 12)); puts(""); }"#;
+    let show = r#"void show(int f(int, int)) {
+        for (int k = 0; k < 144; k++) printf("%d ", f(k / 12 - 3, k % 12)); puts(""); }"#;
     let main = format!("void all(void) {{ {calls} exit(0); }} int main(void) {{ drive(1, all); }}");
     let output = Tools::new().execute(&format!("#include \"runtime.h\"\n{definitions}{show}{main}")).unwrap();
     let results: Vec<_> = output.lines().collect();
