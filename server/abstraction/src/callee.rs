@@ -168,6 +168,13 @@ impl Callees {
     pub fn is_aimed(&self, body: &Body, call: &Call) -> bool {
         match self.of(call) {
             Callee::Unknown => self.aims.covers(body, call),
+            callee
+                if callee.is_opaque()
+                    && terms::loaded_local(&call.callee).is_some()
+                    && self.aims.covers(body, call) =>
+            {
+                true
+            }
             callee => callee.summary().is_some_and(|summary| self.aims.reaches_into(call, &summary.aims)),
         }
     }

@@ -27,6 +27,7 @@ pub(crate) struct LibraryModel {
     extent: Vec<usize>,
     table: Option<usize>,
     pub sets: Vec<String>,
+    pub streams: Vec<usize>,
     pub string: Vec<Amount>,
     pub least: Option<i64>,
     pub most: Option<i64>,

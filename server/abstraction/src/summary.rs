@@ -18,7 +18,7 @@ pub struct Summary {
     pub(crate) premises: Premises,
     /// The cells that its `no-alias` assumptions are about.
     pub(crate) reliance: Reliance,
-    /// It is a weak default, which the linker may replace.
+    /// Some other function may run in its place: it is a weak default, or one of the targets of a pointer.
     pub(crate) is_replaceable: bool,
     pub(crate) cost: Option<Cost>,
     pub(crate) writes: Writes,
@@ -179,7 +179,8 @@ impl Summary {
         let aliases = known().flat_map(|own| &own.pointers.aliases).cloned().collect();
         let views = known().flat_map(|own| &own.pointers.views).cloned().collect();
         let pointers = PointerFlow { aliases, views, ..Summary::opaque().pointers };
-        Summary { verdict, cost, writes, knots, reliance, pointers, ..Summary::opaque() }
+        let is_replaceable = all.contains(&None);
+        Summary { verdict, cost, writes, knots, reliance, is_replaceable, pointers, ..Summary::opaque() }
     }
 
     /// For a weak definition with this summary. What replaces it may return and write anything, like any function

@@ -1,6 +1,6 @@
 //! Whether a store can change a cell.
 
-use loopbound_ir::{ExprKind, Field, Name, Place, PlaceKind, Type};
+use loopbound_ir::{ExprKind, Field, Place, PlaceKind, Type};
 
 use super::Families;
 use crate::terms::{self, constant, is_scalar};
@@ -30,15 +30,6 @@ pub(super) fn last_field(place: &Place) -> Option<&Field> {
 
 pub(super) fn is_in_union(place: &Place) -> bool {
     terms::fields(place).iter().any(|field| field.in_union)
-}
-
-/// Each record that the place lies in, innermost first, with the place's offset in it. Indices count as 0.
-pub(super) fn offsets(place: &Place) -> Vec<(&Name, u64)> {
-    let within = terms::fields(place).into_iter().rev().scan(0, |offset, field| {
-        *offset += field.offset?;
-        Some((&field.record, *offset))
-    });
-    within.collect()
 }
 
 fn steps(place: &Place) -> Vec<&Place> {
@@ -94,30 +85,25 @@ impl Families {
         }
         let (store_family, cell_family) = (self.of_object(store), self.of_object(cell));
         let is_related = store_family.is_some() && store_family == cell_family;
-        let is_other_record = last_field(store).zip(last_field(cell)).is_some_and(|(a, b)| a.record != b.record);
-        let is_punned = is_in_union(store)
-            || is_in_union(cell)
-            || is_related && is_other_record && self.known(store_family).unions().next().is_some();
+        let known = self.known(store_family);
+        let is_punned = is_in_union(store) || is_in_union(cell) || is_related && known.overlays(store, cell);
         if is_scalar(&store.ty) || matches!(store.ty, Type::Float { .. }) {
-            if let (Some(a), Some(b), false) = (last_field(store), last_field(cell), is_punned) {
-                // Different records can share a start, but only a cast of a pointer gets from one to the other.
-                let is_aligned = a.offset == b.offset && a.ty == b.ty
-                    || self.known(store_family).is_punned()
-                        && offsets(store).last().map(|own| own.1) == offsets(cell).last().map(|own| own.1);
-                if a != b && !(is_related && is_other_record && is_aligned) {
-                    return Overlap::No;
-                }
+            if !is_punned && last_field(store).zip(last_field(cell)).is_some_and(|(a, b)| a != b) {
+                return Overlap::No;
             }
             let is_cast =
                 |place: &Place| terms::pointer_of(place).is_some_and(|own| matches!(own.kind, ExprKind::Cast(_)));
             let has_local = terms::as_local(store_root).or(terms::as_local(cell_root)).is_some();
-            let is_reinterpreted = is_related && (is_punned || has_local || is_cast(store) || is_cast(cell));
-            if !is_reinterpreted && !types_overlap(&store.ty, &cell.ty) {
+            let is_converted = is_cast(store) || is_cast(cell) || known.is_reinterpreted();
+            if !(is_related && (is_punned || has_local || is_converted) || types_overlap(&store.ty, &cell.ty)) {
                 return Overlap::No;
             }
         }
-        // A scalar variable is no part of a record.
-        let is_whole = |place: &Place| terms::pointer_of(place).is_none() && last_field(place).is_none();
+        // A variable is no part of a record, though a record may be laid over an array of bytes.
+        let is_whole = |place: &Place| {
+            let is_buffer = terms::parent(place).is_some() && terms::is_byte(&place.ty);
+            terms::pointer_of(place).is_none() && last_field(place).is_none() && !is_buffer
+        };
         let is_part = |place: &Place| last_field(place).is_some();
         if !is_related && (is_whole(store) && is_scalar(&store.ty) && is_part(cell) || is_whole(cell) && is_part(store))
         {
@@ -155,7 +141,14 @@ impl Families {
             && last_field(other).is_some()
             && terms::loaded(pointer).is_some()
             && known.holders().next().is_some();
-        is_tail_slot || last_field(other).is_some_and(|field| known.points_at(field))
+        is_tail_slot
+            || match last_field(other) {
+                Some(field) => known.points_at(field),
+                None => {
+                    terms::pointer_of(other).is_some()
+                        && self.known(self.of_object(other)).fields().any(|field| known.points_at(field))
+                }
+            }
     }
 }
 

@@ -1,8 +1,10 @@
 //! Gathers what one function writes, from its stores and its calls.
 
-use loopbound_ir::{BlockId, Body, Call, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
 
-use super::alias::{last_field, offsets};
+use super::alias::last_field;
+use super::slots::Slot;
+use super::views::{is_buffer, offsets, outer_record};
 use super::writes::{Width, Written};
 use super::{Families, Store, Writes, holders_of_new_object, outputs};
 use crate::callee::{Callee, Callees};
@@ -31,6 +33,15 @@ impl Writes {
                 _ => {}
             }
         }
+        // `va_arg` is not modelled, so this is how a pointer from among those arguments looks.
+        let is_unknown_pointer = |own: &Expr| terms::is_pointer(&own.ty) && matches!(own.kind, ExprKind::Unknown(_));
+        let mut is_variadic = false;
+        for value in
+            body.graph.0.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind))
+        {
+            terms::visit(value, &mut |part| is_variadic |= is_unknown_pointer(part));
+        }
+        collector.writes.variadic_from = is_variadic.then_some(body.parameter_count);
         collector.writes.sorted()
     }
 }
@@ -52,13 +63,14 @@ impl<'a> Collector<'a> {
     fn store(&mut self, place: &Place) {
         let (root, field) = (terms::root(place), last_field(place));
         let family = self.families.of_object(place);
-        if terms::as_local(root).is_some() || terms::pointer_of(place).is_some() && !self.is_visible(family) {
+        if terms::as_local(root).is_some() || terms::pointer_of(place).is_some() && !self.families.is_shared(family) {
             return;
         }
         for member in terms::fields(place).into_iter().filter(|own| own.in_union) {
-            self.name(Written::Record(&member.record));
+            self.records(&Type::Record(member.record.clone()));
         }
         field.into_iter().for_each(|field| self.name(Written::field(field)));
+        outer_record(place).into_iter().for_each(|record| self.name(Written::Part(record)));
         self.records(&place.ty);
         let is_record = matches!(terms::element_type(&place.ty), Type::Record(_));
         match &root.kind {
@@ -77,13 +89,10 @@ impl<'a> Collector<'a> {
         self.writes.named_types.push(if is_record { Type::Unknown } else { plain(&place.ty) });
     }
 
-    fn is_visible(&self, family: Option<usize>) -> bool {
-        self.families.is_shared(family) || self.families.known(family).globals().next().is_some()
-    }
-
     fn records(&mut self, ty: &Type) {
         if let Type::Record(name) = terms::element_type(ty) {
             self.name(Written::Record(name));
+            self.name(Written::Part(name));
             let members = self.body.records.get(name).into_iter().flat_map(|record| &record.fields);
             members.for_each(|member| self.records(&member.ty));
         }
@@ -94,16 +103,21 @@ impl<'a> Collector<'a> {
         let known = self.families.known(family);
         self.writes.through_fields.extend(known.parameters());
         known.globals().for_each(|name| self.name(Written::Global(name)));
-        known.unions().for_each(|name| self.name(Written::Record(name)));
+        if known.views().next().is_some() {
+            known.fields().filter(|own| is_buffer(own)).for_each(|own| self.name(Written::field(own)));
+        }
     }
 
     /// A store at an offset in one record also hits what lies there in the others that the object is seen as.
     fn twins(&mut self, family: Option<usize>, offsets: &[(&Name, u64)], ty: &Type) {
-        let views = || self.families.known(family).views();
+        let known = self.families.known(family);
+        let views = || known.views();
         for (record, offset) in offsets.iter().filter(|(record, _)| views().any(|view| view == *record)) {
             let twins =
                 views().filter(|view| view != record).map(|view| Written::FieldAt(view, *offset, Width::of(ty)));
-            self.writes.named.extend(twins.map(Written::code));
+            let unions = known.unions().filter(|_| known.is_in_union(Some(record))).map(Written::Record);
+            let held = known.holders().map(|slot| Written::PointeeAt(slot, *offset, Width::of(ty)));
+            self.writes.named.extend(twins.chain(unions).chain(held).map(Written::code));
         }
     }
 
@@ -132,7 +146,7 @@ impl<'a> Collector<'a> {
             return self.store(target);
         }
         let family = self.families.of_pointer(&store.pointer);
-        if !self.is_visible(family) {
+        if !self.families.is_shared(family) {
             return;
         }
         if store.ty == Type::Unknown {
@@ -149,10 +163,18 @@ impl<'a> Collector<'a> {
         let known = self.families.known(family);
         self.records(ty);
         let elsewhere = self.families.is_open(family).then_some(None);
-        self.writes.indirect.extend(known.parameters().map(Some).chain(elsewhere).map(|origin| (origin, plain(ty))));
+        let retreats = family.is_some_and(|own| self.families.all[own].retreats);
+        self.writes
+            .indirect
+            .extend(known.parameters().map(|at| (Some(at), if retreats { Type::Void } else { plain(ty) })));
+        self.writes.indirect.extend(elsewhere.map(|origin| (origin, plain(ty))));
         let is_raw = known.views().next().is_some() && (!terms::is_scalar(ty) || known.fields().next().is_none());
         for slot in known.holders() {
-            self.name(if is_raw { Written::PointeeBytes(slot) } else { Written::Pointee(slot) });
+            self.name(if is_raw && !self.holds_bytes(slot) {
+                Written::PointeeBytes(slot)
+            } else {
+                Written::Pointee(slot)
+            });
         }
         for name in known.globals() {
             self.name(Written::Global(name));
@@ -166,6 +188,14 @@ impl<'a> Collector<'a> {
         if known.globals().next().is_some() {
             self.writes.named_types.push(plain(ty));
         }
+    }
+
+    /// Whether the slot is a field that points to bytes, or one that only a callee has read. A record lies there only where a conversion shows it.
+    fn holds_bytes(&self, slot: &Slot) -> bool {
+        let Slot::Field(record, index) = slot else { return false };
+        let field = self.body.records.get(record).and_then(|own| own.fields.get(*index as usize));
+        field
+            .is_none_or(|own| !own.in_union && terms::pointee(terms::element_type(&own.ty)).is_some_and(terms::is_byte))
     }
 
     /// The callee may store through the addresses that are seen to lie in its arguments.
@@ -211,9 +241,9 @@ impl<'a> Collector<'a> {
         self.writes.named.extend(&theirs.named);
         self.writes.named_types.extend(theirs.named_types.iter().cloned());
         // What the callee stores through a holder lands in whatever this function puts there.
-        for (family, own) in self.families.all.iter().enumerate().filter(|own| own.1.is_stored) {
+        for (family, own) in self.families.all.iter().enumerate().filter(|own| own.1.fills_holder()) {
             let is_hit = |slot| theirs.has(Written::Pointee(slot)) || theirs.has(Written::PointeeBytes(slot));
-            if own.known.slots.len() + own.known.marks.len() > 1 && own.known.holders().any(is_hit) {
+            if own.known.holders().any(is_hit) {
                 let types = theirs.indirect.iter().filter(|own| own.0.is_none());
                 types.for_each(|(_, ty)| self.through_family(Some(family), ty));
             }
@@ -221,14 +251,8 @@ impl<'a> Collector<'a> {
     }
 
     fn apply(&mut self, call: &Call, theirs: &Writes) {
-        for (origin, ty) in &theirs.indirect {
-            match origin {
-                Some(position) => {
-                    Store::by_callee(&call.arguments, *position, ty).iter().for_each(|own| self.through(own))
-                }
-                None => self.writes.indirect.push((None, ty.clone())),
-            }
-        }
+        theirs.stores_at(&call.arguments).for_each(|store| self.through(&store));
+        self.writes.indirect.extend(theirs.indirect.iter().filter(|own| own.0.is_none()).cloned());
         for argument in theirs.through_fields.iter().filter_map(|&position| call.arguments.get(position)) {
             self.through_fields(self.families.of_pointer(argument));
             self.twins_of_callee(self.families.of_pointer(argument), theirs);

@@ -2,7 +2,8 @@
 
 use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, Type};
 
-use super::{Families, Overlap};
+use super::writes::Width;
+use super::{Families, Overlap, Writes};
 use crate::key::literal;
 use crate::library::LibraryModel;
 use crate::terms::{self, E, P, size_of};
@@ -11,10 +12,18 @@ use crate::terms::{self, E, P, size_of};
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
     pub pointer: E,
-    /// `Type::Unknown` stands for any number of bytes.
+    /// `Type::Unknown` stands for bytes from there on, and `Type::Void` for any bytes of the whole object.
     pub ty: Type,
+    size: Size,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Size {
+    /// Nothing suggests that it is more than the object that the pointer names.
+    Natural,
     /// A number of bytes that the call names.
-    size: Option<i128>,
+    Named(i128),
+    Computed,
 }
 
 /// The place whose address the value is made from, and whether something is added to that.
@@ -38,13 +47,20 @@ pub(crate) fn outputs(call: &Call) -> impl Iterator<Item = Store> {
     let is_format = |own: &E| literal(own).is_some_and(|units| units.contains(&u32::from(b'%')));
     let format = call.arguments.iter().position(is_format);
     call.arguments.iter().enumerate().filter_map(move |(position, argument)| {
+        // `ioctl` and its like take an address in an integer.
+        let argument =
+            if let (ExprKind::Cast(inner), Type::Int(_)) = (&argument.kind, &argument.ty) { inner } else { argument };
         let pointee = terms::pointee(&terms::uncast(argument).ty).filter(|_| is_object(argument))?;
         let is_text = *pointee == Type::Void || terms::is_byte(pointee);
         let is_printed = is_text && format.is_some_and(|format| format < position);
         let is_filled = is_address(argument) || matches!(call.callee.kind, ExprKind::Function(_)) && !is_printed;
         let is_whole = is_text || is_address(argument) && !terms::is_scalar(pointee);
         let ty = if is_whole { Type::Unknown } else { pointee.clone() };
-        (is_filled && !call.read_only.contains(&position)).then(|| Store { pointer: argument.clone(), ty, size: None })
+        (is_filled && !call.read_only.contains(&position)).then(|| Store {
+            pointer: argument.clone(),
+            ty,
+            size: Size::Natural,
+        })
     })
 }
 
@@ -54,22 +70,38 @@ fn is_object(pointer: &E) -> bool {
         && literal(pointer).is_none()
 }
 
-impl Store {
-    /// A store of this type by a callee in sight. One of the call's constants may be its size.
-    pub(super) fn by_callee(arguments: &[E], position: usize, ty: &Type) -> Option<Store> {
+impl Writes {
+    /// The stores that a call makes through its arguments. One of its constants may be their size.
+    pub(super) fn stores_at<'a>(&'a self, arguments: &'a [E]) -> impl Iterator<Item = Store> {
         let sizes = arguments.iter().filter(|own| matches!(own.ty, Type::Int(int) if int.bits > 8));
-        let size = sizes.filter_map(|own| terms::constant(own)).max();
-        let pointer = arguments.get(position).filter(|own| is_object(own))?;
-        Some(Store { pointer: pointer.clone(), ty: ty.clone(), size })
+        let size = sizes
+            .filter_map(|own| terms::constant(own))
+            .filter(|&own| own > 0)
+            .max()
+            .map_or(Size::Computed, Size::Named);
+        // Text among variadic arguments is there to be printed, and records to be looked at.
+        let is_result = |own: &&E| {
+            terms::pointee(&own.ty).is_some_and(|ty| terms::is_scalar(ty) && (is_address(own) || !terms::is_byte(ty)))
+        };
+        let variadic = self.variadic_from.and_then(|first| arguments.get(first..)).unwrap_or_default();
+        self.indirect.iter().flat_map(move |(origin, ty)| {
+            let results = variadic.iter().filter(is_result).filter(move |own| {
+                origin.is_none() && terms::pointee(&own.ty).is_some_and(|cell| Width::of(cell) == Width::of(ty))
+            });
+            let pointers = origin.and_then(|position| arguments.get(position)).into_iter().chain(results);
+            pointers.filter(|own| is_object(own)).map(move |own| Store { pointer: own.clone(), ty: ty.clone(), size })
+        })
     }
+}
 
+impl Store {
     /// A store to the one object that the pointer's type speaks of.
     pub fn of_one(pointer: &E) -> Store {
         Store::direct(pointer, terms::pointee(&terms::uncast(pointer).ty).unwrap_or(&Type::Unknown))
     }
 
     pub(super) fn direct(pointer: &E, ty: &Type) -> Store {
-        Store { pointer: pointer.clone(), ty: ty.clone(), size: None }
+        Store { pointer: pointer.clone(), ty: ty.clone(), size: Size::Natural }
     }
 
     pub fn by_library(body: &Body, model: &LibraryModel, call: &Call) -> impl Iterator<Item = Store> {
@@ -80,13 +112,13 @@ impl Store {
                 fits || !is_sized && !terms::is_byte(own) && **own != Type::Void
             };
             let ty = terms::pointee(&terms::uncast(&pointer).ty).filter(is_one).cloned().unwrap_or(Type::Unknown);
-            Store { pointer, ty, size }
+            Store { pointer, ty, size: size.map_or(if is_sized { Size::Computed } else { Size::Natural }, Size::Named) }
         })
     }
 
     /// The member or variable that the store stays in, where its pointer names one.
     pub(super) fn target(&self, body: &Body) -> Option<&P> {
-        let (named, is_moved) = addressed(&self.pointer)?;
+        let (named, is_moved) = addressed(&self.pointer).filter(|_| self.ty != Type::Void)?;
         let mut place = whole_array(named);
         let is_raw = self.ty != *terms::element_type(&place.ty) || terms::is_byte(&self.ty);
         while let PlaceKind::Field(outer, field) = &place.kind {
@@ -94,7 +126,12 @@ impl Store {
             // The last member may run on into the space that is allocated after it.
             let is_last = body.records.get(&field.record).is_some_and(|own| own.fields.last() == Some(field));
             let room = size_of(body, &place.ty).filter(|_| !is_last || !is_array);
-            let overruns = self.size.zip(room).is_some_and(|(size, room)| size > room.into());
+            let overruns = match self.size {
+                Size::Named(size) => room.is_some_and(|room| size > room.into()),
+                // An array is a buffer, unless it is empty and only marks a place.
+                Size::Computed => !is_array || room == Some(0),
+                Size::Natural => false,
+            };
             // A pointer to the first member is a pointer to the record.
             let is_first = field.index == 0 && self.ty != place.ty;
             if !(is_raw && overruns || !is_array && (is_moved || is_raw && is_first)) {

@@ -1,10 +1,10 @@
 //! The pointers and objects of one function, in families. Two pointers of different families can be equal only if
 //! they came in so from outside.
 
-use loopbound_ir::{Body, Expr, LocalId, Place, Type};
+use loopbound_ir::{Body, Expr, ExprKind, LocalId, Place, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::slots::{Alias, Mark, Slot, object_slot, slot};
+use super::slots::{Alias, Mark, Slot, content_slot, object_slot, slot};
 use crate::terms;
 
 /// Larger families, and more of them, would run all of a program's pointers together.
@@ -25,8 +25,20 @@ pub(super) struct Family {
     pub is_recast: bool,
     /// The function itself puts one into memory, or its callee is seen to.
     pub is_stored: bool,
+    /// The function steps back from a parameter, as to a header before it.
+    pub retreats: bool,
+    /// A caller is seen to hand it in under several names.
+    pub is_given: bool,
     /// The families whose pointers are seen to be put into its objects.
     pub holds: Vec<usize>,
+}
+
+impl Family {
+    /// Whether something is seen to be put into one of the family's holders, where a callee can find it.
+    pub fn fills_holder(&self) -> bool {
+        let is_lent = self.known.holders().any(|own| matches!(own, Slot::Indirect(_)));
+        (self.is_stored || self.is_given || is_lent) && self.known.slots.len() + self.known.marks.len() > 1
+    }
 }
 
 #[derive(Debug)]
@@ -61,7 +73,11 @@ impl Families {
 
     /// The families through which the function leaves the address of a global, a field or plain data in memory.
     pub fn aliases(&self, body: &Body) -> Vec<Alias> {
-        let is_of_data = |position: usize| !matches!(terms::pointee(&body.locals[position].ty), Some(Type::Record(_)));
+        // A block that is handed back to an allocator is seen as one of its own records.
+        let is_of_data = |position: usize| match terms::pointee(&body.locals[position].ty) {
+            Some(Type::Void) => self.known(self.find(&Slot::parameter(position))).views().next().is_none(),
+            pointee => !matches!(pointee, Some(Type::Record(_))),
+        };
         let is_global = |slot: &Slot| matches!(slot, Slot::Global(_));
         let is_telling = |own: &&Alias| {
             (2..=LARGEST_ALIAS).contains(&own.slots.len())
@@ -80,20 +96,27 @@ impl Families {
     pub fn views(&self, body: &Body) -> Vec<Alias> {
         let of_parameter = |position: usize| {
             let marks = self.known(self.find(&Slot::parameter(position))).marks.iter();
-            let marks: Vec<Mark> = marks.filter(|own| matches!(own, Mark::View(_) | Mark::Union(_))).cloned().collect();
+            let marks: Vec<Mark> =
+                marks.filter(|own| matches!(own, Mark::View(_) | Mark::Union(..))).cloned().collect();
             (!marks.is_empty()).then(|| crossing(&Alias { slots: vec![Slot::parameter(position)], marks }))
         };
         (0..body.parameter_count).filter_map(of_parameter).collect()
     }
 
-    /// Where the result may point. The holders of records are left out, since a caller's lists would all become one.
+    /// Where the result may point. The holders of what may be records are left out, since a caller's lists would all become one,
+    /// and so is an allocator's own view of its blocks.
     pub fn returned(&self, body: &Body) -> Alias {
         let Some(result) = body.result else { return Alias::default() };
         let mut known = crossing(self.known(self.find(&Slot::Local(result))));
-        let is_record = matches!(terms::pointee(&body.locals[result.0 as usize].ty), Some(Type::Record(_)));
-        if is_record || known.holders().count() > LARGEST_ALIAS {
+        let pointee = terms::pointee(&body.locals[result.0 as usize].ty);
+        let is_block = pointee == Some(&Type::Void) && known.views().next().is_some();
+        let is_converted = known.views().nth(1).is_some() && known.holders().count() == 1;
+        if matches!(pointee, Some(Type::Record(_) | Type::Void)) && !is_converted
+            || known.holders().count() > LARGEST_ALIAS
+        {
             known.slots.retain(|own| !own.is_holder());
         }
+        known.marks.retain(|own| !is_block || !matches!(own, Mark::View(_)));
         known
     }
 
@@ -122,19 +145,29 @@ impl Families {
         family.is_none() || self.has(family, |own| own.is_open)
     }
 
-    /// Whether the family may lead to memory that the caller knows.
+    /// Whether the family may lead to memory that other functions know.
     pub fn is_shared(&self, family: Option<usize>) -> bool {
-        self.is_open(family) || self.parameters_in(family).next().is_some()
+        self.is_open(family)
+            || self.has(family, |own| own.has_escaped || own.is_published || !own.known.slots.is_empty())
+    }
+
+    pub fn is_reinterpreted(&self, pointer: &Expr) -> bool {
+        matches!(pointer.kind, ExprKind::Cast(_)) || self.known(self.of_pointer(pointer)).is_reinterpreted()
     }
 
     pub fn is_recast(&self, pointer: &Expr) -> bool {
         self.of_pointer(pointer).is_none_or(|family| self.all[family].is_recast)
     }
 
-    /// Whether a caller is seen to hand in these two parameters as parts of one linked structure.
-    pub fn share_nodes(&self, first: usize, second: usize) -> bool {
-        let family = self.find(&Slot::parameter(first));
-        family == self.find(&Slot::parameter(second)) && self.known(family).marks.contains(&Mark::SharesNodes)
+    /// Whether a caller is seen to hand in these parameters or globals as parts of one linked structure.
+    pub fn share_nodes(&self, first: &Place, second: &Place) -> bool {
+        let families = |own: &Place| [self.find(&content_slot(own)), self.of_object(own)].into_iter().flatten();
+        let mut common = families(first).filter(|&own| families(second).any(|other| other == own));
+        common.any(|own| self.all[own].known.marks.contains(&Mark::SharesNodes))
+    }
+
+    pub fn is_in_stream(&self, family: Option<usize>) -> bool {
+        family.is_some() && self.find(&Slot::Stream) == family
     }
 
     /// The families whose addresses are seen to lie in what the arguments point to, however deep.

@@ -5,10 +5,12 @@ mod collect;
 mod extent;
 mod families;
 mod harmless;
+mod hits;
 mod reliance;
 mod slots;
 mod ties;
 mod unify;
+mod views;
 mod writes;
 
 pub(crate) use alias::Overlap;

@@ -3,17 +3,20 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use loopbound_ir::{Call, Field, Name, Place, Type};
+use loopbound_ir::{Call, ExprKind, Field, Name, Place, PlaceKind, Type};
 
+use super::alias::is_in_union;
 use super::extent::addressed;
 use super::slots::{Alias, Mark, Slot};
 use super::writes::Written;
 use super::{Families, Writes};
-use crate::key::link_at;
+use crate::links::step;
 use crate::terms::{self, E};
 
 /// A function's own cells come first, then those of its callees.
 const MOST_CELLS: usize = 32;
+/// A family with more has been run together, as by the union of a parser's stack, and shows no alias.
+const MOST_HOLDERS: usize = 6;
 
 /// What a function is seen to be handed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -29,6 +32,7 @@ struct Cell {
     /// What the function knows of the cell's family, and so has accounted for.
     family: Alias,
     field: Option<Arc<Field>>,
+    is_in_union: bool,
     ty: Type,
 }
 
@@ -68,14 +72,16 @@ impl Aliasing {
                 groups.entry((family, member(argument))).or_default().slots.push(Slot::parameter(position));
             }
         }
-        for (family, _) in families.all.iter().enumerate().filter(|own| own.1.is_stored) {
+        for (family, _) in families.all.iter().enumerate().filter(|own| own.1.fills_holder()) {
             groups.entry((family, None)).or_default();
         }
         let whole: Vec<usize> = groups.keys().filter(|own| own.1.is_none()).map(|own| own.0).collect();
         let mut all: Vec<Alias> = Vec::new();
         for ((family, member), mut alias) in groups {
             let known = families.known(Some(family));
-            let named = known.slots.iter().filter(|own| !matches!(own, Slot::Local(_)));
+            let is_telling = known.holders().count() <= MOST_HOLDERS;
+            let named =
+                known.slots.iter().filter(|own| !matches!(own, Slot::Local(_)) && (is_telling || !own.is_holder()));
             match member {
                 Some(field) => {
                     let is_within_reach = whole.contains(&family) || named.count() > 0;
@@ -101,13 +107,14 @@ fn member(argument: &E) -> Option<&Arc<Field>> {
     fields.last().copied().filter(is_plain).filter(|_| fields.iter().all(|own| !own.in_union))
 }
 
-/// The pairs of arguments that are one node, or nodes along the links of one. A family with a holder does not show
+/// The arguments that lead into one linked structure, or into that of a global. A family with a holder does not show
 /// that, since all lists of a type fall into one.
 fn shared_structures(call: &Call, families: &Families) -> Vec<Alias> {
     let first_node = |argument: &E| {
-        let is_record = matches!(terms::pointee(&argument.ty), Some(Type::Record(_)));
-        let start = (is_record && terms::constant(argument).is_none()).then(|| argument.clone());
-        std::iter::successors(start, |own| Some(link_at(terms::loaded(own)?)?.0)).last()
+        let target = std::iter::successors(terms::pointee(&argument.ty), |own| terms::pointee(own)).last();
+        let start =
+            (matches!(target, Some(Type::Record(_))) && terms::constant(argument).is_none()).then(|| argument.clone());
+        std::iter::successors(start, |own| Some(step(own)?.0)).last()
     };
     let is_same = |a: &E, b: &E| {
         let family = families.of_pointer(a);
@@ -122,15 +129,33 @@ fn shared_structures(call: &Call, families: &Families) -> Vec<Alias> {
         slots: vec![Slot::parameter(a.0), Slot::parameter(b.0)],
         marks: vec![Mark::SharesNodes],
     };
-    pairs.filter(|(a, b)| is_same(&a.1, &b.1)).map(alias).collect()
+    let of_global = |(position, node): &(usize, E)| {
+        let (ExprKind::Load(place) | ExprKind::Address(place)) = &node.kind else { return None };
+        let PlaceKind::Global(global) = &terms::root(place).kind else { return None };
+        let slot = if terms::loaded(node).is_some() && terms::parent(place).is_none() {
+            Slot::Global
+        } else {
+            Slot::GlobalObject
+        };
+        Some(Alias {
+            slots: vec![Slot::parameter(*position), slot(global.name.clone())],
+            marks: vec![Mark::SharesNodes],
+        })
+    };
+    pairs.filter(|(a, b)| is_same(&a.1, &b.1)).map(alias).chain(nodes.iter().filter_map(of_global)).collect()
 }
 
 impl Cell {
     fn is_hit(&self, alias: &Alias, writes: &Writes) -> bool {
         let own = &self.family;
         let is_in_family = alias.slots.iter().any(|slot| own.slots.contains(slot));
-        let is_pointed_at = self.field.as_ref().is_some_and(|field| alias.points_at(field) && !own.points_at(field));
-        let is_listed = alias.listed_globals().any(|name| own.globals().any(|global| global == name));
+        let is_pointed_at = match &self.field {
+            Some(field) => alias.points_at(field) && !own.points_at(field),
+            None => alias.parameters().next().is_some() && own.fields().any(|field| alias.points_at(field)),
+        };
+        let is_listed = alias
+            .listed_globals()
+            .any(|name| own.globals().chain(alias.globals().filter(|_| is_in_family)).any(|global| global == name));
         // The cell's pointer may have been read from the table.
         let is_entry = own.holders().next().is_some() && self.field.is_none();
         if is_listed && writes.stores_through(|origin| origin.is_none(), &self.ty)
@@ -142,7 +167,12 @@ impl Cell {
             return false;
         }
         let news = Alias {
-            slots: alias.slots.iter().filter(|slot| is_pointed_at || !own.slots.contains(slot)).cloned().collect(),
+            slots: alias
+                .slots
+                .iter()
+                .filter(|slot| is_pointed_at && self.field.is_some() || !own.slots.contains(slot))
+                .cloned()
+                .collect(),
             marks: alias
                 .marks
                 .iter()
@@ -150,7 +180,11 @@ impl Cell {
                 .cloned()
                 .collect(),
         };
-        let is_converted = self.field.is_none() && alias.views().next().is_some();
+        // Whether a store to some other field may be one to the cell.
+        let is_converted = match &self.field {
+            Some(field) => self.is_in_union || alias.is_punned() || writes.has(Written::Record(&field.record)),
+            None => alias.views().next().is_some(),
+        };
         writes.names(&news, self.field.as_deref(), &self.ty)
             || news.parameters().any(|position| {
                 writes.stores_through(|origin| origin == Some(position), &self.ty)
@@ -163,10 +197,10 @@ impl Reliance {
     pub fn add(&mut self, cell: &Place, families: &Families) {
         let field = terms::fields(cell).last().copied().cloned();
         let mut family = families.known(families.of_object(cell)).clone();
-        if let (loopbound_ir::PlaceKind::Global(global), true) = (&terms::root(cell).kind, family.slots.is_empty()) {
+        if let (PlaceKind::Global(global), true) = (&terms::root(cell).kind, family.slots.is_empty()) {
             family.slots.push(Slot::GlobalObject(global.name.clone()));
         }
-        self.push(Cell { family, field, ty: cell.ty.clone() });
+        self.push(Cell { family, field, is_in_union: is_in_union(cell), ty: cell.ty.clone() });
     }
 
     fn push(&mut self, cell: Cell) {
@@ -193,7 +227,7 @@ impl Reliance {
                     .extend(known.slots.iter().chain((!matches!(slot, Slot::Local(_))).then_some(slot)).cloned());
                 field = field.or_else(|| member(argument?).cloned());
             }
-            self.push(Cell { family: family.sorted(), field, ty: cell.ty.clone() });
+            self.push(Cell { family: family.sorted(), field, ..cell.clone() });
         }
     }
 

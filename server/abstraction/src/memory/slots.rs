@@ -19,6 +19,8 @@ pub(super) enum Slot {
     Indirect(Type),
     /// What any address points to that travels in an integer.
     Integer,
+    /// What the streams of `stdio.h` have been given to store into.
+    Stream,
     LocalObject(LocalId),
     GlobalObject(Name),
 }
@@ -30,8 +32,10 @@ pub(super) enum Mark {
     Field(Arc<Field>),
     /// One is converted to or from a pointer to this record.
     View(Name),
-    /// One is the address of a member of this union.
-    Union(Name),
+    /// One is the address of a member of this union, with the member's record if it is one.
+    Union(Name, Option<Name>),
+    /// One points to a pointer, and is converted.
+    Converted,
     /// One leads to a table whose initialiser points to this global.
     Table(Name),
     /// They lead into one linked structure.
@@ -48,7 +52,7 @@ pub(crate) struct Alias {
 impl Slot {
     /// Whether it stands for pointers that are kept in memory, where any function can find them.
     pub fn is_holder(&self) -> bool {
-        matches!(self, Slot::Global(_) | Slot::Field(..) | Slot::Indirect(_) | Slot::Integer)
+        matches!(self, Slot::Global(_) | Slot::Field(..) | Slot::Indirect(_) | Slot::Integer | Slot::Stream)
     }
 
     pub fn parameter(position: usize) -> Slot {
@@ -86,7 +90,7 @@ impl Alias {
     }
 
     pub(super) fn unions(&self) -> impl Iterator<Item = &Name> {
-        self.marks.iter().filter_map(|own| if let Mark::Union(name) = own { Some(name) } else { None })
+        self.marks.iter().filter_map(|own| if let Mark::Union(name, _) = own { Some(name) } else { None })
     }
 
     pub(super) fn listed_globals(&self) -> impl Iterator<Item = &Name> {
@@ -95,6 +99,20 @@ impl Alias {
 
     pub(super) fn points_at(&self, field: &Field) -> bool {
         self.fields().any(|own| **own == *field)
+    }
+
+    /// Whether a pointer to this record, or a bare one, may lead into a union.
+    pub(super) fn is_in_union(&self, record: Option<&Name>) -> bool {
+        self.marks.iter().any(|own| matches!(own, Mark::Union(_, member) if member.as_ref() == record))
+    }
+
+    pub(super) fn is_seen_as(&self, record: &Name) -> bool {
+        self.views().any(|view| view == record)
+    }
+
+    /// Whether its objects may be stored to as one type and read as another.
+    pub(super) fn is_reinterpreted(&self) -> bool {
+        self.marks.iter().any(|own| matches!(own, Mark::View(_) | Mark::Union(..) | Mark::Converted))
     }
 
     /// Whether fields of different records may be the same bytes.

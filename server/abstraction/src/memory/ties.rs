@@ -134,7 +134,7 @@ impl Finder<'_> {
     fn record(&mut self, name: &loopbound_ir::Name) {
         self.knots.codes.push(Written::Record(name).code());
         for member in self.body.records.get(name).into_iter().flat_map(|record| &record.fields) {
-            if let Type::Record(inner) = &member.ty {
+            if let Type::Record(inner) = terms::element_type(&member.ty) {
                 self.record(inner);
             }
         }

@@ -19,6 +19,8 @@ enum Flag {
     Published,
     Recast,
     Stored,
+    Given,
+    Retreats,
 }
 
 struct Builder<'a> {
@@ -39,10 +41,7 @@ impl Families {
         let (slots, flags, marks, stores, loads, addressed) = Default::default();
         let mut builder = Builder { body, slots, sets: UnionFind::new_empty(), flags, marks, stores, loads, addressed };
         (0..body.parameter_count).for_each(|position| _ = builder.id(Slot::parameter(position)));
-        given
-            .aliases
-            .iter()
-            .for_each(|alias| _ = builder.adopt(alias.slots.iter().cloned(), alias, Some(Flag::Stored)));
+        given.aliases.iter().for_each(|alias| _ = builder.adopt(alias.slots.iter().cloned(), alias, Some(Flag::Given)));
         let graph = &body.graph.0;
         for statement in graph.node_weights().flat_map(|block| &block.statements) {
             terms::evaluated(&statement.kind).into_iter().for_each(|value| builder.read(value));
@@ -106,10 +105,33 @@ impl Builder<'_> {
                 let object = terms::as_local(place).is_none().then(|| self.object(place)).flatten();
                 self.loads.extend(object.map(|object| (object, content)));
             }
-            ExprKind::Load(place) if terms::as_local(place).is_none() => _ = self.object(place),
+            ExprKind::Load(place) if terms::as_local(place).is_none() => {
+                self.object(place).into_iter().for_each(|object| self.copy_out(object, &place.ty))
+            }
+            ExprKind::Offset { pointer, index, stride: Some(stride) } => {
+                let is_back = terms::constant(index).is_some_and(|own| own.signum() * i128::from(stride.signum()) < 0);
+                let parameter =
+                    terms::loaded_local(pointer).filter(|id| is_back && (id.0 as usize) < self.body.parameter_count);
+                parameter
+                    .map(|id| self.id(Slot::Local(id)))
+                    .into_iter()
+                    .for_each(|id| self.flags.push((id, Flag::Retreats)));
+            }
             ExprKind::Cast(inner) if is_pointer(&part.ty) => self.convert(inner, part),
             _ => {}
         });
+    }
+
+    /// A record that is read whole takes its pointers along.
+    fn copy_out(&mut self, object: usize, ty: &Type) {
+        let Type::Record(name) = terms::element_type(ty) else { return };
+        for field in self.body.records.get(name).into_iter().flat_map(|record| &record.fields) {
+            if is_pointer(terms::element_type(&field.ty)) {
+                let content = self.id(Slot::Field(name.clone(), if field.in_union { 0 } else { field.index }));
+                self.loads.push((object, content));
+            }
+            self.copy_out(object, &field.ty);
+        }
     }
 
     fn take_address(&mut self, place: &Place) {
@@ -122,10 +144,9 @@ impl Builder<'_> {
         }
         let Some(id) = self.object(place) else { return };
         for member in terms::fields(place).into_iter().filter(|own| own.in_union) {
-            self.marks.push((id, Mark::Union(member.record.clone())));
-            if let Type::Record(name) = element {
-                self.marks.push((id, Mark::View(name.clone())));
-            }
+            let record = if let Type::Record(name) = element { Some(name.clone()) } else { None };
+            self.marks.extend(record.clone().map(|name| (id, Mark::View(name))));
+            self.marks.push((id, Mark::Union(member.record.clone(), record)));
         }
     }
 
@@ -145,6 +166,10 @@ impl Builder<'_> {
             && pointees.into_iter().flatten().any(is_pointer)
         {
             self.unite(a, Some(b));
+            self.marks.push((id, Mark::Converted));
+        }
+        if matches!(pointees[1], Some(Type::Record(_))) {
+            self.keep(id, from);
         }
         for pointee in pointees {
             if let Some(Type::Record(name)) = pointee {
@@ -172,6 +197,9 @@ impl Builder<'_> {
             return;
         }
         if !is_pointer(&value.ty) {
+            // Another member may read it as a pointer.
+            let union = terms::fields(place).into_iter().find(|own| own.in_union);
+            self.unite(Slot::Integer, union.map(|own| Slot::Field(own.record.clone(), 0)));
             return self.hide(value);
         }
         let id = self.content(place);
@@ -229,6 +257,14 @@ impl Builder<'_> {
         if target.publishes(position) || callees.callbacks(call).next().is_some() {
             self.flags.push((id, Flag::Published));
         }
+        if let Callee::Library(model) = target {
+            let cell = call.arguments.first().and_then(|own| terms::pointee(&own.ty)).filter(|own| is_pointer(own));
+            let atomic = cell.filter(|_| model.stores_arguments && position > 0).map(|ty| Slot::Indirect(ty.clone()));
+            for holder in atomic.into_iter().chain(model.streams.contains(&position).then_some(Slot::Stream)) {
+                self.unite(holder, Some(own.clone()));
+                self.flags.push((id, Flag::Stored));
+            }
+        }
         if result.is_some() && target.may_return_argument(position) {
             self.unite(own, result);
             self.keep(id, argument);
@@ -250,7 +286,9 @@ impl Builder<'_> {
                 .iter()
                 .for_each(|&(object, content)| read.entry(self.sets.find(object)).or_default().push(content));
             for &(table, entry) in &entries {
-                for &content in read.get(&self.sets.find(table)).into_iter().flatten() {
+                // An entry may be a table itself, whose own entries are listed with the others.
+                let objects = [table, entry].map(|own| self.sets.find(own));
+                for &content in objects.iter().filter_map(|own| read.get(own)).flatten() {
                     has_grown |= self.sets.union(content, entry);
                 }
             }
@@ -279,6 +317,8 @@ impl Builder<'_> {
                 Flag::Escaped => &mut family.has_escaped,
                 Flag::Published => &mut family.is_published,
                 Flag::Recast => &mut family.is_recast,
+                Flag::Retreats => &mut family.retreats,
+                Flag::Given => &mut family.is_given,
                 Flag::Stored => &mut family.is_stored,
             } = true;
         }

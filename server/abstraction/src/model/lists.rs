@@ -175,7 +175,7 @@ impl Model<'_> {
         })
     }
 
-    /// Only a store of a pointer or of a whole record can be meant to change a link.
+    /// Only a store of a pointer or of a whole record, or one through a converted pointer, can be meant to change a link.
     fn may_be_link(&self, target: &Place, chain: &Chain) -> bool {
         let families = &self.function.families;
         chain.via.iter().any(|link| {
@@ -186,8 +186,9 @@ impl Model<'_> {
             let is_bare =
                 terms::fields(target).is_empty() && terms::pointer_of(target).is_some() && target.ty == cell.ty;
             let is_reachable = self.is_exposed(target);
-            let is_punned =
-                terms::fields(target).iter().any(|own| own.in_union) && families.overlap(target, &cell) == Overlap::May;
+            let is_converted = terms::pointer_of(target).is_some_and(|own| families.is_reinterpreted(own));
+            let is_punned = (is_converted || terms::fields(target).iter().any(|own| own.in_union))
+                && families.overlap(target, &cell) == Overlap::May;
             is_reachable && (is_same_field || holds_link || is_bare || is_punned)
         })
     }

@@ -172,9 +172,8 @@ impl<'a> Function<'a> {
     pub fn relied_on(&self) -> Reliance {
         let mut reliance = self.reliance.borrow().clone();
         for call in crate::callee::calls(self.body) {
-            let inherited =
-                self.callees.of(call).summary().filter(|own| own.premises.no_alias || own.effects.is_some());
-            inherited.into_iter().for_each(|own| reliance.inherit(&own.reliance, call, &self.families));
+            let callee = self.callees.of(call).summary();
+            callee.into_iter().for_each(|own| reliance.inherit(&own.reliance, call, &self.families));
         }
         reliance
     }

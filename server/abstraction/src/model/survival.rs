@@ -42,7 +42,11 @@ impl Model<'_> {
         let (overlap, calls_unknown) = (self.overlap_in_sight(call, cell), callee.calls_unknown());
         let is_aimed =
             || (!is_local || families.is_published(family)) && self.function.callees.is_aimed(self.function.body, call);
-        if overlap == Overlap::May || calls_unknown && (is_aimed() || self.is_handed_over(call, cell, is_visited)) {
+        let is_streamed = families.is_in_stream(family) && callee.is_observable();
+        if overlap == Overlap::May
+            || is_streamed
+            || calls_unknown && (is_aimed() || self.is_handed_over(call, cell, is_visited))
+        {
             let loss = self.loss_by(call, "may be changed by");
             // That a callee reads input somewhere says little about one of the many cells that it can write.
             return Err(Loss { is_external: loss.is_external && (is_local || callee.summary().is_none()), ..loss });

@@ -5,11 +5,13 @@ use loopbound_ir::{Call, ExprKind, Type};
 use loopbound_numeric::Linear;
 
 use super::eval::Whereabouts;
+use super::frames::Point;
 use super::heap::{Cell, FRESH, Location, Rest, Storage, Target, Traits};
 use super::machine::{Halt, Machine, Path};
 use super::statements::Value;
 use crate::callee::Callee;
 use crate::library::LibraryModel;
+use crate::memory::{Store, outputs};
 use crate::model::{range_of, size_of};
 use crate::text::source::Source as Text;
 use crate::{AssumptionKind, Summary, terms};
@@ -141,7 +143,17 @@ impl Machine<'_> {
             let own = &path.heap.objects[object];
             own.storage == Storage::Fixed && (own.traits.rest == Rest::Zero || !own.cells.is_empty())
         };
-        if site.objects().any(is_holder) {
+        // So is one that is handed a node, other than to visit it during a walk.
+        let frames = self.frames;
+        let is_in_loop =
+            |point: Point| frames.all[point.frame].body.loops.iter().any(|own| own.blocks.contains(&point.block));
+        let is_visit = frames.stack(path.point).any(is_in_loop);
+        let relinks = |store: Store| {
+            let is_slot = terms::pointee(&store.pointer.ty).is_some_and(terms::is_pointer);
+            self.kinds.holds_pointers(&terms::uncast(&store.pointer).ty, 0) && (is_slot || !is_visit)
+        };
+        let is_opaque = frames.all[path.point.frame].callees.of(site.call).is_opaque();
+        if site.objects().any(is_holder) || is_opaque && outputs(site.call).any(relinks) {
             return self.lose(path, None, format!("the call of `{}`", site.name));
         }
         path.heap.has_escaped |= site.objects().next().is_some();

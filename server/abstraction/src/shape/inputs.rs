@@ -1,6 +1,6 @@
 //! The heap at the function's start: what its arguments and globals are taken to point to.
 
-use loopbound_ir::{ExprKind, Linkage, LocalId, PlaceKind, Type};
+use loopbound_ir::{ExprKind, Linkage, LocalId, Place, PlaceKind, Type};
 use loopbound_numeric::{Linear, Var};
 
 use super::frames::expressions;
@@ -22,6 +22,12 @@ struct Given {
     place: P,
     /// The origin of the cell that holds that pointer, if a bare pointer leads to the cell. It may then be a link.
     slot: Origins,
+}
+
+/// The parameter or global that the place is reached from.
+fn variable(place: &Place) -> &Place {
+    let pointer = terms::pointer_of(place).and_then(|own| terms::loaded(own));
+    pointer.map_or_else(|| terms::root(place), |own| variable(own))
 }
 
 impl Machine<'_> {
@@ -75,7 +81,10 @@ impl Machine<'_> {
         let usage = [a, b].map(|own| Usage::of(self.frames, &own.place));
         match a.root == b.root {
             true => usage.iter().any(|own| own.appends || !own.owns),
-            false => usage.iter().any(|own| own.appends) || self.model.function.families.share_nodes(a.root, b.root),
+            false => {
+                usage.iter().any(|own| own.appends)
+                    || self.model.function.families.share_nodes(variable(&a.place), variable(&b.place))
+            }
         }
     }
 

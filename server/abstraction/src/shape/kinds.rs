@@ -22,6 +22,8 @@ pub(super) struct Kind {
     pub back: Option<(i64, Link)>,
     /// The code looks for the end by comparing nodes, never by testing for NULL.
     pub is_ring: bool,
+    /// The code never tests the back link for NULL, so that of the first node may well lead to the last.
+    pub has_closed_back: bool,
     /// The function writes such links.
     pub is_relinked: bool,
 }
@@ -65,6 +67,7 @@ struct Uses<'a> {
     habits: LinkHabits,
     /// The links that loops step along, in the order of the text.
     walked: Vec<Arc<Field>>,
+    null_tested: Vec<Arc<Field>>,
     /// The places that are read, or whose addresses are taken.
     read: Vec<&'a P>,
     written: Vec<&'a P>,
@@ -88,6 +91,10 @@ impl<'a> Uses<'a> {
             uses.walked.extend(links::steps(body).into_iter().map(|own| own.2));
             expressions(body).for_each(|value| terms::visit(value, &mut |part| uses.note(part)));
             uses.tests.extend(body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition)));
+            let null_tests = body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition));
+            let tested =
+                null_tests.filter(|own| own.1.is_none()).map(|own| links::resolved(body, &own.0.clone().into()));
+            uses.null_tested.extend(tested.filter_map(|own| Some(links::step(&own)?.1)));
             uses.written.extend(assignments(body).map(|own| own.0));
         }
         uses
@@ -149,7 +156,10 @@ impl<'a> Uses<'a> {
         let back = followed.into_iter().chain(self.links_to_pointers(pointer)).find(is_back);
         let is_ring = !ends_in_null;
         let is_relinked = self.written.iter().any(|own| own.ty == *pointer && terms::as_local(own).is_none());
-        Some(Kind { ty: terms::pointee(pointer)?.clone(), links, back, is_ring, is_relinked })
+        let is_untested =
+            |back: &(i64, Link)| back.1.last().is_some_and(|own| own.ty == *pointer && !self.null_tested.contains(own));
+        let has_closed_back = back.as_ref().is_some_and(is_untested);
+        Some(Kind { ty: terms::pointee(pointer)?.clone(), links, back, is_ring, has_closed_back, is_relinked })
     }
 }
 

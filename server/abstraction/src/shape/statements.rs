@@ -172,6 +172,8 @@ impl Machine<'_> {
     fn store_pointer(&mut self, path: &mut Path, at: Whereabouts, place: &Place, target: Target) {
         let back = self.kinds.back_link(place);
         let kind = self.kinds.pointed_to(&place.ty).or(back);
+        let is_closed =
+            kind.is_some_and(|kind| self.kinds.all[kind].has_closed_back) && terms::pointer_of(place).is_some();
         let is_followed = matches!(at, Whereabouts::Known(_)) && self.kinds.is_tracked(&place.ty) && !place.is_volatile;
         let target = match target {
             Target::At(_) if !is_followed => path.heap.escape(),
@@ -181,6 +183,10 @@ impl Machine<'_> {
         match at {
             Whereabouts::Known(location @ Location::Variable(_)) => path.heap.set(location, Cell::to(target, kind)),
             Whereabouts::Known(location @ Location::Memory(address)) => {
+                // A link that is stored as a pointer of another type is one that no run can hold.
+                if path.heap.listed(location).is_some_and(|old| old.kind.is_some() && old.kind != kind) {
+                    self.lose(path, None, self.describe_store(path, place));
+                }
                 if self.may_be_shared(path, address.0) && self.kinds.holds_pointers(&place.ty, 0) {
                     self.lose(path, kind, self.describe_store(path, place));
                 }
@@ -206,7 +212,7 @@ impl Machine<'_> {
                 }
             }
             Whereabouts::Anywhere if self.may_hit(place) => self.lose(path, kind, self.describe_store(path, place)),
-            Whereabouts::Elsewhere if self.may_hit(place) && self.may_be_pooled(path, place) => {
+            Whereabouts::Elsewhere if self.may_hit(place) && (self.may_be_pooled(path, place) || is_closed) => {
                 self.lose(path, kind, self.describe_store(path, place))
             }
             Whereabouts::Anywhere | Whereabouts::Elsewhere => {}

@@ -48,11 +48,17 @@ impl Usage {
             usage.note(frame.body, &is_own);
         }
         if let PlaceKind::Deref(slot) = &given.kind
-            && let Some(holder) = terms::loaded(slot).filter(|own| terms::as_local(own).is_none())
+            && let Some(holder) = terms::loaded(slot)
         {
-            // A tail slot is moved to the link of the node that was stored through it.
-            let mut moves = frames.all.iter().flat_map(|own| assignments(own.body));
-            usage.appends |= moves.any(|(place, value)| is_alike(place, holder, false) && step(value).is_some());
+            // A tail slot is moved to the link of the node that was stored through it. One that searches is tested.
+            let bodies = || frames.all.iter().map(|own| own.body).enumerate();
+            let is_moved = |(number, body): (usize, &Body)| {
+                assignments(body).any(|(place, value)| is_alike(place, holder, number == 0) && step(value).is_some())
+            };
+            let mut guards = frames.all[0].body.graph.0.edge_weights().flatten();
+            let is_tested = terms::as_local(holder).is_some()
+                && guards.any(|own| terms::loads(&resolved(frames.all[0].body, &own.condition)).contains(&given));
+            usage.appends |= !is_tested && bodies().any(is_moved);
         }
         usage
     }
@@ -74,7 +80,10 @@ impl Usage {
                     |own: (&P, &E)| terms::as_local(own.0) == body.result && is_read(&resolved(body, own.1));
                 stores.iter().any(|own| is_read(&own.node)) || is_handed_on() || assignments(body).any(is_result)
             };
-            self.appends |= is_appended && !advances;
+            let is_new = |value: &E| terms::constant(value).is_none() && !terms::loads(value).into_iter().any(is_own);
+            let follows_new_node = step(given).is_some_and(|(node, _)| is_read(&node))
+                && stores.iter().any(|own| is_read(&own.node) && is_new(&own.value));
+            self.appends |= is_appended && !advances || follows_new_node;
             self.owns |= is_pushed || is_consed || advances && is_taken();
         }
     }

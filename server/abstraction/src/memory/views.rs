@@ -1,0 +1,69 @@
+//! One object that is seen as several records: a base and its derived record, a header over a buffer, a union's members.
+
+use std::ops::Range;
+
+use loopbound_ir::{Field, Name, Place, Type};
+
+use super::alias::last_field;
+use super::slots::Alias;
+use crate::terms;
+
+/// No pointer is wider.
+const POINTER_BYTES: u64 = 8;
+
+pub(super) fn outer_record(place: &Place) -> Option<&Name> {
+    terms::fields(place).first().map(|field| &field.record)
+}
+
+/// Each record that the place lies in, innermost first, with the place's offset in it. Indices count as 0.
+pub(super) fn offsets(place: &Place) -> Vec<(&Name, u64)> {
+    let within = terms::fields(place).into_iter().rev().scan(0, |offset, field| {
+        *offset += field.offset?;
+        Some((&field.record, *offset))
+    });
+    within.collect()
+}
+
+/// Whether the member is an array that a record may be laid over.
+pub(super) fn is_buffer(field: &Field) -> bool {
+    matches!(field.ty, Type::Array { .. }) && matches!(terms::element_type(&field.ty), Type::Int(_))
+}
+
+/// At least the size of the type.
+fn room(ty: &Type) -> Option<u64> {
+    match ty {
+        Type::Bool => Some(1),
+        Type::Int(int) => Some(u64::from(int.bits).div_ceil(8).next_power_of_two()),
+        Type::Float { bytes } => Some((*bytes).into()),
+        Type::Pointer(_) => Some(POINTER_BYTES),
+        Type::Array { element, length } => room(element)?.checked_mul(length.filter(|&length| length > 1)?),
+        _ => None,
+    }
+}
+
+/// The bytes of its outermost record that the place may be.
+fn span(place: &Place) -> Range<u64> {
+    let fields = terms::fields(place);
+    let count = fields.iter().position(|own| matches!(own.ty, Type::Array { .. })).map_or(fields.len(), |at| at + 1);
+    let start = fields[..count].iter().map(|own| own.offset).sum::<Option<u64>>();
+    let end = start.zip(fields[..count].last().filter(|own| !own.is_bit_field).and_then(|own| room(&own.ty)));
+    start.unwrap_or(0)..end.map_or(u64::MAX, |(start, room)| start.saturating_add(room))
+}
+
+impl Alias {
+    /// Whether two different fields of this family's objects may share a byte.
+    pub(super) fn overlays(&self, a: &Place, b: &Place) -> bool {
+        let (Some(first), Some(second)) = (last_field(a), last_field(b)) else { return false };
+        let is_view = |place: &Place| outer_record(place).is_some_and(|record| self.is_seen_as(record));
+        let is_member = |place: &Place| self.is_in_union(outer_record(place));
+        let lies_over = |place: &Place, field: &Field| is_view(place) && is_buffer(field) && self.points_at(field);
+        let meet = |a: Range<u64>, b: Range<u64>| a.start < b.end && b.start < a.end;
+        // A cast may be out of sight, in a caller, so records that start alike are taken for one.
+        first.record != second.record
+            && (first.offset == second.offset && first.ty == second.ty
+                || is_member(a) && is_member(b)
+                || lies_over(a, second)
+                || lies_over(b, first)
+                || outer_record(a) != outer_record(b) && is_view(a) && is_view(b) && meet(span(a), span(b)))
+    }
+}
