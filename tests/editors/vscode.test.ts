@@ -53,10 +53,10 @@ void test("hints show each loop's bound and each function's cost", async () => {
   await code.screenshot("hints", 800, 465);
 });
 
-void test("a hover shows the reasons, the assumptions and the integer abstraction", async () => {
+void test("a hover shows the integer abstraction, the reasons and the assumptions", async () => {
   await code.goTo(8, 7);
   await code.command("Show or Focus Hover");
-  await code.expect(find(".monaco-hover:visible"), /at most.*Assumes.*Integer abstraction.*while/s);
+  await code.expect(find(".monaco-hover:visible"), /at most.*Integer abstraction.*while.*Assumes/s);
   await code.enlargeHover();
   await code.screenshot("hover", 1000, 620);
 });

@@ -1,7 +1,7 @@
 //! The manual's examples, tables and links are true.
 //!
-//! In a C example, `// loop bound: ...` is the hint on that line and `// ← CODE` a diagnostic there. An example has no
-//! diagnostics but those, and is analysed under its page's TOML example.
+//! In a C example, `// loop bound: ...` or `// cost: ...` is the hint on that line and `// ← CODE` a diagnostic there.
+//! An example has no diagnostics but those, and is analysed under its page's TOML example.
 
 use std::fs;
 
@@ -37,10 +37,12 @@ fn faults_of_page(name: &str) -> Vec<String> {
             faults.push(format!("{name}: the diagnostics are {found} in\n{example}"));
         }
         let hints = client.hints("example.c");
-        for (line, expected) in marked(example, "// loop bound: ") {
-            let found = items(&hints).iter().find(|hint| hint["position"]["line"] == line).map(label);
-            if found != Some(format!("loop bound: {expected}")) {
-                faults.push(format!("{name}: the hint is {found:?}, not {expected:?}"));
+        for prefix in ["loop bound: ", "cost: "] {
+            for (line, expected) in marked(example, &format!("// {prefix}")) {
+                let found = items(&hints).iter().find(|hint| hint["position"]["line"] == line).map(label);
+                if found != Some(format!("{prefix}{expected}")) {
+                    faults.push(format!("{name}: the hint is {found:?}, not {expected:?}"));
+                }
             }
         }
         client.close("example.c");

@@ -262,7 +262,7 @@ fn facts(function: &Function<'_>, loops: &Loops, source: &Source<'_>, report: Re
         loops: loop_facts,
         assertions: report.assertions,
         findings,
-        integer_program: report.integer_program,
+        listing: report.listing.map(|own| own.listing),
     }
 }
 

@@ -24,8 +24,8 @@ pub struct FunctionFacts {
     pub loops: Vec<LoopFacts>,
     pub assertions: Vec<(SiteId, AssertionVerdict)>,
     pub findings: Vec<Finding>,
-    /// The function's integer abstraction as C-like code. Empty where it has no loop.
-    pub integer_program: String,
+    /// The integer abstraction of all its loops.
+    pub listing: Option<Listing>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,12 +39,18 @@ pub struct LoopFacts {
     pub reason: Option<String>,
     /// What would help the analysis.
     pub advice: Option<String>,
-    /// The norms or ranking functions and how they change, a short sentence each, with code in backticks.
-    pub derivation: Vec<String>,
     /// The shape invariant, where the loop walks the heap.
     pub shape: Option<String>,
-    /// The loop's integer abstraction as C-like code.
-    pub integer_program: String,
+    /// What its exits test, for a loop without a bound.
+    pub listing: Option<Listing>,
+}
+
+/// An integer abstraction as C. It can do all that the source does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Listing {
+    pub code: String,
+    /// What its words mean, with code in backticks. Empty if they are all the source's own.
+    pub legend: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,7 +64,7 @@ pub struct CostPart {
 /// A bound with all that it rests on.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Claim {
-    /// As a person would write it, without clamps at 0 and without the preconditions.
+    /// As a person would write it, without the preconditions. Read as 0 where it is negative, it is a bound.
     pub text: String,
     /// With its clamps.
     pub exact_text: String,
@@ -66,6 +72,10 @@ pub struct Claim {
     pub formula: Formula,
     pub requires: Vec<Precondition>,
     pub assumes: Vec<Assumption>,
+    /// For a loop: the ranking functions and how they change, a short sentence each, with code in backticks.
+    pub derivation: Vec<String>,
+    /// For a loop: the program that the proof used. No run of it exceeds the bound.
+    pub listing: Option<Listing>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -166,7 +176,7 @@ impl FunctionFacts {
             loops: vec![LoopFacts::unknown(reason); loop_count],
             assertions: Vec::new(),
             findings: Vec::new(),
-            integer_program: String::new(),
+            listing: None,
         }
     }
 }
@@ -180,9 +190,8 @@ impl LoopFacts {
             is_amortized: false,
             reason: Some(reason.to_owned()),
             advice: None,
-            derivation: Vec::new(),
             shape: None,
-            integer_program: String::new(),
+            listing: None,
         }
     }
 }

@@ -225,8 +225,6 @@ impl Report {
         self.is_complete |= later.is_complete;
         self.findings.extend(later.findings);
         self.findings.dedup();
-        if self.integer_program.is_empty() {
-            self.integer_program = later.integer_program;
-        }
+        self.offer_listing(later.listing);
     }
 }

@@ -5,7 +5,7 @@ use loopbound_numeric::work_done;
 #[derive(Clone, Copy)]
 pub struct Effort<'a> {
     deadline: u64,
-    poll: &'a dyn Fn(),
+    pub(crate) poll: &'a dyn Fn(),
 }
 
 impl<'a> Effort<'a> {

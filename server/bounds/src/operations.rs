@@ -24,7 +24,7 @@ impl Operation {
     }
 
     /// The result as a linear form, where what is known makes it one.
-    pub(crate) fn as_linear(&self, known: &Prover) -> Option<Linear> {
+    pub fn as_linear(&self, known: &Prover) -> Option<Linear> {
         let (left, right) = (known.value(&self.left), known.value(&self.right));
         if let (Some(left), Some(right)) = (left, right) {
             return self.evaluate(left, right).map(Linear::from);
@@ -70,7 +70,7 @@ impl Operation {
         sides.into_iter().flatten().collect()
     }
 
-    pub(crate) fn consequences(&self, result: Var, known: &Prover) -> Vec<Linear> {
+    pub fn consequences(&self, result: Var, known: &Prover) -> Vec<Linear> {
         let (result, left, right) = (&Linear::from(result), &self.left, &self.right);
         let when = |holds: bool, facts: Vec<Linear>| if holds { facts } else { Vec::new() };
         let within = |limit: &Linear| when(known.entails(limit), vec![result.clone(), limit - result]);

@@ -13,7 +13,8 @@ use crate::{Atom, Operator, Program, Range};
 const MOST_EXITS: usize = 3;
 const MOST_TRIED: usize = 12;
 
-pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) {
+/// Returns the nodes that some runs now bypass.
+pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) -> Vec<usize> {
     let mut outgoing = vec![Vec::new(); sketch.locations.len()];
     sketch.links.iter().for_each(|link| outgoing[link.source].push(link));
     let way_out = |link: &Link, excludes: &dyn Fn(&Transition, &Transition) -> bool| -> Option<Vec<Link>> {
@@ -43,8 +44,11 @@ pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) {
         })
     };
     let replacements: Vec<Option<Vec<Link>>> = sketch.links.iter().map(shortcuts).collect();
+    let replaced = sketch.links.iter().zip(&replacements).filter(|own| own.1.is_some());
+    let bypassed = replaced.map(|own| sketch.locations[own.0.target].node).collect();
     let links = std::mem::take(&mut sketch.links).into_iter().zip(replacements);
     sketch.links = links.flat_map(|(link, replacement)| replacement.unwrap_or_else(|| vec![link])).collect();
+    bypassed
 }
 
 /// A path that counts an unsigned variable down by 1, for the values above 0 and for 0.

@@ -18,12 +18,16 @@ const FOR_A_LOOP: u64 = 3_000_000;
 const FOR_A_PRECONDITION: u64 = 1_200_000;
 const FOR_TOTALS: u64 = 3_000_000;
 const FOR_A_WITNESS: u64 = 1_000_000;
+/// The thrift for a program that is only checked against a bound that is known.
+const FOR_A_CHECK: u64 = 6;
 
 pub struct Solver<'a> {
     pub(crate) program: Program,
     pub(crate) system: System,
     /// False if the invariants of the whole program were too much work, so that each loop needs its own.
     has_invariants: bool,
+    /// The nodes whose invariants leave out the runs that take a shortcut.
+    bypassed: Vec<usize>,
     effort: Effort<'a>,
     /// Allowances are divided by this.
     thrift: u64,
@@ -37,10 +41,10 @@ impl<'a> Solver<'a> {
         let allowance = FOR_INVARIANTS / thrift + FOR_EACH_NODE * program.nodes.len() as u64;
         let effort = Effort::new(allowance, poll);
         let mut sketch = paths::sketch(&trim::trimmed(&program), effort)?;
-        shortcuts::take_shortcuts(&mut sketch, &program);
+        let bypassed = shortcuts::take_shortcuts(&mut sketch, &program);
         let effort = effort.renewed(allowance);
         let system = sketch.analysed(effort);
-        Some(Solver { program, system, has_invariants: !effort.is_spent(), effort, thrift })
+        Some(Solver { program, system, has_invariants: !effort.is_spent(), bypassed, effort, thrift })
     }
 
     pub fn program(&self) -> &Program {
@@ -122,6 +126,25 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// Constraints that hold whenever a run is at this head or entry of a loop.
+    pub fn invariant_at(&self, node: usize) -> &[Linear] {
+        let location = self.location_of(node).filter(|_| !self.bypassed.contains(&node));
+        location.map_or(&[], |at| &self.system.locations[at].invariant)
+    }
+
+    /// The bound from one entry of another program's first loop, with no search for a precondition.
+    pub fn bound_of(&self, other: Program) -> Option<Bound> {
+        let solver = Solver::new(other, FOR_A_CHECK, self.effort.poll)?;
+        let [entry] = solver.system.entries(0)[..] else { return None };
+        let (nameable, effort) = (&solver.program.loops[0].nameable, solver.allowance(FOR_A_LOOP));
+        Some(Attempt::thorough(&solver.region(entry), 0, nameable, effort).estimate?.bound)
+    }
+
+    /// An allowance for work that is done with the answers.
+    pub fn effort(&self, steps: u64) -> Effort<'a> {
+        self.effort.renewed(steps)
+    }
+
     /// `trusts_exits` says that the program's loop has every exit of the real one, and blocks nowhere.
     pub fn endless(&self, index: LoopIndex, trusts_exits: bool) -> Option<Endless> {
         endless::find(self, index, trusts_exits, self.allowance(FOR_A_WITNESS))
@@ -130,7 +153,12 @@ impl<'a> Solver<'a> {
     /// The solver for the runs whose inputs meet the conditions. `None` if the loop starts no iteration in those.
     pub fn under(&self, conditions: &[Linear], index: LoopIndex) -> Option<Solver<'a>> {
         let system = self.system.under(conditions, self.allowance(FOR_INVARIANTS))?;
-        (!system.ticks(index).is_empty()).then(|| Solver { program: self.program.clone(), system, ..*self })
+        (!system.ticks(index).is_empty()).then(|| Solver {
+            program: self.program.clone(),
+            system,
+            bypassed: self.bypassed.clone(),
+            ..*self
+        })
     }
 
     /// A round of the loop that changes nothing if its data is the same again, and whose marks are `is_wanted`.

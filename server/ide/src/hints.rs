@@ -9,6 +9,8 @@ use crate::text::{after_header, line_at, meet, words};
 use crate::{Markup, Source, Span, hover, wording};
 
 const PREFIX: &str = "loop bound: ";
+/// For a function whose cost comes from its calls alone.
+const COST_PREFIX: &str = "cost: ";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -77,7 +79,8 @@ impl Source<'_> {
 
 fn function_hint(function: &Analysed<'_>, settings: &HintSettings) -> Option<Hint> {
     let cost = function.notable_cost()?;
-    let label = label(cost, &[&wording::membership(cost), ""], "", settings);
+    let prefix = if function.facts.loops.is_empty() { COST_PREFIX } else { PREFIX };
+    let label = label(prefix, cost, &[&wording::membership(cost), ""], "", settings);
     Some(Hint {
         offset: after_header(&function.source.text, function.header().end),
         parts: parts(&label, function, None),
@@ -89,7 +92,11 @@ fn loop_hint(function: &Analysed<'_>, each: &AnalysedLoop<'_>, settings: &HintSe
     let parts = match wording::headline(each.facts) {
         Some((claim, scope)) => {
             // A total speaks of the values at the function's entry.
-            parts(&label(claim, &[scope], scope, settings), function, Some(each.shape).filter(|_| scope.is_empty()))
+            parts(
+                &label(PREFIX, claim, &[scope], scope, settings),
+                function,
+                Some(each.shape).filter(|_| scope.is_empty()),
+            )
         }
         None if settings.verdicts => vec![plain(&format!("{PREFIX}{}", wording::without_bound(each.facts.verdict)))],
         None => return None,
@@ -111,10 +118,10 @@ fn assertion_hints(function: &Analysed<'_>) -> Vec<Hint> {
 }
 
 /// The most telling label that fits: the bound with one of `endings`, else its class followed by `scope`.
-fn label(claim: &Claim, endings: &[&str], scope: &str, settings: &HintSettings) -> String {
+fn label(prefix: &str, claim: &Claim, endings: &[&str], scope: &str, settings: &HintSettings) -> String {
     let condition = wording::condition(claim);
-    let exact = endings.iter().map(|ending| format!("{PREFIX}{}{ending}{condition}", claim.text));
-    let class = format!("{PREFIX}{}{scope}", claim.class);
+    let exact = endings.iter().map(|ending| format!("{prefix}{}{ending}{condition}", claim.text));
+    let class = format!("{prefix}{}{scope}", claim.class);
     let mut labels = exact.filter(|_| settings.style == HintStyle::Exact).chain([format!("{class}{condition}")]);
     let fits = |label: &String| settings.max_length == 0 || label.chars().count() <= settings.max_length;
     labels.find(fits).unwrap_or_else(|| if condition.is_empty() { class } else { format!("{class} if …") })
@@ -123,7 +130,7 @@ fn label(claim: &Claim, endings: &[&str], scope: &str, settings: &HintSettings) 
 /// Cuts the label at the variables that it names.
 fn parts(label: &str, function: &Analysed<'_>, at: Option<&Loop>) -> Vec<HintPart> {
     let (mut parts, mut done) = (Vec::new(), 0);
-    for (start, word) in words(label).filter(|&(start, _)| start >= PREFIX.len()) {
+    for (start, word) in words(label).filter(|&(start, _)| label[..start].contains(':')) {
         let (before, after) = (&label[..start], &label[start + word.len()..]);
         let is_in_class = before.rsplit_once("O(").is_some_and(|(_, class)| !class.contains(')'));
         if is_in_class || before.ends_with(['.', '>']) || before.ends_with(" in ") || after.starts_with('(') {

@@ -10,7 +10,6 @@ use crate::source::span;
 use crate::{Location, Markup, Source, Span, wording};
 
 const MAX_PARTS: usize = 12;
-const MAX_PROGRAM_LINES: usize = 40;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Hover {
@@ -55,23 +54,38 @@ pub fn of_loop(facts: &LoopFacts) -> Markup {
             markup.section("Loop bound", bounds.chain(missing));
         }
     }
+    listing(&mut markup, facts);
     if let Some(advice) = &facts.advice {
         markup.labelled("What would help:", prose(advice));
     }
-    markup.section("Why", facts.derivation.iter().map(|step| prose(step)));
+    markup.section("Why", derivation(facts).map(|step| prose(step)));
     if let Some(shape) = &facts.shape {
         markup.labelled("Shape:", if shape.contains('`') { prose(shape) } else { vec![code(shape)] });
     }
     assumptions(&mut markup, facts.each.iter().chain(&facts.total));
-    if !facts.integer_program.is_empty() {
-        let mut lines: Vec<&str> = facts.integer_program.lines().collect();
-        if lines.len() > MAX_PROGRAM_LINES {
-            lines.splice(MAX_PROGRAM_LINES.., ["// …"]);
-        }
-        markup.0.push(Block::Paragraph(vec![Inline::Strong("Integer abstraction".to_owned())]));
-        markup.0.push(Block::Code(lines.join("\n")));
-    }
     markup
+}
+
+/// The program behind the bound that the hint gives, or else behind the one from an entry.
+fn listing(markup: &mut Markup, facts: &LoopFacts) {
+    let total = facts.total.as_ref().filter(|_| wording::headline(facts).is_some_and(|own| !own.1.is_empty()));
+    let claims = [(total, "of one call"), (facts.each.as_ref(), "from the loop's entry")];
+    let found = claims.into_iter().find_map(|(claim, scope)| Some((claim?.listing.as_ref()?, scope)));
+    let open = facts.listing.as_ref().filter(|_| wording::headline(facts).is_none());
+    let Some((listing, scope)) = found.or(open.map(|own| (own, "of its exits"))) else { return };
+    markup.labelled("Integer abstraction", [text(scope)]);
+    markup.0.push(Block::Code(listing.code.clone()));
+    if !listing.legend.is_empty() {
+        markup.0.push(Block::Paragraph(prose(&format!("{}.", listing.legend))));
+    }
+}
+
+/// The reasons for the total are given where it is the news, as far as they are not those of the other bound.
+fn derivation(facts: &LoopFacts) -> impl Iterator<Item = &String> {
+    let each = facts.each.iter().flat_map(|each| &each.derivation);
+    let is_news = each.clone().next().is_none() || facts.is_amortized;
+    let total = facts.total.iter().filter(move |_| is_news).flat_map(|total| &total.derivation);
+    each.clone().chain(total.filter(move |step| !each.clone().any(|own| own.starts_with(*step))))
 }
 
 pub fn of_function(function: &Analysed<'_>) -> Markup {

@@ -82,10 +82,15 @@ impl<'db> Source<'db> {
     pub fn integer_abstraction(&self, offset: usize) -> Option<FunctionView> {
         let function = self.function_at(offset)?;
         let (name, facts) = (function.name(), &function.facts);
-        let content = match (facts.integer_program.as_str(), &facts.reason) {
-            ("", Some(reason)) if function.definition.may_loop => format!("// {name} has no abstraction: {reason}\n"),
-            ("", _) => format!("// {name} has no loop.\n"),
-            (program, _) => format!("// The integer abstraction of {name}\n{program}"),
+        let content = match (&facts.listing, &facts.reason) {
+            (Some(listing), _) => {
+                let clauses = listing.legend.split("; ").filter(|clause| !clause.is_empty());
+                let legend: String = clauses.map(|clause| format!("// {clause}\n")).collect();
+                format!("// The integer abstraction of {name}\n{legend}{}", listing.code)
+            }
+            (None, Some(reason)) if function.is_defective() => format!("// {name} has no abstraction: {reason}\n"),
+            (None, _) if facts.loops.is_empty() => format!("// {name} has no loop.\n"),
+            (None, _) => format!("// {name} has no abstraction: its loops never repeat, or it is too large to list.\n"),
         };
         Some(FunctionView { function: name.to_owned(), content })
     }

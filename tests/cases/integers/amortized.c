@@ -101,7 +101,7 @@ void emptied_until_a_flag_is_set(int n) {
     }
 }
 
-void merge(int n, int m) { //= cost n + m; O(n)
+void merge(int n, int m) { //= cost max(n, 0) + max(m, 0); O(n)
     int i = 0, j = 0;
     while (i < n && j < m)
         if (coin())
@@ -127,7 +127,7 @@ void dealt_and_collected(int n) { //= cost 2·n; O(n)
         right--;
 }
 
-void unrolled_with_a_tail(int n) { //= cost ⌊n/4⌋ + 3; O(n)
+void unrolled_with_a_tail(int n) { //= cost max(⌊n/4⌋, 0) + 3; O(n)
     for (; n >= 4; n -= 4)
         ;
     for (; n > 0; n--)

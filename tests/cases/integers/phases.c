@@ -3,15 +3,15 @@ int coin(void);
 int __VERIFIER_nondet_int(void);
 
 void two_counters(int n, int m) {
-    for (int i = 0, j = 0; i < n;) //= each n + m; total n + m
+    for (int i = 0, j = 0; i < n;) //= each max(n, 0) + max(m, 0); total max(n, 0) + max(m, 0)
         if (j < m)
             j++;
         else
             i++;
 }
 
-void grid_in_one_loop(int n, int m) { //= cost n·m + n + m; O(n^2)
-    for (int i = 0, j = 0; i < n;) //= each n·m + n + m; total n·m + n + m
+void grid_in_one_loop(int n, int m) { //= cost max(n, 0)·max(m, 0) + max(n, 0) + max(m, 0); O(n^2)
+    for (int i = 0, j = 0; i < n;) //= each max(n, 0)·max(m, 0) + max(n, 0) + max(m, 0); total max(n, 0)·max(m, 0) + max(n, 0) + max(m, 0)
         if (j < m)
             j++;
         else
@@ -31,8 +31,8 @@ void direction_is_fixed(int i, int n, int forwards) { //= O(n)
         i += forwards ? 1 : -1;
 }
 
-void thrown_upwards(int height, int speed) { //= cost 2·max(height, speed + 1) + 2; O(n)
-    while (height > 0) { //= each 2·max(height, speed + 1) + 2; total 2·max(height, speed + 1) + 2
+void thrown_upwards(int height, int speed) { //= cost 2·max(height, speed + 1, 0) + 2; O(n)
+    while (height > 0) { //= each 2·max(height, speed + 1, 0) + 2; total 2·max(height, speed + 1, 0) + 2
         height += speed;
         speed--;
     }
@@ -72,7 +72,7 @@ void up_to_and_including(unsigned n) {
 
 void bubbles_until_sorted(const int *a, int n) { //= O(n^2)
     int swapped;
-    do { //= each n; total max(n, 1)
+    do { //= each max(n, 1); total max(n, 1)
         swapped = 0;
         for (int i = 1; i < n; i++)
             if (a[i - 1] > a[i])

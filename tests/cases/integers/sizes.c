@@ -40,7 +40,7 @@ void either(int n, int m) { //= cost max(n, m); O(n)
         ;
 }
 
-void counted_pairs(int n, int m) { //= cost 2·n·m + n; O(n^2)
+void counted_pairs(int n, int m) { //= cost 2·n·max(m, 0) + n; O(n^2)
     int pairs = 0;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < m; j++)

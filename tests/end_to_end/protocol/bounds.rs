@@ -24,6 +24,50 @@ fn a_hint_has_a_tooltip_and_links_to_its_variables() {
 }
 
 #[test]
+fn a_hover_shows_the_program_of_the_proof_after_the_bound() {
+    const NUMBER: &str = "static int digit(int c) { return '0' <= c && c <= '9'; }
+int number(const char **text) {
+    int value = 0;
+    if (!digit(**text)) return -1;
+    do value = value * 10 + (*(*text)++ - '0'); while (digit(**text) && value < 1000);
+    return value;
+}";
+    let mut client = Client::plain(&[]);
+    client.open("a.c", NUMBER);
+    let hover = client.ask_at("textDocument/hover", "a.c", 4, 5);
+    let expected = " in one call
+
+Integer abstraction from the loop's entry
+
+    end = *text + strlen(*text);
+    do {
+        *text += 1;
+    } while (*text < end && ?);
+
+? is any value, or either way; strlen(*text) counts the elements before the terminator; end is where a terminator lies.
+
+Why";
+    assert_mentions(hover["contents"]["value"].as_str().unwrap(), &[expected]);
+}
+
+#[test]
+fn the_side_view_has_all_loops_and_no_dead_branch() {
+    let body = "int step = 1; for (int i = 0; i < n; i++) if (step > 1) i--; while (n > 0) n /= 2;";
+    let mut client = Client::plain(&[]);
+    client.open("a.c", &format!("void both(int n) {{ {body} }}"));
+    let view = client.ask_at("loopbound/integerAbstraction", "a.c", 0, 5);
+    let expected = "// The integer abstraction of both\ni = 0;\nwhile (i < n)\n    i++;\nwhile (n > 0)\n    n /= 2;";
+    assert_eq!(view["content"], expected);
+}
+
+#[test]
+fn a_hint_is_never_below_the_count() {
+    let mut client = Client::plain(&[]);
+    client.open("a.c", "void once(int n) {\n    int i = 0;\n    do {} while (++i < n);\n}\n");
+    assert_eq!(labels(&client.hints("a.c")), ["0:18 loop bound: max(n, 1) ∈ O(n)", "2:6 loop bound: max(n, 1)"]);
+}
+
+#[test]
 fn a_long_bound_shows_as_its_class() {
     let (mut client, name) = (Client::plain(&[]), "the_number_of_entries_in_the_table");
     client.open("a.c", &COUNT.replace(" n", &format!(" {name}")));
@@ -40,11 +84,11 @@ fn an_unsaved_edit_of_a_callee_reaches_its_caller_in_another_file() {
     let mut client = Client::plain(&[("count.c", COUNT), ("run.c", CALLER)]);
     client.receive("window/logMessage");
     client.open("run.c", CALLER);
-    assert_eq!(labels(&client.hints("run.c")), ["1:17 loop bound: k ∈ O(n)"]);
+    assert_eq!(labels(&client.hints("run.c")), ["1:17 cost: k ∈ O(n)"]);
     assert_mentions(&client.ask_at("textDocument/hover", "run.c", 2, 5).to_string(), &["Call of count: k"]);
     client.open("count.c", COUNT);
     client.edit("count.c", range((1, 24), (1, 25)), "7");
-    assert_eq!(labels(&client.hints("run.c")), ["1:17 loop bound: 7"]);
+    assert_eq!(labels(&client.hints("run.c")), ["1:17 cost: 7"]);
 }
 
 #[test]

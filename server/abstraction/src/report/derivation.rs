@@ -5,6 +5,7 @@ use loopbound_numeric::{Bound, Linear, Prover, Var};
 
 use super::Reporter;
 use crate::text::claim::Names;
+use crate::text::listing::Kind;
 
 impl Reporter<'_> {
     pub(super) fn name(&self, var: Var) -> String {
@@ -21,7 +22,7 @@ impl Reporter<'_> {
 
     fn code(&self, bound: &Bound) -> String {
         let (names, bound) = self.shown(bound);
-        format!("`{}`", names.short_text(&bound))
+        format!("`{}`", names.hint(&bound, &Prover::default()))
     }
 
     fn norm(&self, norm: &Norm) -> String {
@@ -36,17 +37,7 @@ impl Reporter<'_> {
         let code = |form: &Linear| self.code(&form.into());
         match &argument.measure {
             Measure::Linear(norm) => {
-                let in_bytes = norm
-                    .forms()
-                    .iter()
-                    .flat_map(|form| form.vars())
-                    .any(|var| self.legend.key(var).is_some_and(|key| key.is_address()));
-                let unit = if in_bytes && argument.fall > 1 { " bytes" } else { "" };
-                format!(
-                    "Ranking function: {}, which falls by {}{unit} or more in each iteration",
-                    self.norm(norm),
-                    argument.fall
-                )
+                format!("Ranking function: {} or more in each iteration", self.linear(norm, argument.fall))
             }
             Measure::Strides { form, stride } => {
                 format!("Ranking function: {}, which falls by {} in each iteration", code(form), code(stride))
@@ -86,33 +77,82 @@ impl Reporter<'_> {
         }
     }
 
-    pub(crate) fn derivation(&self, index: usize, answer: &LoopAnswer) -> Vec<String> {
-        let mut sentences: Vec<String> = Vec::new();
-        for argument in answer.each.iter().flat_map(|each| &each.arguments).take(4) {
+    pub(crate) fn derivation_of_each(&self, answer: &LoopAnswer) -> Vec<String> {
+        let sentence = |argument: &Argument| {
             let gains = if argument.gains.is_zero() {
                 String::new()
             } else {
                 format!(", and it later gains {}", self.code(&argument.gains))
             };
-            let is_in_bytes =
-                argument.start.vars().iter().any(|&var| self.legend.key(var).is_some_and(|key| key.is_address()));
-            let start = if is_in_bytes {
+            let start = if self.is_in_bytes(&argument.start) {
                 String::new()
             } else {
                 format!(" That leaves room for {} iterations{gains}.", self.code(&argument.start))
             };
-            sentences.push(format!("{}.{start}", self.measure(argument)));
-        }
-        let is_nested = self.function.body.loops[index].parent.is_some();
-        for argument in answer.total.iter().flat_map(|total| &total.arguments).take(2) {
-            if argument.is_amortized && is_nested {
-                let (start, gains) = (self.code(&argument.start), self.code(&argument.gains));
-                sentences.push(format!("What is left carries over to the next entry: in one call it starts at {start} and grows by {gains}."));
-            } else if sentences.is_empty() {
-                sentences.push(format!("{}.", self.measure(argument)));
-            }
-        }
+            format!("{}.{start}", self.measure(argument))
+        };
+        let mut sentences: Vec<String> =
+            answer.each.iter().flat_map(|each| &each.arguments).take(4).map(sentence).collect();
         sentences.dedup();
         sentences
+    }
+
+    /// Each sentence on a measure begins like the one that `derivation_of_each` has for that measure.
+    pub(crate) fn derivation_of_total(&self, index: usize, answer: &LoopAnswer) -> Vec<String> {
+        let (mut sentences, is_nested) = (Vec::new(), self.function.body.loops[index].parent.is_some());
+        for argument in answer.total.iter().flat_map(|total| &total.arguments).take(2) {
+            let mut own = vec![format!("{}.", self.measure(argument))];
+            if argument.is_amortized && is_nested {
+                let (start, gains) = (self.code(&argument.start), self.code(&argument.gains));
+                own.push(format!("What is left carries over to the next entry: in one call it starts at {start} and grows by {gains}."));
+            }
+            own.retain(|sentence| !sentences.contains(sentence));
+            sentences.extend(own);
+        }
+        sentences
+    }
+
+    fn is_in_bytes(&self, bound: &Bound) -> bool {
+        bound.vars().into_iter().any(|var| self.kind(var).element_size().is_some())
+    }
+
+    fn kind(&self, var: Var) -> Kind {
+        self.legend.key(var).map(|key| Kind::of(&self.source, key)).unwrap_or_default()
+    }
+
+    /// A linear ranking function and its fall, in elements where all its addresses have elements of one size.
+    fn linear(&self, norm: &Norm, fall: i128) -> String {
+        let vars = || norm.forms().into_iter().flat_map(Linear::vars);
+        let sizes: Vec<i128> = vars().filter_map(|var| self.kind(var).element_size()).collect();
+        let in_units = |form: &Linear, size: i128| {
+            let addresses = form.part(|var| self.kind(var).element_size().is_some());
+            Some((form.direction() - &addresses).divided_by(size)? + &addresses)
+        };
+        let fits = |size: &i128| {
+            sizes.iter().all(|own| own == size)
+                && fall % size == 0
+                && norm.forms().iter().all(|form| in_units(form, *size).is_some())
+        };
+        let size = sizes.first().copied().filter(fits);
+        let mut forms: Vec<String> = norm
+            .forms()
+            .into_iter()
+            .filter_map(|form| Some(self.distance(&in_units(form, size.unwrap_or(1))?)))
+            .collect();
+        forms.dedup();
+        forms.truncate(3);
+        let unit = if size.is_none() && !sizes.is_empty() && fall > 1 { " bytes" } else { "" };
+        format!("{}, which falls by {}{unit}", forms.join(" or "), fall / size.unwrap_or(1))
+    }
+
+    /// A terminator has no name in the source.
+    fn distance(&self, form: &Linear) -> String {
+        let is_end = |var: &Var| matches!(self.kind(*var), Kind::Terminator(_)) && form.coefficient(*var) == 1;
+        match form.vars().find(is_end) {
+            Some(end) => {
+                format!("the distance from {} to the terminator", self.code(&(&(Linear::from(end) - form)).into()))
+            }
+            None => self.code(&form.into()),
+        }
     }
 }

@@ -1,45 +1,72 @@
-//! The integer program of each loop, and of the whole function, as text for hovers.
+//! Gives each bound the listing of the program that it was found in, and the function that of all its loops.
 
+use loopbound_bounds::LoopAnswer;
+use loopbound_ir::Body;
 use loopbound_numeric::Var;
 
 use super::{Report, Reporter};
 use crate::key::Key;
-use crate::model::Role;
-use crate::text::listing::Listing;
+use crate::text::listing::{Meaning, Solved};
+use crate::{Listing, LoopFacts};
+
+#[derive(Debug)]
+pub(crate) struct WholeListing {
+    pub listing: Listing,
+    /// How many bounds its program gives.
+    pub bounds: usize,
+}
+
+pub(crate) fn count_bounds(answers: &[LoopAnswer]) -> usize {
+    answers.iter().flat_map(|own| own.each.iter().chain(&own.total)).count()
+}
+
+/// Whether the total may be the bound that the loop's hint gives.
+pub(crate) fn shows_total(facts: &LoopFacts) -> bool {
+    facts.each.is_none() || facts.is_amortized
+}
+
+pub(crate) fn is_taken(body: &Body, name: &str) -> bool {
+    body.locals.iter().any(|own| own.name.as_deref() == Some(name))
+}
+
+impl Report {
+    /// The side view shows the first program that gives the most bounds.
+    pub fn offer_listing(&mut self, other: Option<WholeListing>) {
+        if other.as_ref().map(|own| own.bounds) > self.listing.as_ref().map(|own| own.bounds) {
+            self.listing = other;
+        }
+    }
+}
 
 impl Reporter<'_> {
-    pub(super) fn add_listings(&self, report: &mut Report) {
-        let (names, is_hidden) = (|var: Var| self.listed_name(var), |var: Var| self.is_hidden(var));
-        let mut listing = Listing::new(self.solver.program(), &self.legend.side_exits, &names, &is_hidden);
-        let mut entries = vec![None; self.solver.program().loops.len()];
-        for (node, own) in self.solver.program().nodes.iter().enumerate().rev() {
-            own.enters.into_iter().for_each(|index| entries[index] = Some(node));
+    pub(super) fn add_listings(&self, report: &mut Report, answers: &[LoopAnswer]) {
+        if !self.function.wants_listings || report.loops.is_empty() {
+            return;
         }
-        for (own, entry) in report.loops.iter_mut().zip(entries).filter_map(|(own, entry)| own.as_mut().zip(entry)) {
-            own.facts.integer_program = listing.code(entry);
-        }
-        if !self.plan.detailed.contains(&true) && !self.plan.uses_array_lengths.contains(&true) {
-            report.integer_program = listing.code(0);
-        }
+        let (meaning, is_taken) = (&|var| self.meaning(var), &|name: &str| is_taken(self.function.body, name));
+        // `p != NULL` is `len(p) > 0`, and in a list `p->next != NULL` is `len(p) > 1`.
+        let is_test_of_length = &|var: Var, least: i128| matches!(self.legend.key(var), Some(Key::Length(chain)) if least == 1 || least == 2 && chain.via.len() == 1);
+        let (solver, side_exits) = (self.solver, &self.legend.side_exits[..]);
+        let solved = Solved { solver, answers, side_exits, is_test_of_length, meaning, is_taken };
+        solved.with_lister(|lister| {
+            for (index, own) in report.loops.iter_mut().enumerate() {
+                let Some(facts) = own.as_mut().map(|own| &mut own.facts) else { continue };
+                let shows_total = shows_total(facts);
+                facts.each.iter_mut().for_each(|each| each.listing = lister.each(index));
+                facts.total.iter_mut().filter(|_| shows_total).for_each(|total| total.listing = lister.total(index));
+                if facts.each.is_none() && facts.total.is_none() {
+                    facts.listing = lister.exits(index);
+                }
+            }
+            if self.plan.is_whole() {
+                report.listing = lister
+                    .whole()
+                    .map(|listing| WholeListing { listing, bounds: count_bounds(&answers[..report.loops.len()]) });
+            }
+        });
     }
 
-    fn listed_name(&self, var: Var) -> Option<String> {
-        let key = self.legend.key(var)?;
-        let is_temporary = |place: &crate::terms::P| {
-            crate::terms::as_local(place).is_some_and(|id| self.function.body.locals[id.0 as usize].name.is_none())
-        };
-        let is_listed = !key.exprs().iter().any(|value| crate::terms::loaded(value).is_some_and(is_temporary));
-        is_listed.then(|| self.source.key(key))
-    }
-
-    /// Pointers to nodes are told by their lengths.
-    fn is_hidden(&self, var: Var) -> bool {
-        let is_node = |ty: &loopbound_ir::Type| {
-            self.legend
-                .norms
-                .iter()
-                .any(|&(_, norm)| matches!(self.legend.key(norm), Some(Key::Length(chain)) if chain.of.ty == *ty))
-        };
-        matches!(self.legend.roles.get(var.index()), Some(Role::Tracked(Key::Value(place))) if is_node(&place.ty))
+    fn meaning(&self, var: Var) -> Meaning {
+        self.legend.key(var).map(|key| Meaning::of(&self.source, key)).unwrap_or_default()
     }
 }

@@ -14,6 +14,7 @@ use loopbound_ir::{BlockId, SiteId, Statement, StatementKind};
 use loopbound_numeric::{Bound, Class, Factor, Var};
 
 pub(crate) use contracts::cases_of;
+pub(crate) use listings::{WholeListing, count_bounds, is_taken, shows_total};
 
 use crate::key::Key;
 use crate::loops::{Loops, ancestors, blocks_before};
@@ -67,7 +68,7 @@ pub(crate) struct Report {
     pub calls: Vec<CallReport>,
     pub assertions: Vec<(SiteId, AssertionVerdict)>,
     pub findings: Vec<Finding>,
-    pub integer_program: String,
+    pub listing: Option<WholeListing>,
     /// Every call is listed.
     pub is_complete: bool,
 }
@@ -89,10 +90,12 @@ impl Reporter<'_> {
         blocks.sort_unstable();
         let joint =
             self.plan.is_whole().then(|| self.solver.joint_total(&answers, self.function.body.loops.len())).flatten();
-        Report {
+        let mut report = Report {
             all_loops: joint.and_then(|joint| self.cost(&joint, &blocks, &blocks, false)),
             ..self.report_on(&answers, &charges)
-        }
+        };
+        self.add_listings(&mut report, &answers);
+        report
     }
 
     pub fn report_on(&self, answers: &[LoopAnswer], charges: &[ChargeAnswer]) -> Report {
@@ -101,9 +104,6 @@ impl Reporter<'_> {
         let mut report = Report { is_complete: self.plan.is_whole(), ..Report::default() };
         for (index, answer) in answers.iter().enumerate().take(self.function.body.loops.len()) {
             report.loops.push(self.plan.wanted[index].then(|| self.loop_report(index, answer, &has_fixed_total)));
-        }
-        if self.function.wants_listings && !report.loops.is_empty() {
-            self.add_listings(&mut report);
         }
         for call in &self.legend.calls {
             let (total, is_discharged) = match call.work {
@@ -208,7 +208,8 @@ impl Reporter<'_> {
             && facts.total.is_some()
             && (answer.total.as_ref().is_some_and(is_amortized)
                 || facts.each.as_ref().zip(facts.total.as_ref()).is_some_and(is_no_steeper));
-        facts.derivation = self.derivation(index, answer);
+        facts.each.iter_mut().for_each(|each| each.derivation = self.derivation_of_each(answer));
+        facts.total.iter_mut().for_each(|total| total.derivation = self.derivation_of_total(index, answer));
         (facts.reason, facts.advice) = self.reason(index, answer, &facts).unzip();
         let is_tangled = facts.verdict == Verdict::Unknown && tangle.is_some();
         if is_tangled {

@@ -1,18 +1,18 @@
 //! Puts what the solver finds in a shape program into the function's report, where it is better than what is there.
 
-use loopbound_bounds::{Command, Estimate, LoopAnswer, Solver};
+use loopbound_bounds::{Estimate, LoopAnswer, Solver};
 use loopbound_numeric::{Class, Var};
 
 use super::machine::Machine;
 use super::{Subject, reported_loops};
 use crate::key::Key;
-use crate::report::{CallReport, LoopReport, Report, Reporter};
+use crate::report::{CallReport, LoopReport, Report, Reporter, WholeListing, count_bounds, is_taken, shows_total};
 use crate::slice::{Legend, Plan};
 use crate::summary::Cost;
 use crate::text::claim::{abridged, claim};
-use crate::text::paths::PathListing;
+use crate::text::listing::{Lister, Meaning, Solved};
 use crate::text::source::Source;
-use crate::{Claim, Formula, Verdict, terms};
+use crate::{Claim, Formula, Operator, Verdict, terms};
 
 pub(super) struct Answers<'m, 'a> {
     pub subject: &'m Subject<'a>,
@@ -41,12 +41,25 @@ fn claim_rank(claim: &Claim) -> (bool, Class) {
     (!claim.requires.is_empty(), claim.class)
 }
 
+/// How many values and numbers a reader must take in. Clamps at 0 and coefficients do not count.
+fn terms_of(formula: &Formula) -> usize {
+    let is_number = |own: &&Formula| matches!(own, Formula::Int(_));
+    match formula {
+        Formula::Op(Operator::Add | Operator::Sub | Operator::Max | Operator::Min, all) => {
+            all.iter().map(terms_of).sum()
+        }
+        Formula::Op(_, all) => all.iter().filter(|own| !is_number(own)).map(terms_of).max().unwrap_or(1),
+        Formula::Len { to: Some(_), .. } => 2,
+        other => usize::from(*other != Formula::Int(0)),
+    }
+}
+
 impl Answers<'_, '_> {
     fn cost(&self, estimate: &Estimate) -> Option<Cost> {
         Some(Cost { assumes: abridged(self.machine.assumes.clone()), ..self.legend.cost(estimate)?.0 })
     }
 
-    /// `None` for a temporary integer, which is shown as its value.
+    /// `None` for a temporary integer.
     pub fn name(&self, var: Var) -> Option<String> {
         let (frame, key) = self.machine.key_of(var)?;
         let body = self.machine.frames.all[frame].body;
@@ -55,29 +68,11 @@ impl Answers<'_, '_> {
         (!matches!(&key, Key::Value(place) if is_temporary(place))).then(|| Source::new(body).key(&key))
     }
 
-    /// The variables of the ranking functions, and those that their values come from.
-    fn explaining(&self, answers: &[LoopAnswer]) -> Vec<Var> {
-        let estimates = answers.iter().flat_map(|own| own.each.iter().chain(&own.total));
-        let mut found: Vec<Var> = estimates.flat_map(|own| &own.arguments).flat_map(|own| own.measure.vars()).collect();
-        let commands = || self.solver.program().edges.iter().flat_map(|edge| &edge.commands);
-        let mut next = 0;
-        while let Some(&var) = found.get(next) {
-            next += 1;
-            let values = commands().flat_map(|own| if let Command::Assign(all) = own { &all[..] } else { &[] });
-            for source in values.filter(|own| own.0 == var).flat_map(|own| own.1.vars()) {
-                found.extend((!found.contains(&source)).then_some(source));
-            }
-        }
-        found
-    }
-
     /// Returns the answers, which begin with those for the function's own loops.
     pub fn add_bounds(&self, report: &mut Report) -> Vec<LoopAnswer> {
         let (machine, count) = (self.machine, self.subject.function.body.loops.len());
         let (answers, charges) = self.solver.bounds(machine.charged.len());
-        for (index, own) in reported_loops(report).filter(|own| own.1.facts.verdict != Verdict::Nonterminating) {
-            self.improve_loop(own, index, &answers[index]);
-        }
+        self.improve_loops(report, &answers);
         // A callee that is not laid out is counted by its summary.
         let is_trusted =
             |call: &CallReport| !call.breaks_premises || machine.frames.calls.contains(&(call.block, call.site));
@@ -112,25 +107,34 @@ impl Answers<'_, '_> {
         }
     }
 
+    fn with_lister(&self, answers: &[LoopAnswer], then: impl FnOnce(&Lister<'_>)) {
+        let meaning = &|var: Var| {
+            let of = |(frame, key): (usize, Key)| Meaning::of(&Source::new(self.machine.frames.all[frame].body), &key);
+            self.machine.key_of(var).map(of).unwrap_or_default()
+        };
+        let is_taken = &|name: &str| is_taken(self.subject.function.body, name);
+        if self.subject.function.wants_listings {
+            Solved {
+                solver: self.solver,
+                answers,
+                side_exits: &[],
+                is_test_of_length: &|_, _| false,
+                meaning,
+                is_taken,
+            }
+            .with_lister(then);
+        }
+    }
+
     /// Where links change or helpers follow them, the merged program tells best what the loops do to the lengths.
     pub fn add_listings(&self, report: &mut Report, answers: &[LoopAnswer]) {
-        if !self.subject.function.wants_listings {
-            return;
-        }
-        let (program, shown) = (self.solver.program(), self.explaining(answers));
-        let names = |var: Var| self.name(var);
-        let is_hidden = |var: Var| !shown.contains(&var) && self.name(var).is_some();
-        let mut listing = PathListing::new(program, &names, &is_hidden);
         let Machine { kinds, frames, .. } = self.machine;
-        let (tells_more, mut is_listed) =
-            (kinds.all.iter().any(|own| own.is_relinked) || !frames.calls.is_empty(), false);
-        for (index, own) in reported_loops(report).filter(|own| tells_more && answers[own.0].each.is_some()) {
-            if let Some(entry) = program.nodes.iter().position(|node| node.enters == Some(index)) {
-                (own.facts.integer_program, is_listed) = (listing.code(entry), true);
-            }
-        }
-        if is_listed {
-            report.integer_program = listing.code(0);
+        let bounds = count_bounds(&answers[..report.loops.len()]);
+        let tells_more = kinds.all.iter().any(|own| own.is_relinked) || !frames.calls.is_empty();
+        if tells_more && report.listing.as_ref().is_none_or(|own| own.bounds < bounds) {
+            self.with_lister(answers, |lister| {
+                report.offer_listing(lister.whole().map(|listing| WholeListing { listing, bounds }))
+            });
         }
     }
 
@@ -140,8 +144,7 @@ impl Answers<'_, '_> {
             // A loop that this analysis never reaches keeps the bound that its text suggests.
             (Some(new), Some(_)) if new.formula == Formula::Int(0) => false,
             (Some(new), Some(old)) if claim_rank(new) == claim_rank(old) => {
-                let terms = |own: &Claim| own.text.matches(' ').count();
-                new.assumes.len() < old.assumes.len() && terms(new) <= terms(old)
+                new.assumes.len() < old.assumes.len() && terms_of(&new.formula) <= terms_of(&old.formula)
             }
             (Some(new), Some(old)) => claim_rank(new) < claim_rank(old),
             (new, _) => new.is_some(),
@@ -166,13 +169,32 @@ impl Answers<'_, '_> {
         true
     }
 
-    fn improve_loop(&self, own: &mut LoopReport, index: usize, answer: &LoopAnswer) {
+    /// A new bound comes with the listing of this program.
+    fn improve_loops(&self, report: &mut Report, answers: &[LoopAnswer]) {
+        let open = reported_loops(report).filter(|own| own.1.facts.verdict != Verdict::Nonterminating);
+        let tried = open.map(|(index, own)| (index, self.improve_loop(own, index, &answers[index]), &mut own.facts));
+        let improved: Vec<_> = tried.filter(|own| own.1.contains(&true)).collect();
+        if improved.is_empty() {
+            return;
+        }
+        self.with_lister(answers, |lister| {
+            for (index, [gains_each, gains_total], facts) in improved {
+                let lists_total = gains_total && shows_total(facts);
+                facts.each.iter_mut().filter(|_| gains_each).for_each(|each| each.listing = lister.each(index));
+                facts.total.iter_mut().filter(|_| lists_total).for_each(|total| total.listing = lister.total(index));
+            }
+        });
+    }
+
+    /// Returns whether `each` and `total` are new.
+    fn improve_loop(&self, own: &mut LoopReport, index: usize, answer: &LoopAnswer) -> [bool; 2] {
         let Subject { function, loops, source, .. } = *self.subject;
         let has_entry = function.body.loops[index].entry.is_some();
         let gains_each = has_entry && self.improve_each(own, index, answer);
         let gains_end = has_entry && answer.terminates && own.facts.verdict == Verdict::Unknown;
-        if !self.improve_total(own, index, answer) && !gains_each && !gains_end {
-            return;
+        let gains_total = self.improve_total(own, index, answer);
+        if !gains_total && !gains_each && !gains_end {
+            return [false; 2];
         }
         let facts = &mut own.facts;
         let claims = || facts.each.iter().chain(&facts.total);
@@ -188,13 +210,18 @@ impl Answers<'_, '_> {
             (None, None) => Some("the number of nodes that it passes has no name here"),
         };
         (facts.reason, facts.advice) = (reason.map(str::to_owned), None);
-        if gains_each || facts.derivation.is_empty() {
-            let (legend, solver, plan) = (&self.legend, self.solver, &Plan::default());
-            facts.derivation = Reporter { function, loops, source, legend, solver, plan }.derivation(index, answer);
+        let (legend, solver, plan) = (&self.legend, self.solver, &Plan::default());
+        let reporter = Reporter { function, loops, source, legend, solver, plan };
+        if let Some(each) = facts.each.as_mut().filter(|_| gains_each) {
+            each.derivation = reporter.derivation_of_each(answer);
+        }
+        if let Some(total) = facts.total.as_mut().filter(|_| gains_total) {
+            total.derivation = reporter.derivation_of_total(index, answer);
         }
         own.terminates |= answer.terminates || facts.verdict == Verdict::Bounded;
         if own.terminates {
             (own.finding, own.hang) = (None, None);
         }
+        [gains_each, gains_total]
     }
 }

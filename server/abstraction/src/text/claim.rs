@@ -14,6 +14,7 @@ use crate::{Assumption, Claim, Formula, Operator, Precondition};
 const MOST_LISTED: usize = 4;
 
 /// The names of a bound's variables. Addresses get none: they show only as differences.
+#[derive(Clone)]
 pub(crate) struct Names {
     leaves: Vec<Option<(String, Formula)>>,
 }
@@ -124,49 +125,10 @@ impl Names {
         }
     }
 
-    /// Without the clamps at 0, and at 1 in divisors.
-    pub fn short_text(&self, bound: &Bound) -> String {
-        let mut names = Names { leaves: self.leaves.clone() };
-        let short = names.unclamped(bound, false);
-        names.text(&short)
-    }
-
-    fn unclamped(&mut self, bound: &Bound, is_divisor: bool) -> Bound {
-        let mut sum = Bound::default();
-        for (factors, coefficient) in bound.terms() {
-            let mut product = Bound::from(coefficient);
-            for factor in factors {
-                let is_quotient = matches!(factor, Factor::Floor(_) | Factor::Ceil(_));
-                let operands =
-                    factor.operands().iter().enumerate().map(|(at, own)| self.unclamped(own, is_quotient && at == 1));
-                let mut operands: Vec<Bound> = operands.collect();
-                // Beside other terms, `8 - n` would seem to take something off them.
-                let only_falls = |own: &Bound| own.terms().all(|term| term.0.is_empty() || term.1 < 0);
-                let is_beside = bound.terms().filter(|term| !term.0.is_empty()).count() > 1;
-                if matches!(factor, Factor::Max(_)) {
-                    if is_beside && operands.iter().all(only_falls) {
-                        return bound.clone();
-                    }
-                    operands.retain(|own| own.as_constant() != Some(is_divisor.into()));
-                }
-                let mut part = factor.rebuilt(operands, &Prover::default());
-                if factors.len() > 1 && part.terms().count() > 1 {
-                    // A product reads better than its expansion.
-                    self.leaves.push(Some((self.text(&part), Formula::Int(0))));
-                    part = Var(self.leaves.len() as u32 - 1).into();
-                }
-                product = product * &part;
-            }
-            // `max(n, 0) + max(8 - n, 0)` is not 8.
-            let cancels = |own: (&[Factor], i128)| {
-                !own.0.is_empty() && sum.terms().any(|other| other.0 == own.0 && other.1.signum() != own.1.signum())
-            };
-            if product.terms().any(cancels) {
-                return bound.clone();
-            }
-            sum = sum + &product;
-        }
-        sum
+    /// A further name, for a part of a bound that is shown in one piece.
+    pub(super) fn add(&mut self, part: &Bound) -> Var {
+        self.leaves.push(Some((self.text(part), Formula::Int(0))));
+        Var(self.leaves.len() as u32 - 1)
     }
 
     /// `bound ≥ 0`, with each term on the side where it is positive.
@@ -287,18 +249,21 @@ pub(crate) fn claim(source: &Source<'_>, cost: &Cost, at_loop: Option<usize>) ->
     let named = namer.named(&cost.bound).or_else(|| namer.named(&namer.with_whole_bytes(&cost.bound)?));
     let bound = named.filter(|bound| !is_vacuous(bound))?;
     let requires: Vec<Bound> = cost.requires.iter().map(|need| namer.named(need)).collect::<Option<_>>()?;
-    let names = namer.names;
+    let (names, mut known) = (namer.names, Cost { inputs: cost.inputs.clone(), ..Cost::default() }.known());
+    requires.iter().filter_map(Bound::as_linear).for_each(|need| known.assume(&need));
     let precondition = |need: Bound| {
         let need = need.as_linear().map_or(need, |form| (&form.tightened()).into());
         Precondition { text: names.inequality(&need, MATH), nonnegative: names.formula(&need) }
     };
     Some(Claim {
-        text: names.short_text(&bound),
+        text: names.hint(&bound, &known),
         exact_text: names.text(&bound),
         class: bound.class(),
         formula: names.formula(&bound),
         requires: requires.into_iter().map(precondition).collect(),
         assumes: abridged(cost.assumes.clone()),
+        derivation: Vec::new(),
+        listing: None,
     })
 }
 
