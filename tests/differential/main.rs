@@ -9,6 +9,7 @@ mod driver;
 mod examine;
 mod grammar;
 mod instrument;
+mod listings;
 mod program;
 mod report;
 mod respell;
