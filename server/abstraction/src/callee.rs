@@ -124,7 +124,8 @@ pub fn callees(body: &Body) -> Vec<Name> {
 
 impl Callees {
     pub fn resolve(body: &Body, environment: &dyn Environment) -> Callees {
-        let named = |name: &Name| match (environment.summary(name), library::model(name)) {
+        let named = |name: &Name, call: &Call| match (environment.summary(name), library::model(name, &call.arguments))
+        {
             (Some(summary), _) => Callee::Defined(name.clone(), summary),
             (None, Some(model)) => Callee::Library(model),
             (None, None) => Callee::Unknown,
@@ -136,7 +137,7 @@ impl Callees {
                 let Targets { names, is_open, .. } = Targets::of(body, given, &call.callee);
                 match (&names[..], is_open) {
                     ([], _) => Callee::Unknown,
-                    ([only], false) => named(only),
+                    ([only], false) => named(only, call),
                     (several, _) => {
                         let summaries = several.iter().map(|name| environment.summary(name));
                         let summaries: Vec<_> = summaries.chain(is_open.then_some(None)).collect();

@@ -1,6 +1,6 @@
 //! What a function's callers hand it. Only pointers are followed, so that no caller need be analysed for this.
 
-use loopbound_ir::{Body, ExprKind, Name, Type};
+use loopbound_ir::{Body, ExprKind, Local, Name, Type};
 
 use crate::callee::{Callees, calls, passed_functions};
 use crate::memory::{Aliasing, Families};
@@ -38,4 +38,15 @@ pub fn may_be_refuted(body: &Body, facts: &FunctionFacts) -> bool {
     // A loop that only ends has no list of what that rests on.
     claims.flat_map(|claim| &claim.assumes).any(|own| is_refutable(own.kind))
         || facts.loops.iter().any(|own| own.verdict == Verdict::Terminates)
+        || !facts.loops.is_empty() && takes_twin_records(body)
+}
+
+/// Whether two parameters point to different records that start alike, as a base and its derived record do.
+fn takes_twin_records(body: &Body) -> bool {
+    let start = |local: &Local| match terms::pointee(&local.ty)? {
+        Type::Record(name) => Some((name.clone(), body.records.get(name)?.fields.first()?.ty.clone())),
+        _ => None,
+    };
+    let starts: Vec<(Name, Type)> = body.locals[..body.parameter_count].iter().filter_map(start).collect();
+    starts.iter().any(|(name, first)| starts.iter().any(|other| other.0 != *name && other.1 == *first))
 }

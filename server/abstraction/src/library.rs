@@ -66,6 +66,7 @@ pub(crate) struct LibraryModel {
 #[derive(Deserialize)]
 struct Library {
     model: Vec<LibraryModel>,
+    signatures: FxHashMap<String, String>,
 }
 
 static LIBRARY: LazyLock<Library> =
@@ -88,14 +89,31 @@ static ATOMIC: LazyLock<LibraryModel> = LazyLock::new(|| LibraryModel {
 /// Linux's `MSG_TRUNC`, and that of the BSDs.
 const MAY_TRUNCATE: i128 = 0x20 | 0x10;
 
-pub(crate) fn model(name: &str) -> Option<&'static LibraryModel> {
+/// The model of the function of this name, unless the call shows that it is a namesake of the program's own.
+pub(crate) fn model(name: &str, arguments: &[E]) -> Option<&'static LibraryModel> {
     if name.starts_with("__VERIFIER_nondet_") {
         return Some(&CHOICE);
     }
-    if ["__atomic_", "__sync_", "atomic_", "__c11_atomic_"].iter().any(|prefix| name.starts_with(prefix)) {
+    let is_atomic = name.starts_with("atomic_")
+        && (name.ends_with("_fence") || arguments.first().is_some_and(|own| terms::is_pointer(&own.ty)));
+    if is_atomic || ["__atomic_", "__sync_", "__c11_atomic_"].iter().any(|prefix| name.starts_with(prefix)) {
         return Some(&ATOMIC);
     }
+    if LIBRARY.signatures.get(name).is_some_and(|letters| !fits(letters, arguments)) {
+        return None;
+    }
     BY_NAME.get(name).or_else(|| BY_NAME.get(name.strip_prefix("__builtin_")?)).copied()
+}
+
+fn fits(signature: &str, arguments: &[E]) -> bool {
+    let required = signature.trim_end_matches('.');
+    let is_such = |(letter, argument): (char, &E)| match (letter, terms::pointee(&argument.ty)) {
+        ('n', pointee) => pointee.is_none(),
+        ('s', Some(pointee)) => !matches!(pointee, Type::Record(_)),
+        // Without a prototype, a null pointer is an integer.
+        (_, pointee) => pointee.is_some() || argument.ty == Type::Unknown || terms::constant(argument) == Some(0),
+    };
+    (required.len()..=signature.len()).contains(&arguments.len()) && required.chars().zip(arguments).all(is_such)
 }
 
 impl LibraryModel {
@@ -176,6 +194,7 @@ mod tests {
     #[test]
     fn no_function_has_two_models() {
         assert_eq!(BY_NAME.len(), LIBRARY.model.iter().map(|model| model.names.len()).sum::<usize>());
-        assert!(model("__builtin_memcpy").unwrap().writes_argument(0));
+        assert!(model("__builtin_memcpy", &[]).unwrap().writes_argument(0));
+        assert!(LIBRARY.signatures.keys().all(|name| BY_NAME.contains_key(name.as_str())));
     }
 }

@@ -211,6 +211,7 @@ impl Summary {
     /// Whether a caller that hands the function these aliases may break one of its assumptions.
     pub fn is_refuted_by(&self, aliasing: &Aliasing) -> bool {
         aliasing.shares_nodes()
+            || aliasing.puns_parameters(&self.writes)
             || !aliasing.callbacks.is_empty() && self.writes.calls_unknown
             || self.reliance.is_refuted(aliasing, &self.writes)
     }
@@ -229,6 +230,11 @@ impl PointerFlow {
             aliases: families.aliases(body),
             views: families.views(body),
         }
+    }
+
+    /// The same flow, where more may happen than has been seen.
+    pub fn open(self) -> PointerFlow {
+        PointerFlow { returns_any: true, lent_arguments: Vec::new(), ..self }
     }
 
     pub fn may_return(&self, position: usize) -> bool {

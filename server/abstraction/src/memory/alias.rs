@@ -89,7 +89,9 @@ impl Families {
         let is_punned = is_in_union(store) || is_in_union(cell) || is_related && known.overlays(store, cell);
         if is_scalar(&store.ty) || matches!(store.ty, Type::Float { .. }) {
             if !is_punned && last_field(store).zip(last_field(cell)).is_some_and(|(a, b)| a != b) {
-                return Overlap::No;
+                // Records at computed places in one buffer are meant to lie side by side.
+                let is_shifted = is_related && store_family.is_some_and(|own| self.all[own].is_recast);
+                return if is_shifted && store_root != cell_root { Overlap::Outside } else { Overlap::No };
             }
             let is_cast =
                 |place: &Place| terms::pointer_of(place).is_some_and(|own| matches!(own.kind, ExprKind::Cast(_)));

@@ -1,10 +1,12 @@
 //! Gathers what one function writes, from its stores and its calls.
 
+use std::ops::Range;
+
 use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
 
 use super::alias::last_field;
-use super::slots::Slot;
-use super::views::{is_buffer, offsets, outer_record};
+use super::slots::{Mark, Slot};
+use super::views::{is_buffer, meet, offsets, outer_record, span};
 use super::writes::{Width, Written};
 use super::{Families, Store, Writes, holders_of_new_object, outputs};
 use crate::callee::{Callee, Callees};
@@ -66,8 +68,9 @@ impl<'a> Collector<'a> {
         if terms::as_local(root).is_some() || terms::pointer_of(place).is_some() && !self.families.is_shared(family) {
             return;
         }
-        for member in terms::fields(place).into_iter().filter(|own| own.in_union) {
-            self.records(&Type::Record(member.record.clone()));
+        let path = terms::fields(place);
+        for at in (0..path.len()).filter(|&at| path[at].in_union) {
+            self.bytes_of(&path[at].record, span(&path[at..]));
         }
         field.into_iter().for_each(|field| self.name(Written::field(field)));
         outer_record(place).into_iter().for_each(|record| self.name(Written::Part(record)));
@@ -98,11 +101,29 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// The fields that lie in these bytes of the record.
+    fn bytes_of(&mut self, record: &Name, bytes: Range<u64>) {
+        let Some(layout) = self.body.records.get(record) else { return self.records(&Type::Record(record.clone())) };
+        self.name(Written::Part(record));
+        for field in layout.fields.iter().filter(|own| meet(&span(&[own]), &bytes)) {
+            self.name(Written::field(field));
+            match (&field.ty, field.offset) {
+                (Type::Record(inner), Some(start)) => {
+                    self.bytes_of(inner, bytes.start.saturating_sub(start)..bytes.end - start)
+                }
+                (other, _) => self.records(other),
+            }
+        }
+    }
+
     /// Some field of the family's objects is stored, whose name tells which.
     fn through_fields(&mut self, family: Option<usize>) {
         let known = self.families.known(family);
         self.writes.through_fields.extend(known.parameters());
         known.globals().for_each(|name| self.name(Written::Global(name)));
+        if known.marks.contains(&Mark::Buffer) && known.views().next().is_some() {
+            known.globals().for_each(|name| self.name(Written::GlobalBytes(name)));
+        }
         if known.views().next().is_some() {
             known.fields().filter(|own| is_buffer(own)).for_each(|own| self.name(Written::field(own)));
         }
@@ -164,11 +185,20 @@ impl<'a> Collector<'a> {
         self.records(ty);
         let elsewhere = self.families.is_open(family).then_some(None);
         let retreats = family.is_some_and(|own| self.families.all[own].retreats);
-        self.writes
-            .indirect
-            .extend(known.parameters().map(|at| (Some(at), if retreats { Type::Void } else { plain(ty) })));
+        // A pointer to a member that is a pointer stores to that member, which is named below.
+        let is_to_member = terms::is_pointer(ty)
+            && known.fields().any(|own| terms::is_pointer(&own.ty))
+            && !known.marks.contains(&Mark::Converted);
+        for at in known.parameters() {
+            if is_to_member && matches!(terms::pointee(&self.body.locals[at].ty), Some(Type::Record(_))) {
+                self.writes.through_fields.push(at);
+            } else {
+                self.writes.indirect.push((Some(at), if retreats { Type::Void } else { plain(ty) }));
+            }
+        }
         self.writes.indirect.extend(elsewhere.map(|origin| (origin, plain(ty))));
-        let is_raw = known.views().next().is_some() && (!terms::is_scalar(ty) || known.fields().next().is_none());
+        let is_raw = *ty == Type::Unknown && known.holders().count() == 1
+            || known.views().next().is_some() && (!terms::is_scalar(ty) || known.fields().next().is_none());
         for slot in known.holders() {
             self.name(if is_raw && !self.holds_bytes(slot) {
                 Written::PointeeBytes(slot)
@@ -182,7 +212,10 @@ impl<'a> Collector<'a> {
         }
         for field in known.fields() {
             self.name(Written::field(field));
-            self.records(&field.ty);
+            // A pointer to a pointer leads into a record only by a member's address or by a conversion.
+            if !terms::is_pointer(ty) || known.marks.contains(&Mark::Converted) {
+                self.records(&field.ty);
+            }
         }
         known.unions().for_each(|name| self.name(Written::Record(name)));
         if known.globals().next().is_some() {

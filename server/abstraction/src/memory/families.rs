@@ -103,15 +103,18 @@ impl Families {
         (0..body.parameter_count).filter_map(of_parameter).collect()
     }
 
-    /// Where the result may point. The holders of what may be records are left out, since a caller's lists would all become one,
-    /// and so is an allocator's own view of its blocks.
+    /// Where the result may point. The holders of what may be records are left out, since a caller's lists would all
+    /// become one, unless the result is converted or is an element of a generic array. So is an allocator's own view
+    /// of its blocks.
     pub fn returned(&self, body: &Body) -> Alias {
         let Some(result) = body.result else { return Alias::default() };
         let mut known = crossing(self.known(self.find(&Slot::Local(result))));
         let pointee = terms::pointee(&body.locals[result.0 as usize].ty);
         let is_block = pointee == Some(&Type::Void) && known.views().next().is_some();
         let is_converted = known.views().nth(1).is_some() && known.holders().count() == 1;
-        if matches!(pointee, Some(Type::Record(_) | Type::Void)) && !is_converted
+        let is_computed = self.has(self.find(&Slot::Local(result)), |own| own.is_recast);
+        let is_element = pointee == Some(&Type::Void) && is_computed && !is_block && known.holders().count() == 1;
+        if matches!(pointee, Some(Type::Record(_) | Type::Void)) && !is_converted && !is_element
             || known.holders().count() > LARGEST_ALIAS
         {
             known.slots.retain(|own| !own.is_holder());

@@ -1,5 +1,7 @@
 //! Whether what a callee writes changes a cell of its caller.
 
+use std::sync::Arc;
+
 use loopbound_ir::{Body, ExprKind, Field, Name, Place, PlaceKind, Type};
 
 use super::alias::{is_in_union, last_field, types_overlap};
@@ -97,7 +99,12 @@ impl Question<'_> {
         let is_reached = is_given || known.holders().next().is_some();
         // Offsets say nothing of bare bytes, of a buffer that a record is laid over, or within a union.
         let is_anywhere = match self.field {
-            Some(field) => known.is_in_union(outer_record(cell)) || is_buffer(field) && known.points_at(field),
+            Some(field) => {
+                let is_member = |own: &&Arc<Field>| known.unions().any(|name| *name == own.record);
+                known.is_in_union(outer_record(cell))
+                    || terms::fields(cell).iter().any(is_member)
+                    || is_buffer(field) && known.points_at(field)
+            }
             None => true,
         };
         let is_cast =

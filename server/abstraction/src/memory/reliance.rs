@@ -63,6 +63,12 @@ impl Aliasing {
         self.aliases.iter().any(|own| own.marks.contains(&Mark::SharesNodes))
     }
 
+    /// Whether one object comes in as two records, of which the function stores to one.
+    pub(crate) fn puns_parameters(&self, writes: &Writes) -> bool {
+        let is_stored = |own: &Alias| own.parameters().any(|at| writes.through_fields.contains(&at));
+        self.aliases.iter().any(|own| own.is_punned() && own.parameters().nth(1).is_some() && is_stored(own))
+    }
+
     /// The aliases alone.
     pub(crate) fn at(call: &Call, families: &Families) -> Aliasing {
         // Different members of one record are apart, so each has a group of its own.

@@ -34,8 +34,10 @@ pub(super) enum Mark {
     View(Name),
     /// One is the address of a member of this union, with the member's record if it is one.
     Union(Name, Option<Name>),
-    /// One points to a pointer, and is converted.
+    /// One points to a pointer or a number, and is converted to point to another kind.
     Converted,
+    /// One leads into a global array of bytes.
+    Buffer,
     /// One leads to a table whose initialiser points to this global.
     Table(Name),
     /// They lead into one linked structure.

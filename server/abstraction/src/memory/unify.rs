@@ -5,6 +5,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Aliasing;
+use super::alias::types_overlap;
 use super::extent::addressed;
 use super::families::{Families, Family};
 use super::slots::{Alias, Mark, Slot, carries_pointer, content_slot, object_slot, slot};
@@ -57,6 +58,10 @@ impl Families {
     }
 }
 
+fn is_byte_array(ty: &Type) -> bool {
+    matches!(ty, Type::Array { .. }) && terms::is_byte(terms::element_type(ty))
+}
+
 impl Builder<'_> {
     fn id(&mut self, slot: Slot) -> usize {
         *self.slots.entry(slot).or_insert_with(|| self.sets.new_set())
@@ -94,7 +99,11 @@ impl Builder<'_> {
     /// The slot of a pointer in memory. Within a union, all pointers may be one.
     fn content(&mut self, place: &Place) -> usize {
         let union = terms::fields(place).into_iter().find(|own| own.in_union);
-        self.unite(content_slot(place), union.map(|own| Slot::Field(own.record.clone(), 0)))
+        let id = self.unite(content_slot(place), union.map(|own| Slot::Field(own.record.clone(), 0)));
+        if let (Some(_), Some(Type::Record(name))) = (union, terms::pointee(&place.ty)) {
+            self.marks.push((id, Mark::View(name.clone())));
+        }
+        id
     }
 
     fn read(&mut self, value: &Expr) {
@@ -143,6 +152,9 @@ impl Builder<'_> {
             self.sets.union(content, indirect);
         }
         let Some(id) = self.object(place) else { return };
+        if matches!(terms::root(place).kind, PlaceKind::Global(_)) && is_byte_array(&terms::root(place).ty) {
+            self.marks.push((id, Mark::Buffer));
+        }
         for member in terms::fields(place).into_iter().filter(|own| own.in_union) {
             let record = if let Type::Record(name) = element { Some(name.clone()) } else { None };
             self.marks.extend(record.clone().map(|name| (id, Mark::View(name))));
@@ -151,6 +163,9 @@ impl Builder<'_> {
     }
 
     fn convert(&mut self, from: &Expr, to: &Expr) {
+        if !carries_pointer(from) {
+            self.hide_minuends(from);
+        }
         let Some(id) = slot(to).map(|own| self.id(own)) else { return };
         if matches!(terms::uncast(from).kind, ExprKind::Offset { .. }) || !is_pointer(&from.ty) {
             self.flags.push((id, Flag::Recast));
@@ -166,6 +181,12 @@ impl Builder<'_> {
             && pointees.into_iter().flatten().any(is_pointer)
         {
             self.unite(a, Some(b));
+            self.marks.push((id, Mark::Converted));
+        }
+        if let [Some(a @ (Type::Int(_) | Type::Float { .. })), Some(b @ (Type::Int(_) | Type::Float { .. }))] = pointees
+            && !types_overlap(a, b)
+            && a != b
+        {
             self.marks.push((id, Mark::Converted));
         }
         if matches!(pointees[1], Some(Type::Record(_))) {
@@ -191,8 +212,22 @@ impl Builder<'_> {
         self.keep(id, value);
     }
 
+    /// A difference of addresses is mostly a length, but one that is made a pointer leads into the first one's object.
+    fn hide_minuends(&mut self, value: &Expr) {
+        match &value.kind {
+            ExprKind::Distance { left, .. } => self.hide(left),
+            ExprKind::Binary(_, left, _) if carries_pointer(left) => self.hide(left),
+            ExprKind::Cast(inner) | ExprKind::Binary(_, inner, _) => self.hide_minuends(inner),
+            _ => {}
+        }
+    }
+
     fn assign(&mut self, place: &Place, value: &Expr) {
         let object = terms::as_local(place).is_none().then(|| self.object(place)).flatten();
+        // Assembly that is handed a pointer can give it back in any output.
+        if let (Some(id), Type::Unknown, ExprKind::Unknown(_)) = (object, &place.ty, &value.kind) {
+            self.flags.extend([(id, Flag::Escaped), (id, Flag::Published)]);
+        }
         if !carries_pointer(value) {
             return;
         }
@@ -225,7 +260,8 @@ impl Builder<'_> {
             for (aliases, flag) in [(&flow.aliases, Some(Flag::Stored)), (&flow.views, None)] {
                 aliases.iter().for_each(|alias| _ = self.adopt(alias.slots.iter().filter_map(here), alias, flag));
             }
-            for argument in flow.aliases.iter().flat_map(Alias::parameters).filter_map(|at| call.arguments.get(at)) {
+            let kept = flow.aliases.iter().chain(&flow.views).flat_map(Alias::parameters);
+            for argument in kept.filter_map(|at| call.arguments.get(at)) {
                 slot(argument).map(|own| self.id(own)).into_iter().for_each(|id| self.keep(id, argument));
             }
             if let Some(result) = result.clone() {

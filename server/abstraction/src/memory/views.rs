@@ -1,6 +1,7 @@
 //! One object that is seen as several records: a base and its derived record, a header over a buffer, a union's members.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use loopbound_ir::{Field, Name, Place, Type};
 
@@ -41,9 +42,12 @@ fn room(ty: &Type) -> Option<u64> {
     }
 }
 
-/// The bytes of its outermost record that the place may be.
-fn span(place: &Place) -> Range<u64> {
-    let fields = terms::fields(place);
+pub(super) fn meet(a: &Range<u64>, b: &Range<u64>) -> bool {
+    a.start < b.end && b.start < a.end
+}
+
+/// The bytes of the first field's record that this path of fields may lead to.
+pub(super) fn span(fields: &[&Arc<Field>]) -> Range<u64> {
     let count = fields.iter().position(|own| matches!(own.ty, Type::Array { .. })).map_or(fields.len(), |at| at + 1);
     let start = fields[..count].iter().map(|own| own.offset).sum::<Option<u64>>();
     let end = start.zip(fields[..count].last().filter(|own| !own.is_bit_field).and_then(|own| room(&own.ty)));
@@ -57,13 +61,13 @@ impl Alias {
         let is_view = |place: &Place| outer_record(place).is_some_and(|record| self.is_seen_as(record));
         let is_member = |place: &Place| self.is_in_union(outer_record(place));
         let lies_over = |place: &Place, field: &Field| is_view(place) && is_buffer(field) && self.points_at(field);
-        let meet = |a: Range<u64>, b: Range<u64>| a.start < b.end && b.start < a.end;
+        let bytes = |place: &Place| span(&terms::fields(place));
         // A cast may be out of sight, in a caller, so records that start alike are taken for one.
         first.record != second.record
             && (first.offset == second.offset && first.ty == second.ty
                 || is_member(a) && is_member(b)
                 || lies_over(a, second)
                 || lies_over(b, first)
-                || outer_record(a) != outer_record(b) && is_view(a) && is_view(b) && meet(span(a), span(b)))
+                || outer_record(a) != outer_record(b) && is_view(a) && is_view(b) && meet(&bytes(a), &bytes(b)))
     }
 }

@@ -140,21 +140,14 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
             .map(|&(body, outer)| Function::new(body, &Provisional { outer, names: &names, summaries }))
             .collect()
     };
-    let harmless = Arc::new(harmless);
-    let outlines: Vec<Summary> = with(&vec![harmless; group.len()]).iter().map(outline).collect();
-    let most_parameters = group.iter().map(|member| member.0.parameter_count).max().unwrap_or(0);
-    let pooled = Summary {
-        writes: Writes::pooled(outlines.iter().map(|own| &own.writes), most_parameters),
-        aims: crate::aims::Aims::default().with(outlines.iter().map(|own| &own.aims)),
-        knots: Knots::pooled(outlines.iter().map(|own| &own.knots)),
-        may_leave: outlines.iter().any(|own| own.may_leave),
-        is_observable: outlines.iter().any(|own| own.is_observable),
-        reads_input: group.len() <= MOST_MEMBERS && outlines.iter().any(|own| own.reads_input),
-        group: open,
-        ..Summary::opaque()
-    };
-    let mut summaries: Vec<Arc<Summary>> =
-        outlines.into_iter().map(|own| Arc::new(Summary { result_type: own.result_type, ..pooled.clone() })).collect();
+    let mut outlines: Vec<Summary> = with(&vec![Arc::new(harmless); group.len()]).iter().map(outline).collect();
+    // Each further round follows one more recursive call with what it is handed, as in `insert(&node->left)`.
+    for _ in 0..if group.len() <= MOST_MEMBERS { group.len() } else { 0 } {
+        let provisional =
+            |own: Summary| Arc::new(Summary { group: open.clone(), pointers: own.pointers.open(), ..own });
+        outlines = with(&outlines.into_iter().map(provisional).collect::<Vec<_>>()).iter().map(outline).collect();
+    }
+    let mut summaries = pooled(group, outlines, &open);
     if group.len() > MOST_MEMBERS || group.iter().any(|member| member.0.graph.0.node_count() > MOST_BLOCKS) {
         return summaries;
     }
@@ -184,6 +177,29 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         })
     };
     summaries.into_iter().zip(members).zip(&functions).map(finished).collect()
+}
+
+/// What each member can do, since it can lead to all the others.
+fn pooled(
+    group: &[(&Body, &dyn Environment)],
+    outlines: Vec<Summary>,
+    marks: &Arc<[(Identity, Member)]>,
+) -> Vec<Arc<Summary>> {
+    let most_parameters = group.iter().map(|member| member.0.parameter_count).max().unwrap_or(0);
+    let pool = Summary {
+        writes: Writes::pooled(outlines.iter().map(|own| &own.writes), most_parameters),
+        aims: crate::aims::Aims::default().with(outlines.iter().map(|own| &own.aims)),
+        knots: Knots::pooled(outlines.iter().map(|own| &own.knots)),
+        may_leave: outlines.iter().any(|own| own.may_leave),
+        is_observable: outlines.iter().any(|own| own.is_observable),
+        reads_input: group.len() <= MOST_MEMBERS && outlines.iter().any(|own| own.reads_input),
+        group: marks.clone(),
+        ..Summary::opaque()
+    };
+    let of_member = |own: Summary| {
+        Arc::new(Summary { result_type: own.result_type, pointers: own.pointers.open(), ..pool.clone() })
+    };
+    outlines.into_iter().map(of_member).collect()
 }
 
 /// The values that a member's recursion can turn on: its scalar parameters and the structures that it descends.

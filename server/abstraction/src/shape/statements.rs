@@ -6,6 +6,7 @@ use loopbound_numeric::Linear;
 
 use super::contents::Change;
 use super::eval::Whereabouts;
+use super::frames::assignments;
 use super::heap::{Cell, Location, Rest, Storage, Target};
 use super::machine::{Halt, Machine, Path, Step};
 use crate::AssumptionKind;
@@ -89,7 +90,7 @@ impl Machine<'_> {
         }
         self.overwrite(
             path,
-            if self.may_be_pooled(path, place) && at == Whereabouts::Elsewhere { Whereabouts::Anywhere } else { at },
+            if self.may_be_listed(path, place) && at == Whereabouts::Elsewhere { Whereabouts::Anywhere } else { at },
             &place.ty,
             false,
         );
@@ -146,6 +147,9 @@ impl Machine<'_> {
                     self.forget_contents(path);
                 }
                 path.heap.objects[object].value = if let Value::Integer(form) = value { Some(form) } else { None };
+            }
+            (Type::Int(_) | Type::Bool | Type::Float { .. }, _) if self.is_overlaid(path, place) => {
+                self.lose(path, None, self.describe_store(path, place))
             }
             (Type::Int(_) | Type::Bool | Type::Float { .. }, _) => {
                 let is_bare = matches!(place.kind, PlaceKind::Deref(_)) || self.is_contents(place);
@@ -212,11 +216,30 @@ impl Machine<'_> {
                 }
             }
             Whereabouts::Anywhere if self.may_hit(place) => self.lose(path, kind, self.describe_store(path, place)),
-            Whereabouts::Elsewhere if self.may_hit(place) && (self.may_be_pooled(path, place) || is_closed) => {
+            Whereabouts::Elsewhere if self.may_hit(place) && (self.may_be_listed(path, place) || is_closed) => {
                 self.lose(path, kind, self.describe_store(path, place))
             }
             Whereabouts::Anywhere | Whereabouts::Elsewhere => {}
         }
+    }
+
+    /// Whether a place that the heap does not describe may yet lie in one of its nodes. A list from outside can have its
+    /// nodes in any global.
+    fn may_be_listed(&self, path: &Path, place: &Place) -> bool {
+        let is_node = |own: &Place| self.kinds.pointed_to(&Type::Pointer(own.ty.clone().into())).is_some();
+        let mut parts = std::iter::successors(Some(place), |own| terms::parent(own).map(|outer| &**outer));
+        self.may_be_pooled(path, place)
+            || self.origin_count > 0 && matches!(terms::root(place).kind, PlaceKind::Global(_)) && parts.any(is_node)
+    }
+
+    /// Whether the place is a field of a record that is laid over an object of another type.
+    fn is_overlaid(&self, path: &Path, place: &Place) -> bool {
+        let Some(pointer) = terms::pointer_of(place).filter(|own| self.kinds.pointed_to(&own.ty).is_none()) else {
+            return false;
+        };
+        let given =
+            assignments(self.frames.all[path.point.frame].body).filter(|own| Some(own.0) == terms::loaded(pointer));
+        given.map(|own| own.1).chain([pointer]).any(|own| self.kinds.pointed_to(&terms::uncast(own).ty).is_some())
     }
 
     /// Whether a store of a pointer to a place like this one can change a pointer that is followed.

@@ -1,6 +1,6 @@
 //! What the code does with a pointer from outside: whether it owns a list, or marks a place in one.
 
-use loopbound_ir::{Body, Place, PlaceKind};
+use loopbound_ir::{Body, Call, ExprKind, Name, Place, PlaceKind};
 
 use super::frames::Frames;
 use crate::callee::calls;
@@ -26,15 +26,28 @@ fn is_alike(a: &Place, b: &Place, is_same_body: bool) -> bool {
     }
 }
 
+/// Whether the function links a node in behind one that it is given, and returns the new one.
+fn returns_successor(body: &Body) -> bool {
+    let is_given = |node: &E| terms::loaded_local(node).is_some_and(|id| (id.0 as usize) < body.parameter_count);
+    let results = || assignments(body).filter(|own| body.result.is_some() && terms::as_local(own.0) == body.result);
+    link_stores(body).iter().filter(|store| is_given(&store.node)).any(|store| {
+        results()
+            .map(|own| resolved(body, own.1))
+            .any(|own| own == store.value || step(&own).is_some_and(|own| own.0 == store.node))
+    })
+}
+
 impl Usage {
     pub fn of(frames: &Frames<'_>, given: &P) -> Usage {
         let mut usage = Usage::default();
+        let appenders: Vec<&Name> =
+            frames.all.iter().map(|own| own.body).filter(|own| returns_successor(own)).map(|own| &own.name).collect();
         for (number, frame) in frames.all.iter().enumerate() {
             let is_handed = || {
                 let call = frame.caller.and_then(|point| frames.statement(point)).map(|own| &own.kind);
                 let mut arguments = call.into_iter().flat_map(terms::evaluated);
                 arguments.any(|own| {
-                    matches!(&own.kind, loopbound_ir::ExprKind::Address(place) if is_alike(given, place, true))
+                    matches!(&own.kind, ExprKind::Address(place) if is_alike(given, place, true))
                         || terms::pointer_of(given) == Some(own)
                 })
             };
@@ -45,7 +58,7 @@ impl Usage {
                         || terms::pointer_of(place).is_none()
                         || is_handed())
             };
-            usage.note(frame.body, &is_own);
+            usage.note(frame.body, &is_own, &appenders);
         }
         if let PlaceKind::Deref(slot) = &given.kind
             && let Some(holder) = terms::loaded(slot)
@@ -63,16 +76,26 @@ impl Usage {
         usage
     }
 
-    fn note(&mut self, body: &Body, is_own: &dyn Fn(&P) -> bool) {
+    fn note(&mut self, body: &Body, is_own: &dyn Fn(&P) -> bool, appenders: &[&Name]) {
         let stores = link_stores(body);
         let is_read = |value: &E| terms::loaded(value).is_some_and(is_own);
+        // A node whose link is given a new node, and is never read first, is the last of its list.
+        let is_made =
+            |value: &E| calls(body).any(|call| call.result.is_some() && call.result == terms::loaded_local(value));
+        let is_followed = || {
+            assignments(body)
+                .any(|own| step(own.1).is_some_and(|(node, _)| is_read(&resolved(body, &node))) || is_read(own.1))
+        };
+        self.appends |= stores.iter().any(|own| is_read(&own.node) && is_made(&own.value)) && !is_followed();
         for (_, given) in assignments(body).filter(|own| is_own(own.0)) {
             let value = resolved(body, given);
             let advances = step(&value).is_some_and(|(node, _)| is_read(&node));
             let is_pushed = stores.iter().any(|own| own.node == value && is_read(&own.value));
-            let is_consed = calls(body).any(|call| {
+            let maker = calls(body).find(|call| {
                 call.result.is_some() && call.result == terms::loaded_local(given) && call.arguments.iter().any(is_read)
             });
+            let is_appender =
+                |call: &Call| matches!(&call.callee.kind, ExprKind::Function(name) if appenders.contains(&name));
             let is_appended = stores.iter().any(|own| is_read(&own.node) && own.value == value);
             let is_handed_on = || calls(body).flat_map(|call| &call.arguments).any(|own| is_read(&resolved(body, own)));
             let is_taken = || {
@@ -83,8 +106,8 @@ impl Usage {
             let is_new = |value: &E| terms::constant(value).is_none() && !terms::loads(value).into_iter().any(is_own);
             let follows_new_node = step(given).is_some_and(|(node, _)| is_read(&node))
                 && stores.iter().any(|own| is_read(&own.node) && is_new(&own.value));
-            self.appends |= is_appended && !advances || follows_new_node;
-            self.owns |= is_pushed || is_consed || advances && is_taken();
+            self.appends |= is_appended && !advances || follows_new_node || maker.is_some_and(is_appender);
+            self.owns |= is_pushed || maker.is_some() || advances && is_taken();
         }
     }
 }
