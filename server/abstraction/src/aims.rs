@@ -52,10 +52,7 @@ fn sources(body: &Body, pointer: &Expr) -> Vec<u64> {
         StatementKind::Call(call) if call.result == Some(id) => Some(vec![0]),
         _ => None,
     };
-    // One whose address is taken may be set as a bare cell.
-    let is_lent = |own: &&terms::E| matches!(&own.kind, ExprKind::Address(own) if own == place);
-    let bare = statements(body).flat_map(terms::evaluated).find(is_lent).map(|_| 0);
-    statements(body).filter_map(source).flatten().chain(bare).collect()
+    statements(body).filter_map(source).flatten().collect()
 }
 
 impl Aims {

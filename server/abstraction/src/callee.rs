@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, Name, PlaceKind, Referent, StatementKind, Type};
+use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, LocalId, Name, PlaceKind, Referent, StatementKind, Type};
 use rustc_hash::FxHashMap;
 
 use crate::aims::Aims;
@@ -37,11 +37,13 @@ struct Targets<'a> {
     names: Vec<Name>,
     /// It may also be some other function.
     is_open: bool,
+    /// The code sets it through its address, so it may be any function in sight.
+    is_hidden: bool,
 }
 
 impl<'a> Targets<'a> {
     fn of(body: &Body, given: &'a Aliasing, pointer: &Expr) -> Targets<'a> {
-        let mut targets = Targets { given, names: Vec::new(), is_open: false };
+        let mut targets = Targets { given, names: Vec::new(), is_open: false, is_hidden: false };
         targets.add(body, pointer, 0);
         targets.names.sort();
         targets.names.dedup();
@@ -54,6 +56,13 @@ impl<'a> Targets<'a> {
             ExprKind::Int(0) => {}
             ExprKind::Load(place) if depth < 3 => self.add_held_in(body, place, depth),
             _ => self.is_open = true,
+        }
+    }
+
+    fn add_passed(&mut self, parameter: LocalId) {
+        for (_, name) in self.given.callbacks.iter().filter(|(position, _)| *position == parameter.0 as usize) {
+            self.names.extend(name.clone());
+            self.is_hidden |= name.is_none();
         }
     }
 
@@ -72,12 +81,17 @@ impl<'a> Targets<'a> {
                 }
             },
             PlaceKind::Local(id) => {
-                let passed = self.given.callbacks.iter().filter(|(position, _)| *position == id.0 as usize);
-                self.names.extend(passed.map(|(_, name)| name.clone()));
+                self.add_passed(*id);
                 self.is_open |= (id.0 as usize) < body.parameter_count || terms::parent(place).is_some()
+            }
+            PlaceKind::Deref(pointer) if terms::fields(place).is_empty() => {
+                terms::loaded_local(pointer).into_iter().for_each(|id| self.add_passed(id));
+                self.is_hidden |= addresses(body, &|own| terms::as_local(own).is_some() && own.ty == place.ty);
+                self.is_open = true;
             }
             _ => self.is_open = true,
         }
+        self.is_hidden |= terms::as_local(place).is_some() && addresses(body, &|own| own == place);
         let is_same = |own: &P| {
             own == place
                 || terms::parent(place).is_some()
@@ -86,11 +100,6 @@ impl<'a> Targets<'a> {
                     && terms::fields(own) == terms::fields(place)
         };
         for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
-            for value in terms::evaluated(&statement.kind).into_iter().filter(|_| !self.is_open).collect::<Vec<_>>() {
-                terms::visit(value, &mut |part| {
-                    self.is_open |= matches!(&part.kind, ExprKind::Address(own) if own == place)
-                });
-            }
             match &statement.kind {
                 StatementKind::Assign(own, value) if is_same(own) => self.add(body, value, depth + 1),
                 StatementKind::Call(call) => {
@@ -102,14 +111,33 @@ impl<'a> Targets<'a> {
     }
 }
 
+/// Whether the body takes the address of such a place.
+fn addresses(body: &Body, is_wanted: &dyn Fn(&P) -> bool) -> bool {
+    let mut found = false;
+    let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
+    for value in statements.flat_map(|own| terms::evaluated(&own.kind)) {
+        terms::visit(value, &mut |part| found |= matches!(&part.kind, ExprKind::Address(own) if is_wanted(own)));
+    }
+    found
+}
+
 fn function_arguments(call: &Call) -> impl Iterator<Item = &E> {
     call.arguments.iter().filter(|own| terms::pointee(&terms::uncast(own).ty) == Some(&Type::Function))
 }
 
-/// The functions that the call is seen to pass, by position.
-pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Vec<(usize, Name)> {
-    let passed = call.arguments.iter().enumerate().filter(|own| function_arguments(call).any(|other| other == own.1));
-    passed.flat_map(|(at, own)| Targets::of(body, given, own).names.into_iter().map(move |name| (at, name))).collect()
+/// The functions that the call is seen to pass, by position. `None` may be any function in sight.
+pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Vec<(usize, Option<Name>)> {
+    let mut passed = Vec::new();
+    for (position, argument) in call.arguments.iter().enumerate() {
+        let pointer = match terms::pointee(&terms::uncast(argument).ty) {
+            Some(Type::Function) => argument.clone(),
+            Some(held) if terms::pointee(held) == Some(&Type::Function) => terms::load(&terms::deref(argument, held)),
+            _ => continue,
+        };
+        let Targets { names, is_hidden, .. } = Targets::of(body, given, &pointer);
+        passed.extend(names.into_iter().map(Some).chain(is_hidden.then_some(None)).map(|name| (position, name)));
+    }
+    passed
 }
 
 /// The functions whose summaries `analyze` may ask for: the edges of the call graph.
@@ -134,25 +162,24 @@ impl Callees {
         let (mut resolved, mut callbacks) = (FxHashMap::default(), FxHashMap::default());
         for call in calls(body) {
             resolved.entry(call.callee.clone()).or_insert_with(|| {
-                let Targets { names, is_open, .. } = Targets::of(body, given, &call.callee);
+                let Targets { names, is_open, is_hidden, .. } = Targets::of(body, given, &call.callee);
+                let text = || crate::text::source::Source::new(body).sketch(&call.callee).into();
                 match (&names[..], is_open) {
+                    _ if is_hidden => Callee::Defined(text(), Arc::new(Summary::opaque())),
                     ([], _) => Callee::Unknown,
                     ([only], false) => named(only, call),
                     (several, _) => {
                         let summaries = several.iter().map(|name| environment.summary(name));
                         let summaries: Vec<_> = summaries.chain(is_open.then_some(None)).collect();
-                        let text = crate::text::source::Source::new(body).sketch(&call.callee);
-                        Callee::Defined(text.into(), Arc::new(Summary::any_of(&summaries, call.arguments.len())))
+                        Callee::Defined(text(), Arc::new(Summary::any_of(&summaries, call.arguments.len())))
                     }
                 }
             });
             for argument in function_arguments(call) {
                 callbacks.entry(argument.clone()).or_insert_with(|| {
-                    Targets::of(body, given, argument)
-                        .names
-                        .iter()
-                        .filter_map(|name| environment.summary(name))
-                        .collect()
+                    let Targets { names, is_hidden, .. } = Targets::of(body, given, argument);
+                    let hidden = is_hidden.then(|| Arc::new(Summary::opaque()));
+                    names.iter().filter_map(|name| environment.summary(name)).chain(hidden).collect()
                 });
             }
         }
@@ -169,13 +196,6 @@ impl Callees {
     pub fn is_aimed(&self, body: &Body, call: &Call) -> bool {
         match self.of(call) {
             Callee::Unknown => self.aims.covers(body, call),
-            callee
-                if callee.is_opaque()
-                    && terms::loaded_local(&call.callee).is_some()
-                    && self.aims.covers(body, call) =>
-            {
-                true
-            }
             callee => callee.summary().is_some_and(|summary| self.aims.reaches_into(call, &summary.aims)),
         }
     }

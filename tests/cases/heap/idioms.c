@@ -87,7 +87,7 @@ struct cell *zipped(struct cell *a, struct cell *b) { //= O(n); assumes no-alias
     return head.next;
 }
 
-struct duplex *unlink_some(struct duplex *first) { //= cost len(first)
+struct duplex *unlink_some(struct duplex *first) { //= cost len(first, next)
     for (struct duplex *p = first, *after; p; p = after) {
         after = p->next;
         if (choose()) {
@@ -117,7 +117,7 @@ void cancel_idle(struct duplex *head) { //= O(n)
             detach(p), free(TASK(p));
 }
 
-void cancel_all(struct duplex *head) { //= cost len(head->next → head)
+void cancel_all(struct duplex *head) { //= cost len(head->next → head, next)
     while (head->next != head) {
         struct task *task = TASK(head->next);
         detach(&task->link);

@@ -4,14 +4,14 @@
 
 struct job { int failed, done, least, forwards; };
 struct node { struct node *next; };
-void update(struct job *);
+void update(const struct job *);
 int restarts;
 
 void dead_branch(struct job *job) {
     job->failed = 0;
     update(job);
     if (job->failed)
-        for (unsigned char c = 0; c < 300; c++) //= each 0; assumes callee
+        for (unsigned char c = 0; c < 300; c++) //= each none; quiet
             ;
 }
 
@@ -67,7 +67,7 @@ void leaves_early(struct job *job, int n) {
 static void scan(int *seen, int n) {
     restarts = 0;
     *seen = 1;
-    for (int i = 0; i < n; i++) //= each n; assumes no-alias
+    for (int i = 0; i < n; i++) //= each none
         if (restarts)
             i = 0;
 }

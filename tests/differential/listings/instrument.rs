@@ -2,10 +2,11 @@
 
 use super::Hovered;
 use super::translate::{Translation, source_value, variables};
+use crate::driver::Driver;
 use crate::program::{Line, Program, words};
 
-/// `program` is the file that was analysed, and `calls` the statements of `main`.
-pub fn instrument(program: &Program, loops: &[Hovered], calls: &str) -> String {
+/// `program` is the file that was analysed.
+pub fn instrument(program: &Program, loops: &[Hovered], driver: &Driver) -> String {
     let mut text = String::from(include_str!("listings.h"));
     for own in loops {
         let body = own.listing.as_deref().map(|listing| Translation::of(listing).body);
@@ -17,7 +18,7 @@ pub fn instrument(program: &Program, loops: &[Hovered], calls: &str) -> String {
         let function = Function { program, start: item.start, loops: &own };
         item.for_each(|index| text += &(function.line(index) + "\n"));
     }
-    format!("{text}int main(void) {{\n{calls}}}\n")
+    text + &driver.to_c()
 }
 
 struct Function<'a> {

@@ -10,10 +10,14 @@ use std::sync::Arc;
 use loopbound_db::{Database, Loader};
 use loopbound_ide::Source;
 
-use crate::program::{Line, Program};
+use crate::batch::Batch;
+use crate::driver::Driver;
+use crate::program::Program;
 use crate::report::Loop;
+use crate::specimen::Specimen;
 use crate::tools::Tools;
 
+const BATCH: usize = 50;
 const FAULTS: [&str; 3] = ["exceeds", "falls_short", "differs"];
 
 /// A loop with what its hover shows.
@@ -65,22 +69,17 @@ impl Outcome {
 
     /// `plant` may change each listing.
     fn examine(&mut self, tools: &Tools, programs: &[Program], first: usize, plant: fn(&str) -> String) {
-        let include = Line { depth: 0, text: "#include \"prelude.h\"".to_owned() };
-        let (mut file, mut starts) = (Program { lines: vec![include] }, Vec::new());
-        let programs: Vec<Program> =
-            programs.iter().enumerate().map(|(at, own)| own.renamed(&format!("_{at}"))).collect();
-        for program in &programs {
-            starts.push(file.lines.len());
-            file.lines.extend(program.lines.iter().cloned());
-        }
+        let specimens: Vec<Specimen> = programs.iter().map(Specimen::new).collect();
+        let Batch { file, placed, .. } = Batch::new(&specimens);
         let report = tools.analyse(&file.to_string()).unwrap();
         let mut db = Database::new(Arc::new(Prelude));
         let opened = db.set_overlay(Path::new("/programs.c"), Some(Arc::new(file.to_string())));
         let source = Source::new(&db, opened).unwrap();
         let mut loops: Vec<Hovered> = report.loops().map(|own| hovered(&source, own)).collect();
         loops.iter_mut().for_each(|own| own.listing = own.listing.as_deref().map(plant));
-        let calls = programs.iter().zip(&starts).map(|(own, start)| crate::driver::calls(own, start + 1, &report));
-        let output = tools.execute(&instrument::instrument(&file, &loops, &calls.collect::<String>())).unwrap();
+        let mut driver = Driver::default();
+        placed.iter().for_each(|own| driver.add(own, &report));
+        let output = tools.execute(&instrument::instrument(&file, &loops, &driver)).unwrap();
         let mut events: BTreeMap<(usize, &str), &str> = BTreeMap::new();
         for line in output.lines().filter_map(|line| line.strip_prefix("listing ")) {
             let [event, line, text] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
@@ -93,10 +92,11 @@ impl Outcome {
         }
         for ((index, event), text) in events {
             *self.tally.entry(event.to_owned()).or_default() += 1;
-            let at = starts.partition_point(|&start| start <= index) - 1;
+            let at = placed.partition_point(|own| own.first_line <= index + 1) - 1;
             if FAULTS.contains(&event) {
                 let listing = loops.iter().find(|own| own.index == index).and_then(|own| own.listing.as_deref());
-                let (program, header, listing) = (&programs[at], &file.lines[index].text, listing.unwrap_or_default());
+                let (program, header, listing) =
+                    (&placed[at].program, &file.lines[index].text, listing.unwrap_or_default());
                 self.details +=
                     &format!("--- program {}\n{program}`{header}` {event}: {text}\n{listing}\n\n", first + at);
                 self.faults.insert((first + at, event.to_owned()));
@@ -107,8 +107,8 @@ impl Outcome {
 
 fn examine(programs: &[Program], first: usize, plant: fn(&str) -> String) -> Outcome {
     let (tools, mut outcome) = (Tools::new(), Outcome::default());
-    for (number, batch) in programs.chunks(crate::BATCH).enumerate() {
-        outcome.examine(&tools, batch, first + number * crate::BATCH, plant);
+    for (number, batch) in programs.chunks(BATCH).enumerate() {
+        outcome.examine(&tools, batch, first + number * BATCH, plant);
     }
     println!("{} programs: {:?}", programs.len(), outcome.tally);
     outcome
@@ -127,9 +127,7 @@ fn the_listings_of_generated_programs_lie_between_their_loops_and_their_bounds()
 
 #[test]
 fn every_idiom_has_a_listing_between_its_loop_and_its_bound() {
-    let paragraphs = include_str!("idioms.c").split("\n\n").filter(|paragraph| !paragraph.starts_with("/*"));
-    let programs: Vec<Program> = paragraphs.map(Program::parse).collect();
-    let outcome = examine(&programs, 0, str::to_owned);
+    let outcome = examine(&crate::written(include_str!("idioms.c")), 0, str::to_owned);
     assert!(outcome.faults.is_empty(), "{}", outcome.details);
     assert!(outcome.unconfirmed.is_empty(), "{:?}", outcome.unconfirmed);
 }

@@ -122,7 +122,7 @@ impl Question<'_> {
     }
 
     fn by_argument(&self, store: &Store) -> Overlap {
-        let Question { body, families, cell, field, .. } = *self;
+        let Question { body, families, cell, .. } = *self;
         let fits = types_overlap(&store.ty, &cell.ty);
         if self.is_in_family(&store.pointer) {
             let is_converted = matches!(store.pointer.kind, ExprKind::Cast(_)) || self.known.is_reinterpreted();
@@ -131,11 +131,21 @@ impl Question<'_> {
         }
         match self.is_local {
             _ if !fits => Overlap::No,
-            false if field.is_some() && store.target(body).is_some_and(|own| last_field(own) == field) => Overlap::May,
+            false if self.is_aimed_at_same_field(store) => Overlap::May,
             false => Overlap::Outside,
             true if !families.is_open(families.of_pointer(&store.pointer)) => Overlap::No,
             true if families.is_published(self.family) => Overlap::May,
             true => Overlap::Outside,
+        }
+    }
+
+    /// Whether the store and the cell are both seen to lie in one field, be it of different objects.
+    fn is_aimed_at_same_field(&self, store: &Store) -> bool {
+        let is_own = |other: &Field| self.field.map_or_else(|| self.known.points_at(other), |own| own == other);
+        match store.target(self.body) {
+            Some(target) => last_field(target).is_some_and(is_own),
+            None if terms::pointee(&store.pointer.ty) != Some(&self.cell.ty) => false,
+            None => self.families.known(self.families.of_pointer(&store.pointer)).fields().any(|own| is_own(own)),
         }
     }
 

@@ -23,8 +23,8 @@ const MOST_HOLDERS: usize = 6;
 pub struct Aliasing {
     /// Which of its parameters, globals and holders lead to the same object.
     pub(super) aliases: Vec<Alias>,
-    /// The functions that its parameters point to, by position.
-    pub(crate) callbacks: Vec<(usize, Name)>,
+    /// The functions that its parameters point to, by position. `None` may be any function in sight.
+    pub(crate) callbacks: Vec<(usize, Option<Name>)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,7 +56,7 @@ impl Aliasing {
 
     /// The functions whose summaries an analysis with these aliases asks for, beside those of its callees.
     pub fn callbacks(&self) -> impl Iterator<Item = &Name> {
-        self.callbacks.iter().map(|(_, name)| name)
+        self.callbacks.iter().filter_map(|(_, name)| name.as_ref())
     }
 
     pub(crate) fn shares_nodes(&self) -> bool {
@@ -101,6 +101,7 @@ impl Aliasing {
             let says_more = alias.fields().next().is_some() || alias.listed_globals().next().is_some();
             all.extend((alias.slots.len() > 1 || says_more).then(|| alias.sorted()));
         }
+        all.extend(into_same_field(call, families));
         all.extend(shared_structures(call, families));
         Aliasing { aliases: all, callbacks: Vec::new() }
     }
@@ -111,6 +112,22 @@ fn member(argument: &E) -> Option<&Arc<Field>> {
     let fields = terms::fields(addressed(argument)?.0);
     let is_plain = |own: &&Arc<Field>| terms::is_scalar(terms::element_type(&own.ty));
     fields.last().copied().filter(is_plain).filter(|_| fields.iter().all(|own| !own.in_union))
+}
+
+/// The pointers to plain data that are seen to lead to the same field, unless both are addresses taken on the spot.
+fn into_same_field(call: &Call, families: &Families) -> Vec<Alias> {
+    let mut by_field = BTreeMap::<&Arc<Field>, Vec<usize>>::new();
+    for (position, argument) in call.arguments.iter().enumerate() {
+        let kept = families.known(families.of_pointer(argument)).fields().filter(|_| addressed(argument).is_none());
+        for field in kept.chain(member(argument)).filter(|own| terms::is_scalar(&own.ty)) {
+            if terms::pointee(&argument.ty) == Some(&field.ty) {
+                by_field.entry(field).or_default().push(position);
+            }
+        }
+    }
+    let is_telling = |all: &Vec<usize>| all.len() > 1 && all.iter().any(|&at| member(&call.arguments[at]).is_none());
+    let alias = |all: Vec<usize>| Alias { slots: all.into_iter().map(Slot::parameter).collect(), marks: Vec::new() };
+    by_field.into_values().filter(is_telling).map(alias).collect()
 }
 
 /// The arguments that lead into one linked structure, or into that of a global. A family with a holder does not show
@@ -224,6 +241,7 @@ impl Reliance {
     pub fn inherit(&mut self, callee: &Reliance, call: &Call, families: &Families) {
         for cell in &callee.0 {
             let (mut family, mut field) = (Alias::default(), cell.field.clone());
+            family.marks.extend(cell.family.fields().filter(|_| field.is_none()).cloned().map(Mark::Field));
             for slot in &cell.family.slots {
                 let argument = if let Slot::Local(id) = slot { call.arguments.get(id.0 as usize) } else { None };
                 let known =
@@ -232,6 +250,7 @@ impl Reliance {
                     .slots
                     .extend(known.slots.iter().chain((!matches!(slot, Slot::Local(_))).then_some(slot)).cloned());
                 field = field.or_else(|| member(argument?).cloned());
+                family.marks.extend(known.fields().filter(|_| field.is_none()).cloned().map(Mark::Field));
             }
             self.push(Cell { family: family.sorted(), field, ..cell.clone() });
         }

@@ -285,8 +285,13 @@ fn is_vacuous(bound: &Bound) -> bool {
     })
 }
 
+const MORE: &str = "… and more of this kind";
+
+pub(crate) fn is_abridged(assumes: &[Assumption]) -> bool {
+    assumes.iter().any(|own| own.text == MORE)
+}
+
 pub(crate) fn abridged(mut assumes: Vec<Assumption>) -> Vec<Assumption> {
-    const MORE: &str = "… and more of this kind";
     assumes.sort_by(|a, b| (a.kind, a.text == MORE, &a.text).cmp(&(b.kind, b.text == MORE, &b.text)));
     assumes.dedup();
     let of_kind = |all: &[Assumption]| {

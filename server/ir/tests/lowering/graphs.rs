@@ -179,10 +179,10 @@ fn old_style_arguments_are_only_promoted() {
     check(
         "g(c) char c; { return c; } f(s, n) short s; { return g(s) + n; }",
         expect![[r#"
-        f(s: i16, n: i32) %2: i32, %3: i32
-        b0: %3 = g(<i32>s); %2 = (%3 + n); goto b1
-        b1: return
-    "#]],
+            f(s: i16, n: i32) %2: i32, %3: i32
+            b0: %3 = g(<i32>s); %2 = (n + %3); goto b1
+            b1: return
+        "#]],
     );
 }
 
