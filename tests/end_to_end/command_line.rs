@@ -97,6 +97,28 @@ fn files_as_people_save_them_give_one_report() {
 }
 
 #[test]
+fn a_literal_has_the_bytes_of_its_file() {
+    let source = |word: &[u8]| {
+        let literal = [b"\"", word, b"\""].concat();
+        let parts: [&[u8]; 5] = [
+            b"void size(void) { for (int i = 0; i < sizeof ",
+            &literal,
+            b"; i++) {} }\nvoid scan(void) { for (const char *p = ",
+            &literal,
+            b"; *p; p++) {} }\n",
+        ];
+        parts.concat()
+    };
+    let project = Project::new(&[]);
+    let (latin1, shift_jis) = (b"Gr\xfc\xdfe", b"\x82\xb1\x82\xf1\x82\xc9");
+    for word in ["Grüße".as_bytes(), latin1, shift_jis] {
+        project.write("a.c", source(word));
+        let cost = |function: usize| project.report("a.c")["functions"][function]["cost"]["expr"].clone();
+        assert_eq!([cost(0), cost(1)], [word.len() + 1, word.len()], "{word:?}");
+    }
+}
+
+#[test]
 fn colour_is_for_those_who_want_it() {
     let project = Project::new(&[("a.c", OPEN_LOOP)]);
     let has_colour = |flags: &[&str], variables: &[&str]| {

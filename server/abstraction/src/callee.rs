@@ -50,6 +50,13 @@ impl<'a> Targets<'a> {
         targets
     }
 
+    fn of_argument(body: &Body, given: &'a Aliasing, argument: &E) -> Targets<'a> {
+        match function_pointer(argument) {
+            Some(pointer) => Targets::of(body, given, &pointer),
+            None => Targets { given, names: Vec::new(), is_open: true, is_hidden: false },
+        }
+    }
+
     fn add(&mut self, body: &Body, pointer: &Expr, depth: usize) {
         match &terms::uncast(pointer).kind {
             ExprKind::Function(name) => self.names.push(name.clone()),
@@ -85,19 +92,17 @@ impl<'a> Targets<'a> {
                 self.is_open |= (id.0 as usize) < body.parameter_count || terms::parent(place).is_some()
             }
             PlaceKind::Deref(pointer) if terms::fields(place).is_empty() => {
-                terms::loaded_local(pointer).into_iter().for_each(|id| self.add_passed(id));
-                self.is_hidden |= addresses(body, &|own| terms::as_local(own).is_some() && own.ty == place.ty);
+                let variables = terms::loads(pointer).into_iter().filter_map(|own| terms::as_local(own));
+                variables.for_each(|id| self.add_passed(id));
+                self.is_hidden |= addresses(body, &|own| terms::as_local(own).is_some() && leads_to_function(&own.ty));
                 self.is_open = true;
             }
             _ => self.is_open = true,
         }
         self.is_hidden |= terms::as_local(place).is_some() && addresses(body, &|own| own == place);
-        let is_same = |own: &P| {
-            own == place
-                || terms::parent(place).is_some()
-                    && own.ty == place.ty
-                    && terms::root(own) == terms::root(place)
-                    && terms::fields(own) == terms::fields(place)
+        let is_same = |own: &P| match terms::fields(place).last() {
+            Some(field) => terms::fields(own).last() == Some(field),
+            None => own.ty == place.ty && terms::root(own) == terms::root(place),
         };
         for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
             match &statement.kind {
@@ -121,20 +126,29 @@ fn addresses(body: &Body, is_wanted: &dyn Fn(&P) -> bool) -> bool {
     found
 }
 
+pub(crate) fn leads_to_function(ty: &Type) -> bool {
+    std::iter::successors(terms::pointee(ty), |own| terms::pointee(own)).any(|own| *own == Type::Function)
+}
+
+/// The pointer to a function that the argument is, or leads to.
+fn function_pointer(argument: &E) -> Option<E> {
+    let target =
+        terms::pointee(&terms::uncast(argument).ty).filter(|_| leads_to_function(&terms::uncast(argument).ty))?;
+    match target {
+        Type::Function => Some(argument.clone()),
+        held => function_pointer(&terms::load(&terms::deref(argument, held))),
+    }
+}
+
 fn function_arguments(call: &Call) -> impl Iterator<Item = &E> {
-    call.arguments.iter().filter(|own| terms::pointee(&terms::uncast(own).ty) == Some(&Type::Function))
+    call.arguments.iter().filter(|own| leads_to_function(&terms::uncast(own).ty))
 }
 
 /// The functions that the call is seen to pass, by position. `None` may be any function in sight.
 pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Vec<(usize, Option<Name>)> {
     let mut passed = Vec::new();
     for (position, argument) in call.arguments.iter().enumerate() {
-        let pointer = match terms::pointee(&terms::uncast(argument).ty) {
-            Some(Type::Function) => argument.clone(),
-            Some(held) if terms::pointee(held) == Some(&Type::Function) => terms::load(&terms::deref(argument, held)),
-            _ => continue,
-        };
-        let Targets { names, is_hidden, .. } = Targets::of(body, given, &pointer);
+        let Targets { names, is_hidden, .. } = Targets::of_argument(body, given, argument);
         passed.extend(names.into_iter().map(Some).chain(is_hidden.then_some(None)).map(|name| (position, name)));
     }
     passed
@@ -142,9 +156,10 @@ pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Ve
 
 /// The functions whose summaries `analyze` may ask for: the edges of the call graph.
 pub fn callees(body: &Body) -> Vec<Name> {
-    let pointers = calls(body).flat_map(|call| function_arguments(call).chain([&call.callee]));
+    let pointers =
+        calls(body).flat_map(|call| call.arguments.iter().filter_map(function_pointer).chain([call.callee.clone()]));
     let mut names: Vec<Name> =
-        pointers.flat_map(|pointer| Targets::of(body, &Aliasing::default(), pointer).names).collect();
+        pointers.flat_map(|pointer| Targets::of(body, &Aliasing::default(), &pointer).names).collect();
     names.sort();
     names.dedup();
     names
@@ -177,7 +192,7 @@ impl Callees {
             });
             for argument in function_arguments(call) {
                 callbacks.entry(argument.clone()).or_insert_with(|| {
-                    let Targets { names, is_hidden, .. } = Targets::of(body, given, argument);
+                    let Targets { names, is_hidden, .. } = Targets::of_argument(body, given, argument);
                     let hidden = is_hidden.then(|| Arc::new(Summary::opaque()));
                     names.iter().filter_map(|name| environment.summary(name)).chain(hidden).collect()
                 });

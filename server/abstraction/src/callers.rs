@@ -2,7 +2,7 @@
 
 use loopbound_ir::{Body, ExprKind, Local, Name, Type};
 
-use crate::callee::{Callees, calls, passed_functions};
+use crate::callee::{Callees, calls, leads_to_function, passed_functions};
 use crate::memory::{Aliasing, Families};
 use crate::summary::PointerFlow;
 use crate::{AssumptionKind, Environment, FunctionFacts, Summary, Verdict, terms};
@@ -30,9 +30,7 @@ pub fn aliasing_of_calls(caller: &Body, name: &Name, environment: &dyn Environme
 
 /// Whether what a caller hands the function could take one of its answers away.
 pub fn may_be_refuted(body: &Body, facts: &FunctionFacts) -> bool {
-    let leads_to_function =
-        |own: &Local| std::iter::successors(Some(&own.ty), |ty| terms::pointee(ty)).any(|ty| *ty == Type::Function);
-    let takes_callback = body.locals[..body.parameter_count].iter().any(leads_to_function);
+    let takes_callback = body.locals[..body.parameter_count].iter().any(|own| leads_to_function(&own.ty));
     let is_refutable =
         |kind: AssumptionKind| kind == AssumptionKind::NoAlias || kind == AssumptionKind::Callee && takes_callback;
     let claims = facts.loops.iter().flat_map(|own| own.each.iter().chain(&own.total)).chain(&facts.cost);

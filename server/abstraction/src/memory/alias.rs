@@ -3,6 +3,7 @@
 use loopbound_ir::{ExprKind, Field, Place, PlaceKind, Type};
 
 use super::Families;
+use super::views::meet_in_union;
 use crate::terms::{self, constant, is_scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -127,7 +128,7 @@ impl Families {
         match (last_field(store), last_field(cell)) {
             _ if !self.is_shared(store_family) && terms::pointer_of(store).is_some() => Overlap::No,
             _ if !self.is_shared(cell_family) && terms::pointer_of(cell).is_some() => Overlap::No,
-            (Some(a), Some(b)) if a == b => Overlap::May,
+            (Some(a), Some(b)) if a == b || meet_in_union(store, cell) => Overlap::May,
             _ if holds_cell || self.may_point_at(store, cell) || self.may_point_at(cell, store) => Overlap::May,
             _ => Overlap::Outside,
         }

@@ -149,6 +149,13 @@ impl Question<'_> {
         }
     }
 
+    /// Whether the callee stores through a holder into which this function puts the address of the cell's field.
+    fn is_field_within_reach(&self) -> bool {
+        let is_stored_through = |own: &Alias| own.holders().any(|slot| self.writes.has(Written::Pointee(slot)));
+        let mut filled = self.families.all.iter().filter(|own| own.fills_holder()).map(|own| &own.known);
+        self.field.is_some_and(|field| filled.any(|own| own.points_at(field) && is_stored_through(own)))
+    }
+
     /// For a store through a pointer that the callee finds in memory.
     fn by_stray_store(&self, ty: &Type) -> Overlap {
         let Question { families, family, field, .. } = *self;
@@ -156,8 +163,10 @@ impl Question<'_> {
         let is_aimed = terms::is_scalar(ty) && (field.is_none() || !terms::is_byte(ty));
         let is_in_memory =
             || families.is_stored(family) || family.is_some_and(|own| families.tabled(self.arguments).contains(&own));
+        let points_into_itself = || self.known.listed_globals().any(|name| self.known.globals().any(|own| own == name));
         match () {
             () if !types_overlap(ty, &self.cell.ty) => Overlap::No,
+            () if is_aimed && (points_into_itself() || self.is_field_within_reach()) => Overlap::May,
             () if self.is_local && families.is_published(family) => Overlap::May,
             () if is_aimed && field.is_none_or(|own| self.known.points_at(own)) && is_in_memory() => Overlap::May,
             () => Overlap::Outside,

@@ -54,6 +54,15 @@ pub(super) fn span(fields: &[&Arc<Field>]) -> Range<u64> {
     start.unwrap_or(0)..end.map_or(u64::MAX, |(start, room)| start.saturating_add(room))
 }
 
+/// Whether the places are the same bytes of one type of union, be it of different objects.
+pub(super) fn meet_in_union(a: &Place, b: &Place) -> bool {
+    let (a, b) = (terms::fields(a), terms::fields(b));
+    (0..a.len()).filter(|&at| a[at].in_union).any(|at| {
+        let twin = b.iter().position(|own| own.record == a[at].record);
+        twin.is_some_and(|twin| meet(&span(&a[at..]), &span(&b[twin..])))
+    })
+}
+
 impl Alias {
     /// Whether two different fields of this family's objects may share a byte.
     pub(super) fn overlays(&self, a: &Place, b: &Place) -> bool {

@@ -102,3 +102,36 @@ fn a_large_recursive_group_may_be_closed_and_opened() {
     project.replace("chain.c", " f0(n);", "");
     assert_eq!(cost(&project, "chain.c", "f0").unwrap(), "7");
 }
+
+#[test]
+fn a_caller_that_passes_an_alias_takes_the_bound_away_until_it_stops() {
+    let source = "int limit, other;\nvoid count(int *seen) { for (int i = 0; i < limit; i++) ++*seen; }\n\
+                  void run(void) { count(&other); }";
+    let mut project = Project::new(&[("a.c", source)]);
+    assert_eq!(project.analysed(), "count run");
+    assert_eq!(cost(&project, "a.c", "count").unwrap(), "limit");
+    project.replace("a.c", "&other", "&limit");
+    assert_eq!(project.analysed(), "run");
+    assert_eq!(cost(&project, "a.c", "count"), None);
+    project.replace("a.c", "&limit", "&other");
+    assert_eq!(cost(&project, "a.c", "count").unwrap(), "limit");
+}
+
+#[test]
+fn a_static_namesake_of_a_recursive_function_keeps_its_own_cost() {
+    let recursive = "void leaf(void);\nstatic void walk(int n) { if (n > 0) { leaf(); walk(n - 1); } }\n\
+                     void start(void) { walk(2); }";
+    let plain = "static void walk(int n) { for (int i = 0; i < 50; i++) {} }\nvoid leaf(void) { walk(0); }";
+    let project = Project::new(&[("a.c", recursive), ("b.c", plain)]);
+    assert_eq!(cost(&project, "b.c", "leaf").unwrap(), "50");
+    assert!(cost(&project, "a.c", "start").unwrap().parse::<u32>().unwrap() >= 100);
+}
+
+#[test]
+fn an_unsaved_edit_counts_a_literal_in_the_charset_of_its_file() {
+    let mut project = Project::new(&[("a.c", "")]);
+    project.disk.0.lock().unwrap().insert(super::path("a.c"), b"/* caf\xe9 */".into());
+    project.db.reload(&super::path("a.c"));
+    project.type_in("a.c", "void f(void) { for (int i = 0; i < sizeof \"éé\"; i++) {} }");
+    assert_eq!(cost(&project, "a.c", "f").unwrap(), "3");
+}
