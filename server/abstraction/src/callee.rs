@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, LocalId, Name, PlaceKind, Referent, StatementKind, Type};
+use loopbound_ir::{Body, Call, Name, StatementKind};
 use rustc_hash::FxHashMap;
 
 use crate::aims::Aims;
 use crate::library::{self, LibraryModel};
-use crate::terms::{self, E, P};
-use crate::{Aliasing, Environment, Summary};
+use crate::targets::{Targets, function_arguments};
+use crate::terms::E;
+use crate::{Environment, Summary};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Callee {
@@ -28,141 +29,6 @@ pub(crate) struct Callees {
 pub(crate) fn calls(body: &Body) -> impl Iterator<Item = &Call> {
     let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
     statements.filter_map(|statement| if let StatementKind::Call(call) = &statement.kind { Some(call) } else { None })
-}
-
-/// The functions that a pointer is visibly given.
-struct Targets<'a> {
-    /// What the function's callers are seen to pass.
-    given: &'a Aliasing,
-    names: Vec<Name>,
-    /// It may also be some other function.
-    is_open: bool,
-    /// The code sets it through its address, so it may be any function in sight.
-    is_hidden: bool,
-}
-
-impl<'a> Targets<'a> {
-    fn of(body: &Body, given: &'a Aliasing, pointer: &Expr) -> Targets<'a> {
-        let mut targets = Targets { given, names: Vec::new(), is_open: false, is_hidden: false };
-        targets.add(body, pointer, 0);
-        targets.names.sort();
-        targets.names.dedup();
-        targets
-    }
-
-    fn of_argument(body: &Body, given: &'a Aliasing, argument: &E) -> Targets<'a> {
-        match function_pointer(argument) {
-            Some(pointer) => Targets::of(body, given, &pointer),
-            None => Targets { given, names: Vec::new(), is_open: true, is_hidden: false },
-        }
-    }
-
-    fn add(&mut self, body: &Body, pointer: &Expr, depth: usize) {
-        match &terms::uncast(pointer).kind {
-            ExprKind::Function(name) => self.names.push(name.clone()),
-            ExprKind::Int(0) => {}
-            ExprKind::Load(place) if depth < 3 => self.add_held_in(body, place, depth),
-            _ => self.is_open = true,
-        }
-    }
-
-    fn add_passed(&mut self, parameter: LocalId) {
-        for (_, name) in self.given.callbacks.iter().filter(|(position, _)| *position == parameter.0 as usize) {
-            self.names.extend(name.clone());
-            self.is_hidden |= name.is_none();
-        }
-    }
-
-    fn add_held_in(&mut self, body: &Body, place: &P, depth: usize) {
-        match &terms::root(place).kind {
-            PlaceKind::Global(global) => match crate::model::table_entries(place) {
-                Some(entries) => entries.iter().for_each(|entry| match &**entry {
-                    Constant::Function(name) => self.names.push(name.clone()),
-                    other => self.is_open |= *other != Constant::Int(0),
-                }),
-                None => {
-                    let function =
-                        |own: &Referent| if let Referent::Function(name) = own { Some(name.clone()) } else { None };
-                    self.names.extend(global.referents.iter().filter_map(function));
-                    self.is_open = true;
-                }
-            },
-            PlaceKind::Local(id) => {
-                self.add_passed(*id);
-                self.is_open |= (id.0 as usize) < body.parameter_count || terms::parent(place).is_some()
-            }
-            PlaceKind::Deref(pointer) if terms::fields(place).is_empty() => {
-                let variables = terms::loads(pointer).into_iter().filter_map(|own| terms::as_local(own));
-                variables.for_each(|id| self.add_passed(id));
-                self.is_hidden |= addresses(body, &|own| terms::as_local(own).is_some() && leads_to_function(&own.ty));
-                self.is_open = true;
-            }
-            _ => self.is_open = true,
-        }
-        self.is_hidden |= terms::as_local(place).is_some() && addresses(body, &|own| own == place);
-        let is_same = |own: &P| match terms::fields(place).last() {
-            Some(field) => terms::fields(own).last() == Some(field),
-            None => own.ty == place.ty && terms::root(own) == terms::root(place),
-        };
-        for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
-            match &statement.kind {
-                StatementKind::Assign(own, value) if is_same(own) => self.add(body, value, depth + 1),
-                StatementKind::Call(call) => {
-                    self.is_open |= call.result.is_some() && call.result == terms::as_local(place)
-                }
-                _ => {}
-            }
-        }
-    }
-}
-
-/// Whether the body takes the address of such a place.
-fn addresses(body: &Body, is_wanted: &dyn Fn(&P) -> bool) -> bool {
-    let mut found = false;
-    let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
-    for value in statements.flat_map(|own| terms::evaluated(&own.kind)) {
-        terms::visit(value, &mut |part| found |= matches!(&part.kind, ExprKind::Address(own) if is_wanted(own)));
-    }
-    found
-}
-
-pub(crate) fn leads_to_function(ty: &Type) -> bool {
-    std::iter::successors(terms::pointee(ty), |own| terms::pointee(own)).any(|own| *own == Type::Function)
-}
-
-/// The pointer to a function that the argument is, or leads to.
-fn function_pointer(argument: &E) -> Option<E> {
-    let target =
-        terms::pointee(&terms::uncast(argument).ty).filter(|_| leads_to_function(&terms::uncast(argument).ty))?;
-    match target {
-        Type::Function => Some(argument.clone()),
-        held => function_pointer(&terms::load(&terms::deref(argument, held))),
-    }
-}
-
-fn function_arguments(call: &Call) -> impl Iterator<Item = &E> {
-    call.arguments.iter().filter(|own| leads_to_function(&terms::uncast(own).ty))
-}
-
-/// The functions that the call is seen to pass, by position. `None` may be any function in sight.
-pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Vec<(usize, Option<Name>)> {
-    let mut passed = Vec::new();
-    for (position, argument) in call.arguments.iter().enumerate() {
-        let Targets { names, is_hidden, .. } = Targets::of_argument(body, given, argument);
-        passed.extend(names.into_iter().map(Some).chain(is_hidden.then_some(None)).map(|name| (position, name)));
-    }
-    passed
-}
-
-/// The functions whose summaries `analyze` may ask for: the edges of the call graph.
-pub fn callees(body: &Body) -> Vec<Name> {
-    let pointers =
-        calls(body).flat_map(|call| call.arguments.iter().filter_map(function_pointer).chain([call.callee.clone()]));
-    let mut names: Vec<Name> =
-        pointers.flat_map(|pointer| Targets::of(body, &Aliasing::default(), &pointer).names).collect();
-    names.sort();
-    names.dedup();
-    names
 }
 
 impl Callees {

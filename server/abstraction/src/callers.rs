@@ -2,9 +2,10 @@
 
 use loopbound_ir::{Body, ExprKind, Local, Name, Type};
 
-use crate::callee::{Callees, calls, leads_to_function, passed_functions};
+use crate::callee::{Callees, calls};
 use crate::memory::{Aliasing, Families};
 use crate::summary::PointerFlow;
+use crate::targets::{leads_to_function, passed_functions};
 use crate::{AssumptionKind, Environment, FunctionFacts, Summary, Verdict, terms};
 
 fn families(body: &Body, environment: &dyn Environment) -> Families {

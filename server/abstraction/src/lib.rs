@@ -22,6 +22,7 @@ mod scope;
 mod shape;
 mod slice;
 mod summary;
+mod targets;
 mod terms;
 mod text;
 mod totals;
@@ -29,7 +30,6 @@ mod totals;
 use std::sync::Arc;
 
 pub use analysis::analyze;
-pub use callee::callees;
 pub use callers::{aliasing_of_calls, may_be_refuted, pointer_summary};
 pub use facts::*;
 pub use links::LinkHabits;
@@ -37,6 +37,7 @@ use loopbound_ir::{Linkage, Name};
 pub use memory::Aliasing;
 pub use recursion::summarize_recursion;
 pub use summary::Summary;
+pub use targets::callees;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Analysis {

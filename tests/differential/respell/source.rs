@@ -17,7 +17,14 @@ impl Source {
         let (mut parser, text) = (Parser::new(), program.to_string());
         parser.set_language(&tree_sitter_c::LANGUAGE.into()).expect("a grammar of a known version");
         let tree = parser.parse(&text, None).filter(|tree| !tree.root_node().has_error())?;
-        Some(Source { text, tree })
+        // Without the declarations, the grammar may read `(x * (y * z))` as a type.
+        let is_misread = |node: Node| {
+            node.kind() == "type_descriptor"
+                && field(node, "type").kind() == "type_identifier"
+                && descendants(node).iter().any(|part| part.kind() == "abstract_function_declarator")
+        };
+        let is_sound = !descendants(tree.root_node()).into_iter().any(is_misread);
+        is_sound.then_some(Source { text, tree })
     }
 
     pub fn root(&self) -> Node<'_> {
