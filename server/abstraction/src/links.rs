@@ -135,7 +135,15 @@ impl LinkHabits {
         let mut habits =
             LinkHabits { mirrors: mirrors.collect(), forks: walked.chain(moved).chain(descents(body)).collect() };
         habits.extend(&LinkHabits::default());
-        habits
+        // Three links cannot all mirror each other. Variables that trade places, as in a rotation, make it seem so.
+        if habits.has_triangle() { LinkHabits::default() } else { habits }
+    }
+
+    fn has_triangle(&self) -> bool {
+        let closes = |[a, b]: &[Arc<Field>; 2], [c, d]: &[Arc<Field>; 2]| {
+            a == c && pair(b, d).is_some_and(|third| self.mirrors.contains(&third))
+        };
+        self.mirrors.iter().any(|own| self.mirrors.iter().any(|other| closes(own, other)))
     }
 
     /// With what the rest of the file shows, where the body uses several links of one node.

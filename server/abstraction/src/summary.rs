@@ -103,7 +103,7 @@ pub(crate) struct PointerFlow {
     /// Where its result may point.
     pub returned: Alias,
     /// Nothing is known of that, so it may be any argument.
-    returns_any: bool,
+    pub returns_any: bool,
     /// The parameters that it puts nowhere but into its own variables and into calls that do the same.
     pub lent_arguments: Vec<usize>,
     /// The aliases that it leaves behind in memory.
@@ -230,11 +230,6 @@ impl PointerFlow {
             aliases: families.aliases(body),
             views: families.views(body),
         }
-    }
-
-    /// The same flow, where more may happen than has been seen.
-    pub fn open(self) -> PointerFlow {
-        PointerFlow { returns_any: true, lent_arguments: Vec::new(), ..self }
     }
 
     pub fn may_return(&self, position: usize) -> bool {

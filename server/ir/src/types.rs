@@ -43,10 +43,10 @@ pub struct Record {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Field {
     pub record: Name,
+    /// The place among the record's fields. It comes before the name, so that no order hangs on that.
+    pub index: u32,
     /// Empty for an anonymous struct or union member.
     pub name: Name,
-    /// The place among the record's fields.
-    pub index: u32,
     pub ty: Type,
     /// In bytes; `None` after a member of unknown size.
     pub offset: Option<u64>,

@@ -133,3 +133,35 @@ void null_on_the_left(struct work *first) {
     for (; first; first = after(first)) //= each len(first); quiet
         ;
 }
+
+struct block { struct block *back, *on; unsigned size; };
+
+void links_a_block(struct block *last, struct block *own) {
+    last->on = own;
+    own->back = last;
+}
+
+struct block *sums_on_the_way(struct block *p, int is_forwards, unsigned long wanted) {
+    unsigned long sum = 0;
+    while (p && sum + p->size <= wanted) { //= quiet
+        sum += p->size;
+        p = is_forwards ? p->on : p->back;
+    }
+    return p;
+}
+
+struct balanced { struct balanced *a, *b, *c; int key; };
+
+void rotates_twice(struct balanced *own) {
+    struct balanced *other = own->b;
+    other->a = own;
+    own->c = other;
+    own->b = other;
+    other->c = own;
+}
+
+struct balanced *searches_beside_rotations(struct balanced *t, int key) {
+    while (t && t->key != key) //= total height(t)
+        t = key < t->key ? t->a : t->b;
+    return t;
+}

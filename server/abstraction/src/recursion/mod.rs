@@ -6,6 +6,7 @@
 mod contracts;
 mod group;
 mod growth;
+mod outlines;
 mod results;
 
 use std::sync::Arc;
@@ -18,7 +19,6 @@ use crate::analysis::{Ending, outline};
 use crate::callee::calls;
 use crate::key::{Chain, Key, Link, Scan, link_at};
 use crate::loops::Loops;
-use crate::memory::{Knots, Writes};
 use crate::model::Function;
 use crate::report::Report;
 use crate::summary::Premises;
@@ -126,28 +126,13 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         let opaque = Arc::new(Summary { group: open, ..Summary::opaque() });
         return vec![opaque; group.len()];
     }
-    let harmless = Summary {
-        writes: Writes::default(),
-        knots: Knots::default(),
-        may_leave: false,
-        is_observable: false,
-        group: open.clone(),
-        ..Summary::opaque()
-    };
     let with = |summaries: &[Arc<Summary>]| -> Vec<Function<'_>> {
         group
             .iter()
             .map(|&(body, outer)| Function::new(body, &Provisional { outer, names: &names, summaries }))
             .collect()
     };
-    let mut outlines: Vec<Summary> = with(&vec![Arc::new(harmless); group.len()]).iter().map(outline).collect();
-    // Each further round follows one more recursive call with what it is handed, as in `insert(&node->left)`.
-    for _ in 0..if group.len() <= MOST_MEMBERS { group.len() } else { 0 } {
-        let provisional =
-            |own: Summary| Arc::new(Summary { group: open.clone(), pointers: own.pointers.open(), ..own });
-        outlines = with(&outlines.into_iter().map(provisional).collect::<Vec<_>>()).iter().map(outline).collect();
-    }
-    let mut summaries = pooled(group, outlines, &open);
+    let mut summaries = outlines::pooled(group, &open, &|own| with(own).iter().map(outline).collect());
     if group.len() > MOST_MEMBERS || group.iter().any(|member| member.0.graph.0.node_count() > MOST_BLOCKS) {
         return summaries;
     }
@@ -177,29 +162,6 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         })
     };
     summaries.into_iter().zip(members).zip(&functions).map(finished).collect()
-}
-
-/// What each member can do, since it can lead to all the others.
-fn pooled(
-    group: &[(&Body, &dyn Environment)],
-    outlines: Vec<Summary>,
-    marks: &Arc<[(Identity, Member)]>,
-) -> Vec<Arc<Summary>> {
-    let most_parameters = group.iter().map(|member| member.0.parameter_count).max().unwrap_or(0);
-    let pool = Summary {
-        writes: Writes::pooled(outlines.iter().map(|own| &own.writes), most_parameters),
-        aims: crate::aims::Aims::default().with(outlines.iter().map(|own| &own.aims)),
-        knots: Knots::pooled(outlines.iter().map(|own| &own.knots)),
-        may_leave: outlines.iter().any(|own| own.may_leave),
-        is_observable: outlines.iter().any(|own| own.is_observable),
-        reads_input: group.len() <= MOST_MEMBERS && outlines.iter().any(|own| own.reads_input),
-        group: marks.clone(),
-        ..Summary::opaque()
-    };
-    let of_member = |own: Summary| {
-        Arc::new(Summary { result_type: own.result_type, pointers: own.pointers.open(), ..pool.clone() })
-    };
-    outlines.into_iter().map(of_member).collect()
 }
 
 /// The values that a member's recursion can turn on: its scalar parameters and the structures that it descends.

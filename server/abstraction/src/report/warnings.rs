@@ -24,6 +24,26 @@ impl Reporter<'_> {
         always_returns && !is_assumed && !self.plan.uses_array_lengths[index]
     }
 
+    /// Whether an exit reads a pointer that the loop moves on through memory. The loop then ends with the structure,
+    /// whatever its counters do.
+    fn ends_with_a_walk(&self, index: usize) -> bool {
+        let body = self.function.body;
+        let moves: Vec<(&terms::P, &terms::E)> = (self.loops.statements(body, index))
+            .filter_map(|own| match &own.kind {
+                StatementKind::Assign(place, value) if terms::is_pointer(&place.ty) => Some((place, value)),
+                _ => None,
+            })
+            .collect();
+        let is_read_through = |pointer: &terms::P, value: &terms::E| {
+            let through = terms::loaded(terms::uncast(value)).and_then(|cell| terms::pointer_of(cell));
+            through.is_some_and(|own| terms::loads(own).contains(&pointer))
+        };
+        let guards = self.loops.exits(body, index).into_iter().filter_map(|(_, guard)| guard);
+        guards.flat_map(|guard| terms::loads(&guard.condition)).any(|pointer| {
+            moves.iter().any(|own| own.0 == pointer) && moves.iter().any(|own| is_read_through(pointer, own.1))
+        })
+    }
+
     pub(super) fn judge_endless(&self, index: usize, answer: &LoopAnswer, report: &mut LoopReport) {
         let (body, vars) = (self.function.body, self.exit_vars(index));
         let own = &body.loops[index];
@@ -66,7 +86,7 @@ impl Reporter<'_> {
             Some(Finding { kind, site: own.site, message, related: self.path(&run.marks) })
         };
         if let EndlessKind::ZeroStep(var) = endless.kind {
-            if !vars.contains(&var) {
+            if !vars.contains(&var) || self.ends_with_a_walk(index) {
                 return;
             }
             let message = format!(
