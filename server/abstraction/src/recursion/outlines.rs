@@ -47,7 +47,8 @@ fn deepened(size: usize, marks: &Marks, outline: Outline<'_>) -> Vec<Summary> {
         group: marks.clone(),
         ..Summary::opaque()
     };
-    let mut outlines = outline(&vec![Arc::new(harmless); size]);
+    let harmless = Arc::new(harmless);
+    let mut outlines = outline(&vec![harmless; size]);
     let mut is_settled = false;
     for _ in 0..if is_small { size } else { 0 } {
         let provisional = |own: &Summary| Arc::new(Summary { group: marks.clone(), ..own.clone() });
