@@ -1,5 +1,7 @@
 //! What a function's callers hand it. Only pointers are followed, so that no caller need be analysed for this.
 
+use std::collections::BTreeMap;
+
 use loopbound_ir::{Body, ExprKind, Local, Name, Type};
 
 use crate::callee::{Callees, calls};
@@ -17,14 +19,17 @@ pub fn pointer_summary(body: &Body, environment: &dyn Environment) -> Summary {
     Summary { pointers: PointerFlow::of(body, &families(body, environment)), ..Summary::opaque() }
 }
 
-/// The aliases with which `caller` calls the function of this name.
-pub fn aliasing_of_calls(caller: &Body, name: &Name, environment: &dyn Environment) -> Aliasing {
-    let families = families(caller, environment);
-    let mut all = Aliasing::default();
-    for call in calls(caller).filter(|call| matches!(&call.callee.kind, ExprKind::Function(own) if own == name)) {
+/// The aliases with which `caller` calls each function that it names, where there are any.
+pub fn aliasing_of_calls(caller: &Body, environment: &dyn Environment) -> BTreeMap<Name, Aliasing> {
+    let (families, given) = (families(caller, environment), environment.aliasing());
+    let mut all = BTreeMap::<Name, Aliasing>::new();
+    for call in calls(caller) {
+        let ExprKind::Function(name) = &call.callee.kind else { continue };
         let mut own = Aliasing::at(call, &families);
-        own.callbacks = passed_functions(caller, &environment.aliasing(), call);
-        all.extend(own);
+        own.callbacks = passed_functions(caller, &given, call);
+        if !own.is_empty() {
+            all.entry(name.clone()).or_default().extend(own);
+        }
     }
     all
 }

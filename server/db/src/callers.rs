@@ -2,6 +2,7 @@
 //!
 //! Callers are found in the text and only their pointers are followed, so this analyses no function.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use loopbound_abstraction::{Aliasing, Environment, Summary};
@@ -31,15 +32,16 @@ pub(crate) fn aliasing<'db>(db: &'db dyn Db, callee: Key<'db>, height: u8) -> Al
     let mut all = Aliasing::default();
     let Some(&most) = MOST_CALLERS.get(usize::from(height)) else { return all };
     for &caller in callers(db, callee).iter().take(most) {
-        let Some(body) = body(db, caller) else { continue };
-        let given = aliasing(db, caller, height + 1);
-        let around = Helpers { db, key: caller, depth: DEEPEST_HELPER, given };
-        all.extend(
-            contain(|| loopbound_abstraction::aliasing_of_calls(body, &callee.id(db).name, &around))
-                .unwrap_or_default(),
-        );
+        all.extend(aliasing_of_calls(db, caller, height + 1).get(&callee.id(db).name).cloned().unwrap_or_default());
     }
     all
+}
+
+#[salsa::tracked]
+fn aliasing_of_calls<'db>(db: &'db dyn Db, caller: Key<'db>, height: u8) -> BTreeMap<Name, Aliasing> {
+    let Some(body) = body(db, caller) else { return BTreeMap::new() };
+    let around = Helpers { db, key: caller, depth: DEEPEST_HELPER, given: aliasing(db, caller, height) };
+    contain(|| loopbound_abstraction::aliasing_of_calls(body, &around)).unwrap_or_default()
 }
 
 #[salsa::tracked]

@@ -92,7 +92,7 @@ pub(crate) fn mentioning<'db>(
     let finders: Vec<Finder<'_>> = words.iter().map(Finder::new).collect();
     let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
     let has_all = move |text: &str| {
-        let body = &text[text.find('{').unwrap_or(0)..];
+        let body = &text[memchr::memchr(b'{', text.as_bytes()).unwrap_or(0)..];
         finders.iter().all(|finder| {
             let mut places =
                 finder.find_iter(body.as_bytes()).map(|at| (&body[..at], &body[at + finder.needle().len()..]));

@@ -70,15 +70,17 @@ impl<'a> Model<'a> {
         let is_result = call.result.is_some() && terms::as_local(place) == call.result;
         match self.function.callees.of(call) {
             Callee::Defined(_, summary) if is_result || self.is_exposed(place) => {
-                let effects = summary.effects.as_ref().filter(|effects| {
-                    !self.breaks(call, Premises::of(&effects.assumes))
-                        && !effects.assumes.iter().any(|own| self.function.refused.contains(own))
-                })?;
+                let effects = summary.effects.as_ref()?;
                 let is_wanted = |output: &Output| match output {
                     Output::Result => is_result,
                     Output::Cell(own) => own.rewritten(&mut Arguments(&call.arguments)).as_ref() == Ok(key),
                 };
                 let position = effects.outputs.iter().position(is_wanted)?;
+                if self.breaks(call, Premises::of(&effects.assumes))
+                    || effects.assumes.iter().any(|own| self.function.refused.contains(own))
+                {
+                    return None;
+                }
                 let locators = terms::address_operands(place).into_iter().flat_map(|operand| terms::loads(operand));
                 locators.into_iter().try_for_each(|own| self.survives_call(call, own)).ok()?;
                 let output = self.apply(call, effects)?[position];
