@@ -59,7 +59,7 @@ function scenarios.abstraction()
   expect("while (len(lead) > 0)")
   vim.fn.search("i += 3")
   vim.cmd.doautocmd("CursorMoved")
-  expect("i = i + 3;")
+  expect("while (i < n)")
 end
 
 function scenarios.warning()
