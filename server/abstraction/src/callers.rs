@@ -8,7 +8,7 @@ use crate::callee::{Callees, calls};
 use crate::memory::{Aliasing, Families};
 use crate::summary::PointerFlow;
 use crate::targets::{leads_to_function, passed_functions};
-use crate::{AssumptionKind, Environment, FunctionFacts, Summary, Verdict, terms};
+use crate::{AssumptionKind, Environment, Formula, FunctionFacts, Summary, Verdict, terms};
 
 fn families(body: &Body, environment: &dyn Environment) -> Families {
     Families::of(body, &Callees::resolve(body, environment), &environment.aliasing())
@@ -36,22 +36,30 @@ pub fn aliasing_of_calls(caller: &Body, environment: &dyn Environment) -> BTreeM
 
 /// Whether what a caller hands the function could take one of its answers away.
 pub fn may_be_refuted(body: &Body, facts: &FunctionFacts) -> bool {
-    let takes_callback = body.locals[..body.parameter_count].iter().any(|own| leads_to_function(&own.ty));
+    let parameters = &body.locals[..body.parameter_count];
+    let takes_callback = parameters.iter().any(|own| leads_to_function(&own.ty));
+    let may_be_errno =
+        |own: &Local| matches!(terms::pointee(&own.ty), Some(Type::Int(int)) if int.signed && int.bits > 8);
     let is_refutable =
         |kind: AssumptionKind| kind == AssumptionKind::NoAlias || kind == AssumptionKind::Callee && takes_callback;
     let claims = facts.loops.iter().flat_map(|own| own.each.iter().chain(&own.total)).chain(&facts.cost);
     // A loop that only ends has no list of what that rests on.
     claims.flat_map(|claim| &claim.assumes).any(|own| is_refutable(own.kind))
         || facts.loops.iter().any(|own| own.verdict == Verdict::Terminates)
-        || !facts.loops.is_empty() && takes_twin_records(body)
+        || !facts.loops.is_empty() && parameters.iter().any(may_be_errno)
+        || (!facts.loops.is_empty() || facts.cost.as_ref().is_some_and(|own| own.formula != Formula::Int(0)))
+            && takes_twin_records(body)
 }
 
-/// Whether two parameters point to different records that start alike, as a base and its derived record do.
+/// Whether two parameters point to different records that may start alike, as a base and its derived record do. A
+/// function that only passes them on has no layouts.
 fn takes_twin_records(body: &Body) -> bool {
     let start = |local: &Local| match terms::pointee(&local.ty)? {
-        Type::Record(name) => Some((name.clone(), body.records.get(name)?.fields.first()?.ty.clone())),
+        Type::Record(name) => Some((name.clone(), body.records.get(name).and_then(|own| own.fields.first()))),
         _ => None,
     };
-    let starts: Vec<(Name, Type)> = body.locals[..body.parameter_count].iter().filter_map(start).collect();
-    starts.iter().any(|(name, first)| starts.iter().any(|other| other.0 != *name && other.1 == *first))
+    let starts: Vec<_> = body.locals[..body.parameter_count].iter().filter_map(start).collect();
+    starts.iter().any(|(name, first)| {
+        starts.iter().any(|other| other.0 != *name && first.zip(other.1).is_none_or(|(a, b)| a.ty == b.ty))
+    })
 }

@@ -86,6 +86,9 @@ static ATOMIC: LazyLock<LibraryModel> = LazyLock::new(|| LibraryModel {
     ..LibraryModel::default()
 });
 
+/// Nearly any call may set this variable, so no value of it is kept.
+pub(crate) const ERRNO: &str = "errno";
+
 /// Linux's `MSG_TRUNC`, and that of the BSDs.
 const MAY_TRUNCATE: i128 = 0x20 | 0x10;
 

@@ -211,6 +211,7 @@ impl Summary {
     /// Whether a caller that hands the function these aliases may break one of its assumptions.
     pub fn is_refuted_by(&self, aliasing: &Aliasing) -> bool {
         aliasing.shares_nodes()
+            || aliasing.leads_to_errno()
             || aliasing.puns_parameters(&self.writes)
             || !aliasing.callbacks.is_empty() && self.writes.calls_unknown
             || self.reliance.is_refuted(aliasing, &self.writes)

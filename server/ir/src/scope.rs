@@ -46,9 +46,25 @@ pub struct CostComment {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Meaning {
     Typedef(CType),
-    Enumerator { value: Option<i128>, ty: CType },
-    Object { ty: CType, is_static: bool, is_weak: bool, contents: Option<Arc<Constant>>, referents: Arc<[Referent]> },
-    Function { ty: CType, is_static: bool, never_returns: bool, cost: Option<(CostComment, Vec<Option<Name>>)> },
+    Enumerator {
+        value: Option<i128>,
+        ty: CType,
+    },
+    Object {
+        ty: CType,
+        is_static: bool,
+        is_weak: bool,
+        contents: Option<Arc<Constant>>,
+        referents: Arc<[Referent]>,
+        /// The object that this is a second name for.
+        same_as: Option<Name>,
+    },
+    Function {
+        ty: CType,
+        is_static: bool,
+        never_returns: bool,
+        cost: Option<(CostComment, Vec<Option<Name>>)>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -96,14 +112,17 @@ impl Symbol {
         let is_static = self.is_static() || later.is_static();
         match (&*self.0, &*later.0) {
             (
-                Meaning::Object { ty: old, is_weak: was_weak, contents: known, referents: earlier, .. },
-                Meaning::Object { ty, is_weak, contents, referents, .. },
+                Meaning::Object {
+                    ty: old, is_weak: was_weak, contents: known, referents: earlier, same_as: first, ..
+                },
+                Meaning::Object { ty, is_weak, contents, referents, same_as, .. },
             ) => {
                 let ty = if matches!(ty.kind, Kind::Array(_, Length::Unspecified)) { old } else { ty };
                 let contents = contents.clone().or_else(|| known.clone());
                 let referents = if referents.is_empty() { earlier } else { referents }.clone();
                 let is_weak = *was_weak || *is_weak;
-                Symbol::new(Meaning::Object { ty: ty.clone(), is_static, is_weak, contents, referents })
+                let same_as = same_as.clone().or_else(|| first.clone());
+                Symbol::new(Meaning::Object { ty: ty.clone(), is_static, is_weak, contents, referents, same_as })
             }
             (
                 Meaning::Function { ty: old, never_returns: known, cost: old_cost, .. },

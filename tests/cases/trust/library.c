@@ -1,7 +1,10 @@
 /* The C library stores and returns all that its manual pages say. */
 #define _GNU_SOURCE
+#include <errno.h>
 #include <getopt.h>
+#include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 
@@ -55,5 +58,40 @@ void found_in_the_argument(char *text) {
     text[2] = 1;
     *end = 20;
     for (int i = 0; i < text[2]; i++) //= each text[2]
+        ;
+}
+
+void variables_of_the_library_by_pointer(int count, char **words) {
+    int *error = &errno, *position = &optind;
+    *error = *position = 1;
+    getopt(count, words, "a");
+    for (int i = 0; i < *position; i++) //= each *position
+        ;
+    strtol(words[0], NULL, 10);
+    for (int i = 0; i < *error; i++) //= each none
+        ;
+}
+
+static void until_error(int *error, const char *text) { //= cost none
+    *error = 1;
+    for (int i = 0; i < *error; i++) //= each none
+        strtol(text, NULL, 10);
+}
+
+void passes_errno(const char *text) { //= cost none
+    until_error(&errno, text);
+}
+
+static void say(const char *format, ...) {
+    va_list rest;
+    va_start(rest, format);
+    vprintf(format, rest);
+    va_end(rest);
+}
+
+void count_through_a_wrapper(int *width) {
+    *width = 1;
+    say("hello%n", width);
+    for (int i = 0; i < *width; i++) //= each *width
         ;
 }

@@ -139,3 +139,32 @@ void contents_by_another_record(void) {
     for (struct cell *p = all; p; p = p->next)
         assert(p->value == 1); //= unproved
 }
+
+static int set_both(struct key *key, struct wheel *wheel) {
+    key->repeats = 1;
+    wheel->clicks = 70;
+    return key->repeats;
+}
+
+void result_of_a_call_with_two_views(struct key *key, struct key *other, struct wheel *wheel) {
+    int count = set_both(key, (struct wheel *)key);
+    for (int i = 0; i < count; i++) //= each count
+        ;
+    count = set_both(other, wheel);
+    for (int i = 0; i < count; i++) //= each 1
+        ;
+}
+
+static void repeat(struct key *key, struct wheel *wheel) {
+    for (int i = 0; i < key->repeats; i++) //= each none
+        wheel->clicks += i < 50;
+}
+
+static void pass_on(struct key *key, struct wheel *wheel) { //= cost none
+    repeat(key, wheel);
+}
+
+void cost_of_a_call_with_two_views(struct key *key) { //= cost none
+    key->repeats = 1;
+    pass_on(key, (void *)key);
+}

@@ -37,13 +37,12 @@ impl Writes {
         }
         // `va_arg` is not modelled, so this is how a pointer from among those arguments looks.
         let is_unknown_pointer = |own: &Expr| terms::is_pointer(&own.ty) && matches!(own.kind, ExprKind::Unknown(_));
-        let mut is_variadic = false;
         for value in
             body.graph.0.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind))
         {
-            terms::visit(value, &mut |part| is_variadic |= is_unknown_pointer(part));
+            terms::visit(value, &mut |part| collector.writes.fetches_pointers |= is_unknown_pointer(part));
         }
-        collector.writes.variadic_from = is_variadic.then_some(body.parameter_count);
+        collector.writes.variadic_from = Some(body.parameter_count);
         collector.writes.sorted()
     }
 }

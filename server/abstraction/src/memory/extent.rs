@@ -84,13 +84,19 @@ impl Writes {
             terms::pointee(&own.ty).is_some_and(|ty| terms::is_scalar(ty) && (is_address(own) || !terms::is_byte(ty)))
         };
         let variadic = self.variadic_from.and_then(|first| arguments.get(first..)).unwrap_or_default();
-        self.indirect.iter().flat_map(move |(origin, ty)| {
+        // The list may be passed on, as to `vsscanf`, or to `vprintf` with a `%n`.
+        let is_number = |own: &&E| matches!(terms::pointee(&own.ty), Some(Type::Int(int)) if int.bits > 8);
+        let numbers = variadic.iter().filter(is_number).filter(|own| is_object(own)).map(Store::of_one);
+        let seen = self.indirect.iter().flat_map(move |(origin, ty)| {
             let results = variadic.iter().filter(is_result).filter(move |own| {
-                origin.is_none() && terms::pointee(&own.ty).is_some_and(|cell| Width::of(cell) == Width::of(ty))
+                origin.is_none()
+                    && self.fetches_pointers
+                    && terms::pointee(&own.ty).is_some_and(|cell| Width::of(cell) == Width::of(ty))
             });
             let pointers = origin.and_then(|position| arguments.get(position)).into_iter().chain(results);
             pointers.filter(|own| is_object(own)).map(move |own| Store { pointer: own.clone(), ty: ty.clone(), size })
-        })
+        });
+        seen.chain(numbers)
     }
 }
 

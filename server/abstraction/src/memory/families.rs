@@ -1,7 +1,7 @@
 //! The pointers and objects of one function, in families. Two pointers of different families can be equal only if
 //! they came in so from outside.
 
-use loopbound_ir::{Body, Expr, ExprKind, LocalId, Place, Type};
+use loopbound_ir::{Body, Expr, ExprKind, LocalId, Place, PlaceKind, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::slots::{Alias, Mark, Slot, content_slot, object_slot, slot};
@@ -125,6 +125,15 @@ impl Families {
 
     pub fn parameters_in(&self, family: Option<usize>) -> impl Iterator<Item = usize> {
         self.known(family).parameters()
+    }
+
+    /// Whether the place is the global of this name, or is reached through a pointer that is seen to lead there.
+    pub fn may_be_global(&self, place: &Place, name: &str) -> bool {
+        match &terms::root(place).kind {
+            PlaceKind::Global(global) => global.name == name,
+            PlaceKind::Deref(_) => self.known(self.of_object(place)).globals().any(|own| own == name),
+            _ => false,
+        }
     }
 
     pub fn is_addressed(&self, id: LocalId) -> bool {

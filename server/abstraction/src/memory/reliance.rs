@@ -10,6 +10,7 @@ use super::extent::addressed;
 use super::slots::{Alias, Mark, Slot};
 use super::writes::Written;
 use super::{Families, Writes};
+use crate::library::ERRNO;
 use crate::links::step;
 use crate::terms::{self, E};
 
@@ -61,6 +62,10 @@ impl Aliasing {
 
     pub(crate) fn shares_nodes(&self) -> bool {
         self.aliases.iter().any(|own| own.marks.contains(&Mark::SharesNodes))
+    }
+
+    pub(crate) fn leads_to_errno(&self) -> bool {
+        self.aliases.iter().flat_map(Alias::globals).any(|own| own == ERRNO)
     }
 
     /// Whether one object comes in as two records, of which the function stores to one.

@@ -22,8 +22,10 @@ pub(crate) struct Writes {
     pub(super) indirect: Vec<(Option<usize>, Type)>,
     /// The parameters through which some field is stored.
     pub(super) through_fields: Vec<usize>,
-    /// The position from which on its arguments are variadic, if it takes pointers from among those.
+    /// The position from which on its arguments are variadic.
     pub(super) variadic_from: Option<usize>,
+    /// Whether it takes pointers from among those itself.
+    pub(super) fetches_pointers: bool,
     pub calls_unknown: bool,
     pub is_everything: bool,
 }

@@ -148,7 +148,7 @@ impl Model<'_> {
 
     pub(super) fn load(&mut self, place: &P) -> Term {
         let range = range_of(&place.ty);
-        let is_errno = matches!(&place.kind, PlaceKind::Global(global) if global.name == "errno");
+        let is_errno = self.function.families.may_be_global(place, crate::library::ERRNO);
         if place.is_volatile && self.is_exposed(place) || is_errno {
             let how = format!("reads `{}`, which can change at any time", self.text().sketch_place(place));
             return Term::new(self.lose(range, Loss { source: Source::Unknown, is_external: true, how }), range);

@@ -1,10 +1,11 @@
 //! Whether a cell outlasts a call, and whether the call breaks what its callee takes for granted.
 
-use loopbound_ir::{Call, ExprKind, LocalId, PlaceKind, StatementKind};
+use loopbound_ir::{Call, ExprKind, LocalId, PlaceKind, StatementKind, Type};
 
 use super::{Arguments, Loss, Model};
 use crate::callee::Callee;
 use crate::key::{Chain, Key, link_at};
+use crate::library::ERRNO;
 use crate::memory::{Aliasing, Overlap, Store, Writes, is_address, outputs};
 use crate::summary::Premises;
 use crate::terms::{self, E, P, Rewrite};
@@ -73,7 +74,7 @@ impl Model<'_> {
             Callee::Unknown => Overlap::No,
             Callee::Defined(_, summary) => summary.writes.overlap(body, &call.arguments, cell, families),
             Callee::Library(model) => {
-                let is_own = matches!(&cell.kind, PlaceKind::Global(global) if model.sets.iter().any(|own| *own == *global.name));
+                let is_own = model.sets.iter().any(|name| families.may_be_global(cell, name));
                 let is_listed =
                     families.of_object(cell).is_some_and(|own| families.tabled(model.tables(call)).contains(&own));
                 let stores = Store::by_library(body, model, call).map(|store| store.overlap(body, cell, families));
@@ -123,7 +124,17 @@ impl Model<'_> {
         let is_refuted = |summary: &Summary| {
             summary.reliance.is_refuted(&Aliasing::at(call, &self.function.families), &summary.writes)
         };
+        // No assumption says that different fields are apart, but all that is known of a function rests on it.
+        let is_punned = |summary: &Summary| {
+            self.passes_twice(call) && Aliasing::at(call, &self.function.families).puns_parameters(&summary.writes)
+        };
+        let is_errno = |own: &E| {
+            terms::is_pointer(&own.ty)
+                && self.function.families.may_be_global(&terms::deref(own, &Type::Unknown), ERRNO)
+        };
         premises.harmless_callees && is_called_back()
+            || call.arguments.iter().any(is_errno)
+            || self.function.callees.of(call).summary().is_some_and(is_punned)
             || premises.sound_links && self.function.ties().is_any_before(self.function.body, self.point)
             || premises.no_alias
                 && (self.passes_twice(call)

@@ -69,8 +69,9 @@ impl<'t> Lowerer<'t> {
                     self.statics.push(name.into());
                 }
                 let (ty, contents, referents) = self.static_contents(ty, initializer, entity.span);
-                let is_weak = specifiers.modifiers.is_weak || entity.declarator.modifiers.is_weak;
-                Meaning::Object { ty, is_static, is_weak, contents, referents }
+                let (common, own) = (specifiers.modifiers, entity.declarator.modifiers);
+                let same_as = own.alias_of.or(common.alias_of).or(own.label).map(Into::into);
+                Meaning::Object { ty, is_static, is_weak: common.is_weak || own.is_weak, contents, referents, same_as }
             }
             Storage::Static => return self.static_local(name, ty, initializer, entity.span),
             _ => return self.automatic(name, ty, initializer, entity.span),
@@ -148,6 +149,7 @@ impl<'t> Lowerer<'t> {
                     is_weak: false,
                     contents: None,
                     referents: Arc::default(),
+                    same_as: None,
                 }),
             );
         }

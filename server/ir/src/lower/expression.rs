@@ -12,7 +12,10 @@ use crate::ctype::{CType, Kind, Length, Rank};
 use crate::literal::{self, Number};
 use crate::read::ast::*;
 use crate::scope::Meaning;
-use crate::{BinaryOp, ExprKind, Global, PlaceKind, Symbol};
+use crate::{BinaryOp, ExprKind, Global, Name, PlaceKind, Symbol};
+
+/// Second names may lead in a circle.
+const MOST_RENAMINGS: u8 = 8;
 
 impl<'t> Lowerer<'t> {
     pub(super) fn value(&mut self, expression: &Expression<'t>) -> Value {
@@ -247,17 +250,13 @@ impl<'t> Lowerer<'t> {
 
     fn named_symbol(&self, name: &str, symbol: &Symbol) -> Operand {
         match &*symbol.0 {
-            Meaning::Object { ty, is_static, is_weak, contents, referents } => {
-                // The linker may replace a weak object, so its initialiser is only a default.
-                let (linkage, contents) = (self.linkage(*is_static), contents.clone().filter(|_| !is_weak));
-                let global = Global {
-                    name: name.into(),
-                    linkage,
-                    is_const: ty.is_const,
-                    contents,
-                    referents: referents.clone(),
+            Meaning::Object { ty, is_weak, .. } => {
+                let Some(global) = self.global(name, symbol, MOST_RENAMINGS) else {
+                    return Operand::Value(Value::unknown(name, ty.clone()));
                 };
-                Operand::Object(Object::new(PlaceKind::Global(Arc::new(global)), ty.clone()))
+                // A weak second name may stand for another object after linking, so it is given no lasting value.
+                let ty = ty.clone().qualified(false, *is_weak && global.name != name);
+                Operand::Object(Object::new(PlaceKind::Global(Arc::new(global)), ty))
             }
             Meaning::Function { ty, .. } => Operand::Value(Value {
                 ty: ty.clone(),
@@ -267,6 +266,18 @@ impl<'t> Lowerer<'t> {
             Meaning::Enumerator { value: None, ty } => Operand::Value(Value::unknown(name, ty.clone())),
             Meaning::Typedef(_) => Operand::Value(Value::unknown(name, CType::UNKNOWN)),
         }
+    }
+
+    /// The object of this name. A second name stands for the first, so that a store by one is seen by the other.
+    fn global(&self, name: &str, symbol: &Symbol, renamings: u8) -> Option<Global> {
+        let Meaning::Object { ty, is_static, is_weak, contents, referents, same_as } = &*symbol.0 else { return None };
+        let renamed = |first: &Name| self.global(first, &self.file.symbol(first)?, renamings.checked_sub(1)?);
+        let first = same_as.as_ref().filter(|first| *first != name).and_then(renamed);
+        first.filter(|first| !(*is_weak && first.is_const)).or_else(|| {
+            // The linker may replace a weak object, so its initialiser is only a default.
+            let (linkage, contents) = (self.linkage(*is_static), contents.clone().filter(|_| !is_weak));
+            Some(Global { name: name.into(), linkage, is_const: ty.is_const, contents, referents: referents.clone() })
+        })
     }
 
     fn dereference(&mut self, pointer: &Expression<'t>) -> Operand {

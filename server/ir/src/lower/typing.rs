@@ -9,7 +9,7 @@ use crate::read::ast::*;
 use crate::scope::{Meaning, TagMeaning};
 use crate::{Name, Symbol, Tag};
 
-fn modified(ty: CType, modifiers: Modifiers) -> CType {
+fn modified(ty: CType, modifiers: Modifiers<'_>) -> CType {
     let mut ty = if modifiers.changes_type { CType::UNKNOWN } else { ty };
     ty.is_realigned |= modifiers.changes_layout || modifiers.is_atomic;
     ty.qualified(modifiers.is_const, modifiers.is_volatile || modifiers.is_atomic)

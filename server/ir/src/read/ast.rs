@@ -109,7 +109,7 @@ pub(crate) enum Storage {
 
 /// Qualifiers, and the attributes that change a meaning.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Modifiers {
+pub(crate) struct Modifiers<'t> {
     pub is_const: bool,
     pub is_volatile: bool,
     pub is_atomic: bool,
@@ -119,12 +119,16 @@ pub(crate) struct Modifiers {
     pub changes_type: bool,
     pub has_cleanup: bool,
     pub is_weak: bool,
+    /// The name in an `alias` attribute.
+    pub alias_of: Option<&'t str>,
+    /// The name in an assembler label.
+    pub label: Option<&'t str>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Specifiers<'t> {
     pub storage: Storage,
-    pub modifiers: Modifiers,
+    pub modifiers: Modifiers<'t>,
     pub signed: Option<bool>,
     /// From `char`, `short` and `long`.
     pub rank: Option<Rank>,
@@ -180,12 +184,12 @@ pub(crate) struct Declarator<'t> {
     pub span: Span,
     /// From the name outwards: `*a[3]` is an array, of pointers.
     pub layers: Vec<Layer<'t>>,
-    pub modifiers: Modifiers,
+    pub modifiers: Modifiers<'t>,
 }
 
 #[derive(Debug)]
 pub(crate) enum Layer<'t> {
-    Pointer(Modifiers),
+    Pointer(Modifiers<'t>),
     Array(Option<Expression<'t>>),
     Function { parameters: Vec<TypeName<'t>>, has_prototype: bool },
 }

@@ -1,7 +1,7 @@
 //! Declarations, their declarators and their initialisers.
 
 use super::ast::*;
-use super::tokens::TokenKind;
+use super::tokens::{TokenKind, quoted_name};
 use super::{Class, MAX_NESTING, Parsed, Reader, looks_like_macro};
 
 impl<'t> Declarator<'t> {
@@ -111,7 +111,8 @@ impl<'t> Reader<'t> {
                 declarator.modifiers.changes_layout |= is_macro;
                 self.bump();
                 if self.text() == "(" {
-                    self.skip_group()?;
+                    let label = quoted_name(self.skip_group()?).filter(|_| !is_macro);
+                    declarator.modifiers.label = label.or(declarator.modifiers.label);
                 }
             } else if self.eat("_Noreturn") {
                 declarator.modifiers.never_returns = true;
@@ -170,7 +171,7 @@ impl<'t> Reader<'t> {
             || self.is_specifier(1) && !next.starts_with("__")
     }
 
-    fn suffix(&mut self, modifiers: &mut Modifiers) -> Parsed<Option<Layer<'t>>> {
+    fn suffix(&mut self, modifiers: &mut Modifiers<'t>) -> Parsed<Option<Layer<'t>>> {
         while self.text() == "[" && self.attribute(modifiers)? {}
         if self.eat("(") {
             return self.scoped(Self::parameters).map(Some);

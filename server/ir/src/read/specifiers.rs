@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 
 use super::ast::*;
-use super::tokens::TokenKind;
+use super::tokens::{TokenKind, quoted_name};
 use super::{Class, Parsed, Reader, looks_like_macro};
 use crate::ctype::Rank;
 
@@ -67,7 +67,7 @@ impl<'t> Reader<'t> {
     }
 
     /// Reads qualifiers and attributes.
-    pub(super) fn modifiers(&mut self, modifiers: &mut Modifiers) -> Parsed<()> {
+    pub(super) fn modifiers(&mut self, modifiers: &mut Modifiers<'t>) -> Parsed<()> {
         loop {
             match keyword(self.text()) {
                 Some(Keyword::Const) => modifiers.is_const = true,
@@ -84,18 +84,20 @@ impl<'t> Reader<'t> {
     }
 
     /// Reads one attribute, if there is one.
-    pub(super) fn attribute(&mut self, modifiers: &mut Modifiers) -> Parsed<bool> {
+    pub(super) fn attribute(&mut self, modifiers: &mut Modifiers<'t>) -> Parsed<bool> {
         if keyword(self.text()) == Some(Keyword::Attribute) {
             modifiers.changes_layout |= self.bump().text.ends_with("lignas");
         } else if self.text() != "[" || self.peek(1).text != "[" {
             return Ok(false);
         }
-        for token in self.skip_group()? {
+        let tokens = self.skip_group()?;
+        for (at, token) in tokens.iter().enumerate() {
             match token.text.trim_matches('_') {
                 "noreturn" | "Noreturn" => modifiers.never_returns = true,
                 "packed" | "aligned" | "align" | "ms_struct" => modifiers.changes_layout = true,
                 "mode" | "vector_size" | "ext_vector_type" => modifiers.changes_type = true,
                 "weak" | "selectany" => modifiers.is_weak = true,
+                "alias" | "weakref" => modifiers.alias_of = quoted_name(&tokens[at + 1..]).or(modifiers.alias_of),
                 "cleanup" => modifiers.has_cleanup = true,
                 _ => {}
             }
@@ -209,7 +211,7 @@ impl<'t> Reader<'t> {
         })
     }
 
-    fn tag(&mut self, attributes: &mut Modifiers) -> Parsed<Option<&'t str>> {
+    fn tag(&mut self, attributes: &mut Modifiers<'t>) -> Parsed<Option<&'t str>> {
         while self.attribute(attributes)? {}
         // `struct PACKED name {`, where the macro's header is missing.
         if self.is_identifier(0) && self.is_identifier(1) && self.peek(2).text == "{" {

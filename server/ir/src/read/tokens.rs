@@ -27,6 +27,14 @@ impl Token<'_> {
     }
 }
 
+/// The name in a leading `("name")`. A macro may have put empty strings beside it.
+pub(crate) fn quoted_name<'t>(tokens: &[Token<'t>]) -> Option<&'t str> {
+    let inside = tokens.split_first().filter(|(open, _)| open.text == "(")?.1;
+    let strings = inside.iter().take_while(|own| own.kind == TokenKind::String);
+    let mut parts = strings.map(|own| own.text.trim_matches('"')).filter(|own| !own.is_empty());
+    parts.next().filter(|_| parts.next().is_none())
+}
+
 pub(crate) struct Lexer<'t> {
     text: &'t str,
     at: usize,
