@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use loopbound_ir::{Body, ExprKind, Local, Name, Type};
 
 use crate::callee::{Callees, calls};
-use crate::memory::{Aliasing, Families};
+use crate::memory::{Aliasing, Families, point_to_twins};
 use crate::summary::PointerFlow;
 use crate::targets::{leads_to_function, passed_functions};
 use crate::{AssumptionKind, Environment, Formula, FunctionFacts, Summary, Verdict, terms};
@@ -48,18 +48,5 @@ pub fn may_be_refuted(body: &Body, facts: &FunctionFacts) -> bool {
         || facts.loops.iter().any(|own| own.verdict == Verdict::Terminates)
         || !facts.loops.is_empty() && parameters.iter().any(may_be_errno)
         || (!facts.loops.is_empty() || facts.cost.as_ref().is_some_and(|own| own.formula != Formula::Int(0)))
-            && takes_twin_records(body)
-}
-
-/// Whether two parameters point to different records that may start alike, as a base and its derived record do. A
-/// function that only passes them on has no layouts.
-fn takes_twin_records(body: &Body) -> bool {
-    let start = |local: &Local| match terms::pointee(&local.ty)? {
-        Type::Record(name) => Some((name.clone(), body.records.get(name).and_then(|own| own.fields.first()))),
-        _ => None,
-    };
-    let starts: Vec<_> = body.locals[..body.parameter_count].iter().filter_map(start).collect();
-    starts.iter().any(|(name, first)| {
-        starts.iter().any(|other| other.0 != *name && first.zip(other.1).is_none_or(|(a, b)| a.ty == b.ty))
-    })
+            && parameters.iter().any(|a| parameters.iter().any(|b| point_to_twins(body, &a.ty, &b.ty)))
 }

@@ -21,4 +21,5 @@ pub use reliance::Aliasing;
 pub(crate) use reliance::Reliance;
 pub(crate) use slots::Alias;
 pub(crate) use ties::{Knots, Point, Ties};
+pub(crate) use views::point_to_twins;
 pub(crate) use writes::Writes;

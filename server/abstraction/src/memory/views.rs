@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use loopbound_ir::{Field, Name, Place, Type};
+use loopbound_ir::{Body, Field, Name, Place, Type};
 
 use super::alias::last_field;
 use super::slots::Alias;
@@ -61,6 +61,14 @@ pub(super) fn meet_in_union(a: &Place, b: &Place) -> bool {
         let twin = b.iter().position(|own| own.record == a[at].record);
         twin.is_some_and(|twin| meet(&span(&a[at..]), &span(&b[twin..])))
     })
+}
+
+/// Whether the pointers lead to different records that may start alike, as a base and its derived record do. A
+/// function that only passes them on has no layouts.
+pub(crate) fn point_to_twins(body: &Body, a: &Type, b: &Type) -> bool {
+    let (Some(Type::Record(a)), Some(Type::Record(b))) = (terms::pointee(a), terms::pointee(b)) else { return false };
+    let start = |name: &Name| Some(&body.records.get(name)?.fields.first()?.ty);
+    a != b && start(a).zip(start(b)).is_none_or(|(a, b)| a == b)
 }
 
 impl Alias {

@@ -6,7 +6,7 @@ use super::{Arguments, Loss, Model};
 use crate::callee::Callee;
 use crate::key::{Chain, Key, link_at};
 use crate::library::ERRNO;
-use crate::memory::{Aliasing, Overlap, Store, Writes, is_address, outputs};
+use crate::memory::{Aliasing, Overlap, Store, Writes, is_address, outputs, point_to_twins};
 use crate::summary::Premises;
 use crate::terms::{self, E, P, Rewrite};
 use crate::{AssumptionKind, Summary};
@@ -126,7 +126,7 @@ impl Model<'_> {
         };
         // No assumption says that different fields are apart, but all that is known of a function rests on it.
         let is_punned = |summary: &Summary| {
-            self.passes_twice(call) && Aliasing::at(call, &self.function.families).puns_parameters(&summary.writes)
+            self.passes_two_views(call) && Aliasing::at(call, &self.function.families).puns_parameters(&summary.writes)
         };
         let is_errno = |own: &E| {
             terms::is_pointer(&own.ty)
@@ -140,6 +140,16 @@ impl Model<'_> {
                 && (self.passes_twice(call)
                     || self.shares_nodes(call)
                     || self.function.callees.of(call).summary().is_some_and(is_refuted))
+    }
+
+    /// Whether two arguments may be one object as two types.
+    fn passes_two_views(&self, call: &Call) -> bool {
+        let (body, families) = (self.function.body, &self.function.families);
+        let is_view = |a: &E, b: &E| {
+            let is_related = families.of_pointer(a).is_some() && families.of_pointer(a) == families.of_pointer(b);
+            is_related && a.ty != b.ty && (terms::uncast(a) == terms::uncast(b) || point_to_twins(body, &a.ty, &b.ty))
+        };
+        call.arguments.iter().any(|a| call.arguments.iter().any(|b| is_view(a, b)))
     }
 
     /// Whether two arguments may lead to one object.
