@@ -136,3 +136,21 @@ void untouched(struct panel *panel) {
     for (int i = 0; i < rounds; i++) //= each 1; assumes nothing
         ;
 }
+
+struct tape { int *cells; };
+
+static void lengthen(struct tape *tape) {
+    int **cells = &tape->cells;
+    if ((*cells)[0] < 20)
+        tape->cells[0]++;
+}
+
+static void play(struct tape *tape) {
+    for (int i = 0; i < tape->cells[0]; i++) //= each *tape->cells
+        ;
+}
+
+void pointer_that_only_callees_read(struct tape *tape) { //= cost none
+    lengthen(tape);
+    play(tape);
+}

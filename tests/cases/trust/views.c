@@ -168,3 +168,31 @@ void cost_of_a_call_with_two_views(struct key *key) { //= cost none
     key->repeats = 1;
     pass_on(key, (void *)key);
 }
+
+static void count_repeats(struct key *key) {
+    for (int i = 0; i < key->repeats; i++) //= each key->repeats
+        ;
+}
+
+static void spin_then_count(union input *input, struct key *key) { //= cost none
+    struct wheel *wheel = &input->wheel;
+    wheel->clicks += 3;
+    count_repeats(key);
+}
+
+void union_beside_its_member(union input *input) { //= cost none
+    spin_then_count(input, &input->key);
+}
+
+static void spin_while_counting(union input *input, struct key *key) {
+    for (int i = 0; i < key->repeats; i++) //= each none
+        input->wheel.clicks = 20;
+}
+
+static void by_a_slot(union input **slot, struct key *key) { //= cost none
+    spin_while_counting(*slot, key);
+}
+
+void union_in_a_slot_beside_its_member(union input *input) { //= cost none
+    by_a_slot(&input, &input->key);
+}

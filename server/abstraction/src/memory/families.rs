@@ -1,6 +1,8 @@
 //! The pointers and objects of one function, in families. Two pointers of different families can be equal only if
 //! they came in so from outside.
 
+use std::borrow::Cow;
+
 use loopbound_ir::{Body, Expr, ExprKind, LocalId, Place, PlaceKind, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -69,6 +71,18 @@ impl Families {
     pub(super) fn known(&self, family: Option<usize>) -> &Alias {
         static NOTHING: Alias = Alias { slots: Vec::new(), marks: Vec::new() };
         family.map_or(&NOTHING, |family| &self.all[family].known)
+    }
+
+    /// What is known of the pointers that lead to the place. One that only callees read has no family, but its slot
+    /// still names it.
+    pub(super) fn known_of(&self, place: &Place) -> Cow<'_, Alias> {
+        let Some(slot) = object_slot(place) else { return Cow::Borrowed(self.known(None)) };
+        match self.find(&slot) {
+            None if slot.is_holder() || matches!(slot, Slot::GlobalObject(_)) => {
+                Cow::Owned(Alias { slots: vec![slot], marks: Vec::new() })
+            }
+            family => Cow::Borrowed(self.known(family)),
+        }
     }
 
     /// The families through which the function leaves the address of a global, a field or plain data in memory.

@@ -32,7 +32,7 @@ impl Writes {
             PlaceKind::Global(global) if global.is_const => return Overlap::No,
             other => matches!(other, PlaceKind::Local(_)),
         };
-        let (field, known) = (last_field(cell), families.known(family));
+        let (field, known) = (last_field(cell), &*families.known_of(cell));
         Question { writes: self, body, families, arguments, cell, field, family, known, is_local }.answer()
     }
 }

@@ -213,7 +213,13 @@ impl Cell {
             Some(field) => self.is_in_union || alias.is_punned() || writes.has(Written::Record(&field.record)),
             None => alias.views().next().is_some(),
         };
-        writes.names(&news, self.field.as_deref(), &self.ty)
+        // The function may find the object in memory as its union, or as another member of that.
+        let is_stored = |record: &Name| {
+            self.field.as_ref().is_none_or(|own| own.record != *record) && writes.has(Written::Part(record))
+        };
+        let is_found = news.holders().next().is_some() && alias.unions().next().is_some();
+        is_found && alias.unions().chain(alias.views()).any(is_stored)
+            || writes.names(&news, self.field.as_deref(), &self.ty)
             || news.parameters().any(|position| {
                 writes.stores_through(|origin| origin == Some(position), &self.ty)
                     || is_converted && writes.through_fields.contains(&position)
@@ -224,10 +230,7 @@ impl Cell {
 impl Reliance {
     pub fn add(&mut self, cell: &Place, families: &Families) {
         let field = terms::fields(cell).last().copied().cloned();
-        let mut family = families.known(families.of_object(cell)).clone();
-        if let (PlaceKind::Global(global), true) = (&terms::root(cell).kind, family.slots.is_empty()) {
-            family.slots.push(Slot::GlobalObject(global.name.clone()));
-        }
+        let family = families.known_of(cell).into_owned();
         self.push(Cell { family, field, is_in_union: is_in_union(cell), ty: cell.ty.clone() });
     }
 

@@ -63,12 +63,23 @@ pub(super) fn meet_in_union(a: &Place, b: &Place) -> bool {
     })
 }
 
-/// Whether the pointers lead to different records that may start alike, as a base and its derived record do. A
-/// function that only passes them on has no layouts.
+/// Whether the pointers lead to different records that may start alike, as a base and its derived record do, or to a
+/// union and its member. A function that only passes them on has no layouts.
 pub(crate) fn point_to_twins(body: &Body, a: &Type, b: &Type) -> bool {
     let (Some(Type::Record(a)), Some(Type::Record(b))) = (terms::pointee(a), terms::pointee(b)) else { return false };
     let start = |name: &Name| Some(&body.records.get(name)?.fields.first()?.ty);
-    a != b && start(a).zip(start(b)).is_none_or(|(a, b)| a == b)
+    a != b
+        && (start(a).zip(start(b)).is_none_or(|(a, b)| a == b)
+            || holds_in_union(body, a, b, false)
+            || holds_in_union(body, b, a, false))
+}
+
+fn holds_in_union(body: &Body, outer: &Name, inner: &Name, is_in_union: bool) -> bool {
+    body.records.get(outer).into_iter().flat_map(|record| &record.fields).any(|field| {
+        let Type::Record(member) = terms::element_type(&field.ty) else { return false };
+        let is_in_union = is_in_union || field.in_union;
+        is_in_union && member == inner || holds_in_union(body, member, inner, is_in_union)
+    })
 }
 
 impl Alias {
