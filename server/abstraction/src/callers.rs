@@ -47,6 +47,8 @@ pub fn may_be_refuted(body: &Body, facts: &FunctionFacts) -> bool {
     claims.flat_map(|claim| &claim.assumes).any(|own| is_refutable(own.kind))
         || facts.loops.iter().any(|own| own.verdict == Verdict::Terminates)
         || !facts.loops.is_empty() && parameters.iter().any(may_be_errno)
-        || (!facts.loops.is_empty() || facts.cost.as_ref().is_some_and(|own| own.formula != Formula::Int(0)))
+        || (!facts.loops.is_empty()
+            || !facts.assertions.is_empty()
+            || facts.cost.as_ref().is_some_and(|own| own.formula != Formula::Int(0)))
             && parameters.iter().any(|a| parameters.iter().any(|b| point_to_twins(body, &a.ty, &b.ty)))
 }

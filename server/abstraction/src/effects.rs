@@ -109,7 +109,8 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     let (inputs, outcomes) = relation(abstraction, MOST_OUTCOMES, poll)?;
     let says_something =
         |outcome: &Outcome| outcome.constraints.iter().any(|own| own.vars().any(|var| var.index() >= inputs.len()));
-    (outcomes.is_empty() || outcomes.iter().any(says_something)).then_some(Effects {
+    // That it never returns ends its callers' paths, where no assumption could be listed or checked.
+    (outcomes.is_empty() && assumes.is_empty() || outcomes.iter().any(says_something)).then_some(Effects {
         inputs,
         outputs,
         outcomes,

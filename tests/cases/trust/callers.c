@@ -104,3 +104,46 @@ void no_loop_is_assumed_dead(void) {
     for (int i = 0; i < count; i++) //= each count; assumes nothing
         ;
 }
+
+struct methods { void (*run)(void); };
+static int quota;
+static void rest(void) {}
+static void raise_quota(void) { quota = 20; }
+
+void field_set_by_its_address(void) {
+    struct methods methods = {rest};
+    void (**slot)(void) = &methods.run;
+    *slot = raise_quota;
+    quota = 1;
+    methods.run();
+    for (int i = 0; i < quota; i++) //= each quota
+        ;
+}
+
+static void ends_only_by_an_alias(int *tested, int *stepped) {
+    for (*tested = 0; *tested < 4; *stepped += 2) {}
+}
+
+void goes_on_after_the_call(int n) {
+    int j;
+    ends_only_by_an_alias(&j, &j);
+    for (int i = 0; i < n; i++) //= each n
+        ;
+}
+
+static struct { int open, shut; } doors;
+
+static void open_more(int **slot) {
+    for (int i = 0; i < 2; i++)
+        ++**slot;
+}
+
+static void field_in_a_slot(int *given) {
+    int *own = &doors.open;
+    *own = 1;
+    open_more(&given);
+    for (int i = 0; i < *own; i++) //= each *own
+        ;
+}
+
+void passes_the_field(void) { field_in_a_slot(&doors.open); }

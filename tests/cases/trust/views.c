@@ -196,3 +196,38 @@ static void by_a_slot(union input **slot, struct key *key) { //= cost none
 void union_in_a_slot_beside_its_member(union input *input) { //= cost none
     by_a_slot(&input, &input->key);
 }
+
+static void set_byte(union input *input) { *(input->raw + 4) = 20; }
+
+void element_by_arithmetic(union input *input) {
+    *(input->raw + 4) = 1;
+    set_byte(input);
+    for (int i = 0; i < *(input->raw + 4); i++) //= each input->raw[4]
+        ;
+}
+
+static void spin_by_slot(struct wheel **slot) {
+    for (int i = 0; i < 2; i++)
+        (*slot)->clicks += 2;
+}
+
+static void spin_by_member(union input *input) {
+    struct wheel *wheel = &input->wheel;
+    spin_by_slot(&wheel);
+}
+
+void member_in_a_slot(union input *input) {
+    struct wheel *wheel = &input->wheel;
+    input->raw[4] = 1;
+    spin_by_slot(&wheel);
+    for (int i = 0; i < input->raw[4]; i++) //= each input->raw[4]
+        ;
+}
+
+static void checks_a_member(union input *input, struct key *key) {
+    key->repeats = 1;
+    spin_by_member(input);
+    assert(key->repeats == 1); //= unproved
+}
+
+void passes_a_member(union input *input) { checks_a_member(input, &input->key); }

@@ -279,6 +279,13 @@ impl<'a> Collector<'a> {
                 let types = theirs.indirect.iter().filter(|own| own.0.is_none());
                 types.for_each(|(_, ty)| self.through_family(Some(family), ty));
             }
+            let is_stored = |slot: &Slot| {
+                let Slot::Indirect(pointer) = slot else { return false };
+                matches!(terms::pointee(pointer), Some(Type::Record(name)) if theirs.has(Written::Part(name)))
+            };
+            if own.known.holders().any(is_stored) {
+                self.through_fields(Some(family));
+            }
         }
     }
 

@@ -36,6 +36,12 @@ pub(super) fn addressed(value: &Expr) -> Option<(&P, bool)> {
     }
 }
 
+/// The member from whose address a bare cell is reached by arithmetic or a conversion, as in `*(p->words + 1)`.
+pub(super) fn member_behind(cell: &Place) -> Option<&P> {
+    let (place, _) = addressed(terms::pointer_of(cell).filter(|_| terms::fields(cell).is_empty())?)?;
+    (!terms::fields(place).is_empty()).then_some(place)
+}
+
 /// Whether the argument is an address that is taken on the spot.
 pub(crate) fn is_address(argument: &Expr) -> bool {
     matches!(terms::uncast(argument).kind, ExprKind::Address(_))

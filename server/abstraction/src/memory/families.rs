@@ -38,8 +38,7 @@ pub(super) struct Family {
 impl Family {
     /// Whether something is seen to be put into one of the family's holders, where a callee can find it.
     pub fn fills_holder(&self) -> bool {
-        let is_lent = self.known.holders().any(|own| matches!(own, Slot::Indirect(_)));
-        (self.is_stored || self.is_given || is_lent) && self.known.slots.len() + self.known.marks.len() > 1
+        (self.is_stored || self.is_given || self.known.is_lent()) && self.known.slots.len() + self.known.marks.len() > 1
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use loopbound_ir::{Body, ExprKind, Field, Name, Place, PlaceKind, Type};
 
 use super::alias::{is_in_union, last_field, types_overlap};
+use super::extent::member_behind;
 use super::slots::Alias;
 use super::views::{is_buffer, offsets, outer_record};
 use super::writes::{Width, Written};
@@ -33,7 +34,8 @@ impl Writes {
             other => matches!(other, PlaceKind::Local(_)),
         };
         let (field, known) = (last_field(cell), &*families.known_of(cell));
-        Question { writes: self, body, families, arguments, cell, field, family, known, is_local }.answer()
+        let own = Question { writes: self, body, families, arguments, cell, field, family, known, is_local }.answer();
+        member_behind(cell).map_or(own, |member| own.max(self.overlap(body, arguments, member, families)))
     }
 }
 
@@ -111,11 +113,12 @@ impl Question<'_> {
             self.is_bare() && terms::pointer_of(cell).is_some_and(|own| matches!(own.kind, ExprKind::Cast(_)));
         let (own, width) = (offsets(cell), Width::of(&cell.ty));
         let is_seen = |record: &Name| known.is_seen_as(record) || known.unions().any(|own| own == record);
+        let is_lent = known.is_lent() && known.unions().next().is_some();
         let is_hit = |view: &Name| {
             let is_aligned = |offset: u64| {
                 writes.has(Written::FieldAt(view, offset, width)) || is_given && writes.has(Written::Record(view))
             };
-            is_given && is_anywhere && writes.has(Written::Part(view))
+            (is_given || is_lent) && is_anywhere && writes.has(Written::Part(view))
                 || is_reached && own.iter().any(|&(record, offset)| is_seen(record) && is_aligned(offset))
         };
         is_given && is_cast || known.views().filter(|view| own.iter().all(|(record, _)| record != view)).any(is_hit)
@@ -153,7 +156,11 @@ impl Question<'_> {
     fn is_field_within_reach(&self) -> bool {
         let is_stored_through = |own: &Alias| own.holders().any(|slot| self.writes.has(Written::Pointee(slot)));
         let mut filled = self.families.all.iter().filter(|own| own.fills_holder()).map(|own| &own.known);
-        self.field.is_some_and(|field| filled.any(|own| own.points_at(field) && is_stored_through(own)))
+        let is_aimed = |own: &Alias| match self.field {
+            Some(field) => own.points_at(field),
+            None => self.is_bare() && self.known.fields().any(|field| own.points_at(field)),
+        };
+        filled.any(|own| is_aimed(own) && is_stored_through(own))
     }
 
     /// For a store through a pointer that the callee finds in memory.

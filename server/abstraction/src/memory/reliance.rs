@@ -6,7 +6,7 @@ use std::sync::Arc;
 use loopbound_ir::{Call, ExprKind, Field, Name, Place, PlaceKind, Type};
 
 use super::alias::is_in_union;
-use super::extent::addressed;
+use super::extent::{addressed, member_behind};
 use super::slots::{Alias, Mark, Slot};
 use super::writes::Written;
 use super::{Families, Writes};
@@ -232,6 +232,7 @@ impl Reliance {
         let field = terms::fields(cell).last().copied().cloned();
         let family = families.known_of(cell).into_owned();
         self.push(Cell { family, field, is_in_union: is_in_union(cell), ty: cell.ty.clone() });
+        member_behind(cell).into_iter().for_each(|member| self.add(member, families));
     }
 
     fn push(&mut self, cell: Cell) {

@@ -79,6 +79,11 @@ impl Alias {
         self.slots.iter().filter(|own| own.is_holder())
     }
 
+    /// Whether the address of one of its pointers is taken, through which a callee can find it.
+    pub(super) fn is_lent(&self) -> bool {
+        self.slots.iter().any(|own| matches!(own, Slot::Indirect(_)))
+    }
+
     pub(super) fn globals(&self) -> impl Iterator<Item = &Name> {
         self.slots.iter().filter_map(|own| if let Slot::GlobalObject(name) = own { Some(name) } else { None })
     }
