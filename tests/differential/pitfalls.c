@@ -284,3 +284,58 @@ void outer_count_is_reused(char *s, char *t, int n) {
 }
 
 void limit_is_stored_over_its_source(int *a, int *out) { for (*out = ~a[0]; *out > 0; (*out)--) { } }
+
+struct press { int kind; int count; };
+struct scroll { int kind; int lines; };
+union event { struct press press; struct scroll scroll; int words[3]; unsigned char bytes[12]; };
+struct ctx { struct scroll *s; union event *e; int *w; };
+static void f(struct ctx *c) { for (int k = 0; k < 2; k++) c->s->lines = 20; }
+void closed(int n, int m) {
+union event own = { {0, 1} };
+union event *e = &own;
+struct ctx c; c.s = &e->scroll; e->words[1] = 1; f(&c); for (int i = 0; i < e->words[1]; i++) {}
+}
+
+struct press { int kind; int count; };
+struct scroll { int kind; int lines; };
+union event { struct press press; struct scroll scroll; int words[3]; unsigned char bytes[12]; };
+struct ctx { struct scroll *s; union event *e; int *w; };
+static void f(struct ctx *c) { for (int k = 0; k < 2; k++) c->w[1] = 20; }
+static void h(union event *e) { struct ctx c; c.w = e->words; e->press.count = 1; f(&c); for (int i = 0; i < e->press.count; i++) {} }
+void closed(int n, int m) {
+union event own = { {0, 1} };
+union event *e = &own;
+h(e);
+}
+
+struct press { int kind; int count; };
+struct scroll { int kind; int lines; };
+union event { struct press press; struct scroll scroll; int words[3]; unsigned char bytes[12]; };
+struct ctx { struct scroll *s; union event *e; int *w; };
+static struct scroll *kept;
+static void f(void) { for (int k = 0; k < 2; k++) kept->lines = 20; }
+static void h(union event *e) { kept = &e->scroll; e->words[1] = 1; f(); for (int i = 0; i < e->words[1]; i++) {} }
+void closed(int n, int m) {
+union event own = { {0, 1} };
+union event *e = &own;
+h(e);
+}
+
+struct a { int n; long x; };
+struct b { int m; char y; };
+static void f(struct a *a, struct b *b) { for (a->n = 0; a->n < 4; b->m += 2) {} }
+void closed(int n, int m) { union { struct a a; struct b b; } u; f(&u.a, &u.b); for (int i = 0; i < n; i++) {} }
+
+static int q;
+struct o { void (*run)(void); };
+static void r(void) {}
+static void x(void) { q = 20; }
+static void set(struct o *o) { o->run = x; }
+void closed(int n, int m) { struct o o = {r}; set(&o); q = 1; o.run(); for (int i = 0; i < q; i++) {} }
+
+static int q;
+static void r(void) {}
+static void x(void) { q = 20; }
+static void (*hook)(void) = r;
+static void set(void) { hook = x; }
+void closed(int n, int m) { set(); q = 1; hook(); for (int i = 0; i < q; i++) {} hook = r; }

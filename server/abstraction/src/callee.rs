@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::aims::Aims;
 use crate::library::{self, LibraryModel};
 use crate::targets::{Targets, function_arguments};
-use crate::terms::E;
+use crate::terms::{self, E};
 use crate::{Environment, Summary};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +29,10 @@ pub(crate) struct Callees {
 pub(crate) fn calls(body: &Body) -> impl Iterator<Item = &Call> {
     let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
     statements.filter_map(|statement| if let StatementKind::Call(call) = &statement.kind { Some(call) } else { None })
+}
+
+fn is_from_constant(pointer: &E) -> bool {
+    terms::loaded(pointer).is_some_and(|place| terms::is_in_constant(place))
 }
 
 impl Callees {
@@ -62,6 +66,13 @@ impl Callees {
                     let hidden = is_hidden.then(|| Arc::new(Summary::opaque()));
                     names.iter().filter_map(|name| environment.summary(name)).chain(hidden).collect()
                 });
+            }
+        }
+        // The targets in sight are not all, if a callee sets the pointer too.
+        let inherited = Aims::default().with(resolved.values().filter_map(Callee::summary).map(|own| &own.aims));
+        for call in calls(body).filter(|call| inherited.covers(body, call) && !is_from_constant(&call.callee)) {
+            if let Some(Callee::Defined(_, summary)) = resolved.get_mut(&call.callee) {
+                *summary = Arc::new(Summary { aims: summary.aims.clone(), ..Summary::opaque() });
             }
         }
         let open = calls(body).filter(|call| matches!(resolved[&call.callee], Callee::Unknown));

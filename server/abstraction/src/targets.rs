@@ -95,9 +95,8 @@ impl<'a> Targets<'a> {
         let is_alike = |own: &P| own.ty == place.ty && terms::fields(own) == terms::fields(place);
         let is_same_field =
             |own: &P| terms::fields(own).last().is_some_and(|own| terms::fields(place).last() == Some(own));
-        let is_constant = matches!(&terms::root(place).kind, PlaceKind::Global(global) if global.is_const);
         let is_same = |own: &P| is_alike(own) && terms::root(own) == terms::root(place) || is_same_field(own);
-        self.is_hidden |= !is_constant && addresses(body, &is_same);
+        self.is_hidden |= !terms::is_in_constant(place) && addresses(body, &is_same);
         for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
             match &statement.kind {
                 StatementKind::Assign(own, value) if is_alike(own) && terms::root(own) == terms::root(place) => {

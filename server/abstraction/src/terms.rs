@@ -107,6 +107,10 @@ pub(crate) fn field(of: &P, field: &Arc<Field>) -> P {
     Arc::new(Place { kind, ty: field.ty.clone(), is_volatile: of.is_volatile })
 }
 
+pub(crate) fn is_in_constant(place: &Place) -> bool {
+    matches!(&root(place).kind, PlaceKind::Global(global) if global.is_const)
+}
+
 pub(crate) fn deref(pointer: &E, ty: &Type) -> P {
     match &pointer.kind {
         ExprKind::Address(place) if place.ty == *ty => place.clone(),

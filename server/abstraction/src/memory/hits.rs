@@ -113,7 +113,9 @@ impl Question<'_> {
             self.is_bare() && terms::pointer_of(cell).is_some_and(|own| matches!(own.kind, ExprKind::Cast(_)));
         let (own, width) = (offsets(cell), Width::of(&cell.ty));
         let is_seen = |record: &Name| known.is_seen_as(record) || known.unions().any(|own| own == record);
-        let is_lent = known.is_lent() && known.unions().next().is_some();
+        // A pointer to a member of the cell's union lies where the callee can find it.
+        let is_kept = self.families.is_stored(self.family) && known.fields().any(|own| own.in_union);
+        let is_lent = (known.is_lent() || is_kept) && known.unions().next().is_some();
         let is_hit = |view: &Name| {
             let is_aligned = |offset: u64| {
                 writes.has(Written::FieldAt(view, offset, width)) || is_given && writes.has(Written::Record(view))

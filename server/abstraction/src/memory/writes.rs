@@ -156,7 +156,7 @@ impl Writes {
     /// Whether it stores, by a name that the family is known under, to such a cell of the family. `field` is the cell's.
     pub(super) fn names(&self, family: &Alias, field: Option<&Field>, ty: &Type) -> bool {
         let is_laid_over = field.is_some_and(|field| family.is_seen_as(&field.record));
-        let is_exposed = is_laid_over || field.is_none_or(|field| family.points_at(field));
+        let is_exposed = is_laid_over || family.is_in_union(None) || field.is_none_or(|field| family.points_at(field));
         let by_holder = |slot: &Slot| {
             let is_aligned = |offset: u64| self.has(Written::PointeeAt(slot, offset, Width::of(ty)));
             self.has(Written::PointeeBytes(slot))

@@ -10,6 +10,7 @@ use super::{Abstraction, Plan, Slicer, Slot, Work, is_outside};
 use crate::Verdict;
 use crate::key::Key;
 use crate::model::{CRASH, FIRST_PROBE, Role, STOP};
+use crate::summary::Premises;
 
 const LARGE_FUNCTION: usize = 100;
 
@@ -284,7 +285,9 @@ impl Slicer<'_> {
                 }
                 StatementKind::Clobber { .. } => slot.is_doubtful = true,
                 StatementKind::Call(call) if let Some(summary) = self.model.function.callees.of(call).summary() => {
-                    if summary.effects.as_ref().is_some_and(|effects| effects.outcomes.is_empty()) {
+                    if summary.effects.as_ref().is_some_and(|effects| effects.outcomes.is_empty())
+                        && !self.model.breaks(call, Premises::default())
+                    {
                         return (cursor, false);
                     }
                     // In a search for endless recursion, an earlier recursive call that never returns does as well.
