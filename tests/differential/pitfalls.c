@@ -339,3 +339,16 @@ static void x(void) { q = 20; }
 static void (*hook)(void) = r;
 static void set(void) { hook = x; }
 void closed(int n, int m) { set(); q = 1; hook(); for (int i = 0; i < q; i++) {} hook = r; }
+
+struct state { int limit; int seen; };
+static void extend(void *context) { *(int *)context = 20; }
+static void apply(void (*op)(void *), struct state **slot) { op(*slot); }
+static void step(struct state *s) { apply(extend, &s); }
+void closed(int n, int m) { struct state own = {2, 0}; for (int i = 0; i < own.limit; i++) if (i < 5) step(&own); }
+
+struct state { int limit; int seen; };
+static void extend(void *context) { *(int *)context = 20; }
+struct job { void *context; };
+static void apply(void (*op)(void *), struct job *job) { op(job->context); }
+static void step(struct state *s) { struct job job = {s}; apply(extend, &job); }
+void closed(int n, int m) { struct state own = {2, 0}; for (int i = 0; i < own.limit; i++) if (i < 5) step(&own); }

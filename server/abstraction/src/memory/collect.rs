@@ -8,7 +8,7 @@ use super::alias::last_field;
 use super::slots::{Mark, Slot};
 use super::views::{is_buffer, meet, offsets, outer_record, span};
 use super::writes::{Width, Written};
-use super::{Families, Store, Writes, holders_of_new_object, outputs};
+use super::{Families, Store, Writes, holders_of_new_object, outputs, within_reach};
 use crate::callee::{Callee, Callees};
 use crate::terms;
 
@@ -256,12 +256,14 @@ impl<'a> Collector<'a> {
             }
             Callee::Defined(_, summary) => {
                 self.take_names(&summary.writes);
-                self.apply(call, &summary.writes);
+                self.apply(&call.arguments, &summary.writes);
             }
         }
         for callback in callees.callbacks(call) {
             self.take_names(&callback.writes);
-            self.apply(call, &Writes::pooled([&callback.writes].into_iter(), call.arguments.len()));
+            let given = within_reach(&call.arguments);
+            self.apply(&given, &Writes::pooled([&callback.writes].into_iter(), given.len()));
+            callback.writes.indirect.iter().for_each(|(_, ty)| self.through_tables(&call.arguments, ty));
         }
     }
 
@@ -289,15 +291,15 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn apply(&mut self, call: &Call, theirs: &Writes) {
-        theirs.stores_at(&call.arguments).for_each(|store| self.through(&store));
+    fn apply(&mut self, arguments: &[terms::E], theirs: &Writes) {
+        theirs.stores_at(arguments).for_each(|store| self.through(&store));
         self.writes.indirect.extend(theirs.indirect.iter().filter(|own| own.0.is_none()).cloned());
-        for argument in theirs.through_fields.iter().filter_map(|&position| call.arguments.get(position)) {
+        for argument in theirs.through_fields.iter().filter_map(|&position| arguments.get(position)) {
             self.through_fields(self.families.of_pointer(argument));
             self.twins_of_callee(self.families.of_pointer(argument), theirs);
         }
         if theirs.calls_unknown || theirs.indirect.iter().any(|own| own.0.is_none()) {
-            let given = call.arguments.iter().map(|own| self.families.known(self.families.of_pointer(own)));
+            let given = arguments.iter().map(|own| self.families.known(self.families.of_pointer(own)));
             for name in given.flat_map(|known| known.listed_globals()) {
                 self.name(Written::Global(name));
                 self.name(Written::GlobalBytes(name));

@@ -70,6 +70,15 @@ pub(crate) fn outputs(call: &Call) -> impl Iterator<Item = Store> {
     })
 }
 
+/// What a callee can hand on to a callback: its arguments, and the pointers that those point to.
+pub(crate) fn within_reach(arguments: &[E]) -> Vec<E> {
+    let behind = |own: &E| {
+        let held = terms::pointee(&own.ty).filter(|held| terms::is_pointer(held) && is_object(own))?;
+        Some(terms::load(&terms::deref(own, held)))
+    };
+    arguments.iter().flat_map(|own| std::iter::successors(Some(own.clone()), behind)).collect()
+}
+
 fn is_object(pointer: &E) -> bool {
     terms::pointee(&terms::uncast(pointer).ty).is_some_and(|own| *own != Type::Function)
         && terms::constant(pointer).is_none()

@@ -21,20 +21,27 @@ fn is_truth_value(expression: &Expression<'_>) -> bool {
     }
 }
 
+/// The truth value that is compared with 0, on either side.
+fn truth_beside_zero<'e, 't>(left: &'e Expression<'t>, right: &'e Expression<'t>) -> Option<&'e Expression<'t>> {
+    let is_such = |(truth, zero): &(&Expression<'_>, &Expression<'_>)| {
+        matches!(*zero.form, Form::Number("0")) && is_truth_value(truth)
+    };
+    [(left, right), (right, left)].into_iter().find(is_such).map(|own| own.0)
+}
+
 impl<'t> Lowerer<'t> {
     /// Ends the current block with a branch on the condition. Tells which way it goes, if that is constant.
     pub(super) fn branch(&mut self, condition: &Expression<'t>, yes: usize, no: usize) -> Option<bool> {
         if let Some(operand) = hinted(condition).filter(|operand| is_truth_value(operand)) {
             return self.branch(operand, yes, no);
         }
-        let is_zero = |operand: &Expression<'_>| matches!(*operand.form, Form::Number("0"));
         match &*condition.form {
             Form::Unary(UnaryOp::Not, operand) => self.branch(operand, no, yes).map(|holds| !holds),
-            Form::Binary(BinaryOp::NotEqual, left, right) if is_zero(right) && is_truth_value(left) => {
-                self.branch(left, yes, no)
+            Form::Binary(BinaryOp::NotEqual, left, right) if let Some(truth) = truth_beside_zero(left, right) => {
+                self.branch(truth, yes, no)
             }
-            Form::Binary(BinaryOp::Equal, left, right) if is_zero(right) && is_truth_value(left) => {
-                self.branch(left, no, yes).map(|holds| !holds)
+            Form::Binary(BinaryOp::Equal, left, right) if let Some(truth) = truth_beside_zero(left, right) => {
+                self.branch(truth, no, yes).map(|holds| !holds)
             }
             Form::Logical { all, operands } => self.branch_on_chain(*all, operands, yes, no),
             Form::Comma(operands) => {
