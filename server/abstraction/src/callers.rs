@@ -43,12 +43,12 @@ pub fn may_be_refuted(body: &Body, facts: &FunctionFacts) -> bool {
     let is_refutable =
         |kind: AssumptionKind| kind == AssumptionKind::NoAlias || kind == AssumptionKind::Callee && takes_callback;
     let claims = facts.loops.iter().flat_map(|own| own.each.iter().chain(&own.total)).chain(&facts.cost);
+    let has_cost = facts.cost.as_ref().is_some_and(|own| own.formula != Formula::Int(0));
+    let claims_something = has_cost || !facts.loops.is_empty() || !facts.assertions.is_empty();
+    let takes_twins = || parameters.iter().any(|a| parameters.iter().any(|b| point_to_twins(body, &a.ty, &b.ty)));
     // A loop that only ends has no list of what that rests on.
     claims.flat_map(|claim| &claim.assumes).any(|own| is_refutable(own.kind))
         || facts.loops.iter().any(|own| own.verdict == Verdict::Terminates)
         || !facts.loops.is_empty() && parameters.iter().any(may_be_errno)
-        || (!facts.loops.is_empty()
-            || !facts.assertions.is_empty()
-            || facts.cost.as_ref().is_some_and(|own| own.formula != Formula::Int(0)))
-            && parameters.iter().any(|a| parameters.iter().any(|b| point_to_twins(body, &a.ty, &b.ty)))
+        || claims_something && takes_twins()
 }

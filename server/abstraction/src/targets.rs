@@ -92,16 +92,15 @@ impl<'a> Targets<'a> {
             }
             _ => self.is_open = true,
         }
-        let is_alike = |own: &P| own.ty == place.ty && terms::fields(own) == terms::fields(place);
+        let is_alike = |own: &P| {
+            own.ty == place.ty && terms::fields(own) == terms::fields(place) && terms::root(own) == terms::root(place)
+        };
         let is_same_field =
             |own: &P| terms::fields(own).last().is_some_and(|own| terms::fields(place).last() == Some(own));
-        let is_same = |own: &P| is_alike(own) && terms::root(own) == terms::root(place) || is_same_field(own);
-        self.is_hidden |= !terms::is_in_constant(place) && addresses(body, &is_same);
+        self.is_hidden |= !terms::is_in_constant(place) && addresses(body, &|own| is_alike(own) || is_same_field(own));
         for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
             match &statement.kind {
-                StatementKind::Assign(own, value) if is_alike(own) && terms::root(own) == terms::root(place) => {
-                    self.add(body, value, depth + 1)
-                }
+                StatementKind::Assign(own, value) if is_alike(own) => self.add(body, value, depth + 1),
                 StatementKind::Assign(own, value) if is_same_field(own) => {
                     self.is_hidden |= matches!(terms::uncast(value).kind, ExprKind::Function(_))
                 }

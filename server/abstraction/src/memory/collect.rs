@@ -8,7 +8,7 @@ use super::alias::last_field;
 use super::slots::{Mark, Slot};
 use super::views::{is_buffer, meet, offsets, outer_record, span};
 use super::writes::{Width, Written};
-use super::{Families, Store, Writes, holders_of_new_object, outputs, within_reach};
+use super::{Families, Store, Writes, holders_of_new_object, outputs};
 use crate::callee::{Callee, Callees};
 use crate::terms;
 
@@ -261,8 +261,8 @@ impl<'a> Collector<'a> {
         }
         for callback in callees.callbacks(call) {
             self.take_names(&callback.writes);
-            let given = within_reach(&call.arguments);
-            self.apply(&given, &Writes::pooled([&callback.writes].into_iter(), given.len()));
+            let (writes, given) = callback.writes.called_back(&call.arguments);
+            self.apply(&given, &writes);
             callback.writes.indirect.iter().for_each(|(_, ty)| self.through_tables(&call.arguments, ty));
         }
     }

@@ -70,15 +70,6 @@ pub(crate) fn outputs(call: &Call) -> impl Iterator<Item = Store> {
     })
 }
 
-/// What a callee can hand on to a callback: its arguments, and the pointers that those point to.
-pub(crate) fn within_reach(arguments: &[E]) -> Vec<E> {
-    let behind = |own: &E| {
-        let held = terms::pointee(&own.ty).filter(|held| terms::is_pointer(held) && is_object(own))?;
-        Some(terms::load(&terms::deref(own, held)))
-    };
-    arguments.iter().flat_map(|own| std::iter::successors(Some(own.clone()), behind)).collect()
-}
-
 fn is_object(pointer: &E) -> bool {
     terms::pointee(&terms::uncast(pointer).ty).is_some_and(|own| *own != Type::Function)
         && terms::constant(pointer).is_none()
@@ -86,6 +77,17 @@ fn is_object(pointer: &E) -> bool {
 }
 
 impl Writes {
+    /// These writes as a callback's, and the pointers that they go through: the arguments of the call that is handed
+    /// the callback, and the pointers that those point to.
+    pub fn called_back(&self, arguments: &[E]) -> (Writes, Vec<E>) {
+        let behind = |own: &E| {
+            let held = terms::pointee(&own.ty).filter(|held| terms::is_pointer(held) && is_object(own))?;
+            Some(terms::load(&terms::deref(own, held)))
+        };
+        let given: Vec<E> = arguments.iter().flat_map(|own| std::iter::successors(Some(own.clone()), behind)).collect();
+        (Writes::pooled([self].into_iter(), given.len()), given)
+    }
+
     /// The stores that a call makes through its arguments. One of its constants may be their size.
     pub(super) fn stores_at<'a>(&'a self, arguments: &'a [E]) -> impl Iterator<Item = Store> {
         let sizes = arguments.iter().filter(|own| matches!(own.ty, Type::Int(int) if int.bits > 8));

@@ -14,7 +14,7 @@ mod views;
 mod writes;
 
 pub(crate) use alias::Overlap;
-pub(crate) use extent::{Store, is_address, outputs, within_reach};
+pub(crate) use extent::{Store, is_address, outputs};
 pub(crate) use families::Families;
 pub(crate) use harmless::{holders_of_new_object, returns_fresh};
 pub use reliance::Aliasing;

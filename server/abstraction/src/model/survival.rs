@@ -6,7 +6,7 @@ use super::{Arguments, Loss, Model};
 use crate::callee::Callee;
 use crate::key::{Chain, Key, link_at};
 use crate::library::ERRNO;
-use crate::memory::{Aliasing, Overlap, Store, Writes, is_address, outputs, point_to_twins, within_reach};
+use crate::memory::{Aliasing, Overlap, Store, is_address, outputs, point_to_twins};
 use crate::summary::Premises;
 use crate::terms::{self, E, P, Rewrite};
 use crate::{AssumptionKind, Summary};
@@ -82,8 +82,8 @@ impl Model<'_> {
             }
         };
         let by_callback = |callback: &Summary| {
-            let given = within_reach(&call.arguments);
-            Writes::pooled([&callback.writes].into_iter(), given.len()).overlap(body, &given, cell, families)
+            let (writes, given) = callback.writes.called_back(&call.arguments);
+            writes.overlap(body, &given, cell, families)
         };
         callees.callbacks(call).map(by_callback).fold(own, Overlap::max)
     }
