@@ -6,11 +6,14 @@ use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, Pl
 
 use super::alias::last_field;
 use super::slots::{Mark, Slot};
-use super::views::{is_buffer, meet, offsets, outer_record, span};
+use super::views::{is_buffer, meet, nested_records, offsets, outer_record, span};
 use super::writes::{Width, Written};
 use super::{Families, Store, Writes, holders_of_new_object, outputs};
 use crate::callee::{Callee, Callees};
 use crate::terms;
+
+/// A record that lies deeper in a union is taken to be stored whole.
+const DEEPEST_MEMBER: u8 = 8;
 
 struct Collector<'a> {
     body: &'a Body,
@@ -69,7 +72,7 @@ impl<'a> Collector<'a> {
         }
         let path = terms::fields(place);
         for at in (0..path.len()).filter(|&at| path[at].in_union) {
-            self.bytes_of(&path[at].record, span(&path[at..]));
+            self.bytes_of(&path[at].record, span(&path[at..]), DEEPEST_MEMBER);
         }
         field.into_iter().for_each(|field| self.name(Written::field(field)));
         outer_record(place).into_iter().for_each(|record| self.name(Written::Part(record)));
@@ -92,23 +95,23 @@ impl<'a> Collector<'a> {
     }
 
     fn records(&mut self, ty: &Type) {
-        if let Type::Record(name) = terms::element_type(ty) {
+        for name in nested_records(self.body, ty) {
             self.name(Written::Record(name));
             self.name(Written::Part(name));
-            let members = self.body.records.get(name).into_iter().flat_map(|record| &record.fields);
-            members.for_each(|member| self.records(&member.ty));
         }
     }
 
     /// The fields that lie in these bytes of the record.
-    fn bytes_of(&mut self, record: &Name, bytes: Range<u64>) {
-        let Some(layout) = self.body.records.get(record) else { return self.records(&Type::Record(record.clone())) };
+    fn bytes_of(&mut self, record: &Name, bytes: Range<u64>, depth: u8) {
+        let Some(layout) = self.body.records.get(record).filter(|_| depth > 0) else {
+            return self.records(&Type::Record(record.clone()));
+        };
         self.name(Written::Part(record));
         for field in layout.fields.iter().filter(|own| meet(&span(&[own]), &bytes)) {
             self.name(Written::field(field));
             match (&field.ty, field.offset) {
                 (Type::Record(inner), Some(start)) => {
-                    self.bytes_of(inner, bytes.start.saturating_sub(start)..bytes.end - start)
+                    self.bytes_of(inner, bytes.start.saturating_sub(start)..bytes.end - start, depth - 1)
                 }
                 (other, _) => self.records(other),
             }

@@ -4,6 +4,7 @@ use loopbound_ir::{BlockId, Body, Call, ExprKind, LocalId, Place, StatementKind,
 
 use super::Families;
 use super::harmless::is_harmless;
+use super::views::nested_records;
 use super::writes::Written;
 use crate::callee::{Callee, Callees};
 use crate::key::Chain;
@@ -132,12 +133,8 @@ impl Finder<'_> {
     }
 
     fn record(&mut self, name: &loopbound_ir::Name) {
-        self.knots.codes.push(Written::Record(name).code());
-        for member in self.body.records.get(name).into_iter().flat_map(|record| &record.fields) {
-            if let Type::Record(inner) = terms::element_type(&member.ty) {
-                self.record(inner);
-            }
-        }
+        let ty = Type::Record(name.clone());
+        self.knots.codes.extend(nested_records(self.body, &ty).into_iter().map(|own| Written::Record(own).code()));
     }
 
     fn store_through(&mut self, pointer: &E) {

@@ -9,6 +9,7 @@ use super::alias::types_overlap;
 use super::extent::addressed;
 use super::families::{Families, Family};
 use super::slots::{Alias, Mark, Slot, carries_pointer, content_slot, object_slot, slot};
+use super::views::{members, nested_records};
 use crate::callee::{Callee, Callees};
 use crate::terms::{self, is_pointer};
 
@@ -133,13 +134,11 @@ impl Builder<'_> {
 
     /// A record that is read whole takes its pointers along.
     fn copy_out(&mut self, object: usize, ty: &Type) {
-        let Type::Record(name) = terms::element_type(ty) else { return };
-        for field in self.body.records.get(name).into_iter().flat_map(|record| &record.fields) {
-            if is_pointer(terms::element_type(&field.ty)) {
+        for name in nested_records(self.body, ty) {
+            for field in members(self.body, name).iter().filter(|own| is_pointer(terms::element_type(&own.ty))) {
                 let content = self.id(Slot::Field(name.clone(), if field.in_union { 0 } else { field.index }));
                 self.loads.push((object, content));
             }
-            self.copy_out(object, &field.ty);
         }
     }
 

@@ -66,20 +66,37 @@ pub(super) fn meet_in_union(a: &Place, b: &Place) -> bool {
 /// Whether the pointers lead to different records that may start alike, as a base and its derived record do, or to a
 /// union and its member. A function that only passes them on has no layouts.
 pub(crate) fn point_to_twins(body: &Body, a: &Type, b: &Type) -> bool {
-    let (Some(Type::Record(a)), Some(Type::Record(b))) = (terms::pointee(a), terms::pointee(b)) else { return false };
+    let (Some(first @ Type::Record(a)), Some(second @ Type::Record(b))) = (terms::pointee(a), terms::pointee(b)) else {
+        return false;
+    };
     let start = |name: &Name| Some(&body.records.get(name)?.fields.first()?.ty);
     a != b
         && (start(a).zip(start(b)).is_none_or(|(a, b)| a == b)
-            || holds_in_union(body, a, b, false)
-            || holds_in_union(body, b, a, false))
+            || holds_in_union(body, first, b)
+            || holds_in_union(body, second, a))
 }
 
-fn holds_in_union(body: &Body, outer: &Name, inner: &Name, is_in_union: bool) -> bool {
-    body.records.get(outer).into_iter().flat_map(|record| &record.fields).any(|field| {
-        let Type::Record(member) = terms::element_type(&field.ty) else { return false };
-        let is_in_union = is_in_union || field.in_union;
-        is_in_union && member == inner || holds_in_union(body, member, inner, is_in_union)
-    })
+fn holds_in_union(body: &Body, outer: &Type, inner: &Name) -> bool {
+    let members = nested_records(body, outer).into_iter().flat_map(|own| members(body, own));
+    members.filter(|own| own.in_union).any(|own| nested_records(body, &own.ty).contains(&inner))
+}
+
+pub(super) fn members<'a>(body: &'a Body, record: &Name) -> &'a [Arc<Field>] {
+    body.records.get(record).map_or(&[], |own| &own.fields)
+}
+
+/// The records that an object of this type is or holds. Each comes once, since broken code may nest one in itself.
+pub(super) fn nested_records<'a>(body: &'a Body, ty: &'a Type) -> Vec<&'a Name> {
+    let (mut found, mut pending) = (Vec::new(), vec![ty]);
+    while let Some(ty) = pending.pop() {
+        if let Type::Record(name) = terms::element_type(ty)
+            && !found.contains(&name)
+        {
+            found.push(name);
+            pending.extend(members(body, name).iter().map(|own| &own.ty));
+        }
+    }
+    found
 }
 
 impl Alias {
