@@ -4,9 +4,8 @@
 use std::hash::BuildHasher;
 
 use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, Referent, StatementKind, Type};
+use loopbound_terms as terms;
 use rustc_hash::FxBuildHasher;
-
-use crate::terms;
 
 /// Places that hold function pointers, as sorted hashes of their field or global. All others count as one.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

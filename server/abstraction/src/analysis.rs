@@ -4,17 +4,18 @@ use std::sync::Arc;
 
 use loopbound_ir::{Body, Call, StatementKind};
 use loopbound_numeric::Class;
+use loopbound_terms::calls;
+use loopbound_terms::loops::Loops;
+use loopbound_terms::scope::Scope;
+use loopbound_terms::spelling::Speller;
 
-use crate::callee::{Callee, calls};
-use crate::loops::Loops;
+use crate::callee::Callee;
 use crate::memory::Writes;
 use crate::model::Function;
 use crate::passes::Passes;
 use crate::report::{LoopReport, Report};
-use crate::scope::Scope;
 use crate::summary::{Cost, PointerFlow, Premises};
 use crate::text::claim::claim;
-use crate::text::source::Source;
 use crate::{
     Analysis, Assumption, AssumptionKind, CostPart, Environment, Finding, FindingKind, FunctionFacts, LoopFacts,
     Summary, Verdict, cost, effects, recursion,
@@ -34,7 +35,7 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     let poll = || environment.poll_cancellation();
     let (mut function, loops) = (Function::new(body, environment), Loops::of(body));
     let scope = Scope::new(body, environment);
-    let source = Source { body, scope: Some(&scope) };
+    let source = Speller { body, scope: Some(&scope) };
     let member = recursion::membership(&function);
     let mut rounds = 0..MOST_REFUSALS;
     let (mut report, plan, expanded) = loop {
@@ -128,9 +129,9 @@ pub(crate) fn outline(function: &Function<'_>) -> Summary {
         matches!(callee, Callee::Library(model) if model.input) || callee.summary().is_some_and(|own| own.reads_input)
     };
     let statements = || graph.node_weights().flat_map(|block| &block.statements);
-    let guarded = graph.edge_weights().flatten().flat_map(|guard| crate::terms::loads(&guard.condition));
+    let guarded = graph.edge_weights().flatten().flat_map(|guard| loopbound_terms::loads(&guard.condition));
     let is_volatile =
-        statements().flat_map(|own| crate::terms::accessed(&own.kind)).chain(guarded).any(|place| place.is_volatile);
+        statements().flat_map(|own| loopbound_terms::accessed(&own.kind)).chain(guarded).any(|place| place.is_volatile);
     Summary {
         reliance: function.relied_on(),
         writes: Writes::of(body, &function.families, &function.callees),
@@ -220,7 +221,13 @@ fn missing_cost(report: &Report) -> String {
     }
 }
 
-fn facts(function: &Function<'_>, loops: &Loops, source: &Source<'_>, report: Report, ending: Ending) -> FunctionFacts {
+fn facts(
+    function: &Function<'_>,
+    loops: &Loops,
+    source: &Speller<'_>,
+    report: Report,
+    ending: Ending,
+) -> FunctionFacts {
     let body = function.body;
     let cost = ending.cost.as_ref().and_then(|cost| claim(source, cost, None));
     let unnamed = (cost.is_none() && ending.cost.is_some())
@@ -267,7 +274,7 @@ fn facts(function: &Function<'_>, loops: &Loops, source: &Source<'_>, report: Re
 }
 
 /// A call in a loop whose total is quadratic, and that scans what the loop walks or builds.
-fn hidden_quadratic(call: &crate::report::CallReport, source: &Source<'_>) -> Option<Finding> {
+fn hidden_quadratic(call: &crate::report::CallReport, source: &Speller<'_>) -> Option<Finding> {
     let total = call
         .total
         .as_ref()

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Body, Call, Name, StatementKind};
+use loopbound_ir::{Body, Call, Name};
+use loopbound_terms as terms;
+use loopbound_terms::{ExprRef, calls};
 use rustc_hash::FxHashMap;
 
 use crate::aims::Aims;
 use crate::library::{self, LibraryModel};
 use crate::targets::{Targets, function_arguments};
-use crate::terms::{self, E};
 use crate::{Environment, Summary};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,18 +21,13 @@ pub(crate) enum Callee {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Callees {
-    resolved: FxHashMap<E, Callee>,
+    resolved: FxHashMap<ExprRef, Callee>,
     /// The functions in sight that are handed to a callee.
-    callbacks: FxHashMap<E, Vec<Arc<Summary>>>,
+    callbacks: FxHashMap<ExprRef, Vec<Arc<Summary>>>,
     pub aims: Aims,
 }
 
-pub(crate) fn calls(body: &Body) -> impl Iterator<Item = &Call> {
-    let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
-    statements.filter_map(|statement| if let StatementKind::Call(call) = &statement.kind { Some(call) } else { None })
-}
-
-fn is_from_constant(pointer: &E) -> bool {
+fn is_from_constant(pointer: &ExprRef) -> bool {
     terms::loaded(pointer).is_some_and(|place| terms::is_in_constant(place))
 }
 
@@ -48,7 +44,7 @@ impl Callees {
         for call in calls(body) {
             resolved.entry(call.callee.clone()).or_insert_with(|| {
                 let Targets { names, is_open, is_hidden, .. } = Targets::of(body, given, &call.callee);
-                let text = || crate::text::source::Source::new(body).sketch(&call.callee).into();
+                let text = || loopbound_terms::spelling::Speller::new(body).sketch(&call.callee).into();
                 match (&names[..], is_open) {
                     _ if is_hidden => Callee::Defined(text(), Arc::new(Summary::opaque())),
                     ([], _) => Callee::Unknown,

@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 
 use loopbound_ir::{Body, ExprKind, Local, Name, Type};
+use loopbound_terms as terms;
+use loopbound_terms::calls;
 
-use crate::callee::{Callees, calls};
+use crate::callee::Callees;
 use crate::memory::{Aliasing, Families, point_to_twins};
 use crate::summary::PointerFlow;
 use crate::targets::{leads_to_function, passed_functions};
-use crate::{AssumptionKind, Environment, Formula, FunctionFacts, Summary, Verdict, terms};
+use crate::{AssumptionKind, Environment, Formula, FunctionFacts, Summary, Verdict};
 
 fn families(body: &Body, environment: &dyn Environment) -> Families {
     Families::of(body, &Callees::resolve(body, environment), &environment.aliasing())

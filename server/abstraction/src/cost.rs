@@ -2,9 +2,9 @@
 
 use loopbound_ir::{BlockId, Body};
 use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_terms::key::Key;
 use petgraph::algo::kosaraju_scc;
 
-use crate::key::Key;
 use crate::summary::Cost;
 use crate::text::claim::abridged;
 

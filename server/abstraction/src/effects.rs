@@ -3,13 +3,14 @@
 use loopbound_bounds::{Command, Edge, Node, Outcome, Program, Solver};
 use loopbound_ir::{Body, ExprKind, PlaceKind, StatementKind};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::loops::Loops;
+use loopbound_terms::{Arguments, PlaceRef, Rewrite};
 
-use crate::key::Key;
-use crate::loops::Loops;
-use crate::model::{Arguments, Function, Role};
+use crate::model::{Function, Role};
 use crate::slice::{Abstraction, Claimed, Plan, Slicer};
 use crate::summary::{Effects, Output};
-use crate::terms::{self, P, Rewrite};
 use crate::text::claim::abridged;
 
 /// Larger functions are summarised by what they may write alone.
@@ -21,8 +22,8 @@ const MOST_INPUTS: usize = 8;
 const MOST_OUTCOMES: usize = 6;
 
 /// Whether the place is the same object from the function's start to its end, and one that the caller can name.
-fn is_fixed(body: &Body, function: &Function<'_>, place: &P) -> bool {
-    let is_kept = |own: &P| {
+fn is_fixed(body: &Body, function: &Function<'_>, place: &PlaceRef) -> bool {
+    let is_kept = |own: &PlaceRef| {
         let is_assigned = |statement: &loopbound_ir::Statement| matches!(&statement.kind, StatementKind::Assign(target, _) if target == own);
         terms::as_local(own)
             .is_some_and(|id| (id.0 as usize) < body.parameter_count && !function.families.is_addressed(id))
@@ -39,10 +40,10 @@ fn is_fixed(body: &Body, function: &Function<'_>, place: &P) -> bool {
         && terms::address_operands(place).len() == usize::from(terms::pointer_of(place).is_some())
 }
 
-fn written_cells(function: &Function<'_>) -> Vec<P> {
-    let mut cells: Vec<P> = Vec::new();
+fn written_cells(function: &Function<'_>) -> Vec<PlaceRef> {
+    let mut cells: Vec<PlaceRef> = Vec::new();
     for statement in function.body.graph.0.node_weights().flat_map(|block| &block.statements) {
-        let written: Vec<P> = match &statement.kind {
+        let written: Vec<PlaceRef> = match &statement.kind {
             StatementKind::Assign(place, _) => vec![place.clone()],
             StatementKind::Call(call) => {
                 let effects = function.callees.of(call).summary().and_then(|summary| summary.effects.as_ref());
@@ -79,7 +80,7 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     let result =
         body.result.map(|id| terms::local(id, &body.locals[id.0 as usize].ty)).filter(|own| terms::is_scalar(&own.ty));
     let cells = written_cells(function).into_iter().map(|cell| (Output::Cell(Key::Value(cell.clone())), cell));
-    let (outputs, places): (Vec<Output>, Vec<P>) =
+    let (outputs, places): (Vec<Output>, Vec<PlaceRef>) =
         result.map(|own| (Output::Result, own)).into_iter().chain(cells).unzip();
     if outputs.is_empty() {
         return None;

@@ -9,16 +9,17 @@ use loopbound_ir::{
     Block, BlockId, Body, Call, ExprKind, Graph, Guard, Local, LocalId, Place, PlaceKind, SiteId, Statement,
     StatementKind,
 };
+use loopbound_terms as terms;
+use loopbound_terms::loops::Loops;
+use loopbound_terms::spelling::Speller;
+use loopbound_terms::{ExprRef, PlaceRef, Rewrite, calls};
 
-use crate::callee::{Callee, calls};
-use crate::loops::Loops;
+use crate::callee::Callee;
 use crate::memory::Families;
 use crate::model::Function;
 use crate::passes::Passes;
 use crate::report::{LoopReport, Report};
 use crate::summary::Effects;
-use crate::terms::{self, E, P, Rewrite};
-use crate::text::source::Source;
 use crate::{Environment, Verdict};
 
 /// The most blocks and statements of a helper, and of a function with its helpers in it.
@@ -85,7 +86,7 @@ pub(crate) fn improve(passes: &Passes<'_>, environment: &dyn Environment, report
     open.contains(&true).then_some(())?;
     let body = expanded(function).filter(|body| size(body) <= LARGEST_RESULT)?;
     let (whole, loops) = (function.with_body(&body, environment), Loops::of(&body));
-    let source = Source { body: &body, ..passes.source };
+    let source = Speller { body: &body, ..passes.source };
     let later =
         Passes { function: &whole, loops: &loops, source, poll: passes.poll, is_skipped: &|_| true }.run_for(&open);
     function.reliance.borrow_mut().extend(&whole.reliance.borrow());
@@ -126,7 +127,7 @@ fn expanded(function: &Function<'_>) -> Option<Body> {
 
 /// Appends the helper to the block, and returns the block in which the caller goes on.
 fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: SiteId, families: &Families) -> BlockId {
-    let is_steady = |argument: &&E| {
+    let is_steady = |argument: &&ExprRef| {
         terms::loads(argument).iter().all(|own| terms::as_local(own).is_some_and(|id| !families.is_addressed(id)))
     };
     let known = call
@@ -138,7 +139,7 @@ fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: Site
     body.locals.extend(helper.locals.iter().map(|own| Local { name: None, ..own.clone() }));
     body.records.extend(helper.records.clone());
     let local = |id: LocalId| terms::local(id, &body.locals[id.0 as usize].ty);
-    let assign = |target: P, value: E| Statement { kind: StatementKind::Assign(target, value), site };
+    let assign = |target: PlaceRef, value: ExprRef| Statement { kind: StatementKind::Assign(target, value), site };
     let graph = &mut body.graph.0;
     let passed = call.arguments.iter().zip(0..).map(|(value, at)| assign(local(shift.id(LocalId(at))), value.clone()));
     graph[from].statements.extend(passed);
@@ -161,7 +162,7 @@ fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: Site
 }
 
 fn only_reads(helper: &Body, parameter: LocalId) -> bool {
-    let is_own = |place: &P| terms::as_local(terms::root(place)) == Some(parameter);
+    let is_own = |place: &PlaceRef| terms::as_local(terms::root(place)) == Some(parameter);
     let statements = || helper.graph.0.node_weights().flat_map(|block| &block.statements).map(|own| &own.kind);
     let guards = helper.graph.0.edge_weights().flatten().map(|guard| &guard.condition);
     let mut is_addressed = false;
@@ -177,19 +178,19 @@ fn only_reads(helper: &Body, parameter: LocalId) -> bool {
 struct Shift {
     by: u32,
     /// The arguments that stand for their parameters, since neither can change during the call.
-    arguments: Vec<Option<E>>,
+    arguments: Vec<Option<ExprRef>>,
 }
 
 impl Rewrite for Shift {
     type Error = std::convert::Infallible;
 
-    fn load(&mut self, place: P) -> Result<E, Self::Error> {
+    fn load(&mut self, place: PlaceRef) -> Result<ExprRef, Self::Error> {
         let argument =
             terms::as_local(&place).and_then(|id| self.arguments.get(id.0.checked_sub(self.by)? as usize)?.clone());
         Ok(argument.unwrap_or_else(|| terms::load(&place)))
     }
 
-    fn local(&mut self, place: &P) -> Result<P, Self::Error> {
+    fn local(&mut self, place: &PlaceRef) -> Result<PlaceRef, Self::Error> {
         let kind = terms::as_local(place).map_or(place.kind.clone(), |id| PlaceKind::Local(self.id(id)));
         Ok(Arc::new(Place { kind, ..(**place).clone() }))
     }
@@ -200,12 +201,12 @@ impl Shift {
         LocalId(id.0 + self.by)
     }
 
-    fn value(&mut self, value: &E) -> E {
+    fn value(&mut self, value: &ExprRef) -> ExprRef {
         let Ok(value) = self.expr(value);
         value
     }
 
-    fn target(&mut self, place: &P) -> P {
+    fn target(&mut self, place: &PlaceRef) -> PlaceRef {
         let Ok(place) = self.place(place);
         place
     }

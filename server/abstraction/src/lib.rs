@@ -9,21 +9,17 @@ mod credence;
 mod effects;
 mod facts;
 mod inline;
-mod key;
 mod library;
 mod links;
-mod loops;
 mod memory;
 mod model;
 mod passes;
 mod recursion;
 mod report;
-mod scope;
 mod shape;
 mod slice;
 mod summary;
 mod targets;
-mod terms;
 mod text;
 mod totals;
 
@@ -33,7 +29,8 @@ pub use analysis::analyze;
 pub use callers::{aliasing_of_calls, may_be_refuted, pointer_summary};
 pub use facts::*;
 pub use links::LinkHabits;
-use loopbound_ir::{Linkage, Name};
+use loopbound_ir::Name;
+pub use loopbound_terms::scope::Declarations;
 pub use memory::Aliasing;
 pub use recursion::summarize_recursion;
 pub use summary::Summary;
@@ -46,19 +43,9 @@ pub struct Analysis {
 }
 
 /// The rest of the program, as one function sees it.
-pub trait Environment {
+pub trait Environment: Declarations {
     /// The summary of the function that `name` resolves to, or `None` where no single definition is in sight.
     fn summary(&self, name: &Name) -> Option<Arc<Summary>>;
-
-    /// The linkage of the object with this name, if one is declared at file scope before the function.
-    fn declared_object(&self, _name: &Name) -> Option<Linkage> {
-        None
-    }
-
-    /// Whether the members of this record are declared before the function.
-    fn defines_record(&self, _name: &Name) -> bool {
-        false
-    }
 
     /// The aliases that callers are seen to hand the function. Empty for the analysis that makes its summary.
     fn aliasing(&self) -> Aliasing {

@@ -3,11 +3,11 @@
 use std::sync::LazyLock;
 
 use loopbound_ir::{Call, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::literal;
+use loopbound_terms::{ExprRef, PlaceRef};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-
-use crate::key::literal;
-use crate::terms::{self, E, P};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -93,7 +93,7 @@ pub(crate) const ERRNO: &str = "errno";
 const MAY_TRUNCATE: i128 = 0x20 | 0x10;
 
 /// The model of the function of this name, unless the call shows that it is a namesake of the program's own.
-pub(crate) fn model(name: &str, arguments: &[E]) -> Option<&'static LibraryModel> {
+pub(crate) fn model(name: &str, arguments: &[ExprRef]) -> Option<&'static LibraryModel> {
     if name.starts_with("__VERIFIER_nondet_") {
         return Some(&CHOICE);
     }
@@ -108,9 +108,9 @@ pub(crate) fn model(name: &str, arguments: &[E]) -> Option<&'static LibraryModel
     BY_NAME.get(name).or_else(|| BY_NAME.get(name.strip_prefix("__builtin_")?)).copied()
 }
 
-fn fits(signature: &str, arguments: &[E]) -> bool {
+fn fits(signature: &str, arguments: &[ExprRef]) -> bool {
     let required = signature.trim_end_matches('.');
-    let is_such = |(letter, argument): (char, &E)| match (letter, terms::pointee(&argument.ty)) {
+    let is_such = |(letter, argument): (char, &ExprRef)| match (letter, terms::pointee(&argument.ty)) {
         ('n', pointee) => pointee.is_none(),
         ('s', Some(pointee)) => !matches!(pointee, Type::Record(_)),
         // Without a prototype, a null pointer is an integer.
@@ -138,7 +138,7 @@ impl LibraryModel {
     }
 
     /// The pointers that the call stores through.
-    pub fn written(&self, call: &Call) -> Vec<E> {
+    pub fn written(&self, call: &Call) -> Vec<ExprRef> {
         let given =
             call.arguments.iter().enumerate().filter(|own| self.writes_at(call, own.0)).map(|own| own.1.clone());
         let buffer = self.table.and_then(|position| pointer_behind(call.arguments.get(position)?));
@@ -146,7 +146,7 @@ impl LibraryModel {
     }
 
     /// The arguments that hold addresses which it stores through.
-    pub fn tables<'c>(&self, call: &'c Call) -> &'c [E] {
+    pub fn tables<'c>(&self, call: &'c Call) -> &'c [ExprRef] {
         self.table.and_then(|position| call.arguments.get(position..=position)).unwrap_or_default()
     }
 
@@ -168,12 +168,12 @@ impl LibraryModel {
     }
 
     /// The pointer in which a tokenizer keeps its position.
-    pub fn cursor(&self, call: &Call) -> Option<P> {
+    pub fn cursor(&self, call: &Call) -> Option<PlaceRef> {
         pointer_behind(call.arguments.get(self.tokenizes?)?)
     }
 
     /// The pointer in which a parser leaves the end of what it has read.
-    pub fn end(&self, call: &Call) -> Option<P> {
+    pub fn end(&self, call: &Call) -> Option<PlaceRef> {
         pointer_behind(call.arguments.get(self.ends?)?)
     }
 }
@@ -185,7 +185,7 @@ fn stores_count(format: &[u32]) -> bool {
     format.replace("%%", "").split('%').skip(1).any(|rest| rest.trim_start_matches(is_flag).starts_with('n'))
 }
 
-fn pointer_behind(argument: &E) -> Option<P> {
+fn pointer_behind(argument: &ExprRef) -> Option<PlaceRef> {
     let ty = terms::pointee(&argument.ty).filter(|ty| terms::is_pointer(ty) && terms::constant(argument).is_none())?;
     Some(terms::deref(argument, ty))
 }

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use loopbound_ir::{Body, ExprKind, Field, PlaceKind, StatementKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Link, link_at};
+use loopbound_terms::loops::ancestors;
+use loopbound_terms::{ExprRef, PlaceRef, Rewrite, Substitution, assignments};
 
 use crate::Environment;
-use crate::key::{Link, link_at};
-use crate::loops::ancestors;
-use crate::terms::{self, E, P, Rewrite, Substitution};
 
 /// A function with more stores to links, or a record with more links, is not compared pair by pair.
 const MOST_STORES: usize = 64;
@@ -24,9 +25,9 @@ pub struct LinkHabits {
 
 /// `node->link = value`, with the variables that are set only once replaced by their values.
 pub(crate) struct LinkStore {
-    pub node: E,
+    pub node: ExprRef,
     pub link: Arc<Field>,
-    pub value: E,
+    pub value: ExprRef,
     /// The store is written as `value->other->link = value`.
     returns_along: Option<Arc<Field>>,
 }
@@ -35,15 +36,9 @@ fn pair(a: &Arc<Field>, b: &Arc<Field>) -> Option<[Arc<Field>; 2]> {
     (a != b).then(|| if a < b { [a.clone(), b.clone()] } else { [b.clone(), a.clone()] })
 }
 
-pub(crate) fn assignments(body: &Body) -> impl Iterator<Item = (&P, &E)> {
-    let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
-    statements
-        .filter_map(|own| if let StatementKind::Assign(place, value) = &own.kind { Some((place, value)) } else { None })
-}
-
 /// The value with each pointer variable that only ever copies one place replaced by that place.
-pub(crate) fn resolved(body: &Body, value: &E) -> E {
-    let definition = |id: loopbound_ir::LocalId, place: &P| {
+pub(crate) fn resolved(body: &Body, value: &ExprRef) -> ExprRef {
+    let definition = |id: loopbound_ir::LocalId, place: &PlaceRef| {
         let mut given = assignments(body).filter(|own| own.0 == place && terms::constant(own.1).is_none());
         let only = given.next().filter(|own| id.0 as usize >= body.parameter_count && terms::loaded(own.1).is_some());
         Some(only.filter(|_| given.next().is_none()).map_or_else(|| terms::load(place), |own| own.1.clone()))
@@ -52,13 +47,13 @@ pub(crate) fn resolved(body: &Body, value: &E) -> E {
 }
 
 /// The node and the link, if the pointer is read from a link or is the address of one.
-pub(crate) fn step(pointer: &E) -> Option<(E, Arc<Field>)> {
+pub(crate) fn step(pointer: &ExprRef) -> Option<(ExprRef, Arc<Field>)> {
     let (ExprKind::Load(place) | ExprKind::Address(place)) = &terms::uncast(pointer).kind else { return None };
     link_at(place).and_then(|(node, link)| Some((node, link.last()?.clone())))
 }
 
 /// As [`link_at`], also for a field that points to a pointer to such a node.
-pub(crate) fn any_link_at(place: &P) -> Option<(E, Link)> {
+pub(crate) fn any_link_at(place: &PlaceRef) -> Option<(ExprRef, Link)> {
     let target = terms::pointee(&place.ty)?;
     link_at(&if terms::is_pointer(target) {
         Arc::new(loopbound_ir::Place { ty: target.clone(), ..(**place).clone() })
@@ -68,7 +63,7 @@ pub(crate) fn any_link_at(place: &P) -> Option<(E, Link)> {
 }
 
 pub(crate) fn link_stores(body: &Body) -> Vec<LinkStore> {
-    let store = |(place, value): (&P, &E)| {
+    let store = |(place, value): (&PlaceRef, &ExprRef)| {
         let (node, link) = any_link_at(place)?;
         let returns_along = step(&node).filter(|own| own.0 == *value).map(|own| own.1);
         Some(LinkStore {
@@ -82,7 +77,7 @@ pub(crate) fn link_stores(body: &Body) -> Vec<LinkStore> {
 }
 
 /// The links along which each nest of loops moves a pointer, in the order of the text, with that pointer.
-pub(crate) fn steps(body: &Body) -> Vec<(usize, &P, Arc<Field>)> {
+pub(crate) fn steps(body: &Body) -> Vec<(usize, &PlaceRef, Arc<Field>)> {
     let mut found = Vec::new();
     for (index, own) in body.loops.iter().enumerate().filter(|own| ancestors(body, own.0).count() == 1) {
         let statements = || own.blocks.iter().flat_map(|&block| &body.graph.0[block].statements);
@@ -111,7 +106,7 @@ impl LinkStore {
         let opposite = all
             .iter()
             .find(|own| Some(&own.node) == source.as_ref() && own.value == self.node && own.link != self.link);
-        let inherits = |(before, _): &(E, Arc<Field>)| {
+        let inherits = |(before, _): &(ExprRef, Arc<Field>)| {
             let copied = terms::loaded(&self.value).and_then(any_link_at);
             is_to_pointer && (source.as_ref() == Some(before) || copied.is_some_and(|own| own.0 == *before))
         };
@@ -202,7 +197,7 @@ fn node_type(link: &Field) -> Option<&Type> {
 /// The pairs of links of one node that are handed to one function, as in a recursion down both.
 fn descents(body: &Body) -> impl Iterator<Item = [Arc<Field>; 2]> {
     let arguments =
-        crate::callee::calls(body).flat_map(|call| call.arguments.iter().enumerate().map(move |own| (call, own)));
+        loopbound_terms::calls(body).flat_map(|call| call.arguments.iter().enumerate().map(move |own| (call, own)));
     let passed: Vec<_> = arguments
         .filter_map(|(call, (position, own))| Some(((&call.callee, position), step(own)?)))
         .take(MOST_STORES)

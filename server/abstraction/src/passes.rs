@@ -3,14 +3,15 @@
 use loopbound_bounds::Solver;
 use loopbound_ir::Call;
 use loopbound_numeric::Class;
+use loopbound_terms as terms;
+use loopbound_terms::loops::{Loops, ancestors};
+use loopbound_terms::spelling::Speller;
 
-use crate::loops::{Loops, ancestors};
 use crate::model::Function;
 use crate::report::{CallReport, LoopReport, Report, Reporter};
 use crate::slice::{Abstraction, Miner, Plan, Slicer};
 use crate::summary::Cost;
-use crate::text::source::Source;
-use crate::{AssertionVerdict, Claim, LoopFacts, Verdict, terms};
+use crate::{AssertionVerdict, Claim, LoopFacts, Verdict};
 
 /// Up to this many blocks, all guards of a function, or of a loop, go into the second pass.
 const SMALL_FUNCTION: usize = 70;
@@ -22,7 +23,7 @@ const SINGLE_IDIOM: usize = 22;
 pub(crate) struct Passes<'a> {
     pub function: &'a Function<'a>,
     pub loops: &'a Loops,
-    pub source: Source<'a>,
+    pub source: Speller<'a>,
     pub poll: &'a dyn Fn(),
     /// The calls whose cost is accounted for in another way.
     pub is_skipped: &'a dyn Fn(&Call) -> bool,
@@ -94,7 +95,7 @@ impl Passes<'_> {
 
     fn indexes_arrays(&self, index: usize) -> bool {
         let body = self.function.body;
-        let guards = self.loops.cyclic[index].iter().filter_map(|&block| crate::loops::guard_of(body, block));
+        let guards = self.loops.cyclic[index].iter().filter_map(|&block| loopbound_terms::loops::guard_of(body, block));
         let accessed = self.loops.statements(body, index).flat_map(|own| terms::accessed(&own.kind));
         let accessed: Vec<_> = accessed.chain(guards.flat_map(|guard| terms::loads(&guard.condition))).collect();
         self.loops.cyclic[index].len() <= SMALL_LOOP
@@ -136,7 +137,7 @@ impl Passes<'_> {
             .graph
             .0
             .node_indices()
-            .filter(|&block| crate::loops::guard_of(function.body, block).is_some());
+            .filter(|&block| loopbound_terms::loops::guard_of(function.body, block).is_some());
         let has_all_guards = guarded.all(|block| legend.tested[block.index()].is_some());
         Some((Reporter { function, loops, source, legend: &legend, solver: &solver, plan }.report(), has_all_guards))
     }

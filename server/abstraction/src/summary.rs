@@ -5,10 +5,10 @@ use std::sync::Arc;
 use loopbound_bounds::{Atom, Command, Outcome, Source};
 use loopbound_ir::{Body, LocalId, Name};
 use loopbound_numeric::{Bound, Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
 
-use crate::key::Key;
 use crate::memory::{Alias, Aliasing, Families, Knots, Reliance, Writes};
-use crate::terms;
 use crate::{Assumption, AssumptionKind, Verdict};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

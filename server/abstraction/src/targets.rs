@@ -3,11 +3,10 @@
 use loopbound_ir::{
     Body, Call, Constant, Expr, ExprKind, Global, LocalId, Name, PlaceKind, Referent, StatementKind, Type,
 };
+use loopbound_terms as terms;
+use loopbound_terms::{ExprRef, PlaceRef, assignments, calls};
 
 use crate::Aliasing;
-use crate::callee::calls;
-use crate::links::assignments;
-use crate::terms::{self, E, P};
 
 /// The functions that a pointer is visibly given.
 pub(crate) struct Targets<'a> {
@@ -29,7 +28,7 @@ impl<'a> Targets<'a> {
         targets
     }
 
-    pub fn of_argument(body: &Body, given: &'a Aliasing, argument: &E) -> Targets<'a> {
+    pub fn of_argument(body: &Body, given: &'a Aliasing, argument: &ExprRef) -> Targets<'a> {
         match function_pointer(argument) {
             Some(pointer) => Targets::of(body, given, &pointer),
             None => Targets { given, names: Vec::new(), is_open: true, is_hidden: false },
@@ -58,9 +57,9 @@ impl<'a> Targets<'a> {
         }
     }
 
-    fn add_held_in(&mut self, body: &Body, place: &P, depth: usize) {
+    fn add_held_in(&mut self, body: &Body, place: &PlaceRef, depth: usize) {
         match &terms::root(place).kind {
-            PlaceKind::Global(global) => match crate::model::table_entries(place) {
+            PlaceKind::Global(global) => match loopbound_terms::tables::table_entries(place) {
                 Some(entries) => entries.iter().for_each(|entry| match &**entry {
                     Constant::Function(name) => self.names.push(name.clone()),
                     other => self.is_open |= *other != Constant::Int(0),
@@ -92,11 +91,11 @@ impl<'a> Targets<'a> {
             }
             _ => self.is_open = true,
         }
-        let is_alike = |own: &P| {
+        let is_alike = |own: &PlaceRef| {
             own.ty == place.ty && terms::fields(own) == terms::fields(place) && terms::root(own) == terms::root(place)
         };
         let is_same_field =
-            |own: &P| terms::fields(own).last().is_some_and(|own| terms::fields(place).last() == Some(own));
+            |own: &PlaceRef| terms::fields(own).last().is_some_and(|own| terms::fields(place).last() == Some(own));
         self.is_hidden |= !terms::is_in_constant(place) && addresses(body, &|own| is_alike(own) || is_same_field(own));
         for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
             match &statement.kind {
@@ -114,7 +113,7 @@ impl<'a> Targets<'a> {
 }
 
 /// Whether the body takes the address of such a place.
-fn addresses(body: &Body, is_wanted: &dyn Fn(&P) -> bool) -> bool {
+fn addresses(body: &Body, is_wanted: &dyn Fn(&PlaceRef) -> bool) -> bool {
     let mut found = false;
     let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
     for value in statements.flat_map(|own| terms::evaluated(&own.kind)) {
@@ -128,7 +127,7 @@ pub(crate) fn leads_to_function(ty: &Type) -> bool {
 }
 
 /// The pointer to a function that the argument is, or leads to.
-fn function_pointer(argument: &E) -> Option<E> {
+fn function_pointer(argument: &ExprRef) -> Option<ExprRef> {
     let target =
         terms::pointee(&terms::uncast(argument).ty).filter(|_| leads_to_function(&terms::uncast(argument).ty))?;
     match target {
@@ -137,7 +136,7 @@ fn function_pointer(argument: &E) -> Option<E> {
     }
 }
 
-pub(crate) fn function_arguments(call: &Call) -> impl Iterator<Item = &E> {
+pub(crate) fn function_arguments(call: &Call) -> impl Iterator<Item = &ExprRef> {
     call.arguments.iter().filter(|own| leads_to_function(&terms::uncast(own).ty))
 }
 

@@ -6,14 +6,14 @@
 
 use loopbound_bounds::{Estimate, Solver};
 use loopbound_ir::StatementKind;
+use loopbound_terms::Point;
+use loopbound_terms::loops::Loops;
+use loopbound_terms::spelling::Speller;
 
 use crate::Verdict;
-use crate::loops::Loops;
-use crate::memory::Point;
 use crate::model::{Conversions, Function};
 use crate::report::{Report, Reporter};
 use crate::slice::{Abstraction, Plan, Slicer};
-use crate::text::source::Source;
 
 const MOST_BLOCKS: usize = 160;
 const MOST_ATTEMPTS: usize = 3;
@@ -22,7 +22,7 @@ const MOST_PRECONDITIONS: usize = 6;
 pub(crate) fn add_totals(
     function: &Function<'_>,
     loops: &Loops,
-    source: Source<'_>,
+    source: Speller<'_>,
     report: &mut Report,
     poll: &dyn Fn(),
 ) {
@@ -74,13 +74,13 @@ fn take_totals(report: &mut Report, later: Report) {
 fn attempt(
     function: &Function<'_>,
     loops: &Loops,
-    source: Source<'_>,
+    source: Speller<'_>,
     conversions: Conversions,
     poll: &dyn Fn(),
 ) -> Result<Report, Vec<Point>> {
     let (body, count) = (function.body, function.body.loops.len());
     let assigned = (0..count).flat_map(|index| loops.statements(body, index)).filter_map(|own| match &own.kind {
-        StatementKind::Assign(target, value) if crate::terms::loads(value).contains(&target) => Some(target.clone()),
+        StatementKind::Assign(target, value) if loopbound_terms::loads(value).contains(&target) => Some(target.clone()),
         _ => None,
     });
     let plan = Plan { uses_array_lengths: vec![true; count], ..Plan::thin(count) };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_abstraction::{Aliasing, Analysis, Environment, FunctionFacts, LinkHabits, Summary};
+use loopbound_abstraction::{Aliasing, Analysis, Declarations, Environment, FunctionFacts, LinkHabits, Summary};
 use loopbound_ir::{Body, Linkage, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -115,16 +115,6 @@ impl Environment for Surroundings<'_, '_> {
         Some(if self.group.contains(&key) { Arc::new(Summary::opaque()) } else { summary(self.db, key).clone() })
     }
 
-    fn declared_object(&self, name: &Name) -> Option<Linkage> {
-        earlier_object(self.db, self.key, name.clone()).clone()
-    }
-
-    fn defines_record(&self, name: &Name) -> bool {
-        // A record without a tag, named as `struct <alias>`, is complete wherever its type is known.
-        name.split_once(' ')
-            .is_some_and(|(_, tag)| tag.ends_with('>') || is_tag_defined_earlier(self.db, self.key, tag.into()))
-    }
-
     fn aliasing(&self) -> Aliasing {
         self.given.clone()
     }
@@ -140,5 +130,17 @@ impl Environment for Surroundings<'_, '_> {
 
     fn poll_cancellation(&self) {
         self.db.unwind_if_revision_cancelled();
+    }
+}
+
+impl Declarations for Surroundings<'_, '_> {
+    fn declared_object(&self, name: &Name) -> Option<Linkage> {
+        earlier_object(self.db, self.key, name.clone()).clone()
+    }
+
+    fn defines_record(&self, name: &Name) -> bool {
+        // A record without a tag, named as `struct <alias>`, is complete wherever its type is known.
+        name.split_once(' ')
+            .is_some_and(|(_, tag)| tag.ends_with('>') || is_tag_defined_earlier(self.db, self.key, tag.into()))
     }
 }

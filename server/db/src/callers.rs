@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use loopbound_abstraction::{Aliasing, Environment, Summary};
+use loopbound_abstraction::{Aliasing, Declarations, Environment, Summary};
 use loopbound_ir::Name;
 
 use crate::FunctionId;
@@ -58,6 +58,8 @@ struct Helpers<'a, 'db> {
     depth: u8,
     given: &'a Aliasing,
 }
+
+impl Declarations for Helpers<'_, '_> {}
 
 impl Environment for Helpers<'_, '_> {
     fn summary(&self, name: &Name) -> Option<Arc<Summary>> {

@@ -1,10 +1,11 @@
 //! Whether a store can change a cell.
 
 use loopbound_ir::{ExprKind, Field, Place, PlaceKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::{constant, is_scalar};
 
 use super::Families;
 use super::views::meet_in_union;
-use crate::terms::{self, constant, is_scalar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Overlap {
@@ -57,7 +58,7 @@ fn parts_overlap(a: &Place, b: &Place) -> bool {
 }
 
 /// The pointer of a dereference, and the constant number of elements that is added to it.
-fn displaced(root: &Place) -> Option<(&terms::E, i128)> {
+fn displaced(root: &Place) -> Option<(&terms::ExprRef, i128)> {
     let PlaceKind::Deref(pointer) = &root.kind else { return None };
     Some(match &pointer.kind {
         ExprKind::Offset { pointer: base, index, stride: Some(stride) } if constant(index).is_some() => {

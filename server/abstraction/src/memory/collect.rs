@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
+use loopbound_terms as terms;
 
 use super::alias::last_field;
 use super::slots::{Mark, Slot};
@@ -10,7 +11,6 @@ use super::views::{is_buffer, meet, nested_records, offsets, outer_record, span}
 use super::writes::{Width, Written};
 use super::{Families, Store, Writes, holders_of_new_object, outputs};
 use crate::callee::{Callee, Callees};
-use crate::terms;
 
 /// A record that lies deeper in a union is taken to be stored whole.
 const DEEPEST_MEMBER: u8 = 8;
@@ -234,7 +234,7 @@ impl<'a> Collector<'a> {
     }
 
     /// The callee may store through the addresses that are seen to lie in its arguments.
-    fn through_tables(&mut self, arguments: &[terms::E], ty: &Type) {
+    fn through_tables(&mut self, arguments: &[terms::ExprRef], ty: &Type) {
         for family in self.families.tabled(arguments) {
             self.through_family(Some(family), ty);
         }
@@ -294,7 +294,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn apply(&mut self, arguments: &[terms::E], theirs: &Writes) {
+    fn apply(&mut self, arguments: &[terms::ExprRef], theirs: &Writes) {
         theirs.stores_at(arguments).for_each(|store| self.through(&store));
         self.writes.indirect.extend(theirs.indirect.iter().filter(|own| own.0.is_none()).cloned());
         for argument in theirs.through_fields.iter().filter_map(|&position| arguments.get(position)) {

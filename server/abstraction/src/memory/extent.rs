@@ -1,17 +1,18 @@
 //! What a callee is handed to store into, and how far such a store can reach.
 
 use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::literal;
+use loopbound_terms::{ExprRef, PlaceRef, size_of};
 
 use super::writes::Width;
 use super::{Families, Overlap, Writes};
-use crate::key::literal;
 use crate::library::LibraryModel;
-use crate::terms::{self, E, P, size_of};
 
 /// A store that a callee makes through a pointer of its caller.
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
-    pub pointer: E,
+    pub pointer: ExprRef,
     /// `Type::Unknown` stands for bytes from there on, and `Type::Void` for any bytes of the whole object.
     pub ty: Type,
     size: Size,
@@ -27,7 +28,7 @@ enum Size {
 }
 
 /// The place whose address the value is made from, and whether something is added to that.
-pub(super) fn addressed(value: &Expr) -> Option<(&P, bool)> {
+pub(super) fn addressed(value: &Expr) -> Option<(&PlaceRef, bool)> {
     match &value.kind {
         ExprKind::Address(place) => Some((place, false)),
         ExprKind::Cast(inner) => addressed(inner),
@@ -37,7 +38,7 @@ pub(super) fn addressed(value: &Expr) -> Option<(&P, bool)> {
 }
 
 /// The member from whose address a bare cell is reached by arithmetic or a conversion, as in `*(p->words + 1)`.
-pub(super) fn member_behind(cell: &Place) -> Option<&P> {
+pub(super) fn member_behind(cell: &Place) -> Option<&PlaceRef> {
     let (place, _) = addressed(terms::pointer_of(cell).filter(|_| terms::fields(cell).is_empty())?)?;
     (!terms::fields(place).is_empty()).then_some(place)
 }
@@ -50,7 +51,7 @@ pub(crate) fn is_address(argument: &Expr) -> bool {
 /// What a function without a body is handed to fill in: all that it gets a pointer to, unless that is `const` or is
 /// printed by a format. A call through a pointer is mostly a method of its record, and fills in only fresh addresses.
 pub(crate) fn outputs(call: &Call) -> impl Iterator<Item = Store> {
-    let is_format = |own: &E| literal(own).is_some_and(|units| units.contains(&u32::from(b'%')));
+    let is_format = |own: &ExprRef| literal(own).is_some_and(|units| units.contains(&u32::from(b'%')));
     let format = call.arguments.iter().position(is_format);
     call.arguments.iter().enumerate().filter_map(move |(position, argument)| {
         // `ioctl` and its like take an address in an integer.
@@ -70,7 +71,7 @@ pub(crate) fn outputs(call: &Call) -> impl Iterator<Item = Store> {
     })
 }
 
-fn is_object(pointer: &E) -> bool {
+fn is_object(pointer: &ExprRef) -> bool {
     terms::pointee(&terms::uncast(pointer).ty).is_some_and(|own| *own != Type::Function)
         && terms::constant(pointer).is_none()
         && literal(pointer).is_none()
@@ -79,17 +80,18 @@ fn is_object(pointer: &E) -> bool {
 impl Writes {
     /// These writes as a callback's, and the pointers that they go through: the arguments of the call that is handed
     /// the callback, and the pointers that those point to.
-    pub fn called_back(&self, arguments: &[E]) -> (Writes, Vec<E>) {
-        let behind = |own: &E| {
+    pub fn called_back(&self, arguments: &[ExprRef]) -> (Writes, Vec<ExprRef>) {
+        let behind = |own: &ExprRef| {
             let held = terms::pointee(&own.ty).filter(|held| terms::is_pointer(held) && is_object(own))?;
             Some(terms::load(&terms::deref(own, held)))
         };
-        let given: Vec<E> = arguments.iter().flat_map(|own| std::iter::successors(Some(own.clone()), behind)).collect();
+        let given: Vec<ExprRef> =
+            arguments.iter().flat_map(|own| std::iter::successors(Some(own.clone()), behind)).collect();
         (Writes::pooled([self].into_iter(), given.len()), given)
     }
 
     /// The stores that a call makes through its arguments. One of its constants may be their size.
-    pub(super) fn stores_at<'a>(&'a self, arguments: &'a [E]) -> impl Iterator<Item = Store> {
+    pub(super) fn stores_at<'a>(&'a self, arguments: &'a [ExprRef]) -> impl Iterator<Item = Store> {
         let sizes = arguments.iter().filter(|own| matches!(own.ty, Type::Int(int) if int.bits > 8));
         let size = sizes
             .filter_map(|own| terms::constant(own))
@@ -97,12 +99,12 @@ impl Writes {
             .max()
             .map_or(Size::Computed, Size::Named);
         // Text among variadic arguments is there to be printed, and records to be looked at.
-        let is_result = |own: &&E| {
+        let is_result = |own: &&ExprRef| {
             terms::pointee(&own.ty).is_some_and(|ty| terms::is_scalar(ty) && (is_address(own) || !terms::is_byte(ty)))
         };
         let variadic = self.variadic_from.and_then(|first| arguments.get(first..)).unwrap_or_default();
         // The list may be passed on, as to `vsscanf`, or to `vprintf` with a `%n`.
-        let is_number = |own: &&E| matches!(terms::pointee(&own.ty), Some(Type::Int(int)) if int.bits > 8);
+        let is_number = |own: &&ExprRef| matches!(terms::pointee(&own.ty), Some(Type::Int(int)) if int.bits > 8);
         let numbers = variadic.iter().filter(is_number).filter(|own| is_object(own)).map(Store::of_one);
         let seen = self.indirect.iter().flat_map(move |(origin, ty)| {
             let results = variadic.iter().filter(is_result).filter(move |own| {
@@ -119,11 +121,11 @@ impl Writes {
 
 impl Store {
     /// A store to the one object that the pointer's type speaks of.
-    pub fn of_one(pointer: &E) -> Store {
+    pub fn of_one(pointer: &ExprRef) -> Store {
         Store::direct(pointer, terms::pointee(&terms::uncast(pointer).ty).unwrap_or(&Type::Unknown))
     }
 
-    pub(super) fn direct(pointer: &E, ty: &Type) -> Store {
+    pub(super) fn direct(pointer: &ExprRef, ty: &Type) -> Store {
         Store { pointer: pointer.clone(), ty: ty.clone(), size: Size::Natural }
     }
 
@@ -140,7 +142,7 @@ impl Store {
     }
 
     /// The member or variable that the store stays in, where its pointer names one.
-    pub(super) fn target(&self, body: &Body) -> Option<&P> {
+    pub(super) fn target(&self, body: &Body) -> Option<&PlaceRef> {
         let (named, is_moved) = addressed(&self.pointer).filter(|_| self.ty != Type::Void)?;
         let mut place = whole_array(named);
         let is_raw = self.ty != *terms::element_type(&place.ty) || terms::is_byte(&self.ty);
@@ -184,13 +186,13 @@ impl Store {
         if family.is_some() && family == families.of_object(cell) {
             return if self.misses(body, cell, families) { Overlap::No } else { Overlap::May };
         }
-        let plain: E = terms::uncast(&self.pointer).clone().into();
+        let plain: ExprRef = terms::uncast(&self.pointer).clone().into();
         let record = terms::pointee(&plain.ty).filter(|own| matches!(own, Type::Record(_)));
         let anything = || terms::deref(&plain, record.unwrap_or(&Type::Unknown));
         families.overlap(&self.target(body).cloned().unwrap_or_else(anything), cell)
     }
 }
 
-fn whole_array(place: &P) -> &P {
+fn whole_array(place: &PlaceRef) -> &PlaceRef {
     if let PlaceKind::Index { array, .. } = &place.kind { whole_array(array) } else { place }
 }

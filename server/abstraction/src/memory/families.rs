@@ -4,10 +4,10 @@
 use std::borrow::Cow;
 
 use loopbound_ir::{Body, Expr, ExprKind, LocalId, Place, PlaceKind, Type};
+use loopbound_terms as terms;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::slots::{Alias, Mark, Slot, content_slot, object_slot, slot};
-use crate::terms;
 
 /// Larger families, and more of them, would run all of a program's pointers together.
 const LARGEST_ALIAS: usize = 4;
@@ -196,7 +196,7 @@ impl Families {
     }
 
     /// The families whose addresses are seen to lie in what the arguments point to, however deep.
-    pub fn tabled(&self, arguments: &[terms::E]) -> Vec<usize> {
+    pub fn tabled(&self, arguments: &[terms::ExprRef]) -> Vec<usize> {
         let mut found: Vec<usize> = Vec::new();
         for argument in arguments.iter().filter(|own| terms::is_pointer(&own.ty) || matches!(own.ty, Type::Record(_))) {
             let plain = terms::uncast(argument);

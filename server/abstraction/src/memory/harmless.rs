@@ -2,12 +2,13 @@
 //! put such a node in front of the link's old target.
 
 use loopbound_ir::{BlockId, Body, ExprKind, LocalId, StatementKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::link_at;
+use loopbound_terms::loops::lead_in;
+use loopbound_terms::{ExprRef, PlaceRef, Point, constant};
 
-use super::{Families, Overlap, Point};
+use super::{Families, Overlap};
 use crate::callee::{Callee, Callees};
-use crate::key::link_at;
-use crate::loops::lead_in;
-use crate::terms::{self, E, P, constant};
 
 pub(super) fn is_harmless(body: &Body, families: &Families, callees: &Callees, point: Point) -> bool {
     let StatementKind::Assign(target, value) = &body.graph.0[point.0].statements[point.1].kind else { return false };
@@ -23,7 +24,7 @@ struct Past<'a> {
 }
 
 /// What has been stored in a new node's links.
-type Filling<'a> = Vec<(&'a P, &'a E)>;
+type Filling<'a> = Vec<(&'a PlaceRef, &'a ExprRef)>;
 
 impl<'a> Past<'a> {
     /// Nearest first.
@@ -33,10 +34,10 @@ impl<'a> Past<'a> {
         graph[block].statements[..at].iter().rev().chain(earlier).map(|own| &own.kind)
     }
 
-    fn is_harmless(&self, target: &P, value: &E) -> bool {
+    fn is_harmless(&self, target: &PlaceRef, value: &ExprRef) -> bool {
         let fills_new_node =
             terms::pointer_of(target).and_then(|own| self.new_node(own)).is_some_and(|node| !node.is_read_by(value));
-        let leads_on = |(link, old): &(&P, &E)| {
+        let leads_on = |(link, old): &(&PlaceRef, &ExprRef)| {
             let mut since =
                 self.statements().take_while(|own| !matches!(own, StatementKind::Assign(place, _) if place == *link));
             constant(old) == Some(0)
@@ -55,9 +56,9 @@ impl<'a> Past<'a> {
     }
 
     /// Whether the statement may change the place, or which place it is.
-    fn may_move(&self, statement: &StatementKind, place: &P) -> bool {
+    fn may_move(&self, statement: &StatementKind, place: &PlaceRef) -> bool {
         let read = terms::load(place);
-        let is_addressed = |own: &&P| terms::as_local(own).is_some_and(|id| self.families.is_addressed(id));
+        let is_addressed = |own: &&PlaceRef| terms::as_local(own).is_some_and(|id| self.families.is_addressed(id));
         match statement {
             StatementKind::Assign(target, _) => terms::loads(&read)
                 .iter()
@@ -72,13 +73,13 @@ impl<'a> Past<'a> {
     }
 
     /// Whether the value is a link of the node that the target points to, and the same link as the target's.
-    fn skips_nodes(&self, target: &P, value: &E) -> bool {
+    fn skips_nodes(&self, target: &PlaceRef, value: &ExprRef) -> bool {
         let Some((node, link)) = terms::loaded(value).and_then(link_at) else { return false };
         link_at(target).is_none_or(|own| own.1 == link) && self.is_content(&node, target)
     }
 
     /// Whether the value is what the place holds: a load of it, or a local that was just set from it.
-    fn is_content(&self, value: &E, place: &P) -> bool {
+    fn is_content(&self, value: &ExprRef, place: &PlaceRef) -> bool {
         let Some(read) = terms::loaded(value) else { return false };
         let locators = terms::load(place);
         let is_disturbing = |own: &&StatementKind| match own {
@@ -92,7 +93,7 @@ impl<'a> Past<'a> {
     }
 
     /// `None` unless the pointer is to a new object that nothing but its holders points to.
-    fn new_node(&self, pointer: &E) -> Option<NewNode<'a>> {
+    fn new_node(&self, pointer: &ExprRef) -> Option<NewNode<'a>> {
         let (mut holders, mut since) = (vec![terms::loaded_local(pointer)?], Vec::new());
         let mut is_blank = None;
         for statement in self.statements() {
@@ -138,19 +139,19 @@ struct NewNode<'a> {
 }
 
 impl NewNode<'_> {
-    fn is_holder(&self, place: &P) -> bool {
+    fn is_holder(&self, place: &PlaceRef) -> bool {
         terms::as_local(place).is_some_and(|id| self.holders.contains(&id))
     }
 
-    fn is(&self, pointer: &E) -> bool {
+    fn is(&self, pointer: &ExprRef) -> bool {
         terms::loaded_local(pointer).is_some_and(|id| self.holders.contains(&id))
     }
 
-    fn is_read_by(&self, value: &E) -> bool {
+    fn is_read_by(&self, value: &ExprRef) -> bool {
         terms::loads(value).into_iter().any(|own| self.is_holder(own))
     }
 
-    fn leaks(&self, value: &E) -> bool {
+    fn leaks(&self, value: &ExprRef) -> bool {
         let mut leaks = self.is(value);
         terms::visit(value, &mut |part| {
             leaks |=

@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use loopbound_ir::{Body, ExprKind, Field, Name, Place, PlaceKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::ExprRef;
 
 use super::alias::{is_in_union, last_field, types_overlap};
 use super::extent::member_behind;
@@ -10,13 +12,12 @@ use super::slots::Alias;
 use super::views::{is_buffer, offsets, outer_record};
 use super::writes::{Width, Written};
 use super::{Families, Overlap, Store, Writes};
-use crate::terms::{self, E};
 
 struct Question<'a> {
     writes: &'a Writes,
     body: &'a Body,
     families: &'a Families,
-    arguments: &'a [E],
+    arguments: &'a [ExprRef],
     cell: &'a Place,
     field: Option<&'a Field>,
     family: Option<usize>,
@@ -26,7 +27,7 @@ struct Question<'a> {
 
 impl Writes {
     /// Whether a call with these arguments can change the cell. Unknown functions that it calls are left out.
-    pub fn overlap(&self, body: &Body, arguments: &[E], cell: &Place, families: &Families) -> Overlap {
+    pub fn overlap(&self, body: &Body, arguments: &[ExprRef], cell: &Place, families: &Families) -> Overlap {
         let family = families.of_object(cell);
         let is_local = match &terms::root(cell).kind {
             PlaceKind::Local(id) if !families.is_addressed(*id) || !families.has_escaped(family) => return Overlap::No,
@@ -64,7 +65,7 @@ impl Question<'_> {
         self.arguments.get(position).is_some_and(|own| self.is_in_family(own))
     }
 
-    fn is_in_family(&self, pointer: &E) -> bool {
+    fn is_in_family(&self, pointer: &ExprRef) -> bool {
         self.family.is_some() && self.families.of_pointer(pointer) == self.family
     }
 
@@ -96,7 +97,7 @@ impl Question<'_> {
     /// Whether the callee stores by field to another record that the cell's object is seen as.
     fn is_named_in_other_view(&self) -> bool {
         let Question { writes, cell, known, .. } = *self;
-        let is_text = |pointer: &E| terms::pointee(&pointer.ty).is_some_and(terms::is_byte);
+        let is_text = |pointer: &ExprRef| terms::pointee(&pointer.ty).is_some_and(terms::is_byte);
         let is_given = writes.through_fields.iter().any(|&at| self.is_passed(at) && !is_text(&self.arguments[at]));
         let is_reached = is_given || known.holders().next().is_some();
         // Offsets say nothing of bare bytes, of a buffer that a record is laid over, or within a union.

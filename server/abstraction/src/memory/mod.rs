@@ -20,6 +20,6 @@ pub(crate) use harmless::{holders_of_new_object, returns_fresh};
 pub use reliance::Aliasing;
 pub(crate) use reliance::Reliance;
 pub(crate) use slots::Alias;
-pub(crate) use ties::{Knots, Point, Ties};
+pub(crate) use ties::{Knots, Ties};
 pub(crate) use views::point_to_twins;
 pub(crate) use writes::Writes;

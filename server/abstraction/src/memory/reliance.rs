@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use loopbound_ir::{Call, ExprKind, Field, Name, Place, PlaceKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::ExprRef;
 
 use super::alias::is_in_union;
 use super::extent::{addressed, member_behind};
@@ -12,7 +14,6 @@ use super::writes::Written;
 use super::{Families, Writes};
 use crate::library::ERRNO;
 use crate::links::step;
-use crate::terms::{self, E};
 
 /// A function's own cells come first, then those of its callees.
 const MOST_CELLS: usize = 32;
@@ -113,7 +114,7 @@ impl Aliasing {
 }
 
 /// The member of plain data whose address the argument is.
-fn member(argument: &E) -> Option<&Arc<Field>> {
+fn member(argument: &ExprRef) -> Option<&Arc<Field>> {
     let fields = terms::fields(addressed(argument)?.0);
     let is_plain = |own: &&Arc<Field>| terms::is_scalar(terms::element_type(&own.ty));
     fields.last().copied().filter(is_plain).filter(|_| fields.iter().all(|own| !own.in_union))
@@ -138,26 +139,26 @@ fn into_same_field(call: &Call, families: &Families) -> Vec<Alias> {
 /// The arguments that lead into one linked structure, or into that of a global. A family with a holder does not show
 /// that, since all lists of a type fall into one.
 fn shared_structures(call: &Call, families: &Families) -> Vec<Alias> {
-    let first_node = |argument: &E| {
+    let first_node = |argument: &ExprRef| {
         let target = std::iter::successors(terms::pointee(&argument.ty), |own| terms::pointee(own)).last();
         let start =
             (matches!(target, Some(Type::Record(_))) && terms::constant(argument).is_none()).then(|| argument.clone());
         std::iter::successors(start, |own| Some(step(own)?.0)).last()
     };
-    let is_same = |a: &E, b: &E| {
+    let is_same = |a: &ExprRef, b: &ExprRef| {
         let family = families.of_pointer(a);
         let known = families.known(family);
         let is_copy = family.is_some() && family == families.of_pointer(b) && a.ty == b.ty && addressed(a).is_none();
         a == b || is_copy && (known.holders().next().is_none() || known.marks.contains(&Mark::SharesNodes))
     };
-    let nodes: Vec<(usize, E)> =
+    let nodes: Vec<(usize, ExprRef)> =
         call.arguments.iter().enumerate().filter_map(|(at, own)| Some((at, first_node(own)?))).collect();
     let pairs = nodes.iter().enumerate().flat_map(|(at, own)| nodes[..at].iter().map(move |other| (other, own)));
-    let alias = |(a, b): (&(usize, E), &(usize, E))| Alias {
+    let alias = |(a, b): (&(usize, ExprRef), &(usize, ExprRef))| Alias {
         slots: vec![Slot::parameter(a.0), Slot::parameter(b.0)],
         marks: vec![Mark::SharesNodes],
     };
-    let of_global = |(position, node): &(usize, E)| {
+    let of_global = |(position, node): &(usize, ExprRef)| {
         let (ExprKind::Load(place) | ExprKind::Address(place)) = &node.kind else { return None };
         let PlaceKind::Global(global) = &terms::root(place).kind else { return None };
         let slot = if terms::loaded(node).is_some() && terms::parent(place).is_none() {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, LocalId, Name, Place, PlaceKind, Type};
-
-use crate::terms::{self, is_pointer};
+use loopbound_terms as terms;
+use loopbound_terms::is_pointer;
 
 /// A mask below this leaves only the alignment of an address.
 const PAGE: i128 = 4096;

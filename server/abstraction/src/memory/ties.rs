@@ -1,17 +1,15 @@
 //! The statements that may tie linked nodes into a cycle. After one, a walk need not end even if the input was acyclic.
 
-use loopbound_ir::{BlockId, Body, Call, ExprKind, LocalId, Place, StatementKind, Type};
+use loopbound_ir::{Body, Call, ExprKind, LocalId, Place, StatementKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::Chain;
+use loopbound_terms::{ExprRef, Point};
 
 use super::Families;
 use super::harmless::is_harmless;
 use super::views::nested_records;
 use super::writes::Written;
 use crate::callee::{Callee, Callees};
-use crate::key::Chain;
-use crate::terms::{self, E};
-
-/// A statement, by its block and its place in it.
-pub(crate) type Point = (BlockId, usize);
 
 /// The links that something may set in a way that is not plainly harmless.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -105,7 +103,7 @@ impl Ties {
     fn last(&self, body: &Body, point: Point, is_suspect: impl Fn(&&(Point, Knots)) -> bool) -> Option<Point> {
         let suspects: Vec<Point> = self.0.iter().filter(is_suspect).map(|own| own.0).collect();
         suspects.first()?;
-        let earlier = crate::loops::blocks_before(body, &[point.0]);
+        let earlier = loopbound_terms::loops::blocks_before(body, &[point.0]);
         suspects.into_iter().rev().find(|own| own.0 == point.0 && own.1 <= point.1 || earlier.contains(&own.0))
     }
 }
@@ -137,7 +135,7 @@ impl Finder<'_> {
         self.knots.codes.extend(nested_records(self.body, &ty).into_iter().map(|own| Written::Record(own).code()));
     }
 
-    fn store_through(&mut self, pointer: &E) {
+    fn store_through(&mut self, pointer: &ExprRef) {
         let plain = terms::uncast(pointer);
         match (&plain.kind, terms::pointee(&plain.ty)) {
             (ExprKind::Address(place), _) if terms::pointer_of(place).is_none() || terms::parent(place).is_some() => {

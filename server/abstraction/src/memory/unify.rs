@@ -1,6 +1,8 @@
 //! Finds the families of one function by unification (after Steensgaard, with one slot for each field).
 
 use loopbound_ir::{Body, Call, Expr, ExprKind, LocalId, Place, PlaceKind, Referent, StatementKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::is_pointer;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -11,7 +13,6 @@ use super::families::{Families, Family};
 use super::slots::{Alias, Mark, Slot, carries_pointer, content_slot, object_slot, slot};
 use super::views::{members, nested_records};
 use crate::callee::{Callee, Callees};
-use crate::terms::{self, is_pointer};
 
 /// As the flags of a [`Family`].
 #[derive(Clone, Copy)]

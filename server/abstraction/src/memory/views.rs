@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use loopbound_ir::{Body, Field, Name, Place, Type};
+use loopbound_terms as terms;
 
 use super::alias::last_field;
 use super::slots::Alias;
-use crate::terms;
 
 /// No pointer is wider.
 const POINTER_BYTES: u64 = 8;

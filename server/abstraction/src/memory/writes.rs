@@ -4,12 +4,12 @@ use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 use loopbound_ir::{Field, Name, PlaceKind, Type};
+use loopbound_terms as terms;
 use rustc_hash::FxBuildHasher;
 
 use super::alias::types_overlap;
 use super::slots::{Alias, Slot};
 use super::views::is_buffer;
-use crate::terms;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Writes {
@@ -130,11 +130,10 @@ impl Writes {
     pub fn may_store_pointer(
         &self,
         fields: &[Arc<Field>],
-        globals: &[terms::P],
+        globals: &[terms::PlaceRef],
         is_wanted: &dyn Fn(&Type) -> bool,
     ) -> bool {
-        let is_named =
-            |own: &terms::P| matches!(&own.kind, PlaceKind::Global(global) if self.has(Written::Global(&global.name)));
+        let is_named = |own: &terms::PlaceRef| matches!(&own.kind, PlaceKind::Global(global) if self.has(Written::Global(&global.name)));
         fields.iter().any(|own| self.has_field(own))
             || globals.iter().any(is_named)
             || self.indirect.iter().any(|own| matches!(own.1, Type::Unknown | Type::Void) || is_wanted(&own.1))

@@ -5,10 +5,11 @@
 use loopbound_bounds::{Atom, Charge, Command, Operation, Operator, Range, Source};
 use loopbound_ir::{BinaryOp, Expr, ExprKind, IntType, Type, UnaryOp};
 use loopbound_numeric::Linear;
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::{constant, is_pointer, is_scalar, size_of};
 
-use super::{Loss, Model, Role, range_of, size_of};
-use crate::key::Key;
-use crate::terms::{self, constant, is_pointer, is_scalar};
+use super::{Loss, Model, Role, range_of};
 
 const FAR: i128 = 1 << 90;
 
@@ -158,7 +159,7 @@ impl Model<'_> {
                 Term::new(self.lose(range_of(ty), Loss { source: Source::Unknown, ..loss }), range_of(ty))
             }
             ExprKind::Load(place) if !is_scalar(ty) => {
-                self.unmodelled(ty, &format!("`{}`, whose type is not known", self.text().sketch_place(place)))
+                self.unmodelled(ty, &format!("`{}`, whose type is not known", self.speller().sketch_place(place)))
             }
             _ if !is_scalar(ty) => self.unmodelled(ty, "a value whose type is not known"),
             ExprKind::Int(number) => Term::number(*number),
@@ -353,7 +354,7 @@ impl Model<'_> {
 
     /// What holds where the condition is false, given the atom for where it is true.
     pub fn opposite(&mut self, condition: &Expr, atom: &Atom) -> Atom {
-        match (super::pointer_test(condition, true), atom) {
+        match (terms::pointer_test(condition, true), atom) {
             (Some((_, None, _)), Atom::Zero(address)) => Atom::Nonnegative(address - 1),
             (Some((_, None, _)), Atom::Nonnegative(form)) => Atom::Zero(form + 1),
             (Some(_), Atom::Zero(difference)) if let ExprKind::Binary(_, left, right) = &condition.kind => {

@@ -1,53 +1,22 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
 use loopbound_bounds::{Command, Range, Source};
-use loopbound_ir::{Call, ExprKind, StatementKind, Type};
+use loopbound_ir::{Call, StatementKind};
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::{Arguments, PlaceRef, Rewrite};
 
 use super::{Loss, Model, Role, range_of};
 use crate::AssumptionKind;
 use crate::callee::Callee;
-use crate::key::Key;
 use crate::library::{Amount, LibraryModel};
 use crate::summary::{Effects, Output, Premises};
-use crate::terms::{self, E, P, Rewrite};
-
-/// Rewrites a callee's expressions into the caller's.
-pub(crate) struct Arguments<'a>(pub &'a [E]);
-
-impl Rewrite for Arguments<'_> {
-    type Error = ();
-
-    fn load(&mut self, place: P) -> Result<E, ()> {
-        Ok(terms::load(&place))
-    }
-
-    fn expr(&mut self, value: &E) -> Result<E, ()> {
-        let Some(id) = terms::loaded_local(value).filter(|_| matches!(value.kind, ExprKind::Load(_))) else {
-            return self.parts(value);
-        };
-        // Without a prototype the argument has not been converted yet.
-        let argument = self.0.get(id.0 as usize).ok_or(())?;
-        match (&argument.ty, &value.ty) {
-            (own, wanted) if own == wanted => Ok(argument.clone()),
-            (Type::Int(_), Type::Int(_)) | (Type::Pointer(_), Type::Pointer(_)) => {
-                Ok(terms::expr(ExprKind::Cast(argument.clone()), value.ty.clone()))
-            }
-            _ => Err(()),
-        }
-    }
-
-    /// A record that is passed by value is the caller's at the time of the call.
-    fn local(&mut self, place: &P) -> Result<P, ()> {
-        let argument = self.0.get(terms::as_local(place).ok_or(())?.0 as usize).ok_or(())?;
-        terms::loaded(argument).filter(|own| own.ty == place.ty).cloned().ok_or(())
-    }
-}
 
 impl<'a> Model<'a> {
-    pub(super) fn call_that_sets(&self, place: &P) -> Option<&'a Call> {
+    pub(super) fn call_that_sets(&self, place: &PlaceRef) -> Option<&'a Call> {
         let id = terms::as_local(place)?;
-        crate::callee::calls(self.function.body).find(|call| call.result == Some(id))
+        loopbound_terms::calls(self.function.body).find(|call| call.result == Some(id))
     }
 
     pub(super) fn loss_by(&self, call: &Call, phrase: &str) -> Loss {
@@ -58,7 +27,7 @@ impl<'a> Model<'a> {
             Callee::Defined(_, summary) => (Source::Unknown, summary.reads_input),
             Callee::Unknown => (Source::Unknown, false),
         };
-        Loss { source, is_external, how: format!("{phrase} `{}`", self.text().sketch(&call.callee)) }
+        Loss { source, is_external, how: format!("{phrase} `{}`", self.speller().sketch(&call.callee)) }
     }
 
     /// The key's value after the call, where the callee's model or summary gives it.
@@ -149,7 +118,7 @@ impl<'a> Model<'a> {
     /// Whether the call is a search in a loop, from a place that the function moves.
     pub fn is_search_resumed(&self, call: &Call) -> bool {
         let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
-        let start: Vec<&P> = call.arguments.first().map(|own| terms::loads(own)).unwrap_or_default();
+        let start: Vec<&PlaceRef> = call.arguments.first().map(|own| terms::loads(own)).unwrap_or_default();
         self.is_in_loop
             && call.result.is_some()
             && matches!(self.function.callees.of(call), Callee::Library(model) if model.stops)
@@ -159,7 +128,10 @@ impl<'a> Model<'a> {
     /// What the call costs, and its preconditions. `None` where nothing is known.
     pub fn cost(&mut self, call: &Call) -> Option<(Bound, Vec<Bound>)> {
         if let Some((text, cost)) = &call.declared_cost {
-            self.assume(AssumptionKind::User, format!("`{}` costs at most `{text}`", self.text().sketch(&call.callee)));
+            self.assume(
+                AssumptionKind::User,
+                format!("`{}` costs at most `{text}`", self.speller().sketch(&call.callee)),
+            );
             return Some((Bound::from(&self.value(cost)), Vec::new()));
         }
         // How often a callback is called is not known.

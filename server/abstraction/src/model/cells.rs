@@ -1,15 +1,16 @@
 //! Variables and memory cells: reading them, and what stores and calls do to them.
 
 use loopbound_bounds::{Atom, Command, Range, Source};
-use loopbound_ir::{BinaryOp, Expr, ExprKind, Place, PlaceKind, StatementKind, UnaryOp};
+use loopbound_ir::{BinaryOp, Constant, Expr, ExprKind, Place, PlaceKind, StatementKind, UnaryOp};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Key, Scan};
+use loopbound_terms::tables::table_entries;
+use loopbound_terms::{ExprRef, PlaceRef, Rewrite, constant};
 
 use super::arithmetic::Term;
-use super::tables::table_range;
 use super::{Loss, Model, Role, range_of};
-use crate::key::{Key, Scan};
 use crate::memory::Overlap;
-use crate::terms::{self, E, P, Rewrite, constant};
 
 /// A cell whose address is a larger expression is not tracked.
 const LARGEST_ADDRESS: usize = 9;
@@ -27,8 +28,8 @@ pub(super) struct Before<'m, 'a> {
 impl Rewrite for Before<'_, '_> {
     type Error = Loss;
 
-    fn load(&mut self, place: P) -> Result<E, Loss> {
-        let text = self.model.text();
+    fn load(&mut self, place: PlaceRef) -> Result<ExprRef, Loss> {
+        let text = self.model.speller();
         let (target, value) = match self.statement {
             StatementKind::Assign(target, value) => (target, Some(value)),
             StatementKind::Zero(target) => (target, None),
@@ -69,7 +70,7 @@ impl Rewrite for Before<'_, '_> {
 }
 
 /// Whether the value is a byte from memory, at an address that does not depend on the target.
-fn is_letter(value: &E, target: &P) -> bool {
+fn is_letter(value: &ExprRef, target: &PlaceRef) -> bool {
     let mut plain = value;
     while let ExprKind::Cast(inner) = &plain.kind {
         plain = inner;
@@ -80,8 +81,8 @@ fn is_letter(value: &E, target: &P) -> bool {
 
 impl Before<'_, '_> {
     /// The length of the string, if the statement leaves all its elements alone.
-    fn strlen(&mut self, of: E, scan: Scan) -> Result<Linear, Loss> {
-        if crate::key::literal(&of).is_some() {
+    fn strlen(&mut self, of: ExprRef, scan: Scan) -> Result<Linear, Loss> {
+        if loopbound_terms::key::literal(&of).is_some() {
             return Ok(self.model.strlen(&of, &scan));
         }
         let anywhere = terms::expr(ExprKind::Unknown("i".into()), loopbound_ir::Type::Unknown);
@@ -95,7 +96,7 @@ impl Before<'_, '_> {
     }
 
     /// Whether the value is a pointer that the function never moves, plus something that does not read the target.
-    fn is_fresh_element(&self, target: &P, base: &E, value: &E) -> bool {
+    fn is_fresh_element(&self, target: &PlaceRef, base: &ExprRef, value: &ExprRef) -> bool {
         let mut statements = self.model.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
         !terms::loads(value).contains(&target)
             && terms::loaded(base).is_some_and(|base| {
@@ -104,7 +105,7 @@ impl Before<'_, '_> {
             })
     }
 
-    fn followed(&self, target: &P, value: &E) -> Result<E, Loss> {
+    fn followed(&self, target: &PlaceRef, value: &ExprRef) -> Result<ExprRef, Loss> {
         let families = &self.model.function.families;
         let is_step = match &terms::uncast(value).kind {
             ExprKind::Int(_) | ExprKind::String(_) => false,
@@ -140,17 +141,17 @@ impl Model<'_> {
     }
 
     /// Whether two evaluations with no store between them give the same value.
-    pub(super) fn is_repeatable(&self, value: &E) -> bool {
+    pub(super) fn is_repeatable(&self, value: &ExprRef) -> bool {
         let mut is_known = true;
         terms::visit(value, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
         is_known && terms::loads(value).iter().all(|own| !own.is_volatile || !self.is_exposed(own))
     }
 
-    pub(super) fn load(&mut self, place: &P) -> Term {
+    pub(super) fn load(&mut self, place: &PlaceRef) -> Term {
         let range = range_of(&place.ty);
         let is_errno = self.function.families.may_be_global(place, crate::library::ERRNO);
         if place.is_volatile && self.is_exposed(place) || is_errno {
-            let how = format!("reads `{}`, which can change at any time", self.text().sketch_place(place));
+            let how = format!("reads `{}`, which can change at any time", self.speller().sketch_place(place));
             return Term::new(self.lose(range, Loss { source: Source::Unknown, is_external: true, how }), range);
         }
         let table = table_range(place);
@@ -162,7 +163,7 @@ impl Model<'_> {
             terms::size(&read) <= LARGEST_ADDRESS && (terms::as_local(place).is_some() || !self.is_crowded());
         let form = match self.is_repeatable(&read) && is_simple {
             true => self.var(Key::Value(place.clone())).into(),
-            false => self.lose(range, Loss::unknown(format!("is read from `{}`", self.text().sketch_place(place)))),
+            false => self.lose(range, Loss::unknown(format!("is read from `{}`", self.speller().sketch_place(place)))),
         };
         let Some((least, greatest)) = table else { return Term::new(form, range) };
         [&form - least, -&form + greatest].into_iter().for_each(|fact| self.require(fact));
@@ -190,7 +191,7 @@ impl Model<'_> {
         Term::new(form, Range::between(least, greatest))
     }
 
-    pub(super) fn address(&mut self, place: &P) -> Linear {
+    pub(super) fn address(&mut self, place: &PlaceRef) -> Linear {
         let is_array = matches!(place.ty, loopbound_ir::Type::Array { .. });
         match &place.kind {
             PlaceKind::Deref(pointer) => self.value(pointer),
@@ -249,7 +250,7 @@ impl Model<'_> {
     }
 
     /// A condition that is stored is split into its two cases, as a branch on it would be.
-    fn assigned_value(&mut self, value: &E, key: &Key) -> Linear {
+    fn assigned_value(&mut self, value: &ExprRef, key: &Key) -> Linear {
         fn is_condition(value: &Expr) -> bool {
             match &value.kind {
                 ExprKind::Binary(op, ..) => BinaryOp::is_comparison(*op),
@@ -276,4 +277,15 @@ impl Model<'_> {
         self.change.commands = earlier;
         truth.into()
     }
+}
+
+/// The least and the greatest value that the place may hold.
+fn table_range(place: &Place) -> Option<(i128, i128)> {
+    let range = range_of(&place.ty);
+    let number = |entry: &Constant| match entry {
+        Constant::Int(value) if range.least <= Some(*value) && Some(*value) <= range.greatest => Some(*value),
+        _ => None,
+    };
+    let values: Vec<i128> = table_entries(place)?.iter().map(|own| number(own)).collect::<Option<_>>()?;
+    Some((*values.iter().min()?, *values.iter().max()?))
 }

@@ -3,12 +3,13 @@
 use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_ir::{Call, ExprKind, Name, PlaceKind, Type};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Key, Scan, literal};
+use loopbound_terms::{ExprRef, PlaceRef, calls};
 
 use super::{COUNT, Loss, Model, Role, range_of};
-use crate::callee::{Callee, calls};
-use crate::key::{Key, Scan, literal};
+use crate::callee::Callee;
 use crate::library::{Amount, LibraryModel};
-use crate::terms::{self, E, P};
 
 impl Model<'_> {
     pub(super) fn amount(&mut self, call: &Call, amount: Amount) -> Option<Linear> {
@@ -121,7 +122,7 @@ impl Model<'_> {
     }
 
     /// Whether a search looks for this string. Its exact length then matters, and not only a limit for it.
-    pub(super) fn is_sought(&self, string: &E) -> bool {
+    pub(super) fn is_sought(&self, string: &ExprRef) -> bool {
         let seeks = |call: &Call| {
             call.arguments.get(1).is_some_and(|own| terms::uncast(own) == terms::uncast(string))
                 && matches!(self.function.callees.of(call), Callee::Library(model) if model.matches)
@@ -168,7 +169,7 @@ impl Model<'_> {
     }
 
     /// The cursor, the length of what is left behind it, and the token, after a call such as `strtok_r` or `strsep`.
-    fn next_token(&mut self, call: &Call, model: &LibraryModel, cursor: &P) -> Option<Vec<Var>> {
+    fn next_token(&mut self, call: &Call, model: &LibraryModel, cursor: &PlaceRef) -> Option<Vec<Var>> {
         if let Some(known) = self.outputs.get(&self.position) {
             return known.clone();
         }
@@ -208,11 +209,11 @@ fn require(nonnegative: Linear) -> Command {
 }
 
 /// The length of a literal of plain characters.
-fn letters(string: &E) -> Option<i128> {
+fn letters(string: &ExprRef) -> Option<i128> {
     let is_narrow = matches!(terms::pointee(&terms::uncast(string).ty), Some(Type::Int(int)) if int.bits == 8);
     literal(string).filter(|_| is_narrow).map(|units| super::strings::literal_length(units))
 }
 
-fn is_letter(sought: &E) -> bool {
+fn is_letter(sought: &ExprRef) -> bool {
     terms::constant(sought).is_some_and(|value| value & 0xff != 0)
 }

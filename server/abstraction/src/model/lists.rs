@@ -4,13 +4,14 @@
 //! answers, by arithmetic alone, the questions that a write to a link raises.
 
 use loopbound_bounds::{Atom, Source};
-use loopbound_ir::{BinaryOp, Expr, ExprKind, Guard, Place, StatementKind};
+use loopbound_ir::{Expr, Guard, Place, StatementKind};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Chain, Key, Link, link_at, link_place};
+use loopbound_terms::{ExprRef, PlaceRef, constant, pointer_test};
 
 use super::{COUNT, FIRST_PROBE, Function, Loss, Model};
-use crate::key::{Chain, Key, Link, link_at};
 use crate::memory::{Overlap, holders_of_new_object};
-use crate::terms::{self, E, P, constant};
 
 const LARGEST_POINTER: usize = 7;
 
@@ -22,7 +23,7 @@ impl Model<'_> {
 
     /// Links are followed back until at most `depth` remain.
     fn length_within(&mut self, chain: &Chain, depth: usize) -> Linear {
-        let plain = |pointer: &E| {
+        let plain = |pointer: &ExprRef| {
             if terms::uncast(pointer).ty == pointer.ty {
                 terms::uncast(pointer).clone().into()
             } else {
@@ -67,7 +68,7 @@ impl Model<'_> {
     }
 
     /// Whether the statement at hand reads or writes through the pointer, or takes the address of a link from it.
-    fn dereferences(&self, node: &E) -> bool {
+    fn dereferences(&self, node: &ExprRef) -> bool {
         let (block, index) = self.point;
         let statement = self.function.body.graph.0[block].statements.get(index);
         let accessed = statement.into_iter().flat_map(|own| terms::accessed(&own.kind));
@@ -75,7 +76,7 @@ impl Model<'_> {
     }
 
     /// The subtrees share out all of a tree's nodes but its root.
-    fn share_of_size(&mut self, chain: &Chain, node: &E, size: &Linear) -> Linear {
+    fn share_of_size(&mut self, chain: &Chain, node: &ExprRef, size: &Linear) -> Linear {
         self.require_or_crash(size - 1);
         let subtree = |link| Key::Length(chain.from(&terms::load(&link_place(node, link))));
         let rest = chain.via.iter().fold(size - 1, |rest, link| rest - &self.var(subtree(link)).into());
@@ -87,7 +88,7 @@ impl Model<'_> {
     fn widened(&self, statement: &StatementKind, chain: &Chain) -> Option<Chain> {
         let StatementKind::Assign(target, value) = statement else { return None };
         let is_step = self.is_in_loop && chain.to.is_none() && terms::loads(value).contains(&target);
-        let first = |pointer: &E| link_at(terms::loaded(pointer)?).filter(|own| own.0.ty == pointer.ty);
+        let first = |pointer: &ExprRef| link_at(terms::loaded(pointer)?).filter(|own| own.0.ty == pointer.ty);
         let links = std::iter::successors(first(&chain.of).filter(|_| is_step), |own| first(&own.0)).map(|own| own.1);
         let mut via: Vec<Link> = links.chain(chain.via.iter().cloned()).collect();
         via.sort();
@@ -99,7 +100,7 @@ impl Model<'_> {
         (via.len() > chain.via.len() && is_tree).then(|| Chain { via, ..chain.clone() })
     }
 
-    fn after_link(&mut self, chain: &Chain, node: &E, longer: &Linear) -> Linear {
+    fn after_link(&mut self, chain: &Chain, node: &ExprRef, longer: &Linear) -> Linear {
         let is_exact = chain.via.len() == 1;
         let Some(to) = &chain.to else {
             let is_read = self.dereferences(node);
@@ -129,7 +130,7 @@ impl Model<'_> {
     /// `chain` has the pointers of `key`, as they are read before the statement.
     pub(super) fn length_after(&mut self, statement: &StatementKind, key: &Key, chain: &Chain) -> Result<Linear, Loss> {
         let depth = if let Key::Length(old) = key { links_in(old, &old.of) } else { 0 };
-        let text = self.text();
+        let text = self.speller();
         if let Some(wider) = self.widened(statement, chain) {
             let height = self.length(&wider);
             return Ok(self.at_most(&height));
@@ -199,7 +200,7 @@ impl Model<'_> {
         length
     }
 
-    fn after_store(&mut self, chain: &Chain, length: &Linear, target: &P, value: &E) -> Option<Linear> {
+    fn after_store(&mut self, chain: &Chain, length: &Linear, target: &PlaceRef, value: &ExprRef) -> Option<Linear> {
         if constant(value) == Some(0) && chain.to.is_none() {
             return Some(self.at_most(length));
         }
@@ -217,12 +218,12 @@ impl Model<'_> {
         self.imply(vec![Atom::Nonnegative(&old - length)], Atom::Zero(length - &result));
         self.change
             .losses
-            .push(Loss::unknown(format!("may be changed by the store to `{}`", self.text().sketch_place(target))));
+            .push(Loss::unknown(format!("may be changed by the store to `{}`", self.speller().sketch_place(target))));
         Some(result)
     }
 
     /// A number that is less than the length from the node that holds the link.
-    fn length_of_link(&mut self, chain: &Chain, link: &P) -> Linear {
+    fn length_of_link(&mut self, chain: &Chain, link: &PlaceRef) -> Linear {
         match link_at(link) {
             Some((node, _)) => self.length(&chain.from(&node)) - 1,
             None => self.length(&chain.from(&terms::load(link))),
@@ -230,7 +231,8 @@ impl Model<'_> {
     }
 
     pub(super) fn length_at_guard(&mut self, guard: &Guard, var: Var, chain: &Chain) {
-        let is_through = |place: &P| terms::pointer_of(place).is_some_and(|own| terms::uncast(own) == &*chain.of);
+        let is_through =
+            |place: &PlaceRef| terms::pointer_of(place).is_some_and(|own| terms::uncast(own) == &*chain.of);
         if chain.to.is_none() && terms::loads(&guard.condition).into_iter().any(is_through) {
             self.require_or_crash(Linear::from(var) - 1);
         }
@@ -258,22 +260,4 @@ impl Model<'_> {
 
 fn links_in(chain: &Chain, pointer: &Expr) -> usize {
     chain.predecessor(pointer).map_or(0, |node| 1 + links_in(chain, &node))
-}
-
-pub(crate) fn link_place(node: &E, link: &crate::key::Link) -> P {
-    let record = terms::pointee(&node.ty).cloned().unwrap_or(loopbound_ir::Type::Unknown);
-    link.iter().fold(terms::deref(node, &record), |place, field| terms::field(&place, field))
-}
-
-/// The pointers that a condition compares (`None` for null), and whether they are equal on this side.
-pub(crate) fn pointer_test(condition: &Expr, holds: bool) -> Option<(&Expr, Option<&Expr>, bool)> {
-    match &condition.kind {
-        _ if terms::is_pointer(&condition.ty) => Some((terms::uncast(condition), None, !holds)),
-        ExprKind::Binary(op @ (BinaryOp::Equal | BinaryOp::NotEqual), a, b) if terms::is_pointer(&a.ty) => {
-            let (a, b) = if constant(a) == Some(0) { (b, a) } else { (a, b) };
-            let other = (constant(b) != Some(0)).then(|| terms::uncast(b));
-            Some((terms::uncast(a), other, (*op == BinaryOp::Equal) == holds))
-        }
-        _ => None,
-    }
 }

@@ -10,24 +10,18 @@ mod library;
 mod lists;
 mod strings;
 mod survival;
-mod tables;
 
 use std::cell::RefCell;
 
 use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_ir::{Body, Guard, Statement, StatementKind, Type};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms::key::Key;
+use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashMap;
 
-pub(crate) use calls::Arguments;
-pub(crate) use lists::{link_place, pointer_test};
-pub(crate) use tables::table_entries;
-
 use crate::callee::Callees;
-use crate::key::Key;
 use crate::memory::{Families, Reliance};
-pub(crate) use crate::terms::size_of;
-use crate::text::source::Source as Text;
 use crate::{Assumption, AssumptionKind, LinkHabits};
 
 /// Past this many keys, memory is no longer tracked.
@@ -93,13 +87,13 @@ pub(crate) struct Change {
 #[derive(Default)]
 pub(crate) struct Conversions {
     /// The places that some loop assigns.
-    pub moving: Vec<crate::terms::P>,
+    pub moving: Vec<loopbound_terms::PlaceRef>,
     /// The statements whose conversions are modelled as they are.
-    pub exempt: Vec<crate::memory::Point>,
+    pub exempt: Vec<loopbound_terms::Point>,
     /// Values are also taken not to exceed their types.
     pub both_ends: bool,
     /// The charges that carry the preconditions.
-    pub charges: Vec<(usize, crate::memory::Point)>,
+    pub charges: Vec<(usize, loopbound_terms::Point)>,
 }
 
 pub(crate) struct Model<'a> {
@@ -125,7 +119,7 @@ pub(crate) struct Model<'a> {
     /// For each search whose cost is the distance to what it finds, the variable that holds that distance.
     distances: FxHashMap<usize, Var>,
     /// For each terminator, a place that stands for any element of its arrays.
-    samples: FxHashMap<Var, Option<crate::terms::P>>,
+    samples: FxHashMap<Var, Option<loopbound_terms::PlaceRef>>,
 }
 
 pub(crate) fn range_of(ty: &Type) -> Range {
@@ -163,15 +157,15 @@ impl<'a> Function<'a> {
     }
 
     /// Whether some statement sets the place from its own value.
-    pub fn is_stepped(&self, place: &crate::terms::P) -> bool {
+    pub fn is_stepped(&self, place: &loopbound_terms::PlaceRef) -> bool {
         let mut statements = self.body.graph.0.node_weights().flat_map(|block| &block.statements);
-        statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, value) if target == place && crate::terms::loads(value).contains(&place)))
+        statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, value) if target == place && loopbound_terms::loads(value).contains(&place)))
     }
 
     /// The cells that the `no-alias` assumptions so far are about, those of callees included.
     pub fn relied_on(&self) -> Reliance {
         let mut reliance = self.reliance.borrow().clone();
-        for call in crate::callee::calls(self.body) {
+        for call in loopbound_terms::calls(self.body) {
             let callee = self.callees.of(call).summary();
             callee.into_iter().for_each(|own| reliance.inherit(&own.reliance, call, &self.families));
         }
@@ -204,8 +198,8 @@ impl<'a> Model<'a> {
         }
     }
 
-    pub fn text(&self) -> Text<'a> {
-        Text::new(self.function.body)
+    pub fn speller(&self) -> Speller<'a> {
+        Speller::new(self.function.body)
     }
 
     pub fn fresh(&mut self, role: Role, range: Range) -> Var {

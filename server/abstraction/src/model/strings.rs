@@ -8,13 +8,14 @@ use std::borrow::Cow;
 use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_ir::{Call, Constant, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Key, Scan, element_at, literal};
+use loopbound_terms::tables::{parts, table_entries};
+use loopbound_terms::{ExprRef, PlaceRef, calls, constant, size_of};
 
-use super::tables::{parts, table_entries};
 use super::{COUNT, Function, Loss, Model, Role};
-use crate::callee::{Callee, calls};
-use crate::key::{Key, Scan, element_at, literal};
+use crate::callee::Callee;
 use crate::memory::Overlap;
-use crate::terms::{self, E, P, constant, size_of};
 
 const MOST_MIRRORING_BLOCKS: usize = 12;
 
@@ -23,12 +24,12 @@ pub(super) fn literal_length(units: &[u32]) -> i128 {
 }
 
 impl Model<'_> {
-    pub fn element(&self, place: &P) -> Option<(E, Scan)> {
+    pub fn element(&self, place: &PlaceRef) -> Option<(ExprRef, Scan)> {
         element_at(place, &|ty| size_of(self.function.body, ty))
     }
 
     /// The length from `of` at this point. From here on the family's terminator is the one that ends it.
-    pub fn strlen(&mut self, of: &E, scan: &Scan) -> Linear {
+    pub fn strlen(&mut self, of: &ExprRef, scan: &Scan) -> Linear {
         let unit = || terms::pointee(&terms::uncast(of).ty).and_then(|ty| size_of(self.function.body, ty));
         if let Some(units) = literal(of).filter(|_| scan.field.is_none() && unit() == Some(scan.stride)) {
             return literal_length(units).into();
@@ -46,7 +47,7 @@ impl Model<'_> {
             self.require(Linear::from(kept) - &length.into());
         }
         // A scan that measures what is left must not forget that it has just seen a letter.
-        let plain: E = terms::uncast(of).clone().into();
+        let plain: ExprRef = terms::uncast(of).clone().into();
         let first = terms::pointee(&plain.ty).map(|element| terms::deref(&plain, element));
         if let Some(first) = first.filter(|own| self.is_in_loop && self.element(own).is_some_and(|own| own.1 == *scan))
             && let Some(content) = self.existing(&Key::Value(first))
@@ -78,7 +79,7 @@ impl Model<'_> {
     }
 
     /// Whether the variable may point to a string other than the one whose end its family starts with.
-    fn has_own_terminator(&self, of: &E) -> bool {
+    fn has_own_terminator(&self, of: &ExprRef) -> bool {
         let Function { body, families, callees, .. } = self.function;
         let Some(id) = terms::loaded_local(of).filter(|_| !self.is_in_loop) else { return false };
         let family = families.of_pointer(of);
@@ -91,10 +92,10 @@ impl Model<'_> {
     }
 
     /// Where the function starts, the terminator is that of the family's first pointer from outside.
-    pub fn first_terminator(&mut self, family: usize, scan: &Scan, named: &[P]) -> Option<Linear> {
+    pub fn first_terminator(&mut self, family: usize, scan: &Scan, named: &[PlaceRef]) -> Option<Linear> {
         let (body, families) = (self.function.body, &self.function.families);
         let parameters = (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty));
-        let pointer_to = |place: P| match &place.ty {
+        let pointer_to = |place: PlaceRef| match &place.ty {
             Type::Array { element, .. } => {
                 let index = terms::expr(ExprKind::Int(0), Type::Bool);
                 let kind = PlaceKind::Index { array: place.clone(), index, stride: size_of(body, element) };
@@ -102,7 +103,7 @@ impl Model<'_> {
             }
             _ => terms::load(&place),
         };
-        let fits = |of: &E| {
+        let fits = |of: &ExprRef| {
             let size = terms::pointee(&of.ty).and_then(|element| size_of(body, element));
             size == Some(scan.stride) && families.of_pointer(of) == Some(family)
         };
@@ -116,11 +117,11 @@ impl Model<'_> {
 
     /// The place whose content the local holds here: every way to this point ends with `local = place`, and then
     /// changes neither the place nor its address.
-    fn mirrored(&self, local: &P) -> Option<P> {
+    fn mirrored(&self, local: &PlaceRef) -> Option<PlaceRef> {
         let graph = &self.function.body.graph.0;
         terms::as_local(local).filter(|&id| self.is_in_loop && !self.function.families.is_addressed(id))?;
         let (mut open, mut seen) = (vec![self.point], Vec::new());
-        let (mut source, mut assigned): (Option<&P>, Vec<&P>) = (None, Vec::new());
+        let (mut source, mut assigned): (Option<&PlaceRef>, Vec<&PlaceRef>) = (None, Vec::new());
         'blocks: while let Some((block, end)) = open.pop() {
             for statement in graph[block].statements[..end].iter().rev() {
                 match &statement.kind {
@@ -214,14 +215,15 @@ impl Model<'_> {
     }
 
     /// An element of the family, for questions about aliasing.
-    fn sample(&self, family: usize, scan: &Scan) -> Option<P> {
+    fn sample(&self, family: usize, scan: &Scan) -> Option<PlaceRef> {
         let graph = &self.function.body.graph.0;
         let statements =
             graph.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind));
         let values = graph.edge_weights().flatten().map(|guard| &guard.condition).chain(statements);
         values.into_iter().find_map(|value| {
             let is_member = |pointer: &Expr| self.function.families.of_pointer(pointer) == Some(family);
-            let is_element = |place: &&P| self.element(place).is_some_and(|(at, own)| own == *scan && is_member(&at));
+            let is_element =
+                |place: &&PlaceRef| self.element(place).is_some_and(|(at, own)| own == *scan && is_member(&at));
             let string = (*scan == Scan::STRING && terms::is_pointer(&value.ty) && is_member(value))
                 .then(|| terms::deref(value, &Type::Int(loopbound_ir::IntType { bits: 8, signed: true })));
             let first =
@@ -231,14 +233,14 @@ impl Model<'_> {
     }
 
     /// Any element of the family, at an index that is not known.
-    fn any_element(&mut self, var: Var, family: usize, scan: &Scan) -> Option<P> {
+    fn any_element(&mut self, var: Var, family: usize, scan: &Scan) -> Option<PlaceRef> {
         if let Some(known) = self.samples.get(&var) {
             return known.clone();
         }
         let sample = self.sample(family, scan).and_then(|sample| {
             let (pointer, _) = self.element(&sample)?;
             let index = terms::expr(ExprKind::Unknown("i".into()), Type::Unknown);
-            let element: P = match &pointer.kind {
+            let element: PlaceRef = match &pointer.kind {
                 ExprKind::Address(own) if let PlaceKind::Index { array, stride, .. } = &own.kind => {
                     Place { kind: PlaceKind::Index { array: array.clone(), index, stride: *stride }, ..(**own).clone() }
                         .into()
@@ -254,8 +256,8 @@ impl Model<'_> {
 
     fn terminator_after_store(
         &mut self,
-        target: &P,
-        value: &E,
+        target: &PlaceRef,
+        value: &ExprRef,
         var: Var,
         family: usize,
         scan: &Scan,
@@ -264,7 +266,7 @@ impl Model<'_> {
         if terms::as_local(target).is_some_and(|id| !families.is_addressed(id)) {
             return None;
         }
-        let (text, is_zero) = (self.text(), constant(value) == Some(0));
+        let (text, is_zero) = (self.speller(), constant(value) == Some(0));
         let own = self.element(target).filter(|(at, own)| own == scan && families.of_pointer(at) == Some(family));
         if let Some((element, _)) = own {
             if is_zero {
@@ -307,7 +309,7 @@ impl Model<'_> {
     }
 }
 
-pub(super) fn offset_element(base: &E, index: E, scan: &Scan) -> Option<P> {
+pub(super) fn offset_element(base: &ExprRef, index: ExprRef, scan: &Scan) -> Option<PlaceRef> {
     let kind = ExprKind::Offset { pointer: base.clone(), index, stride: Some(scan.stride) };
     Some(terms::deref(&terms::expr(kind, base.ty.clone()), terms::pointee(&base.ty)?))
 }

@@ -1,40 +1,41 @@
 //! Whether a cell outlasts a call, and whether the call breaks what its callee takes for granted.
 
 use loopbound_ir::{Call, ExprKind, LocalId, PlaceKind, StatementKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Chain, Key, link_at};
+use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite};
 
-use super::{Arguments, Loss, Model};
+use super::{Loss, Model};
 use crate::callee::Callee;
-use crate::key::{Chain, Key, link_at};
 use crate::library::ERRNO;
 use crate::memory::{Aliasing, Overlap, Store, is_address, outputs, point_to_twins};
 use crate::summary::Premises;
-use crate::terms::{self, E, P, Rewrite};
 use crate::{AssumptionKind, Summary};
 
 impl Model<'_> {
-    pub(super) fn survives_call(&mut self, call: &Call, cell: &P) -> Result<(), Loss> {
+    pub(super) fn survives_call(&mut self, call: &Call, cell: &PlaceRef) -> Result<(), Loss> {
         self.place_survives_call(call, cell, false)
     }
 
     /// A walk hands each node to a function in order to visit it, which leaves the walk's links alone.
-    pub(super) fn link_survives_call(&mut self, call: &Call, link: &P) -> Result<(), Loss> {
+    pub(super) fn link_survives_call(&mut self, call: &Call, link: &PlaceRef) -> Result<(), Loss> {
         self.place_survives_call(call, link, self.is_in_loop)
     }
 
-    fn place_survives_call(&mut self, call: &Call, cell: &P, is_visited: bool) -> Result<(), Loss> {
+    fn place_survives_call(&mut self, call: &Call, cell: &PlaceRef, is_visited: bool) -> Result<(), Loss> {
         if terms::as_local(terms::root(cell)).is_some_and(|id| Some(id) == call.result) {
             return Err(self.loss_by(call, "is returned by"));
         }
         if !self.is_exposed(cell) {
             return Ok(());
         }
-        self.cell_survives_call(call, cell, &format!("`{}`", self.text().sketch_place(cell)), is_visited)
+        self.cell_survives_call(call, cell, &format!("`{}`", self.speller().sketch_place(cell)), is_visited)
     }
 
     pub(super) fn cell_survives_call(
         &mut self,
         call: &Call,
-        cell: &P,
+        cell: &PlaceRef,
         what: &str,
         is_visited: bool,
     ) -> Result<(), Loss> {
@@ -52,7 +53,7 @@ impl Model<'_> {
             // That a callee reads input somewhere says little about one of the many cells that it can write.
             return Err(Loss { is_external: loss.is_external && (is_local || callee.summary().is_none()), ..loss });
         }
-        let name = self.text().sketch(&call.callee);
+        let name = self.speller().sketch(&call.callee);
         if overlap == Overlap::Outside {
             self.assume_apart(cell, format!("what `{name}` stores does not change {what}"))?;
         }
@@ -68,7 +69,7 @@ impl Model<'_> {
     }
 
     /// By what the callee's body or model says, and those of the functions that it is handed.
-    fn overlap_in_sight(&self, call: &Call, cell: &P) -> Overlap {
+    fn overlap_in_sight(&self, call: &Call, cell: &PlaceRef) -> Overlap {
         let (body, families, callees) = (self.function.body, &self.function.families, &self.function.callees);
         let own = match callees.of(call) {
             Callee::Unknown => Overlap::No,
@@ -90,7 +91,7 @@ impl Model<'_> {
 
     /// Whether code out of sight is given the cell's address, directly or inside a table. Nobody would assume that it
     /// leaves the cell alone.
-    fn is_handed_over(&self, call: &Call, cell: &P, is_visited: bool) -> bool {
+    fn is_handed_over(&self, call: &Call, cell: &PlaceRef, is_visited: bool) -> bool {
         let (body, families) = (self.function.body, &self.function.families);
         let Some(family) = families.of_object(cell) else { return false };
         let is_local = terms::as_local(terms::root(cell)).is_some();
@@ -99,7 +100,7 @@ impl Model<'_> {
             |store: &Store| families.of_pointer(&store.pointer) == Some(family) && !store.misses(body, cell, families);
         // Whatever is called, a value that was set beforehand is there to be replaced.
         let is_result = std::cell::LazyCell::new(|| is_local || is_opaque && self.is_preset(cell));
-        let is_lent = |(position, argument): (usize, &E)| {
+        let is_lent = |(position, argument): (usize, &ExprRef)| {
             let is_writable = is_local || !call.read_only.contains(&position);
             is_writable && is_given(&Store::of_one(argument)) && (is_address(argument) || *is_result)
         };
@@ -111,7 +112,7 @@ impl Model<'_> {
     }
 
     /// Whether the function stores a constant in the cell.
-    fn is_preset(&self, cell: &P) -> bool {
+    fn is_preset(&self, cell: &PlaceRef) -> bool {
         let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
         statements.any(|own| {
             matches!(&own.kind, StatementKind::Assign(target, value) if target == cell && terms::constant(value).is_some())
@@ -128,7 +129,7 @@ impl Model<'_> {
         let is_punned = |summary: &Summary| {
             self.passes_two_views(call) && Aliasing::at(call, &self.function.families).puns_parameters(&summary.writes)
         };
-        let is_errno = |own: &E| {
+        let is_errno = |own: &ExprRef| {
             terms::is_pointer(&own.ty)
                 && self.function.families.may_be_global(&terms::deref(own, &Type::Unknown), ERRNO)
         };
@@ -145,7 +146,7 @@ impl Model<'_> {
     /// Whether two arguments may be one object as two types.
     fn passes_two_views(&self, call: &Call) -> bool {
         let (body, families) = (self.function.body, &self.function.families);
-        let is_view = |a: &E, b: &E| {
+        let is_view = |a: &ExprRef, b: &ExprRef| {
             let is_related = families.of_pointer(a).is_some() && families.of_pointer(a) == families.of_pointer(b);
             is_related && a.ty != b.ty && (terms::uncast(a) == terms::uncast(b) || point_to_twins(body, &a.ty, &b.ty))
         };
@@ -155,9 +156,9 @@ impl Model<'_> {
     /// Whether two arguments may lead to one object.
     fn passes_twice(&self, call: &Call) -> bool {
         let (body, families) = (self.function.body, &self.function.families);
-        let pointers: Vec<&E> = call.arguments.iter().filter(|own| terms::is_pointer(&own.ty)).collect();
-        let misses = |a: &E, b: &E| matches!(&terms::uncast(b).kind, ExprKind::Address(cell) if Store::of_one(a).misses(body, cell, families));
-        let clash = |a: &E, b: &E| {
+        let pointers: Vec<&ExprRef> = call.arguments.iter().filter(|own| terms::is_pointer(&own.ty)).collect();
+        let misses = |a: &ExprRef, b: &ExprRef| matches!(&terms::uncast(b).kind, ExprKind::Address(cell) if Store::of_one(a).misses(body, cell, families));
+        let clash = |a: &ExprRef, b: &ExprRef| {
             families.of_pointer(a).is_some() && families.of_pointer(a) == families.of_pointer(b) && !misses(a, b)
         };
         (0..pointers.len()).any(|at| pointers[..at].iter().any(|other| clash(other, pointers[at])))
@@ -167,15 +168,15 @@ impl Model<'_> {
     fn shares_nodes(&self, call: &Call) -> bool {
         let cost = self.function.callees.of(call).summary().and_then(|summary| summary.cost.as_ref());
         let head = |key: &Key| if let Key::Length(chain) = key { Some(first_node(chain)) } else { None };
-        let mut heads: Vec<E> = Vec::new();
+        let mut heads: Vec<ExprRef> = Vec::new();
         let parameters =
             call.arguments.iter().zip(0..).map(|(own, at)| terms::load(&terms::local(LocalId(at), &own.ty)));
-        let measured: Vec<E> = cost.iter().flat_map(|cost| &cost.inputs).filter_map(head).collect();
+        let measured: Vec<ExprRef> = cost.iter().flat_map(|cost| &cost.inputs).filter_map(head).collect();
         let nodes = parameters.filter(|own| measured.iter().any(|head| head.ty == own.ty));
         for own in measured.iter().cloned().chain(nodes) {
             heads.extend((!heads.contains(&own)).then_some(own));
         }
-        let family = |head: &E| {
+        let family = |head: &ExprRef| {
             let given = Arguments(&call.arguments).expr(head).ok()?;
             let nodes = std::iter::successors(Some(given), |own| Some(link_at(terms::loaded(own)?)?.0));
             self.function.families.of_pointer(&*nodes.last()?)
@@ -186,7 +187,7 @@ impl Model<'_> {
 }
 
 /// The pointer from which the chain's own links lead to its start.
-fn first_node(chain: &Chain) -> E {
+fn first_node(chain: &Chain) -> ExprRef {
     std::iter::successors(Some(chain.of.clone()), |own| chain.predecessor(own))
         .last()
         .unwrap_or_else(|| chain.of.clone())

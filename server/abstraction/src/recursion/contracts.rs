@@ -3,13 +3,14 @@
 
 use loopbound_ir::{BinaryOp, ExprKind, Type};
 use loopbound_numeric::{Linear, Prover, Var};
+use loopbound_terms as terms;
+use loopbound_terms::PlaceRef;
+use loopbound_terms::key::Key;
 
 use super::Member;
 use super::group::Group;
 use crate::Verdict;
-use crate::key::Key;
 use crate::model::{Function, range_of};
-use crate::terms::{self, P};
 
 const MOST_INTEGERS: usize = 4;
 
@@ -34,8 +35,8 @@ pub(super) fn under_contract<'a>(group: &Group<'a>, function: &Function<'_>, pla
 }
 
 /// The variables that the function divides by. `None` if it neither divides nor shifts down.
-fn divisors(function: &Function<'_>) -> Option<Vec<P>> {
-    let mut found: Option<Vec<P>> = None;
+fn divisors(function: &Function<'_>) -> Option<Vec<PlaceRef>> {
+    let mut found: Option<Vec<PlaceRef>> = None;
     let statements = function.body.graph.0.node_weights().flat_map(|block| &block.statements);
     for value in statements.flat_map(|own| terms::evaluated(&own.kind)) {
         terms::visit(value, &mut |part| {
@@ -49,12 +50,12 @@ fn divisors(function: &Function<'_>) -> Option<Vec<P>> {
 }
 
 impl<'a> Group<'a> {
-    fn natural_terms(&self, least: i128, divisors: &[P]) -> Option<Vec<Linear>> {
+    fn natural_terms(&self, least: i128, divisors: &[PlaceRef]) -> Option<Vec<Linear>> {
         let integer = |&var: &Var| match &self.keys[var.index()] {
             Key::Value(place) if matches!(place.ty, Type::Int(_)) => Some((Linear::from(var), place)),
             _ => None,
         };
-        let integers: Vec<(Linear, &P)> = self.states[0].iter().filter_map(integer).collect();
+        let integers: Vec<(Linear, &PlaceRef)> = self.states[0].iter().filter_map(integer).collect();
         let signs = integers.iter().filter_map(|(value, place)| {
             let least = if divisors.contains(place) { 2 } else { least };
             (range_of(&place.ty).least < Some(least)).then(|| value - least)

@@ -3,17 +3,17 @@
 use loopbound_bounds::{Atom, Command, Edge, Loop, Measure, Node, Outcome, Program, Range, Solver};
 use loopbound_ir::{BlockId, Call, Name};
 use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_terms::key::Key;
+use loopbound_terms::loops::Loops;
+use loopbound_terms::spelling::Speller;
 
 use super::{Member, is_in_group, sites, state};
 use crate::analysis::Ending;
 use crate::callee::Callee;
-use crate::key::Key;
-use crate::loops::Loops;
 use crate::model::{Function, Role, range_of};
 use crate::passes::Passes;
 use crate::slice::{Plan, Slicer};
 use crate::summary::Cost;
-use crate::text::source::Source;
 use crate::{Verdict, effects};
 
 const MOST_SITES: usize = 4;
@@ -83,7 +83,7 @@ impl<'a> Group<'a> {
         for (member, (function, loops)) in functions.iter().zip(loops).enumerate() {
             let is_skipped = |call: &Call| is_in_group(function, call);
             let (report, plan) =
-                Passes { function, loops, source: Source::new(function.body), poll, is_skipped: &is_skipped }.run();
+                Passes { function, loops, source: Speller::new(function.body), poll, is_skipped: &is_skipped }.run();
             let own = Ending::of(function, &report);
             group.ends &= matches!(own.verdict, Verdict::Bounded | Verdict::Terminates);
             group.plans.push(plan);
@@ -306,7 +306,7 @@ impl<'a> Group<'a> {
             .endless(0, false)
             .filter(|own| !matches!(own.kind, loopbound_bounds::EndlessKind::ZeroStep(_)) && answers[0].each.is_none());
         let Some(endless) = endless else { return unknown(Verdict::Unknown, "nothing shows that the recursion ends") };
-        let source = Source::new(self.functions[member].body);
+        let source = Speller::new(self.functions[member].body);
         let shown = endless.witness.inputs.iter().filter_map(|(var, value)| {
             self.keys
                 .get(var.index())
@@ -329,8 +329,10 @@ impl<'a> Group<'a> {
             own.map_linear(&mut |form| Some((&form.rename(|var| Var(var.0 - first))).into()), &Prover::default())
         };
         let mut assumes: Vec<_> = self.work.iter().flatten().flat_map(|own| own.1.assumes.clone()).collect();
-        let source = Source::new(self.functions[member].body);
-        assumes.extend(bound.vars().iter().filter_map(|var| source.finiteness(&self.keys[var.index()])));
+        let source = Speller::new(self.functions[member].body);
+        assumes.extend(
+            bound.vars().iter().filter_map(|var| crate::text::source::finiteness(&source, &self.keys[var.index()])),
+        );
         let mut requires: Vec<Bound> = requires.iter().map(renamed).collect::<Option<_>>()?;
         requires.sort();
         requires.dedup();

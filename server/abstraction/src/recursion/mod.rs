@@ -12,17 +12,18 @@ mod results;
 use std::sync::Arc;
 
 use loopbound_ir::{BlockId, Body, Call, LocalId, Name, SiteId, StatementKind};
+use loopbound_terms as terms;
+use loopbound_terms::calls;
+use loopbound_terms::key::{Chain, Key, Link, Scan, link_at};
+use loopbound_terms::loops::Loops;
 
 use self::group::Group;
 use self::results::inductive_result;
 use crate::analysis::{Ending, outline};
-use crate::callee::calls;
-use crate::key::{Chain, Key, Link, Scan, link_at};
-use crate::loops::Loops;
 use crate::model::Function;
 use crate::report::Report;
 use crate::summary::Premises;
-use crate::{Environment, Finding, FindingKind, Summary, Verdict, terms};
+use crate::{Environment, Finding, FindingKind, Summary, Verdict};
 
 const MOST_MEMBERS: usize = 4;
 const MOST_BLOCKS: usize = 120;
@@ -41,6 +42,8 @@ struct Provisional<'a> {
     names: &'a [Name],
     summaries: &'a [Arc<Summary>],
 }
+
+impl crate::Declarations for Provisional<'_> {}
 
 impl Environment for Provisional<'_> {
     fn summary(&self, name: &Name) -> Option<Arc<Summary>> {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use loopbound_bounds::Outcome;
 use loopbound_numeric::{Linear, Prover, Var};
+use loopbound_terms::key::Key;
+use loopbound_terms::loops::Loops;
 
 use super::state;
-use crate::key::Key;
-use crate::loops::Loops;
 use crate::model::Function;
 use crate::slice::Plan;
 use crate::summary::{Effects, Output};

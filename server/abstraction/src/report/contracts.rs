@@ -4,12 +4,13 @@
 use loopbound_bounds::{Endless, EndlessKind, Solver, Witness};
 use loopbound_ir::{BinaryOp, Body, ExprKind, Guard, PlaceKind, StatementKind, Type};
 use loopbound_numeric::{Bound, Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::{ExprRef, PlaceRef};
 use rustc_hash::FxHashSet;
 
 use super::{LoopReport, Reporter};
 use crate::Verdict;
-use crate::key::Key;
-use crate::terms::{self, E, P};
 use crate::text::claim::{MATH, claim};
 
 const MOST_TERMS: usize = 4;
@@ -18,7 +19,7 @@ const MOST_TERMS: usize = 4;
 pub(super) type Contract = Vec<Linear>;
 
 /// The least and the greatest of the constants between which a parameter selects, as an enumeration does.
-pub(crate) fn cases_of(body: &Body, place: &P) -> Option<(i128, i128)> {
+pub(crate) fn cases_of(body: &Body, place: &PlaceRef) -> Option<(i128, i128)> {
     let case = |guard: &Guard| match &guard.condition.kind {
         ExprKind::Binary(BinaryOp::Equal, own, case) if terms::operands_read(own) == [place] => terms::constant(case),
         _ => None,
@@ -87,7 +88,7 @@ impl Reporter<'_> {
     }
 
     /// 1 for an integer that is computed with or compared with another, and 2 for a divisor. A flag has no contract.
-    fn least_natural(&self, place: &P) -> Option<i128> {
+    fn least_natural(&self, place: &PlaceRef) -> Option<i128> {
         let graph = &self.function.body.graph.0;
         let assigned = graph.node_weights().flat_map(|block| &block.statements).filter_map(|own| match &own.kind {
             StatementKind::Assign(_, value) => Some(value),
@@ -95,8 +96,9 @@ impl Reporter<'_> {
         });
         let guards = graph.edge_weights().flatten().map(|guard| &guard.condition);
         let compared = guards.filter(|own| terms::operands_read(own).len() > 1);
-        let uses: Vec<&E> = assigned.chain(compared).filter(|own| terms::operands_read(own).contains(&place)).collect();
-        let is_divisor = |own: &&E| {
+        let uses: Vec<&ExprRef> =
+            assigned.chain(compared).filter(|own| terms::operands_read(own).contains(&place)).collect();
+        let is_divisor = |own: &&ExprRef| {
             let ExprKind::Binary(BinaryOp::Divide, _, divisor) = &terms::uncast(own).kind else { return false };
             terms::operands_read(divisor) == [place]
         };

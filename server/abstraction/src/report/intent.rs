@@ -3,11 +3,11 @@
 use loopbound_bounds::Witness;
 use loopbound_ir::{BinaryOp, Expr, ExprKind, PlaceKind, StatementKind, Type};
 use loopbound_numeric::Var;
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
 
 use super::Reporter;
 use crate::callee::Callee;
-use crate::key::Key;
-use crate::terms;
 
 fn tests_for_state(condition: &Expr) -> bool {
     matches!(&condition.kind, ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, _, state) if terms::constant(state).is_some_and(|state| state != 0))
@@ -48,12 +48,12 @@ impl Reporter<'_> {
         let body = self.function.body;
         let exits = self.loops.exits(body, index);
         let always = exits.iter().filter(|exit| self.loops.is_passed_each_time(body, index, exit.0));
-        let compared: Vec<&terms::P> = always
+        let compared: Vec<&terms::PlaceRef> = always
             .filter_map(|exit| exit.1)
             .filter(|guard| !tests_for_state(&guard.condition))
             .flat_map(|guard| terms::loads(&guard.condition))
             .collect();
-        let name = |place: &terms::P| match (terms::fields(place).last(), &terms::root(place).kind) {
+        let name = |place: &terms::PlaceRef| match (terms::fields(place).last(), &terms::root(place).kind) {
             (Some(field), _) => Some((field.record.clone(), field.name.clone())),
             (None, PlaceKind::Global(global)) => Some((Default::default(), global.name.clone())),
             _ => None,
@@ -67,7 +67,7 @@ impl Reporter<'_> {
             _ => None,
         });
         let cells: Vec<_> = cells.filter(|cell| compared.iter().all(|own| name(own).as_ref() != Some(cell))).collect();
-        let is_handed_over = |argument: &terms::E| matches!(terms::pointee(&argument.ty), Some(Type::Record(record)) if cells.iter().any(|cell| cell.0 == *record));
+        let is_handed_over = |argument: &terms::ExprRef| matches!(terms::pointee(&argument.ty), Some(Type::Record(record)) if cells.iter().any(|cell| cell.0 == *record));
         let maintains = |own: &loopbound_ir::Statement| match &own.kind {
             StatementKind::Assign(target, _) => name(target).is_some_and(|own| cells.contains(&own)),
             StatementKind::Call(call) => call.arguments.iter().any(is_handed_over),

@@ -3,9 +3,9 @@
 use loopbound_bounds::LoopAnswer;
 use loopbound_ir::Body;
 use loopbound_numeric::Var;
+use loopbound_terms::key::Key;
 
 use super::{Report, Reporter};
-use crate::key::Key;
 use crate::text::listing::{Meaning, Solved};
 use crate::{Listing, LoopFacts};
 

@@ -9,20 +9,19 @@ mod reasons;
 mod stalls;
 mod warnings;
 
+pub(crate) use contracts::cases_of;
+pub(crate) use listings::{WholeListing, count_bounds, is_taken, shows_total};
 use loopbound_bounds::{ChargeAnswer, Estimate, LoopAnswer, Solver};
 use loopbound_ir::{BlockId, SiteId, Statement, StatementKind};
 use loopbound_numeric::{Bound, Class, Factor, Var};
+use loopbound_terms::key::Key;
+use loopbound_terms::loops::{Loops, ancestors, blocks_before};
+use loopbound_terms::spelling::Speller;
 
-pub(crate) use contracts::cases_of;
-pub(crate) use listings::{WholeListing, count_bounds, is_taken, shows_total};
-
-use crate::key::Key;
-use crate::loops::{Loops, ancestors, blocks_before};
 use crate::model::Function;
 use crate::slice::{CallSite, Claimed, Legend, Plan, Work};
 use crate::summary::{Cost, Effects, Premises};
 use crate::text::claim::{abridged, claim};
-use crate::text::source::Source;
 use crate::{AssertionVerdict, Finding, FindingKind, LoopFacts, Verdict};
 
 /// One loop's facts, with its total in a form that can be added up.
@@ -76,7 +75,7 @@ pub(crate) struct Report {
 pub(crate) struct Reporter<'a> {
     pub function: &'a Function<'a>,
     pub loops: &'a Loops,
-    pub source: Source<'a>,
+    pub source: Speller<'a>,
     pub legend: &'a Legend,
     pub solver: &'a Solver<'a>,
     pub plan: &'a Plan,
@@ -137,7 +136,7 @@ impl Reporter<'_> {
     }
 
     /// Why the length may be infinite just before the point, by what the visible code does.
-    fn tangle(&self, point: crate::memory::Point, var: Var) -> Option<String> {
+    fn tangle(&self, point: loopbound_terms::Point, var: Var) -> Option<String> {
         let (block, at) = self.legend.tie_before(self.function, self.solver, point, var)?;
         let culprit = match self.function.body.graph.0[block].statements.get(at).map(|own| &own.kind) {
             Some(StatementKind::Assign(target, _)) => format!("the store to `{}`", self.source.sketch_place(target)),

@@ -3,10 +3,10 @@
 use loopbound_bounds::Source;
 use loopbound_ir::BlockId;
 use loopbound_numeric::Var;
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
 
 use super::Reporter;
-use crate::key::Key;
-use crate::terms;
 
 /// What stands between a loop and its bound.
 #[derive(Clone, Debug, Default)]

@@ -2,11 +2,11 @@
 
 use loopbound_bounds::{LoopAnswer, Obstacle, Source};
 use loopbound_numeric::Var;
+use loopbound_terms::key::Key;
+use loopbound_terms::loops::ancestors;
 
 use super::Reporter;
 use crate::LoopFacts;
-use crate::key::Key;
-use crate::loops::ancestors;
 use crate::model::Loss;
 use crate::slice::Claimed;
 
@@ -23,8 +23,8 @@ impl Reporter<'_> {
     }
 
     fn blame(&self, var: Var, loss: &Loss) -> String {
-        let is_temporary = |place: &crate::terms::P| {
-            crate::terms::as_local(place).is_some_and(|id| self.function.body.locals[id.0 as usize].name.is_none())
+        let is_temporary = |place: &loopbound_terms::PlaceRef| {
+            loopbound_terms::as_local(place).is_some_and(|id| self.function.body.locals[id.0 as usize].name.is_none())
         };
         match self.legend.key(var) {
             None => format!("the exit test {}", loss.how),

@@ -3,21 +3,22 @@
 use loopbound_bounds::Solver;
 use loopbound_ir::{BinaryOp, BlockId, ExprKind, Guard, Statement, StatementKind, Type};
 use loopbound_numeric::Var;
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::{ExprRef, PlaceRef};
 use petgraph::visit::EdgeRef;
 
 use super::Reporter;
 use crate::callee::Callee;
-use crate::key::Key;
 use crate::library::LibraryModel;
-use crate::terms::{self, E, P};
 use crate::{Finding, FindingKind};
 
 const MOST_BLOCKS: usize = 60;
 
 /// A place that a path sets, and what it is computed from.
 struct Setting<'b> {
-    place: P,
-    from: Vec<&'b E>,
+    place: PlaceRef,
+    from: Vec<&'b ExprRef>,
     is_search: bool,
 }
 
@@ -63,7 +64,8 @@ impl<'b> Reporter<'b> {
     /// `None` if the statement may do more than set a local.
     fn setting(&self, statement: &'b StatementKind) -> Option<Option<Setting<'b>>> {
         let body = self.function.body;
-        let is_private = |place: &P| terms::as_local(place).is_some_and(|id| !self.function.families.is_addressed(id));
+        let is_private =
+            |place: &PlaceRef| terms::as_local(place).is_some_and(|id| !self.function.families.is_addressed(id));
         match statement {
             StatementKind::Assign(place, value) => {
                 is_private(place).then(|| Some(Setting { place: place.clone(), from: vec![value], is_search: false }))
@@ -88,7 +90,7 @@ impl<'b> Reporter<'b> {
 
     /// Whether the value is the same in the next round. A local that the round sets later must be among those that
     /// `repeat`, and must be computed from no memory: data that leads back to itself is a broken structure, not a bug.
-    fn is_steady(&self, round: &Round<'_>, value: &E, before: usize, repeat: &[P]) -> bool {
+    fn is_steady(&self, round: &Round<'_>, value: &ExprRef, before: usize, repeat: &[PlaceRef]) -> bool {
         let mut is_known = true;
         terms::visit(value, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
         is_known
@@ -105,11 +107,12 @@ impl<'b> Reporter<'b> {
     pub(super) fn stall(&self, index: usize, vars: &[Var]) -> Option<Finding> {
         let body = self.function.body;
         let is_search = |own: &Statement| self.model_of(&own.kind).is_some_and(|model| model.finds.is_some());
-        let tests = self.loops.cyclic[index].iter().filter_map(|&block| crate::loops::guard_of(body, block)).count();
+        let tests =
+            self.loops.cyclic[index].iter().filter_map(|&block| loopbound_terms::loops::guard_of(body, block)).count();
         let may_stall =
             tests > self.loops.exits(body, index).len() || self.loops.statements(body, index).any(is_search);
         let value = |var: &Var| if let Key::Value(place) = self.legend.key(*var)? { Some(place.clone()) } else { None };
-        let repeat: Vec<P> = self.legend.closure(vars.iter().copied()).iter().filter_map(value).collect();
+        let repeat: Vec<PlaceRef> = self.legend.closure(vars.iter().copied()).iter().filter_map(value).collect();
         let is_real = |marks: &[u32]| {
             self.round(index, marks).is_some_and(|round| {
                 round.inspections <= usize::from(!round.guards.iter().any(|own| confines_a_letter(own.0)))
@@ -142,7 +145,8 @@ impl<'b> Reporter<'b> {
 fn confines_a_letter(guard: &Guard) -> bool {
     let ExprKind::Binary(op, letter, value) = &guard.condition.kind else { return false };
     let excludes_one = *op == if guard.holds { BinaryOp::NotEqual } else { BinaryOp::Equal };
-    let is_letter = |own: &&P| matches!(own.ty, Type::Int(int) if int.bits == 8) || terms::as_local(own).is_some();
+    let is_letter =
+        |own: &&PlaceRef| matches!(own.ty, Type::Int(int) if int.bits == 8) || terms::as_local(own).is_some();
     terms::constant(value).is_some_and(|own| (9..127).contains(&own))
         && !excludes_one
         && terms::operands_read(letter).iter().any(is_letter)
@@ -152,7 +156,7 @@ impl Round<'_> {
     /// Whether the setting's value is read from memory, at once or through the locals that the round set before.
     fn copies_data(&self, at: usize) -> bool {
         let own = &self.settings[at];
-        let is_data = |place: &P| match terms::as_local(place) {
+        let is_data = |place: &PlaceRef| match terms::as_local(place) {
             Some(_) => {
                 self.settings[..at].iter().rposition(|own| own.place == *place).is_some_and(|at| self.copies_data(at))
             }

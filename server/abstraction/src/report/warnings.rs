@@ -3,13 +3,14 @@
 use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Obstacle, Outcome, Solver, Witness};
 use loopbound_ir::{BinaryOp, ExprKind, Linkage, PlaceKind, SiteId, StatementKind};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
 
 use super::{CallReport, LoopReport, Reporter};
-use crate::key::Key;
 use crate::slice::CallSite;
 use crate::summary::Effects;
 use crate::text::claim::MATH;
-use crate::{Finding, FindingKind, Verdict, terms};
+use crate::{Finding, FindingKind, Verdict};
 
 impl Reporter<'_> {
     /// Whether the integer program has every way out of the loop.
@@ -28,13 +29,13 @@ impl Reporter<'_> {
     /// whatever its counters do.
     fn ends_with_a_walk(&self, index: usize) -> bool {
         let body = self.function.body;
-        let moves: Vec<(&terms::P, &terms::E)> = (self.loops.statements(body, index))
+        let moves: Vec<(&terms::PlaceRef, &terms::ExprRef)> = (self.loops.statements(body, index))
             .filter_map(|own| match &own.kind {
                 StatementKind::Assign(place, value) if terms::is_pointer(&place.ty) => Some((place, value)),
                 _ => None,
             })
             .collect();
-        let is_read_through = |pointer: &terms::P, value: &terms::E| {
+        let is_read_through = |pointer: &terms::PlaceRef, value: &terms::ExprRef| {
             let through = terms::loaded(terms::uncast(value)).and_then(|cell| terms::pointer_of(cell));
             through.is_some_and(|own| terms::loads(own).contains(&pointer))
         };
@@ -77,7 +78,7 @@ impl Reporter<'_> {
             return;
         };
         // Only the function itself sets its static variables, so they cannot be chosen freely.
-        let is_private = |place: &terms::P| matches!(&terms::root(place).kind, PlaceKind::Global(global) if matches!(global.linkage, Linkage::Block { .. }));
+        let is_private = |place: &terms::PlaceRef| matches!(&terms::root(place).kind, PlaceKind::Global(global) if matches!(global.linkage, Linkage::Block { .. }));
         let inputs = endless.witness.inputs.iter().filter_map(|input| self.legend.key(input.0)).flat_map(Key::exprs);
         if inputs.into_iter().any(|input| terms::loads(&input).into_iter().any(is_private)) {
             return;
@@ -156,13 +157,13 @@ impl Reporter<'_> {
     /// A narrow variable that an exit compares with a limit, that the loop counts up, and that wraps around instead.
     fn wrapping_counter(&self, index: usize, vars: &[Var]) -> Option<(Var, i128)> {
         let body = self.function.body;
-        let is_step = |own: &loopbound_ir::Statement, place: &terms::P| {
+        let is_step = |own: &loopbound_ir::Statement, place: &terms::PlaceRef| {
             let StatementKind::Assign(target, value) = &own.kind else { return false };
             let sum = if let ExprKind::Cast(inner) = &value.kind { inner } else { value };
             target == place
                 && matches!(&sum.kind, ExprKind::Binary(BinaryOp::Add, _, step) if terms::constant(step) == Some(1))
         };
-        let is_compared = |place: &terms::P| {
+        let is_compared = |place: &terms::PlaceRef| {
             let mut exits = self.loops.exits(body, index).into_iter().filter_map(|exit| exit.1);
             exits.any(|guard| matches!(&guard.condition.kind, ExprKind::Binary(BinaryOp::Less | BinaryOp::LessEqual | BinaryOp::NotEqual, left, _) if terms::operands_read(left) == [place]))
         };
@@ -179,7 +180,7 @@ impl Reporter<'_> {
 
     /// The unsigned `n` of an exit `i <= n - 1`, if the run has it at 0.
     fn wrapping_limit(&self, index: usize, witness: &Witness) -> Option<String> {
-        let is_zero = |place: &terms::P| {
+        let is_zero = |place: &terms::PlaceRef| {
             witness.inputs.iter().any(|own| own.1 == 0 && self.legend.key(own.0) == Some(&Key::Value(place.clone())))
         };
         self.loops.exits(self.function.body, index).into_iter().find_map(|exit| {

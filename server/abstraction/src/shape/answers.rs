@@ -2,17 +2,18 @@
 
 use loopbound_bounds::{Estimate, LoopAnswer, Solver};
 use loopbound_numeric::{Class, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::spelling::Speller;
 
 use super::machine::Machine;
 use super::{Subject, reported_loops};
-use crate::key::Key;
 use crate::report::{CallReport, LoopReport, Report, Reporter, WholeListing, count_bounds, is_taken, shows_total};
 use crate::slice::{Legend, Plan};
 use crate::summary::Cost;
 use crate::text::claim::{abridged, claim};
 use crate::text::listing::{Lister, Meaning, Solved};
-use crate::text::source::Source;
-use crate::{Claim, Formula, Operator, Verdict, terms};
+use crate::{Claim, Formula, Operator, Verdict};
 
 pub(super) struct Answers<'m, 'a> {
     pub subject: &'m Subject<'a>,
@@ -63,9 +64,10 @@ impl Answers<'_, '_> {
     pub fn name(&self, var: Var) -> Option<String> {
         let (frame, key) = self.machine.key_of(var)?;
         let body = self.machine.frames.all[frame].body;
-        let is_temporary =
-            |place: &terms::P| terms::as_local(place).is_some_and(|id| body.locals[id.0 as usize].name.is_none());
-        (!matches!(&key, Key::Value(place) if is_temporary(place))).then(|| Source::new(body).key(&key))
+        let is_temporary = |place: &terms::PlaceRef| {
+            terms::as_local(place).is_some_and(|id| body.locals[id.0 as usize].name.is_none())
+        };
+        (!matches!(&key, Key::Value(place) if is_temporary(place))).then(|| Speller::new(body).key(&key))
     }
 
     /// Returns the answers, which begin with those for the function's own loops.
@@ -109,7 +111,7 @@ impl Answers<'_, '_> {
 
     fn with_lister(&self, answers: &[LoopAnswer], then: impl FnOnce(&Lister<'_>)) {
         let meaning = &|var: Var| {
-            let of = |(frame, key): (usize, Key)| Meaning::of(&Source::new(self.machine.frames.all[frame].body), &key);
+            let of = |(frame, key): (usize, Key)| Meaning::of(&Speller::new(self.machine.frames.all[frame].body), &key);
             self.machine.key_of(var).map(of).unwrap_or_default()
         };
         let is_taken = &|name: &str| is_taken(self.subject.function.body, name);

@@ -3,6 +3,9 @@
 use loopbound_bounds::{Range, Source};
 use loopbound_ir::{Call, ExprKind, Type};
 use loopbound_numeric::Linear;
+use loopbound_terms as terms;
+use loopbound_terms::size_of;
+use loopbound_terms::spelling::Speller;
 
 use super::eval::Whereabouts;
 use super::frames::Point;
@@ -12,9 +15,8 @@ use super::statements::Value;
 use crate::callee::Callee;
 use crate::library::LibraryModel;
 use crate::memory::{Store, outputs};
-use crate::model::{range_of, size_of};
-use crate::text::source::Source as Text;
-use crate::{AssumptionKind, Summary, terms};
+use crate::model::range_of;
+use crate::{AssumptionKind, Summary};
 
 struct Site<'c> {
     call: &'c Call,
@@ -32,7 +34,7 @@ impl Site<'_> {
 impl Machine<'_> {
     pub fn call(&mut self, path: &mut Path, call: &Call) -> Result<(), Halt> {
         let frame = &self.frames.all[path.point.frame];
-        let mut site = Site { call, name: Text::new(frame.body).sketch(&call.callee), targets: Vec::new() };
+        let mut site = Site { call, name: Speller::new(frame.body).sketch(&call.callee), targets: Vec::new() };
         let arguments: Vec<Value> = call.arguments.iter().map(|own| self.value(path, own)).collect::<Result<_, _>>()?;
         site.targets
             .extend(arguments.iter().map(|own| if let Value::Pointer(target) = own { *target } else { Target::Null }));
@@ -114,7 +116,7 @@ impl Machine<'_> {
 
     fn call_summary(&mut self, path: &mut Path, site: &Site<'_>, summary: &Summary) {
         let kinds = self.kinds;
-        let is_untyped = |(own, target): (&terms::E, &Target)| {
+        let is_untyped = |(own, target): (&terms::ExprRef, &Target)| {
             terms::pointee(&own.ty) == Some(&Type::Void)
                 && (kinds.holds_pointers(&terms::uncast(own).ty, 0) || matches!(target, Target::At(_)))
         };

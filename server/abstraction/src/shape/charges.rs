@@ -2,14 +2,15 @@
 
 use loopbound_bounds::{Atom, Charge, Command, Range, Source};
 use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
 
 use super::heap::{Cell, Target};
 use super::machine::{Machine, Path, Step};
 use super::statements::Value;
-use crate::key::Key;
 use crate::model::COUNT;
 use crate::summary::{Effects, Output};
-use crate::{AssumptionKind, Summary, terms};
+use crate::{AssumptionKind, Summary};
 
 impl Machine<'_> {
     /// The value of one of the callee's inputs, if it is an argument or the length of one.

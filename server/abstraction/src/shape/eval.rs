@@ -5,14 +5,15 @@ use std::sync::Arc;
 use loopbound_bounds::{Atom, Command, Source};
 use loopbound_ir::{BinaryOp, Expr, ExprKind, Global, Linkage, Place, PlaceKind, Type, UnaryOp};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::{ExprRef, PlaceRef};
 
 use super::heap::{Cell, Heap, Location, Mirror, Rest, Storage, Target, Traits};
 use super::kinds::{compared, is_same_global};
 use super::machine::{Halt, Machine, Path};
 use super::unfold::Fork;
-use crate::key::Key;
 use crate::model::range_of;
-use crate::terms::{self, E, P};
 
 /// Where a place is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +36,7 @@ pub(super) enum Truth {
 /// The integers that an expression reads, each under a made-up name.
 #[derive(Default)]
 struct Operands {
-    values: Vec<(P, Linear)>,
+    values: Vec<(PlaceRef, Linear)>,
     has_unknown: bool,
 }
 
@@ -147,7 +148,7 @@ impl Machine<'_> {
         })
     }
 
-    fn load(&mut self, path: &mut Path, location: Location, place: &P) -> Result<Target, Halt> {
+    fn load(&mut self, path: &mut Path, location: Location, place: &PlaceRef) -> Result<Target, Halt> {
         if let Location::Memory((object, _)) = location
             && path.heap.listed(location).is_none()
             && path.heap.objects[object].traits.rest == Rest::Given
@@ -206,7 +207,7 @@ impl Machine<'_> {
     }
 
     /// The value of an integer expression. `None` if it reads what is not followed.
-    pub fn integer(&mut self, path: &mut Path, value: &E) -> Result<Option<Linear>, Halt> {
+    pub fn integer(&mut self, path: &mut Path, value: &ExprRef) -> Result<Option<Linear>, Halt> {
         let mut operands = Operands::default();
         let plain = self.without_memory(path, value, &mut operands)?;
         if operands.has_unknown && operands.values.len() == 1 && terms::loaded(&plain).is_some() {
@@ -225,7 +226,7 @@ impl Machine<'_> {
     }
 
     /// What holds where an integer condition is true. `None` if it reads what is not followed.
-    pub fn condition(&mut self, path: &mut Path, condition: &E) -> Result<Option<Atom>, Halt> {
+    pub fn condition(&mut self, path: &mut Path, condition: &ExprRef) -> Result<Option<Atom>, Halt> {
         let mut operands = Operands::default();
         let plain = self.without_memory(path, condition, &mut operands)?;
         if operands.has_unknown {
@@ -237,9 +238,9 @@ impl Machine<'_> {
     }
 
     /// The expression with made-up variables for all that it reads.
-    fn without_memory(&mut self, path: &mut Path, value: &E, operands: &mut Operands) -> Result<E, Halt> {
+    fn without_memory(&mut self, path: &mut Path, value: &ExprRef, operands: &mut Operands) -> Result<ExprRef, Halt> {
         let is_integer = |own: &Expr| matches!(own.ty, Type::Int(_) | Type::Bool);
-        let mut part = |own: &E| self.without_memory(path, own, operands);
+        let mut part = |own: &ExprRef| self.without_memory(path, own, operands);
         let kind = match &value.kind {
             ExprKind::Int(_) => return Ok(value.clone()),
             ExprKind::Unary(op, one) if is_integer(one) => Some(ExprKind::Unary(*op, part(one)?)),
@@ -292,7 +293,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn read_integer(&mut self, path: &mut Path, place: &P) -> Result<Option<Linear>, Halt> {
+    fn read_integer(&mut self, path: &mut Path, place: &PlaceRef) -> Result<Option<Linear>, Halt> {
         Ok(match self.locate(path, place)? {
             _ if place.is_volatile => None,
             Whereabouts::Known(Location::Variable(slot)) => path.integers.get(&slot).cloned(),
@@ -309,8 +310,9 @@ impl Machine<'_> {
 
     /// Moves the model's commands to the path, and gives the form in the path's variables.
     fn import(&mut self, path: &mut Path, operands: &Operands, form: &Linear) -> Linear {
-        let named =
-            |(place, value): &(P, Linear)| Some((self.model.existing(&Key::Value(place.clone()))?, value.clone()));
+        let named = |(place, value): &(PlaceRef, Linear)| {
+            Some((self.model.existing(&Key::Value(place.clone()))?, value.clone()))
+        };
         let mut values: Vec<(Var, Linear)> = operands.values.iter().filter_map(named).collect();
         let renamed = |form: &Linear, values: &[(Var, Linear)]| {
             form.substitute(|var| values.iter().find(|own| own.0 == var).map(|own| &own.1))

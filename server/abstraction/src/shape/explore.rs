@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use loopbound_bounds::{Atom, Command, Source};
 use loopbound_ir::{Guard, LocalId, SiteId, StatementKind, Type};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
@@ -15,7 +16,6 @@ use super::heap::{Heap, Storage, Target};
 use super::machine::{Halt, Machine, Meaning, Path, Step};
 use super::statements::Value;
 use crate::model::{COUNT, range_of};
-use crate::terms;
 
 const MOST_STATES: usize = 700;
 const MOST_OBJECTS: usize = 20;
@@ -300,7 +300,7 @@ impl Explorer<'_, '_> {
         let frame = &self.machine.frames.all[path.point.frame];
         let (block, number) = (path.point.block, frame.first_block + path.point.block.index());
         let edges: Vec<_> = frame.body.graph.0.edges(block).collect();
-        let (truth, atom) = match crate::loops::guard_of(frame.body, block) {
+        let (truth, atom) = match loopbound_terms::loops::guard_of(frame.body, block) {
             Some(Guard { condition, .. }) => match self.machine.test(path, condition)? {
                 None => (None, self.machine.condition(path, condition)?),
                 truth => (truth, None),

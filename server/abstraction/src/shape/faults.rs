@@ -2,12 +2,12 @@
 
 use loopbound_bounds::{EndlessKind, Witness};
 use loopbound_numeric::Var;
+use loopbound_terms::key::Key;
 
 use super::answers::Answers;
 use super::explore::Fault;
 use super::frames::Point;
 use super::reported_loops;
-use crate::key::Key;
 use crate::report::{Report, cases_of};
 use crate::{AssertionVerdict, Finding, FindingKind, Verdict};
 

@@ -4,16 +4,16 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use loopbound_ir::{BlockId, Body, Call, ExprKind, LocalId, SiteId, Statement, StatementKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::link_at;
+use loopbound_terms::{ExprRef, PlaceRef, assignments, calls, expressions, statements};
 use petgraph::Direction::Incoming;
 use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashMap;
 
-use crate::callee::{Callee, Callees, calls};
-use crate::key::link_at;
+use crate::callee::{Callee, Callees};
 use crate::links::LinkHabits;
-pub(super) use crate::links::assignments;
 use crate::model::Function;
-use crate::terms::{self, E, P};
 
 const MOST_BLOCKS_INLINED: usize = 90;
 const MOST_BLOCKS: usize = 400;
@@ -31,16 +31,6 @@ pub(crate) struct Inlined {
     pub(super) size: usize,
     allocates: bool,
     pub(super) relinks: bool,
-}
-
-/// Every expression that the body evaluates.
-pub(super) fn expressions(body: &Body) -> impl Iterator<Item = &E> {
-    let guards = body.graph.0.edge_weights().flatten().filter(|guard| guard.holds).map(|guard| &guard.condition);
-    statements(body).flat_map(|own| terms::evaluated(&own.kind)).chain(guards)
-}
-
-pub(super) fn statements(body: &Body) -> impl Iterator<Item = &Statement> {
-    body.graph.0.node_weights().flat_map(|block| &block.statements)
 }
 
 /// Whether the function, or a callee that would be laid out in it, reads or writes a link.
@@ -70,8 +60,9 @@ pub(super) fn allocates(function: &Function<'_>) -> bool {
 
 /// Whether the function, or a callee that would be laid out in it, stores a pointer to a record in memory.
 pub(super) fn relinks(function: &Function<'_>) -> bool {
-    let is_link =
-        |place: &P| terms::as_local(place).is_none() && matches!(terms::pointee(&place.ty), Some(Type::Record(_)));
+    let is_link = |place: &PlaceRef| {
+        terms::as_local(place).is_none() && matches!(terms::pointee(&place.ty), Some(Type::Record(_)))
+    };
     assignments(function.body).any(|own| is_link(own.0)) || inlined_callees(function).any(|own| own.relinks)
 }
 
@@ -298,11 +289,11 @@ fn locals_in_memory(body: &Body) -> FixedBitSet {
 fn live_before(body: &Body, live: &[FixedBitSet], block: BlockId, done: usize) -> FixedBitSet {
     let graph = &body.graph.0;
     let mut own = FixedBitSet::with_capacity(body.locals.len());
-    let read = |own: &mut FixedBitSet, value: &E| {
+    let read = |own: &mut FixedBitSet, value: &ExprRef| {
         own.extend(terms::loads(value).into_iter().filter_map(|place| terms::as_local(place)).map(|id| id.0 as usize))
     };
     graph.neighbors(block).for_each(|next| own.union_with(&live[next.index()]));
-    crate::loops::guard_of(body, block).into_iter().for_each(|guard| read(&mut own, &guard.condition));
+    loopbound_terms::loops::guard_of(body, block).into_iter().for_each(|guard| read(&mut own, &guard.condition));
     own.extend(body.result.filter(|_| block == body.exit).map(|id| id.0 as usize));
     for statement in graph[block].statements[done..].iter().rev() {
         let written = match &statement.kind {

@@ -2,14 +2,14 @@
 
 use loopbound_ir::{ExprKind, Linkage, LocalId, Place, PlaceKind, Type};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Chain, Key, link_place};
+use loopbound_terms::{ExprRef, PlaceRef, expressions};
 
-use super::frames::expressions;
 use super::heap::{Cell, Heap, Location, Mirror, NESTED, Origins, Rest, Run, Storage, Target, Traits};
 use super::machine::{Machine, Meaning, Path};
 use super::usage::Usage;
-use crate::key::{Chain, Key};
-use crate::model::{COUNT, link_place};
-use crate::terms::{self, E, P};
+use crate::model::COUNT;
 use crate::{Assumption, AssumptionKind};
 
 /// A structure from outside.
@@ -19,7 +19,7 @@ struct Given {
     kind: usize,
     origin: Origins,
     /// The pointer to it, or the head of a ring.
-    place: P,
+    place: PlaceRef,
     /// The origin of the cell that holds that pointer, if a bare pointer leads to the cell. It may then be a link.
     slot: Origins,
 }
@@ -36,7 +36,7 @@ impl Machine<'_> {
         let (mut heap, mut given) = (Heap::default(), Vec::new());
         let parameters = (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty));
         // What a function left in its own statics, or an initialiser points to, is in sight and cannot be assumed.
-        let is_open = |own: &&P| {
+        let is_open = |own: &&PlaceRef| {
             let PlaceKind::Global(global) = &own.kind else { return true };
             let is_set_in_sight = !global.referents.is_empty() && kinds.all.iter().all(|kind| !kind.is_ring);
             !is_set_in_sight && !matches!(global.linkage, Linkage::Block { .. })
@@ -62,7 +62,7 @@ impl Machine<'_> {
                     self.siblings |= own.origin | other.origin;
                     self.loose_slots |= own.slot | other.slot;
                 } else if kinds.all[own.kind].is_relinked || self.contents.is_some() {
-                    let [first, second] = [other, own].map(|own| self.model.text().sketch_place(&own.place));
+                    let [first, second] = [other, own].map(|own| self.model.speller().sketch_place(&own.place));
                     let text = format!("`{first}` and `{second}` share no node");
                     self.premises.push((
                         own.origin | other.origin,
@@ -89,7 +89,7 @@ impl Machine<'_> {
     }
 
     /// Whether the function indexes the pointer, which then points to no single object.
-    fn is_array(&self, place: &P) -> bool {
+    fn is_array(&self, place: &PlaceRef) -> bool {
         let body = self.frames.all[0].body;
         let mut is_indexed = false;
         for value in expressions(body) {
@@ -114,7 +114,7 @@ impl Machine<'_> {
         &mut self,
         heap: &mut Heap,
         location: Location,
-        place: &P,
+        place: &PlaceRef,
         depth: usize,
         root: usize,
         given: &mut Vec<Given>,
@@ -164,7 +164,7 @@ impl Machine<'_> {
     }
 
     /// A list or tree that ends in NULL, or a ring through the node that `head` points to.
-    fn structure(&mut self, heap: &mut Heap, location: Location, head: &E, kind: usize, origin: Origins) {
+    fn structure(&mut self, heap: &mut Heap, location: Location, head: &ExprRef, kind: usize, origin: Origins) {
         let (own, traits) = (&self.kinds.all[kind], Traits { origins: origin, rest: Rest::Given, site: None });
         if own.is_ring {
             let node = heap.add(Storage::Node, traits);
@@ -180,7 +180,14 @@ impl Machine<'_> {
         heap.set(location, Cell { run: Some(run), ..Cell::to(Target::Null, Some(kind)) });
     }
 
-    fn close_ring(&mut self, heap: &mut Heap, (node, start): (usize, i64), head: &E, kind: usize, origin: Origins) {
+    fn close_ring(
+        &mut self,
+        heap: &mut Heap,
+        (node, start): (usize, i64),
+        head: &ExprRef,
+        kind: usize,
+        origin: Origins,
+    ) {
         let (own, traits) = (&self.kinds.all[kind], Traits { origins: origin, rest: Rest::Given, site: None });
         let (offset, link) = &own.links[0];
         let others = Chain { to: Some(head.clone()), ..own.whole(&terms::load(&link_place(head, link))) };
@@ -201,7 +208,7 @@ impl Machine<'_> {
     }
 
     fn take_for_granted(&mut self, chain: &Chain, kind: usize, origin: Origins) {
-        let finite = self.model.text().finiteness(&Key::Length(chain.clone()));
+        let finite = crate::text::source::finiteness(&self.model.speller(), &Key::Length(chain.clone()));
         self.premises.extend(finite.map(|own| (origin, own, chain.to.is_some() || chain.is_size)));
         self.assume_mirrored(kind, origin);
     }
@@ -226,7 +233,7 @@ impl Machine<'_> {
 
     /// What a node from outside holds in a field that has not been read: a list of its own, if it is the only way to
     /// such nodes.
-    pub fn sublist(&mut self, path: &mut Path, place: &P) -> Cell {
+    pub fn sublist(&mut self, path: &mut Path, place: &PlaceRef) -> Cell {
         let kinds = self.kinds;
         let is_only_way = |&kind: &usize| {
             let own = &kinds.all[kind];
@@ -242,8 +249,8 @@ impl Machine<'_> {
         self.private_list(path, place, kind)
     }
 
-    pub fn private_list(&mut self, path: &mut Path, place: &P, kind: usize) -> Cell {
-        let text = crate::text::source::Source::new(self.frames.all[path.point.frame].body).sketch_place(place);
+    pub fn private_list(&mut self, path: &mut Path, place: &PlaceRef, kind: usize) -> Cell {
+        let text = loopbound_terms::spelling::Speller::new(self.frames.all[path.point.frame].body).sketch_place(place);
         self.assume(AssumptionKind::Acyclic, format!("each `{text}` ends in NULL and shares no node with another"));
         self.assume_mirrored(kind, NESTED);
         self.is_presumptuous = true;

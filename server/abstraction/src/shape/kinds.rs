@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, Place, PlaceKind, Type, UnaryOp};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Chain, Link, link_at};
+use loopbound_terms::{ExprRef, PlaceRef, assignments, expressions};
 
-use super::frames::{Frames, assignments, expressions};
-use crate::key::{Chain, Link, link_at};
+use super::frames::Frames;
 use crate::links::{self, LinkHabits};
-use crate::terms::{self, E, P};
 
 /// A path from a variable to a node passes at most this many other objects.
 const DEEPEST_HOLDER: usize = 2;
@@ -33,7 +34,7 @@ pub(super) struct Kinds {
     /// The fields that are read, or whose addresses are taken.
     read: Vec<Arc<Field>>,
     /// The variables with static storage that lead to nodes.
-    pub globals: Vec<P>,
+    pub globals: Vec<PlaceRef>,
     /// The code takes the address of a link, so a plain pointer to a pointer may point into a node.
     pub addresses_links: bool,
 }
@@ -69,14 +70,14 @@ struct Uses<'a> {
     walked: Vec<Arc<Field>>,
     null_tested: Vec<Arc<Field>>,
     /// The places that are read, or whose addresses are taken.
-    read: Vec<&'a P>,
-    written: Vec<&'a P>,
+    read: Vec<&'a PlaceRef>,
+    written: Vec<&'a PlaceRef>,
     tests: Vec<(&'a Expr, Option<&'a Expr>)>,
     addresses_links: bool,
 }
 
 /// The links among these places that have this type.
-fn links_in<'p>(places: impl Iterator<Item = &'p &'p P>, pointer: &Type) -> Vec<(i64, Link)> {
+fn links_in<'p>(places: impl Iterator<Item = &'p &'p PlaceRef>, pointer: &Type) -> Vec<(i64, Link)> {
     let links = places.filter(|own| own.ty == *pointer).filter_map(|own| link_at(own));
     let mut links: Vec<(i64, Link)> = links.filter_map(|(_, own)| Some((offset_of(&own)?, own))).collect();
     links.sort();
@@ -242,7 +243,7 @@ impl Kinds {
     }
 
     /// The pointers in a record that are followed, as parts of it.
-    pub fn parts(&self, place: &P) -> Vec<P> {
+    pub fn parts(&self, place: &PlaceRef) -> Vec<PlaceRef> {
         let Type::Record(name) = &place.ty else { return vec![place.clone()] };
         let links = self.all.iter().flat_map(|kind| &kind.links).flat_map(|own| &own.1);
         let mut fields: Vec<&Arc<Field>> =
@@ -254,7 +255,7 @@ impl Kinds {
     }
 
     /// The cells in the place, or behind it, that point to nodes.
-    pub fn node_pointers(&self, place: &P, depth: usize) -> Vec<P> {
+    pub fn node_pointers(&self, place: &PlaceRef, depth: usize) -> Vec<PlaceRef> {
         match &place.ty {
             _ if place.is_volatile || !self.holds_pointers(&place.ty, depth) => Vec::new(),
             Type::Pointer(_) if self.pointed_to(&place.ty).is_some() => vec![place.clone()],
@@ -282,14 +283,14 @@ impl Kind {
     }
 
     /// All nodes from this pointer on.
-    pub fn whole(&self, of: &E) -> Chain {
+    pub fn whole(&self, of: &ExprRef) -> Chain {
         let mut via: Vec<Link> = self.links.iter().map(|own| own.1.clone()).collect();
         via.sort();
         Chain { of: of.clone(), via, to: None, is_size: self.is_tree() }
     }
 
     /// In a tree, the nodes along each link alone.
-    pub fn spines(&self, of: &E) -> Vec<Chain> {
+    pub fn spines(&self, of: &ExprRef) -> Vec<Chain> {
         let spine = |own: &(i64, Link)| Chain { of: of.clone(), via: vec![own.1.clone()], to: None, is_size: false };
         self.links.iter().filter(|_| self.is_tree()).map(spine).collect()
     }

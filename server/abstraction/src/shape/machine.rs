@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use loopbound_bounds::{Command, Range, Source};
 use loopbound_ir::{BlockId, Field, SiteId, Type};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms::key::{Chain, Key};
 use rustc_hash::FxHashMap;
 
 use super::contents::Change;
@@ -14,7 +15,6 @@ use super::kinds::Kinds;
 use super::pool::Pool;
 use super::unfold::Fork;
 use crate::Assumption;
-use crate::key::{Chain, Key};
 use crate::model::{COUNT, Model, Role, range_of};
 use crate::report::CallReport;
 
@@ -135,7 +135,7 @@ impl<'a> Machine<'a> {
             self.roles.push(match meaning {
                 Meaning::Norm(0, key) => Role::Tracked(key.clone()),
                 &Meaning::Integer(slot) if let Some(own) = self.frames.all[0].body.locals.get(slot) => {
-                    Role::Tracked(Key::Value(crate::terms::local(loopbound_ir::LocalId(slot as u32), &own.ty)))
+                    Role::Tracked(Key::Value(loopbound_terms::local(loopbound_ir::LocalId(slot as u32), &own.ty)))
                 }
                 _ => Role::Temporary,
             });
@@ -153,7 +153,7 @@ impl<'a> Machine<'a> {
                 let frame = self.frames.all.iter().rposition(|own| own.first_slot <= slot)?;
                 let at = slot - self.frames.all[frame].first_slot;
                 let ty = &self.frames.all[frame].body.locals[at].ty;
-                Some((frame, Key::Value(crate::terms::local(loopbound_ir::LocalId(at as u32), ty))))
+                Some((frame, Key::Value(loopbound_terms::local(loopbound_ir::LocalId(at as u32), ty))))
             }
             _ => None,
         }
@@ -231,7 +231,7 @@ impl<'a> Machine<'a> {
     /// The site in the analysed function that the point belongs to.
     pub fn site(&self, point: Point) -> Option<SiteId> {
         let outer = self.frames.stack(point).last()?;
-        let guard = || crate::loops::guard_of(self.frames.all[0].body, outer.block).map(|guard| guard.site);
+        let guard = || loopbound_terms::loops::guard_of(self.frames.all[0].body, outer.block).map(|guard| guard.site);
         self.frames.statement(outer).map(|own| own.site).or_else(guard)
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use loopbound_bounds::{Atom, Command, Edge, Node, Program, Source};
 use loopbound_numeric::{Linear, Octagon, Var, irredundant};
+use loopbound_terms::key::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::calculus::{self, Update, Values, refined};
@@ -13,7 +14,6 @@ use super::frames::Point;
 use super::machine::{Meaning, Step};
 use super::norms::Norm;
 use super::programs::{Builder, assign, at_least, pruned};
-use crate::key::Key;
 use crate::model::{COUNT, Role};
 
 /// The transitions that follow one path of the control-flow graph.

@@ -28,25 +28,26 @@ mod statements;
 mod unfold;
 mod usage;
 
-use loopbound_bounds::{Program, Solver};
-use loopbound_ir::{Field, PlaceKind, Type};
-use loopbound_numeric::Class;
-
 use answers::Answers;
 use explore::{Automaton, End, Fault};
 pub(crate) use frames::Inlined;
-use frames::{Frames, Point, assignments, expressions};
+use frames::{Frames, Point};
 use kinds::Kinds;
+use loopbound_bounds::{Program, Solver};
+use loopbound_ir::{Field, PlaceKind, Type};
+use loopbound_numeric::Class;
+use loopbound_terms as terms;
+use loopbound_terms::loops::Loops;
+use loopbound_terms::spelling::Speller;
+use loopbound_terms::{assignments, expressions};
 use machine::Machine;
 use programs::Builder;
 
-use crate::loops::Loops;
 use crate::model::{Function, Model};
 use crate::report::{LoopReport, Report};
 use crate::slice::Legend;
 use crate::summary::Cost;
-use crate::text::source::Source;
-use crate::{AssertionVerdict, AssumptionKind, Claim, Verdict, terms};
+use crate::{AssertionVerdict, AssumptionKind, Claim, Verdict};
 
 const MOST_BLOCKS: usize = 200;
 /// A larger function is followed only for an open walk, an assertion, or nodes that it allocates.
@@ -59,7 +60,7 @@ const MOST_SHAPES_BOUNDED: usize = 30;
 pub(crate) struct Subject<'a> {
     pub function: &'a Function<'a>,
     pub loops: &'a Loops,
-    pub source: Source<'a>,
+    pub source: Speller<'a>,
     pub poll: &'a dyn Fn(),
 }
 

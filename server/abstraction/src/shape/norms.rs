@@ -2,16 +2,17 @@
 
 use loopbound_ir::{BlockId, Body, Expr, ExprKind, LocalId, Loop, Place, PlaceKind, StatementKind};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Chain, Key, link_at, link_place};
+use loopbound_terms::loops::{Loops, guard_of};
+use loopbound_terms::{ExprRef, PlaceRef, assignments};
 use petgraph::Direction::Incoming;
 
-use super::frames::{Point, assignments};
+use super::frames::Point;
 use super::heap::{Address, Cell, Heap, Location, Storage, Target};
 use super::kinds::compared;
 use super::machine::{Machine, Meaning, Path};
-use crate::key::{Chain, Key, link_at};
-use crate::loops::{Loops, guard_of};
-use crate::model::{COUNT, link_place};
-use crate::terms::{self, E, P};
+use crate::model::COUNT;
 
 const MOST_PAIRS: usize = 12;
 const MOST_NORMS: usize = 20;
@@ -36,7 +37,7 @@ fn locals_in(value: &Expr) -> Vec<LocalId> {
 }
 
 /// The places that a loop's exits read, and those that the loop adds to or takes from what they read.
-pub(super) fn read_for_exits<'b>(body: &'b Body, of: &'b Loop) -> Vec<&'b P> {
+pub(super) fn read_for_exits<'b>(body: &'b Body, of: &'b Loop) -> Vec<&'b PlaceRef> {
     let graph = &body.graph.0;
     // The failure of an assertion is no exit.
     let leaves =
@@ -46,7 +47,7 @@ pub(super) fn read_for_exits<'b>(body: &'b Body, of: &'b Loop) -> Vec<&'b P> {
         .iter()
         .filter(|&&block| graph.neighbors(block).any(leaves))
         .filter_map(|&block| guard_of(body, block));
-    let tested: Vec<&P> = guards.flat_map(|guard| terms::loads(&guard.condition)).collect();
+    let tested: Vec<&PlaceRef> = guards.flat_map(|guard| terms::loads(&guard.condition)).collect();
     let steps = of.blocks.iter().flat_map(|&block| &graph[block].statements).flat_map(|own| match &own.kind {
         StatementKind::Assign(place, value) if tested.contains(&place) && !terms::is_pointer(&place.ty) => {
             terms::loads(value)
@@ -145,11 +146,11 @@ impl Machine<'_> {
     }
 
     /// The places in nodes whose contents the exits of the loops around the point, or of the one entered there, read.
-    fn tested_contents(&self, point: Point) -> Vec<P> {
+    fn tested_contents(&self, point: Point) -> Vec<PlaceRef> {
         let body = self.frames.all[0].body;
         let is_around = |own: &Loop| own.entry == Some(point.block) || own.blocks.contains(&point.block);
         let around = body.loops.iter().filter(|own| self.contents.is_some() && point.frame == 0 && is_around(own));
-        let mut found: Vec<P> = Vec::new();
+        let mut found: Vec<PlaceRef> = Vec::new();
         for place in around.flat_map(|own| read_for_exits(body, own)).filter(|own| self.is_contents(own)) {
             found.extend((!found.contains(place)).then(|| place.clone()));
         }
@@ -202,12 +203,12 @@ impl Machine<'_> {
     }
 
     /// The pointers that are compared, in both orders, and those that they are copied from.
-    fn pairs(&self, body: &Body) -> Vec<(E, E)> {
+    fn pairs(&self, body: &Body) -> Vec<(ExprRef, ExprRef)> {
         let tests = body.graph.0.edge_weights().flatten().filter(|guard| guard.holds);
         let tests = tests.filter_map(|guard| compared(&guard.condition)).filter_map(|(a, b)| Some((a, b?)));
         let tests = tests.filter(|(a, b)| a.ty == b.ty && self.kinds.pointed_to(&a.ty).is_some());
-        let mut found: Vec<(E, E)> = Vec::new();
-        let mut open: Vec<(E, E)> =
+        let mut found: Vec<(ExprRef, ExprRef)> = Vec::new();
+        let mut open: Vec<(ExprRef, ExprRef)> =
             tests.flat_map(|(a, b)| [(a, b), (b, a)]).map(|(a, b)| (a.clone().into(), b.clone().into())).collect();
         open.reverse();
         while let Some((from, to)) = open.pop().filter(|_| found.len() < MOST_PAIRS) {

@@ -1,12 +1,12 @@
 //! A loop's shape invariant in a line or two: `list → … → trail → … → lead → … → NULL`.
 
 use loopbound_bounds::Range;
+use loopbound_terms as terms;
 
 use super::contents::{Connectors, Contents};
 use super::explore::{Automaton, End, State};
 use super::heap::{Cell, Location, Storage, Target};
 use super::machine::Machine;
-use crate::terms;
 
 /// The state with the most objects shows every pointer apart; the others are its special cases.
 pub(super) fn shape(machine: &Machine<'_>, states: &[&State]) -> Option<String> {
@@ -23,7 +23,7 @@ pub(super) fn shape(machine: &Machine<'_>, states: &[&State]) -> Option<String> 
         .chain(machine.kinds.globals.iter().cloned());
     let pointers = roots.flat_map(|root| machine.kinds.node_pointers(&root, 0)).filter_map(|place| {
         let cell = machine.peek(heap, 0, &terms::load(&place)).filter(|own| own.target != Target::Unknown)?;
-        Some((machine.model.text().sketch_place(&place), machine.kinds.pointed_to(&place.ty)?, cell))
+        Some((machine.model.speller().sketch_place(&place), machine.kinds.pointed_to(&place.ty)?, cell))
     });
     let mut pointers: Vec<(String, usize, Cell)> = pointers.collect();
     let is_pointed_to = |cell: &Cell| {
@@ -88,7 +88,7 @@ pub(super) fn order(
         .iter()
         .zip(contents)
         .filter(|own| matches!(own.0.end, End::State(state) if is_wanted(state)));
-    let line = |(link, (_, path)): (usize, &(i64, crate::key::Link))| {
+    let line = |(link, (_, path)): (usize, &(i64, loopbound_terms::key::Link))| {
         let mut all = Connectors::default();
         for (transition, known) in arriving.clone().filter_map(|own| Some((own.0, own.1.as_ref()?))) {
             let runs = transition.heap.cells().filter(|own| own.1.run.is_some()).count();

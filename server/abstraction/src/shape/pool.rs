@@ -2,22 +2,23 @@
 //! of a table.
 
 use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, LocalId, Place, PlaceKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::{PlaceRef, assignments, expressions};
 
-use super::frames::{Frames, assignments, expressions};
+use super::frames::Frames;
 use super::heap::{Cell, Location, POOLED, Storage, Target, Traits};
 use super::kinds::Kinds;
 use super::machine::{Machine, Path};
 use crate::AssumptionKind;
 use crate::memory::Overlap;
-use crate::terms::{self, P};
 
 /// The slot that holds the element at the counter, once it has been met.
 const CURRENT: usize = usize::MAX;
 
 #[derive(Clone)]
 pub(super) struct Pool {
-    element: P,
-    array: P,
+    element: PlaceRef,
+    array: PlaceRef,
     counter: LocalId,
     /// The sign of the counter's steps.
     direction: i128,
@@ -32,7 +33,7 @@ fn plain(index: &Expr) -> Option<LocalId> {
 }
 
 /// The array and the counter, if the place is `array[counter]`.
-fn element(place: &Place) -> Option<(&P, LocalId)> {
+fn element(place: &Place) -> Option<(&PlaceRef, LocalId)> {
     match &place.kind {
         PlaceKind::Index { array, index, .. } => Some((array, plain(index)?)),
         PlaceKind::Deref(pointer) => offset(pointer),
@@ -40,7 +41,7 @@ fn element(place: &Place) -> Option<(&P, LocalId)> {
     }
 }
 
-fn offset(pointer: &Expr) -> Option<(&P, LocalId)> {
+fn offset(pointer: &Expr) -> Option<(&PlaceRef, LocalId)> {
     let ExprKind::Offset { pointer, index, stride: Some(2..) } = &pointer.kind else { return None };
     if let ExprKind::Load(array) = &pointer.kind { Some((array, plain(index)?)) } else { None }
 }
@@ -59,7 +60,7 @@ fn assigned(body: &Body, id: LocalId) -> impl Iterator<Item = &Expr> {
 impl Pool {
     pub fn of(frames: &Frames<'_>, kinds: &Kinds) -> Option<Pool> {
         let (body, in_memory) = (frames.all[0].body, &frames.all[0].in_memory);
-        let mut found: Vec<P> = Vec::new();
+        let mut found: Vec<PlaceRef> = Vec::new();
         for value in expressions(body) {
             terms::visit(value, &mut |part| match (&part.kind, terms::pointee(&part.ty)) {
                 _ if kinds.pointed_to(&part.ty).is_none() => {}
@@ -71,7 +72,7 @@ impl Pool {
         found.iter().find_map(|place| {
             let (array, counter) = element(place)?;
             // All that locates the array is a plain local or a field, so that each change to it is seen.
-            let is_watched = |own: &&P| match &own.kind {
+            let is_watched = |own: &&PlaceRef| match &own.kind {
                 PlaceKind::Local(id) => !in_memory.contains(id.0 as usize) && terms::is_pointer(&own.ty),
                 PlaceKind::Field(_, field) => kinds.is_followed(field),
                 _ => false,
@@ -87,12 +88,12 @@ impl Pool {
         })
     }
 
-    pub fn is_of_nodes_at(&self, array: &P) -> bool {
+    pub fn is_of_nodes_at(&self, array: &PlaceRef) -> bool {
         self.array == *array && !terms::is_pointer(&self.element.ty)
     }
 
     fn is_located_by(&self, place: &Place) -> bool {
-        let is_same = |own: &P| match (&own.kind, &place.kind) {
+        let is_same = |own: &PlaceRef| match (&own.kind, &place.kind) {
             (PlaceKind::Field(_, own), PlaceKind::Field(_, other)) => own == other,
             (_, PlaceKind::Deref(_)) => terms::as_local(own).is_none() && own.ty == place.ty,
             _ => own.kind == place.kind,
@@ -111,7 +112,7 @@ impl Machine<'_> {
         if let Some(object) = path.heap.variables.get(&CURRENT).and_then(Cell::object) {
             return Some(object);
         }
-        let (element, text) = (pool.element.clone(), self.model.text().sketch_place(&pool.array));
+        let (element, text) = (pool.element.clone(), self.model.speller().sketch_place(&pool.array));
         if !self.inputs.is_empty() {
             self.assume(AssumptionKind::NoAlias, format!("the nodes of `{text}` are in no other structure"));
             self.is_presumptuous = true;
@@ -157,7 +158,8 @@ impl Machine<'_> {
         match if is_own { self.model.function.families.overlap(place, &element) } else { Overlap::May } {
             Overlap::No => {}
             Overlap::Outside => {
-                let (place, array) = (self.model.text().sketch_place(place), self.model.text().sketch_place(&array));
+                let (place, array) =
+                    (self.model.speller().sketch_place(place), self.model.speller().sketch_place(&array));
                 self.assume(AssumptionKind::NoAlias, format!("the store to `{place}` does not change `{array}`"));
             }
             Overlap::May => path.heap.is_pool_spent = true,

@@ -2,12 +2,12 @@
 
 use loopbound_bounds::{Atom, Command, Edge, Node, Program, Source};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms::key::Key;
 
 use super::explore::{End, Fault, State, Transition};
 use super::machine::Step;
 use super::norms::Norm;
 use super::programs::{Builder, assign, at_least, pruned};
-use crate::key::Key;
 
 /// The steps as commands. A case split tests the counter, and gives what is left of it to the last new variable.
 fn commands_of(steps: &[Step]) -> Vec<Command> {

@@ -3,16 +3,16 @@
 use loopbound_bounds::{Command, Source};
 use loopbound_ir::{ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
 use loopbound_numeric::Linear;
+use loopbound_terms as terms;
+use loopbound_terms::spelling::Speller;
+use loopbound_terms::{ExprRef, PlaceRef, assignments};
 
 use super::contents::Change;
 use super::eval::Whereabouts;
-use super::frames::assignments;
 use super::heap::{Cell, Location, Rest, Storage, Target};
 use super::machine::{Halt, Machine, Path, Step};
 use crate::AssumptionKind;
 use crate::model::range_of;
-use crate::terms::{self, E, P};
-use crate::text::source::Source as Text;
 
 /// The value of an expression of any type.
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ fn is_element(place: &Place) -> bool {
 }
 
 impl Machine<'_> {
-    pub fn value(&mut self, path: &mut Path, value: &E) -> Result<Value, Halt> {
+    pub fn value(&mut self, path: &mut Path, value: &ExprRef) -> Result<Value, Halt> {
         Ok(match &value.ty {
             Type::Pointer(_) => Value::Pointer(self.pointer(path, value)?),
             Type::Int(_) | Type::Bool => self.integer(path, value)?.map_or(Value::Other, Value::Integer),
@@ -79,7 +79,7 @@ impl Machine<'_> {
     }
 
     /// An assignment of a record, field by field.
-    fn copy(&mut self, path: &mut Path, place: &P, source: &P) -> Result<(), Halt> {
+    fn copy(&mut self, path: &mut Path, place: &PlaceRef, source: &PlaceRef) -> Result<(), Halt> {
         let mut parts = Vec::new();
         for (to, from) in self.kinds.parts(place).into_iter().zip(self.kinds.parts(source)) {
             parts.push((self.value(path, &terms::load(&from))?, self.locate(path, &to)?, to));
@@ -126,7 +126,7 @@ impl Machine<'_> {
     }
 
     fn describe_store(&self, path: &Path, place: &Place) -> String {
-        format!("the store to `{}`", Text::new(self.frames.all[path.point.frame].body).sketch_place(place))
+        format!("the store to `{}`", Speller::new(self.frames.all[path.point.frame].body).sketch_place(place))
     }
 
     fn store(&mut self, path: &mut Path, at: Whereabouts, place: &Place, value: Value) {
@@ -200,7 +200,7 @@ impl Machine<'_> {
                 let target = target.shifted(-own.filter(|_| is_back).map_or(0, |own| own.back_shift()));
                 // Another pointer between nodes would keep every node from being folded.
                 let is_other = own.is_some_and(|own| {
-                    let named = crate::key::link_at(&std::sync::Arc::new(place.clone()));
+                    let named = loopbound_terms::key::link_at(&std::sync::Arc::new(place.clone()));
                     !is_back && named.is_some_and(|(_, link)| own.links.iter().all(|own| own.1 != link))
                 });
                 let target = if is_other && target != Target::Null { path.heap.escape() } else { target };

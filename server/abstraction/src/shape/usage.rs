@@ -1,11 +1,11 @@
 //! What the code does with a pointer from outside: whether it owns a list, or marks a place in one.
 
 use loopbound_ir::{Body, Call, ExprKind, Name, Place, PlaceKind};
+use loopbound_terms as terms;
+use loopbound_terms::{ExprRef, PlaceRef, assignments, calls};
 
 use super::frames::Frames;
-use crate::callee::calls;
-use crate::links::{assignments, link_stores, resolved, step};
-use crate::terms::{self, E, P};
+use crate::links::{link_stores, resolved, step};
 
 #[derive(Default)]
 pub(super) struct Usage {
@@ -28,7 +28,7 @@ fn is_alike(a: &Place, b: &Place, is_same_body: bool) -> bool {
 
 /// Whether the function links a node in behind one that it is given, and returns the new one.
 fn returns_successor(body: &Body) -> bool {
-    let is_given = |node: &E| terms::loaded_local(node).is_some_and(|id| (id.0 as usize) < body.parameter_count);
+    let is_given = |node: &ExprRef| terms::loaded_local(node).is_some_and(|id| (id.0 as usize) < body.parameter_count);
     let results = || assignments(body).filter(|own| body.result.is_some() && terms::as_local(own.0) == body.result);
     link_stores(body).iter().filter(|store| is_given(&store.node)).any(|store| {
         results()
@@ -38,7 +38,7 @@ fn returns_successor(body: &Body) -> bool {
 }
 
 impl Usage {
-    pub fn of(frames: &Frames<'_>, given: &P) -> Usage {
+    pub fn of(frames: &Frames<'_>, given: &PlaceRef) -> Usage {
         let mut usage = Usage::default();
         let appenders: Vec<&Name> =
             frames.all.iter().map(|own| own.body).filter(|own| returns_successor(own)).map(|own| &own.name).collect();
@@ -51,7 +51,7 @@ impl Usage {
                         || terms::pointer_of(given) == Some(own)
                 })
             };
-            let is_own = |place: &P| {
+            let is_own = |place: &PlaceRef| {
                 is_alike(place, given, number == 0)
                     && (number == 0
                         || terms::parent(place).is_some()
@@ -76,12 +76,13 @@ impl Usage {
         usage
     }
 
-    fn note(&mut self, body: &Body, is_own: &dyn Fn(&P) -> bool, appenders: &[&Name]) {
+    fn note(&mut self, body: &Body, is_own: &dyn Fn(&PlaceRef) -> bool, appenders: &[&Name]) {
         let stores = link_stores(body);
-        let is_read = |value: &E| terms::loaded(value).is_some_and(is_own);
+        let is_read = |value: &ExprRef| terms::loaded(value).is_some_and(is_own);
         // A node whose link is given a new node, and is never read first, is the last of its list.
-        let is_made =
-            |value: &E| calls(body).any(|call| call.result.is_some() && call.result == terms::loaded_local(value));
+        let is_made = |value: &ExprRef| {
+            calls(body).any(|call| call.result.is_some() && call.result == terms::loaded_local(value))
+        };
         let is_followed = || {
             assignments(body)
                 .any(|own| step(own.1).is_some_and(|(node, _)| is_read(&resolved(body, &node))) || is_read(own.1))
@@ -99,11 +100,13 @@ impl Usage {
             let is_appended = stores.iter().any(|own| is_read(&own.node) && own.value == value);
             let is_handed_on = || calls(body).flat_map(|call| &call.arguments).any(|own| is_read(&resolved(body, own)));
             let is_taken = || {
-                let is_result =
-                    |own: (&P, &E)| terms::as_local(own.0) == body.result && is_read(&resolved(body, own.1));
+                let is_result = |own: (&PlaceRef, &ExprRef)| {
+                    terms::as_local(own.0) == body.result && is_read(&resolved(body, own.1))
+                };
                 stores.iter().any(|own| is_read(&own.node)) || is_handed_on() || assignments(body).any(is_result)
             };
-            let is_new = |value: &E| terms::constant(value).is_none() && !terms::loads(value).into_iter().any(is_own);
+            let is_new =
+                |value: &ExprRef| terms::constant(value).is_none() && !terms::loads(value).into_iter().any(is_own);
             let follows_new_node = step(given).is_some_and(|(node, _)| is_read(&node))
                 && stores.iter().any(|own| is_read(&own.node) && is_new(&own.value));
             self.appends |= is_appended && !advances || follows_new_node || maker.is_some_and(is_appender);

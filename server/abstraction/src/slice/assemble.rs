@@ -3,12 +3,12 @@
 use loopbound_bounds::{Atom, Charge, Command, Edge, Implication, Loop, Node, Program, Range, Source};
 use loopbound_ir::{BlockId, StatementKind};
 use loopbound_numeric::{Factor, Linear, Var};
+use loopbound_terms::key::{Key, is_outside};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Abstraction, Plan, Slicer, Slot, Work, is_outside};
+use super::{Abstraction, Plan, Slicer, Slot, Work};
 use crate::Verdict;
-use crate::key::Key;
 use crate::model::{CRASH, FIRST_PROBE, Role, STOP};
 use crate::summary::Premises;
 
@@ -187,7 +187,7 @@ impl Slicer<'_> {
                         && !note.what.is_external
                         && self.loops.within[note.block.index()].is_some()
                 })
-                && matches!(self.model.tracked_key(var), Some(Key::Value(place)) if crate::terms::as_local(place).is_none() && !crate::terms::is_pointer(&place.ty))
+                && matches!(self.model.tracked_key(var), Some(Key::Value(place)) if loopbound_terms::as_local(place).is_none() && !loopbound_terms::is_pointer(&place.ty))
         };
         let is_input =
             |var: &Var| self.model.tracked_key(*var).is_some_and(|key| is_outside(body, key)) && !is_element(*var);
@@ -208,7 +208,7 @@ impl Slicer<'_> {
     fn constant_starts(&self) -> FxHashMap<BlockId, Vec<(Var, Linear)>> {
         let is_large = self.body.graph.0.node_count() > LARGE_FUNCTION;
         let of_entry = |entry: BlockId| {
-            let blocks = crate::loops::lead_in(self.body, entry).take(2);
+            let blocks = loopbound_terms::loops::lead_in(self.body, entry).take(2);
             let slots = blocks.flat_map(|block| self.slots[self.first[block.index()]..self.end_of(block)].iter().rev());
             let mut seen = FxHashSet::default();
             let last = slots.flat_map(|slot| &slot.assigns).filter(|own| seen.insert(own.0));
@@ -222,7 +222,7 @@ impl Slicer<'_> {
         let mut nameable: Vec<Var> = Vec::new();
         if let Some(end) = own.entry.map(|entry| self.end_of(entry)) {
             let can_name = |var: &Var| match &self.model.roles[var.index()] {
-                Role::Tracked(key) | Role::Snapshot(key) => self.model.text().can_name(key, Some(index)),
+                Role::Tracked(key) | Role::Snapshot(key) => self.model.speller().can_name(key, Some(index)),
                 Role::Temporary => false,
             };
             nameable.extend(self.live_after(end).chain(self.slots[end].kept.iter().copied()).filter(can_name));

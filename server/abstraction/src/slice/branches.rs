@@ -6,13 +6,13 @@ use std::cell::{LazyCell, OnceCell};
 use fixedbitset::FixedBitSet;
 use loopbound_ir::{BlockId, Body};
 use loopbound_numeric::{Bound, Var};
+use loopbound_terms::loops::Loops;
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::algo::dominators::{self, Dominators};
 use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Legend;
-use crate::loops::Loops;
 
 /// A value that is set more often is the state of a machine, which no invariant follows.
 const MOST_STORES_OF_A_FLAG: usize = 3;

@@ -6,14 +6,14 @@
 use loopbound_bounds::Solver;
 use loopbound_ir::{ExprKind, PlaceKind, Referent};
 use loopbound_numeric::Var;
+use loopbound_terms as terms;
+use loopbound_terms::Point;
+use loopbound_terms::key::{Chain, Key};
 use petgraph::Direction::Incoming;
 use rustc_hash::FxHashSet;
 
 use super::Legend;
-use crate::key::{Chain, Key};
-use crate::memory::Point;
 use crate::model::{Change, Function};
-use crate::terms;
 
 /// Where the length comes from that a statement sets.
 #[derive(Debug)]

@@ -4,14 +4,15 @@ use fixedbitset::FixedBitSet;
 use loopbound_bounds::Command;
 use loopbound_ir::{BlockId, Body};
 use loopbound_numeric::Var;
+use loopbound_terms as terms;
+use loopbound_terms::PlaceRef;
+use loopbound_terms::key::{Key, is_outside};
+use loopbound_terms::loops::Loops;
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 
 use super::{Legend, Note, Slot};
-use crate::key::Key;
-use crate::loops::Loops;
 use crate::model::{Change, Function, Model};
-use crate::terms::{self, P};
 
 pub(crate) struct Slicer<'a> {
     pub body: &'a Body,
@@ -164,17 +165,18 @@ impl<'a> Slicer<'a> {
     }
 
     /// The pointers and arrays, other than parameters, that can be named where the function starts.
-    fn outside_pointers(&self) -> Vec<P> {
+    fn outside_pointers(&self) -> Vec<PlaceRef> {
         let graph = &self.body.graph.0;
         let statements =
             graph.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind));
-        let mut found: Vec<P> = Vec::new();
+        let mut found: Vec<PlaceRef> = Vec::new();
         for value in statements.chain(graph.edge_weights().flatten().map(|guard| &guard.condition)) {
             terms::visit(value, &mut |part| {
                 if let loopbound_ir::ExprKind::Load(place) | loopbound_ir::ExprKind::Address(place) = &part.kind {
                     let wholes = std::iter::successors(Some(place), |own| terms::parent(own));
-                    let is_pointer =
-                        |own: &&P| matches!(own.ty, loopbound_ir::Type::Pointer(_) | loopbound_ir::Type::Array { .. });
+                    let is_pointer = |own: &&PlaceRef| {
+                        matches!(own.ty, loopbound_ir::Type::Pointer(_) | loopbound_ir::Type::Array { .. })
+                    };
                     found.extend(
                         wholes
                             .filter(is_pointer)
@@ -204,22 +206,6 @@ impl<'a> Slicer<'a> {
             self.legend.losses.extend(change.losses.iter().map(|own| Note { block, var, what: own.clone() }));
         }
     }
-}
-
-/// Whether the key speaks only of parameters and of objects with static storage.
-pub(crate) fn is_outside(body: &Body, key: &Key) -> bool {
-    let mut is_outside = !matches!(key, Key::Terminator(..) | Key::Literal(_) | Key::Class(..));
-    for value in key.exprs() {
-        terms::visit(&value, &mut |part| match &part.kind {
-            loopbound_ir::ExprKind::Load(place) => {
-                is_outside &=
-                    terms::as_local(terms::root(place)).is_none_or(|id| (id.0 as usize) < body.parameter_count);
-            }
-            loopbound_ir::ExprKind::Address(place) => is_outside &= terms::as_local(terms::root(place)).is_none(),
-            _ => {}
-        });
-    }
-    is_outside
 }
 
 impl Slot {

@@ -1,18 +1,19 @@
 //! Loops that count with a floating-point variable between constants. Rounding decides their length, so they are run.
 
 use loopbound_ir::{BinaryOp, Expr, ExprKind, PlaceKind, StatementKind, Type, UnaryOp};
+use loopbound_terms as terms;
+use loopbound_terms::loops::{Loops, guard_of, lead_in};
+use loopbound_terms::{ExprRef, PlaceRef};
 
 use crate::callee::Callee;
-use crate::loops::{Loops, guard_of, lead_in};
 use crate::model::Function;
-use crate::terms::{self, E, P};
 
 const MOST_STEPS: i128 = 200_000;
 
 /// Whether arithmetic on `float` rounds to it, or is carried out in more precision, as C allows.
 #[derive(Clone, Copy)]
 struct Evaluator<'a> {
-    counter: &'a P,
+    counter: &'a PlaceRef,
     rounds_each_step: bool,
 }
 
@@ -99,7 +100,7 @@ pub(super) fn iterations(function: &Function<'_>, loops: &Loops, index: usize) -
         StatementKind::Clobber { .. } => !is_private,
         _ => false,
     };
-    let given = |statement: &'_ StatementKind| -> Option<E> {
+    let given = |statement: &'_ StatementKind| -> Option<ExprRef> {
         if let StatementKind::Assign(target, value) = statement
             && target == counter
         {

@@ -9,17 +9,16 @@ mod norms;
 mod seeds;
 mod support;
 
+pub(crate) use branches::Claimed;
+use cycles::Origin;
+pub(crate) use demand::Slicer;
 use loopbound_bounds::{Charge, Command, Program};
 use loopbound_ir::{BlockId, Name, SiteId};
 use loopbound_numeric::{Linear, Var};
-
-pub(crate) use branches::Claimed;
-use cycles::Origin;
-pub(crate) use demand::{Slicer, is_outside};
+use loopbound_terms::key::Key;
 pub(crate) use norms::Miner;
 
 use crate::Assumption;
-use crate::key::Key;
 use crate::model::{Loss, Role};
 
 /// How much of a function goes into the program. Leaving out a guard or a fact only adds runs.
@@ -83,7 +82,7 @@ pub(crate) struct CallSite {
     pub name: Name,
     /// The position of its statement.
     pub position: usize,
-    pub point: crate::memory::Point,
+    pub point: loopbound_terms::Point,
     pub work: Work,
     pub verdict: crate::Verdict,
     pub is_unknown: bool,
@@ -112,7 +111,7 @@ pub(crate) struct Legend {
     pub charge_count: usize,
     pub has_coarse_limits: bool,
     /// The charges whose preconditions make conversions faithful. Every answer rests on them.
-    pub conversions: Vec<(usize, crate::memory::Point)>,
+    pub conversions: Vec<(usize, loopbound_terms::Point)>,
     /// The nodes at which an assertion has failed, and those at which a callee hangs, with the call's position.
     pub failures: Vec<(SiteId, usize)>,
     pub hangs: Vec<(usize, usize)>,
@@ -125,14 +124,14 @@ pub(crate) struct Legend {
     /// Where each variable is given a new value, and from which others.
     pub stores: Vec<Note<Vec<Var>>>,
     /// Where each length that a statement sets comes from.
-    origins: rustc_hash::FxHashMap<(crate::memory::Point, Var), Origin>,
+    origins: rustc_hash::FxHashMap<(loopbound_terms::Point, Var), Origin>,
     /// The dead ends of crashes and probes.
     pub side_exits: Vec<usize>,
     pub may_crash: bool,
     /// The node that each probe reaches if it fails.
     probes: Vec<(u32, usize)>,
     /// For each loop, the lengths that are needed where an iteration starts.
-    pub lengths: Vec<(usize, crate::memory::Point, Var)>,
+    pub lengths: Vec<(usize, loopbound_terms::Point, Var)>,
     pub assumes: Vec<Note<Assumption>>,
     pub losses: Vec<Note<Loss>>,
     branches: branches::Branches,

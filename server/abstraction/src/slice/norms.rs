@@ -1,12 +1,13 @@
 //! Mines a loop for the chains and scans whose lengths might bound it (Ranger, section 5).
 
 use loopbound_ir::{Body, Call, ExprKind, LocalId, PlaceKind, StatementKind};
+use loopbound_terms as terms;
+use loopbound_terms::key::{Chain, Key, Link, Scan, link_at};
+use loopbound_terms::loops::{Loops, guard_of, lead_in};
+use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite, Substitution, pointer_test};
 
 use crate::callee::Callee;
-use crate::key::{Chain, Key, Link, Scan, link_at};
-use crate::loops::{Loops, guard_of, lead_in};
-use crate::model::{Arguments, Model, pointer_test};
-use crate::terms::{self, E, P, Rewrite, Substitution};
+use crate::model::Model;
 
 const MOST_CHAINS: usize = 4;
 const MOST_DECIDING: usize = 48;
@@ -18,7 +19,7 @@ pub(crate) struct Miner<'a> {
 }
 
 impl Miner<'_> {
-    fn assignments(&self) -> impl Iterator<Item = (&P, &E)> + Clone {
+    fn assignments(&self) -> impl Iterator<Item = (&PlaceRef, &ExprRef)> + Clone {
         self.loops.statements(self.body, self.index).filter_map(|own| match &own.kind {
             StatementKind::Assign(place, value) => Some((place, value)),
             _ => None,
@@ -26,9 +27,9 @@ impl Miner<'_> {
     }
 
     /// With the locals that live only inside the loop replaced by what they are given.
-    fn in_outer_terms(&self, value: &E, depth: usize) -> Option<E> {
+    fn in_outer_terms(&self, value: &ExprRef, depth: usize) -> Option<ExprRef> {
         let visible = &self.body.loops[self.index].visible;
-        let definition = |id: LocalId, place: &P| {
+        let definition = |id: LocalId, place: &PlaceRef| {
             if visible.contains(&id) || self.body.loops[self.index].entry.is_none() {
                 return Some(terms::load(place));
             }
@@ -38,13 +39,14 @@ impl Miner<'_> {
         Substitution(definition).expr(value).ok()
     }
 
-    fn is_moved(&self, pointer: &E) -> bool {
+    fn is_moved(&self, pointer: &ExprRef) -> bool {
         terms::loads(pointer).into_iter().any(|read| self.assignments().any(|own| own.0 == read))
     }
 
     /// The links that are read, or pointed at, on the way into the pointer.
-    fn links_into(&self, pointer: &E) -> Vec<(E, Link)> {
-        let mut places: Vec<&P> = terms::loads(pointer).into_iter().filter(|own| terms::is_pointer(&own.ty)).collect();
+    fn links_into(&self, pointer: &ExprRef) -> Vec<(ExprRef, Link)> {
+        let mut places: Vec<&PlaceRef> =
+            terms::loads(pointer).into_iter().filter(|own| terms::is_pointer(&own.ty)).collect();
         let (mut next, mut found) = (0, Vec::new());
         while let Some(&place) = places.get(next) {
             next += 1;
@@ -63,9 +65,9 @@ impl Miner<'_> {
     }
 
     /// The places that the exits read, and those that these are set from within the loop.
-    fn deciding_places(&self, follows: impl Fn(&E) -> bool) -> Vec<&P> {
+    fn deciding_places(&self, follows: impl Fn(&ExprRef) -> bool) -> Vec<&PlaceRef> {
         let exits = self.loops.exits(self.body, self.index);
-        let mut read: Vec<&P> =
+        let mut read: Vec<&PlaceRef> =
             exits.iter().filter_map(|exit| exit.1).flat_map(|own| terms::loads(&own.condition)).collect();
         let mut next = 0;
         while let Some(&place) = read.get(next).filter(|_| next < MOST_DECIDING) {
@@ -96,7 +98,7 @@ impl Miner<'_> {
     }
 
     pub fn chains(&self) -> Vec<Chain> {
-        let mut cursors: Vec<E> = Vec::new();
+        let mut cursors: Vec<ExprRef> = Vec::new();
         for (_, value) in self.assignments().filter(|own| terms::is_pointer(&own.0.ty)) {
             terms::visit(value, &mut |part| {
                 if let ExprKind::Load(own) | ExprKind::Address(own) = &part.kind
@@ -115,7 +117,7 @@ impl Miner<'_> {
         cursors.iter().take(MOST_CHAINS).filter_map(|of| self.chain(of)).collect()
     }
 
-    fn chain(&self, of: &E) -> Option<Chain> {
+    fn chain(&self, of: &ExprRef) -> Option<Chain> {
         let own_links = self.links_into(of).into_iter().filter(|(node, _)| node.ty == of.ty);
         let mut via: Vec<Link> = own_links.map(|(_, link)| link).collect();
         via.sort();
@@ -124,15 +126,15 @@ impl Miner<'_> {
         let exits = self.loops.exits(self.body, self.index);
         let guards =
             self.loops.cyclic[self.index].iter().filter_map(|&block| Some((block, guard_of(self.body, block)?)));
-        let tests: Vec<(bool, E, Option<E>)> = guards
+        let tests: Vec<(bool, ExprRef, Option<ExprRef>)> = guards
             .filter_map(|(block, guard)| {
                 let (left, right, _) = pointer_test(&guard.condition, true)?;
                 let outer = |side: &loopbound_ir::Expr| self.in_outer_terms(&side.clone().into(), 0);
                 Some((exits.iter().any(|exit| exit.0 == block), outer(left)?, right.and_then(outer)))
             })
             .collect();
-        let is_next = |side: &E| chain.predecessor(side).as_ref() == Some(of);
-        let is_own = |side: &E| side == of || is_next(side);
+        let is_next = |side: &ExprRef| chain.predecessor(side).as_ref() == Some(of);
+        let is_own = |side: &ExprRef| side == of || is_next(side);
         if !tests.iter().any(|(_, left, right)| right.is_none() && is_own(left)) {
             let pairs =
                 tests.iter().filter_map(|(is_exit, left, right)| Some((left, right.as_ref().filter(|_| *is_exit)?)));
@@ -141,7 +143,7 @@ impl Miner<'_> {
                 // A walk that moves before it tests may start at its end, and go all the way round.
                 let starts_ahead = tested != of || self.body.loops[self.index].kind == loopbound_ir::LoopKind::Do;
                 if let ([link], true) = (&chain.via[..], starts_ahead) {
-                    chain.of = terms::load(&crate::model::link_place(of, link));
+                    chain.of = terms::load(&loopbound_terms::key::link_place(of, link));
                 }
                 chain.to = Some(stop.clone());
             }
@@ -150,12 +152,12 @@ impl Miner<'_> {
     }
 
     /// The arrays whose elements decide an exit, each from the element at which the loop starts.
-    pub fn scans(&self, model: &Model<'_>, with_elements: bool) -> Vec<(E, Scan)> {
-        let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(E, Scan)>::new());
+    pub fn scans(&self, model: &Model<'_>, with_elements: bool) -> Vec<(ExprRef, Scan)> {
+        let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(ExprRef, Scan)>::new());
         for &place in read.iter().take(if with_elements { MOST_DECIDING } else { 0 }) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
-            let is_node = |at: &E| self.links_into(at).iter().any(|own| own.0.ty == at.ty);
-            let is_stepped = |at: &E| {
+            let is_node = |at: &ExprRef| self.links_into(at).iter().any(|own| own.0.ty == at.ty);
+            let is_stepped = |at: &ExprRef| {
                 terms::loads(at).into_iter().any(|read| self.assignments().any(|own| own.0 == read && is_step(own.1)))
             };
             found
@@ -177,8 +179,8 @@ impl Miner<'_> {
         found.extend(
             parsed.filter(|of| self.is_moved(of)).filter_map(|of| Some((self.in_outer_terms(of, 0)?, Scan::STRING))),
         );
-        let family = |own: &(E, Scan)| (model.function.families.of_pointer(&own.0), own.1.clone());
-        let mut kept: Vec<(E, Scan)> = Vec::new();
+        let family = |own: &(ExprRef, Scan)| (model.function.families.of_pointer(&own.0), own.1.clone());
+        let mut kept: Vec<(ExprRef, Scan)> = Vec::new();
         for own in found {
             if kept.iter().all(|other| family(other) != family(&own)) {
                 kept.push((self.as_first_written(&own.0), own.1));
@@ -202,7 +204,7 @@ impl Miner<'_> {
     }
 
     /// The same value on entry, by the names that it was just set from: `s`, not `&s[i]` after `i = 0`.
-    fn as_first_written(&self, value: &E) -> E {
+    fn as_first_written(&self, value: &ExprRef) -> ExprRef {
         let own = &self.body.loops[self.index];
         let blocks = own.entry.into_iter().flat_map(|entry| lead_in(self.body, entry));
         let (mut value, mut overwritten) = (value.clone(), Vec::new());
@@ -213,7 +215,7 @@ impl Miner<'_> {
                 _ => break,
             };
             overwritten.push(target);
-            let is_kept = |read: &&P| {
+            let is_kept = |read: &&PlaceRef| {
                 terms::as_local(read).is_some_and(|id| own.visible.contains(&id)) && !overwritten.contains(read)
             };
             let is_plain = matches!(given.kind, ExprKind::Int(_) | ExprKind::Load(_) | ExprKind::Address(_));
@@ -221,8 +223,9 @@ impl Miner<'_> {
                 && terms::loads(given).iter().all(is_kept)
                 && overwritten.iter().filter(|own| **own == target).count() == 1
             {
-                let copy =
-                    |_: LocalId, place: &P| Some(if place == target { given.clone() } else { terms::load(place) });
+                let copy = |_: LocalId, place: &PlaceRef| {
+                    Some(if place == target { given.clone() } else { terms::load(place) })
+                };
                 value = Substitution(copy).expr(&value).unwrap_or(value);
             }
         }
@@ -230,8 +233,8 @@ impl Miner<'_> {
     }
 
     /// The indices into arrays of a known length that the loop moves and accesses, by block and statement.
-    pub fn moving_indices(&self, accessed: &[&P]) -> Vec<(E, u64)> {
-        let limit = |place: &P| {
+    pub fn moving_indices(&self, accessed: &[&PlaceRef]) -> Vec<(ExprRef, u64)> {
+        let limit = |place: &PlaceRef| {
             let PlaceKind::Index { array, index, .. } = &place.kind else { return None };
             Some((index.clone(), terms::sealed_length(self.body, array).filter(|_| self.is_moved(index))?))
         };
@@ -244,7 +247,7 @@ impl Miner<'_> {
 }
 
 /// An element that is added to something gives a step, and is not looked at for being the last.
-fn is_step(value: &E) -> bool {
+fn is_step(value: &ExprRef) -> bool {
     match &value.kind {
         ExprKind::Cast(inner) => is_step(inner),
         ExprKind::Binary(op, ..) => matches!(op, loopbound_ir::BinaryOp::Add | loopbound_ir::BinaryOp::Subtract),
@@ -252,12 +255,12 @@ fn is_step(value: &E) -> bool {
     }
 }
 
-fn link_at_load(pointer: &E) -> Option<(E, Link)> {
+fn link_at_load(pointer: &ExprRef) -> Option<(ExprRef, Link)> {
     link_at(terms::loaded(pointer)?)
 }
 
 /// The strings whose length the call's result depends on.
-fn measured_strings<'c>(model: &'c Model<'_>, call: &'c Call) -> impl Iterator<Item = (E, Scan)> + 'c {
+fn measured_strings<'c>(model: &'c Model<'_>, call: &'c Call) -> impl Iterator<Item = (ExprRef, Scan)> + 'c {
     let callee = model.function.callees.of(call);
     let own = match callee {
         Callee::Library(library) if library.equals.is_some() || library.finds.is_some() && library.limit.is_none() => {

@@ -3,14 +3,15 @@
 use loopbound_bounds::{Atom, Charge, Command};
 use loopbound_ir::{BlockId, Call, Statement, StatementKind};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::PlaceRef;
+use loopbound_terms::key::Key;
+use loopbound_terms::loops::{ancestors, guard_of, lead_in};
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 
 use super::{CallSite, Miner, Plan, Slicer, Work};
-use crate::key::Key;
-use crate::loops::{ancestors, guard_of, lead_in};
 use crate::model::Change;
-use crate::terms::{self, P};
 use crate::{Assumption, AssumptionKind, Verdict};
 
 impl Slicer<'_> {
@@ -59,7 +60,7 @@ impl Slicer<'_> {
         let graph = &self.body.graph.0;
         for block in graph.node_indices() {
             let Some(guard) = guard_of(self.body, block) else { continue };
-            let is_live = |place: &&P| {
+            let is_live = |place: &&PlaceRef| {
                 let var = self.model.existing(&Key::Value((*place).clone()));
                 var.is_some_and(|var| self.is_live_after(self.end_of(block), var))
             };
@@ -181,7 +182,7 @@ impl Slicer<'_> {
                 lead_in(self.body, entry).flat_map(|block| &self.slots[self.first[block.index()]..self.end_of(block)]);
             let assigns = slots.flat_map(|slot| &slot.assigns).filter(|(var, _)| self.is_live_after(end, *var));
             let is_named = |var: &Var| {
-                self.model.tracked_key(*var).is_some_and(|key| self.model.text().can_name(key, Some(index)))
+                self.model.tracked_key(*var).is_some_and(|key| self.model.speller().can_name(key, Some(index)))
             };
             let names: Vec<Var> = assigns.flat_map(|(_, value)| value.vars()).filter(is_named).take(6).collect();
             self.need(entry, end + 1, names.clone());
@@ -237,7 +238,7 @@ impl Slicer<'_> {
             self.slots[position].hang = Some(commands);
         }
         self.need(block, position, reads.clone());
-        let name = self.model.text().sketch(&call.callee).into();
+        let name = self.model.speller().sketch(&call.callee).into();
         let ends = |callback: &crate::Summary| matches!(callback.verdict, Verdict::Bounded | Verdict::Terminates);
         let breaks_premises = summary.is_some_and(|own| self.model.breaks(call, own.premises));
         let callees = &self.model.function.callees;

@@ -3,13 +3,13 @@
 use loopbound_bounds::Estimate;
 use loopbound_ir::{BlockId, Body};
 use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_terms::key::Key;
+use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashSet;
 
 use super::Legend;
-use crate::key::Key;
 use crate::model::Loss;
 use crate::summary::Cost;
-use crate::text::source::Source;
 use crate::{Assumption, AssumptionKind};
 
 impl Legend {
@@ -43,7 +43,7 @@ impl Legend {
     pub fn assumptions(&self, body: &Body, blocks: &[BlockId], support: &[Var], measured: &[Var]) -> Vec<Assumption> {
         let vars = self.closure(support.iter().copied());
         let notes: Vec<_> = self.assumes.iter().filter(|note| vars.contains(&note.var)).collect();
-        let earlier = crate::loops::blocks_before(body, if notes.is_empty() { &[] } else { blocks });
+        let earlier = loopbound_terms::loops::blocks_before(body, if notes.is_empty() { &[] } else { blocks });
         let inferred = self.closure(support.iter().copied().filter(|var| !measured.contains(var)));
         let counts = |block: BlockId, var: Var, kind: AssumptionKind| {
             let is_inferred = kind == AssumptionKind::User
@@ -55,8 +55,8 @@ impl Legend {
     }
 
     /// That the structures which the argument measures have an end. Those that the bound names speak for the rest.
-    pub fn finiteness(&self, text: &Source<'_>, support: &[Var], named: &[Var]) -> Vec<Assumption> {
-        let about = |var: &Var| text.finiteness(self.key(*var)?);
+    pub fn finiteness(&self, text: &Speller<'_>, support: &[Var], named: &[Var]) -> Vec<Assumption> {
+        let about = |var: &Var| crate::text::source::finiteness(&text, self.key(*var)?);
         let mut found: Vec<Assumption> = named.iter().filter_map(about).collect();
         if found.is_empty() && named.is_empty() {
             return found;

@@ -2,12 +2,12 @@
 
 use loopbound_ir::Type;
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::size_of;
+use loopbound_terms::spelling::Speller;
 
-use super::source::Source;
-use crate::key::Key;
-use crate::model::size_of;
 use crate::summary::Cost;
-use crate::terms;
 use crate::{Assumption, Claim, Formula, Operator, Precondition};
 
 /// More assumptions of one kind are counted, not listed.
@@ -174,7 +174,7 @@ fn ordered(bound: &Bound) -> Vec<(&[Factor], i128)> {
 }
 
 struct Namer<'a> {
-    source: &'a Source<'a>,
+    source: &'a Speller<'a>,
     keys: &'a [Key],
     at_loop: Option<usize>,
     names: Names,
@@ -243,8 +243,9 @@ impl Namer<'_> {
 }
 
 /// `None` if the cost speaks of something that has no name at the loop's entry, or at the function's start.
-pub(crate) fn claim(source: &Source<'_>, cost: &Cost, at_loop: Option<usize>) -> Option<Claim> {
-    let leaves = cost.inputs.iter().map(|key| Some((source.key(key), source.formula(key)))).collect();
+pub(crate) fn claim(source: &Speller<'_>, cost: &Cost, at_loop: Option<usize>) -> Option<Claim> {
+    let leaves =
+        cost.inputs.iter().map(|key| Some((source.key(key), crate::text::source::formula(&source, key)))).collect();
     let mut namer = Namer { source, keys: &cost.inputs, at_loop, names: Names { leaves } };
     let named = namer.named(&cost.bound).or_else(|| namer.named(&namer.with_whole_bytes(&cost.bound)?));
     let bound = named.filter(|bound| !is_vacuous(bound))?;

@@ -22,12 +22,11 @@ mod tidy;
 mod tree;
 mod units;
 
+use check::Promise;
+use flow::Flow;
 use loopbound_bounds::{Effort, Estimate, LoopAnswer, Solver};
 use loopbound_numeric::{Bound, Linear, Prover, Var, record_work};
 use rustc_hash::FxHashSet;
-
-use check::Promise;
-use flow::Flow;
 use slice::Region;
 use symbols::Symbols;
 pub(crate) use symbols::{Kind, Meaning};

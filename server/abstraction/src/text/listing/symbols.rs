@@ -9,13 +9,13 @@ use std::rc::Rc;
 use loopbound_bounds::{Operation, Range};
 use loopbound_ir::Type;
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+use loopbound_terms::size_of;
+use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashMap;
 
 use super::tree::Statement;
-use crate::key::Key;
-use crate::model::size_of;
-use crate::terms;
-use crate::text::source::Source;
 
 /// An expression of more variables is not put in the place of a name.
 const LARGEST_EXPRESSION: usize = 8;
@@ -43,7 +43,7 @@ impl Kind {
         if let Kind::Address(size) | Kind::Terminator(size) = self { Some(size) } else { None }
     }
 
-    pub fn of(source: &Source<'_>, key: &Key) -> Kind {
+    pub fn of(source: &Speller<'_>, key: &Key) -> Kind {
         let address = |element: Option<&Type>| {
             Kind::Address(element.and_then(|own| size_of(source.body, own)).unwrap_or(1).max(1).into())
         };
@@ -65,8 +65,8 @@ impl Kind {
 }
 
 impl Meaning {
-    pub fn of(source: &Source<'_>, key: &Key) -> Meaning {
-        let is_temporary = |place: &&terms::P| {
+    pub fn of(source: &Speller<'_>, key: &Key) -> Meaning {
+        let is_temporary = |place: &&terms::PlaceRef| {
             terms::as_local(place).is_some_and(|id| source.body.locals[id.0 as usize].name.is_none())
         };
         let is_named = !matches!(key, Key::Terminator(..) | Key::Literal(_))

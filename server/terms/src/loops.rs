@@ -5,7 +5,7 @@ use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashSet;
 
-pub(crate) struct Loops {
+pub struct Loops {
     /// For each block, the innermost loop whose text holds it.
     pub within: Vec<Option<usize>>,
     /// For each loop, the blocks from which it can start another iteration; sorted.
@@ -86,16 +86,16 @@ impl Loops {
 }
 
 /// The loop and those around it, innermost first.
-pub(crate) fn ancestors(body: &Body, index: usize) -> impl Iterator<Item = usize> + '_ {
+pub fn ancestors(body: &Body, index: usize) -> impl Iterator<Item = usize> + '_ {
     std::iter::successors(Some(index), |&inner| body.loops[inner].parent.map(|parent| parent.0 as usize))
 }
 
-pub(crate) fn guard_of(body: &Body, block: BlockId) -> Option<&Guard> {
+pub fn guard_of(body: &Body, block: BlockId) -> Option<&Guard> {
     body.graph.0.edges(block).find_map(|edge| edge.weight().as_ref())
 }
 
 /// The block and those that always come just before it, nearest first.
-pub(crate) fn lead_in(body: &Body, block: BlockId) -> impl Iterator<Item = BlockId> + '_ {
+pub fn lead_in(body: &Body, block: BlockId) -> impl Iterator<Item = BlockId> + '_ {
     let only_predecessor = |&block: &BlockId| {
         let mut before = body.graph.0.neighbors_directed(block, Incoming);
         before.next().filter(|_| before.next().is_none())
@@ -104,7 +104,7 @@ pub(crate) fn lead_in(body: &Body, block: BlockId) -> impl Iterator<Item = Block
 }
 
 /// The blocks from which one of these can be reached by at least one edge.
-pub(crate) fn blocks_before(body: &Body, blocks: &[BlockId]) -> FxHashSet<BlockId> {
+pub fn blocks_before(body: &Body, blocks: &[BlockId]) -> FxHashSet<BlockId> {
     let (mut earlier, mut open) = (FxHashSet::default(), blocks.to_vec());
     while let Some(block) = open.pop() {
         open.extend(body.graph.0.neighbors_directed(block, Incoming).filter(|&before| earlier.insert(before)));

@@ -4,13 +4,12 @@ use std::borrow::Cow;
 
 use loopbound_ir::{Constant, Place, PlaceKind, Type};
 
-use super::range_of;
-use crate::terms::constant;
+use crate::constant;
 
 const ZERO: Cow<'_, Constant> = Cow::Owned(Constant::Int(0));
 
 /// The part of an aggregate at this position, or else all the elements of an array of this type.
-pub(super) fn parts<'c>(
+pub fn parts<'c>(
     whole: Cow<'c, Constant>,
     position: Option<usize>,
     array: Option<&Type>,
@@ -32,7 +31,7 @@ pub(super) fn parts<'c>(
 }
 
 /// The parts of a constant object that the place may be.
-pub(crate) fn table_entries(place: &Place) -> Option<Vec<Cow<'_, Constant>>> {
+pub fn table_entries(place: &Place) -> Option<Vec<Cow<'_, Constant>>> {
     let (outer, position) = match &place.kind {
         PlaceKind::Global(global) => return global.contents.as_deref().map(|contents| vec![Cow::Borrowed(contents)]),
         PlaceKind::Field(outer, field) if !field.in_union => (outer, Some(field.index as usize)),
@@ -42,15 +41,4 @@ pub(crate) fn table_entries(place: &Place) -> Option<Vec<Cow<'_, Constant>>> {
     let rows: Option<Vec<_>> =
         table_entries(outer)?.into_iter().map(|whole| parts(whole, position, Some(&outer.ty))).collect();
     Some(rows?.concat())
-}
-
-/// The least and the greatest value that the place may hold.
-pub(super) fn table_range(place: &Place) -> Option<(i128, i128)> {
-    let range = range_of(&place.ty);
-    let number = |entry: &Constant| match entry {
-        Constant::Int(value) if range.least <= Some(*value) && Some(*value) <= range.greatest => Some(*value),
-        _ => None,
-    };
-    let values: Vec<i128> = table_entries(place)?.iter().map(|own| number(own)).collect::<Option<_>>()?;
-    Some((*values.iter().min()?, *values.iter().max()?))
 }

@@ -2,45 +2,46 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Expr, ExprKind, Field, Name, PlaceKind, Type};
+use loopbound_ir::{Body, Expr, ExprKind, Field, Name, PlaceKind, Type};
 
-use crate::terms::{self, E, P, Rewrite};
+use crate as terms;
+use crate::{ExprRef, PlaceRef, Rewrite};
 
 /// A number that the state of a C program determines.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Key {
+pub enum Key {
     /// An integer, or a pointer as an address in bytes.
-    Value(P),
+    Value(PlaceRef),
     /// The address of a variable or of an array.
-    Base(P),
+    Base(PlaceRef),
     Literal(Arc<[u32]>),
     Length(Chain),
     /// The index of the first terminator from this pointer on.
-    Strlen(E, Scan),
+    Strlen(ExprRef, Scan),
     /// 1 if the `ctype.h` function of this name accepts the letter, and otherwise 0.
-    Class(Name, E),
+    Class(Name, ExprRef),
     /// The address of some element that is a terminator. One is tracked for each family of pointers.
     Terminator(usize, Scan),
 }
 
 /// The fields from a node to its pointer to another node.
-pub(crate) type Link = Vec<Arc<Field>>;
+pub type Link = Vec<Arc<Field>>;
 
 /// The nodes that can be reached from a pointer: the norms of Ranger, and sizes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Chain {
-    pub of: E,
+pub struct Chain {
+    pub of: ExprRef,
     /// Sorted.
     pub via: Vec<Link>,
     /// The walk also stops here.
-    pub to: Option<E>,
+    pub to: Option<ExprRef>,
     /// Counts all nodes, not those of the longest path.
     pub is_size: bool,
 }
 
 /// An array whose end is marked by a zero, in an element or in a field of it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Scan {
+pub struct Scan {
     pub stride: i64,
     pub field: Option<Arc<Field>>,
     pub is_pointer: bool,
@@ -63,7 +64,7 @@ impl Key {
     }
 
     /// The expressions that a reader of the key would evaluate.
-    pub fn exprs(&self) -> Vec<E> {
+    pub fn exprs(&self) -> Vec<ExprRef> {
         match self {
             Key::Value(place) => vec![terms::load(place)],
             Key::Base(place) => vec![terms::address(place)],
@@ -88,18 +89,18 @@ impl Chain {
         Ok(Chain { of: rewrite.expr(&self.of)?, to, ..self.clone() })
     }
 
-    pub fn from(&self, of: &E) -> Chain {
+    pub fn from(&self, of: &ExprRef) -> Chain {
         Chain { of: of.clone(), ..self.clone() }
     }
 
     /// The node before this pointer, if it is read from one of the chain's links.
-    pub fn predecessor(&self, pointer: &Expr) -> Option<E> {
+    pub fn predecessor(&self, pointer: &Expr) -> Option<ExprRef> {
         link_at(terms::loaded(pointer)?).filter(|(_, link)| self.via.contains(link)).map(|(node, _)| node)
     }
 }
 
 /// If the place is a pointer from a node to another of its type: the pointer to the node, and the link.
-pub(crate) fn link_at(place: &P) -> Option<(E, Link)> {
+pub fn link_at(place: &PlaceRef) -> Option<(ExprRef, Link)> {
     let target = terms::pointee(&place.ty).filter(|target| matches!(target, Type::Record(_)))?;
     let (mut node, mut link) = (place, Link::new());
     while let PlaceKind::Field(outer, field) = &node.kind {
@@ -113,7 +114,7 @@ pub(crate) fn link_at(place: &P) -> Option<(E, Link)> {
 }
 
 /// If the place is an element that a scan might read, or a field of one: the element's address, and the scan.
-pub(crate) fn element_at(place: &P, size_of: &dyn Fn(&Type) -> Option<i64>) -> Option<(E, Scan)> {
+pub fn element_at(place: &PlaceRef, size_of: &dyn Fn(&Type) -> Option<i64>) -> Option<(ExprRef, Scan)> {
     let (element, field) = match &place.kind {
         PlaceKind::Field(outer, field) if !field.in_union && !field.name.is_empty() => (outer, Some(field.clone())),
         _ => (place, None),
@@ -124,6 +125,27 @@ pub(crate) fn element_at(place: &P, size_of: &dyn Fn(&Type) -> Option<i64>) -> O
     (!place.is_volatile).then(|| (terms::address(element), scan))
 }
 
-pub(crate) fn literal(value: &Expr) -> Option<&Arc<[u32]>> {
+pub fn literal(value: &Expr) -> Option<&Arc<[u32]>> {
     if let ExprKind::String(units) = &terms::uncast(value).kind { Some(units) } else { None }
+}
+
+pub fn link_place(node: &ExprRef, link: &Link) -> PlaceRef {
+    let record = terms::pointee(&node.ty).cloned().unwrap_or(loopbound_ir::Type::Unknown);
+    link.iter().fold(terms::deref(node, &record), |place, field| terms::field(&place, field))
+}
+
+/// Whether the key speaks only of parameters and of objects with static storage.
+pub fn is_outside(body: &Body, key: &Key) -> bool {
+    let mut is_outside = !matches!(key, Key::Terminator(..) | Key::Literal(_) | Key::Class(..));
+    for value in key.exprs() {
+        terms::visit(&value, &mut |part| match &part.kind {
+            ExprKind::Load(place) => {
+                is_outside &=
+                    terms::as_local(terms::root(place)).is_none_or(|id| (id.0 as usize) < body.parameter_count);
+            }
+            ExprKind::Address(place) => is_outside &= terms::as_local(terms::root(place)).is_none(),
+            _ => {}
+        });
+    }
+    is_outside
 }

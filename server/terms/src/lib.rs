@@ -1,0 +1,15 @@
+//! The terms in which the analysis speaks of one function: its expressions and loops, the numbers that its state
+//! determines, and how C spells them. Nothing here looks into another function.
+
+mod expressions;
+pub mod key;
+pub mod loops;
+mod rewrite;
+pub mod scope;
+pub mod spelling;
+mod statements;
+pub mod tables;
+
+pub use expressions::*;
+pub use rewrite::*;
+pub use statements::*;
