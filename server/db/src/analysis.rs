@@ -1,9 +1,13 @@
-//! Each function's facts and summary. Callers depend on the summary alone.
+//! Each function's judgement and summary. Callers depend on the summary alone.
 
 use std::sync::Arc;
 
-use loopbound_abstraction::{Aliasing, Analysis, Declarations, Environment, FunctionFacts, LinkHabits, Summary};
+use loopbound_analysis::Analysis;
+use loopbound_facts::{Judgement, Reason};
 use loopbound_ir::{Body, Linkage, Name};
+use loopbound_memory::links::LinkRoles;
+use loopbound_memory::{Aliasing, Environment, Summary};
+use loopbound_terms::scope::Declarations;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FunctionId;
@@ -15,21 +19,18 @@ use crate::guard::contain;
 use crate::link::{callees, is_weak, resolve};
 use crate::scope::{earlier_object, is_tag_defined_earlier};
 
-pub(crate) const UNREADABLE: &str = "the function could not be read";
-const INTERNAL_ERROR: &str = "an internal error stopped the analysis of this function; please report it";
-
-pub(crate) fn facts<'db>(db: &'db dyn Db, key: Key<'db>) -> Arc<FunctionFacts> {
+pub(crate) fn judgement<'db>(db: &'db dyn Db, key: Key<'db>) -> Arc<Judgement> {
     for component in components(db, [key]) {
         summarize(db, &component);
     }
-    let own = &analysis(db, key).facts;
-    if !body(db, key).as_ref().is_some_and(|body| loopbound_abstraction::may_be_refuted(body, own)) {
+    let own = &analysis(db, key).judgement;
+    if !body(db, key).as_ref().is_some_and(|body| loopbound_analysis::may_be_refuted(body, own)) {
         return own.clone();
     }
     for component in components(db, callbacks(db, key).iter().copied()) {
         summarize(db, &component);
     }
-    facts_among_callers(db, key).clone().unwrap_or_else(|| own.clone())
+    judgement_among_callers(db, key).clone().unwrap_or_else(|| own.clone())
 }
 
 /// The functions that its callers pass to it.
@@ -38,15 +39,15 @@ fn callbacks<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Key<'db>> {
     aliasing(db, key, 0).callbacks().filter_map(|name| resolve(db, key.id(db).unit, name)).collect()
 }
 
-/// The facts with the aliases that callers hand in, if those refute an assumption. The summary stays as it is, since
+/// The judgement with the aliases that callers hand in, if those refute an assumption. The summary stays as it is, since
 /// each call is checked against it.
 #[salsa::tracked(no_eq)]
-fn facts_among_callers<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<FunctionFacts>> {
+fn judgement_among_callers<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<Judgement>> {
     let given = aliasing(db, key, 0);
     analysis(db, key).summary.is_refuted_by(given).then(|| {
         let mut called = [&callees(db, key)[..], callbacks(db, key)].concat();
         called.sort_by_key(|own| &own.id(db).name);
-        analyze(db, key, &called, given).facts
+        analyze(db, key, &called, given).judgement
     })
 }
 
@@ -64,14 +65,10 @@ fn analysis<'db>(db: &'db dyn Db, key: Key<'db>) -> Analysis {
 }
 
 fn analyze<'db>(db: &'db dyn Db, key: Key<'db>, callees: &[Key<'db>], given: &Aliasing) -> Analysis {
-    let unknown = |loops, reason| Analysis {
-        facts: Arc::new(FunctionFacts::unknown(loops, reason)),
-        summary: Arc::new(Summary::opaque()),
-    };
-    let Some(body) = body(db, key) else { return unknown(0, UNREADABLE) };
+    let Some(body) = body(db, key) else { return Analysis::none(0, Reason::Unreadable) };
     let surroundings = Surroundings { db, key, callees, group: &FxHashSet::default(), given };
-    contain(|| loopbound_abstraction::analyze(body, &surroundings))
-        .unwrap_or_else(|| unknown(body.loops.len(), INTERNAL_ERROR))
+    contain(|| loopbound_analysis::analyze(body, &surroundings))
+        .unwrap_or_else(|| Analysis::none(body.loops.len(), Reason::InternalError))
 }
 
 #[salsa::tracked]
@@ -94,7 +91,7 @@ fn group_summaries<'db>(db: &'db dyn Db, leader: Key<'db>) -> FxHashMap<Function
         members.iter().map(|&key| Surroundings { db, key, callees: callees(db, key), group: &group, given }).collect();
     let bodies = members.iter().zip(&environments).map(|(&key, around)| Some((body(db, key).as_deref()?, around as _)));
     let bodies: Option<Vec<(&Body, &dyn Environment)>> = bodies.collect();
-    let summaries = bodies.and_then(|bodies| contain(|| loopbound_abstraction::summarize_recursion(&bodies)));
+    let summaries = bodies.and_then(|bodies| contain(|| loopbound_analysis::summarize_recursion(&bodies)));
     members.iter().map(|key| key.id(db).clone()).zip(summaries.unwrap_or_default()).collect()
 }
 
@@ -119,9 +116,9 @@ impl Environment for Surroundings<'_, '_> {
         self.given.clone()
     }
 
-    fn link_habits(&self, first: &Name, second: &Name) -> LinkHabits {
+    fn link_roles(&self, first: &Name, second: &Name) -> LinkRoles {
         let (first, second) = (first.min(second).clone(), first.max(second).clone());
-        crate::habits::link_habits(self.db, self.key.id(self.db).unit, first, second).clone()
+        crate::link_roles::link_roles(self.db, self.key.id(self.db).unit, first, second).clone()
     }
 
     fn wants_listings(&self) -> bool {

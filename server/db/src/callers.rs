@@ -5,8 +5,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use loopbound_abstraction::{Aliasing, Declarations, Environment, Summary};
 use loopbound_ir::Name;
+use loopbound_memory::{Aliasing, Environment, Summary};
+use loopbound_terms::scope::Declarations;
 
 use crate::FunctionId;
 use crate::database::Db;
@@ -41,14 +42,14 @@ pub(crate) fn aliasing<'db>(db: &'db dyn Db, callee: Key<'db>, height: u8) -> Al
 fn aliasing_of_calls<'db>(db: &'db dyn Db, caller: Key<'db>, height: u8) -> BTreeMap<Name, Aliasing> {
     let Some(body) = body(db, caller) else { return BTreeMap::new() };
     let around = Helpers { db, key: caller, depth: DEEPEST_HELPER, given: aliasing(db, caller, height) };
-    contain(|| loopbound_abstraction::aliasing_of_calls(body, &around)).unwrap_or_default()
+    contain(|| loopbound_memory::aliasing_of_calls(body, &around)).unwrap_or_default()
 }
 
 #[salsa::tracked]
 fn pointer_summary<'db>(db: &'db dyn Db, key: Key<'db>, depth: u8) -> Option<Arc<Summary>> {
     (text_length(db, key) <= LARGEST_HELPER).then_some(())?;
     let (body, around) = (body(db, key).as_ref()?, Helpers { db, key, depth, given: &Aliasing::default() });
-    contain(|| loopbound_abstraction::pointer_summary(body, &around).into())
+    contain(|| loopbound_memory::pointer_summary(body, &around).into())
 }
 
 /// The small functions of the same unit, as far as they move pointers.

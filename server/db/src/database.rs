@@ -4,7 +4,8 @@ use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use loopbound_abstraction::FunctionFacts;
+use loopbound_analysis::Analysis;
+use loopbound_facts::{Judgement, Reason};
 use loopbound_ir::{Body, Name, SiteId, Target};
 use rustc_hash::FxHashMap;
 use salsa::{Durability, Setter};
@@ -12,8 +13,10 @@ use salsa::{Durability, Setter};
 use crate::caches::Caches;
 use crate::files::{Contents, Program, SAVED, checked, flags_of, load};
 use crate::guard::lock;
-use crate::{Comment, File, FileError, Flags, Function, FunctionId, Loader, Problem, Span, Text};
-use crate::{analysis, function, link, normalize_path, unit};
+use crate::{
+    Comment, File, FileError, Flags, Function, FunctionId, Loader, Problem, Span, Text, analysis, function, link,
+    normalize_path, unit,
+};
 
 #[salsa::db]
 pub(crate) trait Db: salsa::Database {
@@ -63,7 +66,7 @@ impl Database {
         Database::with_storage(loader, salsa::Storage::new(None))
     }
 
-    /// A database whose facts leave out the text of the integer programs, which only an editor shows.
+    /// A database whose judgements leave out the text of the integer programs, which only an editor shows.
     pub fn without_listings(loader: Arc<dyn Loader>) -> Database {
         Database { wants_listings: false, ..Database::new(loader) }
     }
@@ -216,10 +219,10 @@ impl Database {
     }
 
     /// Analyses the function and what it reaches, and nothing else.
-    pub fn facts(&self, function: &FunctionId) -> Arc<FunctionFacts> {
+    pub fn judgement(&self, function: &FunctionId) -> Arc<Judgement> {
         match function::key(self, function) {
-            Some(key) => analysis::facts(self, key),
-            None => Arc::new(FunctionFacts::unknown(0, analysis::UNREADABLE)),
+            Some(key) => analysis::judgement(self, key),
+            None => Analysis::none(0, Reason::Unreadable).judgement,
         }
     }
 

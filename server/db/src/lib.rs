@@ -1,4 +1,4 @@
-//! The incremental database: files and flags go in, and each function's body and facts come out.
+//! The incremental database: files and flags go in, and each function's body and judgement come out.
 //!
 //! Bodies and summaries hold no positions, so an edit analyses the function that it is in, and that function's
 //! callers only if its summary changed. The database does no I/O: files come through a [`Loader`].
@@ -15,8 +15,8 @@ mod database;
 mod files;
 mod function;
 mod guard;
-mod habits;
 mod link;
+mod link_roles;
 mod parallel;
 mod pool;
 mod scope;

@@ -85,7 +85,7 @@ pub(crate) fn resolve<'db>(db: &'db dyn Db, unit: File, name: &Name) -> Option<K
 
 #[salsa::tracked]
 fn callee_names<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Name> {
-    let names = body(db, key).as_ref().and_then(|body| contain(|| loopbound_abstraction::callees(body)));
+    let names = body(db, key).as_ref().and_then(|body| contain(|| loopbound_memory::callees(body)));
     let mut names = names.unwrap_or_default();
     names.sort_unstable();
     names.dedup();

@@ -117,7 +117,7 @@ impl<'a> Schedule<'a> {
             match next.map(|own| own.1) {
                 Some(Job::Summarize(task)) => self.summarize(scope, &db, task),
                 Some(Job::Analyze(task, member)) => {
-                    db.facts(&self.tasks[task].members[member]);
+                    db.judgement(&self.tasks[task].members[member]);
                     (self.progress)();
                 }
                 None => {}

@@ -1,14 +1,15 @@
 //! Everything that deserves the user's attention, after their severities and `ignore` comments.
 
-use loopbound_abstraction::{Claim, Class, Finding, FindingKind, Verdict};
 use loopbound_db::{Problem, ProblemKind};
+use loopbound_explain::wording::because;
+use loopbound_explain::{ExplainedClaim, ExplainedWarning, wording};
+use loopbound_facts::{Class, Sample, Verdict, WarningKind};
 
 use crate::budget::Budget;
 use crate::comments::{Directive, PlacedDirective};
 use crate::function::{Analysed, AnalysedLoop};
 use crate::source::span;
 use crate::text::meet;
-use crate::wording::{self, because};
 use crate::{Code, Policy, Requirement, Severity, Source, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +19,8 @@ pub struct Diagnostic {
     pub span: Span,
     pub message: String,
     pub related: Vec<(Span, String)>,
+    /// Values that lead to the flaw.
+    pub example: Vec<Sample>,
 }
 
 struct Collector<'a> {
@@ -41,7 +44,7 @@ impl Source<'_> {
         for function in self.analysed(within.clone()) {
             let is_doubtful = is_incomplete || function.is_defective();
             collector.ceiling = if is_doubtful && policy.is_interactive { Severity::Hint } else { Severity::Error };
-            collector.function(&function, if is_doubtful { &[] } else { &function.facts.findings });
+            collector.function(&function, if is_doubtful { &[] } else { &function.facts.warnings });
             let whole = span(&function.definition.range);
             for (placed, is_used) in directives.iter().zip(&mut is_used).filter(|(it, _)| meet(&it.target, &whole)) {
                 *is_used = *is_used || collector.budget(&function, placed) || function.is_defective();
@@ -52,12 +55,12 @@ impl Source<'_> {
         {
             if let Directive::Budget(_) = placed.directive {
                 let message = "a budget stands on the line of a function definition or a loop, or just above it";
-                collector.add(Code::MalformedComment, placed.comment.clone(), message.to_owned(), Vec::new());
+                collector.add(Code::MalformedComment, placed.comment.clone(), message.to_owned());
             }
         }
         for placed in &directives {
             if let Directive::Malformed(message) = &placed.directive {
-                collector.add(Code::MalformedComment, placed.comment.clone(), message.clone(), Vec::new());
+                collector.add(Code::MalformedComment, placed.comment.clone(), message.clone());
             }
         }
 
@@ -75,11 +78,12 @@ fn is_ignored(diagnostic: &Diagnostic, directives: &[PlacedDirective]) -> bool {
 }
 
 impl Collector<'_> {
-    fn add(&mut self, code: Code, span: Span, message: String, related: Vec<(Span, String)>) {
-        let severity = self.policy.severity(code).min(self.ceiling);
-        if severity != Severity::Off {
-            self.diagnostics.push(Diagnostic { code, severity, span, message, related });
-        }
+    /// `None` if the code is switched off.
+    fn add(&mut self, code: Code, span: Span, message: String) -> Option<&mut Diagnostic> {
+        let severity =
+            Some(self.policy.severity(code).min(self.ceiling)).filter(|&severity| severity != Severity::Off)?;
+        self.diagnostics.push(Diagnostic { code, severity, span, message, related: Vec::new(), example: Vec::new() });
+        self.diagnostics.last_mut()
     }
 
     fn problem(&mut self, problem: &Problem) {
@@ -89,32 +93,34 @@ impl Collector<'_> {
             ProblemKind::Limit => Code::LimitExceeded,
             ProblemKind::MalformedComment => Code::MalformedComment,
         };
-        self.add(code, span(&problem.range), problem.message.clone(), Vec::new());
+        self.add(code, span(&problem.range), problem.message.clone());
     }
 
-    fn function(&mut self, function: &Analysed<'_>, findings: &[Finding]) {
-        for finding in findings {
-            let related = finding.related.iter().map(|(site, message)| (function.span(*site), message.clone()));
-            self.add(code_of(finding.kind), function.span(finding.site), finding.message.clone(), related.collect());
+    fn function(&mut self, function: &Analysed<'_>, warnings: &[ExplainedWarning]) {
+        for warning in warnings {
+            let related = warning.related.iter().map(|(site, message)| (function.span(*site), message.clone()));
+            if let Some(added) = self.add(code_of(warning.kind), function.span(warning.site), warning.message.clone()) {
+                (added.related, added.example) = (related.collect(), warning.example.clone());
+            }
         }
         for each in function.loops() {
-            let explains = |finding: &Finding| {
-                finding.site == each.shape.site
-                    && matches!(finding.kind, FindingKind::NonterminatingLoop | FindingKind::UnboundedLoop)
+            let explains = |warning: &ExplainedWarning| {
+                warning.site == each.shape.site
+                    && matches!(warning.kind, WarningKind::NonterminatingLoop | WarningKind::UnboundedLoop)
             };
-            self.missing_bound(&each, findings.iter().any(explains));
+            self.missing_bound(&each, warnings.iter().any(explains));
         }
         if function.body.is_none() && function.definition.may_loop {
             let is_required = self.policy.require_bound != Requirement::None;
-            let message = because("the loops of this function have no bound", function.facts.reason.as_deref());
+            let message = because("the loops of this function have no bound", function.facts.reason.as_ref());
             let code = if is_required { Code::BoundRequired } else { Code::UnknownBound };
-            self.add(code, function.name_span(), message, Vec::new());
+            self.add(code, function.name_span(), message);
         }
     }
 
     fn missing_bound(&mut self, each: &AnalysedLoop<'_>, is_explained: bool) {
-        let (facts, reason) = (each.facts, each.facts.reason.as_deref());
-        let is_constant = |claim: &Claim| claim.class == Class::CONSTANT;
+        let (facts, reason) = (each.facts, each.facts.reason.as_ref());
+        let is_constant = |claim: &ExplainedClaim| claim.class == Class::CONSTANT;
         let (code, message) = match (self.policy.require_bound, wording::headline(facts)) {
             (Requirement::Any | Requirement::Constant, None) => {
                 (Code::BoundRequired, because("every loop must have a bound, and this one has none", reason))
@@ -128,7 +134,7 @@ impl Collector<'_> {
             }
             _ => return,
         };
-        self.add(code, each.header.clone(), message, Vec::new());
+        self.add(code, each.header.clone(), message);
     }
 
     /// Enforces the directive if it is a budget on this function or one of its loops, and tells whether it is.
@@ -143,25 +149,27 @@ impl Collector<'_> {
             return false;
         };
         let Some(budget) = Budget::parse(text, &|name| function.constant(name)) else { return false };
-        let claims: Vec<&Claim> = claims.into_iter().flatten().collect();
+        let claims: Vec<&ExplainedClaim> = claims.into_iter().flatten().collect();
         let message = match claims.first() {
             _ if claims.iter().any(|claim| budget.covers(claim)) => return true,
             Some(claim) => format!("{subject} is {}, which is not within its budget of {text}", wording::cost(claim)),
-            None => because(&format!("{subject} must be within {text}, but none was found"), reason.as_deref()),
+            None => because(&format!("{subject} must be within {text}, but none was found"), reason.as_ref()),
         };
-        self.add(Code::CostBudget, span, message, vec![(placed.comment.clone(), "the budget".to_owned())]);
+        if let Some(added) = self.add(Code::CostBudget, span, message) {
+            added.related.push((placed.comment.clone(), "the budget".to_owned()));
+        }
         true
     }
 }
 
-fn code_of(kind: FindingKind) -> Code {
+fn code_of(kind: WarningKind) -> Code {
     match kind {
-        FindingKind::NonterminatingLoop => Code::NonterminatingLoop,
-        FindingKind::InfiniteRecursion => Code::InfiniteRecursion,
-        FindingKind::UnboundedLoop => Code::UnboundedLoop,
-        FindingKind::HiddenQuadratic => Code::HiddenQuadratic,
-        FindingKind::NullDereference => Code::NullDereference,
-        FindingKind::MemoryLeak => Code::MemoryLeak,
-        FindingKind::AssertionFails => Code::AssertionFails,
+        WarningKind::NonterminatingLoop => Code::NonterminatingLoop,
+        WarningKind::InfiniteRecursion => Code::InfiniteRecursion,
+        WarningKind::UnboundedLoop => Code::UnboundedLoop,
+        WarningKind::HiddenQuadratic => Code::HiddenQuadratic,
+        WarningKind::NullDereference => Code::NullDereference,
+        WarningKind::MemoryLeak => Code::MemoryLeak,
+        WarningKind::AssertionFails => Code::AssertionFails,
     }
 }

@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use loopbound_abstraction::{Claim, Class, Verdict};
+use loopbound_explain::ExplainedClaim;
+use loopbound_facts::{Class, Verdict};
 
 use crate::report::{FileReport, FunctionReport, PartReport};
 
@@ -81,7 +82,8 @@ fn blame<'a>(before: &FunctionReport, after: &'a FunctionReport, changed_names: 
         let twin = old.iter().position(|old| old.callee == part.callee && formula(old) == formula(part));
         twin.map(|index| old.remove(index)).is_none()
     });
-    let weight = |cost: &Option<Claim>| cost.as_ref().map_or(Standing::Open, |cost| Standing::Bounded(cost.class));
+    let weight =
+        |cost: &Option<ExplainedClaim>| cost.as_ref().map_or(Standing::Open, |cost| Standing::Bounded(cost.class));
     let calls_changed = |part: &PartReport| part.callee.as_deref().is_some_and(|name| changed_names.contains(&name));
     new_parts.max_by_key(|part| (weight(&part.cost), calls_changed(part)))
 }

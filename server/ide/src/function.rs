@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use loopbound_abstraction::{Claim, Formula, FunctionFacts, LoopFacts};
 use loopbound_db::Function;
+use loopbound_explain::{ExplainedClaim, ExplainedFunction, ExplainedLoop};
+use loopbound_facts::Formula;
 use loopbound_ir::{Body, LocalId, Loop, SiteId, StatementKind};
 
 use crate::source::span;
@@ -14,18 +15,23 @@ pub struct Analysed<'a> {
     pub source: &'a Source<'a>,
     pub definition: &'a Function,
     pub body: Option<Arc<Body>>,
-    pub facts: Arc<FunctionFacts>,
+    pub facts: ExplainedFunction,
 }
 
 pub struct AnalysedLoop<'a> {
     pub header: Span,
     pub shape: &'a Loop,
-    pub facts: &'a LoopFacts,
+    pub facts: &'a ExplainedLoop,
 }
 
 impl<'a> Analysed<'a> {
     pub fn new(source: &'a Source<'a>, definition: &'a Function) -> Self {
-        Analysed { source, definition, body: source.db.body(&definition.id), facts: source.db.facts(&definition.id) }
+        Analysed {
+            source,
+            definition,
+            body: source.db.body(&definition.id),
+            facts: ExplainedFunction::of(&source.db.judgement(&definition.id)),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -49,7 +55,7 @@ impl<'a> Analysed<'a> {
     }
 
     /// The cost, unless it is nothing.
-    pub fn notable_cost(&self) -> Option<&Claim> {
+    pub fn notable_cost(&self) -> Option<&ExplainedClaim> {
         self.facts.cost.as_ref().filter(|cost| cost.formula != Formula::Int(0))
     }
 

@@ -1,12 +1,13 @@
 //! The short remarks that follow loop headers, functions and proved assertions.
 
-use loopbound_abstraction::{AssertionVerdict, Claim};
+use loopbound_explain::{ExplainedClaim, wording};
+use loopbound_facts::AssertionVerdict;
 use loopbound_ir::Loop;
 
 use crate::function::{Analysed, AnalysedLoop};
 use crate::markup::{Block, prose};
 use crate::text::{after_header, line_at, meet, words};
-use crate::{Markup, Source, Span, hover, wording};
+use crate::{Markup, Source, Span, hover};
 
 const PREFIX: &str = "loop bound: ";
 /// For a function whose cost comes from its calls alone.
@@ -118,7 +119,7 @@ fn assertion_hints(function: &Analysed<'_>) -> Vec<Hint> {
 }
 
 /// The most telling label that fits: the bound with one of `endings`, else its class followed by `scope`.
-fn label(prefix: &str, claim: &Claim, endings: &[&str], scope: &str, settings: &HintSettings) -> String {
+fn label(prefix: &str, claim: &ExplainedClaim, endings: &[&str], scope: &str, settings: &HintSettings) -> String {
     let condition = wording::condition(claim);
     let exact = endings.iter().map(|ending| format!("{prefix}{}{ending}{condition}", claim.text));
     let class = format!("{prefix}{}{scope}", claim.class);

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use loopbound_abstraction::{Claim, CostPart, LoopFacts, Verdict};
+use loopbound_explain::{ExplainedClaim, ExplainedLoop, ExplainedPart, abridged, wording};
+use loopbound_facts::Verdict;
 
 use crate::function::Analysed;
 use crate::markup::{Block, Inline, code, prose, text};
 use crate::source::span;
-use crate::{Location, Markup, Source, Span, wording};
+use crate::{Location, Markup, Source, Span};
 
 const MAX_PARTS: usize = 12;
 
@@ -40,25 +41,33 @@ impl Source<'_> {
     }
 }
 
-pub fn of_loop(facts: &LoopFacts) -> Markup {
+pub fn of_loop(facts: &ExplainedLoop) -> Markup {
     let mut markup = Markup::default();
     let claims = [(&facts.each, " iterations each time the loop is entered"), (&facts.total, " in one call")];
     match claims {
-        [(None, _), (None, _)] => markup.labelled(verdict(facts.verdict), facts.reason.iter().flat_map(|it| prose(it))),
+        [(None, _), (None, _)] => {
+            markup.labelled(verdict(facts.verdict), facts.reason.iter().flat_map(|reason| prose(&reason.text)))
+        }
         [(Some(each), _), (Some(total), _)] if each.formula == total.formula && each.requires == total.requires => {
             markup.labelled("Loop bound:", bound(each, " iterations, each time and in one call"));
         }
         _ => {
             let bounds = claims.iter().filter_map(|(claim, scope)| Some(bound(claim.as_ref()?, scope)));
-            let missing = facts.reason.iter().map(|reason| prose(&format!("No other bound: {reason}")));
+            let missing = facts.reason.iter().map(|reason| prose(&format!("No other bound: {}", reason.text)));
             markup.section("Loop bound", bounds.chain(missing));
         }
     }
-    listing(&mut markup, facts);
-    if let Some(advice) = &facts.advice {
+    if let Some((listing, scope)) = &facts.listing {
+        markup.labelled("Integer abstraction", [text(scope)]);
+        markup.0.push(Block::Code(listing.code.clone()));
+        if !listing.legend.is_empty() {
+            markup.0.push(Block::Paragraph(prose(&format!("{}.", listing.legend.join("; ")))));
+        }
+    }
+    if let Some(advice) = facts.reason.as_ref().and_then(|reason| reason.advice) {
         markup.labelled("What would help:", prose(advice));
     }
-    markup.section("Why", derivation(facts).map(|step| prose(step)));
+    markup.section("Why", facts.derivation.iter().map(|step| prose(step)));
     if let Some(shape) = &facts.shape {
         markup.labelled("Shape:", if shape.contains('`') { prose(shape) } else { vec![code(shape)] });
     }
@@ -66,36 +75,16 @@ pub fn of_loop(facts: &LoopFacts) -> Markup {
     markup
 }
 
-/// The program behind the bound that the hint gives, or else behind the one from an entry.
-fn listing(markup: &mut Markup, facts: &LoopFacts) {
-    let total = facts.total.as_ref().filter(|_| wording::headline(facts).is_some_and(|own| !own.1.is_empty()));
-    let claims = [(total, "of one call"), (facts.each.as_ref(), "from the loop's entry")];
-    let found = claims.into_iter().find_map(|(claim, scope)| Some((claim?.listing.as_ref()?, scope)));
-    let open = facts.listing.as_ref().filter(|_| wording::headline(facts).is_none());
-    let Some((listing, scope)) = found.or(open.map(|own| (own, "of its exits"))) else { return };
-    markup.labelled("Integer abstraction", [text(scope)]);
-    markup.0.push(Block::Code(listing.code.clone()));
-    if !listing.legend.is_empty() {
-        markup.0.push(Block::Paragraph(prose(&format!("{}.", listing.legend))));
-    }
-}
-
-/// The reasons for the total are given where it is the news, as far as they are not those of the other bound.
-fn derivation(facts: &LoopFacts) -> impl Iterator<Item = &String> {
-    let each = facts.each.iter().flat_map(|each| &each.derivation);
-    let is_news = each.clone().next().is_none() || facts.is_amortized;
-    let total = facts.total.iter().filter(move |_| is_news).flat_map(|total| &total.derivation);
-    each.clone().chain(total.filter(move |step| !each.clone().any(|own| own.starts_with(*step))))
-}
-
 pub fn of_function(function: &Analysed<'_>) -> Markup {
     let (facts, mut markup) = (&function.facts, Markup::default());
     match (&facts.cost, function.notable_cost()) {
         (_, Some(cost)) => markup.labelled("Cost:", bound(cost, " iterations and recursive calls, callees included")),
         (Some(_), None) => markup.labelled("Cost:", [text("no iteration and no recursive call")]),
-        (None, _) => markup.labelled(verdict(facts.verdict), facts.reason.iter().flat_map(|reason| prose(reason))),
+        (None, _) => {
+            markup.labelled(verdict(facts.verdict), facts.reason.iter().flat_map(|reason| prose(&reason.text)))
+        }
     }
-    let mut parts: Vec<&CostPart> = facts.parts.iter().collect();
+    let mut parts: Vec<&ExplainedPart> = facts.parts.iter().collect();
     let hidden = parts.len().saturating_sub(MAX_PARTS);
     if hidden > 0 {
         parts.sort_by_key(|part| {
@@ -109,7 +98,7 @@ pub fn of_function(function: &Analysed<'_>) -> Markup {
     markup
 }
 
-fn cost_part(function: &Analysed<'_>, part: &CostPart) -> Vec<Inline> {
+fn cost_part(function: &Analysed<'_>, part: &ExplainedPart) -> Vec<Inline> {
     let here = function.span(part.site);
     let mut line = match &part.callee {
         None => vec![Inline::Link(function.excerpt(here.clone(), 48), function.location(here))],
@@ -127,7 +116,7 @@ fn cost_part(function: &Analysed<'_>, part: &CostPart) -> Vec<Inline> {
     line
 }
 
-fn bound(claim: &Claim, scope: &str) -> Vec<Inline> {
+fn bound(claim: &ExplainedClaim, scope: &str) -> Vec<Inline> {
     let mut line = vec![text("at most "), code(&claim.exact_text), text(&wording::membership(claim)), text(scope)];
     for (index, requirement) in claim.requires.iter().enumerate() {
         line.extend([text(if index == 0 { ", if " } else { " and " }), code(&requirement.text)]);
@@ -144,7 +133,7 @@ fn verdict(verdict: Verdict) -> &'static str {
     }
 }
 
-fn assumptions<'a>(markup: &mut Markup, claims: impl IntoIterator<Item = &'a Claim>) {
-    let assumptions: BTreeSet<_> = claims.into_iter().flat_map(|claim| &claim.assumes).collect();
-    markup.section("Assumes", assumptions.into_iter().map(|assumption| prose(&assumption.text)));
+fn assumptions<'a>(markup: &mut Markup, claims: impl IntoIterator<Item = &'a ExplainedClaim>) {
+    let lines = abridged(claims.into_iter().flat_map(|claim| &claim.assumes));
+    markup.section("Assumes", lines.iter().map(|line| prose(line)));
 }

@@ -18,7 +18,6 @@ pub mod report;
 mod source;
 mod statistics;
 mod text;
-mod wording;
 
 pub use codes::{Code, Policy, Requirement, Severity};
 pub use diagnostics::Diagnostic;
@@ -26,12 +25,13 @@ pub use fixes::Fix;
 pub use hints::{Hint, HintPart, HintSettings, HintStyle};
 pub use hover::Hover;
 pub use lines::{ColumnUnit, Lines, Position};
-pub use loopbound_abstraction::{AssertionVerdict, Claim, Class, Verdict};
+pub use loopbound_explain::wording::counted;
+pub use loopbound_explain::{ExplainedClaim, abridged};
+pub use loopbound_facts::{AssertionVerdict, Class, Verdict};
 pub use markup::Markup;
 pub use source::{FunctionView, Location, Source};
 pub use statistics::Statistics;
 pub use text::escape_xml;
-pub use wording::counted;
 
 /// Bytes of a file's text.
 pub type Span = std::ops::Range<usize>;

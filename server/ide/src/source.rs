@@ -73,7 +73,7 @@ impl<'db> Source<'db> {
     /// The loops with a bound, and all loops.
     pub fn loop_counts(&self) -> (usize, usize) {
         let with_loops = self.functions(self.whole()).filter(|function| function.may_loop);
-        with_loops.map(|function| self.db.facts(&function.id)).fold((0, 0), |(bounded, all), facts| {
+        with_loops.map(|function| self.db.judgement(&function.id)).fold((0, 0), |(bounded, all), facts| {
             let has_bound = facts.loops.iter().filter(|facts| facts.each.is_some() || facts.total.is_some());
             (bounded + has_bound.count(), all + facts.loops.len())
         })
@@ -84,11 +84,12 @@ impl<'db> Source<'db> {
         let (name, facts) = (function.name(), &function.facts);
         let content = match (&facts.listing, &facts.reason) {
             (Some(listing), _) => {
-                let clauses = listing.legend.split("; ").filter(|clause| !clause.is_empty());
-                let legend: String = clauses.map(|clause| format!("// {clause}\n")).collect();
+                let legend: String = listing.legend.iter().map(|clause| format!("// {clause}\n")).collect();
                 format!("// The integer abstraction of {name}\n{legend}{}", listing.code)
             }
-            (None, Some(reason)) if function.is_defective() => format!("// {name} has no abstraction: {reason}\n"),
+            (None, Some(reason)) if function.is_defective() => {
+                format!("// {name} has no abstraction: {}\n", reason.text)
+            }
             (None, _) if facts.loops.is_empty() => format!("// {name} has no loop.\n"),
             (None, _) => format!("// {name} has no abstraction: its loops never repeat, or it is too large to list.\n"),
         };

@@ -135,6 +135,12 @@ impl Bound {
         self.terms().map(|(factors, _)| factors.iter().map(of_factor).sum::<usize>().max(1)).sum()
     }
 
+    /// The bound with each of these sorted variables replaced by its position among them.
+    pub fn numbered_by(&self, vars: &[Var]) -> Option<Bound> {
+        let number = |var: Var| Var(vars.binary_search(&var).unwrap_or(0) as u32);
+        self.map_linear(&mut |form| Some(Bound::from(&form.rename(number))), &Prover::default())
+    }
+
     pub fn vars(&self) -> Vec<Var> {
         let of_factor = |factor: &Factor| match factor {
             Factor::Var(var) => vec![*var],

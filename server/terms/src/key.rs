@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Body, Expr, ExprKind, Field, Name, PlaceKind, Type};
+use loopbound_ir::{Body, Expr, ExprKind, Field, IntType, Name, PlaceKind, Type};
 
 use crate as terms;
 use crate::{ExprRef, PlaceRef, Rewrite};
@@ -74,6 +74,14 @@ impl Key {
         }
     }
 
+    /// Whether it is a count, or has an unsigned type.
+    pub fn is_nonnegative(&self) -> bool {
+        match self {
+            Key::Value(place) => matches!(place.ty, Type::Bool | Type::Int(IntType { signed: false, .. })),
+            _ => !self.is_address(),
+        }
+    }
+
     pub fn is_address(&self) -> bool {
         match self {
             Key::Value(place) => terms::is_pointer(&place.ty),
@@ -91,6 +99,11 @@ impl Chain {
 
     pub fn from(&self, of: &ExprRef) -> Chain {
         Chain { of: of.clone(), ..self.clone() }
+    }
+
+    /// Its first node, and the pointers from which its own links lead to that, nearest first.
+    pub fn starts(&self) -> impl Iterator<Item = ExprRef> {
+        std::iter::successors(Some(self.of.clone()), |pointer| self.predecessor(pointer))
     }
 
     /// The node before this pointer, if it is read from one of the chain's links.

@@ -4,6 +4,7 @@
 mod expressions;
 pub mod key;
 pub mod loops;
+mod path;
 mod rewrite;
 pub mod scope;
 pub mod spelling;
@@ -11,5 +12,6 @@ mod statements;
 pub mod tables;
 
 pub use expressions::*;
+pub use path::AccessPath;
 pub use rewrite::*;
 pub use statements::*;

@@ -61,6 +61,11 @@ impl<'a> Speller<'a> {
         Speller { body, scope: None }
     }
 
+    /// Whether the place is a variable that lowering has made up.
+    pub fn is_temporary(&self, place: &Place) -> bool {
+        terms::as_local(place).is_some_and(|id| self.body.locals[id.0 as usize].name.is_none())
+    }
+
     /// For people: conversions are left out, and a temporary shows as what it was given.
     pub fn sketch(&self, value: &Expr) -> String {
         self.expr(value, Style::default()).0

@@ -3,13 +3,14 @@
 //! Signed arithmetic is mathematical. Unsigned arithmetic and narrowing wrap, once for a whole sum.
 
 use loopbound_bounds::{Atom, Charge, Command, Operation, Operator, Range, Source};
+use loopbound_facts::{Cause, Loss, Unmodelled};
 use loopbound_ir::{BinaryOp, Expr, ExprKind, IntType, Type, UnaryOp};
 use loopbound_numeric::Linear;
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 use loopbound_terms::{constant, is_pointer, is_scalar, size_of};
 
-use super::{Loss, Model, Role, range_of};
+use super::{Model, Role, range_of};
 
 const FAR: i128 = 1 << 90;
 
@@ -129,8 +130,8 @@ impl Model<'_> {
         Term::new(var.into(), range)
     }
 
-    pub(super) fn unmodelled(&mut self, ty: &Type, what: &str) -> Term {
-        Term::new(self.lose(range_of(ty), Loss::unknown(format!("depends on {what}"))), range_of(ty))
+    pub(super) fn unmodelled(&mut self, ty: &Type, what: Unmodelled) -> Term {
+        Term::new(self.lose(range_of(ty), Loss::unknown(Cause::Unmodelled(what))), range_of(ty))
     }
 
     /// An operand of arithmetic in `ty`: it need only be right modulo the size of that type.
@@ -149,22 +150,22 @@ impl Model<'_> {
     fn unwrapped(&mut self, value: &Expr) -> Term {
         let ty = &value.ty;
         match &value.kind {
-            _ if matches!(ty, Type::Float { .. }) => self.unmodelled(ty, "floating-point arithmetic"),
-            ExprKind::Unknown(what) => self.unmodelled(ty, what),
+            _ if matches!(ty, Type::Float { .. }) => self.unmodelled(ty, Unmodelled::FloatingPoint),
+            ExprKind::Unknown(what) => self.unmodelled(ty, Unmodelled::Construct(what.clone())),
             ExprKind::Load(place)
                 if !is_scalar(ty)
                     && let Some(call) = self.call_that_sets(place) =>
             {
-                let loss = self.loss_by(call, "is returned by");
+                let loss = self.loss_by(call, Cause::ReturnedBy);
                 Term::new(self.lose(range_of(ty), Loss { source: Source::Unknown, ..loss }), range_of(ty))
             }
             ExprKind::Load(place) if !is_scalar(ty) => {
-                self.unmodelled(ty, &format!("`{}`, whose type is not known", self.speller().sketch_place(place)))
+                self.unmodelled(ty, Unmodelled::UnknownType(Some(self.speller().place_path(place))))
             }
-            _ if !is_scalar(ty) => self.unmodelled(ty, "a value whose type is not known"),
+            _ if !is_scalar(ty) => self.unmodelled(ty, Unmodelled::UnknownType(None)),
             ExprKind::Int(number) => Term::number(*number),
             ExprKind::String(units) => Term::new(self.var(Key::Literal(units.clone())).into(), Range::default()),
-            ExprKind::Function(_) => self.unmodelled(ty, "the address of a function"),
+            ExprKind::Function(_) => self.unmodelled(ty, Unmodelled::FunctionAddress),
             ExprKind::Load(place) => self.load(place),
             ExprKind::Address(place) => Term::new(self.address(place), Range::default()),
             ExprKind::Unary(UnaryOp::Negate, operand) => self.residue(operand, ty).times(-1),
@@ -182,12 +183,12 @@ impl Model<'_> {
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right, ty),
             ExprKind::Cast(operand) => match (ty, &operand.ty) {
                 (Type::Bool, _) => self.truth(operand),
-                (_, Type::Float { .. }) => self.unmodelled(ty, "floating-point arithmetic"),
+                (_, Type::Float { .. }) => self.unmodelled(ty, Unmodelled::FloatingPoint),
                 (Type::Int(own), Type::Int(inner)) if inner.bits >= own.bits && !inner.signed => {
                     self.unwrapped(operand)
                 }
                 (Type::Pointer(_), Type::Int(_)) if constant(operand).is_none() => {
-                    self.unmodelled(ty, "a pointer made from an integer")
+                    self.unmodelled(ty, Unmodelled::PointerFromInteger)
                 }
                 _ => self.term(operand),
             },
@@ -204,9 +205,7 @@ impl Model<'_> {
                 self.emit(Command::Assume(Atom::Zero(bytes - &(&distance * stride))));
                 Term::new(distance, range_of(ty))
             }
-            ExprKind::Offset { .. } | ExprKind::Distance { .. } => {
-                self.unmodelled(ty, "a type whose size is not known")
-            }
+            ExprKind::Offset { .. } | ExprKind::Distance { .. } => self.unmodelled(ty, Unmodelled::UnknownSize),
         }
     }
 
@@ -267,7 +266,7 @@ impl Model<'_> {
     fn power(&mut self, exponent: &Term, ty: &Type) -> Term {
         let widest = if let Type::Int(int) = ty { i128::from(int.bits) - 1 } else { 63 };
         if exponent.form.as_constant().is_some_and(|count| !(0..=widest).contains(&count)) {
-            return self.unmodelled(ty, "a shift that is out of range");
+            return self.unmodelled(ty, Unmodelled::ShiftOutOfRange);
         }
         self.define(
             Operator::Power,

@@ -1,17 +1,17 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
 use loopbound_bounds::{Command, Range, Source};
+use loopbound_facts::{AccessPath, Assumption, AssumptionKind, Cause, Effects, Loss, Output, Premises};
 use loopbound_ir::{Call, StatementKind};
+use loopbound_memory::Callee;
+use loopbound_memory::library::{Amount, LibraryModel};
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 use loopbound_terms::{Arguments, PlaceRef, Rewrite};
 
-use super::{Loss, Model, Role, range_of};
-use crate::AssumptionKind;
-use crate::callee::Callee;
-use crate::library::{Amount, LibraryModel};
-use crate::summary::{Effects, Output, Premises};
+use super::survival::Purpose;
+use super::{Model, Role, range_of};
 
 impl<'a> Model<'a> {
     pub(super) fn call_that_sets(&self, place: &PlaceRef) -> Option<&'a Call> {
@@ -19,7 +19,7 @@ impl<'a> Model<'a> {
         loopbound_terms::calls(self.function.body).find(|call| call.result == Some(id))
     }
 
-    pub(super) fn loss_by(&self, call: &Call, phrase: &str) -> Loss {
+    pub(super) fn loss_by(&self, call: &Call, cause: fn(AccessPath) -> Cause) -> Loss {
         let (source, is_external) = match self.function.callees.of(call) {
             Callee::Library(model) if model.is_choice => (Source::Choice, false),
             Callee::Library(model) if model.input && model.least.is_some() => (Source::Data, true),
@@ -27,7 +27,7 @@ impl<'a> Model<'a> {
             Callee::Defined(_, summary) => (Source::Unknown, summary.reads_input),
             Callee::Unknown => (Source::Unknown, false),
         };
-        Loss { source, is_external, how: format!("{phrase} `{}`", self.speller().sketch(&call.callee)) }
+        Loss { source, is_external, cause: cause(self.speller().path(&call.callee)), site: None }
     }
 
     /// The key's value after the call, where the callee's model or summary gives it.
@@ -38,7 +38,7 @@ impl<'a> Model<'a> {
         let Key::Value(place) = key else { return None };
         let is_result = call.result.is_some() && terms::as_local(place) == call.result;
         match self.function.callees.of(call) {
-            Callee::Defined(_, summary) if is_result || self.is_exposed(place) => {
+            Callee::Defined(_, summary) if is_result || self.function.is_exposed(place) => {
                 let effects = summary.effects.as_ref()?;
                 let is_wanted = |output: &Output| match output {
                     Output::Result => is_result,
@@ -51,13 +51,13 @@ impl<'a> Model<'a> {
                     return None;
                 }
                 let locators = terms::address_operands(place).into_iter().flat_map(|operand| terms::loads(operand));
-                locators.into_iter().try_for_each(|own| self.survives_call(call, own)).ok()?;
+                locators.into_iter().try_for_each(|own| self.survives_call(call, own, Purpose::Value)).ok()?;
                 let output = self.apply(call, effects)?[position];
                 self.change.assumes.extend(effects.assumes.iter().cloned());
                 if !effects.outcomes.iter().all(|outcome| outcome.is_exact) {
                     self.change
                         .losses
-                        .push(self.loss_by(call, if is_result { "is returned by" } else { "is changed by" }));
+                        .push(self.loss_by(call, if is_result { Cause::ReturnedBy } else { Cause::ChangedBy }));
                 }
                 (summary.result_type.as_ref() == Some(&place.ty) || !is_result).then(|| output.into())
             }
@@ -105,7 +105,7 @@ impl<'a> Model<'a> {
         for (number, outcome) in effects.outcomes.iter().enumerate() {
             let mut commands = prelude.clone();
             let constraints = outcome.constraints.iter().map(|own| own.substitute(|var| values.get(var.index())));
-            commands.extend(crate::summary::solution(constraints.collect(), &outputs));
+            commands.extend(super::solution(constraints.collect(), &outputs));
             if !outcome.is_exact && effects.outcomes.len() > 1 {
                 commands.push(Command::Doubt { branch: u32::MAX - (8 * self.position + number) as u32, side: true });
             }
@@ -128,14 +128,13 @@ impl<'a> Model<'a> {
     /// What the call costs, and its preconditions. `None` where nothing is known.
     pub fn cost(&mut self, call: &Call) -> Option<(Bound, Vec<Bound>)> {
         if let Some((text, cost)) = &call.declared_cost {
-            self.assume(
-                AssumptionKind::User,
-                format!("`{}` costs at most `{text}`", self.speller().sketch(&call.callee)),
-            );
+            let callee = self.speller().path(&call.callee);
+            self.change.assumes.push(Assumption::DeclaredCost { callee, cost: text.clone() });
             return Some((Bound::from(&self.value(cost)), Vec::new()));
         }
         // How often a callback is called is not known.
-        let is_free = |callback: &crate::Summary| callback.cost.as_ref().is_some_and(|cost| cost.bound.is_zero());
+        let is_free =
+            |callback: &loopbound_memory::Summary| callback.cost.as_ref().is_some_and(|cost| cost.bound.is_zero());
         if !self.function.callees.callbacks(call).all(is_free)
             || self.function.callees.is_unaccounted(self.function.body, call)
         {

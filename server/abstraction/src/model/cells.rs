@@ -1,7 +1,9 @@
 //! Variables and memory cells: reading them, and what stores and calls do to them.
 
 use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_facts::{Assumption, Cause, Cell, Loss, Unmodelled, Writer};
 use loopbound_ir::{BinaryOp, Constant, Expr, ExprKind, Place, PlaceKind, StatementKind, UnaryOp};
+use loopbound_memory::Overlap;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Key, Scan};
@@ -9,8 +11,8 @@ use loopbound_terms::tables::table_entries;
 use loopbound_terms::{ExprRef, PlaceRef, Rewrite, constant};
 
 use super::arithmetic::Term;
-use super::{Loss, Model, Role, range_of};
-use crate::memory::Overlap;
+use super::survival::Purpose;
+use super::{Model, Role, range_of};
 
 /// A cell whose address is a larger expression is not tracked.
 const LARGEST_ADDRESS: usize = 9;
@@ -29,16 +31,17 @@ impl Rewrite for Before<'_, '_> {
     type Error = Loss;
 
     fn load(&mut self, place: PlaceRef) -> Result<ExprRef, Loss> {
-        let text = self.model.speller();
         let (target, value) = match self.statement {
             StatementKind::Assign(target, value) => (target, Some(value)),
             StatementKind::Zero(target) => (target, None),
             StatementKind::Declare(id) if terms::as_local(terms::root(&place)) == Some(*id) => {
-                return Err(Loss::unknown("has no value yet".to_owned()));
+                return Err(Loss::unknown(Cause::Uninitialised));
             }
-            StatementKind::Call(call) => return self.model.survives_call(call, &place).map(|()| terms::load(&place)),
-            StatementKind::Clobber { what } if self.model.is_exposed(&place) => {
-                return Err(Loss::unknown(format!("may be changed by {what}")));
+            StatementKind::Call(call) => {
+                return self.model.survives_call(call, &place, Purpose::Value).map(|()| terms::load(&place));
+            }
+            StatementKind::Clobber { what } if self.model.function.is_exposed(&place) => {
+                return Err(Loss::unknown(Cause::MayChange(Writer::Construct(what.clone()))));
             }
             _ => return Ok(terms::load(&place)),
         };
@@ -54,15 +57,12 @@ impl Rewrite for Before<'_, '_> {
         match self.model.function.families.overlap(target, &place) {
             Overlap::No => {}
             Overlap::Outside => {
-                let text = format!(
-                    "the store to `{}` does not change `{}`",
-                    text.sketch_place(target),
-                    text.sketch_place(&place)
-                );
-                self.model.assume_apart(&place, text)?;
+                let speller = self.model.speller();
+                let (store, cell) = (speller.place_path(target), Cell::Place(speller.place_path(&place)));
+                self.model.assume_apart(&place, Assumption::Apart { store, cell })?;
             }
             Overlap::May => {
-                return Err(Loss::unknown(format!("may be changed by the store to `{}`", text.sketch_place(target))));
+                return Err(Loss::unknown(Cause::MayChange(self.model.store_to(target))));
             }
         }
         Ok(terms::load(&place))
@@ -70,7 +70,7 @@ impl Rewrite for Before<'_, '_> {
 }
 
 /// Whether the value is a byte from memory, at an address that does not depend on the target.
-fn is_letter(value: &ExprRef, target: &PlaceRef) -> bool {
+fn is_byte_elsewhere(value: &ExprRef, target: &PlaceRef) -> bool {
     let mut plain = value;
     while let ExprKind::Cast(inner) = &plain.kind {
         plain = inner;
@@ -88,10 +88,10 @@ impl Before<'_, '_> {
         let anywhere = terms::expr(ExprKind::Unknown("i".into()), loopbound_ir::Type::Unknown);
         let element = super::strings::offset_element(&of, anywhere, &scan)
             .filter(|_| terms::size(&of) <= LARGEST_ADDRESS && self.model.is_repeatable(&of));
-        let element = element.ok_or_else(|| Loss::unknown("is of a string that is not followed".to_owned()))?;
+        let element = element.ok_or_else(|| Loss::unknown(Cause::UntrackedString))?;
         match self.load(element.clone())? {
             same if terms::loaded(&same) == Some(&element) => Ok(self.model.var(Key::Strlen(of, scan)).into()),
-            _ => Err(Loss::unknown("is of a string that is set here".to_owned())),
+            _ => Err(Loss::unknown(Cause::StringIsSet)),
         }
     }
 
@@ -116,43 +116,32 @@ impl Before<'_, '_> {
                     || terms::pointer_of(place)
                         .is_some_and(|pointer| families.of_pointer(pointer) == families.of_pointer(value))
             }
-            ExprKind::Cast(inner) => terms::loaded_local(inner).is_none() && !is_letter(value, target),
+            ExprKind::Cast(inner) => terms::loaded_local(inner).is_none() && !is_byte_elsewhere(value, target),
             _ => true,
         };
         // The first of the elements that a loop will step through is data like the rest.
         let is_first_index =
             !terms::is_pointer(&target.ty) && constant(value).is_some() && self.model.function.is_stepped(target);
         if (is_step && self.model.is_in_loop || is_first_index && self.is_outside_data) && !self.follows_steps {
-            return Err(Loss::data("differs from one iteration to the next".to_owned()));
+            return Err(Loss::data(Cause::VariesByIteration));
         }
         Ok(value.clone())
     }
 }
 
 impl Model<'_> {
-    /// Whether code elsewhere can reach the place.
-    pub(super) fn is_exposed(&self, place: &Place) -> bool {
-        let families = &self.function.families;
-        match &terms::root(place).kind {
-            PlaceKind::Local(id) => families.is_addressed(*id),
-            PlaceKind::Global(global) => !global.is_const,
-            _ => true,
-        }
-    }
-
     /// Whether two evaluations with no store between them give the same value.
     pub(super) fn is_repeatable(&self, value: &ExprRef) -> bool {
         let mut is_known = true;
         terms::visit(value, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
-        is_known && terms::loads(value).iter().all(|own| !own.is_volatile || !self.is_exposed(own))
+        is_known && terms::loads(value).iter().all(|own| !own.is_volatile || !self.function.is_exposed(own))
     }
 
     pub(super) fn load(&mut self, place: &PlaceRef) -> Term {
         let range = range_of(&place.ty);
-        let is_errno = self.function.families.may_be_global(place, crate::library::ERRNO);
-        if place.is_volatile && self.is_exposed(place) || is_errno {
-            let how = format!("reads `{}`, which can change at any time", self.speller().sketch_place(place));
-            return Term::new(self.lose(range, Loss { source: Source::Unknown, is_external: true, how }), range);
+        if place.is_volatile && self.function.is_exposed(place) || self.function.may_be_errno(place) {
+            let cause = Cause::Volatile(self.speller().place_path(place));
+            return Term::new(self.lose(range, Loss { is_external: true, ..Loss::unknown(cause) }), range);
         }
         let table = table_range(place);
         if let Some((least, greatest)) = table.filter(|(least, greatest)| least == greatest) {
@@ -163,7 +152,7 @@ impl Model<'_> {
             terms::size(&read) <= LARGEST_ADDRESS && (terms::as_local(place).is_some() || !self.is_crowded());
         let form = match self.is_repeatable(&read) && is_simple {
             true => self.var(Key::Value(place.clone())).into(),
-            false => self.lose(range, Loss::unknown(format!("is read from `{}`", self.speller().sketch_place(place)))),
+            false => self.lose(range, Loss::unknown(Cause::UntrackedCell(self.speller().place_path(place)))),
         };
         let Some((least, greatest)) = table else { return Term::new(form, range) };
         [&form - least, -&form + greatest].into_iter().for_each(|fact| self.require(fact));
@@ -201,9 +190,7 @@ impl Model<'_> {
             PlaceKind::Field(outer, field) if !is_array && field.offset.is_some() => {
                 self.address(outer) + field.offset.map_or(0, i128::from)
             }
-            PlaceKind::Index { .. } => {
-                self.unmodelled(&terms::address(place).ty, "a type whose size is not known").form
-            }
+            PlaceKind::Index { .. } => self.unmodelled(&terms::address(place).ty, Unmodelled::UnknownSize).form,
             _ if terms::size(&terms::load(place)) > LARGEST_ADDRESS => {
                 self.arbitrary(Range::default(), Source::Unknown)
             }
@@ -243,7 +230,7 @@ impl Model<'_> {
             {
                 Ok(before.model.var(Key::Class(class, letter)).into())
             }
-            Key::Class(..) => Err(Loss::data("differs from one iteration to the next".to_owned())),
+            Key::Class(..) => Err(Loss::data(Cause::VariesByIteration)),
             Key::Literal(_) | Key::Terminator(..) => Ok(var.into()),
         });
         Some(outcome.unwrap_or_else(|loss| self.lose(self.ranges[var.index()], loss)))

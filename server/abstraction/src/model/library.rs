@@ -1,15 +1,16 @@
 //! What the functions of the C library return, and how they move through strings.
 
 use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_facts::{Cause, Loss};
 use loopbound_ir::{Call, ExprKind, Name, PlaceKind, Type};
+use loopbound_memory::Callee;
+use loopbound_memory::library::{Amount, LibraryModel};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Key, Scan, literal};
 use loopbound_terms::{ExprRef, PlaceRef, calls};
 
-use super::{COUNT, Loss, Model, Role, range_of};
-use crate::callee::Callee;
-use crate::library::{Amount, LibraryModel};
+use super::{COUNT, Model, Role, range_of};
 
 impl Model<'_> {
     pub(super) fn amount(&mut self, call: &Call, amount: Amount) -> Option<Linear> {
@@ -44,7 +45,7 @@ impl Model<'_> {
             (None, Some(end)) if *key == Key::Value(end.clone()) => {
                 let (room, read) = (self.amount(call, Amount::Length(0))?, self.arbitrary(COUNT, Source::Unknown));
                 self.require(room - &read);
-                self.change.losses.push(self.loss_by(call, "is set by"));
+                self.change.losses.push(self.loss_by(call, Cause::SetBy));
                 Some(self.value(call.arguments.first()?) + &read)
             }
             _ => None,
@@ -64,8 +65,7 @@ impl Model<'_> {
             self.choose([side(value.clone(), value.clone()), side(value.complement(), -&value)]);
             return Some(result.into());
         }
-        let loss =
-            if model.fresh { Loss::data("is a new object".to_owned()) } else { self.loss_by(call, "is returned by") };
+        let loss = if model.fresh { Loss::data(Cause::NewObject) } else { self.loss_by(call, Cause::ReturnedBy) };
         let source = if model.inspects && self.is_in_loop { Source::Data } else { loss.source };
         let result = self.lose(range_of(ty), Loss { source, ..loss });
         model.least.into_iter().for_each(|least| self.require(&result - i128::from(least)));
@@ -103,7 +103,7 @@ impl Model<'_> {
             None if model.matches && self.is_sought(sought) => self.strlen(sought, &Scan::STRING),
             // A set of letters holds no terminator.
             None => i128::from(
-                model.limit.is_some() || terms::is_pointer(&sought.ty) && !model.matches || is_letter(sought),
+                model.limit.is_some() || terms::is_pointer(&sought.ty) && !model.matches || is_nonzero_byte(sought),
             )
             .into(),
         };
@@ -145,7 +145,7 @@ impl Model<'_> {
         Some(())
     }
 
-    /// Ties a test such as `isdigit(*s)` to the function's other tests of the same letter.
+    /// RelinkSites a test such as `isdigit(*s)` to the function's other tests of the same letter.
     fn note_classes(&mut self, call: &Call, model: &LibraryModel, result: &Linear) -> Option<()> {
         let name_of =
             |call: &Call| if let ExprKind::Function(name) = &call.callee.kind { Some(name.clone()) } else { None };
@@ -188,7 +188,7 @@ impl Model<'_> {
         let outputs = [Range::default(), COUNT, Range::default()].map(|range| self.fresh(Role::Temporary, range));
         let [moved, rest, token] = outputs.map(Linear::from);
         outputs.iter().for_each(|&var| self.emit(Command::Havoc(var, Source::Unknown)));
-        self.change.losses.push(self.loss_by(call, "is set by"));
+        self.change.losses.push(self.loss_by(call, Cause::SetBy));
         let set = |at: usize, value: Linear| Command::Assign(vec![(outputs[at], value)]);
         let shorter = require(&before - &rest - 1);
         if model.tokenizes == Some(0) {
@@ -214,6 +214,6 @@ fn letters(string: &ExprRef) -> Option<i128> {
     literal(string).filter(|_| is_narrow).map(|units| super::strings::literal_length(units))
 }
 
-fn is_letter(sought: &ExprRef) -> bool {
+fn is_nonzero_byte(sought: &ExprRef) -> bool {
     terms::constant(sought).is_some_and(|value| value & 0xff != 0)
 }

@@ -4,14 +4,16 @@
 //! answers, by arithmetic alone, the questions that a write to a link raises.
 
 use loopbound_bounds::{Atom, Source};
+use loopbound_facts::{Cause, Loss, Writer};
 use loopbound_ir::{Expr, Guard, Place, StatementKind};
+use loopbound_memory::{Function, Overlap};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key, Link, link_at, link_place};
 use loopbound_terms::{ExprRef, PlaceRef, constant, pointer_test};
 
-use super::{COUNT, FIRST_PROBE, Function, Loss, Model};
-use crate::memory::{Overlap, holders_of_new_object};
+use super::survival::Purpose;
+use super::{COUNT, FIRST_PROBE, Model};
 
 const LARGEST_POINTER: usize = 7;
 
@@ -62,7 +64,7 @@ impl Model<'_> {
         if terms::size(&chain.of) > LARGEST_POINTER
             || chain.to.as_ref().is_some_and(|to| terms::size(to) > LARGEST_POINTER)
         {
-            return self.lose(COUNT, Loss::unknown("comes from a pointer that is not tracked".to_owned()));
+            return self.lose(COUNT, Loss::unknown(Cause::UntrackedPointer));
         }
         self.var(Key::Length(chain.clone())).into()
     }
@@ -94,9 +96,9 @@ impl Model<'_> {
         via.sort();
         via.dedup();
         // A link and its opposite form a cycle, so only what is seen to branch has a height.
-        let habits = &self.function.habits;
-        let is_branch = |link: &Link| via.iter().any(|other| habits.are_branches(link, other));
-        let is_tree = via.iter().all(is_branch) && !habits.has_cycle(&via);
+        let link_roles = &self.function.link_roles;
+        let is_branch = |link: &Link| via.iter().any(|other| link_roles.are_branches(link, other));
+        let is_tree = via.iter().all(is_branch) && !link_roles.has_cycle(&via);
         (via.len() > chain.via.len() && is_tree).then(|| Chain { via, ..chain.clone() })
     }
 
@@ -130,7 +132,6 @@ impl Model<'_> {
     /// `chain` has the pointers of `key`, as they are read before the statement.
     pub(super) fn length_after(&mut self, statement: &StatementKind, key: &Key, chain: &Chain) -> Result<Linear, Loss> {
         let depth = if let Key::Length(old) = key { links_in(old, &old.of) } else { 0 };
-        let text = self.speller();
         if let Some(wider) = self.widened(statement, chain) {
             let height = self.length(&wider);
             return Ok(self.at_most(&height));
@@ -139,14 +140,14 @@ impl Model<'_> {
             StatementKind::Assign(target, _)
                 if self.may_be_link(target, chain) && self.fills_other_node(key, chain) => {}
             StatementKind::Assign(target, value)
-                if self.may_be_link(target, chain) || self.function.ties().is_tied_at(self.point, chain) =>
+                if self.may_be_link(target, chain) || self.function.relink_sites().relinks_at(self.point, chain) =>
             {
                 let length = self.length_within(chain, depth);
-                let loss = || Loss::unknown(format!("may be changed by the store to `{}`", text.sketch_place(target)));
-                return self.after_store(chain, &length, target, value).ok_or_else(loss);
+                let after = self.after_store(chain, &length, target, value);
+                return after.ok_or_else(|| Loss::unknown(Cause::MayChange(self.store_to(target))));
             }
             StatementKind::Zero(target) if self.may_be_link(target, chain) && chain.to.is_some() => {
-                return Err(Loss::unknown(format!("may be changed by clearing `{}`", text.sketch_place(target))));
+                return Err(Loss::unknown(Cause::MayChange(Writer::Clearing(self.speller().place_path(target)))));
             }
             StatementKind::Zero(target) if self.may_be_link(target, chain) => {
                 let length = self.length_within(chain, depth);
@@ -154,13 +155,15 @@ impl Model<'_> {
             }
             StatementKind::Call(call) => {
                 for link in &chain.via {
-                    self.link_survives_call(call, &link_place(&chain.of, link))?;
+                    self.survives_call(call, &link_place(&chain.of, link), Purpose::Link)?;
                 }
-                if self.function.ties().is_tied_at(self.point, chain) {
-                    return Err(Loss::unknown(format!("may be changed by `{}`", text.sketch(&call.callee))));
+                if self.function.relink_sites().relinks_at(self.point, chain) {
+                    return Err(Loss::unknown(Cause::MayChange(Writer::Call(self.speller().path(&call.callee)))));
                 }
             }
-            StatementKind::Clobber { what } => return Err(Loss::unknown(format!("may be changed by {what}"))),
+            StatementKind::Clobber { what } => {
+                return Err(Loss::unknown(Cause::MayChange(Writer::Construct(what.clone()))));
+            }
             _ => {}
         }
         Ok(self.length_within(chain, depth))
@@ -168,8 +171,7 @@ impl Model<'_> {
 
     /// Whether the store at hand is into a new node, which no walk from the chain's pointers can reach.
     fn fills_other_node(&self, key: &Key, chain: &Chain) -> bool {
-        let Function { body, families, callees, .. } = self.function;
-        holders_of_new_object(body, families, callees, self.point).is_some_and(|holders| {
+        self.function.holders_of_new_object(self.point).is_some_and(|holders| {
             let pointers = [key.exprs(), Key::Length(chain.clone()).exprs()].concat();
             let mut read = pointers.iter().flat_map(|own| terms::loads(own)).filter_map(|own| terms::as_local(own));
             !read.any(|id| holders.contains(&id))
@@ -186,7 +188,7 @@ impl Model<'_> {
                 matches!(&target.ty, loopbound_ir::Type::Record(name) if link.iter().any(|own| own.record == *name));
             let is_bare =
                 terms::fields(target).is_empty() && terms::pointer_of(target).is_some() && target.ty == cell.ty;
-            let is_reachable = self.is_exposed(target);
+            let is_reachable = self.function.is_exposed(target);
             let is_converted = terms::pointer_of(target).is_some_and(|own| families.is_reinterpreted(own));
             let is_punned = (is_converted || terms::fields(target).iter().any(|own| own.in_union))
                 && families.overlap(target, &cell) == Overlap::May;
@@ -216,9 +218,7 @@ impl Model<'_> {
         let result = self.arbitrary(COUNT, Source::Unknown);
         self.imply(vec![Atom::Nonnegative(&old - &new)], Atom::Nonnegative(length - &result));
         self.imply(vec![Atom::Nonnegative(&old - length)], Atom::Zero(length - &result));
-        self.change
-            .losses
-            .push(Loss::unknown(format!("may be changed by the store to `{}`", self.speller().sketch_place(target))));
+        self.change.losses.push(Loss::unknown(Cause::MayChange(self.store_to(target))));
         Some(result)
     }
 

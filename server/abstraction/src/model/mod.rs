@@ -8,41 +8,27 @@ mod calls;
 mod cells;
 mod library;
 mod lists;
+mod outcomes;
 mod strings;
 mod survival;
 
 use std::cell::RefCell;
 
 use loopbound_bounds::{Atom, Command, Range, Source};
-use loopbound_ir::{Body, Guard, Statement, StatementKind, Type};
+use loopbound_facts::{Assumption, AssumptionKind, Cause, Loss, Premises, Writer};
+use loopbound_ir::{Body, Call, Guard, Place, Statement, StatementKind, Type};
+use loopbound_memory::Function;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms::key::Key;
 use loopbound_terms::spelling::Speller;
+pub use outcomes::solution;
 use rustc_hash::FxHashMap;
-
-use crate::callee::Callees;
-use crate::memory::{Families, Reliance};
-use crate::{Assumption, AssumptionKind, LinkHabits};
 
 /// Past this many keys, memory is no longer tracked.
 const MOST_KEYS: usize = 3000;
 
-/// What is known of a function before any integer program is made of it.
-pub(crate) struct Function<'a> {
-    pub body: &'a Body,
-    pub callees: Callees,
-    pub families: Families,
-    pub habits: LinkHabits,
-    pub wants_listings: bool,
-    /// The assumptions that are not to be made, since a loop would never run under them.
-    pub refused: Vec<Assumption>,
-    /// The cells that `no-alias` assumptions have been made about so far.
-    pub reliance: RefCell<Reliance>,
-    ties: std::cell::OnceCell<crate::memory::Ties>,
-}
-
 #[derive(Clone, Debug)]
-pub(crate) enum Role {
+pub enum Role {
     /// It lives from statement to statement.
     Tracked(Key),
     /// It holds the key's value at the one point where it is defined.
@@ -50,28 +36,18 @@ pub(crate) enum Role {
     Temporary,
 }
 
-/// Why a value was given up.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Loss {
-    pub source: Source,
-    /// The outside world decides the value.
-    pub is_external: bool,
-    /// A phrase such as "is set by `f`".
-    pub how: String,
-}
-
 /// Marks an implication that fails only where the program crashes. Such a run ends there, with what it has counted.
-pub(crate) const CRASH: u32 = u32::MAX;
+pub const CRASH: u32 = u32::MAX;
 /// Marks a charge that is made on a side branch, so that nothing assumed after it can vouch for its precondition.
-pub(crate) const ASIDE: u32 = u32::MAX - 1;
+pub const ASIDE: u32 = u32::MAX - 1;
 /// Marks a command that is run on a side branch, which then ends like a crash.
-pub(crate) const STOP: u32 = u32::MAX - 2;
+pub const STOP: u32 = u32::MAX - 2;
 /// From here on, marks number implications that are only asked about: can they fail?
-pub(crate) const FIRST_PROBE: u32 = 1 << 31;
+pub const FIRST_PROBE: u32 = 1 << 31;
 
 /// What one statement does to one key.
 #[derive(Debug, Default)]
-pub(crate) struct Change {
+pub struct Change {
     /// One of these runs first.
     pub choices: Vec<Vec<Command>>,
     pub commands: Vec<Command>,
@@ -85,7 +61,7 @@ pub(crate) struct Change {
 
 /// Takes it as a precondition that no negative value becomes unsigned, outside the steps of loops.
 #[derive(Default)]
-pub(crate) struct Conversions {
+pub struct Conversions {
     /// The places that some loop assigns.
     pub moving: Vec<loopbound_terms::PlaceRef>,
     /// The statements whose conversions are modelled as they are.
@@ -96,7 +72,7 @@ pub(crate) struct Conversions {
     pub charges: Vec<(usize, loopbound_terms::Point)>,
 }
 
-pub(crate) struct Model<'a> {
+pub struct Model<'a> {
     pub function: &'a Function<'a>,
     pub roles: Vec<Role>,
     pub ranges: Vec<Range>,
@@ -122,7 +98,7 @@ pub(crate) struct Model<'a> {
     samples: FxHashMap<Var, Option<loopbound_terms::PlaceRef>>,
 }
 
-pub(crate) fn range_of(ty: &Type) -> Range {
+pub fn range_of(ty: &Type) -> Range {
     match ty {
         Type::Bool => Range::between(0, 1),
         Type::Int(int) => Range::between((*int).min(), (*int).max()),
@@ -131,51 +107,7 @@ pub(crate) fn range_of(ty: &Type) -> Range {
 }
 
 /// No object has more elements or nodes.
-pub(crate) const COUNT: Range = Range { least: Some(0), greatest: Some(1 << 48) };
-
-impl<'a> Function<'a> {
-    pub fn new(body: &'a Body, environment: &dyn crate::Environment) -> Function<'a> {
-        let callees = Callees::resolve(body, environment);
-        let families = Families::of(body, &callees, &environment.aliasing());
-        let (refused, reliance, ties) = Default::default();
-        let habits = LinkHabits::around(body, environment);
-        Function {
-            body,
-            families,
-            callees,
-            habits,
-            wants_listings: environment.wants_listings(),
-            refused,
-            reliance,
-            ties,
-        }
-    }
-
-    /// The same function in another form, such as with its helpers put in.
-    pub fn with_body<'b>(&self, body: &'b Body, environment: &dyn crate::Environment) -> Function<'b> {
-        Function { refused: self.refused.clone(), ..Function::new(body, environment) }
-    }
-
-    /// Whether some statement sets the place from its own value.
-    pub fn is_stepped(&self, place: &loopbound_terms::PlaceRef) -> bool {
-        let mut statements = self.body.graph.0.node_weights().flat_map(|block| &block.statements);
-        statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, value) if target == place && loopbound_terms::loads(value).contains(&place)))
-    }
-
-    /// The cells that the `no-alias` assumptions so far are about, those of callees included.
-    pub fn relied_on(&self) -> Reliance {
-        let mut reliance = self.reliance.borrow().clone();
-        for call in loopbound_terms::calls(self.body) {
-            let callee = self.callees.of(call).summary();
-            callee.into_iter().for_each(|own| reliance.inherit(&own.reliance, call, &self.families));
-        }
-        reliance
-    }
-
-    pub fn ties(&self) -> &crate::memory::Ties {
-        self.ties.get_or_init(|| crate::memory::Ties::of(self.body, &self.families, &self.callees))
-    }
-}
+pub const COUNT: Range = Range { least: Some(0), greatest: Some(1 << 48) };
 
 impl<'a> Model<'a> {
     pub fn new(function: &'a Function<'a>) -> Model<'a> {
@@ -274,23 +206,27 @@ impl<'a> Model<'a> {
         value
     }
 
-    fn assume(&mut self, kind: AssumptionKind, text: String) {
-        self.change.assumes.push(Assumption { kind, text });
-    }
-
     /// Takes a value to last, unless that has been refused.
-    fn presume(&mut self, kind: AssumptionKind, text: String) -> Result<(), Loss> {
-        let assumption = Assumption { kind, text };
+    fn presume(&mut self, assumption: Assumption) -> Result<(), Loss> {
         if self.function.refused.contains(&assumption) {
-            return Err(Loss::unknown(format!("may be changed, since nothing shows that {}", assumption.text)));
+            return Err(Loss::unknown(Cause::Refused(assumption)));
         }
         self.change.assumes.push(assumption);
         Ok(())
     }
 
-    fn assume_apart(&mut self, cell: &loopbound_ir::Place, text: String) -> Result<(), Loss> {
-        self.function.reliance.borrow_mut().add(cell, &self.function.families);
-        self.presume(AssumptionKind::NoAlias, text)
+    fn assume_apart(&mut self, cell: &Place, assumption: Assumption) -> Result<(), Loss> {
+        self.function.rely_on(cell);
+        self.presume(assumption)
+    }
+
+    fn store_to(&self, target: &Place) -> Writer {
+        Writer::Store(self.speller().place_path(target))
+    }
+
+    /// Whether the call at hand visibly breaks these premises of its callee.
+    pub(crate) fn breaks(&self, call: &Call, premises: Premises) -> bool {
+        self.function.footprint_of(call).breaks(premises, self.point)
     }
 
     /// What the statement does to the variable's key.
@@ -315,18 +251,12 @@ impl<'a> Model<'a> {
     }
 }
 
-impl Loss {
-    pub fn unknown(how: String) -> Loss {
-        Loss { source: Source::Unknown, is_external: false, how }
-    }
-
-    /// Whether a store or a call may have hit the value.
-    pub fn is_overwrite(&self) -> bool {
-        self.how.starts_with("may be")
-    }
-
-    pub fn data(how: String) -> Loss {
-        Loss { source: Source::Data, is_external: false, how }
+impl Role {
+    pub fn key(&self) -> Option<&Key> {
+        match self {
+            Role::Tracked(key) | Role::Snapshot(key) => Some(key),
+            Role::Temporary => None,
+        }
     }
 }
 

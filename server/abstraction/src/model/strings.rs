@@ -6,16 +6,17 @@
 use std::borrow::Cow;
 
 use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_facts::{Assumption, Cause, Cell, Loss, Writer};
 use loopbound_ir::{Call, Constant, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_memory::{Callee, Function, Overlap};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Key, Scan, element_at, literal};
 use loopbound_terms::tables::{parts, table_entries};
 use loopbound_terms::{ExprRef, PlaceRef, calls, constant, size_of};
 
-use super::{COUNT, Function, Loss, Model, Role};
-use crate::callee::Callee;
-use crate::memory::Overlap;
+use super::survival::Purpose;
+use super::{COUNT, Model, Role};
 
 const MOST_MIRRORING_BLOCKS: usize = 12;
 
@@ -131,7 +132,7 @@ impl Model<'_> {
                         source = Some(place);
                         continue 'blocks;
                     }
-                    StatementKind::Assign(target, _) if !self.is_exposed(target) => assigned.push(target),
+                    StatementKind::Assign(target, _) if !self.function.is_exposed(target) => assigned.push(target),
                     StatementKind::Iterate(_) => {}
                     StatementKind::Call(call) if matches!(self.function.callees.of(call), Callee::Library(model) if model.keeps_zero) =>
                         {}
@@ -205,13 +206,13 @@ impl Model<'_> {
                 }
                 self.terminator_after_call(call, var, family, scan)
             }
-            StatementKind::Clobber { what } => Some(self.lost_terminator(what)),
+            StatementKind::Clobber { what } => Some(self.lost_terminator(Writer::Construct(what.clone()))),
             _ => None,
         }
     }
 
-    fn lost_terminator(&mut self, culprit: &str) -> Linear {
-        self.lose(Range::default(), Loss::unknown(format!("may be overwritten by {culprit}")))
+    fn lost_terminator(&mut self, culprit: Writer) -> Linear {
+        self.lose(Range::default(), Loss::unknown(Cause::MayOverwrite(culprit)))
     }
 
     /// An element of the family, for questions about aliasing.
@@ -266,7 +267,7 @@ impl Model<'_> {
         if terms::as_local(target).is_some_and(|id| !families.is_addressed(id)) {
             return None;
         }
-        let (text, is_zero) = (self.speller(), constant(value) == Some(0));
+        let is_zero = constant(value) == Some(0);
         let own = self.element(target).filter(|(at, own)| own == scan && families.of_pointer(at) == Some(family));
         if let Some((element, _)) = own {
             if is_zero {
@@ -275,9 +276,7 @@ impl Model<'_> {
             let (distance, after) =
                 (self.value(&element) - &var.into(), self.arbitrary(Range::default(), Source::Unknown));
             self.imply(vec![Atom::Apart(distance, 1)], Atom::Zero(&after - &var.into()));
-            self.change
-                .losses
-                .push(Loss::unknown(format!("may be overwritten by the store to `{}`", text.sketch_place(target))));
+            self.change.losses.push(Loss::unknown(Cause::MayOverwrite(self.store_to(target))));
             return Some(after);
         }
         let element = self.any_element(var, family, scan);
@@ -285,11 +284,11 @@ impl Model<'_> {
             _ if is_zero => None,
             Overlap::No => None,
             Overlap::Outside => {
-                let text = format!("the store to `{}` leaves the terminator in place", text.sketch_place(target));
-                let refusal = self.assume_apart(element.as_ref()?, text).err()?;
+                let apart = Assumption::Apart { store: self.speller().place_path(target), cell: Cell::Terminator };
+                let refusal = self.assume_apart(element.as_ref()?, apart).err()?;
                 Some(self.lose(Range::default(), refusal))
             }
-            Overlap::May => Some(self.lost_terminator(&format!("the store to `{}`", text.sketch_place(target)))),
+            Overlap::May => Some(self.lost_terminator(self.store_to(target))),
         }
     }
 
@@ -303,8 +302,10 @@ impl Model<'_> {
                 return Some(lengths.iter().fold(self.value(target), |sum, length| sum + length));
             }
         }
-        let Some(element) = self.any_element(var, family, scan) else { return Some(self.lost_terminator("a call")) };
-        let survives = self.cell_survives_call(call, &element, "the terminator", false);
+        let Some(element) = self.any_element(var, family, scan) else {
+            return Some(self.lost_terminator(Writer::AnyCall));
+        };
+        let survives = self.survives_call(call, &element, Purpose::Terminator);
         survives.err().map(|loss| self.lose(Range::default(), loss))
     }
 }

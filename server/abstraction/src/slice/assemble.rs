@@ -1,6 +1,7 @@
 //! Puts the slots together into an integer program of the same shape as the graph.
 
 use loopbound_bounds::{Atom, Charge, Command, Edge, Implication, Loop, Node, Program, Range, Source};
+use loopbound_facts::Premises;
 use loopbound_ir::{BlockId, StatementKind};
 use loopbound_numeric::{Factor, Linear, Var};
 use loopbound_terms::key::{Key, is_outside};
@@ -8,9 +9,7 @@ use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Abstraction, Plan, Slicer, Slot, Work};
-use crate::Verdict;
 use crate::model::{CRASH, FIRST_PROBE, Role, STOP};
-use crate::summary::Premises;
 
 const LARGE_FUNCTION: usize = 100;
 
@@ -286,13 +285,13 @@ impl Slicer<'_> {
                 StatementKind::Clobber { .. } => slot.is_doubtful = true,
                 StatementKind::Call(call) if let Some(summary) = self.model.function.callees.of(call).summary() => {
                     if summary.effects.as_ref().is_some_and(|effects| effects.outcomes.is_empty())
-                        && !self.model.breaks(call, Premises::default())
+                        && !self.model.function.footprint_of(call).breaks(Premises::default(), (block, at))
                     {
                         return (cursor, false);
                     }
                     // In a search for endless recursion, an earlier recursive call that never returns does as well.
-                    let is_recursive = ends_everywhere && crate::recursion::is_in_group(self.model.function, call);
-                    let returns = is_recursive || matches!(summary.verdict, Verdict::Bounded | Verdict::Terminates);
+                    let is_recursive = ends_everywhere && self.model.function.is_recursive(call);
+                    let returns = is_recursive || summary.always_ends();
                     slot.is_doubtful |= summary.may_leave || !returns;
                     // Its outcomes speak only of the calls that return. What came before the others counts too.
                     let may_crash = summary.effects.as_ref().is_some_and(|effects| effects.may_crash);

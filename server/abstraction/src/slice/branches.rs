@@ -40,7 +40,7 @@ struct Branch {
 }
 
 /// A bound, and where it applies.
-pub(crate) struct Claimed<'c> {
+pub struct Claimed<'c> {
     pub bound: Option<&'c Bound>,
     /// The loop, or the nest of loops; sorted.
     pub blocks: &'c [BlockId],

@@ -5,6 +5,7 @@
 
 use loopbound_bounds::Solver;
 use loopbound_ir::{ExprKind, PlaceKind, Referent};
+use loopbound_memory::Function;
 use loopbound_numeric::Var;
 use loopbound_terms as terms;
 use loopbound_terms::Point;
@@ -13,7 +14,7 @@ use petgraph::Direction::Incoming;
 use rustc_hash::FxHashSet;
 
 use super::Legend;
-use crate::model::{Change, Function};
+use crate::model::Change;
 
 /// Where the length comes from that a statement sets.
 #[derive(Debug)]
@@ -49,7 +50,7 @@ fn starts_linked(chain: &Chain) -> bool {
 impl Legend {
     /// The statement that may have made the variable infinite, if it is a length that is needed before the point.
     /// A point past the end of the entry block stands for a static initialiser.
-    pub fn tie_before(&self, function: &Function<'_>, solver: &Solver<'_>, point: Point, var: Var) -> Option<Point> {
+    pub fn relink_before(&self, function: &Function<'_>, solver: &Solver<'_>, point: Point, var: Var) -> Option<Point> {
         let chain_of = |var: Var| if let Some(Key::Length(chain)) = self.key(var) { Some(chain) } else { None };
         let (body, chain) = (function.body, chain_of(var)?);
         let holds = |probe: &u32| !self.probes.iter().any(|own| own.0 == *probe && solver.may_reach(own.1));
@@ -70,7 +71,7 @@ impl Legend {
                     open.extend(vars.iter().filter(|&&own| chain_of(own).is_some()).map(|&own| ((block, at), own)));
                 }
                 Some((at, _)) => {
-                    if let Some(tie) = function.ties().up_to(body, (block, at), chain) {
+                    if let Some(tie) = function.relink_sites().up_to(body, (block, at), chain) {
                         return Some(tie);
                     }
                 }

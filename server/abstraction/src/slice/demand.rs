@@ -2,19 +2,21 @@
 
 use fixedbitset::FixedBitSet;
 use loopbound_bounds::Command;
-use loopbound_ir::{BlockId, Body};
+use loopbound_facts::Loss;
+use loopbound_ir::{BlockId, Body, SiteId};
+use loopbound_memory::Function;
 use loopbound_numeric::Var;
 use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
 use loopbound_terms::key::{Key, is_outside};
-use loopbound_terms::loops::Loops;
+use loopbound_terms::loops::{Loops, guard_of};
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 
 use super::{Legend, Note, Slot};
-use crate::model::{Change, Function, Model};
+use crate::model::{Change, Model};
 
-pub(crate) struct Slicer<'a> {
+pub struct Slicer<'a> {
     pub body: &'a Body,
     pub loops: &'a Loops,
     pub model: Model<'a>,
@@ -189,6 +191,13 @@ impl<'a> Slicer<'a> {
         found
     }
 
+    /// The statement that the model is at, or else the test at the end of its block.
+    fn site_at_hand(&self) -> Option<SiteId> {
+        let (block, index) = self.model.point;
+        let statement = self.body.graph.0[block].statements.get(index);
+        statement.map(|statement| statement.site).or_else(|| Some(guard_of(self.body, block)?.site))
+    }
+
     /// Records what the variables' values come from and rest on.
     pub fn note(&mut self, block: BlockId, vars: &[Var], change: &Change) {
         self.legend.sources.resize(self.model.roles.len(), Vec::new());
@@ -200,10 +209,15 @@ impl<'a> Slicer<'a> {
         for output in outputs.filter(|&var| self.model.tracked_key(var).is_none() && !reads.is_empty()) {
             self.legend.sources[output.index()].clone_from(&reads);
         }
+        let site = self.site_at_hand();
         for &var in vars {
             self.legend.sources[var.index()].extend(&reads);
             self.legend.assumes.extend(change.assumes.iter().map(|own| Note { block, var, what: own.clone() }));
-            self.legend.losses.extend(change.losses.iter().map(|own| Note { block, var, what: own.clone() }));
+            self.legend.losses.extend(change.losses.iter().map(|loss| Note {
+                block,
+                var,
+                what: Loss { site, ..loss.clone() },
+            }));
         }
     }
 }

@@ -1,12 +1,10 @@
 //! Loops that count with a floating-point variable between constants. Rounding decides their length, so they are run.
 
 use loopbound_ir::{BinaryOp, Expr, ExprKind, PlaceKind, StatementKind, Type, UnaryOp};
+use loopbound_memory::{Callee, Function};
 use loopbound_terms as terms;
 use loopbound_terms::loops::{Loops, guard_of, lead_in};
 use loopbound_terms::{ExprRef, PlaceRef};
-
-use crate::callee::Callee;
-use crate::model::Function;
 
 const MOST_STEPS: i128 = 200_000;
 
@@ -88,14 +86,7 @@ pub(super) fn iterations(function: &Function<'_>, loops: &Loops, index: usize) -
     };
     let may_change = |statement: &StatementKind| match statement {
         StatementKind::Assign(target, _) => target == counter || !is_private && terms::pointer_of(target).is_some(),
-        StatementKind::Call(call) if !is_private => match function.callees.of(call) {
-            Callee::Defined(_, summary) => {
-                summary.writes.calls_unknown
-                    || summary.writes.overlap(body, &call.arguments, counter, &function.families)
-                        != crate::memory::Overlap::No
-            }
-            _ => true,
-        },
+        StatementKind::Call(call) if !is_private => !function.footprint_of(call).is_proved_to_miss(counter),
         StatementKind::Declare(id) => terms::as_local(counter) == Some(*id),
         StatementKind::Clobber { .. } => !is_private,
         _ => false,

@@ -9,21 +9,21 @@ mod norms;
 mod seeds;
 mod support;
 
-pub(crate) use branches::Claimed;
+pub use branches::Claimed;
 use cycles::Origin;
-pub(crate) use demand::Slicer;
+pub use demand::Slicer;
 use loopbound_bounds::{Charge, Command, Program};
+use loopbound_facts::{AccessPath, Assumption, Loss, Termination};
 use loopbound_ir::{BlockId, Name, SiteId};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms::key::Key;
-pub(crate) use norms::Miner;
+pub use norms::NormFinder;
 
-use crate::Assumption;
-use crate::model::{Loss, Role};
+use crate::model::Role;
 
 /// How much of a function goes into the program. Leaving out a guard or a fact only adds runs.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Plan {
+pub struct Plan {
     /// For each loop: whether it is to be bounded; whether all its guards and scans count; and whether the lengths
     /// of the arrays that it indexes do.
     pub wanted: Vec<bool>,
@@ -48,7 +48,7 @@ impl Plan {
 
 /// What a statement, a guard or the entry of a loop contributes.
 #[derive(Debug, Default)]
-pub(crate) struct Slot {
+pub struct Slot {
     /// Of each list of alternatives one runs, before the commands.
     pub choices: Vec<Vec<Vec<Command>>>,
     pub commands: Vec<Command>,
@@ -69,24 +69,26 @@ pub(crate) struct Slot {
 
 /// Something that a variable's value in a block rests on.
 #[derive(Debug)]
-pub(crate) struct Note<T> {
+pub struct Note<T> {
     pub block: BlockId,
     pub var: Var,
     pub what: T,
 }
 
 #[derive(Debug)]
-pub(crate) struct CallSite {
+pub struct CallSite {
     pub block: BlockId,
     pub site: SiteId,
-    pub name: Name,
+    pub callee: AccessPath,
     /// The position of its statement.
     pub position: usize,
     pub point: loopbound_terms::Point,
     pub work: Work,
-    pub verdict: crate::Verdict,
+    pub termination: Termination,
+    /// The callee has a cost, in its own terms.
+    pub has_cost: bool,
     pub is_unknown: bool,
-    /// Its arguments visibly break what the callee's verdict rests on.
+    /// Its arguments visibly break what the callee's termination rests on.
     pub breaks_premises: bool,
     /// Its cost is the distance to what it finds.
     pub resumes: bool,
@@ -95,7 +97,7 @@ pub(crate) struct CallSite {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Work {
+pub enum Work {
     Free,
     Charge(usize),
     /// The call stands as a loop, so that its cost can be amortized.
@@ -105,7 +107,7 @@ pub(crate) enum Work {
 
 /// What an integer program's parts stand for.
 #[derive(Debug, Default)]
-pub(crate) struct Legend {
+pub struct Legend {
     pub roles: Vec<Role>,
     pub calls: Vec<CallSite>,
     pub charge_count: usize,
@@ -137,16 +139,13 @@ pub(crate) struct Legend {
     branches: branches::Branches,
 }
 
-pub(crate) struct Abstraction {
+pub struct Abstraction {
     pub program: Program,
     pub legend: Legend,
 }
 
 impl Legend {
     pub fn key(&self, var: Var) -> Option<&Key> {
-        match self.roles.get(var.index())? {
-            Role::Tracked(key) | Role::Snapshot(key) => Some(key),
-            Role::Temporary => None,
-        }
+        self.roles.get(var.index())?.key()
     }
 }

@@ -1,24 +1,24 @@
 //! Mines a loop for the chains and scans whose lengths might bound it (Ranger, section 5).
 
 use loopbound_ir::{Body, Call, ExprKind, LocalId, PlaceKind, StatementKind};
+use loopbound_memory::Callee;
 use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key, Link, Scan, link_at};
 use loopbound_terms::loops::{Loops, guard_of, lead_in};
 use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite, Substitution, pointer_test};
 
-use crate::callee::Callee;
 use crate::model::Model;
 
 const MOST_CHAINS: usize = 4;
 const MOST_DECIDING: usize = 48;
 
-pub(crate) struct Miner<'a> {
+pub struct NormFinder<'a> {
     pub body: &'a Body,
     pub loops: &'a Loops,
     pub index: usize,
 }
 
-impl Miner<'_> {
+impl NormFinder<'_> {
     fn assignments(&self) -> impl Iterator<Item = (&PlaceRef, &ExprRef)> + Clone {
         self.loops.statements(self.body, self.index).filter_map(|own| match &own.kind {
             StatementKind::Assign(place, value) => Some((place, value)),

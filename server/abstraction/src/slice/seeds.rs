@@ -1,7 +1,9 @@
 //! Where the slice starts: exits, costs, assertions, and the guards that speak of what those need.
 
 use loopbound_bounds::{Atom, Charge, Command};
-use loopbound_ir::{BlockId, Call, Statement, StatementKind};
+use loopbound_facts::{Assumption, AssumptionKind, Termination};
+use loopbound_ir::{BlockId, Call, Name, Statement, StatementKind};
+use loopbound_memory::Summary;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
@@ -10,9 +12,8 @@ use loopbound_terms::loops::{ancestors, guard_of, lead_in};
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 
-use super::{CallSite, Miner, Plan, Slicer, Work};
+use super::{CallSite, NormFinder, Plan, Slicer, Work};
 use crate::model::Change;
-use crate::{Assumption, AssumptionKind, Verdict};
 
 impl Slicer<'_> {
     pub fn seed_loops(&mut self, plan: &Plan) {
@@ -45,8 +46,8 @@ impl Slicer<'_> {
         }
     }
 
-    fn seed_assumption(&mut self, block: BlockId, text: &str) {
-        let assumes = vec![Assumption { kind: AssumptionKind::User, text: format!("`{text}`, as a comment says") }];
+    fn seed_assumption(&mut self, block: BlockId, condition: &Name) {
+        let assumes = vec![Assumption::Stated { condition: condition.clone() }];
         for test in self.body.graph.0.neighbors_directed(block, Incoming).collect::<Vec<BlockId>>() {
             self.include_guard(test);
             let vars = self.legend.tested[test.index()].clone().unwrap_or_default();
@@ -103,18 +104,18 @@ impl Slicer<'_> {
     }
 
     fn seed_norms(&mut self, index: usize, with_scans: bool) {
-        let miner = Miner { body: self.body, loops: self.loops, index };
+        let finder = NormFinder { body: self.body, loops: self.loops, index };
         let lengths: Vec<Var> = {
-            let habits = &self.model.function.habits;
-            let chains = miner.chains().into_iter().filter(|chain| !habits.has_cycle(&chain.via));
+            let link_roles = &self.model.function.link_roles;
+            let chains = finder.chains().into_iter().filter(|chain| !link_roles.has_cycle(&chain.via));
             chains.map(|chain| self.model.var(Key::Length(chain))).collect()
         };
-        let scans = miner.scans(&self.model, with_scans);
+        let scans = finder.scans(&self.model, with_scans);
         let families = &self.model.function.families;
         let ends: Vec<Key> = scans
             .iter()
             .filter_map(|(of, scan)| Some(Key::Terminator(families.of_pointer(of)?, scan.clone())))
-            .chain(miner.rests(&self.model))
+            .chain(finder.rests(&self.model))
             .collect();
         let kept: Vec<Var> = ends.into_iter().map(|key| self.model.var(key)).chain(lengths).collect();
         for (block, at) in self.loops.ticks(self.body, index).into_iter().filter(|_| !kept.is_empty()) {
@@ -152,14 +153,14 @@ impl Slicer<'_> {
 
     /// An access outside its array is undefined, and a bound holds only up to the first undefined behaviour.
     fn seed_array_lengths(&mut self, index: usize) {
-        let (graph, miner) = (&self.body.graph.0, Miner { body: self.body, loops: self.loops, index });
+        let (graph, finder) = (&self.body.graph.0, NormFinder { body: self.body, loops: self.loops, index });
         for &block in &self.loops.cyclic[index] {
             let guarded = guard_of(self.body, block).map(|guard| terms::loads(&guard.condition)).unwrap_or_default();
             let accesses = graph[block].statements.iter().map(|own| terms::accessed(&own.kind)).chain([guarded]);
             for (at, accessed) in accesses.enumerate() {
                 let position = self.position(block, at);
                 self.go_to(block, position);
-                for (value, length) in miner.moving_indices(&accessed) {
+                for (value, length) in finder.moving_indices(&accessed) {
                     self.model.has_coarse_limits = true;
                     let form = self.model.value(&value);
                     [-&form + (i128::from(length) - 1), form]
@@ -238,29 +239,30 @@ impl Slicer<'_> {
             self.slots[position].hang = Some(commands);
         }
         self.need(block, position, reads.clone());
-        let name = self.model.speller().sketch(&call.callee).into();
-        let ends = |callback: &crate::Summary| matches!(callback.verdict, Verdict::Bounded | Verdict::Terminates);
         let breaks_premises = summary.is_some_and(|own| self.model.breaks(call, own.premises));
         let callees = &self.model.function.callees;
-        let is_doubted =
-            breaks_premises || callees.is_unaccounted(self.body, call) || !callees.callbacks(call).all(ends);
-        let verdict = match summary.map_or(Verdict::Bounded, |summary| summary.verdict) {
-            Verdict::Bounded | Verdict::Conditional | Verdict::Terminates if is_doubted => Verdict::Unknown,
-            own => own,
+        let is_doubted = breaks_premises
+            || callees.is_unaccounted(self.body, call)
+            || !callees.callbacks(call).all(Summary::always_ends);
+        let termination = match summary.map_or(Termination::Always, |summary| summary.termination) {
+            Termination::Always | Termination::UnderPrecondition if is_doubted => Termination::Unproved,
+            other => other,
         };
         let is_defined = summary.is_some() || call.declared_cost.is_some();
-        let is_unknown = !is_defined && matches!(self.model.function.callees.of(call), crate::callee::Callee::Unknown);
+        let is_unknown =
+            !is_defined && matches!(self.model.function.callees.of(call), loopbound_memory::Callee::Unknown);
         let writes_back = summary.and_then(|own| own.effects.as_ref()).is_some_and(|own| !own.outputs.is_empty());
         let resumes = self.model.is_search_resumed(call);
         self.slots[position].is_amortizable = (writes_back || resumes) && self.model.is_in_loop;
         self.legend.calls.push(CallSite {
             block,
             site: statement.site,
-            name,
+            callee: self.model.speller().path(&call.callee),
             position,
             point: self.model.point,
             work,
-            verdict,
+            termination,
+            has_cost: summary.is_none_or(|summary| summary.cost.is_some()),
             is_unknown,
             breaks_premises,
             resumes,

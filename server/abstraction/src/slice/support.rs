@@ -1,6 +1,7 @@
 //! What a bound rests on: the assumptions made about the variables that its argument uses.
 
 use loopbound_bounds::Estimate;
+use loopbound_facts::{Assumption, AssumptionKind, Cost, Loss};
 use loopbound_ir::{BlockId, Body};
 use loopbound_numeric::{Bound, Linear, Prover, Var};
 use loopbound_terms::key::Key;
@@ -8,24 +9,8 @@ use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashSet;
 
 use super::Legend;
-use crate::model::Loss;
-use crate::summary::Cost;
-use crate::{Assumption, AssumptionKind};
 
 impl Legend {
-    /// The estimate over keys, with no assumption yet, and the variables that it names.
-    pub fn cost(&self, estimate: &Estimate) -> Option<(Cost, Vec<Var>)> {
-        let mut named: Vec<Var> = estimate.requires.iter().chain([&estimate.bound]).flat_map(Bound::vars).collect();
-        named.sort_unstable();
-        named.dedup();
-        let inputs: Vec<Key> = named.iter().map(|&var| self.key(var).cloned()).collect::<Option<_>>()?;
-        let mut number =
-            |form: &Linear| Some(Bound::from(&form.rename(|var| Var(named.binary_search(&var).unwrap_or(0) as u32))));
-        let mut renamed = |bound: &Bound| bound.map_linear(&mut number, &Prover::default());
-        let requires = estimate.requires.iter().map(&mut renamed).collect::<Option<_>>()?;
-        Some((Cost { inputs, bound: renamed(&estimate.bound)?, requires, assumes: Vec::new() }, named))
-    }
-
     /// The variables and all that their values are made from.
     pub fn closure(&self, seeds: impl IntoIterator<Item = Var>) -> FxHashSet<Var> {
         let mut found = FxHashSet::default();
@@ -50,19 +35,19 @@ impl Legend {
                 || inferred.contains(&var) && (kind == AssumptionKind::NoAlias || !measured.contains(&var));
             blocks.binary_search(&block).is_ok() || earlier.contains(&block) && is_inferred
         };
-        let notes = notes.into_iter().filter(|note| counts(note.block, note.var, note.what.kind));
+        let notes = notes.into_iter().filter(|note| counts(note.block, note.var, note.what.kind()));
         notes.map(|note| note.what.clone()).collect()
     }
 
     /// That the structures which the argument measures have an end. Those that the bound names speak for the rest.
-    pub fn finiteness(&self, text: &Speller<'_>, support: &[Var], named: &[Var]) -> Vec<Assumption> {
-        let about = |var: &Var| crate::text::source::finiteness(&text, self.key(*var)?);
+    pub fn finiteness(&self, speller: &Speller<'_>, support: &[Var], named: &[Var]) -> Vec<Assumption> {
+        let about = |var: &Var| Assumption::finiteness(speller, self.key(*var)?);
         let mut found: Vec<Assumption> = named.iter().filter_map(about).collect();
         if found.is_empty() && named.is_empty() {
             return found;
         }
         for own in support.iter().filter(|var| matches!(self.key(**var), Some(Key::Length(_)))).filter_map(about) {
-            if found.iter().all(|other| other.kind != own.kind) {
+            if found.iter().all(|other| other.kind() != own.kind()) {
                 found.push(own);
             }
         }
@@ -70,7 +55,9 @@ impl Legend {
     }
 
     pub fn loses_a_length(&self) -> bool {
-        self.losses.iter().any(|note| note.what.is_overwrite() && matches!(self.key(note.var), Some(Key::Length(_))))
+        self.losses
+            .iter()
+            .any(|note| note.what.cause.is_overwrite() && matches!(self.key(note.var), Some(Key::Length(_))))
     }
 
     pub fn is_stored_in(&self, var: Var, blocks: &[BlockId]) -> bool {

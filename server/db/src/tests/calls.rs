@@ -1,6 +1,7 @@
 //! Summaries across files, long chains and recursive groups.
 
-use loopbound_abstraction::Verdict;
+use loopbound_explain::ExplainedClaim;
+use loopbound_facts::Verdict;
 
 use super::Project;
 
@@ -18,7 +19,7 @@ fn two_files() -> Project {
 }
 
 fn cost(project: &Project, unit: &str, name: &str) -> Option<String> {
-    project.facts(unit, name).cost.as_ref().map(|cost| cost.text.clone())
+    project.judgement(unit, name).cost.as_ref().map(|cost| ExplainedClaim::of(cost).text)
 }
 
 #[test]
@@ -50,7 +51,7 @@ fn a_second_definition_takes_the_summary_away() {
 fn a_half_typed_callee_is_not_taken_to_return() {
     let mut project = two_files();
     project.replace("callee.c", "return 10;", "while (");
-    assert_eq!(project.facts("callers.c", "far").verdict, Verdict::Unknown);
+    assert_eq!(project.judgement("callers.c", "far").verdict, Verdict::Unknown);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, mpsc};
 
-use loopbound_abstraction::Verdict;
+use loopbound_facts::Verdict;
 use salsa::EventKind;
 
 use super::{Disk, Project, path};
@@ -24,12 +24,12 @@ fn a_panic_in_lowering_costs_one_function_until_the_next_edit() {
     });
     project.ids();
     is_armed.store(true, Ordering::Relaxed);
-    assert_eq!(project.facts("a.c", "hit").verdict, Verdict::Unknown);
+    assert_eq!(project.judgement("a.c", "hit").verdict, Verdict::Unknown);
     assert_eq!(project.db.body(&project.id("a.c", "hit")), None);
     let fresh = Project::new(&[("a.c", TWO)]);
-    assert_eq!(project.facts("a.c", "fine"), fresh.facts("a.c", "fine"));
+    assert_eq!(project.judgement("a.c", "fine"), fresh.judgement("a.c", "fine"));
     project.replace("a.c", "\n", "\n\n");
-    assert_eq!(project.facts("a.c", "hit"), fresh.facts("a.c", "hit"));
+    assert_eq!(project.judgement("a.c", "hit"), fresh.judgement("a.c", "hit"));
 }
 
 #[test]
@@ -64,9 +64,9 @@ fn an_edit_cancels_a_query_and_leaves_the_database_whole() {
         _ => {}
     });
     let (snapshot, hit) = (project.db.clone(), project.id("a.c", "hit"));
-    let reader = std::thread::spawn(move || Cancelled::catch(|| snapshot.facts(&hit)).is_err());
+    let reader = std::thread::spawn(move || Cancelled::catch(|| snapshot.judgement(&hit)).is_err());
     has_started.recv().unwrap();
     project.replace("a.c", "n--", "n -= 2");
     assert!(reader.join().unwrap());
-    assert_eq!(project.facts("a.c", "hit"), Project::new(&[("a.c", TWO)]).facts("a.c", "hit"));
+    assert_eq!(project.judgement("a.c", "hit"), Project::new(&[("a.c", TWO)]).judgement("a.c", "hit"));
 }

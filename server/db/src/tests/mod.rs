@@ -12,7 +12,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use loopbound_abstraction::FunctionFacts;
+use loopbound_facts::Judgement;
 use salsa::plumbing::AsId;
 use salsa::{Database as _, DatabaseKeyIndex, EventKind};
 
@@ -78,8 +78,8 @@ impl Project {
         self.units.iter().flat_map(|&unit| self.db.functions(unit)).map(|function| function.id.clone()).collect()
     }
 
-    fn facts(&self, unit: &str, name: &str) -> Arc<FunctionFacts> {
-        self.db.facts(&self.id(unit, name))
+    fn judgement(&self, unit: &str, name: &str) -> Arc<Judgement> {
+        self.db.judgement(&self.id(unit, name))
     }
 
     fn type_in(&mut self, name: &str, text: &str) {
@@ -105,7 +105,7 @@ impl Project {
     /// Asks for everything, and names the functions for which `query` has run since the last call.
     fn ran(&self, query: &str) -> String {
         let ids = self.ids();
-        ids.iter().for_each(|id| drop(self.db.facts(id)));
+        ids.iter().for_each(|id| drop(self.db.judgement(id)));
         let executed = std::mem::take(&mut *self.executed.lock().unwrap());
         let runs = executed.iter().filter(|run| self.db.ingredient_debug_name(run.ingredient_index()) == query);
         let mut names: Vec<_> = runs

@@ -85,7 +85,7 @@ fn answers(project: &Project) -> String {
             let id = &function.id;
             let sites: Vec<_> = (0..).map_while(|site| db.site(id, SiteId(site))).map(place).collect();
             writeln!(text, "{} {:?} {sites:?}", id.name, place(function.name_span.clone())).unwrap();
-            writeln!(text, "{:?}\n{:?}", db.body(id), db.facts(id)).unwrap();
+            writeln!(text, "{:?}\n{:?}", db.body(id), db.judgement(id)).unwrap();
         }
     }
     text
@@ -112,7 +112,7 @@ fn answers_equal_those_of_a_fresh_database() {
             match random.below(4) {
                 0 => project.db.analyze_in_parallel(&ids, &|| {}),
                 _ if ids.is_empty() => {}
-                _ => drop(project.db.facts(&ids[random.below(ids.len())])),
+                _ => drop(project.db.judgement(&ids[random.below(ids.len())])),
             }
             if random.below(3) > 0 {
                 let files: Vec<_> = FILES.iter().zip(&texts).map(|((name, _), text)| (*name, text.as_str())).collect();

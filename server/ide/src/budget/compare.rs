@@ -1,6 +1,6 @@
 //! Proves that a bound stays within a limit, for all values of their names that are not negative.
 
-use loopbound_abstraction::{Formula, Operator};
+use loopbound_facts::{Formula, Operator};
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 

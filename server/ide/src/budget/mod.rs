@@ -4,7 +4,8 @@ mod compare;
 mod parse;
 mod polynomial;
 
-use loopbound_abstraction::{Claim, Class, Formula};
+use loopbound_explain::ExplainedClaim;
+use loopbound_facts::{Class, Formula};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Budget {
@@ -21,7 +22,7 @@ impl Budget {
         }
     }
 
-    pub fn covers(&self, claim: &Claim) -> bool {
+    pub fn covers(&self, claim: &ExplainedClaim) -> bool {
         match self {
             Budget::Class(class) => claim.class <= *class,
             Budget::Limit(limit) => compare::is_within(&claim.formula, limit),

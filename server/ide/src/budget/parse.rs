@@ -1,6 +1,6 @@
 //! Reads the text of a budget: a class such as `n log n`, or a limit such as `2 * len(list) + 1`.
 
-use loopbound_abstraction::{Class, Formula, Operator};
+use loopbound_facts::{Class, Formula, Operator};
 
 /// Also caps the depth of the recursion.
 const MAX_LENGTH: usize = 200;

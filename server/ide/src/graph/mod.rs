@@ -4,11 +4,12 @@
 
 mod svg;
 
+use loopbound_explain::wording;
 use loopbound_ir::{BlockId, Body, PlaceKind, Statement, StatementKind};
 use petgraph::visit::EdgeRef;
 
 use crate::function::Analysed;
-use crate::{FunctionView, Source, Span, wording};
+use crate::{FunctionView, Source, Span};
 
 const MAX_BLOCKS: usize = 3000;
 const MAX_LINES: usize = 8;
@@ -54,7 +55,7 @@ impl Source<'_> {
                 picture(&function, body, format!("{name}, cost: {cost}"))
             }
             Some(_) => Picture { title: format!("{name} has more than {MAX_BLOCKS} blocks"), ..Picture::default() },
-            None => Picture { title: wording::because(name, facts.reason.as_deref()), ..Picture::default() },
+            None => Picture { title: wording::because(name, facts.reason.as_ref()), ..Picture::default() },
         };
         Some(FunctionView { function: name.to_owned(), content: svg::draw(&picture) })
     }

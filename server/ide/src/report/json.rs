@@ -1,7 +1,8 @@
 //! The JSON form of bounds and verdicts. It is a stored format, so it is spelt out here and not derived from the
 //! analysis's own types.
 
-use loopbound_abstraction::{AssertionVerdict, AssumptionKind, Claim, Formula, Operator, Verdict};
+use loopbound_explain::ExplainedClaim;
+use loopbound_facts::{AssertionVerdict, AssumptionKind, Formula, Operator, Sample, Verdict};
 use serde::{Serialize, Serializer};
 
 #[derive(Serialize)]
@@ -48,6 +49,16 @@ struct Until<'a> {
     equals: i128,
 }
 
+#[derive(Serialize)]
+struct Value<'a> {
+    name: &'a str,
+    value: i128,
+}
+
+pub fn example<S: Serializer>(samples: &[Sample], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(samples.iter().map(|sample| Value { name: &sample.name, value: sample.value }))
+}
+
 pub fn verdict<S: Serializer>(verdict: &Verdict, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(super::verdict_name(*verdict))
 }
@@ -60,7 +71,7 @@ pub fn assertion_verdict<S: Serializer>(verdict: &AssertionVerdict, serializer: 
     })
 }
 
-pub fn claim<S: Serializer>(claim: &Option<Claim>, serializer: S) -> Result<S::Ok, S::Error> {
+pub fn claim<S: Serializer>(claim: &Option<ExplainedClaim>, serializer: S) -> Result<S::Ok, S::Error> {
     let bound = claim.as_ref().map(|claim| Bound {
         text: &claim.text,
         class: claim.class.to_string(),

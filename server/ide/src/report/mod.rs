@@ -2,12 +2,13 @@
 
 mod json;
 
-use loopbound_abstraction::{AssertionVerdict, Claim, Formula, Verdict};
 use loopbound_db::Text;
+use loopbound_explain::{ExplainedClaim, wording};
+use loopbound_facts::{AssertionVerdict, Formula, Sample, Verdict};
 use serde::Serialize;
 
 use crate::function::Analysed;
-use crate::{Code, ColumnUnit, Lines, Policy, Severity, Source, Span, wording};
+use crate::{Code, ColumnUnit, Lines, Policy, Severity, Source, Span};
 
 #[derive(Clone, Debug, Serialize)]
 pub struct FileReport {
@@ -39,8 +40,9 @@ pub struct FunctionReport {
     #[serde(serialize_with = "json::verdict")]
     pub verdict: Verdict,
     #[serde(serialize_with = "json::claim")]
-    pub cost: Option<Claim>,
+    pub cost: Option<ExplainedClaim>,
     pub reason: Option<String>,
+    pub reason_kind: Option<&'static str>,
     pub loops: Vec<LoopReport>,
     pub assertions: Vec<AssertionReport>,
     #[serde(skip)]
@@ -57,10 +59,11 @@ pub struct LoopReport {
     #[serde(serialize_with = "json::verdict")]
     pub verdict: Verdict,
     #[serde(serialize_with = "json::claim")]
-    pub each: Option<Claim>,
+    pub each: Option<ExplainedClaim>,
     #[serde(serialize_with = "json::claim")]
-    pub total: Option<Claim>,
+    pub total: Option<ExplainedClaim>,
     pub reason: Option<String>,
+    pub reason_kind: Option<&'static str>,
     /// The bound as a hint gives it, or the verdict with its reason.
     #[serde(skip)]
     pub summary: String,
@@ -79,7 +82,7 @@ pub struct AssertionReport {
 pub struct PartReport {
     pub line: u32,
     pub callee: Option<String>,
-    pub cost: Option<Claim>,
+    pub cost: Option<ExplainedClaim>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -90,6 +93,8 @@ pub struct DiagnosticReport {
     pub place: Place,
     pub message: String,
     pub related: Vec<RelatedReport>,
+    #[serde(serialize_with = "json::example")]
+    pub example: Vec<Sample>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -114,7 +119,7 @@ impl FileReport {
 }
 
 impl LoopReport {
-    pub fn claims(&self) -> impl Iterator<Item = &Claim> {
+    pub fn claims(&self) -> impl Iterator<Item = &ExplainedClaim> {
         self.each.iter().chain(&self.total)
     }
 
@@ -144,6 +149,7 @@ impl Source<'_> {
             place: place(diagnostic.span),
             message: diagnostic.message,
             related: diagnostic.related.into_iter().map(related).collect(),
+            example: diagnostic.example,
         });
         FileReport { path, functions, diagnostics: diagnostics.collect(), text: self.text.clone(), lines }
     }
@@ -152,13 +158,14 @@ impl Source<'_> {
 fn function_report(function: &Analysed<'_>, place: &dyn Fn(Span) -> Place) -> FunctionReport {
     let facts = &function.facts;
     let loops = function.loops().map(|each| {
-        let reason = each.facts.reason.as_deref().filter(|_| wording::headline(each.facts).is_none());
+        let reason = each.facts.reason.as_ref().filter(|_| wording::headline(each.facts).is_none());
         LoopReport {
             place: place(each.header),
             verdict: each.facts.verdict,
             each: each.facts.each.clone(),
             total: each.facts.total.clone(),
-            reason: each.facts.reason.clone(),
+            reason: each.facts.reason.as_ref().map(|reason| reason.text.clone()),
+            reason_kind: each.facts.reason.as_ref().map(|reason| reason.kind),
             summary: wording::because(&wording::loop_bound(each.facts), reason),
         }
     });
@@ -173,7 +180,8 @@ fn function_report(function: &Analysed<'_>, place: &dyn Fn(Span) -> Place) -> Fu
         place: place(function.name_span()),
         verdict: facts.verdict,
         cost: facts.cost.clone(),
-        reason: facts.reason.clone(),
+        reason: facts.reason.as_ref().map(|reason| reason.text.clone()),
+        reason_kind: facts.reason.as_ref().map(|reason| reason.kind),
         loops: loops.collect(),
         assertions: facts.assertions.iter().map(assertion).collect(),
         parts: parts.collect(),
@@ -193,6 +201,6 @@ pub fn verdict_name(verdict: Verdict) -> &'static str {
 }
 
 /// The value of a bound that is a number.
-pub fn constant(claim: &Claim) -> Option<i128> {
+pub fn constant(claim: &ExplainedClaim) -> Option<i128> {
     if let Formula::Int(value) = claim.formula { Some(value) } else { None }
 }

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use loopbound_ide::diff::Standing;
 use loopbound_ide::report::{FileReport, FunctionReport};
-use loopbound_ide::{Claim, Statistics, counted, escape_xml};
+use loopbound_ide::{ExplainedClaim, Statistics, abridged, counted, escape_xml};
 
 const HEAD: &str = concat!(
     "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n",
@@ -64,10 +64,8 @@ fn source(out: &mut dyn Write, index: usize, file: &FileReport) -> io::Result<()
 /// What follows each line.
 fn marks(file: &FileReport) -> BTreeMap<u32, String> {
     let mut marks = BTreeMap::<u32, String>::new();
-    let mut add = |line: u32, class: &str, text: &str, claims: &mut dyn Iterator<Item = &Claim>| {
-        let mut assumptions: Vec<&str> = claims.flat_map(|claim| &claim.assumes).map(|it| it.text.as_str()).collect();
-        assumptions.sort_unstable();
-        assumptions.dedup();
+    let mut add = |line: u32, class: &str, text: &str, claims: &mut dyn Iterator<Item = &ExplainedClaim>| {
+        let assumptions = abridged(claims.flat_map(|claim| &claim.assumes));
         let title = if assumptions.is_empty() { String::new() } else { format!("Assumes: {}", assumptions.join("; ")) };
         let mark = format!("<mark class=\"{class}\" title=\"{}\">{}</mark>", escape_xml(&title), escape_xml(text));
         marks.entry(line).or_default().push_str(&mark);

@@ -1,13 +1,12 @@
 //! Reports for a person at a terminal.
 
 use std::cmp::Ordering;
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Message, Renderer, Snippet};
 use loopbound_ide::diff::Change;
 use loopbound_ide::report::{DiagnosticReport, FileReport, FunctionReport, PartReport, Place};
-use loopbound_ide::{Severity, Statistics, counted};
+use loopbound_ide::{Severity, Statistics, abridged, counted};
 
 const MAX_CAUSES: usize = 25;
 
@@ -44,8 +43,8 @@ fn function_group<'a>(file: &'a FileReport, function: &'a FunctionReport) -> Gro
         group = group.element(note("reason", reason));
     }
     let claims = function.cost.iter().chain(function.loops.iter().flat_map(|each| each.claims()));
-    let assumptions: BTreeSet<&str> = claims.flat_map(|claim| &claim.assumes).map(|it| it.text.as_str()).collect();
-    group.elements(assumptions.into_iter().map(|text| note("assumes", text)))
+    let assumptions = abridged(claims.flat_map(|claim| &claim.assumes));
+    group.elements(assumptions.into_iter().map(|text| note("assumes", &text)))
 }
 
 fn diagnostic_group<'a>(file: &'a FileReport, diagnostic: &'a DiagnosticReport) -> Group<'a> {

@@ -1,0 +1,199 @@
+//! Puts the bodies of small helpers in the place of their calls, for the loops that summaries leave open.
+//!
+//! A summary relates a few integers. It cannot say that `peek(lexer)` reads the element which `advance(lexer)` steps
+//! over, or that a counter wraps only where the caller's test rules that out.
+
+use std::sync::Arc;
+
+use loopbound_facts::Effects;
+use loopbound_ir::{
+    Block, BlockId, Body, Call, ExprKind, Graph, Guard, Local, LocalId, Place, PlaceKind, SiteId, Statement,
+    StatementKind,
+};
+use loopbound_memory::{Callee, Environment, Families, Function};
+use loopbound_terms as terms;
+use loopbound_terms::loops::Loops;
+use loopbound_terms::spelling::Speller;
+use loopbound_terms::{ExprRef, PlaceRef, Rewrite, calls};
+
+/// The most blocks and statements of a helper, and of a function with its helpers in it.
+const LARGEST_HELPER: usize = 48;
+const LARGEST_RESULT: usize = 320;
+
+fn size(body: &Body) -> usize {
+    body.graph.0.node_weights().map(|block| 1 + block.statements.len()).sum()
+}
+
+/// The body for callers to put in, if it is small, has no loop, and does more than its summary says.
+pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option<Arc<Body>> {
+    let body = function.body;
+    let statements = || body.graph.0.node_weights().flat_map(|block| &block.statements).map(|own| &own.kind);
+    let is_plain = |own: &StatementKind| match own {
+        StatementKind::Call(call) => match function.callees.of(call) {
+            Callee::Library(_) => true,
+            _ => helper_of(function, call).is_some(),
+        },
+        StatementKind::AssumptionFailed { .. } | StatementKind::Clobber { .. } => false,
+        _ => true,
+    };
+    let is_summarised = effects.is_some_and(|own| {
+        own.outcomes.iter().all(|outcome| outcome.is_exact)
+            && own.inputs.iter().flat_map(|key| key.exprs()).all(|input| terms::loaded_local(&input).is_some())
+    });
+    if !body.loops.is_empty() || size(body) > LARGEST_HELPER || is_summarised || !statements().all(is_plain) {
+        return None;
+    }
+    let whole = expanded(function).unwrap_or_else(|| body.clone());
+    (size(&whole) <= LARGEST_HELPER).then(|| Arc::new(whole))
+}
+
+fn helper_of<'f>(function: &'f Function<'_>, call: &Call) -> Option<&'f Body> {
+    let helper = function.callees.of(call).summary()?.helper.as_deref()?;
+    let type_of = |body: &Body, id: LocalId| body.locals[id.0 as usize].ty.clone();
+    let fits =
+        call.arguments.iter().map(|own| &own.ty).eq(helper.locals[..helper.parameter_count].iter().map(|own| &own.ty))
+            && call
+                .result
+                .is_none_or(|id| Some(type_of(function.body, id)) == helper.result.map(|own| type_of(helper, own)));
+    (fits && call.declared_cost.is_none() && helper.wraps_signed == function.body.wraps_signed).then_some(helper)
+}
+
+pub fn is_helper_call(function: &Function<'_>, call: &Call) -> bool {
+    helper_of(function, call).is_some()
+}
+
+/// The body with its helpers in the place of their calls. `None` if it calls none, or would be too large.
+pub fn with_helpers(function: &Function<'_>) -> Option<Body> {
+    expanded(function).filter(|body| size(body) <= LARGEST_RESULT)
+}
+
+/// `None` if the function calls no helper. Its own blocks, locals and loops keep their numbers.
+fn expanded(function: &Function<'_>) -> Option<Body> {
+    let old = function.body;
+    calls(old).find_map(|call| helper_of(function, call)).filter(|_| size(old) <= LARGEST_RESULT)?;
+    let mut body = Body { graph: Graph::default(), ..old.clone() };
+    let mut ends: Vec<BlockId> = old.graph.0.node_weights().map(|_| body.graph.0.add_node(Block::default())).collect();
+    for block in old.graph.0.node_indices() {
+        let (first_new, end) = (body.graph.0.node_count(), &mut ends[block.index()]);
+        for statement in &old.graph.0[block].statements {
+            match &statement.kind {
+                StatementKind::Call(call) if let Some(helper) = helper_of(function, call) => {
+                    *end = put_in(&mut body, *end, helper, call, statement.site, &function.families);
+                }
+                _ => body.graph.0[*end].statements.push(statement.clone()),
+            }
+        }
+        let added = (first_new..body.graph.0.node_count()).map(BlockId::new);
+        let around = body.loops.iter_mut().filter(|own| own.blocks.binary_search(&block).is_ok());
+        around.for_each(|own| own.blocks.extend(added.clone()));
+    }
+    for edge in old.graph.0.raw_edges() {
+        body.graph.0.add_edge(ends[edge.source().index()], edge.target(), edge.weight.clone());
+    }
+    body.exit = ends[old.exit.index()];
+    Some(body)
+}
+
+/// Appends the helper to the block, and returns the block in which the caller goes on.
+fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: SiteId, families: &Families) -> BlockId {
+    let is_steady = |argument: &&ExprRef| {
+        terms::loads(argument).iter().all(|own| terms::as_local(own).is_some_and(|id| !families.is_addressed(id)))
+    };
+    let known = call
+        .arguments
+        .iter()
+        .zip(0..)
+        .map(|(own, at)| Some(own).filter(is_steady).filter(|_| only_reads(helper, LocalId(at))).cloned());
+    let mut shift = Shift { by: body.locals.len() as u32, arguments: known.collect() };
+    body.locals.extend(helper.locals.iter().map(|own| Local { name: None, ..own.clone() }));
+    body.records.extend(helper.records.clone());
+    let local = |id: LocalId| terms::local(id, &body.locals[id.0 as usize].ty);
+    let assign = |target: PlaceRef, value: ExprRef| Statement { kind: StatementKind::Assign(target, value), site };
+    let graph = &mut body.graph.0;
+    let passed = call.arguments.iter().zip(0..).map(|(value, at)| assign(local(shift.id(LocalId(at))), value.clone()));
+    graph[from].statements.extend(passed);
+    let mut copy = |block: &Block| {
+        let kinds = block.statements.iter().filter_map(|own| shift.statement(&own.kind));
+        graph.add_node(Block { statements: kinds.map(|kind| Statement { kind, site }).collect() })
+    };
+    let blocks: Vec<BlockId> = helper.graph.0.node_weights().map(&mut copy).collect();
+    graph.add_edge(from, blocks[helper.entry.index()], None);
+    for edge in helper.graph.0.raw_edges() {
+        let guard =
+            edge.weight.as_ref().map(|own| Guard { condition: shift.value(&own.condition), holds: own.holds, site });
+        graph.add_edge(blocks[edge.source().index()], blocks[edge.target().index()], guard);
+    }
+    let end = blocks[helper.exit.index()];
+    let returned =
+        call.result.zip(helper.result).map(|(to, from)| assign(local(to), terms::load(&local(shift.id(from)))));
+    graph[end].statements.extend(returned);
+    end
+}
+
+fn only_reads(helper: &Body, parameter: LocalId) -> bool {
+    let is_own = |place: &PlaceRef| terms::as_local(terms::root(place)) == Some(parameter);
+    let statements = || helper.graph.0.node_weights().flat_map(|block| &block.statements).map(|own| &own.kind);
+    let guards = helper.graph.0.edge_weights().flatten().map(|guard| &guard.condition);
+    let mut is_addressed = false;
+    for value in statements().flat_map(terms::evaluated).chain(guards) {
+        terms::visit(value, &mut |part| {
+            is_addressed |= matches!(&part.kind, ExprKind::Address(place) if is_own(place))
+        });
+    }
+    !is_addressed && !statements().any(|own| matches!(own, StatementKind::Assign(target, _) if is_own(target)))
+}
+
+/// Moves a helper's locals behind those of its caller.
+struct Shift {
+    by: u32,
+    /// The arguments that stand for their parameters, since neither can change during the call.
+    arguments: Vec<Option<ExprRef>>,
+}
+
+impl Rewrite for Shift {
+    type Error = std::convert::Infallible;
+
+    fn load(&mut self, place: PlaceRef) -> Result<ExprRef, Self::Error> {
+        let argument =
+            terms::as_local(&place).and_then(|id| self.arguments.get(id.0.checked_sub(self.by)? as usize)?.clone());
+        Ok(argument.unwrap_or_else(|| terms::load(&place)))
+    }
+
+    fn local(&mut self, place: &PlaceRef) -> Result<PlaceRef, Self::Error> {
+        let kind = terms::as_local(place).map_or(place.kind.clone(), |id| PlaceKind::Local(self.id(id)));
+        Ok(Arc::new(Place { kind, ..(**place).clone() }))
+    }
+}
+
+impl Shift {
+    fn id(&self, id: LocalId) -> LocalId {
+        LocalId(id.0 + self.by)
+    }
+
+    fn value(&mut self, value: &ExprRef) -> ExprRef {
+        let Ok(value) = self.expr(value);
+        value
+    }
+
+    fn target(&mut self, place: &PlaceRef) -> PlaceRef {
+        let Ok(place) = self.place(place);
+        place
+    }
+
+    /// The helper's assertions are not the caller's, so a failed one is a plain dead end.
+    fn statement(&mut self, statement: &StatementKind) -> Option<StatementKind> {
+        Some(match statement {
+            StatementKind::Assign(target, value) => StatementKind::Assign(self.target(target), self.value(value)),
+            StatementKind::Zero(target) => StatementKind::Zero(self.target(target)),
+            StatementKind::Declare(id) => StatementKind::Declare(self.id(*id)),
+            StatementKind::Call(call) => StatementKind::Call(Call {
+                result: call.result.map(|id| self.id(id)),
+                callee: self.value(&call.callee),
+                arguments: call.arguments.iter().map(|own| self.value(own)).collect(),
+                read_only: call.read_only.clone(),
+                declared_cost: call.declared_cost.as_ref().map(|(text, cost)| (text.clone(), self.value(cost))),
+            }),
+            _ => return None,
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! One function's judgement and summary.
+
+use std::sync::Arc;
+
+use loopbound_abstraction::Subject;
+use loopbound_facts::{AssumptionKind, Ending, Judgement, Premises, Reason, Termination};
+use loopbound_ir::Body;
+use loopbound_memory::{Environment, Function, Summary, may_take_callback, may_take_errno, may_take_twins};
+use loopbound_terms::loops::Loops;
+use loopbound_terms::scope::Scope;
+use loopbound_terms::spelling::Speller;
+
+use crate::judge::{self, Combine};
+use crate::{passes, recursion, summary};
+
+/// How often a function is analysed again, without the assumptions under which one of its loops never runs.
+const MOST_REFUSALS: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Analysis {
+    pub judgement: Arc<Judgement>,
+    pub summary: Arc<Summary>,
+}
+
+impl Analysis {
+    /// No answer, for a function with so many loops.
+    pub fn none(loop_count: usize, reason: Reason) -> Analysis {
+        Analysis { judgement: Arc::new(judge::unanalysed(loop_count, reason)), summary: Arc::new(Summary::opaque()) }
+    }
+}
+
+/// Analyses one function. For a member of a recursive group, `environment` answers with the group's summaries.
+pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
+    if let Some(defect) = &body.defect {
+        return Analysis::none(body.loops.len(), Reason::Defect(defect.clone()));
+    }
+    let (mut function, loops, scope) =
+        (Function::new(body, environment), Loops::of(body), Scope::new(body, environment));
+    let (speller, poll) = (Speller { body, scope: Some(&scope) }, &|| environment.poll_cancellation());
+    let mut refusals_left = MOST_REFUSALS;
+    loop {
+        let subject =
+            Subject { function: &function, loops: &loops, speller, wants_listings: environment.wants_listings(), poll };
+        let gathered = passes::gather(subject, environment);
+        let vacuous = passes::vacuous_assumptions(&gathered.evidence);
+        if vacuous.iter().all(|assumption| function.refused.contains(assumption)) || refusals_left == 0 {
+            return conclude(subject, environment, gathered);
+        }
+        refusals_left -= 1;
+        function.refused.extend(vacuous);
+    }
+}
+
+fn conclude(subject: Subject<'_>, environment: &dyn Environment, mut gathered: passes::Gathered) -> Analysis {
+    let evidence = &mut gathered.evidence;
+    evidence.add(passes::withdrawals(evidence));
+    let mut ending = judge::ending(subject.function.body, evidence);
+    if let Some((of_group, endless_call)) = recursion::of_member(subject.function) {
+        evidence.add(endless_call);
+        if ending.termination != Termination::Hangs {
+            ending = of_group;
+        }
+        // The group was solved without the aliases that its callers hand in.
+        let has_premises = ending.cost.as_ref().is_some_and(|cost| Premises::of(&cost.assumes) != Premises::default());
+        if has_premises && !environment.aliasing().is_empty() {
+            ending = Ending::without_cost(Termination::Unproved, Reason::RecursionRefuted);
+        }
+    }
+    let summary = Arc::new(summary::summarize(subject, environment, &gathered, &ending));
+    Analysis { judgement: Arc::new(judge::judge(&subject, gathered.evidence, ending)), summary }
+}
+
+/// Whether what a caller hands the function could take one of its answers away.
+pub fn may_be_refuted(body: &Body, judgement: &Judgement) -> bool {
+    let takes_callback = may_take_callback(body);
+    let is_refutable =
+        |kind: AssumptionKind| kind == AssumptionKind::NoAlias || kind == AssumptionKind::Callee && takes_callback;
+    let Judgement { loops, cost, assertions, .. } = judgement;
+    let claims = loops.iter().flat_map(|judged| judged.each.iter().chain(&judged.total)).chain(cost);
+    let has_cost = cost.as_ref().is_some_and(|cost| !cost.bound.is_zero());
+    claims.flat_map(|claim| &claim.assumes).any(|assumption| is_refutable(assumption.kind()))
+        || loops.iter().any(judge::only_ends)
+        || !loops.is_empty() && may_take_errno(body)
+        || (has_cost || !loops.is_empty() || !assertions.is_empty()) && may_take_twins(body)
+}

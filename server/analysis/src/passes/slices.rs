@@ -1,0 +1,154 @@
+//! The passes over slices: a thin one first, and more of the function only for what has no answer yet.
+
+use loopbound_abstraction::{Abstraction, NormFinder, Plan, Slicer, Subject};
+use loopbound_bounds::Solver;
+use loopbound_facts::{CallEvidence, Class, Cost, Evidence, Failure, LoopEvidence, Termination};
+use loopbound_ir::Call;
+use loopbound_terms as terms;
+use loopbound_terms::loops::{ancestors, guard_of};
+
+use crate::evidence::Reader;
+use crate::judge::{Combine, Standing};
+
+/// Up to this many blocks, all guards of a function, or of a loop, go into the second pass.
+const SMALL_FUNCTION: usize = 70;
+const SMALL_LOOP: usize = 90;
+/// A function this small gets a second pass even to improve a bound.
+const TINY_FUNCTION: usize = 50;
+const SINGLE_IDIOM: usize = 22;
+
+pub(crate) struct Slices<'a> {
+    subject: Subject<'a>,
+    /// Whether the costs of calls are asked for, other than of recursive ones.
+    counts_calls: bool,
+}
+
+#[derive(Default)]
+struct Pass {
+    evidence: Evidence,
+    /// The slice left out no guard.
+    has_all_guards: bool,
+}
+
+impl<'a> Slices<'a> {
+    pub fn without_recursion(subject: Subject<'a>) -> Slices<'a> {
+        Slices { subject, counts_calls: true }
+    }
+
+    pub fn without_calls(subject: Subject<'a>) -> Slices<'a> {
+        Slices { subject, counts_calls: false }
+    }
+
+    /// The evidence, and the plan that it took.
+    pub fn run(&self) -> (Evidence, Plan) {
+        let loop_count = self.subject.function.body.loops.len();
+        let mut plan = Plan::thin(loop_count);
+        let Pass { mut evidence, has_all_guards } = self.pass(&plan).unwrap_or_default();
+        evidence.loops.resize(loop_count, None);
+        let open: Vec<bool> =
+            evidence.loops.iter().map(|found| found.as_ref().is_none_or(|found| self.is_open(found))).collect();
+        if open.contains(&true) || self.could_improve(&evidence, has_all_guards) {
+            plan = self.detailed(&open);
+            if plan.all_guards || plan.wanted.contains(&true) {
+                self.pass(&plan).into_iter().for_each(|later| evidence.absorb(later.evidence));
+            }
+        }
+        self.add_array_lengths(&mut evidence);
+        (evidence, Plan { wanted: vec![true; loop_count], only_loops: false, ..plan })
+    }
+
+    /// Evidence on these loops alone.
+    pub fn run_for(&self, open: &[bool]) -> Evidence {
+        let plan = Plan { wanted: self.nests_of(open), only_loops: true, ..self.detailed(open) };
+        let mut evidence = self.pass(&plan).unwrap_or_default().evidence;
+        evidence.loops.resize(open.len(), None);
+        self.add_array_lengths(&mut evidence);
+        evidence
+    }
+
+    fn size(&self) -> usize {
+        self.subject.function.body.graph.0.node_count()
+    }
+
+    fn is_open(&self, found: &LoopEvidence) -> bool {
+        let is_settled = found.has_unconditional_bound() && (found.each.is_some() || self.size() > TINY_FUNCTION);
+        !is_settled && !found.outlook.are_guards_useless
+    }
+
+    /// Whether more guards might lower a total, give a call its cost, or prove an assertion.
+    fn could_improve(&self, evidence: &Evidence, has_all_guards: bool) -> bool {
+        let is_steep = |cost: Option<&Cost>| cost.is_none_or(|cost| cost.bound.class() > Class::LINEAR);
+        let may_fall = |found: &LoopEvidence| !found.outlook.are_guards_useless && is_steep(found.cost.as_ref());
+        let lacks_total = |call: &CallEvidence| call.termination != Termination::Unproved && call.total.is_none();
+        let may_gain = evidence.loops.iter().flatten().any(may_fall) || evidence.calls.iter().any(lacks_total);
+        self.size() <= TINY_FUNCTION && !has_all_guards && may_gain
+            || self.size() <= SMALL_FUNCTION
+                && evidence.assertions.iter().any(|assertion| assertion.failure != Failure::Impossible)
+    }
+
+    fn add_array_lengths(&self, evidence: &mut Evidence) {
+        let loop_count = evidence.loops.len();
+        let may_gain = |index: usize| {
+            evidence.loops[index].as_ref().is_some_and(Standing::wants_bound) && self.indexes_arrays(index)
+        };
+        let uses_array_lengths: Vec<bool> = (0..loop_count).map(may_gain).collect();
+        if uses_array_lengths.contains(&true) {
+            let (wanted, detailed) = (self.nests_of(&uses_array_lengths), vec![false; loop_count]);
+            let plan = Plan { wanted, detailed, uses_array_lengths, all_guards: false, only_loops: true };
+            self.pass(&plan).into_iter().for_each(|later| evidence.absorb(later.evidence));
+        }
+    }
+
+    fn detailed(&self, open: &[bool]) -> Plan {
+        let (count, all_guards) = (open.len(), self.subject.function.body.graph.0.node_count() <= SMALL_FUNCTION);
+        let detailed: Vec<bool> =
+            (0..count).map(|index| open[index] && self.subject.loops.cyclic[index].len() <= SMALL_LOOP).collect();
+        let wanted = if all_guards { vec![true; count] } else { self.nests_of(&detailed) };
+        Plan { wanted, detailed, uses_array_lengths: vec![false; count], all_guards, only_loops: !all_guards }
+    }
+
+    fn indexes_arrays(&self, index: usize) -> bool {
+        let body = self.subject.function.body;
+        let guards = self.subject.loops.cyclic[index].iter().filter_map(|&block| guard_of(body, block));
+        let accessed = self.subject.loops.statements(body, index).flat_map(|own| terms::accessed(&own.kind));
+        let accessed: Vec<_> = accessed.chain(guards.flat_map(|guard| terms::loads(&guard.condition))).collect();
+        self.subject.loops.cyclic[index].len() <= SMALL_LOOP
+            && !NormFinder { body, loops: self.subject.loops, index }.moving_indices(&accessed).is_empty()
+    }
+
+    /// The chosen loops, those around them and those inside them.
+    fn nests_of(&self, chosen: &[bool]) -> Vec<bool> {
+        let body = self.subject.function.body;
+        let mut wanted: Vec<bool> =
+            (0..chosen.len()).map(|index| ancestors(body, index).any(|own| chosen[own])).collect();
+        for index in (0..chosen.len()).filter(|&index| chosen[index]) {
+            ancestors(body, index).for_each(|own| wanted[own] = true);
+        }
+        wanted
+    }
+
+    /// `None` if the program is too large for the solver.
+    fn pass(&self, plan: &Plan) -> Option<Pass> {
+        let Subject { function, loops, poll, .. } = self.subject;
+        let mut slicer = Slicer::new(function, loops, poll);
+        slicer.seed_loops(plan);
+        if !plan.only_loops {
+            slicer.seed_assertions();
+        }
+        slicer.seed_calls(plan, &|call: &Call| !self.counts_calls || function.is_recursive(call));
+        slicer.seed_guards(plan);
+        let Abstraction { program, legend } = slicer.assemble(plan, Vec::new(), false);
+        // A long search pays mostly where nothing is unknown. What a store to a link hides, shapes show sooner.
+        let thrift = match self.size() {
+            size if size > TINY_FUNCTION => 4,
+            _ if legend.loses_a_length() => 6,
+            size if size > SINGLE_IDIOM && !program.is_fully_known() => 3,
+            _ => 1,
+        };
+        let solver = Solver::new(program, thrift, poll)?;
+        let mut guarded =
+            function.body.graph.0.node_indices().filter(|&block| guard_of(function.body, block).is_some());
+        let has_all_guards = guarded.all(|block| legend.tested[block.index()].is_some());
+        Some(Pass { evidence: Reader::new(self.subject, &legend, &solver, plan).read(), has_all_guards })
+    }
+}

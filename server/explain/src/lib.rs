@@ -1,0 +1,23 @@
+//! Every sentence that a user reads about a program, made from facts. Code stands in backticks.
+//!
+//! This crate does not know how anything was proved, and no crate that proves anything knows this one.
+
+mod assumption;
+mod bound;
+mod claim;
+mod derivation;
+mod flaw;
+mod judgement;
+mod listing;
+mod loss;
+mod picture;
+mod reason;
+#[cfg(test)]
+mod tests;
+pub mod wording;
+
+pub use assumption::{ExplainedAssumption, abridged};
+pub use claim::{ExplainedClaim, Precondition};
+pub use judgement::{ExplainedFunction, ExplainedLoop, ExplainedPart, ExplainedWarning};
+pub use listing::ExplainedListing;
+pub use reason::ExplainedReason;

@@ -1,0 +1,115 @@
+//! Simplifies each statement by what holds before it: decided tests go, and values take the place of temporaries.
+
+use loopbound_bounds::Atom;
+use loopbound_numeric::{Linear, Var};
+
+use crate::facts::{Facts, normal, old_value};
+use crate::symbols::Symbols;
+use crate::tree::{Block, Loop, Statement, Test, always_jumps, written};
+
+#[derive(Clone)]
+pub(crate) struct Forward<'a> {
+    symbols: &'a Symbols<'a>,
+    facts: Facts<'a>,
+    /// What the incidental variables hold.
+    values: Vec<(Var, Linear)>,
+}
+
+impl<'a> Forward<'a> {
+    pub fn new(symbols: &'a Symbols<'a>) -> Self {
+        Forward { symbols, facts: Facts::new(symbols), values: Vec::new() }
+    }
+
+    fn expanded(&self, form: &Linear) -> Linear {
+        let value = |var: Var| self.values.iter().find(|own| own.0 == var).map(|own| own.1.clone());
+        let longer = (!self.values.is_empty()).then(|| self.symbols.substitute(form, &value));
+        longer.filter(|own| self.symbols.is_small(own)).unwrap_or_else(|| form.clone())
+    }
+
+    fn simplified(&self, form: &Linear) -> Linear {
+        self.facts.simplified(&self.expanded(form))
+    }
+
+    fn forget_value(&mut self, var: Var) {
+        self.values.retain(|own| own.0 != var && !self.symbols.mentions(&own.1, var));
+    }
+
+    fn pass(&mut self, statement: Statement, done: &mut Block) {
+        let symbols = self.symbols;
+        self.facts.pass(&statement);
+        if let Statement::Set(var, value) = &statement
+            && let Some(old) = old_value(symbols, *var, value)
+        {
+            self.values.retain(|own| own.0 != *var);
+            self.values.iter_mut().for_each(|own| own.1 = symbols.replace(&own.1, *var, &old));
+            self.values.retain(|own| symbols.is_small(&own.1));
+        } else if let Some(var) = statement.target() {
+            self.forget_value(var);
+        }
+        if let Statement::Set(var, value) = &statement
+            && symbols.is_incidental(*var)
+            && !symbols.mentions(value, *var)
+        {
+            self.values.push((*var, value.clone()));
+        }
+        done.push(statement);
+    }
+
+    pub fn block(&mut self, block: Block) -> Block {
+        let mut done = Vec::new();
+        for statement in block {
+            match statement {
+                Statement::Set(var, value) => {
+                    // `end = end` says nothing, whatever `end` holds.
+                    let value = if value.as_var() == Some(var) { value } else { self.simplified(&value) };
+                    let is_same = value.as_var() == Some(var) || self.values.contains(&(var, value.clone()));
+                    if !is_same {
+                        self.pass(Statement::Set(var, value), &mut done);
+                    }
+                }
+                Statement::Pick(var, limits) => {
+                    self.pass(Statement::Pick(var, limits.map(&mut |form| self.simplified(form))), &mut done);
+                }
+                Statement::Assume(atom) => {
+                    let atom = normal(atom.map(|form| self.simplified(form)));
+                    if let Test::Atom(sharper) = self.facts.sharpened(&atom) {
+                        let is_equality = matches!(atom, Atom::Zero(_));
+                        self.pass(Statement::Assume(if is_equality { atom } else { sharper }), &mut done);
+                    }
+                }
+                Statement::If(test, yes, no) => self.branch(&test, yes, no, &mut done),
+                Statement::Loop(own) => {
+                    for var in written(&own.body) {
+                        self.facts.forget(var);
+                        self.forget_value(var);
+                    }
+                    let mut inside = self.clone();
+                    inside.facts.add_invariant(&own.invariant);
+                    done.push(Statement::Loop(Loop { body: inside.block(own.body), ..own }));
+                }
+                other => done.push(other),
+            }
+            if always_jumps(&done) {
+                break;
+            }
+        }
+        done
+    }
+
+    fn branch(&mut self, test: &Test, yes: Block, no: Block, done: &mut Block) {
+        let test = self.facts.simplified_test(&test.map(&mut |form| self.expanded(form)));
+        if let Some(holds) = test.as_constant() {
+            return done.extend(self.block(if holds { yes } else { no }));
+        }
+        let mut other = Forward { facts: self.facts.with(&test.negated()), ..self.clone() };
+        self.facts = self.facts.with(&test);
+        let (yes, no) = (self.block(yes), other.block(no));
+        if always_jumps(&yes) {
+            *self = other;
+        } else if !always_jumps(&no) {
+            self.facts.meet(&other.facts);
+            self.values.retain(|own| other.values.contains(own));
+        }
+        done.push(Statement::If(test, yes, no));
+    }
+}

@@ -1,0 +1,271 @@
+//! An integer program as C that a reader can check a bound against.
+//!
+//! Each step from the program to the text keeps every real run, so a listing can do what the source does. That it can
+//! do no more than the bound allows is proved afresh, from the listing alone. Where that fails there is no listing.
+
+mod branches;
+mod check;
+mod edges;
+mod expressions;
+mod facts;
+mod flow;
+mod forward;
+mod liveness;
+mod print;
+mod slice;
+mod starts;
+mod steps;
+mod structure;
+mod symbols;
+mod terminators;
+mod tidy;
+mod tree;
+mod units;
+
+use check::Promise;
+use flow::Flow;
+use loopbound_bounds::{Effort, Estimate, LoopAnswer, Solver};
+use loopbound_facts::{Listing, Symbol};
+use loopbound_numeric::{Bound, Linear, Prover, Var, record_work};
+use rustc_hash::FxHashSet;
+use slice::Region;
+use symbols::Symbols;
+pub use symbols::symbol_of;
+use tree::{Block, Limits, Statement, flattened, retain};
+use units::Units;
+
+/// A longer listing is not shown for a loop with a bound, or for one without.
+const MOST_LINES: usize = 24;
+const MOST_LINES_WITHOUT_BOUND: usize = 12;
+/// A larger tree never gets that short.
+const MOST_STATEMENTS: usize = 160;
+const MOST_IN_A_FUNCTION: usize = 1000;
+const MOST_SINGLE_EXITS: usize = 3;
+const MOST_ROUNDS: usize = 8;
+/// The allowances of work, in steps of `work_done`.
+const FOR_A_FUNCTION: u64 = 3_000_000;
+const FOR_EACH_NODE: u64 = 2_000;
+const FOR_A_LOOP: u64 = 1_000_000;
+
+/// A solved program, and the source's words for it.
+pub struct Solved<'a> {
+    pub solver: &'a Solver<'a>,
+    pub answers: &'a [LoopAnswer],
+    /// The dead ends that the source does not show.
+    pub side_exits: &'a [usize],
+    /// Whether a test that shows a length to be at least so much also shows, where it fails, that it is less.
+    pub is_test_of_length: &'a dyn Fn(Var, i128) -> bool,
+    pub meaning: &'a dyn Fn(Var) -> Symbol,
+    /// Whether the source uses a name.
+    pub is_taken: &'a dyn Fn(&str) -> bool,
+}
+
+pub struct Lister<'a> {
+    solved: &'a Solved<'a>,
+    symbols: &'a Symbols<'a>,
+    flow: Flow,
+}
+
+/// A listing before it is printed.
+#[derive(Clone)]
+struct Draft {
+    block: Block,
+    /// The variables whose values at the start it reads.
+    inputs: Vec<Var>,
+}
+
+fn measured(estimate: &Estimate) -> impl Iterator<Item = Var> + '_ {
+    estimate.arguments.iter().flat_map(|own| own.measure.vars())
+}
+
+impl Solved<'_> {
+    pub fn with_lister(&self, then: impl FnOnce(&Lister<'_>)) {
+        let symbols = Symbols::new(&self.solver.program().ranges, self.meaning);
+        let allowance = FOR_A_FUNCTION + FOR_EACH_NODE * self.solver.program().nodes.len() as u64;
+        if let Some(flow) = Flow::of(self, &symbols, self.solver.effort(allowance)) {
+            then(&Lister { solved: self, symbols: &symbols, flow });
+        }
+    }
+}
+
+impl Lister<'_> {
+    /// One stay in the loop.
+    fn region_of(&self, index: usize) -> Option<Region> {
+        let nodes = self.solved.solver.program().nodes.iter().enumerate();
+        let entries: Vec<usize> = nodes.filter(|own| own.1.enters == Some(index)).map(|own| own.0).collect();
+        let [entry] = entries[..] else { return None };
+        Some(Region::new(&self.flow, entry, &|own| own == index))
+    }
+
+    /// For the bound from one entry.
+    pub fn each(&self, index: usize) -> Option<Listing> {
+        let each = self.solved.answers[index].each.as_ref()?;
+        self.checked(&self.region_of(index)?, index, each, measured(each).collect())
+    }
+
+    /// For the bound in one call: from the function's start, with the loops around this one.
+    pub fn total(&self, index: usize) -> Option<Listing> {
+        let Solved { solver, answers, .. } = self.solved;
+        let total = answers[index].total.as_ref()?;
+        let nest = solver.program().nest(index).filter_map(|own| answers[own].each.as_ref());
+        let seeds = nest.chain([total]).flat_map(measured).collect();
+        self.checked(&Region::new(&self.flow, 0, &|own| own == index), index, total, seeds)
+    }
+
+    /// For a loop without a bound: what its exits test, if its own condition is among them.
+    pub fn exits(&self, index: usize) -> Option<Listing> {
+        let (region, effort) = (self.region_of(index)?, self.solved.solver.effort(FOR_A_LOOP / 4));
+        let seeds = Some(region.counters_and_limits(self.symbols)).filter(|all| !all.is_empty())?;
+        let (draft, units) = self.draft(&region, &region.closure(self.symbols, seeds), &[], Some(index), effort)?;
+        let draft = self.finished(&draft, &|_| false, index, effort);
+        let Statement::Loop(own) = draft.block.last()? else { return None };
+        let mut conditions = [own.body.first(), own.body.last()].into_iter().flatten().filter_map(Statement::as_exit);
+        let has_test = conditions.any(|exit| !exit.0.forms().is_empty());
+        let is_plain = tree::written(&draft.block).into_iter().all(|var| !self.symbols.is_unnamed(var))
+            && !units.has_bytes(self.symbols);
+        self.printed(&draft, &units, Some(index))
+            .filter(|own| has_test && is_plain && own.lines.len() <= MOST_LINES_WITHOUT_BOUND)
+    }
+
+    /// All loops, with what their bounds rest on or their exits test.
+    pub fn whole(&self) -> Option<Listing> {
+        let Solved { solver, answers, .. } = self.solved;
+        let (loops, mut seeds) = (&solver.program().loops, Vec::new());
+        for (index, answer) in answers.iter().enumerate().filter(|own| !loops[own.0].is_synthetic) {
+            seeds.extend(answer.each.iter().chain(&answer.total).flat_map(measured));
+            seeds.extend(self.region_of(index).into_iter().flat_map(|own| own.counters_and_limits(self.symbols)));
+        }
+        let region = Region::new(&self.flow, 0, &|index| !loops[index].is_synthetic);
+        let kept = region.closure(self.symbols, seeds);
+        let (draft, units) = self.draft(&region, &kept, &[], None, solver.effort(FOR_A_FUNCTION))?;
+        self.printed(&draft, &units, None)
+    }
+
+    /// The first slice that obeys the bound: of the measures, with one more exit, with all that the proof asked about, or everything.
+    fn checked(&self, region: &Region, index: usize, estimate: &Estimate, mut seeds: Vec<Var>) -> Option<Listing> {
+        let (symbols, solver) = (self.symbols, self.solved.solver);
+        let (effort, names) = (solver.effort(FOR_A_LOOP), estimate.bound.vars());
+        let names: Vec<Var> = names.into_iter().chain(estimate.requires.iter().flat_map(Bound::vars)).collect();
+        let read = region.statements().flat_map(Statement::forms).flat_map(|form| symbols.reads(form));
+        seeds.extend(&names);
+        let tests = region.exit_tests(symbols);
+        let related = tests.iter().filter(|vars| seeds.is_empty() || vars.iter().any(|var| seeds.contains(var)));
+        let single = [Vec::new()].into_iter().chain(related.take(MOST_SINGLE_EXITS).cloned());
+        let wide = [estimate.support.clone(), [tests.concat(), estimate.support.clone()].concat(), read.collect()];
+        let mut tried = Vec::new();
+        for more in single.chain(wide) {
+            let kept = region.closure(symbols, seeds.iter().copied().chain(more));
+            if kept.is_empty() || tried.contains(&kept) {
+                continue;
+            }
+            tried.push(kept.clone());
+            let (draft, units) = self.draft(region, &kept, &names, Some(index), effort)?;
+            let scaled = |bound: &Bound| {
+                bound.map_linear(&mut |form| Some((&units.scaled(symbols, form)).into()), &Prover::default())
+            };
+            let requires = estimate.requires.iter().filter_map(|need| Some(scaled(need)?.as_linear()?.tightened()));
+            let promise = Promise { index, bound: scaled(&estimate.bound)?, requires: requires.collect() };
+            if let Some(draft) = self.with_fewest_assumptions(&draft, &promise, effort) {
+                return self.printed(&draft, &units, Some(index)).filter(|own| own.lines.len() <= MOST_LINES);
+            }
+        }
+        None
+    }
+
+    fn with_fewest_assumptions(&self, draft: &Draft, promise: &Promise, effort: Effort<'_>) -> Option<Draft> {
+        let attempt = |keeps: &dyn Fn(usize) -> bool| {
+            let own = Some(self.finished(draft, keeps, promise.index, effort)).filter(|_| !effort.is_spent())?;
+            promise.is_kept_by(&own.block, &own.inputs, self.symbols, self.solved.solver).then_some(own)
+        };
+        attempt(&|_| false).or_else(|| {
+            let count = flattened(&draft.block).iter().filter(|own| matches!(own, Statement::Assume(_))).count();
+            let (mut best, mut dropped) = ((count > 0).then(|| attempt(&|_| true))??, Vec::new());
+            for next in (0..count).rev() {
+                if dropped.len() + 1 < count
+                    && let Some(shorter) = attempt(&|own| own != next && !dropped.contains(&own))
+                {
+                    dropped.push(next);
+                    best = shorter;
+                }
+            }
+            Some(best)
+        })
+    }
+
+    /// The region over the `kept` variables. No starting value is given to the `names` of the bound.
+    fn draft(
+        &self,
+        region: &Region,
+        kept: &FxHashSet<Var>,
+        names: &[Var],
+        counted: Option<usize>,
+        effort: Effort<'_>,
+    ) -> Option<(Draft, Units)> {
+        let (symbols, solver) = (self.symbols, self.solved.solver);
+        let mut region = region.sliced(&self.flow, symbols, kept);
+        let fixed = terminators::keep_in_place(symbols, &mut region);
+        let invariant_at = |node: usize| -> Vec<Linear> {
+            let holds = |&(var, factor): &(Var, i64)| kept.contains(&var) && (factor > 0 || !fixed.contains(&var));
+            solver.invariant_at(node).iter().filter(|form| form.terms().iter().all(holds)).cloned().collect()
+        };
+        let body = structure::Builder::build(&self.flow, &region, symbols, &invariant_at, effort)?;
+        let mut block = starts::starts(symbols, solver.invariant_at(region.start), kept, names, &tree::written(&body));
+        block.extend(body);
+        (flattened(&block).len() <= if counted.is_some() { MOST_STATEMENTS } else { MOST_IN_A_FUNCTION })
+            .then_some(())?;
+        // The temporaries go first, or they would keep pointers in bytes.
+        steps::join_steps(symbols, &mut block);
+        liveness::drop_dead_stores(symbols, &mut block);
+        let units = Units::of(symbols, &block, names);
+        units.apply(symbols, &mut block);
+        let mut draft = self.simplified(block, counted, true, effort);
+        let first = starts::first_assumptions(symbols, &draft.block);
+        if !first.is_empty() && counted.is_some() {
+            draft = self.simplified([first, draft.block].concat(), counted, true, effort);
+        }
+        (!effort.is_spent()).then_some((draft, units))
+    }
+
+    /// `uses_facts` needs a listing whose states before each statement are still those of the real runs.
+    fn simplified(&self, mut block: Block, counted: Option<usize>, uses_facts: bool, effort: Effort<'_>) -> Draft {
+        let (symbols, loops, mut inputs) = (self.symbols, &self.solved.solver.program().loops, Vec::new());
+        let is_counted = |index: usize| counted.map_or(!loops[index].is_synthetic, |own| own == index);
+        for _ in (0..MOST_ROUNDS).take_while(|_| !effort.is_spent()) {
+            let before = block.clone();
+            record_work(60 * flattened(&block).len());
+            steps::join_steps(symbols, &mut block);
+            block = tidy::Tidier { symbols, is_counted: &is_counted }.block(block, Some(tree::Jump::Return));
+            if uses_facts {
+                block = forward::Forward::new(symbols).block(block);
+            }
+            inputs = liveness::drop_dead_stores(symbols, &mut block);
+            if block == before {
+                break;
+            }
+        }
+        Draft { block, inputs }
+    }
+
+    /// With only the assumptions whose numbers `keeps` accepts.
+    fn finished(&self, draft: &Draft, keeps: &dyn Fn(usize) -> bool, index: usize, effort: Effort<'_>) -> Draft {
+        let (mut block, mut numbers) = (draft.block.clone(), 0..);
+        retain(&mut block, &mut |own| !matches!(own, Statement::Assume(_)) || numbers.next().is_some_and(keeps));
+        let draft =
+            if block == draft.block { draft.clone() } else { self.simplified(block, Some(index), true, effort) };
+        let mut block = draft.block.clone();
+        tidy::gather_open_exits(&mut block);
+        tidy::drop_repeated_returns(&mut block);
+        if block == draft.block { draft } else { self.simplified(block, Some(index), false, effort) }
+    }
+
+    fn printed(&self, draft: &Draft, units: &Units, counted: Option<usize>) -> Option<Listing> {
+        let statements = flattened(&draft.block);
+        let is_exact = statements.iter().flat_map(|own| own.forms()).all(|form| !form.is_overflow());
+        let has_loop = statements.iter().any(|own| matches!(own, Statement::Loop(_)));
+        let unknown = draft.inputs.iter().filter(|&&var| self.symbols.is_unnamed(var));
+        let picks = unknown.map(|&var| Statement::Pick(var, Limits::default()));
+        let block: Block = picks.chain(draft.block.iter().cloned()).collect();
+        (is_exact && has_loop)
+            .then(|| print::Printer::listing(&block, self.symbols, units, counted, self.solved.is_taken))
+    }
+}

@@ -1,0 +1,162 @@
+//! The functions that a pointer may lead to, as far as one body shows.
+
+use loopbound_ir::{
+    Body, Call, Constant, Expr, ExprKind, Global, LocalId, Name, PlaceKind, Referent, StatementKind, Type,
+};
+use loopbound_terms as terms;
+use loopbound_terms::{ExprRef, PlaceRef, assignments, calls};
+
+use crate::footprint::Aliasing;
+
+/// The functions that a pointer is visibly given.
+pub(crate) struct Targets<'a> {
+    /// What the function's callers are seen to pass.
+    given: &'a Aliasing,
+    pub names: Vec<Name>,
+    /// It may also be some other function.
+    pub is_open: bool,
+    /// The code sets it by another way, such as its address, so it may be any function in sight.
+    pub is_hidden: bool,
+}
+
+impl<'a> Targets<'a> {
+    pub fn of(body: &Body, given: &'a Aliasing, pointer: &Expr) -> Targets<'a> {
+        let mut targets = Targets { given, names: Vec::new(), is_open: false, is_hidden: false };
+        targets.add(body, pointer, 0);
+        targets.names.sort();
+        targets.names.dedup();
+        targets
+    }
+
+    pub fn of_argument(body: &Body, given: &'a Aliasing, argument: &ExprRef) -> Targets<'a> {
+        match function_pointer(argument) {
+            Some(pointer) => Targets::of(body, given, &pointer),
+            None => Targets { given, names: Vec::new(), is_open: true, is_hidden: false },
+        }
+    }
+
+    fn add(&mut self, body: &Body, pointer: &Expr, depth: usize) {
+        match &terms::uncast(pointer).kind {
+            ExprKind::Function(name) => self.names.push(name.clone()),
+            ExprKind::Int(0) => {}
+            ExprKind::Load(place) if depth < 3 => self.add_held_in(body, place, depth),
+            _ => self.is_open = true,
+        }
+    }
+
+    fn add_listed_in(&mut self, table: &Global) {
+        let function = |own: &Referent| if let Referent::Function(name) = own { Some(name.clone()) } else { None };
+        self.names.extend(table.referents.iter().filter_map(function));
+        self.is_open = true;
+    }
+
+    fn add_passed(&mut self, parameter: LocalId) {
+        for (_, name) in self.given.callbacks.iter().filter(|(position, _)| *position == parameter.0 as usize) {
+            self.names.extend(name.clone());
+            self.is_hidden |= name.is_none();
+        }
+    }
+
+    fn add_held_in(&mut self, body: &Body, place: &PlaceRef, depth: usize) {
+        match &terms::root(place).kind {
+            PlaceKind::Global(global) => match loopbound_terms::tables::table_entries(place) {
+                Some(entries) => entries.iter().for_each(|entry| match &**entry {
+                    Constant::Function(name) => self.names.push(name.clone()),
+                    other => self.is_open |= *other != Constant::Int(0),
+                }),
+                None => self.add_listed_in(global),
+            },
+            PlaceKind::Local(id) => {
+                self.add_passed(*id);
+                self.is_open |= (id.0 as usize) < body.parameter_count || terms::parent(place).is_some()
+            }
+            PlaceKind::Deref(pointer) if terms::fields(place).is_empty() => {
+                let variables = terms::loads(pointer).into_iter().filter_map(|own| terms::as_local(own));
+                variables.for_each(|id| self.add_passed(id));
+                self.is_hidden |= addresses(body, &|own| terms::as_local(own).is_some() && leads_to_function(&own.ty));
+                self.is_open = true;
+            }
+            PlaceKind::Deref(pointer) => {
+                let given = assignments(body).filter(|own| terms::loads(pointer).contains(&own.0)).map(|own| own.1);
+                for value in given.chain([pointer]) {
+                    terms::visit(value, &mut |part| {
+                        if let ExprKind::Address(table) = &part.kind
+                            && let PlaceKind::Global(global) = &terms::root(table).kind
+                        {
+                            self.add_listed_in(global);
+                        }
+                    });
+                }
+                self.is_open = true;
+            }
+            _ => self.is_open = true,
+        }
+        let is_alike = |own: &PlaceRef| {
+            own.ty == place.ty && terms::fields(own) == terms::fields(place) && terms::root(own) == terms::root(place)
+        };
+        let is_same_field =
+            |own: &PlaceRef| terms::fields(own).last().is_some_and(|own| terms::fields(place).last() == Some(own));
+        self.is_hidden |= !terms::is_in_constant(place) && addresses(body, &|own| is_alike(own) || is_same_field(own));
+        for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
+            match &statement.kind {
+                StatementKind::Assign(own, value) if is_alike(own) => self.add(body, value, depth + 1),
+                StatementKind::Assign(own, value) if is_same_field(own) => {
+                    self.is_hidden |= matches!(terms::uncast(value).kind, ExprKind::Function(_))
+                }
+                StatementKind::Call(call) => {
+                    self.is_open |= call.result.is_some() && call.result == terms::as_local(place)
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Whether the body takes the address of such a place.
+fn addresses(body: &Body, is_wanted: &dyn Fn(&PlaceRef) -> bool) -> bool {
+    let mut found = false;
+    let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
+    for value in statements.flat_map(|own| terms::evaluated(&own.kind)) {
+        terms::visit(value, &mut |part| found |= matches!(&part.kind, ExprKind::Address(own) if is_wanted(own)));
+    }
+    found
+}
+
+pub(crate) fn leads_to_function(ty: &Type) -> bool {
+    std::iter::successors(terms::pointee(ty), |own| terms::pointee(own)).any(|own| *own == Type::Function)
+}
+
+/// The pointer to a function that the argument is, or leads to.
+fn function_pointer(argument: &ExprRef) -> Option<ExprRef> {
+    let target =
+        terms::pointee(&terms::uncast(argument).ty).filter(|_| leads_to_function(&terms::uncast(argument).ty))?;
+    match target {
+        Type::Function => Some(argument.clone()),
+        held => function_pointer(&terms::load(&terms::deref(argument, held))),
+    }
+}
+
+pub(crate) fn function_arguments(call: &Call) -> impl Iterator<Item = &ExprRef> {
+    call.arguments.iter().filter(|own| leads_to_function(&terms::uncast(own).ty))
+}
+
+/// The functions that the call is seen to pass, by position. `None` may be any function in sight.
+pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Vec<(usize, Option<Name>)> {
+    let mut passed = Vec::new();
+    for (position, argument) in call.arguments.iter().enumerate() {
+        let Targets { names, is_hidden, .. } = Targets::of_argument(body, given, argument);
+        passed.extend(names.into_iter().map(Some).chain(is_hidden.then_some(None)).map(|name| (position, name)));
+    }
+    passed
+}
+
+/// The functions whose summaries `analyze` may ask for: the edges of the call graph.
+pub fn callees(body: &Body) -> Vec<Name> {
+    let pointers =
+        calls(body).flat_map(|call| call.arguments.iter().filter_map(function_pointer).chain([call.callee.clone()]));
+    let mut names: Vec<Name> =
+        pointers.flat_map(|pointer| Targets::of(body, &Aliasing::default(), &pointer).names).collect();
+    names.sort();
+    names.dedup();
+    names
+}

@@ -1,0 +1,118 @@
+//! What a function does to memory, in terms that hold in every function, so that it can cross a call.
+
+mod function_pointers;
+mod reliance;
+mod relinks;
+mod slots;
+mod types;
+mod views;
+mod writes;
+
+use std::sync::Arc;
+
+pub(crate) use function_pointers::FunctionPointers;
+use loopbound_ir::{Field, Type};
+use loopbound_terms::PlaceRef;
+pub(crate) use reliance::ReliedCell;
+pub use reliance::{Aliasing, Reliance};
+pub(crate) use relinks::Relinks;
+pub(crate) use slots::{Alias, Mark, Slot, carries_pointer, content_slot, object_slot, slot};
+pub use types::Overlap;
+pub(crate) use types::{is_in_union, last_field, types_overlap};
+pub(crate) use views::{
+    is_buffer, meet, meet_in_union, members, nested_records, offsets, outer_record, point_to_twins, span,
+};
+pub(crate) use writes::{Width, Writes, Written};
+
+/// What a function and its callees may change. The default changes nothing.
+///
+/// Only this crate can look inside, so no other can come to a different answer.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Footprint {
+    pub(crate) writes: Writes,
+    pub(crate) relinks: Relinks,
+    pub(crate) function_pointers: FunctionPointers,
+    pub(crate) pointers: PointerFlow,
+    /// Its result is null or a new object that nothing else points to.
+    pub(crate) returns_fresh: bool,
+}
+
+/// Where the pointers go that a function is given.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct PointerFlow {
+    /// Where its result may point.
+    pub returned: Alias,
+    /// Nothing is known of that, so it may be any argument.
+    pub returns_any: bool,
+    /// The parameters that it puts nowhere but into its own variables and into calls that do the same.
+    pub lent_arguments: Vec<usize>,
+    /// The aliases that it leaves behind in memory.
+    pub aliases: Vec<Alias>,
+    /// The records that it sees its parameters as.
+    pub views: Vec<Alias>,
+}
+
+impl PointerFlow {
+    pub fn may_return(&self, position: usize) -> bool {
+        self.returns_any || self.returned.parameters().any(|parameter| parameter == position)
+    }
+}
+
+impl Footprint {
+    pub fn everything() -> Footprint {
+        Footprint { writes: Writes::everything(), relinks: Relinks::everything(), ..Footprint::default() }
+            .with_unknown_result(true)
+    }
+
+    /// Whether the result is taken to be any of the arguments, whatever else is known of it.
+    pub fn with_unknown_result(mut self, is_unknown: bool) -> Footprint {
+        self.pointers.returns_any = is_unknown;
+        self
+    }
+
+    pub fn has_same_result(&self, other: &Footprint) -> bool {
+        self.pointers.returned == other.pointers.returned
+    }
+
+    /// For the members of a recursive group. Each can lead to all the others, so it may store what any of them does.
+    pub fn shared_among(members: &[&Footprint], most_parameters: usize) -> Vec<Footprint> {
+        let pool = Footprint {
+            writes: Writes::pooled(members.iter().map(|member| &member.writes), most_parameters),
+            relinks: Relinks::pooled(members.iter().map(|member| &member.relinks)),
+            function_pointers: FunctionPointers::default().with(members.iter().map(|member| &member.function_pointers)),
+            ..Footprint::default()
+        };
+        members.iter().map(|member| Footprint { pointers: member.pointers.clone(), ..pool.clone() }).collect()
+    }
+
+    /// For a call that runs one of these functions.
+    pub(crate) fn any_of(targets: &[&Footprint], argument_count: usize) -> Footprint {
+        let aliases = targets.iter().flat_map(|target| &target.pointers.aliases).cloned().collect();
+        let views = targets.iter().flat_map(|target| &target.pointers.views).cloned().collect();
+        Footprint {
+            writes: Writes::pooled(targets.iter().map(|target| &target.writes), argument_count),
+            relinks: Relinks::pooled(targets.iter().map(|target| &target.relinks)),
+            pointers: PointerFlow { aliases, views, returns_any: true, ..PointerFlow::default() },
+            ..Footprint::default()
+        }
+    }
+
+    /// Whether it leads to some function whose body is not in sight.
+    pub fn calls_unknown(&self) -> bool {
+        self.writes.calls_unknown
+    }
+
+    /// Whether it may store to one of these fields or globals, or store a pointer of such a type through another.
+    pub fn may_store_pointer(
+        &self,
+        fields: &[Arc<Field>],
+        globals: &[PlaceRef],
+        is_wanted: &dyn Fn(&Type) -> bool,
+    ) -> bool {
+        self.writes.may_store_pointer(fields, globals, is_wanted)
+    }
+
+    pub fn may_store_field(&self, field: &Field) -> bool {
+        self.writes.may_store_field(field)
+    }
+}

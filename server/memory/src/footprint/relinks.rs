@@ -1,0 +1,47 @@
+//! The stores to links that may close a cycle. After one, a walk need not end even if the input was acyclic.
+
+use loopbound_terms::key::Chain;
+
+use super::Written;
+
+/// The links that something may set in a way that is not plainly harmless.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Relinks {
+    /// Fields and whole records, hashed and sorted.
+    pub(crate) codes: Vec<u64>,
+    /// Those that are set harmlessly. That can still cut a walk off from the node at which it is to end.
+    pub(crate) cuts: Vec<u64>,
+    /// The parameters through which a pointer to a record is stored.
+    pub(crate) through: Vec<usize>,
+    pub(crate) is_everything: bool,
+}
+
+impl Relinks {
+    pub fn everything() -> Relinks {
+        Relinks { is_everything: true, ..Relinks::default() }
+    }
+
+    pub fn pooled<'a>(all: impl Iterator<Item = &'a Relinks>) -> Relinks {
+        let mut pool = Relinks::default();
+        for own in all {
+            pool.codes.extend(&own.codes);
+            pool.cuts.extend(&own.cuts);
+            pool.through.extend(&own.through);
+            pool.is_everything |= own.is_everything;
+        }
+        pool.codes.sort_unstable();
+        pool.codes.dedup();
+        pool.cuts.sort_unstable();
+        pool.cuts.dedup();
+        pool.through.sort_unstable();
+        pool.through.dedup();
+        pool
+    }
+
+    pub(crate) fn touches(&self, chain: &Chain) -> bool {
+        let has = |code: u64| self.codes.contains(&code) || chain.to.is_some() && self.cuts.contains(&code);
+        let mut fields = chain.via.iter().flatten();
+        self.is_everything
+            || fields.any(|own| has(Written::field(own).code()) || has(Written::Record(&own.record).code()))
+    }
+}

@@ -1,0 +1,175 @@
+//! What a function may write that its caller can see, callees included.
+
+use std::hash::{BuildHasher, Hash};
+use std::sync::Arc;
+
+use loopbound_ir::{Field, Name, PlaceKind, Type};
+use loopbound_terms as terms;
+use rustc_hash::FxBuildHasher;
+
+use super::{Alias, Slot, is_buffer, types_overlap};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Writes {
+    /// The codes of what it stores to by name, sorted. A collision only adds a write.
+    pub(crate) named: Vec<u64>,
+    /// The types of those stores, which a bare pointer from outside may lead to.
+    pub(crate) named_types: Vec<Type>,
+    /// The types that are stored through a bare pointer, and the parameter that it comes from, if any.
+    /// The types are those of a [`super::Store`].
+    pub(crate) indirect: Vec<(Option<usize>, Type)>,
+    /// The parameters through which some field is stored.
+    pub(crate) through_fields: Vec<usize>,
+    /// The position from which on its arguments are variadic.
+    pub(crate) variadic_from: Option<usize>,
+    /// Whether it takes pointers from among those itself.
+    pub(crate) fetches_pointers: bool,
+    pub calls_unknown: bool,
+    pub is_everything: bool,
+}
+
+/// Something that is stored to, by a name that holds in every function.
+#[derive(Clone, Copy, Hash)]
+pub(crate) enum Written<'a> {
+    /// Some part of the global.
+    Global(&'a Name),
+    /// The global, other than by its fields.
+    GlobalBytes(&'a Name),
+    /// A field by its offset and width, so that records which start alike can be compared.
+    FieldAt(&'a Name, u64, Width),
+    FieldNumber(&'a Name, u32),
+    Record(&'a Name),
+    /// Some field of the record.
+    Part(&'a Name),
+    /// What a pointer in this slot points to.
+    Pointee(&'a Slot),
+    /// A field of that, where it is converted to a record.
+    PointeeAt(&'a Slot, u64, Width),
+    /// Any of it, where that may be a record which is seen as something else.
+    PointeeBytes(&'a Slot),
+}
+
+/// As much of a type as two members of a common initial sequence must share.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Width {
+    Bits(u8),
+    Pointer,
+    Other,
+}
+
+impl Width {
+    pub fn of(ty: &Type) -> Width {
+        match terms::element_type(ty) {
+            Type::Int(int) => Width::Bits(int.bits),
+            Type::Pointer(_) => Width::Pointer,
+            _ => Width::Other,
+        }
+    }
+}
+
+impl Written<'_> {
+    pub fn code(self) -> u64 {
+        FxBuildHasher.hash_one(self)
+    }
+
+    pub fn field(field: &Field) -> Written<'_> {
+        match field.offset.filter(|_| !field.is_bit_field) {
+            Some(offset) => Written::FieldAt(&field.record, offset, Width::of(&field.ty)),
+            None => Written::FieldNumber(&field.record, field.index),
+        }
+    }
+}
+
+impl Writes {
+    pub fn everything() -> Writes {
+        Writes { is_everything: true, ..Writes::default() }
+    }
+
+    /// The same writes, through any argument: what a recursive group can do, whichever member is called.
+    pub fn pooled<'a>(all: impl Iterator<Item = &'a Writes>, parameter_count: usize) -> Writes {
+        let mut pool = Writes { through_fields: (0..parameter_count).collect(), ..Writes::default() };
+        for own in all {
+            pool.named.extend(&own.named);
+            pool.named_types.extend(own.named_types.iter().cloned());
+            let origins = || (0..parameter_count).map(Some).chain([None]);
+            pool.indirect.extend(own.indirect.iter().flat_map(|(_, ty)| origins().map(|origin| (origin, ty.clone()))));
+            pool.calls_unknown |= own.calls_unknown;
+            pool.is_everything |= own.is_everything;
+        }
+        pool.sorted()
+    }
+
+    pub(crate) fn sorted(mut self) -> Writes {
+        fn tidy<T: Ord>(items: &mut Vec<T>) {
+            items.sort();
+            items.dedup();
+            items.shrink_to_fit();
+        }
+        tidy(&mut self.named);
+        tidy(&mut self.named_types);
+        tidy(&mut self.indirect);
+        tidy(&mut self.through_fields);
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.named.is_empty() && self.indirect.is_empty() && !self.is_everything
+    }
+
+    pub(crate) fn has(&self, written: Written<'_>) -> bool {
+        self.named.binary_search(&written.code()).is_ok()
+    }
+
+    pub fn has_field(&self, field: &Field) -> bool {
+        self.is_everything || self.has(Written::field(field)) || self.has(Written::Record(&field.record))
+    }
+
+    /// Whether it may store to one of these fields or globals, or store a pointer of such a type through another.
+    pub fn may_store_pointer(
+        &self,
+        fields: &[Arc<Field>],
+        globals: &[terms::PlaceRef],
+        is_wanted: &dyn Fn(&Type) -> bool,
+    ) -> bool {
+        let is_named = |own: &terms::PlaceRef| matches!(&own.kind, PlaceKind::Global(global) if self.has(Written::Global(&global.name)));
+        fields.iter().any(|own| self.has_field(own))
+            || globals.iter().any(is_named)
+            || self.indirect.iter().any(|own| matches!(own.1, Type::Unknown | Type::Void) || is_wanted(&own.1))
+    }
+
+    pub fn stores_bytes_through(&self, position: usize) -> bool {
+        self.indirect.iter().any(|own| own.0 == Some(position) && terms::is_byte(&own.1))
+    }
+
+    pub fn may_store_field(&self, field: &Field) -> bool {
+        self.has_field(field) || self.stores_through(|_| true, &field.ty)
+    }
+
+    /// Whether it stores what may be such a cell through a bare pointer of this origin.
+    pub(crate) fn stores_through(&self, is_origin: impl Fn(Option<usize>) -> bool, cell: &Type) -> bool {
+        self.indirect.iter().any(|(origin, ty)| is_origin(*origin) && types_overlap(ty, cell))
+    }
+
+    /// Whether it stores, by a name that the family is known under, to such a cell of the family. `field` is the cell's.
+    pub(crate) fn names(&self, family: &Alias, field: Option<&Field>, ty: &Type) -> bool {
+        let is_laid_over = field.is_some_and(|field| family.is_seen_as(&field.record));
+        let is_exposed = is_laid_over || family.is_in_union(None) || field.is_none_or(|field| family.points_at(field));
+        let by_holder = |slot: &Slot| {
+            let is_aligned = |offset: u64| self.has(Written::PointeeAt(slot, offset, Width::of(ty)));
+            self.has(Written::PointeeBytes(slot))
+                || is_exposed && self.has(Written::Pointee(slot)) && self.stores_through(|own| own.is_none(), ty)
+                || is_laid_over && field.and_then(|own| own.offset).is_some_and(is_aligned)
+        };
+        let by_global =
+            |name: &Name| self.has(if field.is_some() { Written::GlobalBytes(name) } else { Written::Global(name) });
+        let is_within = |own: &Field| match field {
+            Some(field) => is_laid_over && own.record != field.record && is_buffer(own),
+            None => types_overlap(&own.ty, ty) || own.in_union,
+        };
+        family.holders().any(by_holder)
+            || family.globals().any(by_global)
+            || family.fields().any(|own| is_within(own) && self.has_field(own))
+            || family.is_in_union(field.map(|own| &own.record))
+                && family.unions().any(|name| self.has(Written::Record(name)))
+    }
+}

@@ -1,0 +1,117 @@
+//! What one call may change, whether its callee is defined, modelled or unknown.
+
+use loopbound_ir::{Call, ExprKind, PlaceKind, StatementKind};
+use loopbound_terms::{self as terms, ExprRef, PlaceRef};
+
+use super::Function;
+use crate::aliases::{Store, is_address, outputs};
+use crate::calls::{Callee, Summary};
+use crate::footprint::Overlap;
+
+/// A callee's footprint with the call's arguments put in, and with those of the functions that it is handed.
+#[derive(Clone, Copy)]
+pub struct CallFootprint<'a> {
+    pub(super) function: &'a Function<'a>,
+    pub(super) call: &'a Call,
+    pub(super) callee: &'a Callee,
+}
+
+/// What a call does to a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fate {
+    MayChange,
+    Lasts {
+        /// Only if the stores in sight go through no alias from outside.
+        if_apart: bool,
+        /// Only if the code out of sight does not write it.
+        if_left_alone: bool,
+    },
+}
+
+impl Function<'_> {
+    pub fn footprint_of<'f>(&'f self, call: &'f Call) -> CallFootprint<'f> {
+        CallFootprint { function: self, call, callee: self.callees.of(call) }
+    }
+}
+
+impl CallFootprint<'_> {
+    /// `is_visited` is for the link of a node that a walk hands over in order to visit it, which leaves the link alone.
+    pub fn fate_of(&self, cell: &PlaceRef, is_visited: bool) -> Fate {
+        let Function { body, families, callees, .. } = self.function;
+        let (family, is_local) = (families.of_object(cell), terms::as_local(terms::root(cell)).is_some());
+        let (overlap, calls_unknown) = (self.overlap_in_sight(cell), self.callee.calls_unknown());
+        let may_call_writer =
+            || (!is_local || families.is_published(family)) && callees.leads_to_set_pointer(body, self.call);
+        let is_streamed = families.is_in_stream(family) && self.callee.is_observable();
+        if overlap == Overlap::May
+            || is_streamed
+            || calls_unknown && (may_call_writer() || self.is_handed_over(cell, is_visited))
+        {
+            return Fate::MayChange;
+        }
+        let is_within_reach = match &terms::root(cell).kind {
+            PlaceKind::Global(_) => true,
+            PlaceKind::Local(_) => families.has_escaped(family),
+            _ => families.has_escaped(family) || families.is_shared(family),
+        };
+        Fate::Lasts { if_apart: overlap == Overlap::Outside, if_left_alone: calls_unknown && is_within_reach }
+    }
+
+    /// Whether all the code that runs is in sight, and misses the cell with no assumption.
+    pub fn is_proved_to_miss(&self, cell: &PlaceRef) -> bool {
+        self.callee.summary().is_some() && !self.callee.calls_unknown() && self.overlap_in_sight(cell) == Overlap::No
+    }
+
+    /// By what the callee's body or model says, and those of the functions that it is handed.
+    fn overlap_in_sight(&self, cell: &PlaceRef) -> Overlap {
+        let call = self.call;
+        let (body, families, callees) = (self.function.body, &self.function.families, &self.function.callees);
+        let own = match self.callee {
+            Callee::Unknown => Overlap::No,
+            Callee::Defined(_, summary) => summary.footprint.writes.overlap(body, &call.arguments, cell, families),
+            Callee::Library(model) => {
+                let is_own = model.sets.iter().any(|name| families.may_be_global(cell, name));
+                let is_listed =
+                    families.of_object(cell).is_some_and(|own| families.tabled(model.tables(call)).contains(&own));
+                let stores = Store::by_library(body, model, call).map(|store| store.overlap(body, cell, families));
+                stores.fold(if is_own || is_listed { Overlap::May } else { Overlap::No }, Overlap::max)
+            }
+        };
+        let by_callback = |callback: &Summary| {
+            let (writes, given) = callback.footprint.writes.called_back(&call.arguments);
+            writes.overlap(body, &given, cell, families)
+        };
+        callees.callbacks(call).map(by_callback).fold(own, Overlap::max)
+    }
+
+    /// Whether code out of sight is given the cell's address, directly or inside a table. Nobody would assume that it
+    /// leaves the cell alone.
+    fn is_handed_over(&self, cell: &PlaceRef, is_visited: bool) -> bool {
+        let call = self.call;
+        let (body, families) = (self.function.body, &self.function.families);
+        let Some(family) = families.of_object(cell) else { return false };
+        let is_local = terms::as_local(terms::root(cell)).is_some();
+        let is_opaque = self.callee.is_opaque();
+        let is_given =
+            |store: &Store| families.of_pointer(&store.pointer) == Some(family) && !store.misses(body, cell, families);
+        // Whatever is called, a value that was set beforehand is there to be replaced.
+        let is_result = std::cell::LazyCell::new(|| is_local || is_opaque && self.is_preset(cell));
+        let is_lent = |(position, argument): (usize, &ExprRef)| {
+            let is_writable = is_local || !call.read_only.contains(&position);
+            is_writable && is_given(&Store::of_one(argument)) && (is_address(argument) || *is_result)
+        };
+        let is_named = matches!(call.callee.kind, ExprKind::Function(_)) && is_opaque;
+        call.arguments.iter().enumerate().any(is_lent)
+            || is_opaque && !is_visited && outputs(call).any(|store| is_given(&store))
+            || (is_local || !is_visited && (is_named || terms::pointer_of(cell).is_none()))
+                && families.tabled(&call.arguments).contains(&family)
+    }
+
+    /// Whether the function stores a constant in the cell.
+    fn is_preset(&self, cell: &PlaceRef) -> bool {
+        let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
+        statements.any(|own| {
+            matches!(&own.kind, StatementKind::Assign(target, value) if target == cell && terms::constant(value).is_some())
+        })
+    }
+}

@@ -1,0 +1,119 @@
+//! What is known of one function's memory before any integer program is made of it.
+
+mod breaches;
+mod call;
+
+use std::cell::{OnceCell, RefCell};
+
+pub use call::{CallFootprint, Fate};
+use loopbound_facts::{Assumption, Premises};
+use loopbound_ir::{Body, Call, LocalId, Place, PlaceKind};
+use loopbound_terms::{self as terms, PlaceRef, Point, assignments, calls};
+use rustc_hash::FxHashMap;
+
+use crate::aliases::Families;
+use crate::calls::{Callees, Environment, GroupMember};
+use crate::footprint::{Footprint, PointerFlow, Reliance, Writes};
+use crate::library::ERRNO;
+use crate::links::LinkRoles;
+use crate::stores::{RelinkSites, holders_of_new_object, returns_fresh};
+
+pub struct Function<'a> {
+    pub body: &'a Body,
+    pub callees: Callees,
+    pub families: Families,
+    pub link_roles: LinkRoles,
+    /// The assumptions that are not to be made, since a loop would never run under them.
+    pub refused: Vec<Assumption>,
+    /// The cells that `no-alias` assumptions have been made about so far.
+    reliance: RefCell<Reliance>,
+    relink_sites: OnceCell<RelinkSites>,
+    /// Every pass asks again whether each call breaks its callee's premises.
+    breaches: RefCell<FxHashMap<(Point, Premises), bool>>,
+}
+
+impl<'a> Function<'a> {
+    pub fn new(body: &'a Body, environment: &dyn Environment) -> Function<'a> {
+        let callees = Callees::resolve(body, environment);
+        let families = Families::of(body, &callees, &environment.aliasing());
+        let link_roles = LinkRoles::around(body, &|first, second| environment.link_roles(first, second));
+        let (refused, reliance, relink_sites, breaches) = Default::default();
+        Function { body, callees, families, link_roles, refused, reliance, relink_sites, breaches }
+    }
+
+    /// The same function in another form, such as with its helpers put in.
+    pub fn with_body<'b>(&self, body: &'b Body, environment: &dyn Environment) -> Function<'b> {
+        Function { refused: self.refused.clone(), ..Function::new(body, environment) }
+    }
+
+    pub fn footprint(&self) -> Footprint {
+        let Function { body, families, callees, .. } = self;
+        Footprint {
+            writes: Writes::of(body, families, callees),
+            relinks: self.relink_sites().pooled(),
+            function_pointers: callees.function_pointers.clone(),
+            pointers: PointerFlow::of(body, families),
+            returns_fresh: returns_fresh(body, families, callees),
+        }
+    }
+
+    pub fn relink_sites(&self) -> &RelinkSites {
+        self.relink_sites.get_or_init(|| RelinkSites::of(self.body, &self.families, &self.callees))
+    }
+
+    /// Whether some statement sets the place from its own value.
+    pub fn is_stepped(&self, place: &PlaceRef) -> bool {
+        assignments(self.body).any(|(target, value)| target == place && terms::loads(value).contains(&place))
+    }
+
+    /// Whether code elsewhere can write the place.
+    pub fn is_exposed(&self, place: &Place) -> bool {
+        match &terms::root(place).kind {
+            PlaceKind::Local(id) => self.families.is_addressed(*id),
+            PlaceKind::Global(global) => !global.is_const,
+            _ => true,
+        }
+    }
+
+    /// Nearly any call may set `errno`, so no value of such a place is kept.
+    pub fn may_be_errno(&self, place: &Place) -> bool {
+        self.families.may_be_global(place, ERRNO)
+    }
+
+    /// If the statement stores into an object that the function has just allocated, and that only variables point to:
+    /// those variables.
+    pub fn holders_of_new_object(&self, point: Point) -> Option<Vec<LocalId>> {
+        holders_of_new_object(self.body, &self.families, &self.callees, point)
+    }
+
+    /// Records that a `no-alias` assumption is about the cell.
+    pub fn rely_on(&self, cell: &Place) {
+        self.reliance.borrow_mut().add(cell, &self.families);
+    }
+
+    /// Takes over what another form of this function has relied on.
+    pub fn rely_as(&self, other: &Function<'_>) {
+        self.reliance.borrow_mut().extend(&other.reliance.borrow());
+    }
+
+    /// The cells that the `no-alias` assumptions so far are about, those of callees included.
+    pub fn relied_on(&self) -> Reliance {
+        let mut reliance = self.reliance.borrow().clone();
+        for call in calls(self.body) {
+            if let Some(callee) = self.callees.of(call).summary() {
+                reliance.inherit(&callee.reliance, call, &self.families);
+            }
+        }
+        reliance
+    }
+
+    /// This function in the recursive group of the callee, if it belongs to that.
+    pub fn as_member_for(&self, call: &Call) -> Option<&GroupMember> {
+        let mut members = self.callees.of(call).summary()?.group.iter();
+        members.find(|member| member.name == self.body.name && member.unit == self.body.unit)
+    }
+
+    pub fn is_recursive(&self, call: &Call) -> bool {
+        self.as_member_for(call).is_some()
+    }
+}

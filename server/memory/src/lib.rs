@@ -1,0 +1,20 @@
+//! What a store or a call may change. This crate knows no integer program.
+//!
+//! Each module knows only those before it: `library`, `links`, `footprint`, `calls`, `aliases`, `stores`, and then
+//! [`Function`], which holds the answers for one body.
+
+mod aliases;
+mod callers;
+mod calls;
+mod footprint;
+mod function;
+pub mod library;
+pub mod links;
+mod stores;
+
+pub use aliases::{Families, Store, outputs};
+pub use callers::{aliasing_of_calls, may_take_callback, may_take_errno, may_take_twins, pointer_summary};
+pub use calls::{Callee, Callees, Environment, GroupMember, HeapBody, Recursion, Summary, callees};
+pub use footprint::{Aliasing, Footprint, Overlap, Reliance};
+pub use function::{CallFootprint, Fate, Function};
+pub use stores::RelinkSites;

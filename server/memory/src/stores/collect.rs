@@ -1,0 +1,314 @@
+//! Gathers what one function writes, from its stores and its calls.
+
+use std::ops::Range;
+
+use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
+use loopbound_terms as terms;
+
+use super::holders_of_new_object;
+use crate::aliases::{Families, Store, outputs};
+use crate::calls::{Callee, Callees};
+use crate::footprint::{
+    Mark, Slot, Width, Writes, Written, is_buffer, last_field, meet, nested_records, offsets, outer_record, span,
+};
+
+/// A record that lies deeper in a union is taken to be stored whole.
+const DEEPEST_MEMBER: u8 = 8;
+
+struct Collector<'a> {
+    body: &'a Body,
+    families: &'a Families,
+    writes: Writes,
+    /// The writes whose names have been taken over.
+    merged: Vec<&'a Writes>,
+}
+
+impl Writes {
+    pub fn of(body: &Body, families: &Families, callees: &Callees) -> Writes {
+        let mut collector = Collector { body, families, writes: Writes::default(), merged: Vec::new() };
+        let points =
+            |block: BlockId| body.graph.0[block].statements.iter().enumerate().map(move |(at, own)| ((block, at), own));
+        for (point, statement) in body.graph.0.node_indices().flat_map(points) {
+            match &statement.kind {
+                // The caller knows nothing yet of an object that is made here.
+                StatementKind::Assign(..) if holders_of_new_object(body, families, callees, point).is_some() => {}
+                StatementKind::Assign(place, _) | StatementKind::Zero(place) => collector.store(place),
+                StatementKind::Clobber { .. } => collector.writes.is_everything = true,
+                StatementKind::Call(call) => collector.call(call, callees),
+                _ => {}
+            }
+        }
+        // `va_arg` is not modelled, so this is how a pointer from among those arguments looks.
+        let is_unknown_pointer = |own: &Expr| terms::is_pointer(&own.ty) && matches!(own.kind, ExprKind::Unknown(_));
+        for value in
+            body.graph.0.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind))
+        {
+            terms::visit(value, &mut |part| collector.writes.fetches_pointers |= is_unknown_pointer(part));
+        }
+        collector.writes.variadic_from = Some(body.parameter_count);
+        collector.writes.sorted()
+    }
+}
+
+/// All types that overlap the same others stand as one, so that lists of them stay short.
+fn plain(ty: &Type) -> Type {
+    match terms::element_type(ty) {
+        Type::Pointer(_) => Type::Pointer(Type::Void.into()),
+        Type::Int(int) => Type::Int(IntType { bits: int.bits.next_power_of_two().max(8), ..*int }),
+        other => other.clone(),
+    }
+}
+
+impl<'a> Collector<'a> {
+    fn name(&mut self, written: Written<'_>) {
+        self.writes.named.push(written.code());
+    }
+
+    fn store(&mut self, place: &Place) {
+        let (root, field) = (terms::root(place), last_field(place));
+        let family = self.families.of_object(place);
+        if terms::as_local(root).is_some() || terms::pointer_of(place).is_some() && !self.families.is_shared(family) {
+            return;
+        }
+        let path = terms::fields(place);
+        for at in (0..path.len()).filter(|&at| path[at].in_union) {
+            self.bytes_of(&path[at].record, span(&path[at..]), DEEPEST_MEMBER);
+        }
+        field.into_iter().for_each(|field| self.name(Written::field(field)));
+        outer_record(place).into_iter().for_each(|record| self.name(Written::Part(record)));
+        self.records(&place.ty);
+        let is_record = matches!(terms::element_type(&place.ty), Type::Record(_));
+        match &root.kind {
+            PlaceKind::Deref(pointer) if field.is_none() && !is_record => {
+                return self.through(&Store::direct(pointer, &place.ty));
+            }
+            PlaceKind::Global(global) => {
+                self.name(Written::Global(&global.name));
+                if field.is_none() {
+                    self.name(Written::GlobalBytes(&global.name));
+                }
+            }
+            _ => self.through_fields(family),
+        }
+        self.twins(family, &offsets(place), &place.ty);
+        self.writes.named_types.push(if is_record { Type::Unknown } else { plain(&place.ty) });
+    }
+
+    fn records(&mut self, ty: &Type) {
+        for name in nested_records(self.body, ty) {
+            self.name(Written::Record(name));
+            self.name(Written::Part(name));
+        }
+    }
+
+    /// The fields that lie in these bytes of the record.
+    fn bytes_of(&mut self, record: &Name, bytes: Range<u64>, depth: u8) {
+        let Some(layout) = self.body.records.get(record).filter(|_| depth > 0) else {
+            return self.records(&Type::Record(record.clone()));
+        };
+        self.name(Written::Part(record));
+        for field in layout.fields.iter().filter(|own| meet(&span(&[own]), &bytes)) {
+            self.name(Written::field(field));
+            match (&field.ty, field.offset) {
+                (Type::Record(inner), Some(start)) => {
+                    self.bytes_of(inner, bytes.start.saturating_sub(start)..bytes.end - start, depth - 1)
+                }
+                (other, _) => self.records(other),
+            }
+        }
+    }
+
+    /// Some field of the family's objects is stored, whose name tells which.
+    fn through_fields(&mut self, family: Option<usize>) {
+        let known = self.families.known(family);
+        self.writes.through_fields.extend(known.parameters());
+        known.globals().for_each(|name| self.name(Written::Global(name)));
+        if known.marks.contains(&Mark::Buffer) && known.views().next().is_some() {
+            known.globals().for_each(|name| self.name(Written::GlobalBytes(name)));
+        }
+        if known.views().next().is_some() {
+            known.fields().filter(|own| is_buffer(own)).for_each(|own| self.name(Written::field(own)));
+        }
+    }
+
+    /// A store at an offset in one record also hits what lies there in the others that the object is seen as.
+    fn twins(&mut self, family: Option<usize>, offsets: &[(&Name, u64)], ty: &Type) {
+        let known = self.families.known(family);
+        let views = || known.views();
+        for (record, offset) in offsets.iter().filter(|(record, _)| views().any(|view| view == *record)) {
+            let twins =
+                views().filter(|view| view != record).map(|view| Written::FieldAt(view, *offset, Width::of(ty)));
+            let unions = known.unions().filter(|_| known.is_in_union(Some(record))).map(Written::Record);
+            let held = known.holders().map(|slot| Written::PointeeAt(slot, *offset, Width::of(ty)));
+            self.writes.named.extend(twins.chain(unions).chain(held).map(Written::code));
+        }
+    }
+
+    /// The same for the fields that a callee stores, as far as some layout tells where they lie.
+    fn twins_of_callee(&mut self, family: Option<usize>, theirs: &Writes) {
+        let known = self.families.known(family);
+        if known.views().nth(1).is_none() {
+            return;
+        }
+        let layouts: Vec<_> = known.views().filter_map(|view| self.body.records.get(view)).collect();
+        for field in layouts.iter().flat_map(|record| &record.fields) {
+            let Some(offset) = field.offset else { continue };
+            let is_stored = |view: &&Name| theirs.has(Written::FieldAt(view, offset, Width::of(&field.ty)));
+            let stored: Vec<(&Name, u64)> =
+                known.views().filter(is_stored).map(|view| (view, offset)).take(1).collect();
+            self.twins(family, &stored, &field.ty);
+        }
+        if layouts.is_empty() {
+            known.globals().for_each(|name| self.name(Written::GlobalBytes(name)));
+            known.holders().for_each(|slot| self.name(Written::PointeeBytes(slot)));
+        }
+    }
+
+    fn through(&mut self, store: &Store) {
+        if let Some(target) = store.target(self.body) {
+            return self.store(target);
+        }
+        let family = self.families.of_pointer(&store.pointer);
+        if !self.families.is_shared(family) {
+            return;
+        }
+        if store.ty == Type::Unknown {
+            let casts = std::iter::successors(Some(&store.pointer), |own| match &own.kind {
+                ExprKind::Cast(inner) => Some(inner),
+                _ => None,
+            });
+            casts.filter_map(|own| terms::pointee(&own.ty)).for_each(|ty| self.records(ty));
+        }
+        self.through_family(family, &store.ty);
+    }
+
+    fn through_family(&mut self, family: Option<usize>, ty: &Type) {
+        let known = self.families.known(family);
+        self.records(ty);
+        let elsewhere = self.families.is_open(family).then_some(None);
+        let retreats = family.is_some_and(|own| self.families.all[own].retreats);
+        // A pointer to a member that is a pointer stores to that member, which is named below.
+        let is_to_member = terms::is_pointer(ty)
+            && known.fields().any(|own| terms::is_pointer(&own.ty))
+            && !known.marks.contains(&Mark::Converted);
+        for at in known.parameters() {
+            if is_to_member && matches!(terms::pointee(&self.body.locals[at].ty), Some(Type::Record(_))) {
+                self.writes.through_fields.push(at);
+            } else {
+                self.writes.indirect.push((Some(at), if retreats { Type::Void } else { plain(ty) }));
+            }
+        }
+        self.writes.indirect.extend(elsewhere.map(|origin| (origin, plain(ty))));
+        let is_raw = *ty == Type::Unknown && known.holders().count() == 1
+            || known.views().next().is_some() && (!terms::is_scalar(ty) || known.fields().next().is_none());
+        for slot in known.holders() {
+            self.name(if is_raw && !self.holds_bytes(slot) {
+                Written::PointeeBytes(slot)
+            } else {
+                Written::Pointee(slot)
+            });
+        }
+        for name in known.globals() {
+            self.name(Written::Global(name));
+            self.name(Written::GlobalBytes(name));
+        }
+        for field in known.fields() {
+            self.name(Written::field(field));
+            // A pointer to a pointer leads into a record only by a member's address or by a conversion.
+            if !terms::is_pointer(ty) || known.marks.contains(&Mark::Converted) {
+                self.records(&field.ty);
+            }
+        }
+        known.unions().for_each(|name| self.name(Written::Record(name)));
+        if known.globals().next().is_some() {
+            self.writes.named_types.push(plain(ty));
+        }
+    }
+
+    /// Whether the slot is a field that points to bytes, or one that only a callee has read. A record lies there only where a conversion shows it.
+    fn holds_bytes(&self, slot: &Slot) -> bool {
+        let Slot::Field(record, index) = slot else { return false };
+        let field = self.body.records.get(record).and_then(|own| own.fields.get(*index as usize));
+        field
+            .is_none_or(|own| !own.in_union && terms::pointee(terms::element_type(&own.ty)).is_some_and(terms::is_byte))
+    }
+
+    /// The callee may store through the addresses that are seen to lie in its arguments.
+    fn through_tables(&mut self, arguments: &[terms::ExprRef], ty: &Type) {
+        for family in self.families.tabled(arguments) {
+            self.through_family(Some(family), ty);
+        }
+    }
+
+    fn call(&mut self, call: &'a Call, callees: &'a Callees) {
+        let callee = callees.of(call);
+        if callee.is_opaque() {
+            outputs(call).for_each(|store| self.through(&store));
+            if matches!(call.callee.kind, ExprKind::Function(_)) {
+                self.through_tables(&call.arguments, &Type::Unknown);
+            }
+            self.writes.calls_unknown = true;
+        }
+        match callee {
+            Callee::Unknown => {}
+            Callee::Library(model) => {
+                Store::by_library(self.body, model, call).for_each(|store| self.through(&store));
+                self.through_tables(model.tables(call), &Type::Unknown);
+                model.sets.iter().for_each(|name| self.name(Written::Global(&name.into())));
+                self.writes.calls_unknown |= model.calls_back;
+            }
+            Callee::Defined(_, summary) => {
+                self.take_names(&summary.footprint.writes);
+                self.apply(&call.arguments, &summary.footprint.writes);
+            }
+        }
+        for callback in callees.callbacks(call) {
+            self.take_names(&callback.footprint.writes);
+            let (writes, given) = callback.footprint.writes.called_back(&call.arguments);
+            self.apply(&given, &writes);
+            callback.footprint.writes.indirect.iter().for_each(|(_, ty)| self.through_tables(&call.arguments, ty));
+        }
+    }
+
+    fn take_names(&mut self, theirs: &'a Writes) {
+        if self.merged.iter().any(|&own| std::ptr::eq(own, theirs)) {
+            return;
+        }
+        self.merged.push(theirs);
+        self.writes.named.extend(&theirs.named);
+        self.writes.named_types.extend(theirs.named_types.iter().cloned());
+        // What the callee stores through a holder lands in whatever this function puts there.
+        for (family, own) in self.families.all.iter().enumerate().filter(|own| own.1.fills_holder()) {
+            let is_hit = |slot| theirs.has(Written::Pointee(slot)) || theirs.has(Written::PointeeBytes(slot));
+            if own.known.holders().any(is_hit) {
+                let types = theirs.indirect.iter().filter(|own| own.0.is_none());
+                types.for_each(|(_, ty)| self.through_family(Some(family), ty));
+            }
+            let is_stored = |slot: &Slot| {
+                let Slot::Indirect(pointer) = slot else { return false };
+                matches!(terms::pointee(pointer), Some(Type::Record(name)) if theirs.has(Written::Part(name)))
+            };
+            if own.known.holders().any(is_stored) {
+                self.through_fields(Some(family));
+            }
+        }
+    }
+
+    fn apply(&mut self, arguments: &[terms::ExprRef], theirs: &Writes) {
+        theirs.stores_at(arguments).for_each(|store| self.through(&store));
+        self.writes.indirect.extend(theirs.indirect.iter().filter(|own| own.0.is_none()).cloned());
+        for argument in theirs.through_fields.iter().filter_map(|&position| arguments.get(position)) {
+            self.through_fields(self.families.of_pointer(argument));
+            self.twins_of_callee(self.families.of_pointer(argument), theirs);
+        }
+        if theirs.calls_unknown || theirs.indirect.iter().any(|own| own.0.is_none()) {
+            let given = arguments.iter().map(|own| self.families.known(self.families.of_pointer(own)));
+            for name in given.flat_map(|known| known.listed_globals()) {
+                self.name(Written::Global(name));
+                self.name(Written::GlobalBytes(name));
+            }
+        }
+        self.writes.calls_unknown |= theirs.calls_unknown;
+        self.writes.is_everything |= theirs.is_everything;
+    }
+}

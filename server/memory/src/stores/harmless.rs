@@ -1,0 +1,190 @@
+//! Stores that plainly tie no cycle: those that store null, skip nodes, fill in a node that nothing points to yet, or
+//! put such a node in front of the link's old target.
+
+use loopbound_ir::{BlockId, Body, ExprKind, LocalId, StatementKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::link_at;
+use loopbound_terms::loops::lead_in;
+use loopbound_terms::{ExprRef, PlaceRef, Point, constant};
+
+use crate::aliases::Families;
+use crate::calls::{Callee, Callees};
+use crate::footprint::Overlap;
+
+pub(crate) fn is_harmless(body: &Body, families: &Families, callees: &Callees, point: Point) -> bool {
+    let StatementKind::Assign(target, value) = &body.graph.0[point.0].statements[point.1].kind else { return false };
+    Past { body, families, callees, point }.is_harmless(target, value)
+}
+
+/// The statements that always run just before a point.
+struct Past<'a> {
+    body: &'a Body,
+    families: &'a Families,
+    callees: &'a Callees,
+    point: Point,
+}
+
+/// What has been stored in a new node's links.
+type Filling<'a> = Vec<(&'a PlaceRef, &'a ExprRef)>;
+
+impl<'a> Past<'a> {
+    /// Nearest first.
+    fn statements(&self) -> impl Iterator<Item = &'a StatementKind> {
+        let (graph, (block, at)) = (&self.body.graph.0, self.point);
+        let earlier = lead_in(self.body, block).skip(1).flat_map(|own| graph[own].statements.iter().rev());
+        graph[block].statements[..at].iter().rev().chain(earlier).map(|own| &own.kind)
+    }
+
+    fn is_harmless(&self, target: &PlaceRef, value: &ExprRef) -> bool {
+        let fills_new_node =
+            terms::pointer_of(target).and_then(|own| self.new_node(own)).is_some_and(|node| !node.is_read_by(value));
+        let leads_on = |(link, old): &(&PlaceRef, &ExprRef)| {
+            let mut since =
+                self.statements().take_while(|own| !matches!(own, StatementKind::Assign(place, _) if place == *link));
+            constant(old) == Some(0)
+                || terms::loaded(old) == Some(target) && !since.any(|own| self.may_move(own, target))
+        };
+        let is_spliced_in = || {
+            self.new_node(value).is_some_and(|node| {
+                let links: Filling<'_> = node.filling.iter().copied().filter(|own| own.0.ty == target.ty).collect();
+                terms::pointer_of(target).is_none_or(|own| !node.is_read_by(own))
+                    && (node.is_blank || !links.is_empty())
+                    && node.filling.iter().all(|own| !matches!(own.0.ty, Type::Record(_)))
+                    && links.iter().all(leads_on)
+            })
+        };
+        constant(value) == Some(0) || fills_new_node || self.skips_nodes(target, value) || is_spliced_in()
+    }
+
+    /// Whether the statement may change the place, or which place it is.
+    fn may_move(&self, statement: &StatementKind, place: &PlaceRef) -> bool {
+        let read = terms::load(place);
+        let is_addressed = |own: &&PlaceRef| terms::as_local(own).is_some_and(|id| self.families.is_addressed(id));
+        match statement {
+            StatementKind::Assign(target, _) => terms::loads(&read)
+                .iter()
+                .any(|own| *own == target || is_addressed(own) && self.families.overlap(target, own) != Overlap::No),
+            StatementKind::Call(call) => self.callees.of(call).summary().is_some_and(|summary| {
+                terms::loads(&read).iter().any(|own| {
+                    summary.footprint.writes.overlap(self.body, &call.arguments, own, self.families) == Overlap::May
+                })
+            }),
+            _ => false,
+        }
+    }
+
+    /// Whether the value is a link of the node that the target points to, and the same link as the target's.
+    fn skips_nodes(&self, target: &PlaceRef, value: &ExprRef) -> bool {
+        let Some((node, link)) = terms::loaded(value).and_then(link_at) else { return false };
+        link_at(target).is_none_or(|own| own.1 == link) && self.is_content(&node, target)
+    }
+
+    /// Whether the value is what the place holds: a load of it, or a local that was just set from it.
+    fn is_content(&self, value: &ExprRef, place: &PlaceRef) -> bool {
+        let Some(read) = terms::loaded(value) else { return false };
+        let locators = terms::load(place);
+        let is_disturbing = |own: &&StatementKind| match own {
+            StatementKind::Assign(target, _) => target == read || self.may_move(own, place),
+            StatementKind::Call(call) => matches!(self.callees.of(call), Callee::Defined(..)),
+            _ => false,
+        };
+        read == place
+            || matches!(self.statements().find(is_disturbing), Some(StatementKind::Assign(target, given))
+                if target == read && terms::loaded(given) == Some(place) && !terms::loads(&locators).contains(&target))
+    }
+
+    /// `None` unless the pointer is to a new object that nothing but its holders points to.
+    fn new_node(&self, pointer: &ExprRef) -> Option<NewNode<'a>> {
+        let (mut holders, mut since) = (vec![terms::loaded_local(pointer)?], Vec::new());
+        let mut is_blank = None;
+        for statement in self.statements() {
+            let first = holders.last().copied();
+            match statement {
+                StatementKind::Assign(target, value) if terms::as_local(target) == first => {
+                    holders.push(terms::loaded_local(value)?)
+                }
+                StatementKind::Call(call) if call.result == first => {
+                    is_blank = match self.callees.of(call) {
+                        Callee::Library(model) => model.fresh.then_some(true),
+                        callee => callee.summary()?.footprint.returns_fresh.then_some(false),
+                    };
+                    break;
+                }
+                other => since.push(other),
+            }
+        }
+        holders.iter().all(|&id| !self.families.is_addressed(id)).then_some(())?;
+        let mut node = NewNode { holders, filling: Filling::new(), is_blank: is_blank? };
+        for statement in since {
+            match statement {
+                StatementKind::Assign(target, value) if node.leaks(value) || node.is_holder(target) => return None,
+                StatementKind::Assign(target, value) if terms::pointer_of(target).is_some_and(|own| node.is(own)) => {
+                    node.filling.push((target, value))
+                }
+                StatementKind::Call(call) if call.arguments.iter().any(|own| node.leaks(own)) => {
+                    matches!(self.callees.of(call), Callee::Library(model) if !model.copies).then_some(())?
+                }
+                _ => {}
+            }
+        }
+        Some(node)
+    }
+}
+
+struct NewNode<'a> {
+    /// The variables through which its address has come.
+    holders: Vec<LocalId>,
+    filling: Filling<'a>,
+    /// It came straight from the allocator.
+    is_blank: bool,
+}
+
+impl NewNode<'_> {
+    fn is_holder(&self, place: &PlaceRef) -> bool {
+        terms::as_local(place).is_some_and(|id| self.holders.contains(&id))
+    }
+
+    fn is(&self, pointer: &ExprRef) -> bool {
+        terms::loaded_local(pointer).is_some_and(|id| self.holders.contains(&id))
+    }
+
+    fn is_read_by(&self, value: &ExprRef) -> bool {
+        terms::loads(value).into_iter().any(|own| self.is_holder(own))
+    }
+
+    fn leaks(&self, value: &ExprRef) -> bool {
+        let mut leaks = self.is(value);
+        terms::visit(value, &mut |part| {
+            leaks |=
+                matches!(&part.kind, ExprKind::Address(own) if terms::pointer_of(own).is_some_and(|own| self.is(own)))
+        });
+        leaks
+    }
+}
+
+/// If the statement at the point stores into an object that the function has just allocated, and that only variables
+/// point to: those variables.
+pub(crate) fn holders_of_new_object(
+    body: &Body,
+    families: &Families,
+    callees: &Callees,
+    point: Point,
+) -> Option<Vec<LocalId>> {
+    let StatementKind::Assign(target, _) = &body.graph.0[point.0].statements.get(point.1)?.kind else { return None };
+    Some(Past { body, families, callees, point }.new_node(terms::pointer_of(target)?)?.holders)
+}
+
+/// Whether every result is null, or a new object that nothing else points to.
+pub(crate) fn returns_fresh(body: &Body, families: &Families, callees: &Callees) -> bool {
+    let is_fresh = |block: BlockId| {
+        body.graph.0[block].statements.iter().enumerate().all(|(at, own)| match &own.kind {
+            StatementKind::Assign(target, value) if terms::as_local(target) == body.result => {
+                constant(value) == Some(0)
+                    || (Past { body, families, callees, point: (block, at) }).new_node(value).is_some()
+            }
+            _ => true,
+        })
+    };
+    body.result.is_some_and(|id| terms::is_pointer(&body.locals[id.0 as usize].ty))
+        && body.graph.0.node_indices().all(is_fresh)
+}

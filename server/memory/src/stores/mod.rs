@@ -1,0 +1,9 @@
+//! What the statements of one function store, by themselves and through their callees.
+
+mod collect;
+mod harmless;
+mod hits;
+mod relink_sites;
+
+pub(crate) use harmless::{holders_of_new_object, returns_fresh};
+pub use relink_sites::RelinkSites;

@@ -1,0 +1,143 @@
+//! The statements that may tie linked nodes into a cycle. After one, a walk need not end even if the input was acyclic.
+
+use loopbound_ir::{Body, Call, ExprKind, LocalId, Place, StatementKind, Type};
+use loopbound_terms as terms;
+use loopbound_terms::key::Chain;
+use loopbound_terms::{ExprRef, Point};
+
+use super::harmless::is_harmless;
+use crate::aliases::Families;
+use crate::calls::{Callee, Callees};
+use crate::footprint::{Relinks, Written, nested_records};
+
+#[derive(Debug)]
+pub struct RelinkSites(Vec<(Point, Relinks)>);
+
+impl RelinkSites {
+    pub(crate) fn of(body: &Body, families: &Families, callees: &Callees) -> RelinkSites {
+        let mut found = Vec::new();
+        for block in body.graph.0.node_indices() {
+            for (at, statement) in body.graph.0[block].statements.iter().enumerate() {
+                let mut finder = Finder { body, families, relinks: Relinks::default() };
+                match &statement.kind {
+                    StatementKind::Assign(target, _) if may_hold_link(&target.ty) => {
+                        let is_private =
+                            terms::as_local(terms::root(target)).is_some_and(|id| !families.is_addressed(id));
+                        if !is_private {
+                            finder.store(target);
+                        }
+                        if !is_private && is_harmless(body, families, callees, (block, at)) {
+                            finder.relinks = Relinks { cuts: finder.relinks.codes, ..Relinks::default() };
+                        }
+                    }
+                    StatementKind::Call(call) => finder.call(call, callees),
+                    _ => {}
+                }
+                found.extend((finder.relinks != Relinks::default()).then_some(((block, at), finder.relinks)));
+            }
+        }
+        RelinkSites(found)
+    }
+
+    pub(crate) fn pooled(&self) -> Relinks {
+        Relinks::pooled(self.0.iter().map(|own| &own.1))
+    }
+
+    pub fn relinks_at(&self, point: Point, chain: &Chain) -> bool {
+        self.0.binary_search_by_key(&point, |own| own.0).is_ok_and(|at| self.0[at].1.touches(chain))
+    }
+
+    /// A statement that may tie the chain's links, at the point or on some way to it.
+    pub fn up_to(&self, body: &Body, point: Point, chain: &Chain) -> Option<Point> {
+        self.last(body, point, |own| own.1.touches(chain))
+    }
+
+    /// Whether some other statement may have tied any links on the way to the point.
+    pub fn is_any_before(&self, body: &Body, point: Point) -> bool {
+        self.last(body, point, |own| own.0 != point && (own.1.is_everything || !own.1.codes.is_empty())).is_some()
+    }
+
+    fn last(&self, body: &Body, point: Point, is_suspect: impl Fn(&&(Point, Relinks)) -> bool) -> Option<Point> {
+        let suspects: Vec<Point> = self.0.iter().filter(is_suspect).map(|own| own.0).collect();
+        suspects.first()?;
+        let earlier = loopbound_terms::loops::blocks_before(body, &[point.0]);
+        suspects.into_iter().rev().find(|own| own.0 == point.0 && own.1 <= point.1 || earlier.contains(&own.0))
+    }
+}
+
+fn may_hold_link(ty: &Type) -> bool {
+    matches!(terms::pointee(ty).unwrap_or(ty), Type::Record(_) | Type::Void)
+}
+
+struct Finder<'a> {
+    body: &'a Body,
+    families: &'a Families,
+    relinks: Relinks,
+}
+
+impl Finder<'_> {
+    fn store(&mut self, target: &Place) {
+        let fields = terms::fields(target);
+        match (&target.ty, fields.last(), terms::pointer_of(target)) {
+            (Type::Record(name), ..) => self.record(name),
+            (_, Some(field), _) if field.in_union => self.relinks.codes.push(Written::Record(&field.record).code()),
+            (_, Some(field), _) => self.relinks.codes.push(Written::field(field).code()),
+            (_, None, Some(pointer)) => self.store_through(pointer),
+            (_, None, None) => {}
+        }
+    }
+
+    fn record(&mut self, name: &loopbound_ir::Name) {
+        let ty = Type::Record(name.clone());
+        self.relinks.codes.extend(nested_records(self.body, &ty).into_iter().map(|own| Written::Record(own).code()));
+    }
+
+    fn store_through(&mut self, pointer: &ExprRef) {
+        let plain = terms::uncast(pointer);
+        match (&plain.kind, terms::pointee(&plain.ty)) {
+            (ExprKind::Address(place), _) if terms::pointer_of(place).is_none() || terms::parent(place).is_some() => {
+                return self.store(place);
+            }
+            (_, Some(Type::Record(name))) => return self.record(name),
+            _ => {}
+        }
+        let family = self.families.of_pointer(pointer);
+        // A node that is viewed as `void *` slots, as in a free list, may have any of its links set.
+        if terms::pointee(&plain.ty).and_then(terms::pointee) == Some(&Type::Void) {
+            for (own, id) in self.body.locals.iter().zip(0..) {
+                if let Some(Type::Record(name)) = terms::pointee(&own.ty)
+                    && self.families.of_pointer(&terms::load(&terms::local(LocalId(id), &own.ty))) == family
+                {
+                    self.record(name);
+                }
+            }
+        }
+        let known = self.families.known(family);
+        self.relinks.codes.extend(known.fields().map(|field| Written::field(field).code()));
+        self.relinks.through.extend(known.parameters());
+    }
+
+    fn call(&mut self, call: &Call, callees: &Callees) {
+        let callee = callees.of(call);
+        for summary in callee.summary().into_iter().chain(callees.callbacks(call)) {
+            self.relinks.codes.extend(&summary.footprint.relinks.codes);
+            self.relinks.cuts.extend(&summary.footprint.relinks.cuts);
+            self.relinks.is_everything |= summary.footprint.relinks.is_everything;
+        }
+        for (position, argument) in call.arguments.iter().enumerate() {
+            let is_stored_through = match callee {
+                Callee::Defined(_, summary) => {
+                    let is_record = matches!(terms::pointee(&terms::uncast(argument).ty), Some(Type::Record(_)));
+                    let is_cast = matches!(argument.kind, ExprKind::Cast(_));
+                    summary.footprint.relinks.through.contains(&position)
+                        || is_record && is_cast && summary.footprint.writes.stores_bytes_through(position)
+                }
+                Callee::Library(model) => model.copies && model.writes_argument(position),
+                Callee::Unknown => false,
+            };
+            if is_stored_through {
+                self.store_through(argument);
+            }
+        }
+    }
+}

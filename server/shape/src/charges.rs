@@ -1,0 +1,100 @@
+//! The cost and the result of a call that is not laid out, from its summary and the lengths in the shape.
+
+use loopbound_abstraction::COUNT;
+use loopbound_bounds::{Atom, Charge, Command, Range, Source};
+use loopbound_facts::{AssumptionKind, Effects, Output};
+use loopbound_memory::Summary;
+use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_terms as terms;
+use loopbound_terms::key::Key;
+
+use crate::heap::{Cell, Target};
+use crate::machine::{Machine, Path, Step};
+use crate::statements::Value;
+
+impl Machine<'_> {
+    /// The value of one of the callee's inputs, if it is an argument or the length of one.
+    fn input_value(&mut self, path: &mut Path, key: &Key, arguments: &[Value]) -> Option<Linear> {
+        match key {
+            Key::Value(place) if let Value::Integer(value) = arguments.get(terms::as_local(place)?.0 as usize)? => {
+                Some(value.clone())
+            }
+            Key::Length(chain)
+                if let Value::Pointer(target) = arguments.get(terms::loaded_local(&chain.of)?.0 as usize)? =>
+            {
+                let kind = self.kinds.pointed_to(&chain.of.ty)?;
+                let whole = self.kinds.all[kind].whole(&chain.of);
+                let length = self
+                    .count_nodes(&path.heap, Cell::to(*target, Some(kind)), kind, None, Target::Null)
+                    .filter(|_| whole == *chain)?;
+                let symbol = self.symbol(path, COUNT);
+                path.steps.push(Step::Measure(symbol, length));
+                Some(symbol.into())
+            }
+            _ => None,
+        }
+    }
+
+    fn input_values(&mut self, path: &mut Path, keys: &[Key], arguments: &[Value]) -> Option<Vec<Linear>> {
+        keys.iter().map(|key| self.input_value(path, key, arguments)).collect()
+    }
+
+    /// Charges the call's cost to the analysed function's own call. `None` if that cannot be done.
+    pub fn charge(&mut self, path: &mut Path, summary: &Summary, arguments: &[Value]) -> Option<()> {
+        let cost = summary.cost.as_ref()?;
+        let values = self.input_values(path, &cost.inputs, arguments)?;
+        let mut value = |form: &Linear| Some(Bound::from(&form.substitute(|var| values.get(var.index()))));
+        let mut applied = |bound: &Bound| bound.map_linear(&mut value, &Prover::default());
+        let (amount, requires) =
+            (applied(&cost.bound)?, cost.requires.iter().map(&mut applied).collect::<Option<Vec<_>>>()?);
+        let is_free = amount.is_zero() && requires.is_empty();
+        // The lengths have been measured, so nothing need be assumed of them.
+        for own in cost.assumes.iter().filter(|own| {
+            (own.kind() == AssumptionKind::Terminated || !own.is_finiteness()) && (!is_free || path.point.frame != 0)
+        }) {
+            self.assume(own.clone());
+        }
+        if !cost.bound.is_zero() || !is_free {
+            let call = self.outer_call(path.point)?;
+            self.charged.extend((!self.charged.contains(&call)).then_some(call));
+            let id = self.charged.iter().position(|own| *own == call)?;
+            path.command(Command::Charge(Charge { id, cost: amount, requires }));
+        }
+        Some(())
+    }
+
+    /// The call's result, where the summary says what it is or what it is at most.
+    pub fn result(&mut self, path: &mut Path, summary: &Summary, arguments: &[Value]) -> Option<Linear> {
+        let effects = summary.effects.as_ref()?;
+        let (limit, is_exact) = limit_of_result(effects)
+            .filter(|_| effects.assumes.iter().all(|own| own.kind() == AssumptionKind::Acyclic))?;
+        let value = |var: Var| Some((var, self.input_value(path, &effects.inputs[var.index()], arguments)?));
+        let values: Vec<(Var, Linear)> = limit.vars().map(value).collect::<Option<_>>()?;
+        let limit = limit.substitute(|var| values.iter().find(|own| own.0 == var).map(|own| &own.1));
+        if is_exact {
+            return Some(limit);
+        }
+        // A limit on one side alone rules out no run, not even one in which the callee does not return.
+        let result = self.arbitrary(path, Range::default(), Source::Unknown);
+        path.command(Command::Assume(Atom::Nonnegative(limit - &result)));
+        Some(result)
+    }
+}
+
+/// A form over the inputs that the result never exceeds, and whether it always equals it.
+fn limit_of_result(effects: &Effects) -> Option<(Linear, bool)> {
+    let count = effects.inputs.len();
+    let result = Var((count + effects.outputs.iter().position(|own| *own == Output::Result)?) as u32);
+    let lengths = (0..count).filter(|&at| matches!(effects.inputs[at], Key::Length(_))).map(|at| Var(at as u32).into());
+    let lengths: Vec<Linear> = lengths.collect();
+    let cases: Vec<Prover> =
+        effects.outcomes.iter().map(|own| Prover::new(own.constraints.iter().chain(&lengths))).collect();
+    let holds = |form: &Linear| cases.iter().all(|case| case.entails(form));
+    let upper = effects
+        .outcomes
+        .iter()
+        .flat_map(|own| &own.constraints)
+        .filter(|form| form.coefficient(result) == -1 && holds(form));
+    let limits = upper.map(|form| (form + &result.into(), holds(&-form)));
+    limits.filter(|own| own.0.vars().all(|var| var.index() < count)).max_by_key(|own| (own.1, own.0.terms().len()))
+}

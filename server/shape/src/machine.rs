@@ -1,0 +1,260 @@
+//! The state of one symbolic run between cut points, and the variables that such runs use.
+
+use std::collections::BTreeMap;
+
+use loopbound_abstraction::{COUNT, Model, Role, range_of};
+use loopbound_bounds::{Command, Range, Source};
+use loopbound_facts::{Assumption, Writer};
+use loopbound_ir::{BlockId, Field, SiteId, Type};
+use loopbound_numeric::{Linear, Var};
+use loopbound_terms::key::{Chain, Key};
+use loopbound_terms::spelling::Speller;
+use rustc_hash::FxHashMap;
+
+use crate::contents::Change;
+use crate::frames::{Frames, Point};
+use crate::heap::{Heap, Origins};
+use crate::kinds::Kinds;
+use crate::pool::Pool;
+use crate::unfold::Fork;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    Command(Command),
+    /// A counter turns out to be this sum of new variables.
+    Refine(Var, Linear),
+    /// The same for a length that only norms use.
+    RefineSpine(Var, Linear),
+    /// A symbol is this sum of counters.
+    Measure(Var, Linear),
+    Contents(Change),
+}
+
+/// Integers are kept as forms over the variables at the path's start and over symbols, which nothing assigns twice.
+#[derive(Clone, Debug)]
+pub(crate) struct Path {
+    pub point: Point,
+    pub heap: Heap,
+    /// By slot.
+    pub integers: BTreeMap<usize, Linear>,
+    pub steps: Vec<Step>,
+    /// The blocks that it has entered.
+    pub trace: Vec<usize>,
+    pub natural_count: usize,
+    pub contents_count: usize,
+    /// The symbols that the statement at hand has made.
+    pub symbol_count: usize,
+    /// It has called a function that may be one that reports an error and never returns.
+    pub has_called_unknown: bool,
+}
+
+/// Why a statement did not run to its end.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Halt {
+    Fork(Fork),
+    NullDereference,
+    /// Other undefined behaviour.
+    Undefined,
+}
+
+/// The identity of a variable of the integer program.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Meaning {
+    Integer(usize),
+    /// By frame.
+    Norm(usize, Key),
+    /// At a cut point: of the cell with this number, the count (0) or a spine.
+    Counter(usize, usize),
+    /// At a cut point: of the object with this number.
+    Value(usize),
+    Natural(usize),
+    NodeValue(usize),
+    Symbol(Point, usize, Range),
+    /// In the merged program: a node's value that it does not follow, and a norm's next value where only limits are known.
+    Loose(usize),
+    Next(Var),
+}
+
+pub(crate) struct Machine<'a> {
+    pub frames: &'a Frames<'a>,
+    pub kinds: &'a Kinds,
+    /// Gives arithmetic its meaning.
+    pub model: Model<'a>,
+    /// The field of nodes whose contents are followed.
+    pub contents: Option<(usize, &'a Field)>,
+    vars: FxHashMap<Meaning, Var>,
+    meanings: Vec<Meaning>,
+    pub roles: Vec<Role>,
+    pub ranges: Vec<Range>,
+    pub inputs: Vec<Var>,
+    pub assumes: Vec<Assumption>,
+    /// The assumptions about structures that have not been looked at, and whether each says more than that one ends.
+    pub premises: Vec<(Origins, Assumption, bool)>,
+    pub pool: Option<Pool>,
+    /// The structures from outside that may well share nodes with another, such as a queue's head and its tail.
+    pub siblings: Origins,
+    /// The cells from outside that may well be a link of one of those, or the pointer to it.
+    pub loose_slots: Origins,
+    pub origin_count: u32,
+    /// An answer may depend on what was taken for granted in more ways than by being finite.
+    pub is_presumptuous: bool,
+    /// The statements after which some pointers were no longer known.
+    pub losses: BTreeMap<Point, Writer>,
+    /// The analysed function's calls for which work is charged, by the charge's id, and those with work that is not.
+    pub charged: Vec<(BlockId, SiteId)>,
+    pub uncounted: Vec<(BlockId, SiteId)>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(frames: &'a Frames<'a>, kinds: &'a Kinds, model: Model<'a>) -> Machine<'a> {
+        Machine {
+            frames,
+            kinds,
+            model,
+            contents: None,
+            vars: FxHashMap::default(),
+            meanings: Vec::new(),
+            roles: Vec::new(),
+            ranges: Vec::new(),
+            inputs: Vec::new(),
+            assumes: Vec::new(),
+            premises: Vec::new(),
+            pool: Pool::of(frames, kinds),
+            siblings: 0,
+            loose_slots: 0,
+            origin_count: 0,
+            is_presumptuous: false,
+            losses: BTreeMap::new(),
+            charged: Vec::new(),
+            uncounted: Vec::new(),
+        }
+    }
+
+    pub fn var(&mut self, meaning: Meaning, range: Range) -> Var {
+        *self.vars.entry(meaning).or_insert_with_key(|meaning| {
+            self.roles.push(match meaning {
+                Meaning::Norm(0, key) => Role::Tracked(key.clone()),
+                &Meaning::Integer(slot) if let Some(own) = self.frames.all[0].body.locals.get(slot) => {
+                    Role::Tracked(Key::Value(loopbound_terms::local(loopbound_ir::LocalId(slot as u32), &own.ty)))
+                }
+                _ => Role::Temporary,
+            });
+            self.ranges.push(range);
+            self.meanings.push(meaning.clone());
+            Var(self.ranges.len() as u32 - 1)
+        })
+    }
+
+    /// What the variable stands for, and the frame whose names that uses.
+    pub fn key_of(&self, var: Var) -> Option<(usize, Key)> {
+        match self.meanings.get(var.index())? {
+            Meaning::Norm(frame, key) => Some((*frame, key.clone())),
+            &Meaning::Integer(slot) => {
+                let frame = self.frames.all.iter().rposition(|own| own.first_slot <= slot)?;
+                let at = slot - self.frames.all[frame].first_slot;
+                let ty = &self.frames.all[frame].body.locals[at].ty;
+                Some((frame, Key::Value(loopbound_terms::local(loopbound_ir::LocalId(at as u32), ty))))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn chain_of(&self, var: Var) -> Option<(usize, &Chain)> {
+        if let Meaning::Norm(frame, Key::Length(chain)) = &self.meanings[var.index()] {
+            Some((*frame, chain))
+        } else {
+            None
+        }
+    }
+
+    pub fn is_node_value(&self, var: Var) -> bool {
+        matches!(self.meanings[var.index()], Meaning::Value(_) | Meaning::NodeValue(_))
+    }
+
+    /// A new variable that is at least 0.
+    pub fn natural(&mut self, path: &mut Path) -> Linear {
+        path.natural_count += 1;
+        let var = self.var(Meaning::Natural(path.natural_count), COUNT);
+        path.steps.push(Step::Refine(var, var.into()));
+        var.into()
+    }
+
+    /// A path passes each point once, so the point tells its symbols apart.
+    pub fn symbol(&mut self, path: &mut Path, range: Range) -> Var {
+        path.symbol_count += 1;
+        self.var(Meaning::Symbol(path.point, path.symbol_count, range), range)
+    }
+
+    pub fn arbitrary(&mut self, path: &mut Path, range: Range, source: Source) -> Linear {
+        let var = self.symbol(path, range);
+        path.command(Command::Havoc(var, source));
+        var.into()
+    }
+
+    pub fn follows_contents(&self, kind: usize) -> bool {
+        self.contents.is_some_and(|own| own.0 == kind)
+    }
+
+    pub fn contents_range(&self) -> Range {
+        range_of(self.contents.map_or(&Type::Unknown, |own| &own.1.ty))
+    }
+
+    /// The value in the object's followed field.
+    pub fn node_value(&mut self, path: &mut Path, object: usize) -> Linear {
+        if let Some(value) = &path.heap.objects[object].value {
+            return value.clone();
+        }
+        path.natural_count += 1;
+        let var = self.var(Meaning::NodeValue(path.natural_count), self.contents_range());
+        path.command(Command::Havoc(var, Source::Unknown));
+        path.heap.objects[object].value.insert(var.into()).clone()
+    }
+
+    pub fn assume(&mut self, assumption: Assumption) {
+        if !self.assumes.contains(&assumption) {
+            self.assumes.push(assumption);
+        }
+    }
+
+    /// For the names of the frame that the path is in.
+    pub fn speller(&self, path: &Path) -> Speller<'a> {
+        Speller::new(self.frames.all[path.point.frame].body)
+    }
+
+    /// The call of the analysed function that the call at this point is, or is a part of.
+    pub fn outer_call(&self, point: Point) -> Option<(BlockId, SiteId)> {
+        Some((self.frames.stack(point).last()?.block, self.site(point)?))
+    }
+
+    /// The site in the analysed function that the point belongs to.
+    pub fn site(&self, point: Point) -> Option<SiteId> {
+        let outer = self.frames.stack(point).last()?;
+        let guard = || loopbound_terms::loops::guard_of(self.frames.all[0].body, outer.block).map(|guard| guard.site);
+        self.frames.statement(outer).map(|own| own.site).or_else(guard)
+    }
+}
+
+impl Path {
+    pub fn command(&mut self, command: Command) {
+        self.steps.push(Step::Command(command));
+    }
+
+    /// Nothing shows that a real run goes this way.
+    pub fn doubt(&mut self, branch: usize, side: bool) {
+        self.command(Command::Doubt { branch: branch as u32, side });
+    }
+
+    /// `counter` is one variable plus a constant, since runs are joined only where a path ends.
+    pub fn refine(&mut self, counter: &Linear, value: Linear) {
+        self.steps.extend(counter.vars().next().map(|var| Step::Refine(var, value - counter.offset())));
+    }
+
+    pub fn refine_spine(&mut self, spine: &Linear, value: Linear) {
+        self.steps.extend(spine.as_var().map(|var| Step::RefineSpine(var, value)));
+    }
+
+    pub fn new_contents(&mut self) -> usize {
+        self.contents_count += 1;
+        self.contents_count - 1
+    }
+}

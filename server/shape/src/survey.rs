@@ -1,0 +1,78 @@
+//! The kinds of node that a function handles, which is what the search for its shapes starts from.
+
+use loopbound_abstraction::{Model, Subject};
+use loopbound_ir::{Field, PlaceKind, Type};
+use loopbound_terms::{self as terms, PlaceRef, assignments, expressions};
+
+use crate::frames::Frames;
+use crate::kinds::{Kinds, compared};
+use crate::machine::Machine;
+use crate::{Shapes, contents, explore, norms};
+
+pub struct Survey<'a> {
+    pub(crate) subject: Subject<'a>,
+    frames: Frames<'a>,
+    kinds: Kinds,
+}
+
+/// Whether an exit of the loop compares pointers, or tests one.
+pub fn compares_pointers(subject: &Subject<'_>, index: usize) -> bool {
+    let exits = subject.loops.exits(subject.function.body, index);
+    exits.into_iter().filter_map(|(_, guard)| guard).any(|guard| compared(&guard.condition).is_some())
+}
+
+impl<'a> Survey<'a> {
+    /// `None` if the function handles no linked nodes.
+    pub fn of(subject: Subject<'a>) -> Option<Survey<'a>> {
+        let frames = Frames::of(subject.function);
+        let kinds = Kinds::of(&frames);
+        (!kinds.all.is_empty()).then_some(Survey { subject, frames, kinds })
+    }
+
+    /// Whether the function, or a callee that is laid out in it, allocates.
+    pub fn allocates(&self) -> bool {
+        self.frames.allocates
+    }
+
+    /// Whether links change, or callees that are laid out follow them. A slice shows neither.
+    pub fn sees_more_than_a_slice(&self) -> bool {
+        self.kinds.all.iter().any(|kind| kind.is_relinked) || !self.frames.calls.is_empty()
+    }
+
+    /// Whether an exit of the loop tests a pointer to a node.
+    pub fn tests_nodes(&self, index: usize) -> bool {
+        let exits = self.subject.loops.exits(self.subject.function.body, index);
+        let mut tests = exits.into_iter().filter_map(|(_, guard)| compared(&guard?.condition));
+        tests.any(|(pointer, ..)| self.kinds.pointed_to(&pointer.ty).is_some())
+    }
+
+    /// `None` if there are too many shapes.
+    pub fn shapes(&self) -> Option<Shapes<'_>> {
+        let mut machine = Machine::new(&self.frames, &self.kinds, Model::new(self.subject.function));
+        let automaton = explore::explore(&mut machine, self.subject.poll)?;
+        Some(Shapes::new(self, machine, automaton, None))
+    }
+
+    /// The shapes with the contents of one field of the nodes: one that the function sets, and that the exits of these
+    /// loops read, or else an assertion if those are wanted.
+    pub fn shapes_with_contents(&self, open_loops: &[usize], for_assertions: bool) -> Option<Shapes<'_>> {
+        let body = self.subject.function.body;
+        let tested = open_loops.iter().flat_map(|&index| norms::read_for_exits(body, &body.loops[index]));
+        let asserted = expressions(body).filter(|_| for_assertions).flat_map(|value| terms::loads(value));
+        let field = tested.chain(asserted).find_map(|place| self.as_contents(place))?;
+        let mut machine = Machine::new(&self.frames, &self.kinds, Model::new(self.subject.function));
+        machine.contents = Some(field);
+        let automaton = explore::explore(&mut machine, self.subject.poll)?;
+        let contents = contents::infer(&automaton, &machine.ranges, self.subject.poll)?;
+        Some(Shapes::new(self, machine, automaton, Some(contents)))
+    }
+
+    /// The kind of node and the field, if the place is an integer in a node that the function allocates and sets.
+    fn as_contents<'p>(&self, place: &'p PlaceRef) -> Option<(usize, &'p Field)> {
+        let PlaceKind::Field(node, field) = &place.kind else { return None };
+        let mut stores = self.frames.all.iter().flat_map(|frame| assignments(frame.body));
+        let is_stored = stores.any(|(target, _)| terms::fields(target).last() == Some(&field));
+        let is_followed = is_stored && matches!(field.ty, Type::Int(_)) && !field.in_union && self.frames.allocates;
+        Some((self.kinds.all.iter().position(|kind| is_followed && kind.ty == node.ty)?, &**field))
+    }
+}

@@ -1,0 +1,142 @@
+//! Takes a node out of a run, by cases.
+//!
+//! Each case says what the run's counter was, in new variables that are at least 0. So every counter stays a sum of
+//! such variables, and its least value is its constant part.
+
+use loopbound_numeric::Linear;
+
+use crate::contents::Change;
+use crate::heap::{Address, Cell, Location, Mirror, Run, Storage, Target};
+use crate::machine::{Machine, Path, Step};
+
+/// What must be decided before a statement can run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fork {
+    First(Location),
+    /// The last node in the run that starts at the link of this node.
+    Last(Address, usize),
+}
+
+impl Machine<'_> {
+    pub fn cases(&mut self, path: &Path, fork: Fork) -> Vec<Path> {
+        let location = match fork {
+            Fork::First(location) => location,
+            Fork::Last((object, offset), kind) => Location::Memory((object, offset + self.kinds.all[kind].links[0].0)),
+        };
+        let cell = path.heap.cell(location);
+        let (Some(run), Some(kind)) = (&cell.run, cell.kind) else { return Vec::new() };
+        let mut cases = Vec::new();
+        if run.contents.is_none() {
+            let mut empty = path.clone();
+            empty.refine(&run.count, 0.into());
+            run.spines.iter().for_each(|spine| empty.refine_spine(spine, 0.into()));
+            empty.heap.set(location, Cell { run: None, ..cell.clone() });
+            cases.push(empty);
+        }
+        let link_count = self.kinds.all[kind].links.len();
+        // With contents, each link has a run or has none. Without, a run may be empty.
+        let all = (1 << link_count) - 1;
+        for with_runs in if run.contents.is_some() { 0..=all } else { all..=all } {
+            match fork {
+                Fork::Last(source, _) => cases.push(self.last(path.clone(), source, location, with_runs == 1)),
+                Fork::First(_) => {
+                    let holes = if cell.target == Target::Null { 1 } else { link_count };
+                    let fits = |hole: &usize| {
+                        holes == 1 || run.contents.is_none() || with_runs >> hole & 1 == 1 || *hole == run.exit
+                    };
+                    cases.extend(
+                        (0..holes).filter(fits).map(|hole| self.first(path.clone(), location, hole, with_runs)),
+                    );
+                }
+            }
+        }
+        cases
+    }
+
+    /// A run like this one with a new counter.
+    fn part_of(&mut self, path: &mut Path, run: &Run) -> Run {
+        let count = self.natural(path);
+        match run.contents {
+            Some(_) => Run { count: count + 1, contents: Some(path.new_contents()), ..run.clone() },
+            None => Run { count, ..run.clone() },
+        }
+    }
+
+    /// The run's first node becomes an object, whose link number `hole` leads on to the cell's target.
+    fn first(&mut self, mut path: Path, location: Location, hole: usize, with_runs: usize) -> Path {
+        let cell = path.heap.cell(location);
+        let (Some(run), Some(kind)) = (cell.run.clone(), cell.kind) else { return path };
+        let own = &self.kinds.all[kind];
+        let node = path.heap.add(Storage::Node, run.traits);
+        let (mut count, mut children) = (Linear::from(1), Vec::new());
+        for (link, (offset, _)) in own.links.iter().enumerate() {
+            let target = if link == hole { cell.target } else { Target::Null };
+            let mut rest = (with_runs >> link & 1 == 1).then(|| self.part_of(&mut path, &run));
+            if let Some(rest) = &mut rest {
+                let spines = if own.is_tree() && target == Target::Null { own.links.len() } else { 0 };
+                rest.spines = (0..spines).map(|_| self.natural(&mut path)).collect();
+                rest.exit = if target == Target::Null { 0 } else { run.exit };
+                rest.mirror = if run.mirror == Mirror::No { Mirror::No } else { Mirror::FromSource };
+                count = count + &rest.count;
+            }
+            if let Some(spine) = run.spines.get(link) {
+                path.refine_spine(
+                    spine,
+                    rest.as_ref().map_or_else(Linear::default, |own| own.spines[link].clone()) + 1,
+                );
+            }
+            children.push(rest.as_ref().and_then(|own| own.contents));
+            path.heap.set(Location::Memory((node, *offset)), Cell { run: rest, ..Cell::to(target, Some(kind)) });
+        }
+        path.refine(&run.count, count);
+        if own.is_tree() {
+            // A count does not say which trees occur.
+            path.doubt(usize::MAX, true);
+        }
+        if let Some((back, _)) = &own.back {
+            let source = match location {
+                Location::Memory((object, offset)) => Target::At((object, offset - own.links[0].0)),
+                _ => Target::Unknown,
+            };
+            let told = path.heap.cells_mut().filter(|own| own.is_before && own.target == source);
+            told.for_each(|own| own.target = Target::At((node, 0)));
+            let before = match run.mirror {
+                Mirror::No => Target::Unknown,
+                Mirror::FromSource => source,
+                Mirror::FromApart => Target::Apart,
+            };
+            path.heap.set(Location::Memory((node, *back)), Cell { is_back: true, ..Cell::to(before, Some(kind)) });
+        }
+        path.heap.set(location, Cell::to(Target::At((node, 0)), Some(kind)));
+        if let Some(whole) = run.contents {
+            let value = self.node_value(&mut path, node);
+            let hole = (cell.target != Target::Null || !own.is_tree()).then_some(hole);
+            path.steps.push(Step::Contents(Change::TakeFirst { whole, value, children, hole }));
+        }
+        path
+    }
+
+    fn last(&mut self, mut path: Path, source: Address, location: Location, has_rest: bool) -> Path {
+        let cell = path.heap.cell(location);
+        let (Some(run), Some(kind)) = (cell.run.clone(), cell.kind) else { return path };
+        let own = &self.kinds.all[kind];
+        let node = path.heap.add(Storage::Node, run.traits);
+        let rest = has_rest.then(|| self.part_of(&mut path, &run));
+        path.refine(&run.count, rest.as_ref().map_or_else(Linear::default, |own| own.count.clone()) + 1);
+        for told in path.heap.cells_mut().filter(|own| own.is_before && own.target == Target::At(source)) {
+            (told.target, told.is_before) = (Target::At((node, 0)), false);
+        }
+        if let Some((back, _)) = &own.back {
+            let before = Cell { is_back: true, is_before: true, ..Cell::to(Target::At(source), Some(kind)) };
+            path.heap.set(Location::Memory((node, *back)), before);
+        }
+        if let Some(whole) = run.contents {
+            let value = self.node_value(&mut path, node);
+            let rest = rest.as_ref().and_then(|own| own.contents);
+            path.steps.push(Step::Contents(Change::TakeLast { whole, value, rest }));
+        }
+        path.heap.set(Location::Memory((node, own.links[0].0)), Cell::to(cell.target, Some(kind)));
+        path.heap.set(location, Cell { run: rest, ..Cell::to(Target::At((node, 0)), Some(kind)) });
+        path
+    }
+}
