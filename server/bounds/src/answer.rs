@@ -1,5 +1,6 @@
 //! What the solver finds.
 
+use loopbound_effort::Limits;
 use loopbound_numeric::{Bound, Linear, Var};
 
 use crate::Argument;
@@ -25,6 +26,8 @@ pub struct LoopAnswer {
     pub obstacle: Option<Obstacle>,
     /// What the preconditions of `each` rule out.
     pub hazards: Vec<Hazard>,
+    /// Those met in the work on this loop, and on the invariants. A limit that was met need not have cost anything.
+    pub limits: Limits,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,6 +61,8 @@ pub struct ChargeAnswer {
     pub is_discharged: bool,
     /// The position of a precondition that fails wherever it is made.
     pub broken: Option<usize>,
+    /// Those met in the work on this charge, and on the invariants.
+    pub limits: Limits,
 }
 
 /// One way to reach the exit, as constraints on the outputs.

@@ -1,5 +1,6 @@
 //! Guesses measures from the guards of a cycle, as Loopus does. Most loops need nothing dearer.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Var, upper_limits};
 
 use crate::Operator;
@@ -7,8 +8,6 @@ use crate::measure::{Measure, Norm};
 use crate::operations::HUGE;
 use crate::step::Step;
 use crate::system::{System, sorted};
-
-const MOST_NORMS: usize = 32;
 
 /// Forms that are at least 0 on some move, and that some move changes. Those from the moves' own guards come first.
 pub(crate) fn norms(system: &System, moves: &[usize], from_invariants: bool) -> Vec<Linear> {
@@ -32,7 +31,7 @@ pub(crate) fn norms(system: &System, moves: &[usize], from_invariants: bool) -> 
             }
         }
     }
-    found.truncate(MOST_NORMS);
+    Limit::GuessedNorms.truncate(&mut found);
     found
 }
 
@@ -72,9 +71,8 @@ pub(crate) fn exponents(system: &System, moves: &[usize]) -> Vec<Measure> {
                 is_variable(var) && !own.left.mentions(var)
             });
             found.extend(
-                limits
-                    .into_iter()
-                    .take(2)
+                Limit::ExponentLimits
+                    .cap(limits)
                     .map(|(limit, _)| Measure::Exponent { exponent: own.left.clone(), limit: limit + 1 }),
             );
         }

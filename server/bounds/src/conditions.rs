@@ -1,5 +1,6 @@
 //! Preconditions under which a loop has a bound. They are guessed from the loop, and then checked like any bound.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Prover, Var, upper_limits};
 
 use crate::attempt::Attempt;
@@ -8,8 +9,6 @@ use crate::step::Step;
 use crate::system::{System, sorted};
 use crate::transition::substituted;
 use crate::{Effort, Estimate, Hazard, LoopIndex, Operator, residues};
-
-const MOST_GUESSES: usize = 6;
 
 pub(crate) type Condition = (Linear, Hazard);
 
@@ -113,7 +112,7 @@ pub(crate) fn guesses(region: &System, nameable: &[Var]) -> Vec<Condition> {
             conditions.push((form, hazard));
         }
     }
-    conditions.truncate(MOST_GUESSES);
+    Limit::PreconditionGuesses.truncate(&mut conditions);
     conditions
 }
 

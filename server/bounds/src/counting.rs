@@ -3,21 +3,16 @@
 //! A measure pays for some of the moves, and what it can spend is what other moves put in (`supply`). Moves that no
 //! measure pays for lie on no cycle once the paid ones are gone, so they follow from the flow.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Bound, Linear, Prover, Var, record_work, upper_limits, work_done};
 use rustc_hash::FxHashMap;
 
-use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
+use crate::hierarchy::Hierarchy;
 use crate::measure::{Measure, Norm};
 use crate::questions::{Asked, Progress, Questions};
 use crate::ranking::Ranking;
 use crate::system::{Move, Moves, System, sorted};
 use crate::{Effort, farkas};
-
-const DEEPEST: usize = 200;
-const MOST_COMPARED: usize = 4;
-/// The work for one search for a measure of an outer level, and for all such searches that fail.
-const FOR_A_SEARCH: u64 = 120_000;
-const FOR_FAILED_SEARCHES: u64 = 240_000;
 
 /// One measure's part in a bound.
 #[derive(Clone, Debug)]
@@ -85,7 +80,7 @@ impl<'a> Counter<'a> {
             progress: Progress::default(),
             changed: FxHashMap::default(),
             searched: FxHashMap::default(),
-            search_allowance: FOR_FAILED_SEARCHES,
+            search_allowance: Limit::FailedOuterMeasureSteps.steps(),
             used: Vec::new(),
             used_by_count: FxHashMap::default(),
             used_by_size: FxHashMap::default(),
@@ -96,7 +91,7 @@ impl<'a> Counter<'a> {
     }
 
     pub fn may_go_deeper(&self) -> bool {
-        self.progress.depth < DEEPEST && !self.effort.is_spent()
+        Limit::CountingDepth.allows(self.progress.depth + 1) && !self.effort.is_spent()
     }
 
     /// The sum of each move's count times its weight, with moves counted together as far as their weights allow.
@@ -138,7 +133,7 @@ impl<'a> Counter<'a> {
     /// A bound for the amount of whichever move is taken. After `if (n > 64) n = 64;` that is `min(n, 64)`.
     pub fn whichever(&mut self, amounts: &[(usize, Bound)]) -> Bound {
         let (system, mut kinds) = (self.system, sorted(amounts.iter().map(|entry| entry.1.clone())));
-        if kinds.len() < 2 || kinds.len() > MOST_COMPARED {
+        if kinds.len() < 2 || kinds.len() > Limit::ComparedAmounts.value() {
             return Bound::max_of(kinds);
         }
         let changed = self.changed_in(None);
@@ -224,7 +219,8 @@ impl<'a> Counter<'a> {
     fn searched_ranking(&mut self, level: usize, paid: &[usize]) -> Option<Ranking> {
         let (system, moves) = (self.system, &self.hierarchy.levels[level].moves);
         let search = || {
-            let (start, effort) = (work_done(), self.effort.at_most(self.search_allowance.min(FOR_A_SEARCH)));
+            let effort = self.effort.within(Limit::OuterMeasureSteps);
+            let (start, effort) = (work_done(), effort.at_most(Limit::FailedOuterMeasureSteps, self.search_allowance));
             let measure = (!effort.is_spent()).then(|| farkas::linear_measure(system, moves, paid, effort))?;
             if measure.is_none() {
                 self.search_allowance = self.search_allowance.saturating_sub(work_done() - start);
@@ -237,11 +233,12 @@ impl<'a> Counter<'a> {
     /// The levels, outermost first, on which a linear program might find a better measure than those at hand.
     fn worth_searching(&mut self, level: usize, wanted: &[usize], options: &[(Moves, Count)]) -> Vec<usize> {
         let hierarchy = self.hierarchy;
-        let is_small = |&outer: &usize| hierarchy.levels[outer].moves.len() <= MOST_SEARCHED;
+        let is_small = |&outer: &usize| Limit::SearchedTransitions.allows(hierarchy.levels[outer].moves.len());
         let is_ranked = wanted.iter().any(|index| hierarchy.levels[level].ranked.contains(index));
         let vars: Vec<Var> = hierarchy.levels[level].rankings.iter().flat_map(|own| own.measure.vars()).collect();
-        let mut levels: Vec<usize> = hierarchy.outwards(Some(level)).skip(1).filter(is_small).collect();
-        levels.retain(|&outer| is_ranked && (options.is_empty() || !self.is_reset_alike(level, outer, &vars)));
+        let mut levels: Vec<usize> =
+            hierarchy.outwards(Some(level)).skip(1).filter(|outer| is_ranked && is_small(outer)).collect();
+        levels.retain(|&outer| options.is_empty() || !self.is_reset_alike(level, outer, &vars));
         levels.reverse();
         // A measure that was found for a whole nest pays for all its loops at once, which is too much for one of them.
         let is_searched = |own: &Ranking| matches!(own.measure, Measure::Linear(Norm::Local(_)));
@@ -286,8 +283,10 @@ impl<'a> Counter<'a> {
         let mut kept: Vec<Count> = Vec::new();
         for option in options {
             // A minimum is shown for limits of one kind, as in `i < n && i < m`, but not for mere alternatives.
-            let is_plain =
-                |count: &Count| count.bound.size() <= 8 && count.arguments.iter().all(|own| own.gains.is_zero());
+            let is_plain = |count: &Count| {
+                count.bound.size() <= Limit::MinimumOperandSize.value()
+                    && count.arguments.iter().all(|own| own.gains.is_zero())
+            };
             if kept.iter().any(|other| other.bound.is_at_most(&option.bound, &self.known)) {
                 continue;
             }
@@ -296,7 +295,9 @@ impl<'a> Counter<'a> {
                 let kind = |count: &Count| count.arguments.first().map(|own| std::mem::discriminant(&own.measure));
                 is_plain(other) && (kind(other) == kind(&option) || other.bound.as_constant().is_some())
             };
-            if kept.is_empty() || (kept.len() < 3 && is_plain(&option) && kept.iter().all(is_alike)) {
+            if kept.is_empty()
+                || (kept.len() < Limit::MinimumOperands.value() && is_plain(&option) && kept.iter().all(is_alike))
+            {
                 kept.push(option);
             }
         }

@@ -1,36 +1,55 @@
-//! The limit on work. It counts steps, never time, so that the same program always gets the same answer.
+//! An allowance of work. It counts steps, never time, so that the same program always gets the same answer.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::work_done;
 
 #[derive(Clone, Copy)]
 pub struct Effort<'a> {
     deadline: u64,
+    /// What is noted when the allowance is found spent.
+    limit: Option<Limit>,
     pub(crate) poll: &'a dyn Fn(),
 }
 
 impl<'a> Effort<'a> {
-    /// `poll` is called often, and may unwind to cancel the work.
-    pub fn new(steps: u64, poll: &'a dyn Fn()) -> Self {
-        Effort { deadline: work_done() + steps, poll }
+    /// `steps` is the limit's value, scaled to the task. `poll` is called often, and may unwind to cancel the work.
+    pub fn new(limit: Limit, steps: u64, poll: &'a dyn Fn()) -> Self {
+        Effort { limit: Some(limit), ..Effort::unnamed(steps, poll) }
     }
 
+    pub(crate) fn unnamed(steps: u64, poll: &'a dyn Fn()) -> Self {
+        Effort { deadline: work_done() + steps, limit: None, poll }
+    }
+
+    /// Notes the limit if so.
     pub fn is_spent(&self) -> bool {
         (self.poll)();
-        work_done() >= self.deadline
+        let is_spent = work_done() >= self.deadline;
+        if is_spent && let Some(limit) = self.limit {
+            limit.note();
+        }
+        is_spent
     }
 
-    /// An allowance within this one.
-    pub fn at_most(&self, steps: u64) -> Self {
-        Effort { deadline: self.deadline.min(work_done() + steps), poll: self.poll }
+    /// An allowance within this one. It notes whichever of the two limits is met first.
+    pub fn at_most(&self, limit: Limit, steps: u64) -> Self {
+        let inner = self.renewed(limit, steps);
+        if inner.deadline < self.deadline { inner } else { *self }
+    }
+
+    /// The same with the limit's full value.
+    pub fn within(&self, limit: Limit) -> Self {
+        self.at_most(limit, limit.steps())
     }
 
     /// One of so many equal parts of what is left.
     pub fn share(&self, parts: u64) -> Self {
-        self.at_most(self.deadline.saturating_sub(work_done()) / parts)
+        let left = self.deadline.saturating_sub(work_done());
+        Effort { deadline: self.deadline.min(work_done() + left / parts), ..*self }
     }
 
     /// An allowance of its own, for cheap work that must not starve.
-    pub fn renewed(&self, steps: u64) -> Self {
-        Effort::new(steps, self.poll)
+    pub fn renewed(&self, limit: Limit, steps: u64) -> Self {
+        Effort::new(limit, steps, self.poll)
     }
 }

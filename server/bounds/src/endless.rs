@@ -1,5 +1,6 @@
 //! Non-termination: a set of states that a loop need never leave, and a real run into it.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Var, irredundant, project};
 
 use crate::conditions::guesses;
@@ -8,11 +9,6 @@ use crate::system::{Move, System, sorted};
 use crate::transition::{Symbols, Transition};
 use crate::witness::reach;
 use crate::{Atom, Effort, Endless, EndlessKind, LoopIndex, Solver, Source};
-
-const MOST_CYCLES: usize = 48;
-const LONGEST_CYCLE: usize = 4;
-const MOST_STRENGTHENINGS: usize = 5;
-const MOST_CLOSURES: usize = 14;
 
 pub(crate) fn find(solver: &Solver<'_>, index: LoopIndex, trusts_exits: bool, effort: Effort<'_>) -> Option<Endless> {
     let system = &solver.system;
@@ -64,9 +60,9 @@ fn cycles(solver: &Solver<'_>, index: LoopIndex, effort: Effort<'_>) -> Vec<(usi
     let mut found = Vec::new();
     for length in 1.. {
         paths.retain(|path| is_real(&path.2) && is_inside(path.1));
-        paths.truncate(MOST_CYCLES);
+        Limit::CyclePaths.truncate(&mut paths);
         found.extend(paths.iter().filter(|path| path.0 == path.1).map(|path| (path.0, path.2.clone())));
-        if found.len() >= MOST_CYCLES / 2 || length == LONGEST_CYCLE {
+        if found.len() >= Limit::CyclePaths.value() / 2 || length == Limit::CycleLength.value() {
             break;
         }
         let longer = paths.iter().take_while(|_| !effort.is_spent()).flat_map(|(head, end, path)| {
@@ -76,7 +72,7 @@ fn cycles(solver: &Solver<'_>, index: LoopIndex, effort: Effort<'_>) -> Vec<(usi
                 Some((*head, system.moves[next].target, step.transition))
             })
         });
-        paths = longer.take(2 * MOST_CYCLES).collect();
+        paths = longer.take(2 * Limit::CyclePaths.value()).collect();
     }
     found
 }
@@ -127,7 +123,7 @@ fn diverging(system: &System, head: usize, cycle: &Transition, effort: Effort<'_
         Some(ranged.resolve(&[(choice, form.solve_for(choice)?)]))
     });
     let premise = Premise::new(&system.locations[head].invariant);
-    [cycle.clone()].into_iter().chain(tied.take(3)).find_map(|cycle| {
+    let endless = [cycle.clone()].into_iter().chain(tied.take(Limit::TiedChoices.value())).find_map(|cycle| {
         let is_linear = |form: &Linear| form.vars().all(|var| symbols.is_variable(var) || is_choice(&var));
         let is_steady = |form: &Linear| is_linear(form) && cycle.apply(form) == *form;
         if !cycle.apart.iter().all(|entry| is_steady(&entry.0))
@@ -153,11 +149,16 @@ fn diverging(system: &System, head: usize, cycle: &Transition, effort: Effort<'_
             };
             let after = step.transition.apply(lost);
             let stronger = [after.clone(), &after - lost].into_iter().filter(is_linear);
-            let deeper = stronger.filter(|_| depth < MOST_STRENGTHENINGS);
+            let deeper = stronger.filter(|_| Limit::Strengthenings.allows(depth + 1));
             open.extend(deeper.map(|form| ([&set[..], &[form]].concat(), depth + 1)));
         }
         None
-    })
+    });
+    let ties = cycle.guard.iter().filter(|form| form.terms().len() > 1 && form.vars().any(|var| is_choice(&var)));
+    if endless.is_none() && ties.count() > Limit::TiedChoices.value() {
+        Limit::TiedChoices.note();
+    }
+    endless
 }
 
 /// An entry from which no path leaves the loop, whatever is made up on the way.
@@ -173,7 +174,7 @@ fn without_exit(solver: &Solver<'_>, index: LoopIndex, is_bare: bool, effort: Ef
         };
         let sets =
             if is_bare { vec![Vec::new()] } else { closing_guesses(&region, &solver.program.loops[index].nameable) };
-        sets.into_iter().take(MOST_CLOSURES).find_map(|set| {
+        Limit::ClosingGuesses.cap(sets).find_map(|set| {
             if !(if is_bare { is_closed(&region) } else { is_closed(&region.under(&set, effort)?) }) {
                 return None;
             }

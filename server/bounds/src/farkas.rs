@@ -5,15 +5,13 @@
 
 use std::collections::BTreeMap;
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Optimum, Tableau, Var, connected};
 use num_integer::Integer;
 
 use crate::Effort;
 use crate::measure::{Measure, Norm};
 use crate::system::{System, sorted};
-
-/// The linear program is not tried when it would have more unknowns than this.
-const MOST_UNKNOWNS: usize = 900;
 
 /// A form over a move's variables (`None` for the constant) whose coefficients are sums of unknowns.
 type Template = BTreeMap<Option<Var>, Vec<(usize, i128)>>;
@@ -90,7 +88,7 @@ impl<'a> Search<'a> {
         };
         let coefficients = (0..depth).map(|_| sources.iter().map(&mut unknowns_at).collect()).collect();
         let facts: usize = moves.iter().map(|&index| system.step(index).known.constraints().count()).sum();
-        (next_unknown + facts * (depth + 1) <= MOST_UNKNOWNS).then(|| Search {
+        Limit::LinearProgramUnknowns.allows(next_unknown + facts * (depth + 1)).then(|| Search {
             system,
             sources,
             coefficients,

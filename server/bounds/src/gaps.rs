@@ -1,13 +1,12 @@
 //! Congruences, where they matter: if a form is always a multiple of `k`, then `≠ 0` keeps it `k` away from 0.
 //! That lets `minute != 60` end a loop that steps by 15.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::Linear;
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
 use crate::system::{Sketch, sorted};
-
-const MOST_VISITS: usize = 24;
 
 pub(crate) fn widen_gaps(sketch: &mut Sketch) {
     let mut incoming = vec![Vec::new(); sketch.locations.len()];
@@ -39,7 +38,7 @@ fn modulus(sketch: &Sketch, incoming: &[Vec<usize>], location: usize, form: &Lin
     let (mut open, mut modulus) = (vec![location], 0);
     while let Some(target) = open.pop() {
         let form = at[&target].clone();
-        if target == 0 || at.len() > MOST_VISITS {
+        if target == 0 || !Limit::CongruenceVisits.allows(at.len()) {
             modulus = modulus.gcd(&divisor_of(&form));
             continue;
         }

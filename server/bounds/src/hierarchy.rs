@@ -1,19 +1,13 @@
 //! Proves termination by peeling: rank some moves of a cycle, remove them, and go on with the cycles that remain.
 //! The levels form a lexicographic ranking function. Counting then walks them.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::Var;
 
 use crate::ranking::Ranking;
 use crate::stall::Stall;
 use crate::system::{Moves, System, sorted};
 use crate::{Effort, candidates, farkas, residues};
-
-/// Linear programs are tried on at most this many moves.
-pub(crate) const MOST_SEARCHED: usize = 40;
-const MOST_PHASED: usize = 8;
-const MOST_PHASES: usize = 4;
-const FOR_A_LINEAR_MEASURE: u64 = 1_000_000;
-const FOR_PHASES: u64 = 120_000;
 
 /// A strongly connected set of moves.
 #[derive(Debug)]
@@ -95,22 +89,24 @@ fn guessed_rankings(system: &System, moves: &[usize], effort: Effort<'_>) -> Vec
             break;
         }
     }
-    if (moves.len() == 1 || moves.len() <= MOST_SEARCHED && !ranks_all(&rankings)) && !effort.is_spent() {
+    if (moves.len() == 1 || !ranks_all(&rankings) && Limit::SearchedTransitions.allows(moves.len()))
+        && !effort.is_spent()
+    {
         rankings.extend(residues::measures(system, moves).find_map(checked));
     }
     rankings
 }
 
 pub(crate) fn searched_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<Ranking> {
-    if moves.len() > MOST_SEARCHED || effort.is_spent() {
+    if !Limit::SearchedTransitions.allows(moves.len()) || effort.is_spent() {
         return None;
     }
     let mut wanted = moves.to_vec();
     wanted.sort_by_key(|&index| system.transition(index).ticks.iter().min().map_or(usize::MAX, |&outermost| outermost));
-    let linear = farkas::linear_measure(system, moves, &wanted, effort.at_most(FOR_A_LINEAR_MEASURE));
+    let linear = farkas::linear_measure(system, moves, &wanted, effort.within(Limit::LinearMeasureSteps));
     linear
         .and_then(|measure| Ranking::new(system, moves, measure))
-        .or_else(|| phased_ranking(system, moves, effort.at_most(FOR_PHASES)))
+        .or_else(|| phased_ranking(system, moves, effort.within(Limit::PhaseSteps)))
 }
 
 fn phased_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<Ranking> {
@@ -123,15 +119,15 @@ fn phased_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Optio
         let mut changes = own.update.iter().map(|(var, value)| value - &(*var).into());
         changes.any(|change| !change.terms().is_empty() && change.vars().all(is_tied))
     };
-    if moves.len() > MOST_PHASED || !moves.iter().any(accelerates) {
+    if !moves.iter().any(accelerates) || !Limit::PhasedTransitions.allows(moves.len()) {
         return None;
     }
     let singles = moves.iter().filter(|_| moves.len() > 1).map(|&index| vec![index]);
     let choices: Vec<Moves> = [moves.to_vec()].into_iter().chain(singles).collect();
-    let deepest = MOST_PHASES.min(system.changed_by(moves).len() + 1);
+    let deepest = Limit::Phases.value().min(system.changed_by(moves).len() + 1);
     let tries = (2..=deepest).flat_map(|depth| choices.iter().map(move |strict| (depth, strict)));
     tries
-        .filter(|(depth, strict)| *depth < MOST_PHASES || strict.len() == moves.len())
+        .filter(|(depth, strict)| *depth < Limit::Phases.value() || strict.len() == moves.len())
         .take_while(|_| !effort.is_spent())
         .find_map(|(depth, strict)| {
             Ranking::new(system, moves, farkas::phased_measure(system, moves, strict, depth, effort)?)

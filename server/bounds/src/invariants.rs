@@ -6,18 +6,13 @@
 
 use std::collections::BTreeSet;
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Prover, Var, affine_hull, irredundant};
 
 use crate::liveness::depth_first;
 use crate::step::{Premise, Step};
 use crate::system::{Sketch, cyclic_parts, sorted};
 use crate::{Atom, Effort, HUGE, Operator};
-
-/// Joins at a loop head before widening begins, and before thresholds are given up.
-const DELAY: usize = 1;
-const PATIENCE: usize = 6;
-/// Pairs are tried among at most this many changing variables.
-const MOST_PAIRED: usize = 6;
 
 /// `None` for a location that cannot be reached.
 type Invariant = Option<Vec<Linear>>;
@@ -147,7 +142,7 @@ fn hints(sketch: &Sketch, order: &[usize]) -> Vec<Vec<Linear>> {
         }
         let moving: Vec<Linear> = changed.iter().map(|&var| var.into()).filter(|form| location.has(form)).collect();
         found.extend(moving.iter().flat_map(|form| [form.clone(), form - 1]));
-        for (position, a) in moving.iter().enumerate().filter(|_| moving.len() <= MOST_PAIRED) {
+        for (position, a) in moving.iter().enumerate().filter(|_| Limit::PairedVariables.allows(moving.len())) {
             found.extend(moving[..position].iter().flat_map(|b| [a - b, b - a, a + b, -a - b]));
         }
         found.retain(is_useful);
@@ -204,13 +199,15 @@ impl Inference<'_> {
         let mut grown = None;
         if !is_covered(&forward) {
             grown = self.join(location, old.as_ref().filter(|_| is_head), &forward);
-            *rounds = (*rounds).min(DELAY);
+            *rounds = (*rounds).min(Limit::WideningDelay.value());
         }
         if !is_covered(&back) {
             *rounds += 1;
             self.is_widened[location] = true;
             grown = match grown.as_ref().or(old.as_ref()) {
-                Some(current) if *rounds > DELAY => Some(self.widen(location, current, &back, *rounds)),
+                Some(current) if *rounds > Limit::WideningDelay.value() => {
+                    Some(self.widen(location, current, &back, *rounds))
+                }
                 current => self.join(location, current, &back),
             };
         }
@@ -255,12 +252,19 @@ impl Inference<'_> {
             let least = least_after(steps, constraint)?;
             let thresholds = self.hints[location].iter().filter(|hint| hint.is_parallel_to(constraint));
             let mut weak_enough = thresholds.filter(|hint| hint.offset() >= constraint.offset() - least);
-            if least >= 0 { Some(constraint) } else { weak_enough.next().filter(|_| rounds <= PATIENCE) }.cloned()
+            if least >= 0 {
+                Some(constraint)
+            } else {
+                weak_enough.next().filter(|_| rounds <= Limit::ThresholdRounds.value())
+            }
+            .cloned()
         };
         let mut widened: Vec<Linear> = old.iter().filter_map(relaxed).collect();
         // Equalities cannot weaken for ever, so they need no widening.
         let own = equalities(old);
-        if rounds <= PATIENCE && own.iter().any(|form| !widened.contains(form) || !widened.contains(&-form)) {
+        if rounds <= Limit::ThresholdRounds.value()
+            && own.iter().any(|form| !widened.contains(form) || !widened.contains(&-form))
+        {
             let hull = steps.iter().fold(own, |hull, step| affine_hull(&hull, &equalities(&step.postcondition())));
             widened.extend(hull.into_iter().flat_map(|form| [-&form, form]));
         }

@@ -1,23 +1,20 @@
 //! One bound for the iterations of all loops together. Where loops share a counter, as the three loops of a merge
 //! do, it is less than the sum of their totals.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Bound, Class};
 
 use crate::counting::Counter;
-use crate::hierarchy::{Hierarchy, MOST_SEARCHED};
+use crate::hierarchy::Hierarchy;
 use crate::measure::{Measure, Norm};
 use crate::ranking::Ranking;
 use crate::system::{Moves, System, sorted};
 use crate::{Estimate, LoopAnswer, Solver, farkas};
 
-const FOR_A_JOINT_TOTAL: u64 = 400_000;
-/// A measure is sought for the last two loops, the last three, and so on.
-const MOST_STARTS: usize = 3;
-
 impl Solver<'_> {
     /// The iterations in one run of the first `count` loops, if fewer than their `answers` add up to.
     pub fn joint_total(&self, answers: &[LoopAnswer], count: usize) -> Option<Estimate> {
-        let (system, effort) = (&self.system, self.allowance(FOR_A_JOINT_TOTAL));
+        let (system, effort) = (&self.system, self.allowance(Limit::JointTotalSteps));
         let loops: Vec<usize> = (0..count).collect();
         let totals: Vec<&Estimate> = loops.iter().map(|&index| answers[index].total.as_ref()).collect::<Option<_>>()?;
         let sum = totals.iter().fold(Bound::default(), |sum, total| sum + &total.bound);
@@ -25,7 +22,11 @@ impl Solver<'_> {
         let mut rest = sorted(ticks.iter().map(|tick| tick.0));
         let is_plain = rest.len() == ticks.len() && ticks.iter().all(|tick| tick.1 == 1);
         let is_linear = sum.class() == Class::LINEAR && totals.iter().all(|total| total.requires.is_empty());
-        if !is_plain || !is_linear || system.moves.len() > MOST_SEARCHED || !self.hands_on_a_counter(&loops) {
+        if !is_plain
+            || !is_linear
+            || !Limit::SearchedTransitions.allows(system.moves.len())
+            || !self.hands_on_a_counter(&loops)
+        {
             return None;
         }
         let hierarchy = Hierarchy::of(system, |_| true, effort);
@@ -35,7 +36,7 @@ impl Solver<'_> {
         let mut rankings: Vec<Ranking> = uniform.into_iter().filter_map(|measure| spread(system, measure)).collect();
         let outermost_loops = loops.iter().filter(|&&index| self.program.loops[index].parent.is_none());
         let starts = sorted(outermost_loops.flat_map(|&index| self.starts(index)));
-        for &start in starts.iter().rev().skip(1).take(MOST_STARTS) {
+        for &start in Limit::JointStarts.cap(starts.iter().rev().skip(1)) {
             // Locations are numbered along the flow.
             let is_later = |at: usize| at >= start && !system.outgoing[at].is_empty();
             let is_inside =

@@ -1,15 +1,13 @@
 //! Keeps the paths that reach one node few: it forgets what no longer matters, and unites those with one effect.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Var, record_work};
 
 use crate::transition::{Symbols, Transition};
 use crate::{Charge, Source};
 
-/// A path is compared with this many of those before it, so that a huge `switch` costs linear time.
-const MOST_COMPARED: usize = 64;
-
 /// Paths are `(source location, transition)`. Precision is given up only if more than `most` would remain.
-pub(crate) fn merge_paths(paths: &mut Vec<(usize, Transition)>, most: usize, symbols: &Symbols) {
+pub(crate) fn merge_paths(paths: &mut Vec<(usize, Transition)>, most: Limit, symbols: &Symbols) {
     if paths.len() < 2 {
         return;
     }
@@ -19,25 +17,28 @@ pub(crate) fn merge_paths(paths: &mut Vec<(usize, Transition)>, most: usize, sym
     {
         unite(paths, exact_union);
     }
-    if paths.len() > most {
-        unite(paths, |a, b| Some(common_part(a, b)));
+    if paths.len() > most.value() {
+        unite(paths, |a, b| {
+            most.note();
+            Some(common_part(a, b))
+        });
     }
 }
 
 fn unite(paths: &mut Vec<(usize, Transition)>, union: impl Fn(&Transition, &Transition) -> Option<Transition>) {
     let mut kept: Vec<(usize, Transition)> = Vec::new();
     for (source, mut path) in paths.drain(..) {
-        record_work(8 * kept.len().min(MOST_COMPARED));
-        while let Some((index, united)) =
-            kept.iter().enumerate().rev().take(MOST_COMPARED).find_map(|(index, (other_source, other))| {
+        record_work(8 * kept.len().min(Limit::ComparedPaths.value()));
+        while let Some((index, united)) = kept.iter().enumerate().rev().take(Limit::ComparedPaths.value()).find_map(
+            |(index, (other_source, other))| {
                 let has_same_effect = *other_source == source
                     && other.update == path.update
                     && other.ticks == path.ticks
                     && other.definitions.iter().all(|own| path.definition(own.0).is_none_or(|same| *same == own.1))
                     && other.charges == path.charges;
                 Some((index, has_same_effect.then(|| union(other, &path))??))
-            })
-        {
+            },
+        ) {
             kept.remove(index);
             path = united;
         }

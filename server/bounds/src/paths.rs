@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Prover, Var, connected, record_work};
 use rustc_hash::FxHashMap;
 
@@ -15,18 +16,11 @@ use crate::system::{Link, Location, Sketch};
 use crate::transition::{Symbols, Transition};
 use crate::{Atom, Command, Effort, Program};
 
-/// The most paths that may pass through one node, for small programs and for large ones.
-const PATHS_IF_SMALL: usize = 16;
-const PATHS_IF_LARGE: usize = 5;
-const SMALL_PROGRAM: usize = 90;
-const MOST_TESTS: usize = 32;
-/// Later operations on one path have unknown results.
-const MOST_DEFINITIONS: usize = 24;
-
 pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
     let layout = Layout::of(program);
     let (symbols, symbol_at) = name_symbols(program);
-    let most_paths = if layout.order.len() <= SMALL_PROGRAM { PATHS_IF_SMALL } else { PATHS_IF_LARGE };
+    let most_paths =
+        if layout.order.len() <= Limit::SmallProgram.value() { Limit::PathsIfSmall } else { Limit::PathsIfLarge };
     let mut arrivals: Vec<Vec<(usize, Transition)>> = vec![Vec::new(); program.nodes.len()];
     let mut locations: Vec<Location> = Vec::new();
     // Paths become alike only where they meet, or where a variable is no longer read.
@@ -44,10 +38,10 @@ pub(crate) fn sketch(program: &Program, effort: Effort<'_>) -> Option<Sketch> {
             merge_paths(&mut paths, most_paths, &symbols);
         }
         let is_long = |(_, path): &(usize, Transition)| {
-            path.guard.len() + path.apart.len() > MOST_TESTS
-                || path.doubts.len() + path.marks.len() + path.implications.len() > 4 * MOST_TESTS
+            path.guard.len() + path.apart.len() > Limit::PathTests.value()
+                || path.doubts.len() + path.marks.len() + path.implications.len() > Limit::PathAnnotations.value()
         };
-        if is_fixed_cut || paths.len() > most_paths || paths.iter().any(is_long) {
+        if is_fixed_cut || paths.len() > most_paths.value() || paths.iter().any(is_long) {
             arrivals[node].append(&mut paths);
             paths.push((locations.len(), Transition::default()));
             locations.push(Location::new(node, program.nodes[node], layout.live[node].clone()));
@@ -119,7 +113,7 @@ fn run(path: &mut Transition, command: &Command, symbol: Option<Var>, symbols: &
             let operation = operation.map(|form| path.apply(form));
             let earlier = path.definitions.iter().find(|entry| entry.1 == operation).map(|entry| entry.0.into());
             let value = earlier.or_else(|| operation.as_linear(&Prover::default())).unwrap_or_else(|| {
-                let has_room = path.definitions.len() < MOST_DEFINITIONS;
+                let has_room = Limit::PathOperations.allows(path.definitions.len() + 1);
                 path.definitions.extend(symbol.filter(|_| has_room).map(|symbol| (symbol, operation)));
                 made_up()
             });

@@ -3,6 +3,7 @@
 //! The potential at a location is `⌈max(measure + offset, 0) / fall⌉`. It pays for a move if it is positive before the
 //! move and at least 1 less after it. The offsets let a test at one move and a decrease at another work together.
 
+use loopbound_effort::Limit;
 use rustc_hash::FxHashMap;
 
 use crate::measure::{Effect, Measure};
@@ -64,7 +65,8 @@ impl Ranking {
         fall: i128,
     ) -> Option<FxHashMap<usize, i128>> {
         let mut offsets = start;
-        for _ in 0..self.moves.len().min(system.locations.len()).min(60) + 2 {
+        let longest_path = self.moves.len().min(system.locations.len());
+        for _ in 0..longest_path.min(Limit::OffsetRounds.value()) + 2 {
             let mut is_stable = true;
             for (position, index) in self.moves.iter().enumerate().rev() {
                 let own = &system.moves[*index];
@@ -78,6 +80,9 @@ impl Ranking {
             if is_stable {
                 return Some(offsets);
             }
+        }
+        if longest_path > Limit::OffsetRounds.value() {
+            Limit::OffsetRounds.note();
         }
         None
     }

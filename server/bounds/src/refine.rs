@@ -1,6 +1,7 @@
 //! Control-flow refinement by partial evaluation (Doménech, Gallagher and Genaim): a location is split by which of
 //! the guards ahead are known to hold or fail there. Phases that exclude each other then become separate cycles.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::Linear;
 use rustc_hash::FxHashMap;
 
@@ -8,14 +9,9 @@ use crate::step::{Premise, Step};
 use crate::system::{Link, Sketch, System, sorted};
 use crate::{Atom, Effort};
 
-const MOST_MOVES: usize = 40;
-const MOST_PROPERTIES: usize = 24;
-const MOST_VERSIONS: usize = 24;
-const MOST_LINKS: usize = 240;
-
 /// The system with the locations of these moves split. `None` if that is too much work or changes nothing.
 pub(crate) fn refined(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<System> {
-    if moves.is_empty() || moves.len() > MOST_MOVES {
+    if moves.is_empty() || !Limit::RefinedTransitions.allows(moves.len()) {
         return None;
     }
     let (scope, properties) = (system.sources(moves), properties(system, moves));
@@ -24,8 +20,9 @@ pub(crate) fn refined(system: &System, moves: &[usize], effort: Effort<'_>) -> O
     sketch.locations.push(system.locations[0].clone());
     let mut open = vec![(0, 0)];
     while let Some((old, source)) = open.pop() {
-        let is_too_large = sketch.locations.len() > system.locations.len() + MOST_VERSIONS
-            || sketch.links.len() > system.moves.len() + MOST_LINKS;
+        let is_too_large = !Limit::RefinementLocations
+            .allows(sketch.locations.len().saturating_sub(system.locations.len()))
+            || !Limit::RefinementTransitions.allows(sketch.links.len().saturating_sub(system.moves.len()));
         if is_too_large || effort.is_spent() {
             return None;
         }
@@ -53,7 +50,7 @@ fn properties(system: &System, moves: &[usize]) -> Vec<Linear> {
     let guards = moves.iter().flat_map(|&index| system.step(index).precondition(&system.symbols)).cloned();
     let mut found: Vec<Linear> = Vec::new();
     for form in guards.chain(variable_changes(system, moves)).flat_map(|form| [form.complement(), form]) {
-        if !found.contains(&form) && found.len() < MOST_PROPERTIES {
+        if !found.contains(&form) && Limit::RefinementProperties.allows(found.len() + 1) {
             found.push(form);
         }
     }
@@ -71,7 +68,7 @@ fn variable_changes(system: &System, moves: &[usize]) -> Vec<Linear> {
 /// The system with each of these moves split by the signs of its changes, where they are not known.
 pub(crate) fn split_by_signs(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<System> {
     let mut sketch = system.sketch();
-    for &index in moves.iter().filter(|_| moves.len() <= 6) {
+    for &index in moves.iter().filter(|_| Limit::SignSplitTransitions.allows(moves.len())) {
         let known = &system.step(index).known;
         let mut changes = variable_changes(system, &[index]).into_iter();
         if let Some(sign) = changes.find(|sign| !known.entails(sign) && !known.refutes(sign)) {
@@ -87,7 +84,7 @@ pub(crate) fn split_by_signs(system: &System, moves: &[usize], effort: Effort<'_
 /// The system in which a cycle of one location takes two moves at a time, so that changes which alternate cancel.
 pub(crate) fn doubled(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<System> {
     let [location] = system.sources(moves)[..] else { return None };
-    if moves.len() > 4 {
+    if !Limit::DoubledTransitions.allows(moves.len()) {
         return None;
     }
     let mut sketch = system.sketch();

@@ -1,13 +1,12 @@
 //! Counters that go round in a circle: the index of a ring buffer, or a value that is raised until it is aligned.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Var, upper_limits};
 
 use crate::measure::{Effect, Measure};
 use crate::step::Step;
 use crate::system::{System, sorted};
 use crate::{Atom, HUGE, Operation, Operator};
-
-const MOST_GUESSES: usize = 12;
 
 impl Operation {
     /// A number modulo which the result equals the left operand, and is 0 only where that is a multiple of it.
@@ -100,7 +99,7 @@ pub(crate) fn circles(system: &System, moves: &[usize]) -> Vec<(Linear, Linear)>
     forms.retain(|form| form.vars().all(|var| system.symbols.is_variable(var)) && !form.vars().all(is_steady));
     let forms = sorted(forms.into_iter().flat_map(|form| [-&form, form]));
     let pairs = sorted(sizes).into_iter().flat_map(|size| forms.iter().map(move |form| (form.clone(), size.clone())));
-    pairs.filter(|(form, size)| !size.vars().any(|var| form.mentions(var))).take(MOST_GUESSES).collect()
+    Limit::ResidueGuesses.cap(pairs.filter(|(form, size)| !size.vars().any(|var| form.mentions(var)))).collect()
 }
 
 pub(crate) fn measures(system: &System, moves: &[usize]) -> impl Iterator<Item = Measure> {

@@ -3,15 +3,13 @@
 //! An invariant is convex, so at the head of `while (!done)` it cannot say what holds only once `done` is set. With
 //! the shortcut that state never reaches the head.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::Linear;
 
 use crate::step::{Premise, Step};
 use crate::system::{Link, Sketch};
 use crate::transition::{Symbols, Transition};
 use crate::{Atom, Operator, Program, Range};
-
-const MOST_EXITS: usize = 3;
-const MOST_TRIED: usize = 12;
 
 /// Returns the nodes that some runs now bypass.
 pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) -> Vec<usize> {
@@ -22,21 +20,23 @@ pub(crate) fn take_shortcuts(sketch: &mut Sketch, program: &Program) -> Vec<usiz
         let own_loop = role.within.filter(|_| role.enters.is_none())?;
         let leaves = |next: &Link| !program.is_inside(sketch.locations[next.target].role.within, own_loop);
         let open = outgoing[link.target].iter().filter(|next| !excludes(&link.transition, &next.transition));
-        let exits: Vec<&Link> =
-            open.take(MOST_EXITS + 1).map(|&next| leaves(next).then_some(next)).collect::<Option<_>>()?;
+        let exits: Vec<&Link> = open
+            .take(Limit::ThreadedExits.value() + 1)
+            .map(|&next| leaves(next).then_some(next))
+            .collect::<Option<_>>()?;
         let joined = |next: &&Link| Link {
             source: link.source,
             target: next.target,
             transition: link.transition.then(&next.transition, &sketch.symbols),
         };
-        (1..=MOST_EXITS).contains(&exits.len()).then(|| exits.iter().map(joined).collect())
+        (1..=Limit::ThreadedExits.value()).contains(&exits.len()).then(|| exits.iter().map(joined).collect())
     };
     let shortcuts = |link: &Link| {
         let sets_constant = link.transition.update.iter().any(|entry| entry.1.terms().is_empty());
         sets_constant.then(|| way_out(link, &excludes)).flatten().or_else(|| {
             let is_impossible = |path: &Transition| is_impossible(path, &sketch.symbols);
             let [plain, wrapped] = split_at_zero(&link.transition, &sketch.symbols)
-                .filter(|_| outgoing[link.target].len() <= MOST_TRIED)?;
+                .filter(|_| Limit::ThreadedSuccessors.allows(outgoing[link.target].len()))?;
             let wrapped = Link { transition: Some(wrapped).filter(|own| !is_impossible(own))?, ..*link };
             let mut links = way_out(&wrapped, &|first, second| is_impossible(&first.then(second, &sketch.symbols)))?;
             links.push(Link { transition: plain, ..*link });

@@ -3,6 +3,7 @@
 //! A form that no surrounding cycle changes is followed back to the moves that enter. Otherwise an invariant limits
 //! it, or it is at most its greatest reset plus all its increments.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Bound, Class, Factor, Linear, Var, upper_limits};
 
 use crate::counting::Counter;
@@ -11,10 +12,6 @@ use crate::questions::Asked;
 use crate::system::{Moves, sorted};
 use crate::transition::substituted;
 use crate::{Operation, Operator};
-
-/// A value is followed through at most this many pairs of location and form.
-const MOST_FOLLOWED: usize = 400;
-const MOST_FORMS_A_LOCATION: usize = 4;
 
 /// The ways in which a value comes about within a cycle.
 #[derive(Default)]
@@ -96,7 +93,7 @@ impl Counter<'_> {
 
     fn upper_by_limits(&mut self, location: usize, limits: &[(Linear, i128)]) -> Option<Bound> {
         let bounded = |(limit, by): &(Linear, i128)| Some(self.upper_at(location, limit)?.div_floor(&(*by).into()));
-        let options = limits.iter().take(4).filter_map(bounded).collect();
+        let options = Limit::SizeCandidates.cap(limits).filter_map(bounded).collect();
         self.best(options)
     }
 
@@ -119,8 +116,8 @@ impl Counter<'_> {
         }
         let key = (location, form.direction());
         // Around a loop such as Euclid's, each form leads to a new one at the same place.
-        let is_circling = self.open_sizes.iter().filter(|&&own| own == location).count() >= MOST_FORMS_A_LOCATION;
-        let may_open = self.may_go_deeper() && !is_circling;
+        let open_here = self.open_sizes.iter().filter(|&&own| own == location).count();
+        let may_open = self.may_go_deeper() && Limit::FormsPerLocation.allows(open_here + 1);
         let bound = match self.sizes.ask(&key, &mut self.progress, may_open) {
             Asked::Known(bound) => {
                 self.used.extend(self.used_by_size.get(&key).into_iter().flatten());
@@ -223,14 +220,16 @@ impl Counter<'_> {
                 let (source, before) = (system.moves[index].source, system.transition(index).image(&form)?);
                 let mut there: Vec<Linear> =
                     followed.iter().filter(|own| own.0 == source).map(|own| own.1.clone()).collect();
-                let is_full = there.len() >= MOST_FORMS_A_LOCATION;
+                let followed_there = there.len();
                 if there.is_empty() && system.locations[source].has(&form) {
                     there.push(form.clone());
                 }
                 if let Some(origin) = self.trace(index, &before, &there, level, &mut flow)?
                     && !followed.contains(&(source, origin.clone()))
                 {
-                    (!is_full && followed.len() < MOST_FOLLOWED).then(|| followed.push((source, origin)))?;
+                    let has_room = Limit::FormsPerLocation.allows(followed_there + 1)
+                        && Limit::FollowedForms.allows(followed.len() + 1);
+                    has_room.then(|| followed.push((source, origin)))?;
                 }
             }
         }

@@ -1,5 +1,6 @@
 //! The questions that can be asked of an integer program.
 
+use loopbound_effort::{Limit, Limits, watch};
 use loopbound_numeric::{Bound, Linear, Prover, irredundant};
 
 use crate::attempt::Attempt;
@@ -10,17 +11,10 @@ use crate::{
     hoist, paths, shortcuts, totals, trim, witness,
 };
 
-/// The allowances of work, in steps of `work_done`. Each is a few times what nearly all successes take, since most of
-/// the time goes into searches that fail.
-const FOR_INVARIANTS: u64 = 6_000_000;
-const FOR_EACH_NODE: u64 = 6_000;
-const FOR_A_LOOP: u64 = 3_000_000;
-const FOR_A_PRECONDITION: u64 = 1_200_000;
-const FOR_TOTALS: u64 = 3_000_000;
-const FOR_A_WITNESS: u64 = 1_000_000;
 /// The thrift for a program that is only checked against a bound that is known.
 const FOR_A_CHECK: u64 = 6;
 
+/// Each question notes the limits that it meets in the caller's `watch`, but `bounds` puts them into its answers.
 pub struct Solver<'a> {
     pub(crate) program: Program,
     pub(crate) system: System,
@@ -31,6 +25,8 @@ pub struct Solver<'a> {
     effort: Effort<'a>,
     /// Allowances are divided by this.
     thrift: u64,
+    /// The limits that were met on the way to `system`, on which every answer rests.
+    limits: Limits,
 }
 
 impl<'a> Solver<'a> {
@@ -38,35 +34,47 @@ impl<'a> Solver<'a> {
     pub fn new(mut program: Program, thrift: u64, poll: &'a dyn Fn()) -> Option<Solver<'a>> {
         hoist::hoist_invariant_operations(&mut program);
 
-        let allowance = FOR_INVARIANTS / thrift + FOR_EACH_NODE * program.nodes.len() as u64;
-        let effort = Effort::new(allowance, poll);
-        let mut sketch = paths::sketch(&trim::trimmed(&program), effort)?;
-        let bypassed = shortcuts::take_shortcuts(&mut sketch, &program);
-        let effort = effort.renewed(allowance);
-        let system = sketch.analysed(effort);
-        Some(Solver { program, system, has_invariants: !effort.is_spent(), bypassed, effort, thrift })
+        let steps = Limit::InvariantSteps.steps() / thrift + Limit::StepsPerNode.steps() * program.nodes.len() as u64;
+        let (prepared, limits) = watch(|| {
+            let effort = Effort::new(Limit::InvariantSteps, steps, poll);
+            let mut sketch = paths::sketch(&trim::trimmed(&program), effort)?;
+            let bypassed = shortcuts::take_shortcuts(&mut sketch, &program);
+            let effort = effort.renewed(Limit::InvariantSteps, steps);
+            let system = sketch.analysed(effort);
+            Some((system, !effort.is_spent(), bypassed, effort))
+        });
+        limits.note();
+        let (system, has_invariants, bypassed, effort) = prepared?;
+        Some(Solver { program, system, has_invariants, bypassed, effort, thrift, limits })
     }
 
     pub fn program(&self) -> &Program {
         &self.program
     }
 
-    pub(crate) fn allowance(&self, steps: u64) -> Effort<'a> {
-        self.effort.renewed(steps / self.thrift)
+    pub(crate) fn allowance(&self, limit: Limit) -> Effort<'a> {
+        self.effort.renewed(limit, limit.steps() / self.thrift)
     }
 
     /// The answers for the loops, by their index, and for the charges, by their id.
     pub fn bounds(&self, charge_count: usize) -> (Vec<LoopAnswer>, Vec<ChargeAnswer>) {
-        let mut loops: Vec<LoopAnswer> = (0..self.program.loops.len()).map(|index| self.each(index)).collect();
+        let each = |index: LoopIndex| {
+            let (answer, limits) = watch(|| self.each(index));
+            LoopAnswer { limits: limits | self.limits, ..answer }
+        };
+        let mut loops: Vec<LoopAnswer> = (0..self.program.loops.len()).map(each).collect();
         let generosity = if self.program.is_fully_known() { 3 } else { 1 };
-        let allowance = generosity * FOR_TOTALS / self.thrift + FOR_EACH_NODE / 2 * self.program.nodes.len() as u64;
-        let charges = totals::add_totals(self, &mut loops, charge_count, self.effort.renewed(allowance));
+        let for_nodes = Limit::StepsPerNode.steps() / 2 * self.program.nodes.len() as u64;
+        let steps = generosity * Limit::TotalSteps.steps() / self.thrift + for_nodes;
+        let mut charges =
+            totals::add_totals(self, &mut loops, charge_count, self.effort.renewed(Limit::TotalSteps, steps));
+        charges.iter_mut().for_each(|answer| answer.limits |= self.limits);
         (loops, charges)
     }
 
     pub(crate) fn region(&self, entry: usize) -> System {
         let region = self.system.region(entry, &self.program);
-        if self.has_invariants { region } else { region.sketch().analysed(self.allowance(FOR_INVARIANTS)) }
+        if self.has_invariants { region } else { region.sketch().analysed(self.allowance(Limit::InvariantSteps)) }
     }
 
     fn each(&self, index: LoopIndex) -> LoopAnswer {
@@ -78,9 +86,10 @@ impl<'a> Solver<'a> {
             return LoopAnswer { terminates: own.is_synthetic, ..LoopAnswer::default() };
         }
         let mut answer = LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
+        let steps = Limit::LoopSteps.steps() / entries.len().min(4) as u64 / self.thrift;
         for &entry in &entries {
             let region = self.region(entry);
-            let effort = self.allowance(FOR_A_LOOP / entries.len().min(4) as u64);
+            let effort = self.effort.renewed(Limit::LoopSteps, steps);
             let attempt = Attempt::thorough(&region, index, &own.nameable, effort);
             answer.terminates &= attempt.terminates;
             let estimate = attempt.estimate.clone().or_else(|| {
@@ -88,7 +97,7 @@ impl<'a> Solver<'a> {
                 // In `i < n - 1` the limit has a name only if it does not wrap around.
                 let converts = |&at: &usize| region.transition(at).definitions.iter().any(|own| own.1.may_wrap());
                 let is_hopeful = !attempt.terminates || region.outgoing[0].iter().any(converts);
-                let effort = is_hopeful.then(|| self.allowance(FOR_A_PRECONDITION))?;
+                let effort = is_hopeful.then(|| self.allowance(Limit::PreconditionSteps))?;
                 let (mut estimate, conditions) =
                     conditions::conditional(&region, index, &own.nameable, attempt.stall.as_ref(), effort)?;
                 estimate.requires.extend(conditions.iter().map(|condition| Bound::from(&condition.0)));
@@ -115,7 +124,12 @@ impl<'a> Solver<'a> {
 
     /// A run that reaches this node, which no edge leaves.
     pub fn run_to(&self, node: usize) -> Option<Witness> {
-        witness::reach(&self.system, self.location_of(node)?, &Transition::default(), self.allowance(FOR_A_WITNESS))
+        witness::reach(
+            &self.system,
+            self.location_of(node)?,
+            &Transition::default(),
+            self.allowance(Limit::WitnessSteps),
+        )
     }
 
     /// What holds whenever the loop is entered.
@@ -136,34 +150,42 @@ impl<'a> Solver<'a> {
     pub fn bound_of(&self, other: Program) -> Option<Bound> {
         let solver = Solver::new(other, FOR_A_CHECK, self.effort.poll)?;
         let [entry] = solver.system.entries(0)[..] else { return None };
-        let (nameable, effort) = (&solver.program.loops[0].nameable, solver.allowance(FOR_A_LOOP));
+        let (nameable, effort) = (&solver.program.loops[0].nameable, solver.allowance(Limit::LoopSteps));
         Some(Attempt::thorough(&solver.region(entry), 0, nameable, effort).estimate?.bound)
     }
 
-    /// An allowance for work that is done with the answers.
+    /// An allowance for work that is done with the answers. `steps` is the limit's value, scaled to the task.
+    pub fn effort_for(&self, limit: Limit, steps: u64) -> Effort<'a> {
+        self.effort.renewed(limit, steps)
+    }
+
+    /// The same, with no limit to note.
     pub fn effort(&self, steps: u64) -> Effort<'a> {
-        self.effort.renewed(steps)
+        Effort::unnamed(steps, self.effort.poll)
     }
 
     /// `trusts_exits` says that the program's loop has every exit of the real one, and blocks nowhere.
     pub fn endless(&self, index: LoopIndex, trusts_exits: bool) -> Option<Endless> {
-        endless::find(self, index, trusts_exits, self.allowance(FOR_A_WITNESS))
+        endless::find(self, index, trusts_exits, self.allowance(Limit::WitnessSteps))
     }
 
     /// The solver for the runs whose inputs meet the conditions. `None` if the loop starts no iteration in those.
     pub fn under(&self, conditions: &[Linear], index: LoopIndex) -> Option<Solver<'a>> {
-        let system = self.system.under(conditions, self.allowance(FOR_INVARIANTS))?;
+        let (system, limits) = watch(|| self.system.under(conditions, self.allowance(Limit::InvariantSteps)));
+        limits.note();
+        let system = system?;
         (!system.ticks(index).is_empty()).then(|| Solver {
             program: self.program.clone(),
             system,
             bypassed: self.bypassed.clone(),
+            limits: self.limits | limits,
             ..*self
         })
     }
 
     /// A round of the loop that changes nothing if its data is the same again, and whose marks are `is_wanted`.
     pub fn stall(&self, index: LoopIndex, is_wanted: &dyn Fn(&[u32]) -> bool) -> Option<Endless> {
-        endless::stall(self, index, is_wanted, self.allowance(FOR_A_WITNESS).share(3))
+        endless::stall(self, index, is_wanted, self.allowance(Limit::WitnessSteps).share(3))
     }
 
     /// The ways to reach the exit: at most `most`, and none if it cannot be reached.

@@ -1,15 +1,13 @@
 //! Finds a cycle that unknown values can keep going for ever. No measure exists for it, so the dear searches for one
 //! are skipped. Most loops of real code that have no bound end here. A stall proves nothing about the real program.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::Linear;
 
 use crate::step::{Premise, Step};
 use crate::system::System;
 use crate::transition::Transition;
 use crate::{Atom, Effort, Source};
-
-const MOST_STARTS: usize = 4;
-const MOST_EXTENSIONS: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Stall {
@@ -31,13 +29,13 @@ impl Stall {
             some
         };
         let mut extensions = 0;
-        by_idleness(wanted.to_vec()).into_iter().take(MOST_STARTS).find_map(|first| {
+        by_idleness(wanted.to_vec()).into_iter().take(Limit::UnrankableStarts.value()).find_map(|first| {
             let head = system.moves[first].source;
             let premise = Premise::new(&system.locations[head].invariant);
             let mut open = vec![(Vec::new(), None::<Transition>, first)];
             while let Some((mut seen, before, index)) = open.pop() {
                 extensions += 1;
-                if extensions > MOST_EXTENSIONS || effort.is_spent() {
+                if extensions > Limit::UnrankablePaths.value() || effort.is_spent() {
                     return None;
                 }
                 let (own, target) = (system.transition(index), system.moves[index].target);
@@ -55,7 +53,8 @@ impl Stall {
                 let is_new =
                     |next: &usize| moves.binary_search(next).is_ok() && !seen.contains(&system.moves[*next].target);
                 let next = by_idleness(system.outgoing[target].iter().copied().filter(is_new).collect());
-                open.extend(next.into_iter().take(4).rev().map(|next| (seen.clone(), Some(path.clone()), next)));
+                let tried = next.into_iter().take(Limit::UnrankableBranches.value());
+                open.extend(tried.rev().map(|next| (seen.clone(), Some(path.clone()), next)));
             }
             None
         })

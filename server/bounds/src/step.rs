@@ -4,14 +4,12 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Prover, Var, project, record_work};
 
 use crate::operations::HUGE;
 use crate::transition::{Symbols, Transition, substituted};
 use crate::{Atom, Operator, Source};
-
-/// A transition is split into at most 2 to this power cases.
-const MOST_SPLITS: usize = 4;
 
 /// An invariant, prepared for the steps that start from it.
 pub(crate) struct Premise {
@@ -69,7 +67,7 @@ impl Step {
     fn with(transition: Transition, known: Prover, limits: Rc<[Linear]>, symbols: &Symbols) -> Option<Step> {
         record_work(200 + 12 * (transition.forms().count() + known.constraints().count()));
         let mut step = Step { transition, known, limits, with_limits: OnceCell::new(), precondition: OnceCell::new() };
-        for round in 0..4 {
+        for round in 0..Limit::DeductionRounds.value() {
             let learnt = step.decide_disequalities() | step.apply_implications();
             if step.known.is_infeasible() {
                 return None;
@@ -77,6 +75,9 @@ impl Step {
             let has_definitions = (round == 0 || learnt) && step.apply_definitions(symbols);
             if !has_definitions && !learnt {
                 break;
+            }
+            if learnt && round + 1 == Limit::DeductionRounds.value() {
+                Limit::DeductionRounds.note();
             }
         }
         step.solve_equalities(symbols);
@@ -89,7 +90,11 @@ impl Step {
     pub fn cases(self, symbols: &Symbols, matters: &dyn Fn(Var) -> bool) -> Vec<Step> {
         let (mut open, mut cases) = (vec![(self, 0)], Vec::new());
         while let Some((step, depth)) = open.pop() {
-            let Some(sides) = (depth < MOST_SPLITS).then(|| step.undecided(symbols, matters)).flatten() else {
+            let may_split = depth < Limit::CaseSplits.value();
+            let Some(sides) = may_split.then(|| step.undecided(symbols, matters)).flatten() else {
+                if !may_split && step.transition.apart.iter().any(|(form, _)| form.vars().any(matters)) {
+                    Limit::CaseSplits.note();
+                }
                 cases.push(step);
                 continue;
             };

@@ -4,6 +4,7 @@
 //! over then passes from one entry to the next, and only true gains are counted. This gives the amortized bounds of
 //! Loopus, and the reset chains of Looper.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Bound, Linear, upper_limits};
 use rustc_hash::FxHashMap;
 
@@ -17,8 +18,6 @@ type Potential = FxHashMap<usize, Linear>;
 
 /// Moves, and what each adds to a potential.
 type Amounts = Vec<(usize, Bound)>;
-
-const MOST_CARRIED: usize = 300;
 
 impl Counter<'_> {
     /// The wanted moves that the ranking pays for, and how often they can be taken.
@@ -85,7 +84,9 @@ impl Counter<'_> {
         let mut best = self.supply(&potential, ranking, payment).map(|(amounts, bound)| (amounts, bound, false));
         for outer in hierarchy.outwards(Some(level)).skip(1) {
             let moves = &hierarchy.levels[outer].moves;
-            if moves.len() > MOST_CARRIED || self.is_reset_alike(level, outer, &ranking.measure.vars()) {
+            if !Limit::CarriedTransitions.allows(moves.len())
+                || self.is_reset_alike(level, outer, &ranking.measure.vars())
+            {
                 break;
             }
             if !self.carry_back(&mut potential, moves, ranking) {

@@ -1,5 +1,6 @@
 //! Bounds for a whole run: each loop's iterations and each charge's work, over the program's inputs.
 
+use loopbound_effort::{Limit, watch};
 use loopbound_numeric::{Bound, Class, Factor, Linear, irredundant};
 
 use crate::attempt::{for_each_refinement, is_improved_by};
@@ -9,11 +10,25 @@ use crate::hierarchy::Hierarchy;
 use crate::system::{System, sorted};
 use crate::{Charge, ChargeAnswer, Effort, Estimate, LoopAnswer, LoopIndex, Obstacle, Solver};
 
-/// The whole program is analysed again under at most this many sets of preconditions.
-const MOST_CONDITION_SETS: usize = 4;
-const MOST_SIGNS: usize = 4;
-
+/// Gives the loops their totals, and returns those of the charges.
 pub(crate) fn add_totals(
+    solver: &Solver<'_>,
+    loops: &mut [LoopAnswer],
+    charge_count: usize,
+    effort: Effort<'_>,
+) -> Vec<ChargeAnswer> {
+    let (mut charges, shared) = watch(|| search_totals(solver, loops, charge_count, effort));
+    // The work that all totals share can only have failed those that might be better.
+    loops.iter_mut().filter(|answer| may_improve(&answer.total)).for_each(|answer| answer.limits |= shared);
+    charges.iter_mut().filter(|answer| may_improve(&answer.total)).for_each(|answer| answer.limits |= shared);
+    charges
+}
+
+fn may_improve(total: &Option<Estimate>) -> bool {
+    total.as_ref().is_none_or(|total| total.bound.class() > Class::LINEAR)
+}
+
+fn search_totals(
     solver: &Solver<'_>,
     loops: &mut [LoopAnswer],
     charge_count: usize,
@@ -26,7 +41,7 @@ pub(crate) fn add_totals(
     let is_open = |totals: &Totals<'_, '_>| {
         let own = totals.loops.iter().map(|answer| &answer.total);
         let mut all = own.chain(totals.charges.iter().map(|answer| &answer.total));
-        all.any(|total| total.as_ref().is_none_or(|total| total.bound.class() > Class::LINEAR))
+        all.any(may_improve)
     };
     let all_end = totals.loops.iter().all(|answer| answer.terminates || answer.obstacle.is_none());
     // No refinement limits a value that is not known.
@@ -57,7 +72,10 @@ pub(crate) fn add_totals(
     sets.retain(|set| !set.is_empty());
     sets.sort_by_key(Vec::len);
     sets.dedup();
-    let skipped = sets.len().saturating_sub(MOST_CONDITION_SETS);
+    let skipped = sets.len().saturating_sub(Limit::PreconditionSets.value());
+    if skipped > 0 {
+        Limit::PreconditionSets.note();
+    }
     for set in &sets[skipped..] {
         if let Some(restricted) = system.under(set, effort) {
             totals.count_in(&restricted, set, false);
@@ -98,10 +116,13 @@ impl Totals<'_, '_> {
             if is_complete {
                 self.charges = other.charges;
                 self.loops.clone_from_slice(&loops);
+            } else {
+                self.charges.iter_mut().zip(&other.charges).for_each(|(answer, tried)| answer.limits |= tried.limits);
+                self.loops.iter_mut().zip(&loops).for_each(|(answer, tried)| answer.limits |= tried.limits);
             }
             is_complete
         };
-        if (1..=MOST_SIGNS).contains(&signs.len()) && helps(&signs) {
+        if !signs.is_empty() && Limit::AssumedSigns.allows(signs.len()) && helps(&signs) {
             for position in (0..signs.len()).rev() {
                 let fewer = [&signs[..position], &signs[position + 1..]].concat();
                 if !fewer.is_empty() && helps(&fewer) {
@@ -142,7 +163,9 @@ impl Totals<'_, '_> {
             if ticks.is_empty() && !conditions.is_empty() {
                 continue;
             }
-            let total = counter.total(index, answer.each.as_ref(), program.loops[index].parent.is_some());
+            let is_nested = program.loops[index].parent.is_some();
+            let (total, limits) = watch(|| counter.total(index, answer.each.as_ref(), is_nested));
+            answer.limits |= limits;
             if is_improved_by(answer.total.as_ref(), total.as_ref()) {
                 answer.total = total.map(with_conditions);
             }
@@ -163,7 +186,8 @@ impl Totals<'_, '_> {
             system.transition(at).charges.iter().for_each(|charge| made[charge.id].push((at, charge)));
         }
         for (answer, made) in self.charges.iter_mut().zip(made).filter(|(answer, _)| may_replace(&answer.total)) {
-            let found = counter.charge(&made);
+            let (found, limits) = watch(|| counter.charge(&made));
+            answer.limits |= limits;
             if is_first {
                 (answer.is_discharged, answer.broken) = (found.is_discharged, found.broken);
             }
@@ -240,7 +264,7 @@ impl Counter<'_> {
         let open: Vec<(usize, &Bound)> =
             needs.filter(|(at, need)| !need.is_nonnegative(&system.step(*at).wide(&system.symbols))).collect();
         let total = self.charged(made, &open).filter(|_| broken.is_none());
-        ChargeAnswer { total, is_discharged: open.is_empty(), broken }
+        ChargeAnswer { total, is_discharged: open.is_empty(), broken, ..ChargeAnswer::default() }
     }
 
     fn charged(&mut self, made: &[(usize, &Charge)], open: &[(usize, &Bound)]) -> Option<Estimate> {

@@ -1,21 +1,20 @@
 //! Loops that stop after a few iterations whatever the values are, such as a swap that makes its own test fail.
 
+use loopbound_effort::Limit;
+
 use crate::step::{Premise, Step};
 use crate::system::System;
 use crate::{Effort, LoopIndex};
-
-const MOST_ITERATIONS: usize = 6;
-const MOST_PATHS: usize = 32;
 
 /// The most iterations on any path of the region, if its paths are few and short.
 pub(crate) fn longest_run(region: &System, index: LoopIndex, effort: Effort<'_>) -> Option<i128> {
     let premise = Premise::new(&region.locations[0].invariant);
     let first = |&at: &usize| (region.moves[at].target, region.transition(at).clone());
     let (mut open, mut longest): (Vec<_>, _) = (region.outgoing[0].iter().map(first).collect(), 0);
-    for _ in 0..MOST_PATHS {
+    for _ in 0..Limit::UnrolledPaths.value() {
         let Some((location, path)) = open.pop() else { return Some(longest as i128) };
         longest = longest.max(path.ticks.iter().filter(|&&tick| tick == index).count());
-        if longest > MOST_ITERATIONS || effort.is_spent() {
+        if longest > Limit::UnrolledIterations.value() || effort.is_spent() {
             break;
         }
         for own in region.outgoing[location].iter().map(|&at| &region.moves[at]) {

@@ -4,6 +4,7 @@
 
 use std::collections::VecDeque;
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Prover, Var};
 use rustc_hash::FxHashMap;
 
@@ -11,8 +12,6 @@ use crate::step::{Premise, Step};
 use crate::system::{System, sorted};
 use crate::transition::{Symbols, Transition};
 use crate::{Atom, Effort, Source, Witness};
-
-const MOST_PATHS: usize = 160;
 
 pub(crate) type Values = FxHashMap<Var, i128>;
 
@@ -23,7 +22,7 @@ pub(crate) fn reach(system: &System, location: usize, goal: &Transition, effort:
     let mut start = Transition { live_after: system.locations[location].live.clone(), ..goal.clone() };
     start.update.clear();
     let mut open = VecDeque::from([(location, start)]);
-    for _ in 0..MOST_PATHS {
+    for _ in 0..Limit::WitnessPaths.value() {
         let (at, path) = open.pop_front().filter(|_| !effort.is_spent())?;
         if at == 0 {
             match solve(&path, &system.locations[0].invariant, symbols) {
@@ -44,6 +43,9 @@ pub(crate) fn reach(system: &System, location: usize, goal: &Transition, effort:
                 }
             }
         }
+    }
+    if !open.is_empty() {
+        Limit::WitnessPaths.note();
     }
     None
 }

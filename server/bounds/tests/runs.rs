@@ -3,6 +3,7 @@
 use loopbound_bounds::{
     Atom, Command, Edge, Loop, LoopAnswer, Node, Obstacle, Operation, Operator, Program, Range, Solver, Source,
 };
+use loopbound_effort::{Limit, Limits, watch};
 use loopbound_numeric::{Linear, Var};
 
 const VARS: u32 = 3;
@@ -189,10 +190,21 @@ fn only_a_free_choice_keeps_a_loop_going() {
 fn a_loop_without_a_measure_names_what_it_tests() {
     let (answers, _) = Solver::new(redrawn(Source::Unknown), 1, &|| ()).unwrap().bounds(0);
     assert_eq!(answers[0].obstacle, Some(Obstacle::NoMeasure { tested: vec![Var(0)] }));
+    assert_eq!(answers[0].limits, Limits::NONE);
 }
 
 #[test]
 fn work_that_runs_out_says_so() {
     let (answers, _) = Solver::new(redrawn(Source::Unknown), u64::MAX, &|| ()).unwrap().bounds(0);
     assert_eq!(answers[0].obstacle, Some(Obstacle::Effort));
+    assert!(answers[0].limits.contains(Limit::LoopSteps));
+}
+
+#[test]
+fn a_program_that_is_given_up_names_the_limit() {
+    let mut program = redrawn(Source::Unknown);
+    program.edges[0].commands.extend((0..10_000).map(Command::Mark));
+    let (solver, limits) = watch(|| Solver::new(program, u64::MAX, &|| ()));
+    assert!(solver.is_none());
+    assert_eq!(limits, Limit::InvariantSteps.into());
 }

@@ -3,10 +3,9 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::{IntType, Name, Record, Target, Type};
+use loopbound_effort::Limit;
 
-/// A type built from more layers than this is unknown, which bounds every recursion over types.
-const MAX_TYPE_DEPTH: u8 = 100;
+use crate::{IntType, Name, Record, Target, Type};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CType {
@@ -98,7 +97,7 @@ impl From<Kind> for CType {
             Kind::Record(RecordName { untagged: Some(definition), .. }) => deepest(&definition.members),
             _ => 0,
         };
-        if depth > MAX_TYPE_DEPTH {
+        if !Limit::TypeDepth.allows(usize::from(depth)) {
             return CType::UNKNOWN;
         }
         CType { kind, is_const: false, is_volatile: false, is_realigned: false, depth }

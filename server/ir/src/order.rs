@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
+
 use crate::{BinaryOp, Expr, ExprKind, Place, PlaceKind};
 
 /// Constants stand on the right, other ordered comparisons read from small to large, and the rest go by their form.
@@ -34,11 +36,8 @@ fn compare(left: &Expr, right: &Expr) -> Ordering {
     first.cmp(&second)
 }
 
-/// Enough to tell apart the operands that people compare.
-const LONGEST_DESCRIPTION: usize = 16;
-
 fn describe(value: &Expr, marks: &mut Vec<(u8, i64)>) {
-    if marks.len() > LONGEST_DESCRIPTION {
+    if marks.len() > Limit::OperandDescription.value() {
         return;
     }
     match &value.kind {

@@ -5,13 +5,11 @@
 use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use num_integer::Integer;
 use smallvec::{SmallVec, smallvec};
 
 use crate::{Class, Linear, Prover, Var};
-
-/// Past this size a bound helps nobody, and chains of calls must not grow it without limit.
-const LARGEST_SIZE: usize = 400;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Factor {
@@ -335,7 +333,7 @@ impl Bound {
     }
 
     fn limited(self) -> Bound {
-        if self.size() > LARGEST_SIZE { Factor::Excess.into() } else { self }
+        if Limit::BoundSize.allows(self.size()) { self } else { Factor::Excess.into() }
     }
 }
 

@@ -1,9 +1,9 @@
 //! Proves that one bound never exceeds another. The search is short and incomplete: `false` proves nothing.
 
+use loopbound_effort::Limit;
+
 use crate::work::record_work;
 use crate::{Bound, Class, Factor, Prover};
-
-const STEPS: usize = 40;
 
 impl Bound {
     pub fn is_at_most(&self, other: &Bound, known: &Prover) -> bool {
@@ -17,7 +17,7 @@ impl Bound {
     }
 
     pub fn is_nonnegative(&self, known: &Prover) -> bool {
-        nonnegative(self, known, &mut STEPS.clone())
+        nonnegative(self, known, &mut 0)
     }
 
     /// Whether a user would rather read this bound than `other`: it grows more slowly, or is smaller, or shorter.
@@ -47,14 +47,14 @@ impl Factor {
     }
 }
 
-fn nonnegative(bound: &Bound, known: &Prover, steps: &mut usize) -> bool {
+fn nonnegative(bound: &Bound, known: &Prover, cases: &mut usize) -> bool {
     if let Some(value) = bound.as_constant() {
         return value >= 0;
     }
-    if *steps == 0 || bound.is_excessive() {
+    if bound.is_excessive() || !Limit::ComparisonCases.allows(*cases + 1) {
         return false;
     }
-    *steps -= 1;
+    *cases += 1;
     let (linear, rest) = bound.split_linear();
     if rest.is_zero() {
         return known.entails(&linear);
@@ -73,7 +73,7 @@ fn nonnegative(bound: &Bound, known: &Prover, steps: &mut usize) -> bool {
     if let Some((factor, ..)) = terms().find(|(factor, _, sign)| is_choice(factor) && is_split(factor, *sign)) {
         return (0..factor.operands().len()).all(|case| {
             let known = where_chosen(factor, case, known);
-            known.is_infeasible() || nonnegative(&replaced(bound, factor, &factor.operands()[case]), &known, steps)
+            known.is_infeasible() || nonnegative(&replaced(bound, factor, &factor.operands()[case]), &known, cases)
         });
     }
     // What is taken away goes first: its estimate may cancel against what is added.
@@ -90,7 +90,7 @@ fn nonnegative(bound: &Bound, known: &Prover, steps: &mut usize) -> bool {
     estimates(factor, sign > 0).into_iter().any(|(estimate, divisor)| {
         // The whole is an integer, so it is enough that `divisor` times it exceeds `-divisor`.
         let scaled = &without * &divisor.into() + &(&multiplier * &estimate) + &(divisor - 1).into();
-        nonnegative(&scaled, known, steps)
+        nonnegative(&scaled, known, cases)
     })
 }
 

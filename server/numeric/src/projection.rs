@@ -2,15 +2,12 @@
 //!
 //! The result always follows from the input. Where it would grow too large, constraints are dropped.
 
+use loopbound_effort::Limit;
 use num_integer::Integer;
 use smallvec::SmallVec;
 
 use crate::work::{record_work, work_done};
 use crate::{Linear, Var, irredundant};
-
-const MOST_COMBINATIONS: usize = 48;
-const CROWDED: usize = 40;
-const MOST_WORK: u64 = 300_000;
 
 /// What the constraints say about the variables that `keep` accepts.
 pub fn project(constraints: impl IntoIterator<Item = Linear>, keep: impl Fn(Var) -> bool) -> Vec<Linear> {
@@ -19,17 +16,22 @@ pub fn project(constraints: impl IntoIterator<Item = Linear>, keep: impl Fn(Var)
         insert(if constraint.vars().all(&keep) { &mut result } else { &mut open }, constraint);
     }
     drop_one_sided(&mut open, &keep);
-    let (given, deadline) = (open.len(), work_done() + MOST_WORK);
-    while let Some((var, equality)) = cheapest_variable(&open, &keep).filter(|_| work_done() < deadline) {
+    let (most, start) = (Limit::ProjectionConstraints.value().max(open.len()), work_done());
+    let has_steps_left = || Limit::ProjectionSteps.allows((work_done() - start) as usize + 1);
+    while let Some((var, equality)) = cheapest_variable(&open, &keep).filter(|_| has_steps_left()) {
         let involved: Vec<Linear> = open.extract_if(.., |form| form.mentions(var)).collect();
         for combined in eliminate(&involved, var, equality.as_ref()) {
             insert(if combined.vars().all(&keep) { &mut result } else { &mut open }, combined);
         }
-        if open.len() > CROWDED.max(given) {
+        if open.len() > most {
             open.sort_by_key(|form| form.terms().len());
-            open.truncate(2 * CROWDED.max(given));
+            let is_crowded = open.len() > 2 * most;
+            open.truncate(2 * most);
             open = irredundant(open);
-            open.truncate(CROWDED.max(given));
+            if is_crowded || open.len() > most {
+                Limit::ProjectionConstraints.note();
+            }
+            open.truncate(most);
         }
     }
     result
@@ -112,9 +114,9 @@ fn eliminate(involved: &[Linear], var: Var, equality: Option<&Linear>) -> Vec<Li
     }
     let (lower, upper): (Vec<&Linear>, Vec<&Linear>) = involved.iter().partition(|form| form.coefficient(var) > 0);
     let mut combined: Vec<Linear> = lower.iter().flat_map(|low| upper.iter().map(|high| cancel(low, high))).collect();
-    if combined.len() > MOST_COMBINATIONS {
+    if !Limit::ProjectionCombinations.allows(combined.len()) {
         combined.sort_by_key(|form| form.terms().len());
-        combined.truncate(MOST_COMBINATIONS);
+        combined.truncate(Limit::ProjectionCombinations.value());
     }
     combined
 }

@@ -5,14 +5,13 @@
 
 use std::cell::{Cell, RefCell};
 
+use loopbound_effort::Limit;
 use num_integer::Integer;
 use smallvec::SmallVec;
 
 use crate::simplex::{NO_GREATEST, NO_LEAST};
 use crate::work::record_work;
 use crate::{Linear, Optimum, Tableau, Var};
-
-const MOST_BRANCHES: usize = 128;
 
 /// The positions of the constraints that limit something from below and from above.
 type Sides = [Option<u32>; 2];
@@ -288,7 +287,7 @@ impl Prover {
         }
         let mut fresh = Tableau::default();
         self.update(&mut fresh);
-        let solved = integer_point(fresh, &mut { MOST_BRANCHES })?;
+        let solved = integer_point(fresh, &mut 0)?;
         let value = |variable: &Variable| match (variable.unknown, self.limits(variable.sides)) {
             (Some(unknown), _) => Some((variable.var, solved.value(unknown as usize)?.0)),
             (None, (least, greatest)) => Some((variable.var, least.max(0).min(greatest))),
@@ -307,7 +306,10 @@ fn variable_for(variables: &mut Vec<Variable>, var: Var) -> &mut Variable {
 
 /// Branch and bound, on the side nearer to 0 first.
 fn integer_point(tableau: Tableau, tries: &mut usize) -> Option<Tableau> {
-    *tries = tries.checked_sub(1)?;
+    *tries += 1;
+    if !Limit::IntegerBranches.allows(*tries) {
+        return None;
+    }
     record_work(8 * tableau.unknown_count());
     for unknown in 0..tableau.unknown_count() {
         let (numerator, denominator) = tableau.value(unknown)?;

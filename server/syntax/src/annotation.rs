@@ -1,5 +1,7 @@
 //! The comments `loopbound: assume EXPR` and `loopbound: cost EXPR`: reading them, and finding what they stand on.
 
+use loopbound_effort::Limit;
+
 use crate::lexer::tokenize;
 use crate::normalize::Insertions;
 use crate::parse::is_expression;
@@ -7,8 +9,6 @@ use crate::preprocess::Preprocessor;
 use crate::split::{RawItem, Shape};
 use crate::token::{Interner, Kind, Origin, Token, closing, sym, symbol_at};
 use crate::{Cost, head};
-
-const MAX_EXPRESSION_TOKENS: usize = 200;
 
 const ASSUME_FORM: &str = "write `// loopbound: assume n <= 100` on or above a loop or function";
 const COST_FORM: &str = "write `// loopbound: cost n * n` on or above a prototype, in the names of its parameters";
@@ -181,7 +181,7 @@ fn fault(tokens: &[Token], is_cost: bool, interner: &Interner) -> Option<&'stati
         Some("cannot change a variable")
     } else if is_cost && words.contains(&"^") {
         Some("has no powers: `^` is C's exclusive or")
-    } else if tokens.len() > MAX_EXPRESSION_TOKENS {
+    } else if !Limit::AnnotationTokens.allows(tokens.len()) {
         Some("has too long an expression")
     } else if !is_balanced || tokens.iter().any(is_foreign) || !is_expression(&words.join(" ")) {
         Some("needs a C expression")

@@ -1,9 +1,7 @@
 //! From the bytes of a file, as people save it, to text.
 
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-/// How many bytes at the start decide whether a file is text.
-const SAMPLE_BYTES: usize = 8192;
+use loopbound_effort::Limit;
 
 /// Stands, with a byte added to it, for that byte of a literal. It is a private code, which no source holds.
 const RAW_BYTES: u32 = 0x10_FE00;
@@ -116,5 +114,5 @@ fn is_binary(bytes: &[u8]) -> bool {
 }
 
 fn sample(bytes: &[u8]) -> &[u8] {
-    &bytes[..bytes.len().min(SAMPLE_BYTES)]
+    &bytes[..bytes.len().min(Limit::TextSample.value())]
 }

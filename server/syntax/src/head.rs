@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use crate::token::{Kind, Symbol, Token, closing, opening, sym, symbol_at};
+use loopbound_effort::Limit;
 
-/// How far back the search for an old-style head goes, in tokens.
-const OLD_STYLE_REACH: usize = 512;
+use crate::token::{Kind, Symbol, Token, closing, opening, sym, symbol_at};
 
 pub(crate) fn may_begin_declaration(tokens: &[Token]) -> bool {
     tokens.first().is_some_and(|first| match first.kind {
@@ -87,19 +86,19 @@ pub(crate) fn is_name_list(tokens: &[Token]) -> bool {
 
 /// Whether the tokens begin with an old-style head, and the declaration from `start` on names one of its parameters.
 pub(crate) fn declares_old_parameter(tokens: &[Token], start: Option<usize>) -> bool {
-    if start.is_some_and(|start| start > OLD_STYLE_REACH * 8) {
+    if start.is_some_and(|start| start > Limit::OldStyleReach.value() * 8) {
         return false;
     }
     function_name(tokens).and_then(|name| old_parameters(tokens, name)).is_some_and(|(list, rest)| {
         let is_parameter = |token: &Token| tokens[list.clone()].iter().any(|name| name.symbol == token.symbol);
         let declaration = &tokens[start.unwrap_or(rest)..];
-        declaration.iter().take(OLD_STYLE_REACH).any(|token| token.is_name() && is_parameter(token))
+        declaration.iter().take(Limit::OldStyleReach.value()).any(|token| token.is_name() && is_parameter(token))
     })
 }
 
 /// The name in the old-style head that the tokens end with.
 pub(crate) fn last_old_style_name(tokens: &[Token]) -> Option<usize> {
-    let reach = (0..tokens.len()).rev().take(OLD_STYLE_REACH);
+    let reach = (0..tokens.len()).rev().take(Limit::OldStyleReach.value());
     reach
         .take_while(|&index| !matches!(tokens[index].symbol, sym::OPEN_BRACE | sym::CLOSE_BRACE))
         .find(|&index| old_parameters(tokens, index).is_some())
@@ -108,7 +107,7 @@ pub(crate) fn last_old_style_name(tokens: &[Token]) -> Option<usize> {
 /// The name in the `name(...)` that the tokens end with.
 pub(crate) fn name_before_parameters(tokens: &[Token]) -> Option<usize> {
     let close = tokens.len().checked_sub(1).filter(|&last| tokens[last].symbol == sym::CLOSE_PAREN)?;
-    let reach = close.saturating_sub(OLD_STYLE_REACH * 8);
+    let reach = close.saturating_sub(Limit::OldStyleReach.value() * 8);
     (reach + opening(&tokens[reach..], close - reach)?).checked_sub(1).filter(|&name| tokens[name].is_name())
 }
 
@@ -120,7 +119,7 @@ pub(crate) fn line_of_specifiers(tokens: &[Token], name: usize, deepest: u8, may
     };
     let (mut index, mut has_type, mut starts_with_type) = (name, false, false);
     let mut start = (may_be_none && begins_line(name)).then_some(name);
-    while index > 0 && name - index < OLD_STYLE_REACH {
+    while index > 0 && name - index < Limit::OldStyleReach.value() {
         index -= 1;
         let token = &tokens[index];
         let is_type = match token.symbol {

@@ -5,6 +5,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use smol_str::SmolStr;
 
 use crate::Source;
@@ -240,7 +241,8 @@ fn excess(tokens: &[Token], text: &str) -> Option<SmolStr> {
     if is_too_deep(tokens) {
         return Some(format!("brackets are nested more than {MAX_BRACKET_NESTING} deep").into());
     }
-    (text.len() > MAX_FUNCTION_BYTES).then(|| format!("it expands to more than {} MB", MAX_FUNCTION_BYTES >> 20).into())
+    (!Limit::FunctionBytes.allows(text.len()))
+        .then(|| format!("it expands to more than {} MB", MAX_FUNCTION_BYTES >> 20).into())
 }
 
 fn macro_uses(tokens: &[Token], offsets: &[u32], interner: &Interner) -> Vec<(Range<u32>, SmolStr)> {

@@ -1,16 +1,12 @@
 //! The few changes that are made to an item's tokens. Each leaves plain GNU C.
 
+use loopbound_effort::Limit;
+
 use crate::head;
 use crate::lexer::tokenize;
 use crate::token::{
     Interner, Kind, Symbol, Token, closing, find_outside_brackets, is_too_deep, opening, sym, symbol_at,
 };
-
-/// How many `switch` statements of one function get a block. With more, it has a syntax error.
-const MAX_BRACED_SWITCHES: usize = 256;
-
-/// How far from an argument the parentheses of its call are looked for, in tokens.
-const CALL_REACH: usize = 512;
 
 /// Tokens to be put into an item, each before the token with some index.
 #[derive(Default)]
@@ -69,7 +65,7 @@ pub(crate) fn normalize(
                 insertions.insert(index + 1, tokenize("__attribute__((packed))", token.origin, interner));
             }
             // The grammar has no `switch` without a block.
-            sym::SWITCH if braced_switches < MAX_BRACED_SWITCHES => {
+            sym::SWITCH if Limit::BracedSwitches.allows(braced_switches + 1) => {
                 let statement = closing(&tokens, index + 1).map(|close| close + 1);
                 if let Some(start) = statement.filter(|&start| symbol_at(&tokens, start) != sym::OPEN_BRACE) {
                     insertions.brace(&tokens, start);
@@ -112,8 +108,8 @@ fn is_argument(tokens: &[Token], index: usize) -> bool {
     while tokens[before].symbol == sym::OPEN_PAREN && symbol_at(tokens, after) == sym::CLOSE_PAREN && !is_call(before) {
         (before, after) = (before - 1, after + 1);
     }
-    let first = index.saturating_sub(CALL_REACH);
-    let near = &tokens[first..tokens.len().min(index + CALL_REACH)];
+    let first = index.saturating_sub(Limit::CallReach.value());
+    let near = &tokens[first..tokens.len().min(index + Limit::CallReach.value())];
     is_one_of(before, [sym::OPEN_PAREN, sym::COMMA])
         && is_one_of(after, [sym::CLOSE_PAREN, sym::COMMA])
         && find_outside_brackets(near, after - first, &[sym::CLOSE_PAREN])

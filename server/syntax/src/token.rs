@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
+use loopbound_effort::Limit;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
-
-use crate::limits::MAX_BRACKET_NESTING;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Symbol(u32);
@@ -118,7 +117,7 @@ pub(crate) fn is_too_deep(tokens: &[Token]) -> bool {
     let mut depth = 0usize;
     tokens.iter().any(|token| {
         depth = depth.saturating_add_signed(token.nesting());
-        depth > MAX_BRACKET_NESTING
+        !Limit::BracketNesting.allows(depth)
     })
 }
 

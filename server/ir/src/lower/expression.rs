@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
+
 use super::condition::hinted;
 use super::place::{pointee, unknown_object};
 use super::{Binding, Lowerer, Object, Operand, Value};
@@ -13,9 +15,6 @@ use crate::literal::{self, Number};
 use crate::read::ast::*;
 use crate::scope::Meaning;
 use crate::{BinaryOp, ExprKind, Global, Name, PlaceKind, Symbol};
-
-/// Second names may lead in a circle.
-const MOST_RENAMINGS: u8 = 8;
 
 impl<'t> Lowerer<'t> {
     pub(super) fn value(&mut self, expression: &Expression<'t>) -> Value {
@@ -251,7 +250,7 @@ impl<'t> Lowerer<'t> {
     fn named_symbol(&self, name: &str, symbol: &Symbol) -> Operand {
         match &*symbol.0 {
             Meaning::Object { ty, is_weak, .. } => {
-                let Some(global) = self.global(name, symbol, MOST_RENAMINGS) else {
+                let Some(global) = self.global(name, symbol, 0) else {
                     return Operand::Value(Value::unknown(name, ty.clone()));
                 };
                 // A weak second name may stand for another object after linking, so it is given no lasting value.
@@ -269,9 +268,12 @@ impl<'t> Lowerer<'t> {
     }
 
     /// The object of this name. A second name stands for the first, so that a store by one is seen by the other.
-    fn global(&self, name: &str, symbol: &Symbol, renamings: u8) -> Option<Global> {
+    fn global(&self, name: &str, symbol: &Symbol, renamings: usize) -> Option<Global> {
         let Meaning::Object { ty, is_static, is_weak, contents, referents, same_as } = &*symbol.0 else { return None };
-        let renamed = |first: &Name| self.global(first, &self.file.symbol(first)?, renamings.checked_sub(1)?);
+        let renamed = |first: &Name| {
+            let symbol = self.file.symbol(first)?;
+            Limit::Renamings.allows(renamings + 1).then(|| self.global(first, &symbol, renamings + 1))?
+        };
         let first = same_as.as_ref().filter(|first| *first != name).and_then(renamed);
         first.filter(|first| !(*is_weak && first.is_const)).or_else(|| {
             // The linker may replace a weak object, so its initialiser is only a default.

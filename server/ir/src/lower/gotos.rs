@@ -3,14 +3,12 @@
 //! A label makes a loop if it reaches a jump back to itself without starting an iteration of a loop around both.
 //! Every cycle follows some edge backwards in the text, so with these every cycle passes an `Iterate`.
 
+use loopbound_effort::Limit;
 use rustc_hash::FxHashSet;
 
 use super::draft::{Draft, DraftLoop, NamesInScope};
 use crate::read::ast::Span;
 use crate::{LoopId, LoopKind, Statement, StatementKind};
-
-/// How many blocks the searches of one function may visit.
-const MAX_VISITS: usize = 4_000_000;
 
 pub(super) struct Label<'t> {
     pub name: &'t str,
@@ -50,7 +48,7 @@ pub(super) fn find_loops(
     let mut search = Search::new(draft);
     let first = draft.loops.len();
     for (entry, label) in candidates {
-        let (blocks, is_natural) = if search.visits > MAX_VISITS {
+        let (blocks, is_natural) = if !Limit::GotoVisits.allows(search.visits) {
             (vec![label.head], false)
         } else {
             let Some(found) = search.cycles(draft, label, &loop_blocks[..first]) else { continue };
@@ -68,7 +66,7 @@ pub(super) fn find_loops(
         loop_blocks.push(blocks);
     }
     adopt_children(draft, loop_blocks, first);
-    if search.visits > MAX_VISITS { Err("more jumps back than the limit allows") } else { Ok(()) }
+    if Limit::GotoVisits.allows(search.visits) { Ok(()) } else { Err("more jumps back than the limit allows") }
 }
 
 /// The structured loops around the label and all the jumps, from the inside out.

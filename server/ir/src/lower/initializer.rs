@@ -2,18 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use loopbound_effort::Limit;
+
 use super::{Lowerer, Object, Value};
 use crate::ctype::{CType, Kind, Length};
 use crate::read::ast::{Designator, Effect, Initializer, Span};
-use crate::{Constant, Expr, ExprKind, MAX_NESTING, PlaceKind, StatementKind, Type};
-
-/// A local aggregate with more constants than this is unknown as a whole, and not assigned part by part.
-const MAX_ASSIGNMENTS: usize = 128;
-/// Without a limit, a chain of objects that each point to the last would take quadratic space.
-const MAX_FURTHER_REFERENTS: usize = 64;
-
-/// The most elements that a designator may skip or repeat while the contents stay known.
-const MAX_SPREAD: u64 = 1 << 16;
+use crate::{Constant, Expr, ExprKind, PlaceKind, StatementKind, Type};
 
 #[derive(Clone)]
 pub(super) enum Contents {
@@ -58,6 +52,10 @@ impl Contents {
             values.extend(more);
         }
     }
+}
+
+fn saturated(count: u64) -> usize {
+    usize::try_from(count).unwrap_or(usize::MAX)
 }
 
 fn is_string_for(ty: &CType, value: &Value) -> bool {
@@ -173,7 +171,7 @@ impl<'t> Lowerer<'t> {
 
     /// Enters the aggregates whose braces are omitted before the value. The cursor is cleared where that cannot be told.
     fn descend(&self, cursor: &mut Cursor, value: Value) -> Contents {
-        while let Some(ty) = self.part_at(cursor).filter(|_| cursor.len() < MAX_NESTING) {
+        while let Some(ty) = self.part_at(cursor).filter(|_| Limit::Nesting.allows(cursor.len() + 1)) {
             if ty.is_unknown() || ty.is_aggregate() && value.ty.is_unknown() {
                 break;
             }
@@ -207,14 +205,15 @@ impl<'t> Lowerer<'t> {
                 cursor.push((std::mem::replace(&mut ty, part), index));
             }
         }
-        (cursor.len() < MAX_NESTING && (repeats == 0 || !ty.is_aggregate() || repeats < 1024))
-            .then_some((cursor, repeats))
+        (Limit::Nesting.allows(cursor.len() + 1)
+            && (repeats == 0 || !ty.is_aggregate() || Limit::RepeatedAggregates.allows(saturated(repeats))))
+        .then_some((cursor, repeats))
     }
 
     /// Spends from one allowance for the whole item, since ranges nest.
     fn may_spread(&mut self, elements: u64) -> bool {
         self.spread = self.spread.saturating_add(elements);
-        elements == 0 || self.spread <= MAX_SPREAD
+        elements == 0 || Limit::DesignatorSpread.allows(saturated(self.spread))
     }
 
     fn advance(&self, cursor: &mut Cursor) {
@@ -248,7 +247,7 @@ impl<'t> Lowerer<'t> {
         }
         let mut count = 0;
         contents.for_each_value(&mut |value| count += usize::from(value.constant() != Some(0)));
-        if count > MAX_ASSIGNMENTS {
+        if !Limit::InitializerAssignments.allows(count) {
             self.assign_contents(&object, &contents.into_unknown(), false, span);
             return object;
         }
@@ -350,7 +349,7 @@ fn referents(pointer: &Expr) -> Vec<crate::Referent> {
                 // What a table within the table points to is within reach as well.
                 let further = global.referents.iter().filter(|own| matches!(own, crate::Referent::Object(_)));
                 let own = (!global.is_const).then(|| crate::Referent::Object(global.name.clone()));
-                return further.take(MAX_FURTHER_REFERENTS).cloned().chain(own).collect();
+                return Limit::FurtherReferents.cap(further).cloned().chain(own).collect();
             }
             PlaceKind::Deref(inner) => return referents(inner),
             PlaceKind::Local(_) => return Vec::new(),

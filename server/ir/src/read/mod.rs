@@ -14,6 +14,7 @@ mod specifiers;
 mod statement;
 mod tokens;
 
+use loopbound_effort::Limit;
 use rustc_hash::FxHashSet;
 use tree_sitter::Node;
 
@@ -25,7 +26,7 @@ use crate::Name;
 use crate::bindings::Bindings;
 
 /// How deep statements, expressions and declarators may nest. A function that goes deeper has a defect.
-pub const MAX_NESTING: usize = 256;
+pub const MAX_NESTING: usize = Limit::Nesting.value();
 
 const LOOKAHEAD: usize = 8;
 
@@ -146,6 +147,7 @@ impl<'t> Reader<'t> {
     }
 
     fn too_deep() -> Fault {
+        Limit::Nesting.note();
         format!("nesting deeper than the limit of {MAX_NESTING} levels").into()
     }
 

@@ -1,7 +1,8 @@
 //! The expressions of `#if` and `#elif`, in 64-bit arithmetic.
 
+use loopbound_effort::Limit;
+
 use super::{Preprocessor, Step};
-use crate::limits::MAX_MACRO_NESTING;
 use crate::token::{Interner, Kind, Origin, Symbol, Token, sym, symbol_at};
 
 type Outcome<T> = Result<T, &'static str>;
@@ -84,7 +85,7 @@ impl Evaluator<'_> {
     /// Reads operators that bind tighter than `floor`. Where it is not `live`, division by zero is no fault.
     fn expression(&mut self, floor: u8, live: bool) -> Outcome<Value> {
         self.depth += 1;
-        if self.depth > MAX_MACRO_NESTING {
+        if !Limit::MacroNesting.allows(self.depth) {
             return Err("it is nested too deeply");
         }
         let mut left = self.operand(live)?;

@@ -1,6 +1,8 @@
 //! Finding the uses of macros and their arguments. A macro is switched off while its replacement is being read, and
 //! its name is painted if it turns up there.
 
+use loopbound_effort::Limit;
+
 use super::macros::{Builtin, Macro};
 use super::substitute::Invocation;
 use super::{Context, Preprocessor, Step};
@@ -62,7 +64,7 @@ impl Preprocessor<'_> {
 
     /// Expands tokens on their own, as an argument or the rest of a directive.
     pub fn expand_all(&mut self, tokens: Vec<Token>) -> Vec<Token> {
-        if self.expansion.nesting >= MAX_MACRO_NESTING {
+        if !Limit::MacroNesting.allows(self.expansion.nesting + 1) {
             self.expansion.overrun = Some(format!("macros are nested more than {MAX_MACRO_NESTING} deep here"));
             return Vec::new();
         }
@@ -100,7 +102,9 @@ impl Preprocessor<'_> {
     pub(super) fn charge(&mut self, tokens: usize) -> bool {
         self.spend(tokens);
         self.expansion.copied += tokens;
-        if self.expansion.overrun.is_none() && (self.expansion.copied > MAX_MACRO_TOKENS || self.is_exhausted()) {
+        if self.expansion.overrun.is_none()
+            && (!Limit::MacroTokens.allows(self.expansion.copied) || self.is_exhausted())
+        {
             self.expansion.overrun = Some(format!("a macro expands to more than {MAX_MACRO_TOKENS} tokens here"));
         }
         self.expansion.overrun.is_none()

@@ -5,6 +5,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
+
 use super::{Frame, Inclusion, Preprocessor};
 use crate::Charset;
 use crate::lexer::Cursor;
@@ -194,7 +196,7 @@ impl Preprocessor<'_> {
             let message = format!("`{name}` includes itself without end; give it an include guard");
             return self.record.report(ProblemKind::Limit, site, message);
         }
-        if self.frames.len() > MAX_INCLUDE_DEPTH {
+        if !Limit::IncludeDepth.allows(self.frames.len()) {
             let message = format!("headers are nested more than {MAX_INCLUDE_DEPTH} deep");
             self.record.report(ProblemKind::Limit, site, message);
             return self.abandon_headers();

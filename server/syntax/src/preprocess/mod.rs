@@ -16,6 +16,7 @@ mod substitute;
 use std::path::Path;
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
@@ -24,7 +25,7 @@ pub use self::include::Source;
 use self::macros::MacroTable;
 use crate::annotation::Annotation;
 use crate::lexer::{Cursor, Lexer};
-use crate::limits::{BYTES_PER_TOKEN, MAX_UNIT_TOKENS};
+use crate::limits::BYTES_PER_TOKEN;
 use crate::token::{Interner, Kind, Origin, Symbol, Token, sym};
 use crate::{Comment, Host, Options, Problem, ProblemKind, Text};
 
@@ -93,7 +94,6 @@ impl Record {
     }
 
     pub fn report(&mut self, kind: ProblemKind, origin: Origin, message: impl Into<String>) {
-        const MAX_PROBLEMS: usize = 100;
         let message = match self.source(origin.inclusion) {
             Source::File(path) if kind != ProblemKind::MissingHeader => {
                 format!("in `{}`: {}", path.file_name().unwrap_or_default().display(), message.into())
@@ -101,7 +101,9 @@ impl Record {
             _ => message.into(),
         };
         let problem = Problem { kind, range: self.lift(origin, 0).range(), message };
-        if (self.problems.len() < MAX_PROBLEMS || kind == ProblemKind::Limit) && !self.problems.contains(&problem) {
+        if !self.problems.contains(&problem)
+            && (kind == ProblemKind::Limit || Limit::PreprocessorProblems.allows(self.problems.len() + 1))
+        {
             self.problems.push(problem);
         }
     }
@@ -203,7 +205,7 @@ impl<'a> Preprocessor<'a> {
     }
 
     pub fn is_exhausted(&self) -> bool {
-        self.earlier_work + self.record.work > MAX_UNIT_TOKENS
+        !Limit::UnitTokens.allows(self.earlier_work + self.record.work)
     }
 
     /// Moves to the end of the main file's line, if no token is left before it.
