@@ -1,45 +1,23 @@
 //! Invariants, loop bounds, termination and non-termination of integer programs. Knows no C.
+//!
+//! The folders are layers, each of which knows only those before it: `program`, `transitions`, `invariants`,
+//! `ranking`, `preconditions`, `counting`, `nontermination`. Only `solver` ties them together.
 
-mod answer;
-mod attempt;
-mod candidates;
-mod conditions;
 mod counting;
 mod effort;
-mod endless;
-mod farkas;
-mod gaps;
-mod hierarchy;
-mod hoist;
+mod graph;
 mod invariants;
-mod joint;
-mod liveness;
-mod measure;
-mod merge;
-mod operations;
-mod paths;
+mod nontermination;
+mod preconditions;
 mod program;
-mod questions;
 mod ranking;
-mod refine;
-mod residues;
-mod shortcuts;
-mod sizes;
 mod solver;
-mod stall;
-mod step;
-mod supply;
-mod system;
-mod totals;
-mod transition;
-mod trim;
-mod unroll;
-mod witness;
+mod transitions;
 
-pub use answer::*;
-pub use counting::Argument;
+pub use counting::{Argument, ChargeAnswer, Estimate, LoopAnswer, Obstacle};
 pub use effort::Effort;
-pub use measure::{Measure, Norm};
-pub use operations::HUGE;
+pub use nontermination::{Endless, EndlessKind, Witness};
+pub use preconditions::Hazard;
 pub use program::*;
-pub use solver::Solver;
+pub use ranking::{Measure, Norm};
+pub use solver::{Outcome, Solver};

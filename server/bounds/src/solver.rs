@@ -3,24 +3,23 @@
 use loopbound_effort::{Limit, Limits, watch};
 use loopbound_numeric::{Bound, Linear, Prover, irredundant};
 
-use crate::attempt::Attempt;
-use crate::system::{System, sorted};
-use crate::transition::Transition;
-use crate::{
-    ChargeAnswer, Effort, Endless, Estimate, LoopAnswer, LoopIndex, Outcome, Program, Witness, conditions, endless,
-    hoist, paths, shortcuts, totals, trim, witness,
-};
+use crate::counting::{Attempt, ChargeAnswer, Estimate, LoopAnswer, add_totals, conditional_bound, joint_total};
+use crate::effort::Effort;
+use crate::invariants::{analyse, restricted};
+use crate::nontermination::{Endless, Witness, find_endless, find_stall, reach};
+use crate::program::{LoopIndex, Program, hoist_invariant_operations, trimmed};
+use crate::transitions::{System, Transition, execute_paths, thread_exits};
 
 /// The thrift for a program that is only checked against a bound that is known.
-const FOR_A_CHECK: u64 = 6;
+const THRIFT_FOR_A_CHECK: u64 = 6;
 
 /// Each question notes the limits that it meets in the caller's `watch`, but `bounds` puts them into its answers.
 pub struct Solver<'a> {
-    pub(crate) program: Program,
-    pub(crate) system: System,
+    program: Program,
+    system: System,
     /// False if the invariants of the whole program were too much work, so that each loop needs its own.
     has_invariants: bool,
-    /// The nodes whose invariants leave out the runs that take a shortcut.
+    /// The nodes whose invariants leave out the runs that are led past them.
     bypassed: Vec<usize>,
     effort: Effort<'a>,
     /// Allowances are divided by this.
@@ -29,18 +28,26 @@ pub struct Solver<'a> {
     limits: Limits,
 }
 
+/// One way to reach the exit, as constraints on the outputs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub constraints: Vec<Linear>,
+    /// Every solution of the constraints can occur.
+    pub is_exact: bool,
+}
+
 impl<'a> Solver<'a> {
     /// `None` if the program has too many paths. `poll` is called often, and may unwind to cancel the work.
     pub fn new(mut program: Program, thrift: u64, poll: &'a dyn Fn()) -> Option<Solver<'a>> {
-        hoist::hoist_invariant_operations(&mut program);
+        hoist_invariant_operations(&mut program);
 
         let steps = Limit::InvariantSteps.steps() / thrift + Limit::StepsPerNode.steps() * program.nodes.len() as u64;
         let (prepared, limits) = watch(|| {
             let effort = Effort::new(Limit::InvariantSteps, steps, poll);
-            let mut sketch = paths::sketch(&trim::trimmed(&program), effort)?;
-            let bypassed = shortcuts::take_shortcuts(&mut sketch, &program);
+            let mut raw = execute_paths(&trimmed(&program), effort)?;
+            let bypassed = thread_exits(&mut raw, &program);
             let effort = effort.renewed(Limit::InvariantSteps, steps);
-            let system = sketch.analysed(effort);
+            let system = analyse(raw, effort);
             Some((system, !effort.is_spent(), bypassed, effort))
         });
         limits.note();
@@ -52,7 +59,7 @@ impl<'a> Solver<'a> {
         &self.program
     }
 
-    pub(crate) fn allowance(&self, limit: Limit) -> Effort<'a> {
+    fn allowance(&self, limit: Limit) -> Effort<'a> {
         self.effort.renewed(limit, limit.steps() / self.thrift)
     }
 
@@ -66,15 +73,25 @@ impl<'a> Solver<'a> {
         let generosity = if self.program.is_fully_known() { 3 } else { 1 };
         let for_nodes = Limit::StepsPerNode.steps() / 2 * self.program.nodes.len() as u64;
         let steps = generosity * Limit::TotalSteps.steps() / self.thrift + for_nodes;
-        let mut charges =
-            totals::add_totals(self, &mut loops, charge_count, self.effort.renewed(Limit::TotalSteps, steps));
+        let mut charges = add_totals(
+            &self.program,
+            &self.system,
+            &mut loops,
+            charge_count,
+            self.effort.renewed(Limit::TotalSteps, steps),
+        );
         charges.iter_mut().for_each(|answer| answer.limits |= self.limits);
         (loops, charges)
     }
 
-    pub(crate) fn region(&self, entry: usize) -> System {
+    /// The iterations in one run of the first `count` loops, if fewer than their `answers` add up to.
+    pub fn joint_total(&self, answers: &[LoopAnswer], count: usize) -> Option<Estimate> {
+        joint_total(&self.program, &self.system, &answers[..count], self.allowance(Limit::JointTotalSteps))
+    }
+
+    fn region(&self, entry: usize) -> System {
         let region = self.system.region(entry, &self.program);
-        if self.has_invariants { region } else { region.sketch().analysed(self.allowance(Limit::InvariantSteps)) }
+        if self.has_invariants { region } else { analyse(region.to_raw(), self.allowance(Limit::InvariantSteps)) }
     }
 
     fn each(&self, index: LoopIndex) -> LoopAnswer {
@@ -99,7 +116,7 @@ impl<'a> Solver<'a> {
                 let is_hopeful = !attempt.terminates || region.outgoing[0].iter().any(converts);
                 let effort = is_hopeful.then(|| self.allowance(Limit::PreconditionSteps))?;
                 let (mut estimate, conditions) =
-                    conditions::conditional(&region, index, &own.nameable, attempt.stall.as_ref(), effort)?;
+                    conditional_bound(&region, index, &own.nameable, attempt.unrankable.as_ref(), effort)?;
                 estimate.requires.extend(conditions.iter().map(|condition| Bound::from(&condition.0)));
                 answer.hazards.extend(conditions.into_iter().map(|condition| condition.1));
                 Some(estimate)
@@ -124,12 +141,7 @@ impl<'a> Solver<'a> {
 
     /// A run that reaches this node, which no edge leaves.
     pub fn run_to(&self, node: usize) -> Option<Witness> {
-        witness::reach(
-            &self.system,
-            self.location_of(node)?,
-            &Transition::default(),
-            self.allowance(Limit::WitnessSteps),
-        )
+        reach(&self.system, self.location_of(node)?, &Transition::default(), self.allowance(Limit::WitnessSteps))
     }
 
     /// What holds whenever the loop is entered.
@@ -148,7 +160,7 @@ impl<'a> Solver<'a> {
 
     /// The bound from one entry of another program's first loop, with no search for a precondition.
     pub fn bound_of(&self, other: Program) -> Option<Bound> {
-        let solver = Solver::new(other, FOR_A_CHECK, self.effort.poll)?;
+        let solver = Solver::new(other, THRIFT_FOR_A_CHECK, self.effort.poll)?;
         let [entry] = solver.system.entries(0)[..] else { return None };
         let (nameable, effort) = (&solver.program.loops[0].nameable, solver.allowance(Limit::LoopSteps));
         Some(Attempt::thorough(&solver.region(entry), 0, nameable, effort).estimate?.bound)
@@ -166,12 +178,14 @@ impl<'a> Solver<'a> {
 
     /// `trusts_exits` says that the program's loop has every exit of the real one, and blocks nowhere.
     pub fn endless(&self, index: LoopIndex, trusts_exits: bool) -> Option<Endless> {
-        endless::find(self, index, trusts_exits, self.allowance(Limit::WitnessSteps))
+        let effort = self.allowance(Limit::WitnessSteps);
+        let region = |entry: usize| self.region(entry);
+        find_endless(&self.program, &self.system, index, trusts_exits.then_some(&region), effort)
     }
 
     /// The solver for the runs whose inputs meet the conditions. `None` if the loop starts no iteration in those.
     pub fn under(&self, conditions: &[Linear], index: LoopIndex) -> Option<Solver<'a>> {
-        let (system, limits) = watch(|| self.system.under(conditions, self.allowance(Limit::InvariantSteps)));
+        let (system, limits) = watch(|| restricted(&self.system, conditions, self.allowance(Limit::InvariantSteps)));
         limits.note();
         let system = system?;
         (!system.ticks(index).is_empty()).then(|| Solver {
@@ -185,7 +199,7 @@ impl<'a> Solver<'a> {
 
     /// A round of the loop that changes nothing if its data is the same again, and whose marks are `is_wanted`.
     pub fn stall(&self, index: LoopIndex, is_wanted: &dyn Fn(&[u32]) -> bool) -> Option<Endless> {
-        endless::stall(self, index, is_wanted, self.allowance(Limit::WitnessSteps).share(3))
+        find_stall(&self.program, &self.system, index, is_wanted, self.allowance(Limit::WitnessSteps).share(3))
     }
 
     /// The ways to reach the exit: at most `most`, and none if it cannot be reached.
@@ -207,20 +221,5 @@ impl<'a> Solver<'a> {
         }
         let constraints: Vec<Linear> = self.system.locations[exit].invariant.clone();
         vec![Outcome { constraints, is_exact: false }]
-    }
-}
-
-impl Estimate {
-    /// A bound for whichever of two cases applies.
-    pub(crate) fn or(mut self, other: Estimate) -> Estimate {
-        if self.arguments.is_empty() {
-            self.arguments = other.arguments;
-        }
-        Estimate {
-            bound: Bound::max_of(vec![self.bound, other.bound]),
-            requires: sorted(self.requires.into_iter().chain(other.requires)),
-            support: sorted(self.support.into_iter().chain(other.support)),
-            arguments: self.arguments,
-        }
     }
 }
