@@ -95,34 +95,37 @@ impl<'a> Solver<'a> {
     }
 
     fn each(&self, index: LoopIndex) -> LoopAnswer {
-        let (own, entries) = (&self.program.loops[index], self.system.entries(index));
+        let (loop_, entries) = (&self.program.loops[index], self.system.entries(index));
         if self.system.ticks(index).is_empty() {
             return LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
         }
-        if own.is_synthetic || entries.is_empty() {
-            return LoopAnswer { terminates: own.is_synthetic, ..LoopAnswer::default() };
+        if loop_.is_synthetic || entries.is_empty() {
+            return LoopAnswer { terminates: loop_.is_synthetic, ..LoopAnswer::default() };
         }
         let mut answer = LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
         let steps = Limit::LoopSteps.steps() / entries.len().min(4) as u64 / self.thrift;
         for &entry in &entries {
             let region = self.region(entry);
             let effort = self.effort.renewed(Limit::LoopSteps, steps);
-            let attempt = Attempt::thorough(&region, index, &own.nameable, effort);
+            let attempt = Attempt::thorough(&region, index, &loop_.nameable, effort);
             answer.terminates &= attempt.terminates;
             let estimate = attempt.estimate.clone().or_else(|| {
                 answer.obstacle = Some(attempt.obstacle(&region, effort));
                 // In `i < n - 1` the limit has a name only if it does not wrap around.
-                let converts = |&at: &usize| region.transition(at).definitions.iter().any(|own| own.1.may_wrap());
+                let converts =
+                    |&at: &usize| region.transition(at).definitions.iter().any(|(_, operation)| operation.may_wrap());
                 let is_hopeful = !attempt.terminates || region.outgoing[0].iter().any(converts);
                 let effort = is_hopeful.then(|| self.allowance(Limit::PreconditionSteps))?;
                 let (mut estimate, conditions) =
-                    conditional_bound(&region, index, &own.nameable, attempt.unrankable.as_ref(), effort)?;
-                estimate.requires.extend(conditions.iter().map(|condition| Bound::from(&condition.0)));
-                answer.hazards.extend(conditions.into_iter().map(|condition| condition.1));
+                    conditional_bound(&region, index, &loop_.nameable, attempt.unrankable.as_ref(), effort)?;
+                estimate.requires.extend(conditions.iter().map(|(form, _)| Bound::from(form)));
+                answer.hazards.extend(conditions.into_iter().map(|(_, hazard)| hazard));
                 Some(estimate)
             });
-            answer.each =
-                answer.each.zip(estimate).map(|(all, own)| if entries.len() == 1 { own } else { all.or(own) });
+            answer.each = answer
+                .each
+                .zip(estimate)
+                .map(|(all, estimate)| if entries.len() == 1 { estimate } else { all.or(estimate) });
             if answer.each.is_none() && !answer.terminates {
                 break;
             }
@@ -206,12 +209,12 @@ impl<'a> Solver<'a> {
     pub fn outcomes(&self, most: usize) -> Vec<Outcome> {
         let Some(exit) = self.program.exit.and_then(|node| self.location_of(node)) else { return Vec::new() };
         let mut outcomes: Vec<Outcome> = Vec::new();
-        for own in self.system.incoming[exit].iter().map(|&index| &self.system.moves[index]) {
-            let path = &own.step.transition;
+        for move_ in self.system.incoming[exit].iter().map(|&index| &self.system.moves[index]) {
+            let path = &move_.step.transition;
             let is_plain = path.apart.is_empty() && path.implications.is_empty() && path.doubts.is_empty();
             let has_symbols = path.vars().iter().any(|&var| !self.system.symbols.is_variable(var));
-            let is_exact = own.source == 0 && is_plain && !has_symbols && path.dropped.is_none();
-            let outcome = Outcome { constraints: irredundant(own.step.postcondition()), is_exact };
+            let is_exact = move_.source == 0 && is_plain && !has_symbols && path.dropped.is_none();
+            let outcome = Outcome { constraints: irredundant(move_.step.postcondition()), is_exact };
             if !outcomes.contains(&outcome) {
                 outcomes.push(outcome);
             }

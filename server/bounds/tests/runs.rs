@@ -59,8 +59,8 @@ impl Builder {
 
     /// A change that most often lowers the variable.
     fn change(&mut self, var: Var) -> Command {
-        let own = Linear::from(var);
-        let define = |operator, right| Command::Define(var, Operation { operator, left: &own - 1, right });
+        let before = Linear::from(var);
+        let define = |operator, right| Command::Define(var, Operation { operator, left: &before - 1, right });
         match self.random.u8(..16) {
             0 => define(Operator::Quotient, 2.into()),
             1 => define(Operator::Floor, 3.into()),
@@ -68,14 +68,14 @@ impl Builder {
             3 => define(Operator::And, self.operand()),
             4 => define(Operator::Wrap { least: 0, greatest: 7, from_below: true, from_above: true }, 0.into()),
             5 => Command::Assign(vec![(var, self.operand())]),
-            6 => Command::Assign(vec![(var, own - &self.operand())]),
-            7 => Command::Assign(vec![(var, own * self.random.i128(-2..=3))]),
-            8 => Command::Assign(vec![(var, own + 1)]),
+            6 => Command::Assign(vec![(var, before - &self.operand())]),
+            7 => Command::Assign(vec![(var, before * self.random.i128(-2..=3))]),
+            8 => Command::Assign(vec![(var, before + 1)]),
             9 | 10 => Command::Define(
                 var,
-                Operation { operator: Operator::Remainder, left: own + 1, right: self.operand() + 3 },
+                Operation { operator: Operator::Remainder, left: before + 1, right: self.operand() + 3 },
             ),
-            _ => Command::Assign(vec![(var, own - self.random.i128(1..=3))]),
+            _ => Command::Assign(vec![(var, before - self.random.i128(1..=3))]),
         }
     }
 
@@ -110,8 +110,13 @@ fn take(edge: &Edge, mut state: State) -> Option<Option<State>> {
         let value = |form: &Linear| form.evaluate(|var| Some(state[var.index()])).unwrap();
         let (var, result) = match command {
             Command::Assume(atom) if !atom.holds_at(value(atom.form())) => return None,
-            Command::Assign(all) => (all[0].0, Some(value(&all[0].1))),
-            Command::Define(var, own) => (*var, own.evaluate(value(&own.left), value(&own.right))),
+            Command::Assign(all) => {
+                let (var, form) = &all[0];
+                (*var, Some(value(form)))
+            }
+            Command::Define(var, operation) => {
+                (*var, operation.evaluate(value(&operation.left), value(&operation.right)))
+            }
             _ => continue,
         };
         let Some(result) = result.filter(|result| result.abs() < 1 << 60) else { return Some(None) };
@@ -124,8 +129,9 @@ fn take(edge: &Edge, mut state: State) -> Option<Option<State>> {
 fn run(program: &Program, answers: &[LoopAnswer], start: State, seed: u64) -> bool {
     let allowed = |estimate: &Option<loopbound_bounds::Estimate>, state: State| {
         let value = |bound: &loopbound_numeric::Bound| bound.evaluate(&|var| Some(state[var.index()]));
-        let applies = |own: &&loopbound_bounds::Estimate| own.requires.iter().all(|need| value(need) >= Some(0));
-        estimate.as_ref().filter(applies).and_then(|own| value(&own.bound)).unwrap_or(i128::MAX)
+        let applies =
+            |estimate: &&loopbound_bounds::Estimate| estimate.requires.iter().all(|need| value(need) >= Some(0));
+        estimate.as_ref().filter(applies).and_then(|estimate| value(&estimate.bound)).unwrap_or(i128::MAX)
     };
     let mut left: Vec<[i128; 2]> = answers.iter().map(|answer| [i128::MAX, allowed(&answer.total, start)]).collect();
     let (mut node, mut state) = (0, start);
@@ -165,7 +171,7 @@ fn no_run_exceeds_a_bound_and_no_witness_stops() {
             let mut start = State::default();
             found.witness.inputs.iter().for_each(|&(var, value)| start[var.index()] = value);
             assert!(!run(&program, &answers, start, seed), "seed {seed}: {found:?}");
-            assert!(!answer.terminates || program.loops.iter().any(|own| own.parent == Some(index)), "seed {seed}");
+            assert!(!answer.terminates || program.loops.iter().any(|inner| inner.parent == Some(index)), "seed {seed}");
             endless += 1;
         }
     }

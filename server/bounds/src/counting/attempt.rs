@@ -24,8 +24,8 @@ pub(crate) struct Attempt {
 impl Attempt {
     pub fn plain(system: &System, index: LoopIndex, nameable: &[Var], effort: Effort<'_>) -> Attempt {
         let ticks = system.ticks(index);
-        let hierarchy = Hierarchy::of(system, |at| ticks.iter().any(|tick| tick.0 == at), effort);
-        let stuck_levels = ticks.iter().filter_map(|tick| hierarchy.stuck_level(tick.0));
+        let hierarchy = Hierarchy::of(system, |at| ticks.iter().any(|&(tick, _)| tick == at), effort);
+        let stuck_levels = ticks.iter().filter_map(|&(tick, _)| hierarchy.stuck_level(tick));
         let stuck = sorted(stuck_levels.flat_map(|level| level.moves.iter().copied()));
         let mut counter = Counter::new(system, &hierarchy, nameable, effort);
         let estimate = stuck.is_empty().then(|| counter.estimate(&ticks)).flatten();
@@ -42,7 +42,7 @@ impl Attempt {
                 system
                     .moves
                     .iter()
-                    .flat_map(|own| own.step.transition.vars())
+                    .flat_map(|move_| move_.step.transition.vars())
                     .filter(|&var| system.symbols.is_variable(var)),
             );
             best = Attempt {
@@ -85,9 +85,9 @@ impl Attempt {
     /// The new values of the variables that the bound's measures are about.
     fn measured_updates<'a>(&self, system: &'a System) -> Vec<&'a (Var, Linear)> {
         let arguments = self.estimate.iter().flat_map(|estimate| &estimate.arguments);
-        let measured = sorted(arguments.flat_map(|own| own.measure.vars()));
+        let measured = sorted(arguments.flat_map(|argument| argument.measure.vars()));
         let updates = system.cyclic_moves().into_iter().flat_map(|index| &system.transition(index).update);
-        updates.filter(|entry| measured.contains(&entry.0)).collect()
+        updates.filter(|(var, _)| measured.contains(var)).collect()
     }
 
     /// A loop that only counts runs for as long as its limit says.
@@ -102,7 +102,9 @@ impl Attempt {
     fn has_varying_steps(&self, system: &System) -> bool {
         let changed = system.changed_by(&system.cyclic_moves());
         let varies = |var: Var| changed.contains(&var) || matches!(system.symbols.origin(var), Some((_, None)));
-        self.measured_updates(system).into_iter().any(|(own, value)| value.vars().any(|var| var != *own && varies(var)))
+        self.measured_updates(system)
+            .into_iter()
+            .any(|(updated, value)| value.vars().any(|var| var != *updated && varies(var)))
     }
 
     fn class(&self) -> Option<Class> {
@@ -121,7 +123,7 @@ impl Attempt {
             return Obstacle::Unsized(self.unsized_vars.clone());
         }
         let forms = self.stuck.iter().flat_map(|&index| system.transition(index).conditions());
-        let origin = |var: Var| system.symbols.origin(var).map_or(var, |origin| origin.0);
+        let origin = |var: Var| system.symbols.origin(var).map_or(var, |(receiver, _)| receiver);
         Obstacle::NoMeasure { tested: sorted(forms.flat_map(|form| form.vars().map(origin))) }
     }
 }

@@ -84,9 +84,9 @@ impl<'a> Counter<'a> {
     /// The sum of each move's count times its weight, with moves counted together as far as their weights allow.
     pub fn weighted(&mut self, weights: &[(usize, i128)]) -> Option<Count> {
         let (mut total, mut below) = (Count::default(), 0);
-        for height in sorted(weights.iter().map(|entry| entry.1).filter(|&weight| weight > 0)) {
+        for height in sorted(weights.iter().map(|&(_, weight)| weight).filter(|&weight| weight > 0)) {
             let mut layer =
-                self.count(sorted(weights.iter().filter(|entry| entry.1 >= height).map(|entry| entry.0)))?;
+                self.count(sorted(weights.iter().filter(|&&(_, weight)| weight >= height).map(|&(index, _)| index)))?;
             layer.bound = layer.bound * &(height - below).into();
             total.add(layer);
             below = height;
@@ -97,14 +97,14 @@ impl<'a> Counter<'a> {
     /// The sum of each move's count times its amount. Amounts are at least 0.
     pub fn sum(&mut self, amounts: &[(usize, Bound)]) -> Option<Bound> {
         let fixed: Vec<(usize, i128)> =
-            amounts.iter().filter_map(|(at, own)| Some((*at, own.as_constant()?))).collect();
-        let kinds = sorted(amounts.iter().map(|entry| &entry.1).filter(|amount| amount.as_constant().is_none()));
+            amounts.iter().filter_map(|(at, amount)| Some((*at, amount.as_constant()?))).collect();
+        let kinds = sorted(amounts.iter().map(|(_, amount)| amount).filter(|amount| amount.as_constant().is_none()));
         let mut separate = self.weighted(&fixed)?.bound;
         for &kind in &kinds {
-            let moves = sorted(amounts.iter().filter(|entry| entry.1 == *kind).map(|entry| entry.0));
+            let moves = sorted(amounts.iter().filter(|(_, amount)| *amount == *kind).map(|&(index, _)| index));
             separate = separate + &(self.count(moves)?.bound * kind);
         }
-        let moves = sorted(amounts.iter().filter(|entry| !entry.1.is_zero()).map(|entry| entry.0));
+        let moves = sorted(amounts.iter().filter(|(_, amount)| !amount.is_zero()).map(|&(index, _)| index));
         if moves.len() > 1
             && !kinds.is_empty()
             && let Some(all) = self.count(moves)
@@ -119,25 +119,27 @@ impl<'a> Counter<'a> {
 
     /// A bound for the amount of whichever move is taken. After `if (n > 64) n = 64;` that is `min(n, 64)`.
     pub fn whichever(&mut self, amounts: &[(usize, Bound)]) -> Bound {
-        let (system, mut kinds) = (self.system, sorted(amounts.iter().map(|entry| entry.1.clone())));
+        let (system, mut kinds) = (self.system, sorted(amounts.iter().map(|(_, amount)| amount.clone())));
         if kinds.len() < 2 || kinds.len() > Limit::ComparedAmounts.value() {
             return Bound::max_of(kinds);
         }
         let changed = self.changed_in(None);
         let is_steady = |bound: &Bound| bound.vars().iter().all(|var| !changed.contains(var));
-        let is_covered = |(index, own): &(usize, Bound), by: &Bound| {
+        let is_covered = |(index, amount): &(usize, Bound), by: &Bound| {
             // A move's guard speaks of the values at the start only if they cannot have changed.
             let Move { source, step, .. } = &system.moves[*index];
-            own == by || (*source == 0 || is_steady(own) && is_steady(by)) && own.is_at_most(by, &step.known)
+            amount == by || (*source == 0 || is_steady(amount) && is_steady(by)) && amount.is_at_most(by, &step.known)
         };
         let covering: Vec<Bound> =
-            kinds.iter().filter(|by| amounts.iter().all(|own| is_covered(own, by))).cloned().collect();
+            kinds.iter().filter(|by| amounts.iter().all(|move_amount| is_covered(move_amount, by))).cloned().collect();
         if !covering.is_empty() {
             return Bound::min_of(covering);
         }
         for position in (0..kinds.len()).rev() {
             let kind = kinds.remove(position);
-            if !amounts.iter().all(|own| kinds.contains(&own.1) || kinds.iter().any(|by| is_covered(own, by))) {
+            if !amounts.iter().all(|move_amount @ (_, amount)| {
+                kinds.contains(amount) || kinds.iter().any(|by| is_covered(move_amount, by))
+            }) {
                 kinds.push(kind);
             }
         }
@@ -179,27 +181,34 @@ impl<'a> Counter<'a> {
     fn pay_at(&mut self, level: usize, wanted: &[usize]) -> Option<(Moves, Count)> {
         let hierarchy = self.hierarchy;
         let rankings = hierarchy.levels[level].rankings.iter();
-        let mut options: Vec<(Moves, Count)> = rankings.filter_map(|own| self.pay_with(own, level, wanted)).collect();
-        let own: Moves = wanted.iter().copied().filter(|&index| hierarchy.home[index] == Some(level)).collect();
-        for outer in self.worth_searching(level, &own, &options) {
-            let found = self.searched_ranking(outer, &own).and_then(|ranking| self.pay_with(&ranking, outer, wanted));
-            let class = found.as_ref().filter(|_| outer == level).map(|own| (own.1.bound.class(), own.0.len()));
+        let mut options: Vec<(Moves, Count)> =
+            rankings.filter_map(|ranking| self.pay_with(ranking, level, wanted)).collect();
+        let at_level: Moves = wanted.iter().copied().filter(|&index| hierarchy.home[index] == Some(level)).collect();
+        for outer in self.worth_searching(level, &at_level, &options) {
+            let found =
+                self.searched_ranking(outer, &at_level).and_then(|ranking| self.pay_with(&ranking, outer, wanted));
+            let class =
+                found.as_ref().filter(|_| outer == level).map(|(paid, count)| (count.bound.class(), paid.len()));
             let is_for_all = |count: &Count| {
-                count.arguments.iter().all(|own| matches!(own.measure, Measure::Linear(Norm::Local(_))))
+                count.arguments.iter().all(|argument| matches!(argument.measure, Measure::Linear(Norm::Local(_))))
             };
             options.retain(|(paid, count)| {
-                !is_for_all(count) || class.is_none_or(|own| own.0 > count.bound.class() || own.1 < paid.len())
+                !is_for_all(count)
+                    || class.is_none_or(|(found_class, found_paid)| {
+                        found_class > count.bound.class() || found_paid < paid.len()
+                    })
             });
             options.extend(found.map(|(paid, mut count)| {
                 count.arguments.iter_mut().for_each(|argument| argument.is_amortized = true);
                 (paid, count)
             }));
         }
-        let on_cycles = |paid: &Moves| paid.iter().filter(|index| own.contains(index)).count();
-        let first = options.iter().min_by_key(|(paid, count)| (!on_cycles(paid), count.bound.class(), !paid.len()))?;
-        let paid = first.0.clone();
-        options.retain(|option| paid.iter().all(|index| option.0.contains(index)));
-        Some((paid, self.least_of(options.into_iter().map(|option| option.1).collect())))
+        let on_cycles = |paid: &Moves| paid.iter().filter(|index| at_level.contains(index)).count();
+        let (paid, _) =
+            options.iter().min_by_key(|(paid, count)| (!on_cycles(paid), count.bound.class(), !paid.len()))?;
+        let paid = paid.clone();
+        options.retain(|(covered, _)| paid.iter().all(|index| covered.contains(index)));
+        Some((paid, self.least_of(options.into_iter().map(|(_, count)| count).collect())))
     }
 
     /// A linear measure of the level that pays for the moves.
@@ -222,18 +231,19 @@ impl<'a> Counter<'a> {
         let hierarchy = self.hierarchy;
         let is_small = |&outer: &usize| Limit::SearchedTransitions.allows(hierarchy.levels[outer].moves.len());
         let is_ranked = wanted.iter().any(|index| hierarchy.levels[level].ranked.contains(index));
-        let vars: Vec<Var> = hierarchy.levels[level].rankings.iter().flat_map(|own| own.measure.vars()).collect();
+        let vars: Vec<Var> =
+            hierarchy.levels[level].rankings.iter().flat_map(|ranking| ranking.measure.vars()).collect();
         let mut levels: Vec<usize> =
             hierarchy.outwards(Some(level)).skip(1).filter(|outer| is_ranked && is_small(outer)).collect();
         levels.retain(|&outer| options.is_empty() || !self.is_reset_alike(level, outer, &vars));
         levels.reverse();
         // A measure that was found for a whole nest pays for all its loops at once, which is too much for one of them.
-        let is_searched = |own: &Ranking| matches!(own.measure, Measure::Linear(Norm::Local(_)));
-        let has_other_loops = |own: &Ranking| {
+        let is_searched = |ranking: &Ranking| matches!(ranking.measure, Measure::Linear(Norm::Local(_)));
+        let has_other_loops = |ranking: &Ranking| {
             let ticks = |index: &usize| &self.system.transition(*index).ticks;
-            own.ranked.iter().any(|index| !ticks(index).is_empty() && !wanted.contains(index))
+            ranking.ranked.iter().any(|index| !ticks(index).is_empty() && !wanted.contains(index))
         };
-        if hierarchy.levels[level].rankings.iter().any(|own| is_searched(own) && has_other_loops(own)) {
+        if hierarchy.levels[level].rankings.iter().any(|ranking| is_searched(ranking) && has_other_loops(ranking)) {
             levels.push(level);
         }
         levels
@@ -272,14 +282,15 @@ impl<'a> Counter<'a> {
             // A minimum is shown for limits of one kind, as in `i < n && i < m`, but not for mere alternatives.
             let is_plain = |count: &Count| {
                 count.bound.size() <= Limit::MinimumOperandSize.value()
-                    && count.arguments.iter().all(|own| own.gains.is_zero())
+                    && count.arguments.iter().all(|argument| argument.gains.is_zero())
             };
             if kept.iter().any(|other| other.bound.is_at_most(&option.bound, &self.known)) {
                 continue;
             }
             kept.retain(|other| !option.bound.is_at_most(&other.bound, &self.known));
             let is_alike = |other: &Count| {
-                let kind = |count: &Count| count.arguments.first().map(|own| std::mem::discriminant(&own.measure));
+                let kind =
+                    |count: &Count| count.arguments.first().map(|argument| std::mem::discriminant(&argument.measure));
                 is_plain(other) && (kind(other) == kind(&option) || other.bound.as_constant().is_some())
             };
             if kept.is_empty()
@@ -295,18 +306,18 @@ impl<'a> Counter<'a> {
     /// Counts the wanted moves of a level by those that must come before them.
     fn follow_flow(&mut self, level: usize, wanted: &[usize]) -> Option<(Moves, Count)> {
         let (system, hierarchy) = (self.system, self.hierarchy);
-        let own = &hierarchy.levels[level];
-        let scope = system.sources(&own.moves);
-        let is_unranked = |index: &usize| own.ranked.binary_search(index).is_err();
+        let current = &hierarchy.levels[level];
+        let scope = system.sources(&current.moves);
+        let is_unranked = |index: &usize| current.ranked.binary_search(index).is_err();
         let leaves = |index: &usize| {
             scope.contains(&system.moves[*index].source) && !scope.contains(&system.moves[*index].target)
         };
         let mut counted: Moves = wanted.iter().copied().filter(|&index| hierarchy.home[index] == Some(level)).collect();
-        if own.ranked.is_empty() || !counted.iter().all(is_unranked) {
+        if current.ranked.is_empty() || !counted.iter().all(is_unranked) {
             return None;
         }
         counted = sorted(counted.into_iter().chain(wanted.iter().copied().filter(leaves)));
-        let between: Moves = sorted(own.moves.iter().copied().filter(is_unranked).chain(counted.iter().copied()));
+        let between: Moves = sorted(current.moves.iter().copied().filter(is_unranked).chain(counted.iter().copied()));
         let most = self.most_on_a_path(Some(&between), &counted);
         let arrivals = scope.iter().flat_map(|&location| &system.incoming[location]);
         let weight = |&index: &usize| Some((index, *most.get(&system.moves[index].target)?));
@@ -322,12 +333,12 @@ impl<'a> Counter<'a> {
         let mut open: Moves = counted.to_vec();
         while let Some(index) = open.pop() {
             record_work(8);
-            let own = &self.system.moves[index];
-            let length = most.get(&own.target).copied().unwrap_or(0) + i128::from(counted.contains(&index));
-            if most.get(&own.source).is_none_or(|&known| known < length) {
-                most.insert(own.source, length);
+            let move_ = &self.system.moves[index];
+            let length = most.get(&move_.target).copied().unwrap_or(0) + i128::from(counted.contains(&index));
+            if most.get(&move_.source).is_none_or(|&known| known < length) {
+                most.insert(move_.source, length);
                 open.extend(
-                    self.system.incoming[own.source]
+                    self.system.incoming[move_.source]
                         .iter()
                         .filter(|at| moves.is_none_or(|moves| moves.binary_search(at).is_ok())),
                 );

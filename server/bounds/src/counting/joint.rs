@@ -23,8 +23,8 @@ pub(crate) fn joint_total(
     let totals: Vec<&Estimate> = loops.iter().map(|&index| answers[index].total.as_ref()).collect::<Option<_>>()?;
     let sum = totals.iter().fold(Bound::default(), |sum, total| sum + &total.bound);
     let ticks: Vec<(usize, i128)> = loops.iter().flat_map(|&index| system.ticks(index)).collect();
-    let mut rest = sorted(ticks.iter().map(|tick| tick.0));
-    let is_plain = rest.len() == ticks.len() && ticks.iter().all(|tick| tick.1 == 1);
+    let mut rest = sorted(ticks.iter().map(|&(index, _)| index));
+    let is_plain = rest.len() == ticks.len() && ticks.iter().all(|&(_, iterations)| iterations == 1);
     let is_linear = sum.class() == Class::LINEAR && totals.iter().all(|total| total.requires.is_empty());
     if !is_plain
         || !is_linear
@@ -35,8 +35,8 @@ pub(crate) fn joint_total(
     }
     let hierarchy = Hierarchy::of(system, |_| true, effort);
     let mut counter = Counter::new(system, &hierarchy, &program.inputs, effort);
-    let own = hierarchy.levels.iter().flat_map(|level| &level.rankings).map(|ranking| ranking.measure.clone());
-    let uniform = sorted(own.filter(|measure| matches!(measure, Measure::Linear(Norm::Uniform(_)))));
+    let measures = hierarchy.levels.iter().flat_map(|level| &level.rankings).map(|ranking| ranking.measure.clone());
+    let uniform = sorted(measures.filter(|measure| matches!(measure, Measure::Linear(Norm::Uniform(_)))));
     let mut rankings: Vec<Ranking> = uniform.into_iter().filter_map(|measure| spread(system, measure)).collect();
     let outermost_loops = loops.iter().filter(|&&index| program.loops[index].parent.is_none());
     let starts = sorted(outermost_loops.flat_map(|&index| loop_starts(program, system, index)));
@@ -65,7 +65,7 @@ pub(crate) fn joint_total(
 
 /// The loop's entries. A synthetic loop has none, so its first location stands in.
 fn loop_starts(program: &Program, system: &System, index: usize) -> Vec<usize> {
-    let first = system.locations.iter().position(|own| own.role.within == Some(index));
+    let first = system.locations.iter().position(|location| location.role.within == Some(index));
     if program.loops[index].is_synthetic { first.into_iter().collect() } else { system.entries(index) }
 }
 
@@ -76,7 +76,7 @@ fn hands_on_a_counter(program: &Program, system: &System, loops: &[usize]) -> bo
         loop_starts(program, system, index).into_iter().any(|entry| {
             let is_fresh = |var| {
                 let mut values = system.incoming[entry].iter().map(|&at| system.transition(at).apply(&var));
-                values.all(|value| value.vars().all(|own| !changed.contains(&own)))
+                values.all(|value| value.vars().all(|read| !changed.contains(&read)))
             };
             let is_first = system.incoming[entry].iter().all(|&at| system.moves[at].source == 0);
             let mut live = changed.iter().filter(|var| system.locations[entry].live.contains(var.index()));
@@ -89,9 +89,9 @@ fn hands_on_a_counter(program: &Program, system: &System, loops: &[usize]) -> bo
 /// The measure over all moves that do not raise it, whichever loops they lie in or between.
 fn spread(system: &System, measure: Measure) -> Option<Ranking> {
     let keeps = |&index: &usize| {
-        let own = &system.moves[index];
-        let is_live = measure.vars().iter().all(|var| system.locations[own.source].live.contains(var.index()));
-        own.source != 0 && is_live && measure.effect(own).change.is_some_and(|change| change <= 0)
+        let move_ = &system.moves[index];
+        let is_live = measure.vars().iter().all(|var| system.locations[move_.source].live.contains(var.index()));
+        move_.source != 0 && is_live && measure.effect(move_).change.is_some_and(|change| change <= 0)
     };
     let moves: Moves = system.all_moves().into_iter().filter(keeps).collect();
     Ranking::new(system, &moves, measure)

@@ -35,7 +35,7 @@ impl Counter<'_> {
                 (amounts, bound, false)
             }
         };
-        let once: Amounts = amounts.into_iter().filter(|own| self.hierarchy.home[own.0].is_none()).collect();
+        let once: Amounts = amounts.into_iter().filter(|&(index, _)| self.hierarchy.home[index].is_none()).collect();
         let start = self.sum(&once).unwrap_or_default();
         let measure = ranking.measure.clone();
         self.used.extend(measure.vars());
@@ -64,13 +64,13 @@ impl Counter<'_> {
     /// A logarithmic measure never exceeds the width of its type.
     fn width_after(&self, index: usize, measure: &Measure) -> Option<Bound> {
         let (Measure::Digits { .. } | Measure::Doublings { .. }) = measure else { return None };
-        let (own, symbols) = (&self.system.moves[index], &self.system.symbols);
-        let mut wide = own.step.wide(symbols);
+        let (move_, symbols) = (&self.system.moves[index], &self.system.symbols);
+        let mut wide = move_.step.wide(symbols);
         measure.vars().into_iter().flat_map(|var| symbols.range_facts(var, true)).for_each(|fact| {
-            wide.assume(&own.step.transition.apply(&fact));
+            wide.assume(&move_.step.transition.apply(&fact));
         });
-        let mut greatest = |form: &Linear| Some(wide.maximum(&own.step.transition.image(form)?)?.into());
-        measure.value(own.target)?.above(&mut greatest, &Default::default())
+        let mut greatest = |form: &Linear| Some(wide.maximum(&move_.step.transition.image(form)?)?.into());
+        measure.value(move_.target)?.above(&mut greatest, &Default::default())
     }
 
     /// The gains of the potential as it is, or carried round outer loops (then `true`), whichever sum is less.
@@ -102,7 +102,7 @@ impl Counter<'_> {
             let lean: Potential = potential.iter().map(lowered).collect();
             for potential in [&potential].into_iter().chain((lean != potential).then_some(&lean)) {
                 if let Some((amounts, bound)) = self.total_gain(potential, ranking, payment)
-                    && best.as_ref().is_none_or(|best| bound.is_better_than(&best.1, &self.known))
+                    && best.as_ref().is_none_or(|(_, least, _)| bound.is_better_than(least, &self.known))
                 {
                     best = Some((amounts, bound, true));
                 }
@@ -115,10 +115,10 @@ impl Counter<'_> {
     fn total_gain(&mut self, potential: &Potential, ranking: &Ranking, payment: &Payment) -> Option<(Amounts, Bound)> {
         let mut amounts = Vec::new();
         for index in self.arrivals(potential.keys().copied(), ranking) {
-            let own = &self.system.moves[index];
+            let move_ = &self.system.moves[index];
             // A move that is paid for by leaving has spent all that there was.
-            let before = potential.get(&own.source).filter(|_| payment.paid.binary_search(&index).is_err());
-            let gain = self.gain(index, before, &own.step.transition.image(&potential[&own.target])?)?;
+            let before = potential.get(&move_.source).filter(|_| payment.paid.binary_search(&index).is_err());
+            let gain = self.gain(index, before, &move_.step.transition.image(&potential[&move_.target])?)?;
             amounts.push((index, gain.clamped().div_ceil(&payment.fall.into()).simplified(&self.known)));
         }
         let bound = self.sum(&amounts)?;
@@ -157,13 +157,13 @@ impl Counter<'_> {
     fn needed_at(&self, location: usize, potential: &Potential) -> Option<Linear> {
         let system = self.system;
         let handed = |&index: &usize| {
-            let own = &system.moves[index];
-            Some((&own.step.known, own.step.transition.image(potential.get(&own.target)?)?))
+            let move_ = &system.moves[index];
+            Some((&move_.step.known, move_.step.transition.image(potential.get(&move_.target)?)?))
         };
         let needs: Vec<_> = system.outgoing[location].iter().filter_map(handed).collect();
         let is_live = |var| system.locations[location].has(&Linear::from(var));
         let limits = needs.iter().flat_map(|(known, form)| upper_limits(known.constraints(), form, is_live));
-        let forms = sorted(limits.filter(|(limit, by)| *by == 1 && !limit.terms().is_empty()).map(|entry| entry.0));
+        let forms = sorted(limits.filter(|(limit, by)| *by == 1 && !limit.terms().is_empty()).map(|(limit, _)| limit));
         let shortfall = |form: &Linear| {
             let excesses = needs.iter().map(|(known, need)| known.maximum(&(need - form)));
             let uncovered = excesses.clone().filter(Option::is_none).count();

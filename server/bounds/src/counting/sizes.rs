@@ -29,28 +29,32 @@ impl Counter<'_> {
 
     /// A bound for a form over the move's variables and symbols, whenever the move is taken.
     pub fn upper(&mut self, index: usize, form: &Linear) -> Option<Bound> {
-        let (own, symbols) = (&self.system.moves[index], &self.system.symbols);
-        if let Some(value) = own.step.known.value(form) {
+        let (move_, symbols) = (&self.system.moves[index], &self.system.symbols);
+        if let Some(value) = move_.step.known.value(form) {
             return Some(value.into());
         }
         let is_plain = form.vars().all(|var| symbols.is_variable(var));
-        if form.is_overflow() || is_plain && self.is_steady(own.source, form) && self.is_exact(own.source, form) {
-            return self.upper_at(own.source, form);
+        if form.is_overflow() || is_plain && self.is_steady(move_.source, form) && self.is_exact(move_.source, form) {
+            return self.upper_at(move_.source, form);
         }
         let mut options = Vec::new();
-        options.extend(if is_plain { self.upper_at(own.source, form) } else { self.upper_by_definition(index, form) });
-        let changed = self.changed_around(own.source);
+        options.extend(if is_plain {
+            self.upper_at(move_.source, form)
+        } else {
+            self.upper_by_definition(index, form)
+        });
+        let changed = self.changed_around(move_.source);
         let is_steady = |var: Var| symbols.is_variable(var) && !changed.contains(&var);
-        let mut limits = upper_limits(own.step.known.constraints(), form, is_steady);
+        let mut limits = upper_limits(move_.step.known.constraints(), form, is_steady);
         if options.is_empty() {
-            limits.extend(upper_limits(own.step.known.constraints(), form, |var| symbols.is_variable(var)));
+            limits.extend(upper_limits(move_.step.known.constraints(), form, |var| symbols.is_variable(var)));
         }
         limits.retain(|(limit, _)| limit != form);
-        options.extend(self.upper_by_limits(own.source, &limits));
-        options.extend(own.step.known.maximum(form).map(Bound::from));
+        options.extend(self.upper_by_limits(move_.source, &limits));
+        options.extend(move_.step.known.maximum(form).map(Bound::from));
         let best = self.best(options);
         if best.is_none() {
-            self.unsized_vars.extend(form.vars().filter_map(|var| Some(symbols.origin(var)?.0)));
+            self.unsized_vars.extend(form.vars().filter_map(|var| symbols.origin(var)).map(|(receiver, _)| receiver));
         }
         best
     }
@@ -100,7 +104,7 @@ impl Counter<'_> {
         let step = self.system.step(index);
         let mut expanded =
             Bound::from(&form.part(|var| step.transition.definition(var).is_none())) + &form.offset().into();
-        for (symbol, operation) in step.transition.definitions.iter().filter(|entry| form.mentions(entry.0)) {
+        for (symbol, operation) in step.transition.definitions.iter().filter(|(symbol, _)| form.mentions(*symbol)) {
             let coefficient = form.coefficient(*symbol);
             expanded = expanded + &(as_bound(operation, coefficient > 0, &step.known)? * &coefficient.into());
         }
@@ -113,23 +117,23 @@ impl Counter<'_> {
         if form.terms().is_empty() {
             return form.as_constant().map(Bound::from);
         }
-        let key = (location, form.direction());
+        let key @ (_, direction) = &(location, form.direction());
         // Around a loop such as Euclid's, each form leads to a new one at the same place.
-        let open_here = self.open_sizes.iter().filter(|&&own| own == location).count();
+        let open_here = self.open_sizes.iter().filter(|&&open| open == location).count();
         let may_open = self.may_go_deeper() && Limit::FormsPerLocation.allows(open_here + 1);
-        let bound = match self.sizes.ask(&key, &mut self.progress, may_open) {
+        let bound = match self.sizes.ask(key, &mut self.progress, may_open) {
             Asked::Known(bound) => {
-                self.used.extend(self.used_by_size.get(&key).into_iter().flatten());
+                self.used.extend(self.used_by_size.get(key).into_iter().flatten());
                 bound
             }
             Asked::New(ticket) => {
                 let start = self.used.len();
                 self.used.extend(form.vars());
                 self.open_sizes.push(location);
-                let bound = self.upper_afresh(location, &key.1).filter(|bound| !bound.is_excessive());
+                let bound = self.upper_afresh(location, direction).filter(|bound| !bound.is_excessive());
                 self.open_sizes.pop();
                 self.used_by_size.insert(key.clone(), sorted(self.used[start..].iter().copied()));
-                self.sizes.answer(key, ticket, bound, &mut self.progress)
+                self.sizes.answer(key.clone(), ticket, bound, &mut self.progress)
             }
         };
         bound.map(|bound| bound + &form.offset().into())
@@ -218,7 +222,7 @@ impl Counter<'_> {
             for &index in &system.incoming[target] {
                 let (source, before) = (system.moves[index].source, system.transition(index).image(&form)?);
                 let mut there: Vec<Linear> =
-                    followed.iter().filter(|own| own.0 == source).map(|own| own.1.clone()).collect();
+                    followed.iter().filter(|&&(at, _)| at == source).map(|(_, form)| form.clone()).collect();
                 let followed_there = there.len();
                 if there.is_empty() && system.locations[source].has(&form) {
                     there.push(form.clone());
@@ -232,9 +236,10 @@ impl Counter<'_> {
                 }
             }
         }
-        let moves = sorted(flow.increments.iter().map(|entry| entry.0));
-        let of_move =
-            |index: usize| flow.increments.iter().filter(|own| own.0 == index).map(|own| own.1.clone()).collect();
+        let moves = sorted(flow.increments.iter().map(|&(index, _)| index));
+        let of_move = |index: usize| {
+            flow.increments.iter().filter(|&&(at, _)| at == index).map(|(_, increment)| increment.clone()).collect()
+        };
         let increments: Vec<(usize, Bound)> = moves.into_iter().map(|at| (at, Bound::max_of(of_move(at)))).collect();
         Some(self.whichever(&flow.resets) + &self.sum(&increments)?)
     }
@@ -259,8 +264,8 @@ impl Counter<'_> {
         level: usize,
         flow: &mut Flow,
     ) -> Option<Option<Linear>> {
-        let (own, symbols) = (&self.system.moves[index], &self.system.symbols);
-        let known = &own.step.known;
+        let (move_, symbols) = (&self.system.moves[index], &self.system.symbols);
+        let known = &move_.step.known;
         let changed = self.changed_in(Some(level)).to_vec();
         let is_steady = |var: Var| symbols.is_variable(var) && !changed.contains(&var);
         if self.hierarchy.levels[level].moves.binary_search(&index).is_err() || value.vars().all(is_steady) {
@@ -272,9 +277,9 @@ impl Counter<'_> {
             return Some(Some(form.clone()));
         }
         let limits = upper_limits(known.constraints(), value, is_steady);
-        let limited = self.upper_by_limits(own.source, &limits);
+        let limited = self.upper_by_limits(move_.source, &limits);
         if let Some(limit) =
-            limited.filter(|limit| nearest.is_none() || limit.as_constant().is_none_or(|own| own != 255))
+            limited.filter(|limit| nearest.is_none() || limit.as_constant().is_none_or(|constant| constant != 255))
         {
             flow.resets.push((index, limit));
             return Some(None);
@@ -296,7 +301,8 @@ impl Counter<'_> {
         }
         let plain = upper_limits(known.constraints(), value, |var| symbols.is_variable(var));
         let is_copy = |(limit, by): &(Linear, i128)| *by == 1 && limit.content() == 1 && limit.terms().len() <= 2;
-        if let Some((limit, _)) = plain.into_iter().find(is_copy).filter(|_| own.step.transition.definitions.is_empty())
+        if let Some((limit, _)) =
+            plain.into_iter().find(is_copy).filter(|_| move_.step.transition.definitions.is_empty())
         {
             return Some(Some(limit));
         }

@@ -50,8 +50,8 @@ fn search_totals(
     };
     let lifted = totals.count_in(system, &[], true);
     let is_open = |totals: &Totals<'_>| {
-        let own = totals.loops.iter().map(|answer| &answer.total);
-        let mut all = own.chain(totals.charges.iter().map(|answer| &answer.total));
+        let of_loops = totals.loops.iter().map(|answer| &answer.total);
+        let mut all = of_loops.chain(totals.charges.iter().map(|answer| &answer.total));
         all.any(may_improve)
     };
     let all_end = totals.loops.iter().all(|answer| answer.terminates || answer.obstacle.is_none());
@@ -72,9 +72,9 @@ fn search_totals(
     for index in (0..program.loops.len()).filter(lacks_total) {
         let nest = || program.nest(index);
         let support: Vec<_> =
-            nest().flat_map(|own| totals.loops[own].each.iter().flat_map(|each| each.bound.vars())).collect();
-        let own = nest().flat_map(|own| lifted[own].iter().cloned());
-        sets.push(sorted(own.chain(faithful_conversions(system, &program.inputs, &support))));
+            nest().flat_map(|around| totals.loops[around].each.iter().flat_map(|each| each.bound.vars())).collect();
+        let preconditions = nest().flat_map(|around| lifted[around].iter().cloned());
+        sets.push(sorted(preconditions.chain(faithful_conversions(system, &program.inputs, &support))));
     }
     if totals.charges.iter().any(|answer| answer.total.is_none()) || sets.len() > 1 {
         let conversions = faithful_conversions(system, &program.inputs, &system.changed_by(&system.all_moves()));
@@ -108,7 +108,8 @@ struct Totals<'a> {
 
 impl Totals<'_> {
     fn is_complete(&self) -> bool {
-        self.loops.iter().all(|own| own.total.is_some()) && self.charges.iter().all(|own| own.total.is_some())
+        self.loops.iter().all(|answer| answer.total.is_some())
+            && self.charges.iter().all(|answer| answer.total.is_some())
     }
 
     /// A last try for a program whose loops all have a bound. Of the signs, the fewest that help become preconditions.
@@ -156,7 +157,7 @@ impl Totals<'_> {
         let is_hopeful = |&index: &LoopIndex| program.nest(index).all(may_end);
         let hierarchy = Hierarchy::of(system, |at| system.transition(at).ticks.iter().any(is_hopeful), self.effort);
         let is_stuck =
-            |index: LoopIndex| system.ticks(index).iter().any(|tick| hierarchy.stuck_level(tick.0).is_some());
+            |index: LoopIndex| system.ticks(index).iter().any(|&(tick, _)| hierarchy.stuck_level(tick).is_some());
         self.lacks_measure = (0..self.loops.len()).any(|index| is_hopeful(&index) && is_stuck(index));
         let mut counter = Counter::new(system, &hierarchy, &program.inputs, self.effort);
         let mut lifter = Counter::new(system, &hierarchy, &program.inputs, self.effort);
@@ -219,7 +220,7 @@ impl Counter<'_> {
             return Some(Estimate::default());
         }
         let product = each.and_then(|each| self.entries_times(index, each));
-        if product.as_ref().is_some_and(|own| !is_nested && own.bound.class() <= Class::LINEAR) {
+        if product.as_ref().is_some_and(|product| !is_nested && product.bound.class() <= Class::LINEAR) {
             return product;
         }
         let mut direct = self.estimate(&ticks);
@@ -266,13 +267,13 @@ impl Counter<'_> {
         let system = self.system;
         self.used.clear();
         let fails = |position: &usize| {
-            let is_negative = |&(at, own): &(usize, &Charge)| {
-                (-&own.requires[*position] - &1.into()).is_nonnegative(&system.step(at).known)
+            let is_negative = |&(at, charge): &(usize, &Charge)| {
+                (-&charge.requires[*position] - &1.into()).is_nonnegative(&system.step(at).known)
             };
             made.iter().all(is_negative)
         };
-        let broken = (0..made.first().map_or(0, |first| first.1.requires.len())).find(fails);
-        let needs = made.iter().flat_map(|&(at, own)| own.requires.iter().map(move |need| (at, need)));
+        let broken = (0..made.first().map_or(0, |(_, charge)| charge.requires.len())).find(fails);
+        let needs = made.iter().flat_map(|&(at, charge)| charge.requires.iter().map(move |need| (at, need)));
         let open: Vec<(usize, &Bound)> =
             needs.filter(|(at, need)| !need.is_nonnegative(&system.step(*at).wide(&system.symbols))).collect();
         let total = self.charged(made, &open).filter(|_| broken.is_none());
@@ -290,11 +291,11 @@ impl Counter<'_> {
             return None;
         }
         let mut amounts: Vec<(usize, Bound)> = Vec::new();
-        for &(at, own) in made {
+        for &(at, charge) in made {
             let known = &system.step(at).known;
-            let amount = own.cost.simplified(known).above(&mut |form| self.upper(at, form), known)?.clamped();
-            match amounts.last_mut().filter(|last| last.0 == at) {
-                Some(last) => last.1 = &last.1 + &amount,
+            let amount = charge.cost.simplified(known).above(&mut |form| self.upper(at, form), known)?.clamped();
+            match amounts.last_mut().filter(|(index, _)| *index == at) {
+                Some((_, sum)) => *sum = &*sum + &amount,
                 None => amounts.push((at, amount)),
             }
         }

@@ -17,10 +17,10 @@ pub(crate) fn longest_run(region: &System, index: LoopIndex, effort: Effort<'_>)
         if longest > Limit::UnrolledIterations.value() || effort.is_spent() {
             break;
         }
-        for own in region.outgoing[location].iter().map(|&at| &region.moves[at]) {
-            if !(region.outgoing[own.target].is_empty() && own.step.transition.ticks.is_empty()) {
-                let longer = Step::new(&path.then(&own.step.transition, &region.symbols), &premise, &region.symbols);
-                open.extend(longer.map(|step| (own.target, step.transition)));
+        for move_ in region.outgoing[location].iter().map(|&at| &region.moves[at]) {
+            if !(region.outgoing[move_.target].is_empty() && move_.step.transition.ticks.is_empty()) {
+                let longer = Step::new(&path.then(&move_.step.transition, &region.symbols), &premise, &region.symbols);
+                open.extend(longer.map(|step| (move_.target, step.transition)));
             }
         }
     }

@@ -17,10 +17,12 @@ pub(crate) fn analyse(mut raw: RawSystem, effort: Effort<'_>) -> System {
     let ends: Vec<(usize, usize)> = raw.links.iter().map(|link| (link.source, link.target)).collect();
     let cyclic = sorted(cyclic_parts(&ends).concat());
     let updates = cyclic.iter().flat_map(|&index| &raw.links[index].transition.update);
-    let operands =
-        cyclic.iter().flat_map(|&index| &raw.links[index].transition.definitions).flat_map(|own| own.1.vars());
+    let operands = cyclic
+        .iter()
+        .flat_map(|&index| &raw.links[index].transition.definitions)
+        .flat_map(|(_, operation)| operation.vars());
     let moving = sorted(updates.flat_map(|(var, value)| value.vars().chain([*var])).chain(operands));
-    let sources = sorted(ends.iter().map(|end| end.0));
+    let sources = sorted(ends.iter().map(|&(source, _)| source));
     let mut moves = Vec::new();
     for (index, (steps, (source, target))) in steps.into_iter().zip(ends).enumerate() {
         // The two sides of a `≠` are told apart where a measure, or an outcome, may depend on the side.

@@ -28,7 +28,8 @@ pub(crate) fn widen_gaps(raw: &mut RawSystem) {
         }
     }
     for (index, position, modulus) in found {
-        raw.links[index].transition.apart[position].1 = modulus.max(1);
+        let (_, gap) = &mut raw.links[index].transition.apart[position];
+        *gap = modulus.max(1);
     }
 }
 

@@ -89,21 +89,24 @@ fn nested_order(raw: &RawSystem) -> Vec<usize> {
     let mut by_depth: Vec<usize> = (0..ends.len()).collect();
     by_depth.sort_by_key(|&index| depth[index]);
     successors.iter_mut().for_each(Vec::clear);
-    by_depth.into_iter().for_each(|index| successors[ends[index].0].push(ends[index].1));
-    depth_first(&successors, 0).0
+    by_depth.into_iter().map(|index| ends[index]).for_each(|(source, target)| successors[source].push(target));
+    let (order, _) = depth_first(&successors, 0);
+    order
 }
 
 /// Visits the nested strongly connected parts, each with its first location in `order`.
 fn for_each_cycle(ends: &[(usize, usize)], order: &[usize], mut visit: impl FnMut(usize, &[usize])) {
-    let mut rank = vec![usize::MAX; ends.iter().map(|end| end.0.max(end.1) + 1).max().unwrap_or(1)];
+    let mut rank = vec![usize::MAX; ends.iter().map(|&(source, target)| source.max(target) + 1).max().unwrap_or(1)];
     order.iter().enumerate().for_each(|(position, &location)| rank[location] = position);
     let mut open = vec![(0..ends.len()).collect::<Vec<usize>>()];
     while let Some(links) = open.pop() {
         for part in cyclic_parts(&links.iter().map(|&index| ends[index]).collect::<Vec<_>>()) {
             let mut part: Vec<usize> = part.into_iter().map(|position| links[position]).collect();
-            let Some(head) = part.iter().map(|&index| ends[index].0).min_by_key(|&at| rank[at]) else { continue };
+            let Some((head, _)) = part.iter().map(|&index| ends[index]).min_by_key(|&(source, _)| rank[source]) else {
+                continue;
+            };
             visit(head, &part);
-            part.retain(|&index| ends[index].1 != head);
+            part.retain(|&index| matches!(ends[index], (_, target) if target != head));
             open.push(part);
         }
     }
@@ -115,12 +118,12 @@ fn templates(raw: &RawSystem, order: &[usize]) -> Vec<Vec<Linear>> {
     for_each_cycle(&ends, order, |head, links| {
         let location = &raw.locations[head];
         let transitions = || links.iter().map(|&index| &raw.links[index].transition);
-        let changed = sorted(transitions().flat_map(|own| own.update.iter().map(|entry| entry.0)));
+        let changed = sorted(transitions().flat_map(|transition| transition.update.iter().map(|&(var, _)| var)));
         let is_useful = |form: &Linear| location.has(form) && form.vars().any(|var| changed.contains(&var));
         let mut found: Vec<Linear> = Vec::new();
         for transition in transitions() {
             let compared = transition.implications.iter().flat_map(|rule| rule.atoms().map(Atom::form));
-            let two_sided = compared.chain(transition.apart.iter().map(|entry| &entry.0));
+            let two_sided = compared.chain(transition.apart.iter().map(|(form, _)| form));
             found.extend(two_sided.flat_map(|form| [form.clone(), -form, form - 1, -form - 1]));
             for form in &transition.guard {
                 let stride = (transition.apply(form) - form).as_constant().unwrap_or(-1);
@@ -158,7 +161,7 @@ fn least_after(steps: &[&Step], direction: &Linear) -> Option<i128> {
 
 fn equalities(constraints: &[Linear]) -> Vec<Linear> {
     let is_pair = |form: &&Linear| {
-        form.terms().first().is_some_and(|term| term.1 > 0)
+        form.terms().first().is_some_and(|&(_, coefficient)| coefficient > 0)
             && constraints.iter().any(|other| other.is_negation_of(form))
     };
     constraints.iter().filter(is_pair).cloned().collect()
@@ -261,11 +264,12 @@ impl Inference<'_> {
         };
         let mut widened: Vec<Linear> = old.iter().filter_map(relaxed).collect();
         // Equalities cannot weaken for ever, so they need no widening.
-        let own = equalities(old);
+        let old_equalities = equalities(old);
         if rounds <= Limit::ThresholdRounds.value()
-            && own.iter().any(|form| !widened.contains(form) || !widened.contains(&-form))
+            && old_equalities.iter().any(|form| !widened.contains(form) || !widened.contains(&-form))
         {
-            let hull = steps.iter().fold(own, |hull, step| affine_hull(&hull, &equalities(&step.postcondition())));
+            let hull =
+                steps.iter().fold(old_equalities, |hull, step| affine_hull(&hull, &equalities(&step.postcondition())));
             widened.extend(hull.into_iter().flat_map(|form| [-&form, form]));
         }
         widened
@@ -280,8 +284,8 @@ impl Inference<'_> {
             return true;
         }
         let before = Prover::new(old);
-        let own = if let [only] = steps[..] { only.postcondition() } else { Vec::new() };
-        let proposed = self.templates[location].iter().chain(old).chain(&own).map(Linear::direction);
+        let postcondition = if let [only] = steps[..] { only.postcondition() } else { Vec::new() };
+        let proposed = self.templates[location].iter().chain(old).chain(&postcondition).map(Linear::direction);
         let tighter = |direction: Linear| {
             let constraint = &direction - least_after(&steps, &direction)?;
             (!constraint.is_overflow() && !before.entails(&constraint)).then_some(constraint)

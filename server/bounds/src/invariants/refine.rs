@@ -29,22 +29,22 @@ pub(crate) fn refined(system: &System, moves: &[usize], effort: Effort<'_>) -> O
             return None;
         }
         let premise = Premise::new(&raw.locations[source].invariant);
-        for own in system.outgoing[old].iter().map(|&index| &system.moves[index]) {
-            let Some(step) = Step::new(&own.step.transition, &premise, &system.symbols) else { continue };
+        for move_ in system.outgoing[old].iter().map(|&index| &system.moves[index]) {
+            let Some(step) = Step::new(&move_.step.transition, &premise, &system.symbols) else { continue };
             let holds = |form: &&Linear| step.transition.image(form).is_some_and(|after| step.known.entails(&after));
             let held: Vec<Linear> =
-                properties.iter().filter(|_| scope.contains(&own.target)).filter(holds).cloned().collect();
-            let target = *versions.entry((own.target, held.clone())).or_insert_with(|| {
-                let mut location = system.locations[own.target].clone();
+                properties.iter().filter(|_| scope.contains(&move_.target)).filter(holds).cloned().collect();
+            let target = *versions.entry((move_.target, held.clone())).or_insert_with(|| {
+                let mut location = system.locations[move_.target].clone();
                 location.invariant.extend(held);
-                open.push((own.target, raw.locations.len()));
+                open.push((move_.target, raw.locations.len()));
                 raw.locations.push(location);
                 raw.locations.len() - 1
             });
             raw.links.push(Link { source, target, transition: step.transition });
         }
     }
-    (raw.locations.len() > sorted(versions.keys().map(|key| key.0)).len()).then(|| analyse(raw, effort))
+    (raw.locations.len() > sorted(versions.keys().map(|&(old, _)| old)).len()).then(|| analyse(raw, effort))
 }
 
 /// The guards of the moves and the signs of their changes, each with its opposite.

@@ -24,7 +24,7 @@ pub(crate) fn find_endless(
     effort: Effort<'_>,
 ) -> Option<Endless> {
     let cycles = cycles(program, system, index, effort.share(3));
-    let is_chosen = |cycle: &&(usize, Transition)| cycle.1.weakest_source(&system.symbols) <= Some(Source::Choice);
+    let is_chosen = |(_, cycle): &&(usize, Transition)| cycle.weakest_source(&system.symbols) <= Some(Source::Choice);
     let exact = || cycles.iter().filter(is_chosen).take_while(|_| !effort.is_spent());
     let closed = |is_bare: bool| without_exit(program, system, index, regions?, is_bare, effort);
     // No one kind of proof may use up the effort of the others.
@@ -49,7 +49,7 @@ pub(crate) fn find_stall(
     effort: Effort<'_>,
 ) -> Option<Endless> {
     let is_one_round = |cycle: &Transition| cycle.ticks == [index] && is_wanted(&cycle.marks);
-    cycles(program, system, index, effort).into_iter().filter(|own| is_one_round(&own.1)).find_map(
+    cycles(program, system, index, effort).into_iter().filter(|(_, cycle)| is_one_round(cycle)).find_map(
         |(head, mut round)| {
             let read = sorted(round.forms().flat_map(Linear::vars).filter(|&var| system.symbols.is_variable(var)));
             for var in read.into_iter().map(Linear::from) {
@@ -68,13 +68,13 @@ fn cycles(program: &Program, system: &System, index: LoopIndex, effort: Effort<'
     let is_inside = |at: usize| !has_entry || program.is_inside(system.locations[at].role.within, index);
     let ticks = system.ticks(index).into_iter().map(|(at, _)| &system.moves[at]);
     let mut paths: Vec<(usize, usize, Transition)> =
-        ticks.map(|own| (own.source, own.target, own.step.transition.clone())).collect();
+        ticks.map(|move_| (move_.source, move_.target, move_.step.transition.clone())).collect();
     let is_real = |path: &Transition| path.weakest_source(&system.symbols) < Some(Source::Unknown);
     let mut found = Vec::new();
     for length in 1.. {
-        paths.retain(|path| is_real(&path.2) && is_inside(path.1));
+        paths.retain(|(_, end, path)| is_real(path) && is_inside(*end));
         Limit::CyclePaths.truncate(&mut paths);
-        found.extend(paths.iter().filter(|path| path.0 == path.1).map(|path| (path.0, path.2.clone())));
+        found.extend(paths.iter().filter(|(head, end, _)| head == end).map(|(head, _, path)| (*head, path.clone())));
         if found.len() >= Limit::CyclePaths.value() / 2 || length == Limit::CycleLength.value() {
             break;
         }
@@ -115,7 +115,8 @@ fn zero_step(system: &System, head: usize, cycle: &Transition, effort: Effort<'_
     };
     let converts =
         |symbol: Var, var: Var| cycle.definition(symbol).is_some_and(|operation| operation.left.mentions(var));
-    let is_tested = |var: Var| cycle.guard.iter().flat_map(Linear::vars).any(|own| own == var || converts(own, var));
+    let is_tested =
+        |var: Var| cycle.guard.iter().flat_map(Linear::vars).any(|tested| tested == var || converts(tested, var));
     let (var, _) = cycle.update.iter().find(|(var, value)| {
         let sum = value.as_var().and_then(|symbol| cycle.definition(symbol)).map_or(value, |wrapped| &wrapped.left);
         let step = sum - &(*var).into();
@@ -139,7 +140,7 @@ fn diverging(system: &System, head: usize, cycle: &Transition, effort: Effort<'_
     let endless = [cycle.clone()].into_iter().chain(tied.take(Limit::TiedChoices.value())).find_map(|cycle| {
         let is_linear = |form: &Linear| form.vars().all(|var| symbols.is_variable(var) || is_choice(&var));
         let is_steady = |form: &Linear| is_linear(form) && cycle.apply(form) == *form;
-        if !cycle.apart.iter().all(|entry| is_steady(&entry.0))
+        if !cycle.apart.iter().all(|(form, _)| is_steady(form))
             || !cycle.implications.is_empty()
             || !cycle.guard.iter().all(is_linear)
         {
@@ -187,8 +188,9 @@ fn without_exit(
         let region = (!effort.is_spent()).then(|| regions(entry))?;
         let is_closed = |region: &System| {
             // A counter of a narrow type never reaches a limit beyond its range.
-            let leaves =
-                |own: &Move| region.outgoing[own.target].is_empty() && !own.step.wide(&region.symbols).is_infeasible();
+            let leaves = |move_: &Move| {
+                region.outgoing[move_.target].is_empty() && !move_.step.wide(&region.symbols).is_infeasible()
+            };
             !region.moves.iter().any(leaves) && !region.ticks(index).is_empty()
         };
         let sets = if is_bare { vec![Vec::new()] } else { closing_guesses(&region, &program.loops[index].nameable) };
@@ -210,13 +212,13 @@ fn beyond_exits(region: &System, cyclic: &[usize]) -> Option<Vec<Linear>> {
         let needs = project(exit.step.known.constraints().cloned(), is_steady);
         needs.into_iter().find(|need| !known.entails(need)).map(|need| need.complement())
     };
-    let exits = region.moves.iter().filter(|own| region.outgoing[own.target].is_empty());
+    let exits = region.moves.iter().filter(|move_| region.outgoing[move_.target].is_empty());
     exits.map(denial).collect::<Option<Vec<Linear>>>().map(irredundant)
 }
 
 fn closing_guesses(region: &System, nameable: &[Var]) -> Vec<Vec<Linear>> {
     let mut sets: Vec<Vec<Linear>> =
-        guess_conditions(region, nameable).into_iter().map(|own| vec![own.0.complement()]).collect();
+        guess_conditions(region, nameable).into_iter().map(|(form, _)| vec![form.complement()]).collect();
     let cyclic = region.cyclic_moves();
     let is_known = |set: &Vec<Linear>| set.iter().all(|form| region.locations[0].has(form));
     let guards =

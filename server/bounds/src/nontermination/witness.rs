@@ -31,16 +31,17 @@ pub(crate) fn reach(system: &System, location: usize, goal: &Transition, effort:
                 None => continue,
             }
         }
-        for own in system.incoming[at].iter().map(|&index| &system.moves[index]) {
-            let longer = own.step.transition.then(&path, symbols);
+        for move_ in system.incoming[at].iter().map(|&index| &system.moves[index]) {
+            let longer = move_.step.transition.then(&path, symbols);
             let is_real = longer.weakest_source(symbols) < Some(Source::Unknown);
-            if is_real && Step::new(&longer, &Premise::new(&system.locations[own.source].invariant), symbols).is_some()
+            if is_real
+                && Step::new(&longer, &Premise::new(&system.locations[move_.source].invariant), symbols).is_some()
             {
                 // Locations are numbered along the flow, so a lower one is nearer to the start.
-                if own.source < at {
-                    open.push_front((own.source, longer))
+                if move_.source < at {
+                    open.push_front((move_.source, longer))
                 } else {
-                    open.push_back((own.source, longer))
+                    open.push_back((move_.source, longer))
                 }
             }
         }
@@ -54,7 +55,7 @@ pub(crate) fn reach(system: &System, location: usize, goal: &Transition, effort:
 fn describe(path: &Transition, values: &Values, symbols: &Symbols) -> Witness {
     let value_of = |form: &Linear| form.evaluate(|var| values.get(&var).copied());
 
-    let operands = path.definitions.iter().flat_map(|entry| entry.1.vars());
+    let operands = path.definitions.iter().flat_map(|(_, operation)| operation.vars());
     let deciding =
         sorted(path.conditions().flat_map(Linear::vars).chain(operands).filter(|&var| symbols.is_variable(var)));
     let live = path.live_after.ones().map(|index| Var(index as u32));
@@ -71,7 +72,7 @@ fn describe(path: &Transition, values: &Values, symbols: &Symbols) -> Witness {
 
 /// Values for the path's variables and symbols under which it is taken.
 pub(crate) fn solve(path: &Transition, invariant: &[Linear], symbols: &Symbols) -> Option<Values> {
-    let vars = sorted(path.vars().into_iter().chain(path.definitions.iter().map(|entry| entry.0)));
+    let vars = sorted(path.vars().into_iter().chain(path.definitions.iter().map(|&(symbol, _)| symbol)));
     Step::new(path, &Premise::new(invariant), symbols)?.cases(symbols, &|_| true).iter().find_map(|case| {
         let mut known = case.known.clone();
         // Values near 0 read best, so the ranges of types come in only where the values leave them.

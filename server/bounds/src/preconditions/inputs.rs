@@ -10,13 +10,20 @@ use crate::transitions::System;
 pub(crate) fn natural_signs(system: &System, inputs: &[Var]) -> Vec<Linear> {
     let known = system.known_at(0);
     let mut found = Vec::new();
-    for (_, operation) in system.moves.iter().flat_map(|own| &own.step.transition.definitions) {
+    for (_, operation) in system.moves.iter().flat_map(|move_| &move_.step.transition.definitions) {
         match operation.operator {
             Operator::Quotient | Operator::Floor | Operator::Remainder => found.push(&operation.right - 1),
             Operator::Wrap { from_below: true, .. } => {}
             _ => continue,
         }
-        found.extend(operation.left.terms().iter().filter(|term| term.1 > 0).map(|term| Linear::from(term.0)));
+        found.extend(
+            operation
+                .left
+                .terms()
+                .iter()
+                .filter(|&&(_, coefficient)| coefficient > 0)
+                .map(|&(var, _)| Linear::from(var)),
+        );
     }
     found
         .retain(|form| form.terms().len() == 1 && form.vars().all(|var| inputs.contains(&var)) && !known.entails(form));
@@ -27,13 +34,15 @@ pub(crate) fn natural_signs(system: &System, inputs: &[Var]) -> Vec<Linear> {
 pub(crate) fn faithful_conversions(system: &System, inputs: &[Var], support: &[Var]) -> Vec<Linear> {
     let changed = system.changed_by(&system.all_moves());
     let mut found = Vec::new();
-    for own in &system.moves {
-        let is_input = |var: Var| inputs.contains(&var) && (own.source == 0 || !changed.contains(&var));
-        let transition = &own.step.transition;
+    for move_ in &system.moves {
+        let is_input = |var: Var| inputs.contains(&var) && (move_.source == 0 || !changed.contains(&var));
+        let transition = &move_.step.transition;
         for (symbol, operation) in &transition.definitions {
             let feeds = |(var, value): &(Var, Linear)| value.mentions(*symbol) && support.contains(var);
-            if transition.update.iter().any(feeds) || transition.charges.iter().any(|own| own.vars().contains(symbol)) {
-                let open = operation.wrap_conditions().into_iter().filter(|form| !own.step.known.entails(form));
+            if transition.update.iter().any(feeds)
+                || transition.charges.iter().any(|charge| charge.vars().contains(symbol))
+            {
+                let open = operation.wrap_conditions().into_iter().filter(|form| !move_.step.known.entails(form));
                 found.extend(open.filter(|form| form.offset() < HUGE && form.vars().all(is_input)));
             }
         }

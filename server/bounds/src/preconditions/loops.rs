@@ -31,8 +31,10 @@ pub(crate) fn guess_conditions(region: &System, nameable: &[Var]) -> Vec<Conditi
     let mut found: Vec<Condition> =
         ring_conditions(region, &cyclic).into_iter().map(|form| (form, Hazard::Order)).collect();
     // The midpoint of two indices is rounded down only where they are not negative.
-    let operations = cyclic.iter().flat_map(|&index| &region.transition(index).definitions).map(|own| &own.1);
-    for sum in operations.filter(|own| own.operator == Operator::Quotient).map(|own| &own.left) {
+    let operations =
+        cyclic.iter().flat_map(|&index| &region.transition(index).definitions).map(|(_, operation)| operation);
+    for sum in operations.filter(|operation| operation.operator == Operator::Quotient).map(|operation| &operation.left)
+    {
         let is_midpoint = matches!(sum.terms(), [(_, 1), (_, 1)]);
         found.extend(sum.vars().filter(|_| is_midpoint).map(|var| (var.into(), Hazard::Order)));
     }
@@ -52,9 +54,9 @@ pub(crate) fn guess_conditions(region: &System, nameable: &[Var]) -> Vec<Conditi
     }
     // What is handed from one variable to another is often a length or a step.
     let updates = cyclic.iter().flat_map(|&index| &region.transition(index).update);
-    let handed = sorted(
-        updates.flat_map(|(own, value)| value.vars().filter(move |var| var != own && region.symbols.is_variable(*var))),
-    );
+    let handed = sorted(updates.flat_map(|(updated, value)| {
+        value.vars().filter(move |var| var != updated && region.symbols.is_variable(*var))
+    }));
     found.extend(handed.into_iter().map(|var| (Linear::from(var) - 1, Hazard::Step)));
     let known = region.known_at(0);
     let mut wide = Prover::new(&region.locations[0].invariant);
@@ -64,7 +66,7 @@ pub(crate) fn guess_conditions(region: &System, nameable: &[Var]) -> Vec<Conditi
         let Some(form) = at_entry(region, &form, nameable, &known) else { continue };
         // No program keeps its values at the very end of their type.
         let is_open = !wide.entails(&form) && !wide.refutes(&form) && form.offset() > -HUGE;
-        if is_open && conditions.iter().all(|other| other.0 != form) {
+        if is_open && conditions.iter().all(|(other, _)| *other != form) {
             conditions.push((form, hazard));
         }
     }
@@ -124,9 +126,9 @@ fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Cond
             Some(_) => {}
             None if change.vars().all(is_steady) => {
                 // A counter's step is meant to be positive, so that is tried first.
-                let condition = (-change - 1, Hazard::Step);
-                let is_usual = condition.0.terms().iter().any(|term| term.1 > 0);
-                found.insert(if is_usual { 0 } else { found.len() }, condition);
+                let condition = -change - 1;
+                let is_usual = condition.terms().iter().any(|&(_, coefficient)| coefficient > 0);
+                found.insert(if is_usual { 0 } else { found.len() }, (condition, Hazard::Step));
             }
             None => {
                 let moving = form.vars().filter(|&var| transition.new_value(var).is_some());
@@ -147,8 +149,9 @@ fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Cond
                         );
                     } else {
                         let step = &value - &var.into();
-                        let depends =
-                            |symbol: Var| transition.definition(symbol).is_some_and(|own| own.left.mentions(var));
+                        let depends = |symbol: Var| {
+                            transition.definition(symbol).is_some_and(|operation| operation.left.mentions(var))
+                        };
                         found.extend(step.as_var().map(|step| (Linear::from(step) - 1, Hazard::Step)));
                         found.extend(step.vars().any(depends).then(|| (Linear::from(var) - 1, Hazard::Step)));
                     }
@@ -164,7 +167,7 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
     for (symbol, operation) in &step.transition.definitions {
         let Operator::Wrap { greatest, .. } = operation.operator else { continue };
         let var = step.transition.holder_of(*symbol);
-        for condition in operation.wrap_conditions().into_iter().filter(|own| !step.known.entails(own)) {
+        for condition in operation.wrap_conditions().into_iter().filter(|condition| !step.known.entails(condition)) {
             let limits = upper_limits(step.known.constraints(), &-&condition, is_steady);
             let steady = limits.into_iter().map(|(limit, _)| -limit).find(|form| !form.terms().is_empty());
             let hazard = match condition.offset() > 1 {
@@ -180,13 +183,14 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
             }
             // The sum of two indices that approach each other stays in range if each is in the lower half of it.
             if let (None, [(a, -1), (b, -1)]) = (&steady, condition.terms()) {
-                let is_upper = |own: Var, other: Var| !step.known.entails(&(Linear::from(other) - &own.into()));
-                let uppers =
-                    [(*a, *b), (*b, *a)].into_iter().filter(|&(own, other)| is_upper(own, other) && !is_steady(other));
+                let is_upper = |index: Var, other: Var| !step.known.entails(&(Linear::from(other) - &index.into()));
+                let uppers = [(*a, *b), (*b, *a)]
+                    .into_iter()
+                    .filter(|&(index, other)| is_upper(index, other) && !is_steady(other));
                 found.extend(uppers.map(|(var, _)| (-Linear::from(var) + condition.offset() / 2, hazard.clone())));
             }
             // An index that is scaled before it is tested must be in range at first, and so must its limit.
-            if steady.is_none() && condition.terms().iter().any(|term| term.1 < -1) {
+            if steady.is_none() && condition.terms().iter().any(|&(_, coefficient)| coefficient < -1) {
                 let limits = upper_limits(step.known.constraints(), &-step.transition.apply(&condition), is_steady);
                 found.extend(limits.into_iter().take(1).map(|(limit, _)| (-limit, hazard.clone())));
             }

@@ -8,7 +8,7 @@ use super::{Command, LoopIndex, Operation, Program};
 
 pub(crate) fn hoist_invariant_operations(program: &mut Program) {
     let mut written: Vec<FxHashSet<Var>> = vec![FxHashSet::default(); program.loops.len()];
-    let mut own_edges: Vec<Vec<usize>> = vec![Vec::new(); program.loops.len()];
+    let mut inner_edges: Vec<Vec<usize>> = vec![Vec::new(); program.loops.len()];
     let mut entry_edges: Vec<Vec<usize>> = vec![Vec::new(); program.loops.len()];
     for (index, edge) in program.edges.iter().enumerate() {
         let node = program.nodes[edge.source];
@@ -17,13 +17,13 @@ pub(crate) fn hoist_invariant_operations(program: &mut Program) {
         }
         match (node.enters, node.within) {
             (Some(entered), _) => entry_edges[entered].push(index),
-            (None, Some(within)) => own_edges[within].push(index),
+            (None, Some(within)) => inner_edges[within].push(index),
             (None, None) => {}
         }
     }
     for index in (0..program.loops.len()).filter(|&index: &LoopIndex| !entry_edges[index].is_empty()) {
         let mut hoisted: Vec<(Var, Operation)> = Vec::new();
-        for &edge in &own_edges[index] {
+        for &edge in &inner_edges[index] {
             hoist_from_edge(program, edge, &written[index], &mut hoisted);
         }
         for &edge in &entry_edges[index] {
@@ -47,11 +47,12 @@ fn hoist_from_edge(program: &mut Program, edge: usize, written: &FxHashSet<Var>,
         if operation.vars().any(|operand| written.contains(&operand)) {
             continue;
         }
-        let holder = hoisted.iter().find(|entry| entry.1 == operation).map(|entry| entry.0).unwrap_or_else(|| {
-            let holder = program.fresh_var(program.ranges[var.index()]);
-            hoisted.push((holder, operation));
-            holder
-        });
+        let holder =
+            hoisted.iter().find(|(_, earlier)| *earlier == operation).map(|&(holder, _)| holder).unwrap_or_else(|| {
+                let holder = program.fresh_var(program.ranges[var.index()]);
+                hoisted.push((holder, operation));
+                holder
+            });
         fixed.insert(var, holder.into());
         program.edges[edge].commands[position] = Command::Assign(vec![(var, holder.into())]);
     }

@@ -44,7 +44,7 @@ impl Layout {
 fn step_back(command: &Command, live: &mut FixedBitSet) {
     let reads = match command {
         Command::Assign(all) => {
-            all.iter().filter(|entry| live.contains(entry.0.index())).flat_map(|entry| entry.1.vars()).collect()
+            all.iter().filter(|(var, _)| live.contains(var.index())).flat_map(|(_, value)| value.vars()).collect()
         }
         Command::Define(var, _) if !live.contains(var.index()) => Vec::new(),
         _ => command.reads(),

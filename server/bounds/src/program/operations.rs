@@ -133,7 +133,7 @@ fn product(result: &Linear, left: &Linear, right: &Linear, known: &Prover) -> Ve
     };
     let (left_limits, right_limits) = (limits(left), limits(right));
     let centred = |a: i128, b: i128| result - &(right * a) - &(left * b) + a * b;
-    let corners = left_limits.iter().flat_map(|&own| right_limits.iter().map(move |&other| (own, other)));
+    let corners = left_limits.iter().flat_map(|&left_limit| right_limits.iter().map(move |&other| (left_limit, other)));
     let mut facts: Vec<Linear> = corners.map(|((a, a_sign), (b, b_sign))| centred(a, b) * (a_sign * b_sign)).collect();
     if let Some(gap) = (right - left).as_constant().filter(|gap| gap.abs() < HUGE) {
         // No integer lies strictly between two neighbours, so (x - k)(x - k - 1) ≥ 0.

@@ -63,16 +63,19 @@ pub(crate) fn exponents(system: &System, moves: &[usize]) -> Vec<Measure> {
         let is_moving = |exponent: &Linear| {
             exponent.vars().all(is_variable) && !exponent.vars().all(|var| step.transition.keeps(var))
         };
-        for (power, own) in
-            step.transition.definitions.iter().filter(|own| own.1.operator == Operator::Power && is_moving(&own.1.left))
+        for (power, operation) in step
+            .transition
+            .definitions
+            .iter()
+            .filter(|(_, operation)| operation.operator == Operator::Power && is_moving(&operation.left))
         {
             let limits = upper_limits(step.known.constraints(), &(*power).into(), |var| {
-                is_variable(var) && !own.left.mentions(var)
+                is_variable(var) && !operation.left.mentions(var)
             });
             found.extend(
                 Limit::ExponentLimits
                     .cap(limits)
-                    .map(|(limit, _)| Measure::Exponent { exponent: own.left.clone(), limit: limit + 1 }),
+                    .map(|(limit, _)| Measure::Exponent { exponent: operation.left.clone(), limit: limit + 1 }),
             );
         }
     }
@@ -81,7 +84,7 @@ pub(crate) fn exponents(system: &System, moves: &[usize]) -> Vec<Measure> {
 
 /// The factors by which the step might scale a value, largest first.
 fn bases(step: &Step) -> Vec<i128> {
-    let divisors = step.transition.definitions.iter().filter_map(|entry| step.known.minimum(&entry.1.right));
+    let divisors = step.transition.definitions.iter().filter_map(|(_, operation)| step.known.minimum(&operation.right));
     let factors = step.transition.update.iter().map(|(var, value)| value.coefficient(*var));
     sorted(divisors.chain(factors).chain([2]).filter(|base| (2..HUGE).contains(base))).into_iter().rev().collect()
 }

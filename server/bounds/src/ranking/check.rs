@@ -71,11 +71,11 @@ impl Ranking {
         for _ in 0..longest_path.min(Limit::OffsetRounds.value()) + 2 {
             let mut is_stable = true;
             for (position, index) in self.moves.iter().enumerate().rev() {
-                let own = &system.moves[*index];
-                let Some(after) = offsets.get(&own.target) else { continue };
+                let move_ = &system.moves[*index];
+                let Some(after) = offsets.get(&move_.target) else { continue };
                 let needed = after + self.change(position) + if paid.binary_search(index).is_ok() { fall } else { 0 };
-                if offsets.get(&own.source).is_none_or(|&offset| offset < needed) {
-                    offsets.insert(own.source, needed);
+                if offsets.get(&move_.source).is_none_or(|&offset| offset < needed) {
+                    offsets.insert(move_.source, needed);
                     is_stable = false;
                 }
             }
@@ -93,7 +93,10 @@ impl Ranking {
         let mut start: FxHashMap<usize, i128> = FxHashMap::default();
         for index in paid {
             let needed = 1 - self.effects[self.moves.binary_search(index).ok()?].least?;
-            start.entry(system.moves[*index].source).and_modify(|own| *own = needed.max(*own)).or_insert(needed);
+            start
+                .entry(system.moves[*index].source)
+                .and_modify(|offset| *offset = needed.max(*offset))
+                .or_insert(needed);
         }
         Some(Payment { offsets: self.offsets(system, start, paid, fall)?, paid: paid.to_vec(), fall })
     }
@@ -107,10 +110,10 @@ impl Ranking {
         }
         // A move that leaves spends what is left, so the test alone pays for it.
         let scope = sorted(self.moves.iter().map(|&index| system.moves[index].target));
-        for (&index, own) in wanted.iter().map(|index| (index, &system.moves[*index])) {
-            let is_positive = |offset: &i128| self.measure.effect(own).least.is_some_and(|least| least + offset >= 1);
-            let leaves = scope.binary_search(&own.target).is_err() && self.moves.binary_search(&index).is_err();
-            if leaves && payment.offsets.get(&own.source).is_some_and(is_positive) {
+        for (&index, move_) in wanted.iter().map(|index| (index, &system.moves[*index])) {
+            let is_positive = |offset: &i128| self.measure.effect(move_).least.is_some_and(|least| least + offset >= 1);
+            let leaves = scope.binary_search(&move_.target).is_err() && self.moves.binary_search(&index).is_err();
+            if leaves && payment.offsets.get(&move_.source).is_some_and(is_positive) {
                 payment.paid.push(index);
             }
         }

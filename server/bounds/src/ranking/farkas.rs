@@ -103,13 +103,13 @@ impl<'a> Search<'a> {
     }
 
     fn add_value(&self, template: &mut Template, phase: usize, index: usize, is_after: bool) {
-        let own = &self.system.moves[index];
-        let (location, sign) = if is_after { (own.target, -1) } else { (own.source, 1) };
+        let move_ = &self.system.moves[index];
+        let (location, sign) = if is_after { (move_.target, -1) } else { (move_.source, 1) };
         for &(var, unknown) in self.unknowns(phase, location) {
             let value = var.map_or(Linear::from(1), Linear::from);
-            let value = if is_after { own.step.transition.apply(&value) } else { value };
+            let value = if is_after { move_.step.transition.apply(&value) } else { value };
             let terms = value.terms().iter().map(|&(var, factor)| (Some(var), i128::from(factor)));
-            for (var, factor) in terms.chain([(None, value.offset())]).filter(|term| term.1 != 0) {
+            for (var, factor) in terms.chain([(None, value.offset())]).filter(|&(_, factor)| factor != 0) {
                 template.entry(var).or_default().extend([(unknown, sign * factor), (unknown + 1, -sign * factor)]);
             }
         }
@@ -152,14 +152,20 @@ impl<'a> Search<'a> {
     /// The solution with the smallest coefficients, scaled to integers.
     fn solution(&mut self) -> Option<Vec<Norm>> {
         let all = || self.coefficients.iter().flatten().flatten();
-        let weights = all().filter(|entry| entry.0.is_some()).flat_map(|entry| [(entry.1, -1), (entry.1 + 1, -1)]);
+        let weights =
+            all().filter(|(var, _)| var.is_some()).flat_map(|&(_, unknown)| [(unknown, -1), (unknown + 1, -1)]);
         if !matches!(self.tableau.maximize(&weights.collect::<Vec<_>>()), Optimum::At { .. }) {
             return None;
         }
         let values: Vec<(i128, i128)> =
             (0..self.next_unknown).map(|at| self.tableau.value(at)).collect::<Option<_>>()?;
-        let scale = values.iter().try_fold(1_i128, |scale, value| scale.checked_mul(value.1 / scale.gcd(&value.1)))?;
-        let scaled = |unknown: usize| Linear::from(values[unknown].0) * (scale / values[unknown].1);
+        let scale = values
+            .iter()
+            .try_fold(1_i128, |scale, (_, denominator)| scale.checked_mul(denominator / scale.gcd(denominator)))?;
+        let scaled = |unknown: usize| {
+            let (numerator, denominator) = values[unknown];
+            Linear::from(numerator) * (scale / denominator)
+        };
         let form = |unknowns: &Unknowns| {
             unknowns.iter().try_fold(Linear::default(), |sum, &(var, unknown)| {
                 let coefficient = (scaled(unknown) - &scaled(unknown + 1)).as_constant()?;
@@ -179,7 +185,7 @@ fn relevant_vars(system: &System, moves: &[usize]) -> Vec<Var> {
     let changed = system.changed_by(moves);
     let linked = moves.iter().flat_map(|&index| {
         let step = system.step(index);
-        let assigned: Vec<Var> = step.transition.update.iter().flat_map(|entry| entry.1.vars()).collect();
+        let assigned: Vec<Var> = step.transition.update.iter().flat_map(|(_, value)| value.vars()).collect();
         let seeds = changed.iter().chain(&assigned).copied();
         let facts =
             connected(step.known.constraints(), seeds, |var| !step.transition.keeps(var) || changed.contains(&var));

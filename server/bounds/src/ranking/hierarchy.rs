@@ -78,7 +78,7 @@ fn guessed_rankings(system: &System, moves: &[usize], effort: Effort<'_>) -> Vec
     let checked = |measure| Ranking::new(system, moves, measure);
     let mut rankings: Vec<Ranking> = candidates::exponents(system, moves).into_iter().filter_map(checked).collect();
     let ranks_all =
-        |rankings: &[Ranking]| moves.iter().all(|index| rankings.iter().any(|own| own.ranked.contains(index)));
+        |rankings: &[Ranking]| moves.iter().all(|index| rankings.iter().any(|ranking| ranking.ranked.contains(index)));
     for from_invariants in [false, true] {
         for form in candidates::norms(system, moves, from_invariants).iter().take_while(|_| !effort.is_spent()) {
             for measure in candidates::measures(system, moves, form) {
@@ -114,11 +114,12 @@ fn searched_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Opt
 fn phased_ranking(system: &System, moves: &[usize], effort: Effort<'_>) -> Option<Ranking> {
     // A later phase can only begin if some change depends on a variable.
     let accelerates = |&index: &usize| {
-        let (own, symbols) = (system.transition(index), &system.symbols);
+        let (transition, symbols) = (system.transition(index), &system.symbols);
         let is_tied = |var: Var| {
-            symbols.source(var).is_none() || own.guard.iter().any(|form| form.mentions(var) && form.terms().len() > 1)
+            symbols.source(var).is_none()
+                || transition.guard.iter().any(|form| form.mentions(var) && form.terms().len() > 1)
         };
-        let mut changes = own.update.iter().map(|(var, value)| value - &(*var).into());
+        let mut changes = transition.update.iter().map(|(var, value)| value - &(*var).into());
         changes.any(|change| !change.terms().is_empty() && change.vars().all(is_tied))
     };
     if !moves.iter().any(accelerates) || !Limit::PhasedTransitions.allows(moves.len()) {

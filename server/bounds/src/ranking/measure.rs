@@ -77,14 +77,17 @@ impl Norm {
     pub fn at(&self, location: usize) -> Option<&Linear> {
         match self {
             Norm::Uniform(form) => Some(form),
-            Norm::Local(forms) => forms.binary_search_by_key(&location, |entry| entry.0).ok().map(|at| &forms[at].1),
+            Norm::Local(forms) => {
+                let (_, form) = &forms[forms.binary_search_by_key(&location, |&(at, _)| at).ok()?];
+                Some(form)
+            }
         }
     }
 
     pub fn forms(&self) -> Vec<&Linear> {
         match self {
             Norm::Uniform(form) => vec![form],
-            Norm::Local(forms) => forms.iter().map(|entry| &entry.1).collect(),
+            Norm::Local(forms) => forms.iter().map(|(_, form)| form).collect(),
         }
     }
 
@@ -155,8 +158,10 @@ impl Measure {
                 Effect::unit(has_room, falls, || at_most(&after(limit), limit) && at_most(value, &after(value)))
             }
             Measure::Exponent { exponent, limit } => {
-                let is_below = |(power, own): &(Var, Operation)| {
-                    own.operator == Operator::Power && own.left == *exponent && is_positive(&(limit - &(*power).into()))
+                let is_below = |(power, operation): &(Var, Operation)| {
+                    operation.operator == Operator::Power
+                        && operation.left == *exponent
+                        && is_positive(&(limit - &(*power).into()))
                 };
                 let rises_by =
                     |least: i128| at_most(&after(limit), limit) && at_most(&(exponent + least), &after(exponent));
@@ -164,24 +169,27 @@ impl Measure {
             }
             Measure::Residue { form, size } => residues::effect(form, size, &by.step),
             Measure::Bits { var, is_shift, width } => {
-                let own = Linear::from(*var);
-                let operation = after(&own).as_var().and_then(|symbol| transition.definition(symbol));
+                let before = Linear::from(*var);
+                let operation = after(&before).as_var().and_then(|symbol| transition.definition(symbol));
                 let within_type = || {
                     let mut wide = known.clone();
-                    wide.assume(&(-&own + ((1 << width) - 1)));
+                    wide.assume(&(-&before + ((1 << width) - 1)));
                     wide
                 };
                 let falls = || match operation {
                     Some(operation) if *is_shift => is_left_shift(operation, *var),
                     Some(Operation { operator: Operator::And, left, right }) => {
-                        (*left == own && *right == &own - 1) || (*right == own && *left == &own - 1)
+                        (*left == before && *right == &before - 1) || (*right == before && *left == &before - 1)
                     }
-                    _ if *is_shift => is_even_multiple(&after(&own), *var),
-                    _ => (&own - &after(&own)).as_var().and_then(|symbol| transition.definition(symbol)).is_some_and(
-                        |bit| (bit.left == own || bit.right == own) && bit.takes_lowest_bit(&within_type()),
-                    ),
+                    _ if *is_shift => is_even_multiple(&after(&before), *var),
+                    _ => (&before - &after(&before))
+                        .as_var()
+                        .and_then(|symbol| transition.definition(symbol))
+                        .is_some_and(|bit| {
+                            (bit.left == before || bit.right == before) && bit.takes_lowest_bit(&within_type())
+                        }),
                 };
-                Effect::unit(is_positive(&own), falls, || transition.keeps(*var))
+                Effect::unit(is_positive(&before), falls, || transition.keeps(*var))
             }
             Measure::Phases(norms) => phases_effect(norms, by),
         }
@@ -215,7 +223,7 @@ impl Measure {
 }
 
 fn is_even_multiple(form: &Linear, var: Var) -> bool {
-    matches!(form.terms(), [(own, factor)] if *own == var && factor % 2 == 0) && form.offset() == 0
+    matches!(form.terms(), [(only, factor)] if *only == var && factor % 2 == 0) && form.offset() == 0
 }
 
 fn is_left_shift(operation: &Operation, var: Var) -> bool {

@@ -39,15 +39,16 @@ fn remainder((symbol, operation): &(Var, Operation)) -> Option<(Linear, Linear)>
 pub(crate) fn effect(form: &Linear, size: &Linear, step: &Step) -> Effect {
     let (known, transition) = (&step.known, &step.transition);
     let is_nonzero = |value: &Linear| step.holds(&Atom::Apart(value.clone(), 1));
-    let is_tested = |own: &(Var, Operation)| {
-        let targets = [&own.1.left - form, &own.1.left + form].into_iter().filter_map(|target| target.as_constant());
+    let is_tested = |definition @ (_, operation): &(Var, Operation)| {
+        let targets =
+            [&operation.left - form, &operation.left + form].into_iter().filter_map(|target| target.as_constant());
         let is_remainder = |target: &i128| {
             *target == 0
-                || own.1.operator == Operator::Floor
+                || operation.operator == Operator::Floor
                     && size.as_constant().is_some_and(|size| (0..size).contains(target))
         };
         let misses = |target: i128| {
-            remainder(own).is_some_and(|(modulus, rest)| modulus == *size && is_nonzero(&(rest - target)))
+            remainder(definition).is_some_and(|(modulus, rest)| modulus == *size && is_nonzero(&(rest - target)))
         };
         targets.filter(is_remainder).any(misses)
     };
@@ -58,7 +59,9 @@ pub(crate) fn effect(form: &Linear, size: &Linear, step: &Step) -> Effect {
         let Some(mut after) = transition.image(form).filter(|_| transition.image(size).as_ref() == Some(size)) else {
             return false;
         };
-        for (symbol, operation) in transition.definitions.iter().rev().filter(|own| keeps_residue(&own.1, size)) {
+        for (symbol, operation) in
+            transition.definitions.iter().rev().filter(|(_, operation)| keeps_residue(operation, size))
+        {
             after = after.replace(*symbol, &operation.left);
         }
         let rest = after - form - amount;
@@ -76,23 +79,24 @@ fn forms_and_moduli(system: &System, moves: &[usize]) -> Vec<(Linear, Linear)> {
         let transition = &step.transition;
         let after = |form: &Linear| form.rename(|var| transition.holder_of(var).unwrap_or(var));
         forms.extend(transition.guard.iter().map(|form| after(form) + 1));
-        for own @ (symbol, operation) in &transition.definitions {
+        for definition @ (symbol, operation) in &transition.definitions {
             let is_tested = transition.conditions().any(|form| form.mentions(*symbol));
             forms.extend(is_tested.then(|| operation.left.clone()));
             // In `(n & 63) != 56` the remainder is to stop at 56.
-            let rest = remainder(own).map(|remainder| remainder.1);
+            let rest = remainder(definition).map(|(_, rest)| rest);
             let targets = transition.guard.iter().filter_map(|side| (rest.as_ref()? - side - 1).as_constant());
             forms.extend(targets.filter(|&target| target > 0).map(|target| &operation.left - target));
             // Going once round a type is no answer, unless the type is a byte.
             let is_wide_type =
                 matches!(operation.operator, Operator::Wrap { least, greatest, .. } if greatest - least > 255);
-            sizes.extend(remainder(own).filter(|_| !is_wide_type).map(|remainder| remainder.0));
+            sizes.extend(remainder(definition).filter(|_| !is_wide_type).map(|(modulus, _)| modulus));
         }
-        for (var, _) in transition.update.iter().filter(|entry| entry.1.as_constant() == Some(0)) {
+        for (var, _) in transition.update.iter().filter(|(_, value)| value.as_constant() == Some(0)) {
             let next = Linear::from(*var) + 1;
-            let reached =
-                upper_limits(step.known.constraints(), &-next, is_steady).into_iter().filter(|own| own.1 == 1);
-            sizes.extend(reached.map(|own| -own.0));
+            let reached = upper_limits(step.known.constraints(), &-next, is_steady)
+                .into_iter()
+                .filter(|&(_, divisor)| divisor == 1);
+            sizes.extend(reached.map(|(limit, _)| -limit));
         }
     }
     sizes.retain(|size| size.vars().all(is_steady) && size.as_constant().is_none_or(|size| (2..HUGE).contains(&size)));

@@ -38,8 +38,8 @@ impl Unrankable {
                 if extensions > Limit::UnrankablePaths.value() || effort.is_spent() {
                     return None;
                 }
-                let (own, target) = (system.transition(index), system.moves[index].target);
-                let path = before.map_or_else(|| own.clone(), |before| before.then(own, &system.symbols));
+                let (transition, target) = (system.transition(index), system.moves[index].target);
+                let path = before.map_or_else(|| transition.clone(), |before| before.then(transition, &system.symbols));
                 if target == head {
                     match repeating_states(system, &premise, path) {
                         Some((step, drifts)) => return Some(Unrankable { head, step, drifts }),

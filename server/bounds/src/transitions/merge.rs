@@ -34,7 +34,10 @@ fn unite(paths: &mut Vec<(usize, Transition)>, union: impl Fn(&Transition, &Tran
                 let has_same_effect = *other_source == source
                     && other.update == path.update
                     && other.ticks == path.ticks
-                    && other.definitions.iter().all(|own| path.definition(own.0).is_none_or(|same| *same == own.1))
+                    && other
+                        .definitions
+                        .iter()
+                        .all(|(symbol, operation)| path.definition(*symbol).is_none_or(|same| *same == *operation))
                     && other.charges == path.charges;
                 Some((index, has_same_effect.then(|| union(other, &path))??))
             },
@@ -56,14 +59,14 @@ fn shared<T: PartialEq + Clone>(a: &[T], b: &[T]) -> Vec<T> {
 }
 
 /// The tests of one path that another lacks.
-struct OwnTests<'a> {
+struct ExtraTests<'a> {
     guard: Vec<&'a Linear>,
     apart: Vec<&'a (Linear, i128)>,
 }
 
-impl<'a> OwnTests<'a> {
-    fn of(own: &'a Transition, other: &Transition) -> Self {
-        OwnTests { guard: missing(&own.guard, &other.guard), apart: missing(&own.apart, &other.apart) }
+impl<'a> ExtraTests<'a> {
+    fn of(path: &'a Transition, other: &Transition) -> Self {
+        ExtraTests { guard: missing(&path.guard, &other.guard), apart: missing(&path.apart, &other.apart) }
     }
 
     fn is_empty(&self) -> bool {
@@ -82,7 +85,7 @@ impl<'a> OwnTests<'a> {
 /// The union, if one guard contains the other or they are the two sides of one test.
 fn exact_union(a: &Transition, b: &Transition) -> Option<Transition> {
     record_work((a.guard.len() + a.apart.len() + 6) * (b.guard.len() + b.apart.len() + 6));
-    let (only_a, only_b) = (OwnTests::of(a, b), OwnTests::of(b, a));
+    let (only_a, only_b) = (ExtraTests::of(a, b), ExtraTests::of(b, a));
     if !(only_a.is_empty() || only_b.is_empty() || only_a.is_other_side_of(&only_b) || only_b.is_other_side_of(&only_a))
     {
         return None;
@@ -94,8 +97,9 @@ fn exact_union(a: &Transition, b: &Transition) -> Option<Transition> {
     let mut union = common_part(a, b);
     let model = match (only_a.is_empty(), only_b.is_empty()) {
         (true, true) => {
-            if let ([x], [y]) = (&missing(&a.doubts, &b.doubts)[..], &missing(&b.doubts, &a.doubts)[..])
-                && x.0 == y.0
+            if let ([(branch, _)], [(other_branch, _)]) =
+                (&missing(&a.doubts, &b.doubts)[..], &missing(&b.doubts, &a.doubts)[..])
+                && branch == other_branch
             {
                 union.dropped = a.dropped.max(b.dropped);
                 return Some(union);
@@ -116,9 +120,9 @@ fn exact_union(a: &Transition, b: &Transition) -> Option<Transition> {
 
 /// What both paths have in common. It may allow more than their union.
 fn common_part(a: &Transition, b: &Transition) -> Transition {
-    let weaker = |own: &Linear| {
-        let other = b.guard.iter().find(|other| other.is_parallel_to(own))?;
-        Some(if own.offset() >= other.offset() { own.clone() } else { other.clone() })
+    let weaker = |form: &Linear| {
+        let other = b.guard.iter().find(|other| other.is_parallel_to(form))?;
+        Some(if form.offset() >= other.offset() { form.clone() } else { other.clone() })
     };
     Transition {
         guard: a.guard.iter().filter_map(weaker).collect(),
@@ -141,7 +145,7 @@ pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) -> bool {
     let size = path.forms().count();
     record_work((4 + path.definitions.len()) * size);
     for index in (0..path.definitions.len()).rev() {
-        let symbol = path.definitions[index].0;
+        let (symbol, _) = path.definitions[index];
         let is_charged = path.charges.iter().any(|charge| charge.vars().contains(&symbol));
         if !is_charged && !path.forms().any(|form| form.mentions(symbol)) {
             path.definitions.remove(index);
@@ -151,10 +155,10 @@ pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) -> bool {
     if !path.conditions().any(is_made_up) && path.implications.is_empty() {
         return path.forms().count() < size;
     }
-    let mut needed: Vec<Var> = path.update.iter().flat_map(|entry| entry.1.vars()).collect();
+    let mut needed: Vec<Var> = path.update.iter().flat_map(|(_, value)| value.vars()).collect();
     needed.extend(path.charges.iter().flat_map(Charge::vars));
     let mut groups: Vec<Vec<Var>> = path.guard.iter().map(|form| form.vars().collect()).collect();
-    groups.extend(path.apart.iter().map(|entry| entry.0.vars().collect()));
+    groups.extend(path.apart.iter().map(|(form, _)| form.vars().collect()));
     groups.extend(path.implications.iter().map(|rule| rule.atoms().flat_map(|atom| atom.form().vars()).collect()));
     groups.extend(path.definitions.iter().map(|(symbol, operation)| operation.vars().chain([*symbol]).collect()));
     let is_needed = |var: &Var, needed: &[Var]| symbols.is_variable(*var) || needed.contains(var);
@@ -166,8 +170,8 @@ pub(crate) fn forget_unused(path: &mut Transition, symbols: &Symbols) -> bool {
     let sources = loose.iter().map(|&symbol| symbols.source(symbol).unwrap_or(Source::Unknown));
     path.dropped = path.dropped.max(sources.max());
     path.guard.retain(|form| !is_loose(form));
-    path.apart.retain(|entry| !is_loose(&entry.0));
+    path.apart.retain(|(form, _)| !is_loose(form));
     path.implications.retain(|rule| !rule.atoms().any(|atom| is_loose(atom.form())));
-    path.definitions.retain(|entry| !loose.contains(&entry.0));
+    path.definitions.retain(|(symbol, _)| !loose.contains(symbol));
     path.forms().count() < size
 }

@@ -61,7 +61,7 @@ pub(crate) fn execute_paths(program: &Program, effort: Effort<'_>) -> Option<Raw
                 if commands.all(|(at, command)| run(&mut path, command, symbol_at.get(&(index, at)).copied(), &symbols))
                 {
                     path.live_after = layout.live[edge.target].clone();
-                    path.update.retain(|entry| layout.live[edge.target].contains(entry.0.index()));
+                    path.update.retain(|(var, _)| layout.live[edge.target].contains(var.index()));
                     arrivals[edge.target].push((source, path));
                 }
             }
@@ -85,14 +85,14 @@ fn name_symbols(program: &Program) -> (Symbols, FxHashMap<(usize, usize), Var>) 
     let mut symbol_at = FxHashMap::default();
     for (index, edge) in program.edges.iter().enumerate() {
         for (at, command) in edge.commands.iter().enumerate() {
-            let origin = match command {
+            let (var, source) = match command {
                 Command::Define(var, _) => (*var, None),
                 Command::Havoc(var, source) => (*var, Some(*source)),
                 _ => continue,
             };
             symbol_at.insert((index, at), Var(symbols.ranges.len() as u32));
-            symbols.ranges.push(program.ranges[origin.0.index()]);
-            symbols.origins.push(origin);
+            symbols.ranges.push(program.ranges[var.index()]);
+            symbols.origins.push((var, source));
         }
     }
     (symbols, symbol_at)
@@ -111,7 +111,8 @@ fn run(path: &mut Transition, command: &Command, symbol: Option<Var>, symbols: &
         }
         Command::Define(var, operation) => {
             let operation = operation.map(|form| path.apply(form));
-            let earlier = path.definitions.iter().find(|entry| entry.1 == operation).map(|entry| entry.0.into());
+            let earlier =
+                path.definitions.iter().find(|(_, defined)| *defined == operation).map(|&(result, _)| result.into());
             let value = earlier.or_else(|| operation.as_linear(&Prover::default())).unwrap_or_else(|| {
                 let has_room = Limit::PathOperations.allows(path.definitions.len() + 1);
                 path.definitions.extend(symbol.filter(|_| has_room).map(|symbol| (symbol, operation)));
@@ -136,7 +137,7 @@ fn assume(path: &mut Transition, atom: Atom, symbols: &Symbols) -> bool {
     let mut related = connected(&path.guard, atom.form().vars(), |_| true);
     related.extend(atom.form().vars().flat_map(|var| symbols.range_facts(var, false)));
     let known = Prover::new(&related);
-    let is_excluded = |form: &Linear| path.apart.iter().any(|entry| entry.0 == *form || entry.0 == -form);
+    let is_excluded = |form: &Linear| path.apart.iter().any(|(listed, _)| *listed == *form || *listed == -form);
     if entails(&known, &atom.negated()) || matches!(&atom, Atom::Zero(form) if is_excluded(form)) {
         return false;
     }

@@ -42,10 +42,13 @@ pub(crate) fn is_type_limit(constraint: &Linear, invariant: &[Linear]) -> bool {
 
 impl Premise {
     pub fn new(invariant: &[Linear]) -> Premise {
-        let known = Prover::new(invariant.iter().filter(|own| !is_type_limit(own, invariant)));
+        let known = Prover::new(invariant.iter().filter(|constraint| !is_type_limit(constraint, invariant)));
         // This builds the tableau once, for all steps.
         known.is_infeasible();
-        Premise { known, limits: invariant.iter().filter(|own| is_type_limit(own, invariant)).cloned().collect() }
+        Premise {
+            known,
+            limits: invariant.iter().filter(|constraint| is_type_limit(constraint, invariant)).cloned().collect(),
+        }
     }
 }
 
@@ -113,14 +116,15 @@ impl Step {
         let is_felt = |var: Var| {
             symbols.is_variable(var)
                 || transition.definition(var).is_some()
-                || transition.update.iter().any(|entry| entry.1.mentions(var))
+                || transition.update.iter().any(|(_, value)| value.mentions(var))
         };
         // A form that the path changes is the likeliest to rank it.
         let open = transition.apart.iter().filter(|(form, _)| form.vars().any(|var| matters(var) && is_felt(var)));
         let apart = open.min_by_key(|(form, _)| form.vars().all(|var| transition.new_value(var).is_none()));
         apart.map(|(form, gap)| [form - *gap, -form - *gap]).or_else(|| {
-            let truncated = transition.definitions.iter().filter(|entry| entry.1.operator == Operator::Quotient);
-            let mut dividends = truncated.map(|entry| &entry.1.left);
+            let truncated =
+                transition.definitions.iter().filter(|(_, operation)| operation.operator == Operator::Quotient);
+            let mut dividends = truncated.map(|(_, operation)| &operation.left);
             let signless = dividends.find(|form| !self.known.entails(form) && !self.known.entails(&-*form))?;
             Some([signless.clone(), signless.complement()])
         })
@@ -147,7 +151,8 @@ impl Step {
     }
 
     pub fn holds(&self, atom: &Atom) -> bool {
-        let is_listed = |form: &Linear| self.transition.apart.iter().any(|own| own.0 == *form || own.0 == -form);
+        let is_listed =
+            |form: &Linear| self.transition.apart.iter().any(|(listed, _)| *listed == *form || *listed == -form);
         matches!(atom, Atom::Apart(form, _) if is_listed(form)) || entails(&self.known, atom)
     }
 
@@ -190,7 +195,7 @@ impl Step {
 
     fn substitute(&mut self, values: &[(Var, Linear)]) {
         let mut known = Prover::default();
-        self.known.constraints().for_each(|own| known.assume(&substituted(own, values)));
+        self.known.constraints().for_each(|constraint| known.assume(&substituted(constraint, values)));
         self.known = known;
         self.transition = self.transition.resolve(values);
     }
@@ -271,8 +276,8 @@ impl Step {
     pub fn precondition(&self, symbols: &Symbols) -> &[Linear] {
         self.precondition.get_or_init(|| {
             let has_symbol = |form: &&Linear| !form.vars().all(|var| symbols.is_variable(var));
-            let own = self.transition.guard.iter().chain(self.known.constraints().filter(has_symbol));
-            project(own.cloned(), |var| symbols.is_variable(var))
+            let conditions = self.transition.guard.iter().chain(self.known.constraints().filter(has_symbol));
+            project(conditions.cloned(), |var| symbols.is_variable(var))
         })
     }
 }

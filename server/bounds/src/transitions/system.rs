@@ -72,7 +72,8 @@ impl System {
         let mut successors = vec![Vec::new(); locations.len()];
         moves.iter().for_each(|next| successors[next.source].push(next.target));
         let mut is_reached = vec![false; locations.len()];
-        depth_first(&successors, 0).0.into_iter().for_each(|location| is_reached[location] = true);
+        let (reached, _) = depth_first(&successors, 0);
+        reached.into_iter().for_each(|location| is_reached[location] = true);
         moves.retain(|next| is_reached[next.source]);
         let (mut incoming, mut outgoing) = (vec![Vec::new(); locations.len()], vec![Vec::new(); locations.len()]);
         for (index, next) in moves.iter().enumerate() {
@@ -82,7 +83,7 @@ impl System {
         let started = moves
             .iter()
             .enumerate()
-            .flat_map(|(at, own)| own.step.transition.ticks.iter().map(move |&tick| (tick, at)));
+            .flat_map(|(at, move_)| move_.step.transition.ticks.iter().map(move |&tick| (tick, at)));
         let mut ticks: Vec<(LoopIndex, usize)> = started.collect();
         ticks.sort_unstable();
         let entries = sorted(
@@ -92,8 +93,11 @@ impl System {
     }
 
     pub fn to_raw(&self) -> RawSystem {
-        let link =
-            |own: &Move| Link { source: own.source, target: own.target, transition: own.step.transition.clone() };
+        let link = |move_: &Move| Link {
+            source: move_.source,
+            target: move_.target,
+            transition: move_.step.transition.clone(),
+        };
         let links = self.moves.iter().map(link).collect();
         RawSystem { symbols: self.symbols.clone(), locations: self.locations.clone(), links }
     }
@@ -125,26 +129,28 @@ impl System {
 
     /// The reached locations at which the loop is entered.
     pub fn entries(&self, index: LoopIndex) -> Vec<usize> {
-        of_loop(&self.entries, index).iter().map(|entry| entry.1).collect()
+        of_loop(&self.entries, index).iter().map(|&(_, location)| location).collect()
     }
 
     /// One stay in the loop that `entry` enters. The moves that leave it end at location 1.
     pub fn region(&self, entry: usize, program: &Program) -> System {
         let entered = self.locations[entry].role.enters;
-        let is_inside = |at: usize| entered.is_some_and(|own| program.is_inside(self.locations[at].role.within, own));
+        let is_inside =
+            |at: usize| entered.is_some_and(|index| program.is_inside(self.locations[at].role.within, index));
         let outside = Location::new(usize::MAX, Node::default(), Rc::default());
         let mut locations = vec![self.locations[entry].clone(), outside];
         let mut number: FxHashMap<usize, usize> = FxHashMap::default();
         let (mut open, mut moves) = (vec![(entry, 0)], Vec::new());
         while let Some((old, source)) = open.pop() {
-            for own in self.outgoing[old].iter().map(|&index| &self.moves[index]) {
+            for move_ in self.outgoing[old].iter().map(|&index| &self.moves[index]) {
                 let mut add = || {
-                    open.push((own.target, locations.len()));
-                    locations.push(self.locations[own.target].clone());
+                    open.push((move_.target, locations.len()));
+                    locations.push(self.locations[move_.target].clone());
                     locations.len() - 1
                 };
-                let target = if is_inside(own.target) { *number.entry(own.target).or_insert_with(&mut add) } else { 1 };
-                moves.push(Move { source, target, step: own.step.clone() });
+                let target =
+                    if is_inside(move_.target) { *number.entry(move_.target).or_insert_with(&mut add) } else { 1 };
+                moves.push(Move { source, target, step: move_.step.clone() });
             }
         }
         System::new(self.symbols.clone(), locations, moves)
@@ -183,15 +189,16 @@ impl System {
 
     /// The variables that some of the moves change.
     pub fn changed_by(&self, moves: &[usize]) -> Vec<Var> {
-        sorted(moves.iter().flat_map(|&index| self.transition(index).update.iter().map(|entry| entry.0)))
+        sorted(moves.iter().flat_map(|&index| self.transition(index).update.iter().map(|&(var, _)| var)))
     }
 
     /// The moves that start an iteration of the loop, with how many each starts.
     pub fn ticks(&self, index: LoopIndex) -> Vec<(usize, i128)> {
-        of_loop(&self.ticks, index).chunk_by(|a, b| a == b).map(|same| (same[0].1, same.len() as i128)).collect()
+        let runs = of_loop(&self.ticks, index).chunk_by(|a, b| a == b);
+        runs.filter_map(|same| same.first().map(|&(_, at)| (at, same.len() as i128))).collect()
     }
 }
 
 fn of_loop(pairs: &[(LoopIndex, usize)], index: LoopIndex) -> &[(LoopIndex, usize)] {
-    &pairs[pairs.partition_point(|pair| pair.0 < index)..pairs.partition_point(|pair| pair.0 <= index)]
+    &pairs[pairs.partition_point(|&(loop_, _)| loop_ < index)..pairs.partition_point(|&(loop_, _)| loop_ <= index)]
 }

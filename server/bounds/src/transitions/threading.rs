@@ -17,8 +17,8 @@ pub(crate) fn thread_exits(raw: &mut RawSystem, program: &Program) -> Vec<usize>
     raw.links.iter().for_each(|link| outgoing[link.source].push(link));
     let way_out = |link: &Link, excludes: &dyn Fn(&Transition, &Transition) -> bool| -> Option<Vec<Link>> {
         let role = raw.locations[link.target].role;
-        let own_loop = role.within.filter(|_| role.enters.is_none())?;
-        let leaves = |next: &Link| !program.is_inside(raw.locations[next.target].role.within, own_loop);
+        let around = role.within.filter(|_| role.enters.is_none())?;
+        let leaves = |next: &Link| !program.is_inside(raw.locations[next.target].role.within, around);
         let open = outgoing[link.target].iter().filter(|next| !excludes(&link.transition, &next.transition));
         let exits: Vec<&Link> = open
             .take(Limit::ThreadedExits.value() + 1)
@@ -32,20 +32,20 @@ pub(crate) fn thread_exits(raw: &mut RawSystem, program: &Program) -> Vec<usize>
         (1..=Limit::ThreadedExits.value()).contains(&exits.len()).then(|| exits.iter().map(joined).collect())
     };
     let threaded = |link: &Link| {
-        let sets_constant = link.transition.update.iter().any(|entry| entry.1.terms().is_empty());
+        let sets_constant = link.transition.update.iter().any(|(_, value)| value.terms().is_empty());
         sets_constant.then(|| way_out(link, &excludes)).flatten().or_else(|| {
             let is_impossible = |path: &Transition| is_impossible(path, &raw.symbols);
             let [plain, wrapped] = split_at_zero(&link.transition, &raw.symbols)
                 .filter(|_| Limit::ThreadedSuccessors.allows(outgoing[link.target].len()))?;
-            let wrapped = Link { transition: Some(wrapped).filter(|own| !is_impossible(own))?, ..*link };
+            let wrapped = Link { transition: Some(wrapped).filter(|path| !is_impossible(path))?, ..*link };
             let mut links = way_out(&wrapped, &|first, second| is_impossible(&first.then(second, &raw.symbols)))?;
             links.push(Link { transition: plain, ..*link });
             Some(links)
         })
     };
     let replacements: Vec<Option<Vec<Link>>> = raw.links.iter().map(threaded).collect();
-    let replaced = raw.links.iter().zip(&replacements).filter(|own| own.1.is_some());
-    let bypassed = replaced.map(|own| raw.locations[own.0.target].node).collect();
+    let replaced = raw.links.iter().zip(&replacements).filter(|(_, replacement)| replacement.is_some());
+    let bypassed = replaced.map(|(link, _)| raw.locations[link.target].node).collect();
     let links = std::mem::take(&mut raw.links).into_iter().zip(replacements);
     raw.links = links.flat_map(|(link, replacement)| replacement.unwrap_or_else(|| vec![link])).collect();
     bypassed

@@ -37,7 +37,7 @@ pub(crate) struct Transition {
 }
 
 pub(crate) fn substituted(form: &Linear, values: &[(Var, Linear)]) -> Linear {
-    form.substitute(|var| values.iter().find(|entry| entry.0 == var).map(|entry| &entry.1))
+    form.substitute(|var| values.iter().find(|(replaced, _)| *replaced == var).map(|(_, value)| value))
 }
 
 impl Symbols {
@@ -50,7 +50,7 @@ impl Symbols {
     }
 
     pub fn source(&self, symbol: Var) -> Option<Source> {
-        self.origin(symbol)?.1
+        self.origin(symbol).and_then(|(_, source)| source)
     }
 
     /// The variable's range. Unless `wide`, only the ends that are small enough to be an answer.
@@ -64,7 +64,8 @@ impl Symbols {
 
 impl Transition {
     pub fn new_value(&self, var: Var) -> Option<&Linear> {
-        self.update.binary_search_by_key(&var, |entry| entry.0).ok().map(|index| &self.update[index].1)
+        let (_, value) = &self.update[self.update.binary_search_by_key(&var, |&(updated, _)| updated).ok()?];
+        Some(value)
     }
 
     pub fn apply(&self, form: &Linear) -> Linear {
@@ -81,28 +82,28 @@ impl Transition {
     }
 
     pub fn assign(&mut self, var: Var, value: Linear) {
-        match (self.update.binary_search_by_key(&var, |entry| entry.0), value.as_var() == Some(var)) {
+        match (self.update.binary_search_by_key(&var, |&(updated, _)| updated), value.as_var() == Some(var)) {
             (Ok(index), true) => drop(self.update.remove(index)),
-            (Ok(index), false) => self.update[index].1 = value,
+            (Ok(index), false) => self.update[index] = (var, value),
             (Err(_), true) => {}
             (Err(index), false) => self.update.insert(index, (var, value)),
         }
     }
 
     pub fn definition(&self, symbol: Var) -> Option<&Operation> {
-        self.definitions.iter().find(|entry| entry.0 == symbol).map(|entry| &entry.1)
+        self.definitions.iter().find(|(defined, _)| *defined == symbol).map(|(_, operation)| operation)
     }
 
     /// The form as it would be if nothing wrapped around. That is good only for guesses.
     pub fn without_wraps(&self, form: &Linear) -> Linear {
-        let wraps = self.definitions.iter().rev().filter(|own| own.1.may_wrap());
+        let wraps = self.definitions.iter().rev().filter(|(_, operation)| operation.may_wrap());
         wraps.fold(form.clone(), |form, (symbol, operation)| form.replace(*symbol, &operation.left))
     }
 
     /// The variable that ends up with the result of an operation.
     pub fn holder_of(&self, symbol: Var) -> Option<Var> {
         self.definition(symbol)?;
-        self.update.iter().find(|entry| entry.1.as_var() == Some(symbol)).map(|entry| entry.0)
+        self.update.iter().find(|(_, value)| value.as_var() == Some(symbol)).map(|&(var, _)| var)
     }
 
     pub fn require(&mut self, atom: Atom) {
@@ -110,10 +111,10 @@ impl Transition {
             Atom::Nonnegative(form) => self.require_nonnegative(form),
             Atom::Zero(form) => [-&form, form].into_iter().for_each(|side| self.require_nonnegative(side)),
             Atom::Apart(form, gap) => {
-                let is_negative = form.terms().first().is_some_and(|term| term.1 < 0);
-                let entry = (if is_negative { -form } else { form }, gap);
-                if !self.apart.contains(&entry) {
-                    self.apart.push(entry);
+                let is_negative = form.terms().first().is_some_and(|&(_, coefficient)| coefficient < 0);
+                let disequality = (if is_negative { -form } else { form }, gap);
+                if !self.apart.contains(&disequality) {
+                    self.apart.push(disequality);
                 }
             }
         }
@@ -136,12 +137,12 @@ impl Transition {
     pub fn forms(&self) -> impl Iterator<Item = &Linear> {
         let implied = self.implications.iter().flat_map(|implication| implication.atoms().map(Atom::form));
         let operands = self.definitions.iter().flat_map(|(_, operation)| [&operation.left, &operation.right]);
-        self.conditions().chain(implied).chain(operands).chain(self.update.iter().map(|entry| &entry.1))
+        self.conditions().chain(implied).chain(operands).chain(self.update.iter().map(|(_, value)| value))
     }
 
     pub fn vars(&self) -> Vec<Var> {
         let mut vars: Vec<Var> = self.forms().flat_map(Linear::vars).collect();
-        vars.extend(self.update.iter().map(|entry| entry.0));
+        vars.extend(self.update.iter().map(|&(var, _)| var));
         vars.extend(self.charges.iter().flat_map(Charge::vars));
         vars.sort_unstable();
         vars.dedup();
@@ -171,13 +172,13 @@ impl Transition {
     /// Puts values in the place of symbols, and forgets their definitions.
     pub fn resolve(&self, values: &[(Var, Linear)]) -> Transition {
         let mut result = self.map(|form| substituted(form, values));
-        result.definitions.retain(|entry| values.iter().all(|own| own.0 != entry.0));
+        result.definitions.retain(|&(symbol, _)| values.iter().all(|&(resolved, _)| resolved != symbol));
         result
     }
 
     /// The forms that the path tests.
     pub fn conditions(&self) -> impl Iterator<Item = &Linear> {
-        self.guard.iter().chain(self.apart.iter().map(|entry| &entry.0))
+        self.guard.iter().chain(self.apart.iter().map(|(form, _)| form))
     }
 
     /// The least trustworthy value that decides whether the path is taken. `None` if none is made up.
@@ -190,7 +191,10 @@ impl Transition {
             }
         }
         // The result of an operation whose definition was lost is not a free choice.
-        let made_up = deciding.into_iter().filter_map(|var| Some(symbols.origin(var)?.1.unwrap_or(Source::Unknown)));
+        let made_up = deciding
+            .into_iter()
+            .filter_map(|var| symbols.origin(var))
+            .map(|(_, source)| source.unwrap_or(Source::Unknown));
         made_up.chain(self.dropped).chain((!self.doubts.is_empty()).then_some(Source::Unknown)).max()
     }
 
@@ -207,7 +211,7 @@ impl Transition {
                 }
             }
         }
-        for (var, value) in self.update.clone().into_iter().filter(|entry| vars.contains(&entry.0)) {
+        for (var, value) in self.update.clone().into_iter().filter(|(var, _)| vars.contains(var)) {
             self.require(Atom::Zero(value - &var.into()));
         }
     }
@@ -215,13 +219,13 @@ impl Transition {
     /// This path followed by `next`, whose symbols move to a copy of the symbol table of their own.
     pub fn then(&self, next: &Transition, symbols: &Symbols) -> Transition {
         let size = symbols.ranges.len() as u32;
-        let in_use = self.vars().into_iter().chain(self.definitions.iter().map(|entry| entry.0));
+        let in_use = self.vars().into_iter().chain(self.definitions.iter().map(|&(symbol, _)| symbol));
         let shift = (in_use.map(|var| var.0 / size).max().unwrap_or(0) + 1) * size;
         let moved = |var: Var| if symbols.is_variable(var) { var } else { Var(var.0 + shift) };
         let mut second = next.map(|form| self.apply(&form.rename(moved)));
-        second.definitions.iter_mut().for_each(|entry| entry.0 = moved(entry.0));
+        second.definitions.iter_mut().for_each(|(symbol, _)| *symbol = moved(*symbol));
         let mut both = self.clone();
-        both.update.retain(|entry| next.keeps(entry.0));
+        both.update.retain(|&(var, _)| next.keeps(var));
         for (var, value) in &next.update {
             both.assign(*var, self.apply(&value.rename(moved)));
         }
