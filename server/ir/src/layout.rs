@@ -35,13 +35,13 @@ fn aligned(bits: u64, (least, greatest): (u64, u64)) -> Option<u64> {
 
 /// The first bit of a member that is put at or after bit `free`, and the bit after its last.
 fn place(member: &Member, free: u64) -> Option<(u64, u64)> {
-    let Extent { size, alignment } = member.extent?;
+    let Extent { size, alignment: (least, greatest) } = member.extent?;
     let unit = size.checked_mul(8)?;
     let start = match member.width {
         Some(width) if width > 0 && free.checked_rem(unit)? + width <= unit => free,
         // Where a type is aligned to less than its size, a bit-field may straddle two units of that size.
-        Some(1..) if alignment.0 != alignment.1 => return None,
-        _ => aligned(free, alignment)?,
+        Some(1..) if least != greatest => return None,
+        _ => aligned(free, (least, greatest))?,
     };
     Some((start, start.checked_add(member.width.unwrap_or(unit))?))
 }
@@ -49,15 +49,15 @@ fn place(member: &Member, free: u64) -> Option<(u64, u64)> {
 pub(crate) fn lay_out(name: &Name, is_union: bool, members: Vec<Member>) -> RecordDefinition {
     let (mut fields, mut types) = (Vec::new(), Vec::new());
     let mut end = Some(0);
-    let mut alignment = (1, 1);
+    let (mut least, mut greatest) = (1, 1);
     for member in members {
         let bits = if is_union { Some(0) } else { end }.and_then(|free| place(&member, free));
-        end = end.zip(bits).map(|(end, bits)| end.max(bits.1));
+        end = end.zip(bits).map(|(end, (_, after))| end.max(after));
         if member.name.is_empty() && member.width.is_some() {
             continue;
         }
-        if let Some(extent) = member.extent {
-            alignment = (alignment.0.max(extent.alignment.0), alignment.1.max(extent.alignment.1));
+        if let Some(Extent { alignment: (member_least, member_greatest), .. }) = member.extent {
+            (least, greatest) = (least.max(member_least), greatest.max(member_greatest));
         }
         fields.push(Arc::new(Field {
             record: name.clone(),
@@ -67,13 +67,14 @@ pub(crate) fn lay_out(name: &Name, is_union: bool, members: Vec<Member>) -> Reco
             offset: if is_union || fields.is_empty() && member.width.is_none() && bits.is_none() {
                 Some(0)
             } else {
-                bits.map(|bits| bits.0 / 8)
+                bits.map(|(start, _)| start / 8)
             },
             in_union: is_union,
             is_bit_field: member.width.is_some(),
         }));
         types.push(member.ty);
     }
+    let alignment = (least, greatest);
     let size = end.and_then(|end| aligned(end, alignment)).map(|bits| bits / 8);
     RecordDefinition { record: Arc::new(Record { is_union, size, fields }), members: types, alignment }
 }

@@ -68,11 +68,12 @@ fn element(prefix: &str, target: Target) -> Integer {
 
 /// The elements of adjacent string literals, without the terminator, and their type.
 pub(crate) fn string(tokens: &[&str], target: Target) -> (Vec<u32>, Integer) {
-    let prefix = tokens.iter().map(|token| split(token).0).find(|prefix| !prefix.is_empty());
+    let prefix = tokens.iter().map(|token| split(token)).map(|(prefix, _)| prefix).find(|prefix| !prefix.is_empty());
     let ty = element(prefix.unwrap_or(""), target);
     let mut units = Vec::new();
     for token in tokens {
-        decode(split(token).1, ty.bits, &mut units);
+        let (_, text) = split(token);
+        decode(text, ty.bits, &mut units);
     }
     (units, ty)
 }

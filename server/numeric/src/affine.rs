@@ -17,18 +17,18 @@ pub fn affine_hull(left: &[Linear], right: &[Linear]) -> Vec<Linear> {
             continue;
         }
         let lead: Option<Var> = first.vars().next();
-        let entry = |form: &Linear| lead.map_or(form.offset(), |var| form.coefficient(var));
-        let pivot = entry(&first);
+        let leading = |form: &Linear| lead.map_or(form.offset(), |var| form.coefficient(var));
+        let pivot = leading(&first);
         if pivot == 0 {
             hull.extend(second.divided_by(second.content()));
             continue;
         }
-        for row in &mut rows {
-            let own = entry(&row.0);
-            if own != 0 {
-                let gcd = own.gcd(&pivot);
-                row.0 = (&row.0 * (pivot / gcd)).plus_scaled(&first, -own / gcd);
-                row.1 = (&row.1 * (pivot / gcd)).plus_scaled(&second, -own / gcd);
+        for (row_first, row_second) in &mut rows {
+            let coefficient = leading(row_first);
+            if coefficient != 0 {
+                let gcd = coefficient.gcd(&pivot);
+                *row_first = (&*row_first * (pivot / gcd)).plus_scaled(&first, -coefficient / gcd);
+                *row_second = (&*row_second * (pivot / gcd)).plus_scaled(&second, -coefficient / gcd);
             }
         }
     }

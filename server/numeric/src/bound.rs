@@ -96,11 +96,11 @@ impl Bound {
     }
 
     pub fn offset(&self) -> i128 {
-        self.terms.first().filter(|term| term.0.is_empty()).map_or(0, |term| term.1)
+        self.terms.first().filter(|(factors, _)| factors.is_empty()).map_or(0, |&(_, coefficient)| coefficient)
     }
 
     pub fn as_constant(&self) -> Option<i128> {
-        self.terms.iter().all(|term| term.0.is_empty()).then(|| self.offset())
+        self.terms.iter().all(|(factors, _)| factors.is_empty()).then(|| self.offset())
     }
 
     pub fn as_factor(&self) -> Option<&Factor> {
@@ -144,7 +144,7 @@ impl Bound {
             Factor::Var(var) => vec![*var],
             _ => factor.operands().iter().flat_map(Bound::vars).collect(),
         };
-        let mut vars: Vec<Var> = self.terms().flat_map(|term| term.0).flat_map(of_factor).collect();
+        let mut vars: Vec<Var> = self.terms().flat_map(|(factors, _)| factors).flat_map(of_factor).collect();
         vars.sort_unstable();
         vars.dedup();
         vars
@@ -240,7 +240,7 @@ impl Bound {
         }
         // Work with the floor of `(variable + offset) / by`, in lowest terms.
         let variable = self - &self.offset().into();
-        let common = variable.terms().fold(by, |gcd, term| gcd.gcd(&term.1));
+        let common = variable.terms().fold(by, |gcd, (_, coefficient)| gcd.gcd(&coefficient));
         let offset = Integer::div_floor(&(self.offset() + if rounds_up { by - 1 } else { 0 }), &common);
         let variable = Bound { terms: variable.terms.into_iter().map(|(key, value)| (key, value / common)).collect() };
         match by / common {
@@ -321,13 +321,17 @@ impl Bound {
         if self.is_excessive() {
             return;
         }
-        let position = self.terms.binary_search_by(|term| term.0[..].cmp(factors));
-        let sum = coefficient.and_then(|more| more.checked_add(position.map_or(0, |at| self.terms[at].1)));
+        let position = self.terms.binary_search_by(|(listed, _)| listed[..].cmp(factors));
+        let present = position.map(|at| &self.terms[at]).map_or(0, |&(_, present)| present);
+        let sum = coefficient.and_then(|more| more.checked_add(present));
         match (sum.filter(|&sum| Linear::holds_constant(sum) && !factors.contains(&Factor::Excess)), position) {
             (None, _) => self.terms = vec![(smallvec![Factor::Excess], 1)],
             (Some(0), Ok(at)) => drop(self.terms.remove(at)),
             (Some(0), Err(_)) => {}
-            (Some(sum), Ok(at)) => self.terms[at].1 = sum,
+            (Some(sum), Ok(at)) => {
+                let (_, stored) = &mut self.terms[at];
+                *stored = sum;
+            }
             (Some(sum), Err(at)) => self.terms.insert(at, (factors.iter().cloned().collect(), sum)),
         }
     }
@@ -400,7 +404,7 @@ rest.limited()
             type Output = Bound;
             fn neg(self) -> Bound {
                 let mut negated = self.to_owned();
-negated.terms.iter_mut().for_each(|term| term.1 = -term.1);
+negated.terms.iter_mut().for_each(|(_, coefficient)| *coefficient = -*coefficient);
 negated
             }
         }

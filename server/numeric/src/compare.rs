@@ -10,7 +10,9 @@ impl Bound {
         let have_ordered_operands = match (self.as_factor(), other.as_factor()) {
             (Some(Factor::Floor(a)), Some(Factor::Floor(b) | Factor::Ceil(b)))
             | (Some(Factor::Ceil(a)), Some(Factor::Ceil(b))) => a[1] == b[1] && a[0].is_at_most(&b[0], known),
-            (Some(Factor::Log(a, own_base)), Some(Factor::Log(b, base))) => own_base >= base && a.is_at_most(b, known),
+            (Some(Factor::Log(a, left_base)), Some(Factor::Log(b, base))) => {
+                left_base >= base && a.is_at_most(b, known)
+            }
             _ => false,
         };
         have_ordered_operands || (other - self).is_nonnegative(known)
@@ -22,9 +24,9 @@ impl Bound {
 
     /// Whether a user would rather read this bound than `other`: it grows more slowly, or is smaller, or shorter.
     pub fn is_better_than(&self, other: &Bound, known: &Prover) -> bool {
-        let (own, theirs): (Class, Class) = (self.class(), other.class());
-        if own != theirs {
-            return own < theirs;
+        let (class, other_class): (Class, Class) = (self.class(), other.class());
+        if class != other_class {
+            return class < other_class;
         }
         match (self.is_at_most(other, known), other.is_at_most(self, known)) {
             (true, false) => true,
@@ -78,7 +80,7 @@ fn nonnegative(bound: &Bound, known: &Prover, cases: &mut usize) -> bool {
     }
     // What is taken away goes first: its estimate may cancel against what is added.
     let compound = terms().filter(|(factor, ..)| !matches!(factor, Factor::Var(_)));
-    let Some((factor, factors, sign)) = compound.min_by_key(|term| term.2 > 0) else {
+    let Some((factor, factors, sign)) = compound.min_by_key(|&(.., sign)| sign > 0) else {
         return false;
     };
     let position = factors.iter().position(|other| other == factor).unwrap_or(0);

@@ -108,12 +108,12 @@ impl Linear {
 
     #[inline]
     pub fn coefficient(&self, var: Var) -> i128 {
-        self.terms.iter().find(|term| term.0 == var).map_or(0, |term| term.1.into())
+        self.terms.iter().find(|&&(listed, _)| listed == var).map_or(0, |&(_, coefficient)| coefficient.into())
     }
 
     #[inline]
     pub fn mentions(&self, var: Var) -> bool {
-        self.terms.iter().any(|term| term.0 == var)
+        self.terms.iter().any(|&(listed, _)| listed == var)
     }
 
     /// The form without its constant.
@@ -130,7 +130,11 @@ impl Linear {
     pub fn is_opposite_to(&self, other: &Linear) -> bool {
         self.fingerprint == other.fingerprint.wrapping_neg()
             && self.terms.len() == other.terms.len()
-            && self.terms.iter().zip(&other.terms).all(|(a, b)| a.0 == b.0 && a.1 == -b.1)
+            && self
+                .terms
+                .iter()
+                .zip(&other.terms)
+                .all(|(&(a, a_factor), &(b, b_factor))| a == b && a_factor == -b_factor)
             && !self.overflowed
             && !other.overflowed
     }
@@ -158,7 +162,7 @@ impl Linear {
     /// The terms whose variables pass, without the constant.
     pub fn part(&self, keep: impl Fn(Var) -> bool) -> Linear {
         let mut part = Linear { overflowed: self.overflowed, ..Linear::default() };
-        self.terms.iter().filter(|term| keep(term.0)).for_each(|&(var, coefficient)| part.push(var, coefficient));
+        self.terms.iter().filter(|&&(var, _)| keep(var)).for_each(|&(var, coefficient)| part.push(var, coefficient));
         part
     }
 
@@ -180,20 +184,22 @@ impl Linear {
             let sum = other.constant.checked_mul(factor)?.checked_add(self.constant)?;
             self.constant = Linear::holds_constant(sum).then_some(sum)?;
         }
-        other.terms.iter().try_for_each(|&(var, own)| self.try_add_term(var, own.checked_mul(factor.try_into().ok()?)?))
+        other.terms.iter().try_for_each(|&(var, coefficient)| {
+            self.try_add_term(var, coefficient.checked_mul(factor.try_into().ok()?)?)
+        })
     }
 
     fn try_add_term(&mut self, var: Var, coefficient: i64) -> Option<()> {
         let terms = &mut self.terms[..];
-        let position = terms.iter().take_while(|term| term.0 < var).count();
-        let present = terms.get(position).filter(|term| term.0 == var).map_or(0, |term| term.1);
+        let position = terms.iter().take_while(|&&(listed, _)| listed < var).count();
+        let present = terms.get(position).filter(|&&(listed, _)| listed == var).map_or(0, |&(_, present)| present);
         let sum = present.checked_add(coefficient).filter(|sum| sum.unsigned_abs() <= LARGEST_COEFFICIENT)?;
         match (present, sum) {
             (0, 0) => {}
             (0, _) if position == terms.len() => self.terms.push((var, sum)),
             (0, _) => self.terms.insert(position, (var, sum)),
             (_, 0) => _ = self.terms.remove(position),
-            _ => terms[position].1 = sum,
+            _ => terms[position] = (var, sum),
         }
         self.fingerprint = self.fingerprint.wrapping_add(fingerprint_of(var, coefficient));
         Some(())
@@ -208,7 +214,7 @@ impl Linear {
     }
 
     fn negated(mut self) -> Linear {
-        self.terms.iter_mut().for_each(|term| term.1 = -term.1);
+        self.terms.iter_mut().for_each(|(_, coefficient)| *coefficient = -*coefficient);
         (self.constant, self.fingerprint) = (-self.constant, self.fingerprint.wrapping_neg());
         self
     }
@@ -249,10 +255,10 @@ impl Linear {
     /// The greatest common divisor of the coefficients; 0 for a constant.
     #[inline]
     pub fn content(&self) -> i128 {
-        if self.terms.iter().any(|term| term.1 == 1 || term.1 == -1) {
+        if self.terms.iter().any(|&(_, coefficient)| coefficient == 1 || coefficient == -1) {
             return 1;
         }
-        self.terms.iter().fold(0_i64, |gcd, term| gcd.gcd(&term.1)).into()
+        self.terms.iter().fold(0_i64, |gcd, (_, coefficient)| gcd.gcd(coefficient)).into()
     }
 
     /// The form divided by `divisor`, if that is exact.

@@ -21,9 +21,9 @@ fn sum(a: i64, b: i64) -> i64 {
 
 /// Lowers each bound of the row to a finite `start` plus the matching one of `onward`. It is the hottest loop here.
 fn lower(row: &mut [i64], start: i64, onward: &[i64]) {
-    for (own, &rest) in row.iter_mut().zip(onward) {
+    for (bound, &rest) in row.iter_mut().zip(onward) {
         let through = if rest < NONE { start.wrapping_add(rest).max(-NONE) } else { NONE };
-        *own = (*own).min(through);
+        *bound = (*bound).min(through);
     }
 }
 
@@ -42,13 +42,14 @@ impl Octagon {
     }
 
     fn position(&self, var: Var) -> Option<usize> {
-        self.vars.iter().position(|&own| own == var)
+        self.vars.iter().position(|&listed| listed == var)
     }
 
     /// Adds a variable whose bounds against each term are the weakest of those of the `sources`, by position.
     fn push(&mut self, var: Var, sources: &[usize], is_copy: bool) {
         let size = self.bounds.len();
-        let weakest = |entry: &dyn Fn(usize) -> i64| sources.iter().map(|&own| entry(2 * own)).max().unwrap_or(NONE);
+        let weakest =
+            |entry: &dyn Fn(usize) -> i64| sources.iter().map(|&source| entry(2 * source)).max().unwrap_or(NONE);
         // Two members of one set are related only by what bounds each of them.
         let between = |from: usize, to: usize| match !is_copy && from / 2 == to / 2 {
             true => half(sum(self.bounds[from][from ^ 1], self.bounds[to ^ 1][to])),
@@ -56,8 +57,8 @@ impl Octagon {
         };
         let rows: Vec<Vec<i64>> = (0..2)
             .map(|sign| {
-                let mut row: Vec<i64> = (0..size).map(|to| weakest(&|own| between(own + sign, to))).collect();
-                let across = weakest(&|own| self.bounds[own + sign][(own + sign) ^ 1]);
+                let mut row: Vec<i64> = (0..size).map(|to| weakest(&|from| between(from + sign, to))).collect();
+                let across = weakest(&|from| self.bounds[from + sign][(from + sign) ^ 1]);
                 row.extend(if sign == 0 { [0, across] } else { [across, 0] });
                 row
             })
@@ -79,19 +80,19 @@ impl Octagon {
 
     /// `new`, which must not be listed, is another member of the set that `summary` stands for.
     pub fn expand(&mut self, summary: Var, new: Var) {
-        self.position(summary).into_iter().for_each(|own| self.push(new, &[own], false));
+        self.position(summary).into_iter().for_each(|position| self.push(new, &[position], false));
     }
 
     /// `new`, which must not be listed, stands for all that the `parts` do. Summaries among them must be dropped next.
     pub fn fold(&mut self, parts: &[Var], new: Var) {
-        let positions: Option<Vec<usize>> = parts.iter().map(|&own| self.position(own)).collect();
+        let positions: Option<Vec<usize>> = parts.iter().map(|&part| self.position(part)).collect();
         positions.into_iter().for_each(|all| self.push(new, &all, true));
     }
 
     /// Keeps the first variable of each pair under the second's name, in this order, and no other.
     pub fn renamed(&self, names: &[(Var, Var)]) -> Octagon {
-        let positions: Vec<Option<usize>> = names.iter().map(|own| self.position(own.0)).collect();
-        let old = |term: usize| positions[term / 2].map(|own| 2 * own + term % 2);
+        let positions: Vec<Option<usize>> = names.iter().map(|&(old_name, _)| self.position(old_name)).collect();
+        let old = |term: usize| positions[term / 2].map(|position| 2 * position + term % 2);
         let entry = |from: usize, to: usize| match old(from).zip(old(to)) {
             _ if from == to => 0,
             Some((from, to)) => self.bounds[from][to],
@@ -99,7 +100,7 @@ impl Octagon {
         };
         let size = 2 * names.len();
         let bounds = (0..size).map(|from| (0..size).map(|to| entry(from, to)).collect()).collect();
-        Octagon { vars: names.iter().map(|own| own.1).collect(), bounds, is_empty: self.is_empty }
+        Octagon { vars: names.iter().map(|&(_, new_name)| new_name).collect(), bounds, is_empty: self.is_empty }
     }
 
     pub fn retain(&mut self, keep: impl Fn(Var) -> bool) {
@@ -115,8 +116,8 @@ impl Octagon {
     pub fn maximum(&self, form: &Linear) -> Option<i128> {
         let term = |&(var, factor): &(Var, i64)| Some(2 * self.position(var)? + usize::from(factor < 0));
         let finite = |bound: i64| (bound < NONE).then_some(i128::from(bound));
-        let alone = |own: &(Var, i64)| {
-            finite(half(self.bounds[term(own)? ^ 1][term(own)?]))?.checked_mul(own.1.unsigned_abs().into())
+        let alone = |summand @ (_, factor): &(Var, i64)| {
+            finite(half(self.bounds[term(summand)? ^ 1][term(summand)?]))?.checked_mul(factor.unsigned_abs().into())
         };
         let terms = form.terms();
         let rest = |skipped: &[usize]| {
@@ -124,15 +125,16 @@ impl Octagon {
             others.try_fold(form.offset(), |all, at| all.checked_add(alone(&terms[at])?))
         };
         let pairs = (0..terms.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let paired = pairs.filter(|&(a, b)| terms[a].1.abs() == terms[b].1.abs()).filter_map(|(a, b)| {
+        let size = |at: usize| magnitude(terms[at]);
+        let paired = pairs.filter(|&(a, b)| size(a) == size(b)).filter_map(|(a, b)| {
             let both = finite(self.bounds[term(&terms[a])? ^ 1][term(&terms[b])?])?;
-            both.checked_mul(terms[a].1.unsigned_abs().into())?.checked_add(rest(&[a, b])?)
+            both.checked_mul(size(a))?.checked_add(rest(&[a, b])?)
         });
         paired.chain(rest(&[])).min().filter(|_| !form.is_overflow())
     }
 
     pub fn minimum(&self, form: &Linear) -> Option<i128> {
-        self.maximum(&-form).map(|own| -own)
+        self.maximum(&-form).map(|maximum| -maximum)
     }
 
     /// Adds what `form ≥ 0` says about each of its variables and pairs.
@@ -140,11 +142,12 @@ impl Octagon {
         self.is_empty |= self.maximum(form).is_some_and(|most| most < 0);
         let terms = form.terms();
         let pairs = (0..terms.len()).flat_map(|a| (0..=a).map(move |b| (a, b)));
-        for (a, b) in pairs.filter(|&(a, b)| terms[a].1.abs() == terms[b].1.abs() && !form.is_overflow()) {
-            let rest = form.part(|var| var != terms[a].0 && var != terms[b].0).direction() + form.offset();
+        for (a, b) in pairs.filter(|&(a, b)| magnitude(terms[a]) == magnitude(terms[b]) && !form.is_overflow()) {
+            let ((a_var, a_factor), (b_var, b_factor)) = (terms[a], terms[b]);
+            let rest = form.part(|var| var != a_var && var != b_var).direction() + form.offset();
             let Some(most) = self.maximum(&rest).filter(|_| !self.is_empty) else { continue };
-            let most = most.div_euclid(terms[a].1.unsigned_abs().into()).saturating_mul(if a == b { 2 } else { 1 });
-            let (from, to) = (self.term(terms[a].0, terms[a].1), self.term(terms[b].0, -terms[b].1));
+            let most = most.div_euclid(magnitude(terms[a])).saturating_mul(if a == b { 2 } else { 1 });
+            let (from, to) = (self.term(a_var, a_factor), self.term(b_var, -b_factor));
             self.tighten(from, to, most.clamp((-NONE).into(), NONE.into()) as i64);
         }
     }
@@ -186,10 +189,10 @@ impl Octagon {
     /// that grows jumps to the next of -1, 0 and 1, and then to none.
     pub fn absorb(&mut self, other: &Octagon, widens: bool) -> bool {
         let mut has_grown = false;
-        for (own, &other) in self.bounds.iter_mut().flatten().zip(other.bounds.iter().flatten()) {
-            if other > *own {
-                let threshold = [-2, -1, 0, 1, 2].into_iter().find(|&own| own >= other).unwrap_or(NONE);
-                (*own, has_grown) = (if widens { threshold } else { other }, true);
+        for (bound, &other) in self.bounds.iter_mut().flatten().zip(other.bounds.iter().flatten()) {
+            if other > *bound {
+                let threshold = [-2, -1, 0, 1, 2].into_iter().find(|&threshold| threshold >= other).unwrap_or(NONE);
+                (*bound, has_grown) = (if widens { threshold } else { other }, true);
             }
         }
         has_grown
@@ -202,6 +205,10 @@ impl Octagon {
         let finite = pairs.filter(|&(from, to)| from != to && self.bounds[from][to] < NONE);
         finite.map(|(from, to)| (term(from) - &term(to) + i128::from(self.bounds[from][to])).tightened()).collect()
     }
+}
+
+fn magnitude((_, factor): (Var, i64)) -> i128 {
+    factor.unsigned_abs().into()
 }
 
 #[cfg(test)]

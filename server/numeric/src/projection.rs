@@ -39,13 +39,15 @@ pub fn project(constraints: impl IntoIterator<Item = Linear>, keep: impl Fn(Var)
 
 /// A variable that is limited on one side only can always be chosen to meet its constraints. Most dead values are so.
 fn drop_one_sided(open: &mut Vec<Linear>, keep: &impl Fn(Var) -> bool) {
-    let side = |term: &(Var, i64)| (term.0, term.1 < 0);
+    let side = |&(var, coefficient): &(Var, i64)| (var, coefficient < 0);
     let mut sides: Vec<(Var, bool)> =
-        open.iter().flat_map(Linear::terms).filter(|term| !keep(term.0)).map(side).collect();
+        open.iter().flat_map(Linear::terms).filter(|&&(var, _)| !keep(var)).map(side).collect();
     record_work(8 * sides.len());
     sides.sort_unstable();
-    let is_held = |term: &(Var, i64)| keep(term.0) || sides.binary_search(&(term.0, term.1 > 0)).is_ok();
-    let count = |var: Var| sides.partition_point(|own| own.0 <= var) - sides.partition_point(|own| own.0 < var);
+    let is_held = |&(var, coefficient): &(Var, i64)| keep(var) || sides.binary_search(&(var, coefficient > 0)).is_ok();
+    let count = |var: Var| {
+        sides.partition_point(|&(limited, _)| limited <= var) - sides.partition_point(|&(limited, _)| limited < var)
+    };
     // So can one that occurs in nothing but its own range.
     let ranged: Vec<Var> = ranged_variables(open);
     let is_bare =
@@ -59,7 +61,11 @@ fn ranged_variables(open: &[Linear]) -> Vec<Var> {
         |form: &Linear| if let [(var, sign)] = *form.terms() { Some((var, sign < 0, form.offset())) } else { None };
     let mut ends: Vec<(Var, bool, i128)> = open.iter().filter_map(single).collect();
     ends.sort_unstable();
-    ends.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[0].2 + pair[1].2 >= 0).map(|pair| pair[0].0).collect()
+    let ranged = |pair: &[(Var, bool, i128)]| match *pair {
+        [(var, _, offset), (next, _, next_offset)] if var == next && offset + next_offset >= 0 => Some(var),
+        _ => None,
+    };
+    ends.windows(2).filter_map(ranged).collect()
 }
 
 fn insert(constraints: &mut Vec<Linear>, constraint: Linear) {
@@ -84,30 +90,31 @@ fn cheapest_variable(open: &[Linear], keep: &impl Fn(Var) -> bool) -> Option<(Va
     for (position, form) in open.iter().enumerate() {
         let is_equality = marks[position + 1..].contains(&marks[position].wrapping_neg())
             && open[position + 1..].iter().any(|other| other.is_negation_of(form));
-        for &(var, coefficient) in form.terms().iter().filter(|term| !keep(term.0)) {
+        for &(var, coefficient) in form.terms().iter().filter(|&&(var, _)| !keep(var)) {
             let price = (coefficient.unsigned_abs(), form.terms().len());
-            if is_equality && solvable.is_none_or(|best| price < best.0) {
+            if is_equality && solvable.is_none_or(|(lowest, ..)| price < lowest) {
                 solvable = Some((price, var, form));
             }
-            let index = uses.iter().position(|own| own.0 == var).unwrap_or_else(|| {
+            let index = uses.iter().position(|&(used, _)| used == var).unwrap_or_else(|| {
                 uses.push((var, [0; 2]));
                 uses.len() - 1
             });
-            uses[index].1[usize::from(coefficient < 0)] += 1;
+            let (_, counts) = &mut uses[index];
+            counts[usize::from(coefficient < 0)] += 1;
         }
     }
-    let least_used = || uses.iter().min_by_key(|(_, [lower, upper])| lower * upper).map(|own| (own.0, None));
+    let least_used = || uses.iter().min_by_key(|(_, [lower, upper])| lower * upper).map(|&(var, _)| (var, None));
     solvable.map(|(_, var, form)| (var, Some(form.clone()))).or_else(least_used)
 }
 
 fn eliminate(involved: &[Linear], var: Var, equality: Option<&Linear>) -> Vec<Linear> {
     let cancel = |form: &Linear, other: &Linear| {
-        let (own, theirs) = (form.coefficient(var), other.coefficient(var));
-        if theirs.abs() == 1 {
-            return form.plus_scaled(other, -own * theirs);
+        let (coefficient, other_coefficient) = (form.coefficient(var), other.coefficient(var));
+        if other_coefficient.abs() == 1 {
+            return form.plus_scaled(other, -coefficient * other_coefficient);
         }
-        let gcd = own.gcd(&theirs);
-        (form * (theirs.abs() / gcd)).plus_scaled(other, -own * theirs.signum() / gcd)
+        let gcd = coefficient.gcd(&other_coefficient);
+        (form * (other_coefficient.abs() / gcd)).plus_scaled(other, -coefficient * other_coefficient.signum() / gcd)
     };
     if let Some(equality) = equality {
         return involved.iter().map(|form| cancel(form, equality)).collect();

@@ -60,7 +60,8 @@ struct Split {
 
 /// 0 if the constraint limits its direction from below, 1 if from above.
 fn side_of(constraint: &Linear) -> usize {
-    usize::from(constraint.terms()[0].1 < 0)
+    let (_, coefficient) = constraint.terms()[0];
+    usize::from(coefficient < 0)
 }
 
 fn fingerprint_of(constraint: &Linear) -> u32 {
@@ -70,7 +71,8 @@ fn fingerprint_of(constraint: &Linear) -> u32 {
 impl Prover {
     pub fn new<'a>(constraints: impl IntoIterator<Item = &'a Linear>) -> Prover {
         let (constraints, mut prover) = (constraints.into_iter(), Prover::default());
-        prover.constraints.reserve(constraints.size_hint().1.unwrap_or(0).min(256));
+        let (_, most) = constraints.size_hint();
+        prover.constraints.reserve(most.unwrap_or(0).min(256));
         constraints.for_each(|constraint| prover.assume(constraint));
         prover
     }
@@ -112,8 +114,8 @@ impl Prover {
         let fingerprint = fingerprint_of(constraint);
         self.relations.iter().position(|relation| {
             relation.fingerprint == fingerprint && {
-                let own = self.constraint_of(relation);
-                own.is_parallel_to(constraint) || own.is_opposite_to(constraint)
+                let form = self.constraint_of(relation);
+                form.is_parallel_to(constraint) || form.is_opposite_to(constraint)
             }
         })
     }
@@ -140,7 +142,7 @@ impl Prover {
     }
 
     fn variable(&self, var: Var) -> Option<&Variable> {
-        self.variables.binary_search_by_key(&var, |own| own.var).ok().map(|index| &self.variables[index])
+        self.variables.binary_search_by_key(&var, |variable| variable.var).ok().map(|index| &self.variables[index])
     }
 
     fn offset_at(&self, position: Option<u32>) -> Option<i128> {
@@ -221,7 +223,7 @@ impl Prover {
                 Some(_) if greatest.is_none() && !variable.is_held[side] => return None,
                 Some(unknown) => {
                     split.related.push((unknown as usize, coefficient));
-                    split.ceiling = split.ceiling.zip(greatest).and_then(|(sum, own)| sum.checked_add(own));
+                    split.ceiling = split.ceiling.zip(greatest).and_then(|(sum, addend)| sum.checked_add(addend));
                 }
             }
         }
@@ -289,7 +291,7 @@ impl Prover {
         self.update(&mut fresh);
         let solved = integer_point(fresh, &mut 0)?;
         let value = |variable: &Variable| match (variable.unknown, self.limits(variable.sides)) {
-            (Some(unknown), _) => Some((variable.var, solved.value(unknown as usize)?.0)),
+            (Some(unknown), _) => solved.value(unknown as usize).map(|(numerator, _)| (variable.var, numerator)),
             (None, (least, greatest)) => Some((variable.var, least.max(0).min(greatest))),
         };
         self.variables.iter().map(value).collect()
@@ -297,7 +299,7 @@ impl Prover {
 }
 
 fn variable_for(variables: &mut Vec<Variable>, var: Var) -> &mut Variable {
-    let index = variables.binary_search_by_key(&var, |own| own.var).unwrap_or_else(|index| {
+    let index = variables.binary_search_by_key(&var, |variable| variable.var).unwrap_or_else(|index| {
         variables.insert(index, Variable { var, sides: [None; 2], is_held: [false; 2], unknown: None });
         index
     });

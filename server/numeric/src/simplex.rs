@@ -203,12 +203,12 @@ impl Tableau {
 
     /// Narrows an unknown's limits. `settle` finds out what follows.
     pub(crate) fn restrict(&mut self, unknown: usize, least: i128, greatest: i128) {
-        let own = &mut self.unknowns[unknown];
-        if least <= own.least && greatest >= own.greatest {
+        let restricted = &mut self.unknowns[unknown];
+        if least <= restricted.least && greatest >= restricted.greatest {
             return;
         }
-        (own.least, own.greatest) = (own.least.max(least), own.greatest.min(greatest));
-        let Unknown { least, greatest, value, place } = *own;
+        (restricted.least, restricted.greatest) = (restricted.least.max(least), restricted.greatest.min(greatest));
+        let Unknown { least, greatest, value, place } = *restricted;
         self.guarded(|tableau| {
             tableau.state = if least > greatest { State::Infeasible } else { State::Unsettled };
             match place {
@@ -335,9 +335,9 @@ impl Tableau {
     }
 
     fn drop_if_fixed(&mut self, column: usize) {
-        let own = &mut self.unknowns[self.columns[column]];
-        if own.least == own.greatest {
-            own.place = Place::Fixed;
+        let unknown = &mut self.unknowns[self.columns[column]];
+        if unknown.least == unknown.greatest {
+            unknown.place = Place::Fixed;
             self.columns.swap_remove(column);
             let last = self.columns.len();
             for cells in self.cells.chunks_exact_mut(self.stride) {
@@ -355,7 +355,7 @@ impl Tableau {
         record_work(2 * self.rows.len());
         let mut first: Option<(usize, i128, bool)> = None;
         for (index, row) in self.rows.iter().enumerate() {
-            if first.is_some_and(|first| self.rows[first.0].owner < row.owner) {
+            if first.is_some_and(|(earlier, ..)| self.rows[earlier].owner < row.owner) {
                 continue;
             }
             let Unknown { least, greatest, .. } = self.unknowns[row.owner];
@@ -371,33 +371,34 @@ impl Tableau {
     /// The first column that can move so that the row rises, or falls.
     fn column_to_move(&self, row: usize, is_upward: bool) -> Option<usize> {
         record_work(self.columns.len() / 2 + 2);
-        let mut first = (usize::MAX, None);
+        let (mut first_owner, mut first) = (usize::MAX, None);
         for (column, (&cell, &owner)) in self.row(row).iter().zip(&self.columns).enumerate() {
-            if cell != 0 && owner < first.0 && self.unknowns[owner].can_move((cell > 0) == is_upward) {
-                first = (owner, Some(column));
+            if cell != 0 && owner < first_owner && self.unknowns[owner].can_move((cell > 0) == is_upward) {
+                (first_owner, first) = (owner, Some(column));
             }
         }
-        first.1
+        first
     }
 
     /// The limit that is met first as the column moves, and its row unless it is the column's own.
     fn first_limit(&self, column: usize, is_upward: bool) -> Checked<Option<(Option<usize>, i128)>> {
         record_work(self.rows.len());
-        let own = &self.unknowns[self.columns[column]];
-        let mut first = own.limit(is_upward).map(|limit| (None::<usize>, limit));
+        let entering = &self.unknowns[self.columns[column]];
+        let mut first = entering.limit(is_upward).map(|limit| (None::<usize>, limit));
         // The column can move by `room / pace`.
-        let (mut room, mut pace) = (first.map_or(Some(0), |first| first.1.checked_sub(own.value)?.checked_abs())?, 1);
+        let (mut room, mut pace) =
+            (first.map_or(Some(0), |(_, limit)| limit.checked_sub(entering.value)?.checked_abs())?, 1);
         for (index, (row, cells)) in self.rows.iter().zip(self.cells.chunks_exact(self.stride)).enumerate() {
             let cell = cells[column];
             if cell == 0 {
                 continue;
             }
             let Some(limit) = self.unknowns[row.owner].limit((cell > 0) == is_upward) else { continue };
-            let own_room = product(limit, row.denominator)?.checked_sub(row.constant)?.checked_abs()?;
-            let order = product(own_room, pace)?.cmp(&product(room, cell.checked_abs()?)?);
+            let row_room = product(limit, row.denominator)?.checked_sub(row.constant)?.checked_abs()?;
+            let order = product(row_room, pace)?.cmp(&product(room, cell.checked_abs()?)?);
             let owner = |place: Option<usize>| place.map_or(0, |other| self.rows[other].owner);
-            if first.is_none_or(|first| order.then(row.owner.cmp(&owner(first.0))).is_lt()) {
-                (first, room, pace) = (Some((Some(index), limit)), own_room, cell.abs());
+            if first.is_none_or(|(earlier, _)| order.then(row.owner.cmp(&owner(earlier))).is_lt()) {
+                (first, room, pace) = (Some((Some(index), limit)), row_room, cell.abs());
             }
         }
         Some(first)

@@ -108,7 +108,7 @@ fn the_prover_is_right_after_each_new_constraint() {
             assert_eq!(prover.refutes(&objective), maximum.is_some_and(|maximum| maximum < 0));
             assert_eq!(prover.value(&objective), maximum.filter(|_| maximum == prover.minimum(&objective)));
         }
-        let model = prover.model().map(|model| [0, 1, 2].map(|index| model[index].1));
+        let model = prover.model().map(|model| [0, 1, 2].map(|index| model[index]).map(|(_, value)| value));
         let inside = solutions(&given);
         assert!(model.map_or(inside.is_empty(), |point| inside.contains(&point)), "{given:?}");
     }

@@ -78,16 +78,18 @@ fn marked_text(bytes: &[u8]) -> Option<String> {
         return Some(utf32(rest, u32::from_be_bytes));
     }
     let (encoding, mark) = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)))?;
-    Some(encoding.decode_without_bom_handling(&bytes[mark..]).0.into_owned())
+    let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    Some(text.into_owned())
 }
 
 fn utf32(bytes: &[u8], read: fn([u8; 4]) -> u32) -> String {
-    bytes.as_chunks().0.iter().map(|&unit| char::from_u32(read(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    let (units, _) = bytes.as_chunks();
+    units.iter().map(|&unit| char::from_u32(read(unit)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
 /// C is mostly ASCII, so in UTF-16 most units have a zero byte, always on the same side.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let units = sample(bytes).as_chunks::<2>().0;
+    let (units, _) = sample(bytes).as_chunks::<2>();
     let is_mostly_ascii = |low: usize| {
         let is_ascii = |unit: &&[u8; 2]| unit[1 - low] == 0 && matches!(unit[low], b'\t'..=b'\r' | b' '..=b'~');
         2 * units.iter().filter(is_ascii).count() > units.len()
@@ -96,7 +98,8 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn legacy_text(bytes: &[u8]) -> String {
-    Charset::of(bytes).encoding().decode_without_bom_handling(bytes).0.into_owned()
+    let (text, _) = Charset::of(bytes).encoding().decode_without_bom_handling(bytes);
+    text.into_owned()
 }
 
 /// An accented letter and its neighbour also decode as a kanji, but as a lone one inside a Latin word.

@@ -79,7 +79,7 @@ struct SourceMap {
 
 impl Declaration {
     pub(crate) fn new(tokens: &[Token], cost: Option<Cost>, interner: &Interner) -> Declaration {
-        let mut text = write(tokens, interner).0;
+        let (mut text, ..) = write(tokens, interner);
         if symbol_at(tokens, tokens.len() - 1) == sym::OPEN_BRACE {
             text.push('}');
         }

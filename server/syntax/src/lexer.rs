@@ -103,7 +103,7 @@ impl Lexer<'_> {
                 return;
             }
             self.cursor.at_line_start = false;
-            self.cursor.offset = self.scan(self.cursor.offset).1;
+            (_, self.cursor.offset) = self.scan(self.cursor.offset);
         }
     }
 
@@ -124,7 +124,7 @@ impl Lexer<'_> {
     pub fn header_name(&mut self) -> Option<(String, Origin)> {
         while self.skip_space().is_some() {}
         let start = self.cursor.offset;
-        let closer = match self.peek(start).0 {
+        let closer = match self.byte_at(start) {
             b'<' => b'>',
             b'"' => b'"',
             _ => return None,
@@ -201,7 +201,7 @@ impl Lexer<'_> {
         let (first, next) = self.peek(start);
         match first {
             b'0'..=b'9' => (Kind::Number, self.number_end(start)),
-            b'.' if self.peek(next).0.is_ascii_digit() => (Kind::Number, self.number_end(start)),
+            b'.' if self.byte_at(next).is_ascii_digit() => (Kind::Number, self.number_end(start)),
             b'"' | b'\'' => self.literal(first, next),
             _ => match self.word_end(start) {
                 end if end > start => match self.peek(end) {
@@ -222,7 +222,7 @@ impl Lexer<'_> {
         loop {
             end = match self.peek(end) {
                 (b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'$', next) => next,
-                (b'\\', next) if matches!(self.peek(next).0, b'u' | b'U') => next,
+                (b'\\', next) if matches!(self.byte_at(next), b'u' | b'U') => next,
                 (0x80.., next) => match self.text[next - 1..].chars().next() {
                     Some(letter) if letter.is_alphanumeric() => next - 1 + letter.len_utf8(),
                     _ => return end,
@@ -238,7 +238,7 @@ impl Lexer<'_> {
             let (byte, next) = self.peek(end);
             let continues = match byte {
                 b'+' | b'-' => matches!(previous, b'e' | b'E' | b'p' | b'P'),
-                b'\'' => self.peek(next).0.is_ascii_hexdigit(),
+                b'\'' => self.byte_at(next).is_ascii_hexdigit(),
                 _ => byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'_'),
             };
             if !continues {
@@ -268,7 +268,12 @@ impl Lexer<'_> {
         Some(match (first, second) {
             (b'.', b'.') if third == b'.' => three,
             (b'<', b'<') | (b'>', b'>') if third == b'=' => three,
-            (b'%', b':') if third == b'%' && self.peek(three).0 == b':' => self.peek(three).1,
+            (b'%', b':')
+                if third == b'%'
+                    && let (b':', four) = self.peek(three) =>
+            {
+                four
+            }
             (b'<' | b'>' | b'+' | b'-' | b'&' | b'|' | b'#', _) if second == first => two,
             (b'<' | b'>' | b'+' | b'-' | b'&' | b'|' | b'*' | b'/' | b'%' | b'^' | b'!' | b'=', b'=') => two,
             (b'-' | b':' | b'%', b'>') | (b'<' | b'%', b':') | (b'<', b'%') => two,
@@ -322,6 +327,11 @@ impl Lexer<'_> {
     fn peek(&self, offset: usize) -> (u8, usize) {
         let offset = self.after_splices(offset);
         self.text.as_bytes().get(offset).map_or((b'\n', offset), |&byte| (byte, offset + 1))
+    }
+
+    fn byte_at(&self, offset: usize) -> u8 {
+        let (byte, _) = self.peek(offset);
+        byte
     }
 
     #[inline]

@@ -99,7 +99,7 @@ impl Session {
                 break;
             }
         }
-        let stop = preprocessor.is_exhausted().then(|| segments[segments.len() - 1].0 as u32);
+        let stop = segments.last().filter(|_| preprocessor.is_exhausted()).map(|&(start, _)| start as u32);
         if self.last.is_none() {
             self.first_size = self.size();
         }
@@ -122,8 +122,9 @@ struct Earlier<'a> {
     segments: &'a [(usize, Arc<Segment>)],
     /// The text is unchanged before this offset.
     prefix: usize,
-    /// And from these offsets on, in the old and the new text.
-    suffix: (usize, usize),
+    /// And from these two offsets on, in the old and the new text.
+    old_suffix: usize,
+    new_suffix: usize,
     is_unchanged: bool,
 }
 
@@ -132,20 +133,21 @@ impl<'a> Earlier<'a> {
         let (old, new) = (last.text.as_bytes(), text.as_bytes());
         let (prefix, suffix) = if Arc::ptr_eq(&last.text, text) { (old.len(), 0) } else { common_ends(old, new) };
         let is_unchanged = prefix == old.len().max(new.len());
-        Earlier { segments: &last.segments, prefix, suffix: (old.len() - suffix, new.len() - suffix), is_unchanged }
+        let (old_suffix, new_suffix) = (old.len() - suffix, new.len() - suffix);
+        Earlier { segments: &last.segments, prefix, old_suffix, new_suffix, is_unchanged }
     }
 
     /// Must be asked for rising offsets.
     fn segment_at(&mut self, start: usize) -> Option<&'a Arc<Segment>> {
-        let is_in_suffix = start >= self.suffix.1 && !self.is_unchanged;
-        let old_start = if is_in_suffix { start - self.suffix.1 + self.suffix.0 } else { start };
+        let is_in_suffix = start >= self.new_suffix && !self.is_unchanged;
+        let old_start = if is_in_suffix { start - self.new_suffix + self.old_suffix } else { start };
         if !is_in_suffix && !self.is_unchanged && start >= self.prefix {
             return None;
         }
-        while self.segments.first()?.0 < old_start {
+        while self.segments.first().is_some_and(|&(start, _)| start < old_start) {
             self.segments = &self.segments[1..];
         }
-        let (found, segment) = &self.segments[0];
+        let (found, segment) = self.segments.first()?;
         // The byte after a segment counts too: it could make a CR into a CRLF, or follow what was the end.
         let is_intact = is_in_suffix || self.is_unchanged || start + segment.range.len() < self.prefix;
         (*found == old_start && is_intact && (start == 0) == (old_start == 0)).then_some(segment)

@@ -108,7 +108,7 @@ impl<'t> Lowerer<'t> {
         let ty = function.ty.signature().map_or(CType::UNKNOWN, |signature| signature.result.clone());
         let result = (is_used && ty.kind != Kind::Void).then(|| self.temporary(&ty));
         let name = if let ExprKind::Function(name) = &function.expr.kind { Some(name.clone()) } else { None };
-        let is_read_only = |&position: &usize| arguments[position].ty.pointee().is_some_and(|own| own.is_const);
+        let is_read_only = |&position: &usize| arguments[position].ty.pointee().is_some_and(|pointee| pointee.is_const);
         let call = Call {
             read_only: (0..arguments.len()).filter(is_read_only).collect(),
             result: result.as_ref().and_then(Object::local),
@@ -202,7 +202,8 @@ impl<'t> Lowerer<'t> {
             }
             ("__loopbound_assume", [text, condition]) => {
                 let Form::Strings(tokens) = &*text.form else { return None };
-                let bytes: Vec<_> = literal::string(tokens, self.target).0.iter().map(|&unit| unit as u8).collect();
+                let (units, _) = literal::string(tokens, self.target);
+                let bytes: Vec<_> = units.iter().map(|&unit| unit as u8).collect();
                 let (text, site) = (String::from_utf8_lossy(&bytes).into(), self.draft.site(span));
                 self.check(condition, StatementKind::AssumptionFailed { text }, site)
             }

@@ -26,7 +26,7 @@ fn truth_beside_zero<'e, 't>(left: &'e Expression<'t>, right: &'e Expression<'t>
     let is_such = |(truth, zero): &(&Expression<'_>, &Expression<'_>)| {
         matches!(*zero.form, Form::Number("0")) && is_truth_value(truth)
     };
-    [(left, right), (right, left)].into_iter().find(is_such).map(|own| own.0)
+    [(left, right), (right, left)].into_iter().find(is_such).map(|(operand, _)| operand)
 }
 
 impl<'t> Lowerer<'t> {

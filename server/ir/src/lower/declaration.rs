@@ -69,9 +69,16 @@ impl<'t> Lowerer<'t> {
                     self.statics.push(name.into());
                 }
                 let (ty, contents, referents) = self.static_contents(ty, initializer, entity.span);
-                let (common, own) = (specifiers.modifiers, entity.declarator.modifiers);
-                let same_as = own.alias_of.or(common.alias_of).or(own.label).map(Into::into);
-                Meaning::Object { ty, is_static, is_weak: common.is_weak || own.is_weak, contents, referents, same_as }
+                let (common, declared) = (specifiers.modifiers, entity.declarator.modifiers);
+                let same_as = declared.alias_of.or(common.alias_of).or(declared.label).map(Into::into);
+                Meaning::Object {
+                    ty,
+                    is_static,
+                    is_weak: common.is_weak || declared.is_weak,
+                    contents,
+                    referents,
+                    same_as,
+                }
             }
             Storage::Static => return self.static_local(name, ty, initializer, entity.span),
             _ => return self.automatic(name, ty, initializer, entity.span),
@@ -91,7 +98,7 @@ impl<'t> Lowerer<'t> {
         let matters =
             is_constant || is_local || may_hold_pointers(&ty) || matches!(ty.kind, Kind::Array(_, Length::Unspecified));
         let Some(initializer) = initializer.filter(|_| matters) else { return (ty, None, Arc::default()) };
-        let (ty, contents) = self.unevaluated(|this| this.contents(ty, initializer));
+        let (ty, contents) = self.unevaluated(|lowerer| lowerer.contents(ty, initializer));
         if is_local {
             self.expose_addresses(&contents, span);
         }

@@ -117,7 +117,7 @@ impl Draft {
         let mut pending = vec![Draft::ENTRY];
         while let Some(block) = pending.pop() {
             if !std::mem::replace(&mut reached[block], true) {
-                pending.extend(self.blocks[block].edges.iter().map(|edge| edge.0));
+                pending.extend(self.blocks[block].edges.iter().map(|&(target, _)| target));
             }
         }
         reached

@@ -23,7 +23,7 @@ impl<'t> Lowerer<'t> {
     }
 
     pub(super) fn constant(&mut self, expression: &Expression<'t>) -> Option<i128> {
-        self.unevaluated(|this| this.value(expression)).constant()
+        self.unevaluated(|lowerer| lowerer.value(expression)).constant()
     }
 
     /// The expression as an lvalue. Where it is none, its value is given a place.
@@ -66,7 +66,7 @@ impl<'t> Lowerer<'t> {
             Form::Comma(operands) => operands.iter().for_each(|operand| self.discard(operand)),
             Form::Conditional { .. } | Form::Logical { .. } => self.discard_branching(expression),
             Form::Cast(ty, operand) if self.is_void(ty) => self.discard(operand),
-            Form::Statements(statements) => self.scoped(|this| this.statements(statements)),
+            Form::Statements(statements) => self.scoped(|lowerer| lowerer.statements(statements)),
             _ => {
                 let value = self.value(expression);
                 if value.expr.loads(&|place| place.is_volatile) {
@@ -121,8 +121,8 @@ impl<'t> Lowerer<'t> {
     fn computed(&mut self, expression: &Expression<'t>) -> Value {
         let span = expression.span;
         match &*expression.form {
-            Form::Unary(op, operand) => self.map_value(operand, |this, value| this.unary(*op, value)),
-            Form::Plus(operand) => self.map_value(operand, |this, value| this.promoted(value)),
+            Form::Unary(op, operand) => self.map_value(operand, |lowerer, value| lowerer.unary(*op, value)),
+            Form::Plus(operand) => self.map_value(operand, |lowerer, value| lowerer.promoted(value)),
             Form::Address(operand) => self.object(operand).address(),
             Form::Binary(op, left, right) => self.binary_operands(*op, left, right),
             Form::Logical { .. } => self.truth_value(expression),
@@ -139,13 +139,13 @@ impl<'t> Lowerer<'t> {
             }
             Form::Step { op, is_postfix, operand } => self.step(*op, *is_postfix, operand, span),
             Form::Call(callee, arguments) => match hinted(expression) {
-                Some(operand) => self.map_value(operand, |this, value| {
-                    this.convert(value, &this.target.integer(Rank::Long, true).into())
+                Some(operand) => self.map_value(operand, |lowerer, value| {
+                    lowerer.convert(value, &lowerer.target.integer(Rank::Long, true).into())
                 }),
                 None => self.call(callee, arguments, span, true),
             },
             Form::Cast(ty, operand) => self.cast(ty, operand),
-            Form::Statements(statements) => self.scoped(|this| this.statement_expression(statements, span)),
+            Form::Statements(statements) => self.scoped(|lowerer| lowerer.statement_expression(statements, span)),
             Form::Number(_) | Form::Character(_) | Form::Strings(_) | Form::LabelAddress => {
                 self.literal(&expression.form)
             }
@@ -190,7 +190,7 @@ impl<'t> Lowerer<'t> {
                 let alignment = self.extent(&ty).map(|extent| extent.alignment).filter(|(least, most)| least == most);
                 (
                     "an alignment",
-                    alignment.filter(|_| matches!(**operand, TypeOrExpression::Type(_))).map(|a| a.0.into()),
+                    alignment.filter(|_| matches!(**operand, TypeOrExpression::Type(_))).map(|(least, _)| least.into()),
                 )
             }
             Form::OffsetOf(ty, path) => ("the offset of a member", self.offset_of(ty, path)),
@@ -344,7 +344,7 @@ impl<'t> Lowerer<'t> {
             self.discard(operand);
             return Value::void();
         }
-        self.map_value(operand, |this, value| this.convert(value, &ty))
+        self.map_value(operand, |lowerer, value| lowerer.convert(value, &ty))
     }
 
     fn statement_expression(&mut self, statements: &[Statement<'t>], span: Span) -> Value {
@@ -358,12 +358,12 @@ impl<'t> Lowerer<'t> {
     }
 
     fn generic(&mut self, control: &Expression<'t>, choices: &[(Option<TypeName<'t>>, Expression<'t>)]) -> Operand {
-        let ty = self.unevaluated(|this| this.value(control)).ty;
-        let mut chosen = choices.iter().find(|choice| choice.0.is_none());
-        for choice in choices {
-            let Some(candidate) = choice.0.as_ref().map(|candidate| self.named_type(candidate)) else { continue };
+        let ty = self.unevaluated(|lowerer| lowerer.value(control)).ty;
+        let mut chosen = choices.iter().find(|(type_name, _)| type_name.is_none());
+        for (type_name, expression) in choices {
+            let Some(candidate) = type_name.as_ref().map(|candidate| self.named_type(candidate)) else { continue };
             match candidate.is_compatible(&ty) {
-                Some(true) if !candidate.is_const && !candidate.is_volatile => return self.operand(&choice.1),
+                Some(true) if !candidate.is_const && !candidate.is_volatile => return self.operand(expression),
                 None => chosen = None,
                 _ => {}
             }

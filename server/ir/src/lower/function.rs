@@ -99,8 +99,8 @@ impl<'t> Lowerer<'t> {
         }
         let linkage = self.linkage(is_static);
         let tidied = tidy::tidy(self.draft, loop_blocks, &self.statics);
-        self.constant_names.iter_mut().for_each(|entry| entry.0 = tidied.loop_ids[entry.0.0 as usize]);
-        self.loop_constants.iter_mut().for_each(|entry| entry.0 = tidied.loop_ids[entry.0.0 as usize]);
+        self.constant_names.iter_mut().for_each(|(id, ..)| *id = tidied.loop_ids[id.0 as usize]);
+        self.loop_constants.iter_mut().for_each(|(id, ..)| *id = tidied.loop_ids[id.0 as usize]);
         self.assertions.sort_by_key(|site| tidied.sites[site.0 as usize].start);
         let parameters = self.locals[..parameter_count].iter().filter_map(|local| local.name.clone());
         let mut hidden_globals: Vec<_> = parameters.chain(self.statics).collect();

@@ -59,7 +59,7 @@ pub(super) fn find_loops(
             let site = draft.site(span);
             draft.blocks[block].statements.push(Statement { kind: StatementKind::Iterate(id), site });
         }
-        let jumps = label.jumps_back.iter().map(|jump| jump.0).filter(|&jump| search.reachable[jump]);
+        let jumps = label.jumps_back.iter().map(|&(block, _)| block).filter(|&jump| search.reachable[jump]);
         let parent = common_loops(draft, label.head, jumps).first().copied();
         let (site, entry) = (draft.site(label.span), is_natural.then_some(entry));
         draft.loops.push(DraftLoop { kind: LoopKind::Goto, site, parent, entry, scope: label.scope.clone() });
@@ -108,7 +108,7 @@ impl Search {
         let reachable = draft.reachable();
         let mut predecessors = vec![Vec::new(); draft.blocks.len()];
         for (source, block) in draft.blocks.iter().enumerate().filter(|(source, _)| reachable[*source]) {
-            block.edges.iter().for_each(|edge| predecessors[edge.0].push(source));
+            block.edges.iter().for_each(|&(target, _)| predecessors[target].push(source));
         }
         Search { reachable, predecessors, visits: 0 }
     }
@@ -121,7 +121,8 @@ impl Search {
         label: &LabelDefinition,
         structured: &[Vec<usize>],
     ) -> Option<(Vec<usize>, bool)> {
-        let jumps: Vec<_> = label.jumps_back.iter().map(|jump| jump.0).filter(|&jump| self.reachable[jump]).collect();
+        let jumps: Vec<_> =
+            label.jumps_back.iter().map(|&(block, _)| block).filter(|&jump| self.reachable[jump]).collect();
         let around = common_loops(draft, label.head, jumps.iter().copied());
         let is_barrier = |block: usize| match draft.blocks[block].statements.first().map(|first| &first.kind) {
             Some(StatementKind::Iterate(id)) => around.contains(&(id.0 as usize)),
@@ -140,7 +141,7 @@ impl Search {
             return None;
         }
         let mut blocks = flood(vec![label.head], |block, pending| {
-            let successors = draft.blocks[block].edges.iter().map(|edge| edge.0);
+            let successors = draft.blocks[block].edges.iter().map(|&(target, _)| target);
             pending.extend(successors.filter(|next| before.contains(next) && !is_barrier(*next)));
         });
         // A loop inside it comes whole, with the blocks from which that loop is left.

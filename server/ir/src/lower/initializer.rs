@@ -99,7 +99,7 @@ impl<'t> Lowerer<'t> {
                 }
                 _ => {
                     let mut contents = Contents::Unknown(Vec::new());
-                    items.iter().for_each(|item| contents.absorb(self.contents_of(&CType::UNKNOWN, &item.1, effect)));
+                    items.iter().for_each(|(_, part)| contents.absorb(self.contents_of(&CType::UNKNOWN, part, effect)));
                     contents
                 }
             },
@@ -347,9 +347,9 @@ fn referents(pointer: &Expr) -> Vec<crate::Referent> {
             PlaceKind::Field(outer, _) | PlaceKind::Index { array: outer, .. } => place = outer,
             PlaceKind::Global(global) => {
                 // What a table within the table points to is within reach as well.
-                let further = global.referents.iter().filter(|own| matches!(own, crate::Referent::Object(_)));
-                let own = (!global.is_const).then(|| crate::Referent::Object(global.name.clone()));
-                return Limit::FurtherReferents.cap(further).cloned().chain(own).collect();
+                let further = global.referents.iter().filter(|referent| matches!(referent, crate::Referent::Object(_)));
+                let itself = (!global.is_const).then(|| crate::Referent::Object(global.name.clone()));
+                return Limit::FurtherReferents.cap(further).cloned().chain(itself).collect();
             }
             PlaceKind::Deref(inner) => return referents(inner),
             PlaceKind::Local(_) => return Vec::new(),

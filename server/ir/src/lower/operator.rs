@@ -92,15 +92,15 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn binary(&self, op: BinaryOp, left: Value, right: Value) -> Value {
-        let is_pointer = (left.ty.pointee().is_some(), right.ty.pointee().is_some());
-        match (op, is_pointer) {
+        let (left_is_pointer, right_is_pointer) = (left.ty.pointee().is_some(), right.ty.pointee().is_some());
+        match (op, (left_is_pointer, right_is_pointer)) {
             (BinaryOp::Add, (true, false)) => self.offset(left, right, 1),
             (BinaryOp::Add, (false, true)) => self.offset(right, left, 1),
             (BinaryOp::Subtract, (true, false)) if !right.ty.is_unknown() => self.offset(left, right, -1),
             (BinaryOp::Subtract, (true, true)) => self.distance(left, right),
             (_, (true, _) | (_, true)) if op.is_comparison() => {
-                let ty = if is_pointer.0 && left.constant().is_none() || !is_pointer.1 { &left.ty } else { &right.ty }
-                    .clone();
+                let is_left_type = left_is_pointer && left.constant().is_none() || !right_is_pointer;
+                let ty = if is_left_type { &left.ty } else { &right.ty }.clone();
                 self.combine(op, self.convert(left, &ty), self.convert(right, &ty))
             }
             (BinaryOp::ShiftLeft | BinaryOp::ShiftRight, _) if left.ty.is_integer() && right.ty.is_integer() => {

@@ -57,14 +57,14 @@ impl<'t> Lowerer<'t> {
         match &statement.action {
             Action::Evaluate(expression) => self.expression_statement(expression),
             Action::Declare(declaration) => self.declaration(declaration),
-            Action::Block(statements) => self.scoped(|this| this.statements(statements)),
+            Action::Block(statements) => self.scoped(|lowerer| lowerer.statements(statements)),
             Action::If { arms, otherwise } => self.if_chain(arms, otherwise),
             Action::Switch(value, body) => self.switch(value, body),
             Action::Case(first, last) => self.case(first, last.as_ref(), span),
             Action::Default => self.default_case(),
             Action::While(condition, body) => self.tested_loop(LoopKind::While, Some(condition), None, body, span),
             Action::Do(body, condition) => self.do_loop(body, condition, span),
-            Action::For(parts) => self.scoped(|this| this.for_loop(parts, span)),
+            Action::For(parts) => self.scoped(|lowerer| lowerer.for_loop(parts, span)),
             Action::Label(name) => self.define_label(name, span),
             Action::LocalLabels(names) => names.iter().for_each(|name| {
                 let label = self.new_label(name);
@@ -127,12 +127,13 @@ impl<'t> Lowerer<'t> {
             value = self.saved(value, controlling.span);
         }
         let (dispatch, end) = (self.draft.current, self.draft.new_block());
-        let outer = (self.jumps.switch.replace(Switch::default()), self.jumps.break_to.replace(end));
+        let outer_switch = self.jumps.switch.replace(Switch::default());
+        let outer_break = self.jumps.break_to.replace(end);
         self.draft.end_path();
         self.statements(body);
         self.draft.edge(end);
-        let switch = std::mem::replace(&mut self.jumps.switch, outer.0).unwrap_or_default();
-        self.jumps.break_to = outer.1;
+        let switch = std::mem::replace(&mut self.jumps.switch, outer_switch).unwrap_or_default();
+        self.jumps.break_to = outer_break;
         self.draft.current = dispatch;
         for case in switch.cases {
             self.test_case(&value, case);
@@ -143,10 +144,10 @@ impl<'t> Lowerer<'t> {
 
     fn test_case(&mut self, value: &Value, case: Case) {
         let next = self.draft.new_block();
-        let test = |this: &mut Self, op, limit: Value, yes| {
-            let limit = this.convert(limit, &value.ty);
-            let condition = this.binary(op, value.clone(), limit);
-            this.branch_on(condition, case.span, yes, next);
+        let test = |lowerer: &mut Self, op, limit: Value, yes| {
+            let limit = lowerer.convert(limit, &value.ty);
+            let condition = lowerer.binary(op, value.clone(), limit);
+            lowerer.branch_on(condition, case.span, yes, next);
         };
         if let Some(last) = case.last {
             let within = self.draft.new_block();
@@ -161,7 +162,7 @@ impl<'t> Lowerer<'t> {
 
     fn case(&mut self, first: &Expression<'t>, last: Option<&Expression<'t>>, span: Span) {
         let mut limit = |expression| {
-            let value = self.unevaluated(|this| this.value(expression));
+            let value = self.unevaluated(|lowerer| lowerer.value(expression));
             if value.constant().is_some() { value } else { Value::unknown("a `case` label", CType::UNKNOWN) }
         };
         let (first, last) = (limit(first), last.map(limit));

@@ -43,7 +43,7 @@ pub(super) fn tidy(mut draft: Draft, loop_blocks: Vec<Vec<usize>>, statics: &[Na
 fn forget_bypassed_entries(draft: &mut Draft, memberships: &[Vec<usize>]) {
     let reachable = draft.reachable();
     for (source, block) in draft.blocks.iter().enumerate().filter(|(source, _)| reachable[*source]) {
-        for &entered in block.edges.iter().flat_map(|edge| &memberships[edge.0]) {
+        for &entered in block.edges.iter().flat_map(|&(target, _)| &memberships[target]) {
             if memberships[source].binary_search(&entered).is_err() && draft.loops[entered].entry != Some(source) {
                 draft.loops[entered].entry = None;
             }
@@ -72,7 +72,7 @@ fn merge_chains(draft: &mut Draft, is_pinned: &[bool], memberships: &[Vec<usize>
     let reachable = draft.reachable();
     let live = || (0..reachable.len()).filter(|&block| reachable[block]);
     let mut incoming = vec![0u32; reachable.len()];
-    live().flat_map(|block| &draft.blocks[block].edges).for_each(|edge| incoming[edge.0] += 1);
+    live().flat_map(|block| &draft.blocks[block].edges).for_each(|&(target, _)| incoming[target] += 1);
     for block in live().filter(|&block| !is_pinned[block]) {
         while let [(next, None)] = draft.blocks[block].edges[..] {
             let iterates = |first: &crate::Statement| matches!(first.kind, StatementKind::Iterate(_));

@@ -25,7 +25,7 @@ impl<'t> Lowerer<'t> {
         match operand {
             TypeOrExpression::Type(name) => self.named_type(name),
             TypeOrExpression::Expression(expression) => {
-                let ty = self.unevaluated(|this| this.operand(expression)).ty().clone();
+                let ty = self.unevaluated(|lowerer| lowerer.operand(expression)).ty().clone();
                 if expression.effect != Effect::None && matches!(ty.kind, Kind::Array(_, Length::Variable)) {
                     self.set_defect("an operand of variable length has side effects");
                 }
@@ -86,14 +86,18 @@ impl<'t> Lowerer<'t> {
     }
 
     fn parameter_types(&mut self, parameters: &[TypeName<'t>]) -> Vec<CType> {
-        let resolve = |this: &mut Self, parameter: &TypeName<'t>| {
+        let resolve = |lowerer: &mut Self, parameter: &TypeName<'t>| {
             let Specifiers { base, signed, rank, .. } = &parameter.specifiers;
             let is_undeclared_type = matches!((base, signed, rank), (Base::Implicit, None, None));
-            if is_undeclared_type { CType::UNKNOWN } else { this.named_type(parameter).decayed().unqualified() }
+            if is_undeclared_type { CType::UNKNOWN } else { lowerer.named_type(parameter).decayed().unqualified() }
         };
-        self.unevaluated(|this| {
-            this.scoped(|this| {
-                parameters.iter().map(|parameter| resolve(this, parameter)).filter(|ty| ty.kind != Kind::Void).collect()
+        self.unevaluated(|lowerer| {
+            lowerer.scoped(|lowerer| {
+                parameters
+                    .iter()
+                    .map(|parameter| resolve(lowerer, parameter))
+                    .filter(|ty| ty.kind != Kind::Void)
+                    .collect()
             })
         })
     }
@@ -282,7 +286,7 @@ impl<'t> Lowerer<'t> {
             Symbol::new(Meaning::Enumerator { value: value.filter(|_| ty.is_integer()), ty })
         };
         for (name, expression) in enumerators {
-            let written = expression.as_ref().map(|expression| self.unevaluated(|this| this.value(expression)));
+            let written = expression.as_ref().map(|expression| self.unevaluated(|lowerer| lowerer.value(expression)));
             let value = written.as_ref().map_or(next, |written| written.constant());
             self.names.bind(
                 name,

@@ -299,7 +299,7 @@ impl<'t> Form<'t> {
                 [condition, otherwise].into_iter().chain(then).for_each(visit);
             }
             Form::Call(callee, arguments) => arguments.iter().chain([callee]).for_each(visit),
-            Form::Generic(_, choices) => choices.iter().map(|choice| &choice.1).for_each(visit),
+            Form::Generic(_, choices) => choices.iter().map(|(_, expression)| expression).for_each(visit),
             Form::CompoundLiteral(_, initializer) => initializer.for_each_expression(visit),
             _ => {}
         }
@@ -310,7 +310,7 @@ impl<'t> Initializer<'t> {
     pub fn for_each_expression(&self, visit: &mut impl FnMut(&Expression<'t>)) {
         match self {
             Initializer::Single(expression) => visit(expression),
-            Initializer::List(items) => items.iter().for_each(|item| item.1.for_each_expression(visit)),
+            Initializer::List(items) => items.iter().for_each(|(_, part)| part.for_each_expression(visit)),
         }
     }
 }

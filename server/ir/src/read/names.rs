@@ -28,7 +28,7 @@ fn add_type_names(declaration: &Declaration<'_>, names: &mut DeclaredNames) {
         }
         Base::Enum(enumeration) if enumeration.enumerators.is_some() => {
             names.tags.extend(enumeration.tag.map(Into::into));
-            names.symbols.extend(enumeration.enumerators.iter().flatten().map(|enumerator| enumerator.0.into()));
+            names.symbols.extend(enumeration.enumerators.iter().flatten().map(|&(name, _)| name.into()));
         }
         _ => {}
     }

@@ -102,7 +102,8 @@ impl<'t> Reader<'t> {
         let span = self.peek(0).span();
         let mut arms = Vec::new();
         let otherwise = loop {
-            arms.push((self.header()?.0, self.part(node)?));
+            let (condition, _) = self.header()?;
+            arms.push((condition, self.part(node)?));
             if !self.eat("else") {
                 break Vec::new();
             }

@@ -29,9 +29,9 @@ impl Token<'_> {
 
 /// The name in a leading `("name")`. A macro may have put empty strings beside it.
 pub(crate) fn quoted_name<'t>(tokens: &[Token<'t>]) -> Option<&'t str> {
-    let inside = tokens.split_first().filter(|(open, _)| open.text == "(")?.1;
-    let strings = inside.iter().take_while(|own| own.kind == TokenKind::String);
-    let mut parts = strings.map(|own| own.text.trim_matches('"')).filter(|own| !own.is_empty());
+    let (_, inside) = tokens.split_first().filter(|(open, _)| open.text == "(")?;
+    let strings = inside.iter().take_while(|token| token.kind == TokenKind::String);
+    let mut parts = strings.map(|token| token.text.trim_matches('"')).filter(|part| !part.is_empty());
     parts.next().filter(|_| parts.next().is_none())
 }
 

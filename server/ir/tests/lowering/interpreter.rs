@@ -59,8 +59,8 @@ impl<'b> Interpreter<'b> {
         match statement {
             StatementKind::Assign(place, value) => self.assign(body, place, value),
             StatementKind::Zero(place) => {
-                let start = self.cell(place).0;
-                self.memory.retain(|cell, _| !(start..start + OBJECT_BYTES).contains(&cell.0));
+                let start = self.address(place);
+                self.memory.retain(|(address, _), _| !(start..start + OBJECT_BYTES).contains(address));
             }
             StatementKind::Call(Call { result, callee, arguments, .. }) => {
                 let ExprKind::Function(name) = &callee.kind else { panic!("an indirect call") };
@@ -74,17 +74,22 @@ impl<'b> Interpreter<'b> {
     }
 
     fn assign(&mut self, body: &Body, place: &Place, value: &Expr) {
-        let target = self.cell(place);
+        let target @ (to, _) = self.cell(place);
         let (Type::Record(name), ExprKind::Load(source)) = (&place.ty, &value.kind) else {
             let value = self.value(value);
             self.memory.insert(target, value);
             return;
         };
-        let (from, size) = (self.cell(source).0, i128::from(body.records[name].size.expect("a size")));
+        let (from, size) = (self.address(source), i128::from(body.records[name].size.expect("a size")));
         let cells = self.memory.range((from, None)..(from + size, None));
-        let copies: Vec<_> = cells.map(|(&(at, bits), &value)| ((at - from + target.0, bits), value)).collect();
-        self.memory.retain(|cell, _| !(target.0..target.0 + size).contains(&cell.0));
+        let copies: Vec<_> = cells.map(|(&(at, bits), &value)| ((at - from + to, bits), value)).collect();
+        self.memory.retain(|(address, _), _| !(to..to + size).contains(address));
         self.memory.extend(copies);
+    }
+
+    fn address(&mut self, place: &Place) -> i128 {
+        let (address, _) = self.cell(place);
+        address
     }
 
     fn cell(&mut self, place: &Place) -> Cell {
@@ -97,10 +102,10 @@ impl<'b> Interpreter<'b> {
             PlaceKind::Deref(pointer) => (self.value(pointer), None),
             PlaceKind::Field(record, field) => {
                 let offset = i128::from(field.offset.expect("an offset"));
-                (self.cell(record).0 + offset, field.is_bit_field.then_some(field.index))
+                (self.address(record) + offset, field.is_bit_field.then_some(field.index))
             }
             PlaceKind::Index { array, index, stride } => {
-                (self.cell(array).0 + self.value(index) * known(*stride), None)
+                (self.address(array) + self.value(index) * known(*stride), None)
             }
         }
     }
@@ -112,7 +117,7 @@ impl<'b> Interpreter<'b> {
                 let cell = self.cell(place);
                 self.memory.get(&cell).copied().unwrap_or(0)
             }
-            ExprKind::Address(place) => self.cell(place).0,
+            ExprKind::Address(place) => self.address(place),
             ExprKind::Unary(UnaryOp::Negate, operand) => -self.value(operand),
             ExprKind::Unary(UnaryOp::Complement, operand) => !self.value(operand),
             ExprKind::Unary(UnaryOp::Not, operand) => (self.value(operand) == 0).into(),

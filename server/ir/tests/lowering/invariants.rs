@@ -39,17 +39,17 @@ fn iterated(body: &Body, block: BlockId) -> impl Iterator<Item = usize> {
 }
 
 fn check_loop(body: &Body, index: usize) -> Result<(), String> {
-    let (graph, this) = (&body.graph.0, &body.loops[index]);
-    let Some(entry) = this.entry else { return Ok(()) };
-    let is_inside = |block: BlockId| this.blocks.binary_search(&block).is_ok();
+    let (graph, loop_) = (&body.graph.0, &body.loops[index]);
+    let Some(entry) = loop_.entry else { return Ok(()) };
+    let is_inside = |block: BlockId| loop_.blocks.binary_search(&block).is_ok();
     ensure(!is_inside(entry) && graph[entry].statements.is_empty(), "a loop's entry is empty and outside it")?;
-    let mut sources = this.blocks.iter().flat_map(|&block| graph.neighbors_directed(block, Incoming));
+    let mut sources = loop_.blocks.iter().flat_map(|&block| graph.neighbors_directed(block, Incoming));
     ensure(sources.all(|source| source == entry || is_inside(source)), "a loop is entered through its entry")?;
     ensure(graph.edges(entry).all(|edge| is_inside(edge.target())), "the entry leads into the loop")?;
     let mut counting = graph.node_indices().filter(|&block| iterated(body, block).any(|id| id == index));
     ensure(counting.all(is_inside), "a loop's iterations start inside it")?;
-    let parent = this.parent.map(|parent| &body.loops[parent.0 as usize]);
-    let is_held = |parent: &Loop| this.blocks.iter().all(|block| parent.blocks.binary_search(block).is_ok());
+    let parent = loop_.parent.map(|parent| &body.loops[parent.0 as usize]);
+    let is_held = |parent: &Loop| loop_.blocks.iter().all(|block| parent.blocks.binary_search(block).is_ok());
     ensure(parent.is_none_or(is_held), "a loop lies inside its parent")
 }
 

@@ -234,8 +234,9 @@ impl Preprocessor<'_> {
         let (start, end) = (counted.min(offset), counted.max(offset));
         let line_ends = memchr::memchr2_iter(b'\n', b'\r', &text[start..end]);
         let between = line_ends.filter(|index| !text[start + index..].starts_with(b"\r\n")).count() as i64;
-        frame.counted_line = (offset, if offset >= counted { line + between } else { line - between });
-        frame.counted_line.1
+        let line = if offset >= counted { line + between } else { line - between };
+        frame.counted_line = (offset, line);
+        line
     }
 
     fn is_before_parenthesis(&mut self) -> bool {

@@ -85,8 +85,8 @@ impl Preprocessor<'_> {
     fn report_missing(&mut self, name: &str, origin: Origin) -> String {
         self.state.lacks_header = true;
         let (includer, options) = (self.frame().path.clone(), self.options);
-        let own = options.quote_dirs.iter().chain(&options.include_dirs).map(PathBuf::as_path);
-        let refusal = includer.parent().into_iter().chain(own).find_map(|folder| {
+        let user_dirs = options.quote_dirs.iter().chain(&options.include_dirs).map(PathBuf::as_path);
+        let refusal = includer.parent().into_iter().chain(user_dirs).find_map(|folder| {
             let path = normalize_path(&folder.join(name));
             let cause = self.host.refusal(&path);
             self.record.probes.push(Probe::Refusal(path, cause.clone()));
@@ -146,8 +146,8 @@ impl Preprocessor<'_> {
             return Some(header);
         }
         let options = self.options;
-        let own = options.quote_dirs.iter().chain(&options.include_dirs).map(Some);
-        let directories = own.chain([None]).chain(options.system_dirs.iter().map(Some));
+        let user_dirs = options.quote_dirs.iter().chain(&options.include_dirs).map(Some);
+        let directories = user_dirs.chain([None]).chain(options.system_dirs.iter().map(Some));
         let first_system = options.quote_dirs.len() + options.include_dirs.len() + 1;
         directories.enumerate().skip(request.first_directory).find_map(|(index, directory)| {
             let header = match directory {
