@@ -384,16 +384,17 @@ macro_rules! operators {
             type Output = Bound;
             fn sub(self, other: &Bound) -> Bound {
                 let mut rest = self.to_owned();
-other.terms().for_each(|(factors, coefficient)| rest.add_term(factors, Some(-coefficient)));
-rest.limited()
+                other.terms().for_each(|(factors, coefficient)| rest.add_term(factors, Some(-coefficient)));
+                rest.limited()
             }
         }
         impl Mul<&Bound> for $left {
             type Output = Bound;
             fn mul(self, other: &Bound) -> Bound {
                 let mut product = Bound::default();
-                for ((own, a), (theirs, b)) in self.terms().flat_map(|own| other.terms().map(move |term| (own, term))) {
-                    let mut factors: Factors = own.iter().chain(theirs).cloned().collect();
+                let pairs = self.terms().flat_map(|left| other.terms().map(move |right| (left, right)));
+                for ((left, a), (right, b)) in pairs {
+                    let mut factors: Factors = left.iter().chain(right).cloned().collect();
                     factors.sort();
                     product.add_term(&factors, a.checked_mul(b));
                 }

@@ -1,7 +1,7 @@
 //! Bounds how often a set of moves can be taken, over the values at the system's start.
 //!
-//! A measure pays for some of the moves, and what it can spend is what other moves put in (see `potential`). Moves that no
-//! measure pays for lie on no cycle once the paid ones are gone, so they follow from the flow.
+//! A measure pays for some of the moves, and what it can spend is what other moves put in (see `potential`). Moves
+//! that no measure pays for lie on no cycle once the paid ones are gone, so they follow from the flow.
 
 use loopbound_effort::Limit;
 use loopbound_numeric::{Bound, Linear, Prover, Var, record_work, upper_limits, work_done};

@@ -1,6 +1,6 @@
 //! Finds a cycle that unknown values can keep going for ever. No measure exists for it, so the dear searches for one
-//! are skipped. Most loops of real code that have no bound end here.
-//! Such a cycle proves nothing about the real program.
+//! are skipped. Most loops of real code that have no bound end here. Such a cycle proves nothing about the real
+//! program.
 
 use loopbound_effort::Limit;
 use loopbound_numeric::Linear;
