@@ -5,20 +5,15 @@
 
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use loopbound_facts::Effects;
 use loopbound_ir::{
     Block, BlockId, Body, Call, ExprKind, Graph, Guard, Local, LocalId, Place, PlaceKind, SiteId, Statement,
     StatementKind,
 };
-use loopbound_memory::{Callee, Environment, Families, Function};
+use loopbound_memory::{Callee, Families, Function};
 use loopbound_terms as terms;
-use loopbound_terms::loops::Loops;
-use loopbound_terms::spelling::Speller;
 use loopbound_terms::{ExprRef, PlaceRef, Rewrite, calls};
-
-/// The most blocks and statements of a helper, and of a function with its helpers in it.
-const LARGEST_HELPER: usize = 48;
-const LARGEST_RESULT: usize = 320;
 
 fn size(body: &Body) -> usize {
     body.graph.0.node_weights().map(|block| 1 + block.statements.len()).sum()
@@ -40,11 +35,11 @@ pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option
         own.outcomes.iter().all(|outcome| outcome.is_exact)
             && own.inputs.iter().flat_map(|key| key.exprs()).all(|input| terms::loaded_local(&input).is_some())
     });
-    if !body.loops.is_empty() || size(body) > LARGEST_HELPER || is_summarised || !statements().all(is_plain) {
+    if !body.loops.is_empty() || is_summarised || !statements().all(is_plain) || !Limit::HelperSize.allows(size(body)) {
         return None;
     }
     let whole = expanded(function).unwrap_or_else(|| body.clone());
-    (size(&whole) <= LARGEST_HELPER).then(|| Arc::new(whole))
+    Limit::HelperSize.allows(size(&whole)).then(|| Arc::new(whole))
 }
 
 fn helper_of<'f>(function: &'f Function<'_>, call: &Call) -> Option<&'f Body> {
@@ -64,13 +59,13 @@ pub fn is_helper_call(function: &Function<'_>, call: &Call) -> bool {
 
 /// The body with its helpers in the place of their calls. `None` if it calls none, or would be too large.
 pub fn with_helpers(function: &Function<'_>) -> Option<Body> {
-    expanded(function).filter(|body| size(body) <= LARGEST_RESULT)
+    expanded(function).filter(|body| Limit::WithHelpers.allows(size(body)))
 }
 
 /// `None` if the function calls no helper. Its own blocks, locals and loops keep their numbers.
 fn expanded(function: &Function<'_>) -> Option<Body> {
     let old = function.body;
-    calls(old).find_map(|call| helper_of(function, call)).filter(|_| size(old) <= LARGEST_RESULT)?;
+    calls(old).find_map(|call| helper_of(function, call)).filter(|_| Limit::WithHelpers.allows(size(old)))?;
     let mut body = Body { graph: Graph::default(), ..old.clone() };
     let mut ends: Vec<BlockId> = old.graph.0.node_weights().map(|_| body.graph.0.add_node(Block::default())).collect();
     for block in old.graph.0.node_indices() {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use loopbound_abstraction::Subject;
+use loopbound_effort::{Limit, watch};
 use loopbound_facts::{AssumptionKind, Ending, Judgement, Premises, Reason, Termination};
 use loopbound_ir::Body;
 use loopbound_memory::{Environment, Function, Summary, may_take_callback, may_take_errno, may_take_twins};
@@ -12,9 +13,6 @@ use loopbound_terms::spelling::Speller;
 
 use crate::judge::{self, Combine};
 use crate::{passes, recursion, summary};
-
-/// How often a function is analysed again, without the assumptions under which one of its loops never runs.
-const MOST_REFUSALS: usize = 3;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Analysis {
@@ -37,23 +35,27 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     let (mut function, loops, scope) =
         (Function::new(body, environment), Loops::of(body), Scope::new(body, environment));
     let (speller, poll) = (Speller { body, scope: Some(&scope) }, &|| environment.poll_cancellation());
-    let mut refusals_left = MOST_REFUSALS;
+    let mut refusals = 0;
     loop {
         let subject =
             Subject { function: &function, loops: &loops, speller, wants_listings: environment.wants_listings(), poll };
-        let gathered = passes::gather(subject, environment);
-        let vacuous = passes::vacuous_assumptions(&gathered.evidence);
-        if vacuous.iter().all(|assumption| function.refused.contains(assumption)) || refusals_left == 0 {
+        let mut gathered = passes::gather(subject, environment);
+        let (vacuous, limits) = watch(|| {
+            let vacuous = passes::vacuous_assumptions(&gathered.evidence);
+            refusals += 1;
+            let is_new = vacuous.iter().any(|assumption| !function.refused.contains(assumption));
+            (is_new && Limit::Refusals.allows(refusals)).then_some(vacuous)
+        });
+        let Some(vacuous) = vacuous else {
+            gathered.evidence.add(passes::withdrawals(&gathered.evidence, limits));
             return conclude(subject, environment, gathered);
-        }
-        refusals_left -= 1;
+        };
         function.refused.extend(vacuous);
     }
 }
 
 fn conclude(subject: Subject<'_>, environment: &dyn Environment, mut gathered: passes::Gathered) -> Analysis {
     let evidence = &mut gathered.evidence;
-    evidence.add(passes::withdrawals(evidence));
     let mut ending = judge::ending(subject.function.body, evidence);
     if let Some((of_group, endless_call)) = recursion::of_member(subject.function) {
         evidence.add(endless_call);

@@ -7,26 +7,22 @@ use loopbound_numeric::work_done;
 pub struct Effort<'a> {
     deadline: u64,
     /// What is noted when the allowance is found spent.
-    limit: Option<Limit>,
+    limit: Limit,
     pub(crate) poll: &'a dyn Fn(),
 }
 
 impl<'a> Effort<'a> {
     /// `steps` is the limit's value, scaled to the task. `poll` is called often, and may unwind to cancel the work.
     pub fn new(limit: Limit, steps: u64, poll: &'a dyn Fn()) -> Self {
-        Effort { limit: Some(limit), ..Effort::unnamed(steps, poll) }
-    }
-
-    pub(crate) fn unnamed(steps: u64, poll: &'a dyn Fn()) -> Self {
-        Effort { deadline: work_done() + steps, limit: None, poll }
+        Effort { deadline: work_done() + steps, limit, poll }
     }
 
     /// Notes the limit if so.
     pub fn is_spent(&self) -> bool {
         (self.poll)();
         let is_spent = work_done() >= self.deadline;
-        if is_spent && let Some(limit) = self.limit {
-            limit.note();
+        if is_spent {
+            self.limit.note();
         }
         is_spent
     }

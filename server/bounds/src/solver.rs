@@ -170,13 +170,8 @@ impl<'a> Solver<'a> {
     }
 
     /// An allowance for work that is done with the answers. `steps` is the limit's value, scaled to the task.
-    pub fn effort_for(&self, limit: Limit, steps: u64) -> Effort<'a> {
+    pub fn effort(&self, limit: Limit, steps: u64) -> Effort<'a> {
         self.effort.renewed(limit, steps)
-    }
-
-    /// The same, with no limit to note.
-    pub fn effort(&self, steps: u64) -> Effort<'a> {
-        Effort::unnamed(steps, self.effort.poll)
     }
 
     /// `trusts_exits` says that the program's loop has every exit of the real one, and blocks nowhere.

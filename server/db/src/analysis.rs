@@ -15,7 +15,7 @@ use crate::call_graph::{components, leader, mark_summarized, members};
 use crate::callers::aliasing;
 use crate::database::Db;
 use crate::function::{Key, body};
-use crate::guard::contain;
+use crate::guard::{contain, unwatched};
 use crate::link::{callees, is_weak, resolve};
 use crate::scope::{earlier_object, is_tag_defined_earlier};
 
@@ -109,7 +109,11 @@ struct Surroundings<'a, 'db> {
 impl Environment for Surroundings<'_, '_> {
     fn summary(&self, name: &Name) -> Option<Arc<Summary>> {
         let key = self.callees[self.callees.binary_search_by_key(&name, |key| &key.id(self.db).name).ok()?];
-        Some(if self.group.contains(&key) { Arc::new(Summary::opaque()) } else { summary(self.db, key).clone() })
+        Some(if self.group.contains(&key) {
+            Arc::new(Summary::opaque())
+        } else {
+            unwatched(|| summary(self.db, key).clone())
+        })
     }
 
     fn aliasing(&self) -> Aliasing {
@@ -118,7 +122,7 @@ impl Environment for Surroundings<'_, '_> {
 
     fn link_roles(&self, first: &Name, second: &Name) -> LinkRoles {
         let (first, second) = (first.min(second).clone(), first.max(second).clone());
-        crate::link_roles::link_roles(self.db, self.key.id(self.db).unit, first, second).clone()
+        unwatched(|| crate::link_roles::link_roles(self.db, self.key.id(self.db).unit, first, second).clone())
     }
 
     fn wants_listings(&self) -> bool {
@@ -132,12 +136,13 @@ impl Environment for Surroundings<'_, '_> {
 
 impl Declarations for Surroundings<'_, '_> {
     fn declared_object(&self, name: &Name) -> Option<Linkage> {
-        earlier_object(self.db, self.key, name.clone()).clone()
+        unwatched(|| earlier_object(self.db, self.key, name.clone()).clone())
     }
 
     fn defines_record(&self, name: &Name) -> bool {
         // A record without a tag, named as `struct <alias>`, is complete wherever its type is known.
-        name.split_once(' ')
-            .is_some_and(|(_, tag)| tag.ends_with('>') || is_tag_defined_earlier(self.db, self.key, tag.into()))
+        name.split_once(' ').is_some_and(|(_, tag)| {
+            tag.ends_with('>') || unwatched(|| is_tag_defined_earlier(self.db, self.key, tag.into()))
+        })
     }
 }

@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use loopbound_ir::Name;
 use loopbound_memory::{Aliasing, Environment, Summary};
 use loopbound_terms::scope::Declarations;
@@ -15,16 +16,14 @@ use crate::function::{Key, body, key, mentioning, text_length};
 use crate::guard::contain;
 
 /// How many callers are looked at for a function, for each of those, and so on.
-const MOST_CALLERS: [usize; 4] = [24, 4, 2, 2];
-/// How deep the helpers of a caller are followed that may set up an alias, and how many bytes of text they may have.
-const DEEPEST_HELPER: u8 = 2;
-const LARGEST_HELPER: usize = 2000;
-
+const MOST_CALLERS: [Limit; 4] = [Limit::Callers, Limit::SecondCallers, Limit::FurtherCallers, Limit::FurtherCallers];
 /// The functions of its unit in whose text its name stands before a parenthesis.
 #[salsa::tracked]
 fn callers<'db>(db: &'db dyn Db, callee: Key<'db>) -> Vec<Key<'db>> {
     let FunctionId { unit, name, .. } = callee.id(db);
-    mentioning(db, *unit, &[name], |_, after| after.trim_start().starts_with('(')).take(MOST_CALLERS[0]).collect()
+    mentioning(db, *unit, &[name], |_, after| after.trim_start().starts_with('('))
+        .take(Limit::Callers.value())
+        .collect()
 }
 
 /// `height` counts the calls between this function and the one whose assumptions are in question.
@@ -32,7 +31,7 @@ fn callers<'db>(db: &'db dyn Db, callee: Key<'db>) -> Vec<Key<'db>> {
 pub(crate) fn aliasing<'db>(db: &'db dyn Db, callee: Key<'db>, height: u8) -> Aliasing {
     let mut all = Aliasing::default();
     let Some(&most) = MOST_CALLERS.get(usize::from(height)) else { return all };
-    for &caller in callers(db, callee).iter().take(most) {
+    for &caller in callers(db, callee).iter().take(most.value()) {
         all.extend(aliasing_of_calls(db, caller, height + 1).get(&callee.id(db).name).cloned().unwrap_or_default());
     }
     all
@@ -41,13 +40,14 @@ pub(crate) fn aliasing<'db>(db: &'db dyn Db, callee: Key<'db>, height: u8) -> Al
 #[salsa::tracked]
 fn aliasing_of_calls<'db>(db: &'db dyn Db, caller: Key<'db>, height: u8) -> BTreeMap<Name, Aliasing> {
     let Some(body) = body(db, caller) else { return BTreeMap::new() };
-    let around = Helpers { db, key: caller, depth: DEEPEST_HELPER, given: aliasing(db, caller, height) };
+    let around =
+        Helpers { db, key: caller, depth: Limit::CallerHelperDepth.value(), given: aliasing(db, caller, height) };
     contain(|| loopbound_memory::aliasing_of_calls(body, &around)).unwrap_or_default()
 }
 
 #[salsa::tracked]
-fn pointer_summary<'db>(db: &'db dyn Db, key: Key<'db>, depth: u8) -> Option<Arc<Summary>> {
-    (text_length(db, key) <= LARGEST_HELPER).then_some(())?;
+fn pointer_summary<'db>(db: &'db dyn Db, key: Key<'db>, depth: usize) -> Option<Arc<Summary>> {
+    (text_length(db, key) <= Limit::CallerHelperBytes.value()).then_some(())?;
     let (body, around) = (body(db, key).as_ref()?, Helpers { db, key, depth, given: &Aliasing::default() });
     contain(|| loopbound_memory::pointer_summary(body, &around).into())
 }
@@ -56,7 +56,7 @@ fn pointer_summary<'db>(db: &'db dyn Db, key: Key<'db>, depth: u8) -> Option<Arc
 struct Helpers<'a, 'db> {
     db: &'db dyn Db,
     key: Key<'db>,
-    depth: u8,
+    depth: usize,
     given: &'a Aliasing,
 }
 

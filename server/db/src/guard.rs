@@ -16,3 +16,10 @@ pub(crate) fn contain<T>(work: impl FnOnce() -> T) -> Option<T> {
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
+
+/// For a query that an analysis asks. The limits that it meets are not the asker's, who would see them only if the
+/// query happened to run just then, so that an incremental answer could differ from a fresh one.
+pub(crate) fn unwatched<T>(query: impl FnOnce() -> T) -> T {
+    let (answer, _) = loopbound_effort::watch(query);
+    answer
+}

@@ -16,6 +16,13 @@ pub enum Stage {
     Preconditions,
     Counting,
     NonTermination,
+    Memory,
+    Slicing,
+    Passes,
+    Shapes,
+    Summaries,
+    Recursion,
+    Display,
 }
 
 /// What a limit counts.
@@ -36,6 +43,11 @@ pub enum Unit {
     Cases,
     Candidates,
     Rounds,
+    Shares,
+    Functions,
+    Calls,
+    Shapes,
+    Objects,
 }
 
 macro_rules! limits {
@@ -281,5 +293,210 @@ limits! {
         TiedChoices = 3 Candidates;
         /// Conditions under which a loop might have no exit.
         ClosingGuesses = 14 Candidates;
+        /// Of a loop that is searched for a path on which data makes no progress.
+        StallBlocks = 60 Blocks;
+        /// Tunes how many conditions a loop's natural contract has.
+        ContractTerms = 4 Constraints;
+    }
+    Memory {
+        /// Tunes how deep a record may lie in a union before it is taken to be stored whole.
+        UnionDepth = 8 Levels;
+        /// Tunes how many cells of `no-alias` assumptions callers can refute. A function's own come first.
+        ReliedCells = 32 Elements;
+        /// Tunes how many stores, steps or descents of one function are compared for the roles of links.
+        LinkStores = 64 Operations;
+        /// Tunes how many other links of its record each link is compared with.
+        ComparedLinks = 5 Elements;
+        /// Tunes how many copies of a pointer are followed back for that.
+        ResolvedCopies = 3 Levels;
+        /// Tunes when a family has been run together, as by the union of a parser's stack, and shows no alias.
+        AliasHolders = 6 Elements;
+        /// Tunes how large a family in a summary may be. Larger ones would run all of a program's pointers together.
+        AliasSlots = 4 Elements;
+        /// Tunes how many of them a summary holds.
+        SummaryAliases = 8 Elements;
+        /// Tunes how much it says of each.
+        AliasMarks = 16 Elements;
+        /// Tunes how many copies of a function pointer are followed back to its targets.
+        TargetCopies = 3 Levels;
+        /// Tunes how many callers of a function are asked for the aliases that they hand it.
+        Callers = 24 Functions;
+        /// Tunes the same for each of those.
+        SecondCallers = 4 Functions;
+        /// Tunes the same for the two levels above.
+        FurtherCallers = 2 Functions;
+        /// Tunes how deep the helpers of a caller are followed that may set up an alias.
+        CallerHelperDepth = 2 Levels;
+        /// Tunes how long those may be.
+        CallerHelperBytes = 2000 Bytes;
+        /// Tunes how many functions of a file are asked what they do with two links.
+        LinkUsers = 24 Functions;
+    }
+    Slicing {
+        /// A larger expression for a node has no length that is tracked.
+        PointerSize = 7 Terms;
+        /// A cell whose address is a larger expression is not tracked.
+        AddressSize = 9 Terms;
+        /// Past this, only locals are tracked.
+        TrackedKeys = 3000 Variables;
+        /// Tunes how far back a local is followed to the element that it is a copy of.
+        MirroringBlocks = 12 Blocks;
+        /// Lists and trees whose lengths might bound one loop.
+        LoopChains = 4 Candidates;
+        /// Followed back from a loop's exits in search of those, and of scans.
+        DecidingPlaces = 48 Variables;
+        /// Tunes how many of a loop's own variables are replaced by what they are given.
+        InnerCopies = 4 Levels;
+        /// Of a loop with a floating-point counter, which is run to count them.
+        FloatIterations = 200_000 Rounds;
+        /// Tunes when a flag is the state of a machine, which no invariant follows.
+        FlagStores = 3 Operations;
+        /// Tunes from which size on a loop's constant start is set again at its entry.
+        RestatedStarts = 100 Blocks;
+        /// Tunes how many tests before an assertion go into the slice.
+        AssertionLeadIn = 3 Blocks;
+        /// Tunes how many names that a loop's variables were just set from are kept for its bound.
+        KeptNames = 6 Variables;
+        /// Tunes how far back the statements that always run just before a point are read.
+        LeadIn = 6 Blocks;
+        /// In a larger function the second pass leaves out the guards outside its open loops.
+        AllGuards = 70 Blocks;
+        /// Tunes which functions get a second pass even to improve a bound, and the full allowances of steps.
+        ImprovedFunction = 50 Blocks;
+        /// Tunes which get those even if some of their values are unknown.
+        SingleIdiom = 22 Blocks;
+        /// Tunes what the allowances of steps are divided by: in a larger function, and in the last try for totals.
+        ThriftIfLarge = 4 Shares;
+        /// Tunes the same where a store hides a length, which shapes show sooner.
+        ThriftIfRelinked = 6 Shares;
+        /// Tunes the same where values are unknown.
+        ThriftIfUnknown = 3 Shares;
+    }
+    Passes {
+        /// A larger loop is seen by its exits alone: without its inner guards, scans and array lengths, or a search for a hang.
+        DetailedLoop = 90 Blocks;
+        /// The blocks and statements of a function with its helpers put in.
+        WithHelpers = 320 Operations;
+        /// A larger function gets no last try for totals.
+        LastTotalsBlocks = 160 Blocks;
+        /// The preconditions that this try may ask for.
+        ConversionConditions = 6 Constraints;
+        /// Tunes how often it is made.
+        LastTotalsAttempts = 3 Rounds;
+        /// Of analysing a function again, without the assumptions under which one of its loops never runs.
+        Refusals = 3 Rounds;
+        /// Of one kind, for one such loop. With more, it only loses its bounds.
+        RefusedAssumptions = 4 Elements;
+        /// Tunes when the costs of branches are added, and no longer compared.
+        ComparedParts = 12 Terms;
+    }
+    Shapes {
+        /// Of a function whose heap is followed.
+        ShapeBlocks = 200 Blocks;
+        /// Tunes which are followed even without an open walk, an assertion, or nodes that they allocate.
+        ShapeBlocksForAnyGain = 70 Blocks;
+        /// Of a callee that is laid out in its caller, with its own such callees.
+        LaidOutCallee = 90 Blocks;
+        /// Of a function with all of those.
+        LaidOutBlocks = 400 Blocks;
+        LaidOutDepth = 4 Levels;
+        /// Tunes which functions that only read a pointer to a node are laid out.
+        AccessorBlocks = 6 Blocks;
+        /// Tunes how many paths may reach a join before it is a cut point.
+        CutPaths = 20 Paths;
+        Shapes = 700 Shapes;
+        /// In a shape at a cut point.
+        ShapeObjects = 20 Objects;
+        /// In a heap between cut points.
+        PathObjects = 60 Objects;
+        /// Statements and guards that are run. Each further kind of node divides it by 8.
+        ShapeSteps = 120_000 Steps;
+        /// The same once some statement has lost pointers, since little is then likely to come of it.
+        ShapeStepsWithLosses = 800 Steps;
+        /// Tunes how many pairs of pointers are tried as the ends of a segment.
+        NormPairs = 12 Candidates;
+        /// At one cut point.
+        ShapeNorms = 20 Variables;
+        /// Tunes how many other objects a path from a variable to a node may pass.
+        HolderDepth = 2 Levels;
+        /// Tunes how many children the node of a tree may have.
+        TreeChildren = 4 Elements;
+        /// For which the split program is solved, for faults and assertions.
+        CheckedShapes = 120 Shapes;
+        /// The same for bounds.
+        BoundedShapes = 30 Shapes;
+        /// Tunes when further assumptions of one kind make a bound no worse to a reader.
+        WeighedAssumptions = 5 Elements;
+        /// Cells of octagons, for the contents of nodes.
+        ContentsSteps = 120_000_000 Steps;
+        /// On one path. An octagon's work grows with the square of its variables.
+        ContentsIntegers = 24 Variables;
+        /// On one path.
+        ContentsOperations = 200 Operations;
+        /// Tunes the joins before widening begins.
+        ContentsWideningDelay = 5 Rounds;
+    }
+    Summaries {
+        /// A larger function is summarised by what it may write, with no relation to its inputs.
+        EffectsBlocks = 48 Blocks;
+        /// In a larger one that relation leaves out the guards that it does not need.
+        EffectsAllGuards = 20 Blocks;
+        /// Written cells in it.
+        EffectsCells = 4 Variables;
+        EffectsInputs = 8 Variables;
+        /// Tunes into how many cases its paths are merged.
+        EffectsOutcomes = 6 Cases;
+        /// Tunes how many loops have their first test made part of their entry.
+        RotatedLoops = 2 Elements;
+        /// Tunes what the allowances of steps are divided by for it.
+        EffectsThrift = 8 Shares;
+        /// The blocks and statements of a helper that callers may put in the place of its calls.
+        HelperSize = 48 Operations;
+    }
+    Recursion {
+        /// Functions that call one another.
+        GroupMembers = 4 Functions;
+        MemberBlocks = 120 Blocks;
+        /// In one member.
+        RecursiveCalls = 4 Calls;
+        /// A larger member is seen without the guards that its calls do not need.
+        MemberAllGuards = 40 Blocks;
+        /// Tunes into how many cases its paths are merged.
+        MemberOutcomes = 24 Cases;
+        /// Integer parameters for which a natural contract is guessed.
+        ContractIntegers = 4 Variables;
+        /// Tunes what the allowances of steps are divided by.
+        RecursionThrift = 2 Shares;
+    }
+    Display {
+        /// For the listings of one function. No limit from here on changes an answer: a listing that meets one is not shown.
+        ListingSteps = 3_000_000 Steps;
+        ListingStepsPerNode = 2000 Steps;
+        LoopListingSteps = 1_000_000 Steps;
+        /// A larger tree never gets short enough for a hover.
+        LoopListingStatements = 160 Operations;
+        ListingStatements = 1000 Operations;
+        /// Exits that are tried one at a time as what a bound rests on.
+        ListingExits = 3 Candidates;
+        /// Of simplifying.
+        ListingRounds = 8 Rounds;
+        /// This and the next also limit every recursion over the tree.
+        ListingNodes = 600 Blocks;
+        ListingDepth = 100 Levels;
+        /// Known at one statement. The oldest go first.
+        ListingFacts = 40 Constraints;
+        /// The same for disequalities, and for implications that wait.
+        ListingImplications = 8 Constraints;
+        ListingSources = 16 Variables;
+        ListingArms = 24 Cases;
+        ListingTestReach = 4 Blocks;
+        /// Clamps at 0 that a hint may leave out.
+        HintClamps = 8 Terms;
+        /// Of trying each.
+        HintRounds = 3 Rounds;
+        /// In a larger function a temporary is not shown as what it was given.
+        SpelledBlocks = 400 Blocks;
+        /// Temporaries inside each other that are.
+        SpelledDepth = 3 Levels;
     }
 }

@@ -6,6 +6,7 @@ mod assumption;
 mod bound;
 mod claim;
 mod derivation;
+mod effort;
 mod flaw;
 mod judgement;
 mod listing;

@@ -5,7 +5,7 @@ use loopbound_ir::Name;
 
 use crate::assumption::{self, code};
 use crate::bound::Names;
-use crate::{flaw, loss};
+use crate::{effort, flaw, loss};
 
 /// A longer name would hide the point of the sentence.
 const LONGEST_NAME: usize = 48;
@@ -14,6 +14,8 @@ const MOST_TESTED_NAMES: usize = 3;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExplainedReason {
     pub text: String,
+    /// Without the limits on effort, by which loops with one cause would differ.
+    pub cause: String,
     /// A word for programs, which stays the same when the text changes.
     pub kind: &'static str,
     pub advice: Option<&'static str>,
@@ -21,13 +23,16 @@ pub struct ExplainedReason {
 
 impl ExplainedReason {
     pub fn of(reason: &Reason) -> ExplainedReason {
-        ExplainedReason { text: text(reason), kind: kind(reason), advice: advice(reason) }
+        let cause = if let Reason::Limited { reason, .. } = reason { reason } else { reason };
+        ExplainedReason { text: text(reason), cause: text(cause), kind: kind(reason), advice: advice(reason) }
     }
 }
 
 fn text(reason: &Reason) -> String {
     use Reason::*;
     let fixed = match reason {
+        Limited { reason, limits } => return format!("{}; {}", text(reason), effort::clause(*limits)),
+
         Unreadable => "the function could not be read",
         Defect(description) => description,
         InternalError => "an internal error stopped the analysis of this function; please report it",
@@ -107,7 +112,7 @@ fn kind(reason: &Reason) -> &'static str {
         Stuck(_) | StuckInOddState(_) | StuckOutsideContract(_) | EndlessRecursion => "stuck",
         UnnamedLimit(_) | UnnamedNodeCount | LimitNotInArguments(_) | UncountedEntries | OnlyTotal => "unnamed",
         CostNotInArguments { .. } | UnnamedCost => "unnamed",
-        EndsIf { reason, .. } => kind(reason),
+        EndsIf { reason, .. } | Limited { reason, .. } => kind(reason),
         LoopWithoutTotal { .. } => "loop",
         CalleeWithoutCost { .. } => "callee",
         RecursionUnproved | RecursionWithoutCost | RecursionRefuted => "recursion",
@@ -124,7 +129,7 @@ fn advice(reason: &Reason) -> Option<&'static str> {
             "state what you know in a `// loopbound: assume` comment"
         }
         Stuck(stuck) if matches!(**stuck, Flaw::ZeroStep { .. }) => "leave the loop when the step is 0",
-        EndsIf { reason, .. } => return advice(reason),
+        EndsIf { reason, .. } | Limited { reason, .. } => return advice(reason),
         _ => return None,
     })
 }

@@ -1,5 +1,6 @@
 //! What the passes find out about one function. None of it is a verdict yet.
 
+use loopbound_effort::Limits;
 use loopbound_ir::{BlockId, SiteId};
 use loopbound_terms::AccessPath;
 
@@ -20,6 +21,8 @@ pub struct Evidence {
     /// The flaws that belong to no loop, call or assertion above.
     pub faults: Vec<Fault>,
     pub listing: Option<WholeListing>,
+    /// The limits on effort that kept a pass from looking at the function at all.
+    pub limits: Limits,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -42,6 +45,8 @@ pub struct LoopEvidence {
     pub hang: Option<Effects>,
     /// What stood in the way of a missing bound.
     pub obstacle: Option<Reason>,
+    /// The limits on effort that cut some work on it short.
+    pub limits: Limits,
     pub outlook: Outlook,
     pub shape: Vec<Picture>,
     /// What its exits test, if it has no bound.
@@ -94,6 +99,8 @@ pub struct CallEvidence {
     pub callee: AccessPath,
     /// The cost of all its executions in one call of the function.
     pub total: Option<Cost>,
+    /// The limits on effort that cut the search for that short.
+    pub limits: Limits,
     /// With these arguments.
     pub termination: Termination,
     /// The callee has a cost, in its own terms.
@@ -143,6 +150,7 @@ pub struct WholeListing {
 
 /// What a pass returns that builds on the evidence so far, and has found something better.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a pass returns only a few, and they are taken apart at once")]
 pub enum Addition {
     /// With the loop's index.
     Loop(usize, LoopAddition),
@@ -151,6 +159,10 @@ pub enum Addition {
         position: usize,
         total: Cost,
         proves_end: bool,
+    },
+    CallLimits {
+        position: usize,
+        limits: Limits,
     },
     JointTotal {
         total: Cost,
@@ -172,6 +184,7 @@ pub enum LoopAddition {
     Ends,
     Stuck(Stuck),
     Obstacle(Reason),
+    Limits(Limits),
     Pictures(Vec<Picture>),
     /// Its bounds rest on this assumption, under which it never runs.
     Vacuous(Assumption),

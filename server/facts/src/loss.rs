@@ -1,6 +1,7 @@
 //! Why the abstraction gave up on a value.
 
 use loopbound_bounds::Source;
+use loopbound_effort::Limits;
 use loopbound_ir::{Name, SiteId};
 use loopbound_terms::AccessPath;
 
@@ -15,6 +16,8 @@ pub struct Loss {
     pub cause: Cause,
     /// The statement or test at which it happened, once the slice has taken note of it.
     pub site: Option<SiteId>,
+    /// The limits on effort without which the value might have been followed.
+    pub limits: Limits,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,12 +73,12 @@ pub enum Writer {
 
 impl Loss {
     pub fn unknown(cause: Cause) -> Loss {
-        Loss { source: Source::Unknown, is_external: false, cause, site: None }
+        Loss { source: Source::Unknown, is_external: false, cause, site: None, limits: Limits::NONE }
     }
 
     /// For data that the program was given, where any value is plausible.
     pub fn data(cause: Cause) -> Loss {
-        Loss { source: Source::Data, is_external: false, cause, site: None }
+        Loss { source: Source::Data, is_external: false, cause, site: None, limits: Limits::NONE }
     }
 }
 

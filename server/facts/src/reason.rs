@@ -1,5 +1,6 @@
 //! Why a loop lacks a bound, or a function a cost.
 
+use loopbound_effort::Limits;
 use loopbound_ir::{Name, SiteId};
 
 use crate::{Assumption, Cause, Contract, Cycle, Flaw, Writer};
@@ -8,6 +9,12 @@ use crate::{Assumption, Cause, Contract, Cycle, Flaw, Writer};
 /// to the root.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reason {
+    /// Work that might have removed the reason was cut short.
+    Limited {
+        reason: Box<Reason>,
+        limits: Limits,
+    },
+
     // The function is not analysed.
     Unreadable,
     /// Its graph may lack behaviour of the text, as the front end describes.
@@ -78,6 +85,12 @@ pub enum Reason {
     RecursionRefuted,
 }
 
+impl Reason {
+    pub fn limited_by(self, limits: Limits) -> Reason {
+        if limits.is_empty() { self } else { Reason::Limited { reason: Box::new(self), limits } }
+    }
+}
+
 /// A value that was given up, and why.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Blame {
@@ -85,6 +98,8 @@ pub struct Blame {
     pub cause: Cause,
     /// The statement or test at which it happened.
     pub site: Option<SiteId>,
+    /// The limits on effort without which it might have been followed.
+    pub limits: Limits,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,7 +1,5 @@
 //! The full story of a loop or a function: exact bounds, their reasons, and what they rest on.
 
-use std::collections::BTreeSet;
-
 use loopbound_explain::{ExplainedClaim, ExplainedLoop, ExplainedPart, abridged, wording};
 use loopbound_facts::Verdict;
 

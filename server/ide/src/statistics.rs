@@ -39,7 +39,7 @@ impl Statistics {
                 statistics.functions_with_cost += usize::from(function.cost.is_some());
                 function.loops.iter().for_each(|each| statistics.count(each));
                 for each in function.loops.iter().filter(|each| !each.has_bound()) {
-                    let reason = each.reason.as_deref().map_or(verdict_name(each.verdict).to_owned(), without_code);
+                    let reason = each.cause.as_deref().map_or(verdict_name(each.verdict).to_owned(), without_code);
                     let example = format!("{}:{}", file.path, each.place.line);
                     causes.entry(reason.clone()).or_insert(Cause { reason, loops: 0, example }).loops += 1;
                 }

@@ -3,13 +3,12 @@
 //! A test without `?` sends a run one way only, so it is used only where it rules out the guards of the other ways.
 
 use loopbound_bounds::Atom;
+use loopbound_effort::Limit;
 use loopbound_numeric::Linear;
 
 use crate::facts::Facts;
 use crate::symbols::Symbols;
 use crate::tree::{Block, Jump, Statement, Test};
-
-const MOST_ARMS: usize = 24;
 
 struct Arm {
     guards: Vec<Atom>,
@@ -108,7 +107,7 @@ fn decision(symbols: &Symbols<'_>, mut arms: Vec<Arm>) -> Block {
         (sides.contains(&true) && sides.contains(&false)).then(|| (atom.clone(), sides))
     };
     let staying = arms.iter().filter(|arm| !arm.leaves()).count();
-    let may_divide = staying > 1 && (3..=MOST_ARMS).contains(&arms.len());
+    let may_divide = staying > 1 && (3..=Limit::ListingArms.value()).contains(&arms.len());
     if let Some((atom, sides)) = arms.iter().flat_map(|arm| &arm.guards).filter(|_| may_divide).find_map(divides) {
         let mut sides = sides.into_iter();
         let (yes, no) = arms.into_iter().partition(|_| sides.next() == Some(true));

@@ -1,14 +1,11 @@
 //! What holds at one point of a listing in every real run. Forgetting a fact is always sound.
 
 use loopbound_bounds::{Atom, Implication};
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Prover, Var, connected, record_work};
 
 use crate::symbols::{Symbols, within};
 use crate::tree::{Statement, Test};
-
-/// The oldest facts go first.
-const MOST_FACTS: usize = 40;
-const MOST_PENDING: usize = 8;
 
 #[derive(Clone)]
 pub(crate) struct Facts<'a> {
@@ -38,9 +35,11 @@ impl<'a> Facts<'a> {
     pub fn add(&mut self, atom: &Atom) {
         match atom {
             _ if atom.form().terms().is_empty() => {}
-            Atom::Nonnegative(form) => push_limited(&mut self.nonnegative, form.clone(), MOST_FACTS),
+            Atom::Nonnegative(form) => push_limited(&mut self.nonnegative, form.clone(), Limit::ListingFacts.value()),
             Atom::Zero(form) => [form.clone(), -form].into_iter().for_each(|side| self.add(&Atom::Nonnegative(side))),
-            Atom::Apart(form, gap) => push_limited(&mut self.apart, (form.clone(), *gap), MOST_PENDING),
+            Atom::Apart(form, gap) => {
+                push_limited(&mut self.apart, (form.clone(), *gap), Limit::ListingImplications.value())
+            }
         }
     }
 
@@ -146,7 +145,7 @@ impl<'a> Facts<'a> {
     }
 
     pub fn add_implication(&mut self, implication: Implication) {
-        push_limited(&mut self.pending, implication, MOST_PENDING);
+        push_limited(&mut self.pending, implication, Limit::ListingImplications.value());
     }
 
     /// Adds and returns what follows from the implications that are now decided.

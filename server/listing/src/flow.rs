@@ -2,14 +2,13 @@
 //! place of each implication what follows from it on that path.
 
 use loopbound_bounds::{Command, Edge, Effort};
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Var};
 
 use crate::Solved;
 use crate::facts::Facts;
 use crate::symbols::Symbols;
 use crate::tree::{Block, Limits, Statement};
-
-const FARTHEST_TEST: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Way {
@@ -118,7 +117,7 @@ impl Path<'_> {
     ) -> Option<(Self, usize)> {
         let counts = |own: &Command| matches!(own, Command::Tick(_));
         let mut path = self.clone();
-        for _ in 0..FARTHEST_TEST {
+        for _ in 0..Limit::ListingTestReach.value() {
             let edges = &outgoing[node];
             (is_plain(node) && !edges.iter().flat_map(|edge| &edge.commands).any(counts)).then_some(())?;
             let taken = |edge: &Edge| {

@@ -25,6 +25,7 @@ mod units;
 use check::Promise;
 use flow::Flow;
 use loopbound_bounds::{Effort, Estimate, LoopAnswer, Solver};
+use loopbound_effort::Limit;
 use loopbound_facts::{Listing, Symbol};
 use loopbound_numeric::{Bound, Linear, Prover, Var, record_work};
 use rustc_hash::FxHashSet;
@@ -37,16 +38,6 @@ use units::Units;
 /// A longer listing is not shown for a loop with a bound, or for one without.
 const MOST_LINES: usize = 24;
 const MOST_LINES_WITHOUT_BOUND: usize = 12;
-/// A larger tree never gets that short.
-const MOST_STATEMENTS: usize = 160;
-const MOST_IN_A_FUNCTION: usize = 1000;
-const MOST_SINGLE_EXITS: usize = 3;
-const MOST_ROUNDS: usize = 8;
-/// The allowances of work, in steps of `work_done`.
-const FOR_A_FUNCTION: u64 = 3_000_000;
-const FOR_EACH_NODE: u64 = 2_000;
-const FOR_A_LOOP: u64 = 1_000_000;
-
 /// A solved program, and the source's words for it.
 pub struct Solved<'a> {
     pub solver: &'a Solver<'a>,
@@ -81,8 +72,9 @@ fn measured(estimate: &Estimate) -> impl Iterator<Item = Var> + '_ {
 impl Solved<'_> {
     pub fn with_lister(&self, then: impl FnOnce(&Lister<'_>)) {
         let symbols = Symbols::new(&self.solver.program().ranges, self.meaning);
-        let allowance = FOR_A_FUNCTION + FOR_EACH_NODE * self.solver.program().nodes.len() as u64;
-        if let Some(flow) = Flow::of(self, &symbols, self.solver.effort(allowance)) {
+        let allowance =
+            Limit::ListingSteps.steps() + Limit::ListingStepsPerNode.steps() * self.solver.program().nodes.len() as u64;
+        if let Some(flow) = Flow::of(self, &symbols, self.solver.effort(Limit::ListingSteps, allowance)) {
             then(&Lister { solved: self, symbols: &symbols, flow });
         }
     }
@@ -114,7 +106,10 @@ impl Lister<'_> {
 
     /// For a loop without a bound: what its exits test, if its own condition is among them.
     pub fn exits(&self, index: usize) -> Option<Listing> {
-        let (region, effort) = (self.region_of(index)?, self.solved.solver.effort(FOR_A_LOOP / 4));
+        let (region, effort) = (
+            self.region_of(index)?,
+            self.solved.solver.effort(Limit::LoopListingSteps, Limit::LoopListingSteps.steps() / 4),
+        );
         let seeds = Some(region.counters_and_limits(self.symbols)).filter(|all| !all.is_empty())?;
         let (draft, units) = self.draft(&region, &region.closure(self.symbols, seeds), &[], Some(index), effort)?;
         let draft = self.finished(&draft, &|_| false, index, effort);
@@ -137,20 +132,22 @@ impl Lister<'_> {
         }
         let region = Region::new(&self.flow, 0, &|index| !loops[index].is_synthetic);
         let kept = region.closure(self.symbols, seeds);
-        let (draft, units) = self.draft(&region, &kept, &[], None, solver.effort(FOR_A_FUNCTION))?;
+        let (draft, units) =
+            self.draft(&region, &kept, &[], None, solver.effort(Limit::ListingSteps, Limit::ListingSteps.steps()))?;
         self.printed(&draft, &units, None)
     }
 
     /// The first slice that obeys the bound: of the measures, with one more exit, with all that the proof asked about, or everything.
     fn checked(&self, region: &Region, index: usize, estimate: &Estimate, mut seeds: Vec<Var>) -> Option<Listing> {
         let (symbols, solver) = (self.symbols, self.solved.solver);
-        let (effort, names) = (solver.effort(FOR_A_LOOP), estimate.bound.vars());
+        let (effort, names) =
+            (solver.effort(Limit::LoopListingSteps, Limit::LoopListingSteps.steps()), estimate.bound.vars());
         let names: Vec<Var> = names.into_iter().chain(estimate.requires.iter().flat_map(Bound::vars)).collect();
         let read = region.statements().flat_map(Statement::forms).flat_map(|form| symbols.reads(form));
         seeds.extend(&names);
         let tests = region.exit_tests(symbols);
         let related = tests.iter().filter(|vars| seeds.is_empty() || vars.iter().any(|var| seeds.contains(var)));
-        let single = [Vec::new()].into_iter().chain(related.take(MOST_SINGLE_EXITS).cloned());
+        let single = [Vec::new()].into_iter().chain(related.take(Limit::ListingExits.value()).cloned());
         let wide = [estimate.support.clone(), [tests.concat(), estimate.support.clone()].concat(), read.collect()];
         let mut tried = Vec::new();
         for more in single.chain(wide) {
@@ -211,8 +208,9 @@ impl Lister<'_> {
         let body = structure::Builder::build(&self.flow, &region, symbols, &invariant_at, effort)?;
         let mut block = starts::starts(symbols, solver.invariant_at(region.start), kept, names, &tree::written(&body));
         block.extend(body);
-        (flattened(&block).len() <= if counted.is_some() { MOST_STATEMENTS } else { MOST_IN_A_FUNCTION })
-            .then_some(())?;
+        (flattened(&block).len()
+            <= if counted.is_some() { Limit::LoopListingStatements.value() } else { Limit::ListingStatements.value() })
+        .then_some(())?;
         // The temporaries go first, or they would keep pointers in bytes.
         steps::join_steps(symbols, &mut block);
         liveness::drop_dead_stores(symbols, &mut block);
@@ -230,7 +228,7 @@ impl Lister<'_> {
     fn simplified(&self, mut block: Block, counted: Option<usize>, uses_facts: bool, effort: Effort<'_>) -> Draft {
         let (symbols, loops, mut inputs) = (self.symbols, &self.solved.solver.program().loops, Vec::new());
         let is_counted = |index: usize| counted.map_or(!loops[index].is_synthetic, |own| own == index);
-        for _ in (0..MOST_ROUNDS).take_while(|_| !effort.is_spent()) {
+        for _ in (0..Limit::ListingRounds.value()).take_while(|_| !effort.is_spent()) {
             let before = block.clone();
             record_work(60 * flattened(&block).len());
             steps::join_steps(symbols, &mut block);

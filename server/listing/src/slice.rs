@@ -1,5 +1,6 @@
 //! Cuts the graph down to a region and to some variables. Leaving out a variable with all that reads it only adds runs.
 
+use loopbound_effort::Limit;
 use loopbound_facts::SymbolKind;
 use loopbound_numeric::{Var, record_work};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,8 +11,6 @@ use crate::tree::Statement;
 
 /// The target of a way after which nothing is counted.
 pub(crate) const END: usize = usize::MAX;
-
-const MOST_SOURCES: usize = 16;
 
 /// A listing knows no NULL: its pointers are only compared with each other.
 fn is_null_test(symbols: &Symbols<'_>, reads: &[Var]) -> bool {
@@ -80,7 +79,7 @@ impl Region {
                 .flatten()
                 .chain(&direct)
                 .copied()
-                .take(MOST_SOURCES)
+                .take(Limit::ListingSources.value())
                 .collect();
             stepped.extend(reads.contains(&var).then_some(var));
             if symbols.is_unnamed(var) {

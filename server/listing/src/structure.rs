@@ -3,6 +3,7 @@
 //! Any choice of the node at which branches meet is right: a way that passes it by is written out until it jumps.
 
 use loopbound_bounds::Effort;
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, record_work};
 use rustc_hash::FxHashSet;
 
@@ -11,10 +12,6 @@ use crate::flow::Flow;
 use crate::slice::{END, Region};
 use crate::symbols::Symbols;
 use crate::tree::{Block, Jump, Loop, Statement};
-
-/// These also limit the depth of every recursion over the tree.
-const MOST_NODES: usize = 600;
-const DEEPEST: usize = 100;
 
 pub(crate) struct Builder<'a> {
     flow: &'a Flow,
@@ -78,7 +75,8 @@ impl<'a> Builder<'a> {
     /// Appends the ways from the node up to where they meet, and returns that node if there is one.
     fn branch(&mut self, node: usize, stop: Option<usize>, depth: usize, block: &mut Block) -> Option<Option<usize>> {
         self.visits += 1;
-        (self.visits < MOST_NODES && depth < DEEPEST && !self.effort.is_spent()).then_some(())?;
+        (self.visits < Limit::ListingNodes.value() && depth < Limit::ListingDepth.value() && !self.effort.is_spent())
+            .then_some(())?;
         let ways = &self.region.ways[&node];
         if let [only] = &ways[..] {
             block.extend(only.statements.iter().cloned());

@@ -8,11 +8,9 @@ use std::rc::Rc;
 
 use loopbound_bounds::{Operation, Range};
 use loopbound_facts::{Symbol, SymbolKind};
-use loopbound_ir::Type;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
-use loopbound_terms::size_of;
 use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashMap;
 

@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use loopbound_ir::{Body, ExprKind, Field, Name, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Link, link_at};
 use loopbound_terms::loops::ancestors;
 use loopbound_terms::{ExprRef, PlaceRef, Rewrite, Substitution, assignments};
-
-/// A function with more stores to links, or a record with more links, is not compared pair by pair.
-const MOST_STORES: usize = 64;
-const MOST_LINKS: usize = 5;
 
 /// Each pair is sorted, and a link stands as its last field.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -41,7 +38,8 @@ pub fn resolved(body: &Body, value: &ExprRef) -> ExprRef {
         let only = given.next().filter(|own| id.0 as usize >= body.parameter_count && terms::loaded(own.1).is_some());
         Some(only.filter(|_| given.next().is_none()).map_or_else(|| terms::load(place), |own| own.1.clone()))
     };
-    (0..3).fold(value.clone(), |value, _| Substitution(definition).expr(&value).unwrap_or(value))
+    (0..Limit::ResolvedCopies.value())
+        .fold(value.clone(), |value, _| Substitution(definition).expr(&value).unwrap_or(value))
 }
 
 /// The node and the link, if the pointer is read from a link or is the address of one.
@@ -71,7 +69,7 @@ pub fn link_stores(body: &Body) -> Vec<LinkStore> {
             returns_along,
         })
     };
-    assignments(body).filter_map(store).take(MOST_STORES).collect()
+    assignments(body).filter_map(store).take(Limit::LinkStores.value()).collect()
 }
 
 /// The links along which each nest of loops moves a pointer, in the order of the text, with that pointer.
@@ -87,7 +85,7 @@ pub fn steps(body: &Body) -> Vec<(usize, &PlaceRef, Arc<Field>)> {
                 _ => None,
             })
         };
-        for (place, value) in moves().take(MOST_STORES) {
+        for (place, value) in moves().take(Limit::LinkStores.value()) {
             // The node may have come by way of another variable.
             let earlier = moves().filter(|own| terms::loaded(value) == Some(own.0)).map(|own| own.1);
             found.extend([value].into_iter().chain(earlier).filter_map(step).map(|own| (index, place, own.1)));
@@ -154,7 +152,9 @@ impl LinkRoles {
         let mut link_roles = if links.len() > 1 { LinkRoles::of(body) } else { LinkRoles::default() };
         for (at, link) in links.iter().enumerate().filter(|_| !body.loops.is_empty() || descents(body).next().is_some())
         {
-            for other in links[..at].iter().filter(|own| node_type(own) == node_type(link)).take(MOST_LINKS) {
+            for other in
+                links[..at].iter().filter(|own| node_type(own) == node_type(link)).take(Limit::ComparedLinks.value())
+            {
                 link_roles.extend(&in_file(&link.name, &other.name));
             }
         }
@@ -198,7 +198,7 @@ fn descents(body: &Body) -> impl Iterator<Item = [Arc<Field>; 2]> {
         loopbound_terms::calls(body).flat_map(|call| call.arguments.iter().enumerate().map(move |own| (call, own)));
     let passed: Vec<_> = arguments
         .filter_map(|(call, (position, own))| Some(((&call.callee, position), step(own)?)))
-        .take(MOST_STORES)
+        .take(Limit::LinkStores.value())
         .collect();
     let pairs = passed.iter().flat_map(|(slot, (node, link))| {
         passed

@@ -2,14 +2,13 @@
 
 use loopbound_abstraction::range_of;
 use loopbound_bounds::{Range, Source};
-use loopbound_facts::{AccessPath, Assumption, AssumptionKind, Writer};
+use loopbound_facts::{AccessPath, Assumption, Writer};
 use loopbound_ir::{Call, ExprKind, Type};
 use loopbound_memory::library::{HeapAction, LibraryModel};
 use loopbound_memory::{Callee, Store, Summary, outputs};
 use loopbound_numeric::Linear;
 use loopbound_terms as terms;
 use loopbound_terms::size_of;
-use loopbound_terms::spelling::Speller;
 
 use crate::eval::Whereabouts;
 use crate::frames::Point;

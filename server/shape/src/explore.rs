@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use loopbound_abstraction::{COUNT, range_of};
 use loopbound_bounds::{Atom, Command, Source};
+use loopbound_effort::Limit;
 use loopbound_ir::{Guard, LocalId, SiteId, StatementKind, Type};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
@@ -16,14 +17,6 @@ use crate::frames::Point;
 use crate::heap::{Heap, Storage, Target};
 use crate::machine::{Halt, Machine, Meaning, Path, Step};
 use crate::statements::Value;
-
-const MOST_STATES: usize = 700;
-const MOST_OBJECTS: usize = 20;
-const MOST_OBJECTS_ON_A_PATH: usize = 60;
-/// Statements and guards run, in all.
-const MOST_STEPS: usize = 120_000;
-/// Once some statement has lost pointers, little is likely to come of it.
-const MOST_STEPS_WITH_LOSSES: usize = 800;
 
 pub(crate) struct State {
     pub point: Point,
@@ -86,7 +79,7 @@ struct Explorer<'m, 'a> {
 /// `None` if there are too many shapes.
 pub(crate) fn explore(machine: &mut Machine<'_>, poll: &dyn Fn()) -> Option<Automaton> {
     // Each further kind of node multiplies the shapes, and code that handles many is seldom about lists.
-    let allowance = MOST_STEPS >> (3 * (machine.kinds.all.len() - 1)).min(7);
+    let allowance = Limit::ShapeSteps.value() >> (3 * (machine.kinds.all.len() - 1)).min(7);
     let point = Point { frame: 0, block: machine.frames.all[0].body.entry, done: 0 };
     let states = vec![State { point, heap: machine.first_heap() }];
     let (known, outgoing, pending) = (FxHashMap::default(), BTreeMap::new(), BTreeSet::from([0]));
@@ -96,10 +89,15 @@ pub(crate) fn explore(machine: &mut Machine<'_>, poll: &dyn Fn()) -> Option<Auto
         explorer.start(source);
         while let Some(path) = explorer.open.pop() {
             explorer.advance(path);
-            let allowance = if explorer.machine.losses.is_empty() { allowance } else { MOST_STEPS_WITH_LOSSES };
-            if explorer.steps > allowance || explorer.states.len() > MOST_STATES {
+            let (limit, allowance) = match explorer.machine.losses.is_empty() {
+                true => (Limit::ShapeSteps, allowance),
+                false => (Limit::ShapeStepsWithLosses, Limit::ShapeStepsWithLosses.value()),
+            };
+            if explorer.steps > allowance {
+                limit.note();
                 return None;
             }
+            Limit::Shapes.allows(explorer.states.len()).then_some(())?;
         }
     }
     Some(Automaton { states: explorer.states, transitions: explorer.outgoing.into_values().flatten().collect() })
@@ -181,8 +179,9 @@ impl Explorer<'_, '_> {
     /// Runs the path until it ends or splits.
     fn advance(&mut self, mut path: Path) {
         loop {
-            self.steps += if path.heap.objects.len() > MOST_OBJECTS_ON_A_PATH { MOST_STEPS } else { 1 };
-            if self.steps > MOST_STEPS {
+            self.steps +=
+                if Limit::PathObjects.allows(path.heap.objects.len()) { 1 } else { Limit::ShapeSteps.value() };
+            if self.steps > Limit::ShapeSteps.value() {
                 return;
             }
             path.symbol_count = 0;
@@ -344,8 +343,8 @@ impl Explorer<'_, '_> {
         self.drop_variables(&mut path, |slot| slot >= frames.slot_count || live.contains(&slot));
         let pinned = self.machine.pinned(&path);
         self.machine.normalize(&mut path, &pinned);
-        if path.heap.objects.len() > MOST_OBJECTS {
-            self.steps = MOST_STEPS + 1;
+        if !Limit::ShapeObjects.allows(path.heap.objects.len()) {
+            self.steps = Limit::ShapeSteps.value() + 1;
         }
         // Symbols here must differ from those of the block's first statement, if a path starts and ends here.
         path.symbol_count = usize::MAX / 4;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
+use loopbound_effort::Limit;
 use loopbound_ir::{BlockId, Body, Call, ExprKind, LocalId, SiteId, Statement, StatementKind, Type};
 use loopbound_memory::links::LinkRoles;
 use loopbound_memory::{Callee, Callees, Function, HeapBody};
@@ -12,12 +13,6 @@ use loopbound_terms::{ExprRef, PlaceRef, assignments, calls, expressions, statem
 use petgraph::Direction::Incoming;
 use petgraph::visit::DfsPostOrder;
 use rustc_hash::FxHashMap;
-
-const MOST_BLOCKS_INLINED: usize = 90;
-const MOST_BLOCKS: usize = 400;
-const DEEPEST_CALL: usize = 4;
-/// A join that more paths reach is a cut point.
-const MOST_PATHS: usize = 20;
 
 /// Whether the function, or a callee that would be laid out in it, reads or writes a link.
 pub fn handles_links(function: &Function<'_>) -> bool {
@@ -68,8 +63,9 @@ pub fn heap_body(function: &Function<'_>) -> Option<Arc<HeapBody>> {
         let summary = function.callees.of(call).summary();
         summary.is_none_or(|callee| callee.heap_body.is_some() || callee.cost.is_some()) && !function.is_recursive(call)
     };
-    let is_fit = size <= MOST_BLOCKS_INLINED && calls(body).all(is_followed);
-    (is_fit && (handles_links(function) || tests_a_node_pointer(body) || makes_a_node(function))).then(|| {
+    let is_wanted = (handles_links(function) || tests_a_node_pointer(body) || makes_a_node(function))
+        && calls(body).all(is_followed);
+    (is_wanted && Limit::LaidOutCallee.allows(size)).then(|| {
         Arc::new(HeapBody {
             body: body.clone(),
             callees: function.callees.clone(),
@@ -93,7 +89,7 @@ fn makes_a_node(function: &Function<'_>) -> bool {
 fn tests_a_node_pointer(body: &Body) -> bool {
     let is_record_pointer = |ty: &Type| matches!(terms::pointee(ty), Some(Type::Record(_)));
     let mut read = expressions(body).flat_map(|value| terms::loads(value));
-    body.graph.0.node_count() <= 6
+    body.graph.0.node_count() <= Limit::AccessorBlocks.value()
         && calls(body).next().is_none()
         && statements(body).all(|own| match &own.kind {
             StatementKind::Assign(place, _) => terms::as_local(place).is_some(),
@@ -193,13 +189,15 @@ impl<'a> Frames<'a> {
             let mut count: usize = before.iter().filter_map(|own| leaving[own.index()]).sum();
             count += if block == body.entry { paths } else { 0 };
             let is_entry = frame == 0 && body.loops.iter().any(|own| own.entry == Some(block));
-            if is_head || is_entry || count > MOST_PATHS {
+            if is_head || is_entry || count > Limit::CutPaths.value() {
                 (self.all[frame].is_cut[block.index()], count) = (true, 1);
             }
             for (done, statement) in graph[block].statements.iter().enumerate() {
                 let StatementKind::Call(call) = &statement.kind else { continue };
-                let Some(callee) = inlined(callees, call).filter(|_| depth < DEEPEST_CALL) else { continue };
-                if self.block_count + callee.body.graph.0.node_count() <= MOST_BLOCKS {
+                let Some(callee) = inlined(callees, call).filter(|_| Limit::LaidOutDepth.allows(depth + 1)) else {
+                    continue;
+                };
+                if Limit::LaidOutBlocks.allows(self.block_count + callee.body.graph.0.node_count()) {
                     let (point, outer) = (Point { frame, block, done }, outer_call.unwrap_or(self.calls.len()));
                     self.calls.extend(outer_call.is_none().then_some((block, statement.site)));
                     self.opened.insert(point, self.all.len());

@@ -1,7 +1,7 @@
 //! The heap at the function's start: what its arguments and globals are taken to point to.
 
 use loopbound_abstraction::COUNT;
-use loopbound_facts::{Assumption, AssumptionKind};
+use loopbound_facts::Assumption;
 use loopbound_ir::{ExprKind, Linkage, LocalId, Place, PlaceKind, Type};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, Place, PlaceKind, Type, UnaryOp};
 use loopbound_memory::links;
 use loopbound_memory::links::LinkRoles;
@@ -11,10 +12,6 @@ use loopbound_terms::key::{Chain, Link, link_at};
 use loopbound_terms::{ExprRef, PlaceRef, assignments, expressions};
 
 use crate::frames::Frames;
-
-/// A path from a variable to a node passes at most this many other objects.
-const DEEPEST_HOLDER: usize = 2;
-const MOST_CHILDREN: usize = 4;
 
 pub(crate) struct Kind {
     pub ty: Type,
@@ -141,7 +138,10 @@ impl<'a> Uses<'a> {
         // The link to the parent mirrors each child's.
         let children: Vec<(i64, Link)> = all.iter().filter(is_branch).filter(|own| mirrors(own) < 2).cloned().collect();
         let via: Vec<Link> = children.iter().map(|own| own.1.clone()).collect();
-        if may_be_tree && (2..=MOST_CHILDREN).contains(&children.len()) && !self.link_roles.has_cycle(&via) {
+        if may_be_tree
+            && (2..=Limit::TreeChildren.value()).contains(&children.len())
+            && !self.link_roles.has_cycle(&via)
+        {
             return Some(children);
         }
         let first_walk = |own: &&(i64, Link)| self.walked.iter().position(|link| own.1.last() == Some(link));
@@ -211,7 +211,7 @@ impl Kinds {
     pub fn holds_pointers(&self, ty: &Type, depth: usize) -> bool {
         match ty {
             Type::Pointer(_) if self.pointed_to(ty).is_some() => true,
-            Type::Pointer(target) => depth < DEEPEST_HOLDER && self.holds_pointers(target, depth + 1),
+            Type::Pointer(target) => depth < Limit::HolderDepth.value() && self.holds_pointers(target, depth + 1),
             Type::Record(name) => self.fields_of(name).any(|field| self.holds_pointers(&field.ty, depth)),
             _ => false,
         }

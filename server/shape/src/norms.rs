@@ -1,6 +1,7 @@
 //! Shape norms (Ranger): which to try at a cut point, and their values in a shape, as sums of its counters.
 
 use loopbound_abstraction::COUNT;
+use loopbound_effort::Limit;
 use loopbound_ir::{BlockId, Body, Expr, ExprKind, LocalId, Loop, Place, PlaceKind, StatementKind};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
@@ -13,9 +14,6 @@ use crate::frames::Point;
 use crate::heap::{Address, Cell, Heap, Location, Storage, Target};
 use crate::kinds::compared;
 use crate::machine::{Machine, Meaning, Path};
-
-const MOST_PAIRS: usize = 12;
-const MOST_NORMS: usize = 20;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Norm {
@@ -211,7 +209,7 @@ impl Machine<'_> {
         let mut open: Vec<(ExprRef, ExprRef)> =
             tests.flat_map(|(a, b)| [(a, b), (b, a)]).map(|(a, b)| (a.clone().into(), b.clone().into())).collect();
         open.reverse();
-        while let Some((from, to)) = open.pop().filter(|_| found.len() < MOST_PAIRS) {
+        while let Some((from, to)) = open.pop().filter(|_| found.len() < Limit::NormPairs.value()) {
             if from == to || found.contains(&(from.clone(), to.clone())) {
                 continue;
             }
@@ -264,7 +262,7 @@ impl Machine<'_> {
         }
         norms.retain(|own| heaps.iter().all(|heap| self.measure(heap, own).is_some()));
         norms.sort_by_key(|own| !own.is_seed);
-        norms.truncate(MOST_NORMS);
+        Limit::ShapeNorms.truncate(&mut norms);
         norms
     }
 }

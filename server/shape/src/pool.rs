@@ -1,7 +1,7 @@
 //! An array that a counter walks one way, so that each element is one not met before: a pool of nodes, or the buckets
 //! of a table.
 
-use loopbound_facts::{self as facts, Assumption, AssumptionKind};
+use loopbound_facts::{self as facts, Assumption};
 use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, LocalId, Place, PlaceKind, Type};
 use loopbound_memory::Overlap;
 use loopbound_terms as terms;

@@ -2,11 +2,10 @@
 
 use loopbound_abstraction::range_of;
 use loopbound_bounds::{Command, Source};
-use loopbound_facts::{Assumption, AssumptionKind, Writer};
+use loopbound_facts::{Assumption, Writer};
 use loopbound_ir::{ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
 use loopbound_numeric::Linear;
 use loopbound_terms as terms;
-use loopbound_terms::spelling::Speller;
 use loopbound_terms::{ExprRef, PlaceRef, assignments};
 
 use crate::contents::Change;

@@ -1,5 +1,6 @@
 //! The loops of a body as sets of blocks: what goes round, and where it can leave.
 
+use loopbound_effort::Limit;
 use loopbound_ir::{BlockId, Body, Guard, Statement, StatementKind};
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
@@ -100,7 +101,7 @@ pub fn lead_in(body: &Body, block: BlockId) -> impl Iterator<Item = BlockId> + '
         let mut before = body.graph.0.neighbors_directed(block, Incoming);
         before.next().filter(|_| before.next().is_none())
     };
-    std::iter::successors(Some(block), only_predecessor).take(6)
+    std::iter::successors(Some(block), only_predecessor).take(Limit::LeadIn.value())
 }
 
 /// The blocks from which one of these can be reached by at least one edge.

@@ -1,5 +1,6 @@
 //! Expressions and keys as C text.
 
+use loopbound_effort::Limit;
 use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, Place, PlaceKind, Type, UnaryOp};
 
 use crate as terms;
@@ -148,7 +149,8 @@ impl<'a> Speller<'a> {
 
     fn temporary(&self, id: loopbound_ir::LocalId, style: Style) -> (String, u8) {
         use loopbound_ir::StatementKind::{Assign, Call};
-        let is_small = self.body.graph.0.node_count() < 400 && style.depth < 3;
+        let is_small =
+            self.body.graph.0.node_count() < Limit::SpelledBlocks.value() && style.depth < Limit::SpelledDepth.value();
         let mut statements = self.body.graph.0.node_weights().filter(|_| is_small).flat_map(|block| &block.statements);
         let found = statements.find_map(|statement| match &statement.kind {
             _ if self.body.result == Some(id) => Some(("result".to_owned(), POSTFIX)),

@@ -1,7 +1,8 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
 use loopbound_bounds::{Command, Range, Source};
-use loopbound_facts::{AccessPath, Assumption, AssumptionKind, Cause, Effects, Loss, Output, Premises};
+use loopbound_effort::Limits;
+use loopbound_facts::{AccessPath, Assumption, Cause, Effects, Loss, Output, Premises};
 use loopbound_ir::{Call, StatementKind};
 use loopbound_memory::Callee;
 use loopbound_memory::library::{Amount, LibraryModel};
@@ -27,7 +28,8 @@ impl<'a> Model<'a> {
             Callee::Defined(_, summary) => (Source::Unknown, summary.reads_input),
             Callee::Unknown => (Source::Unknown, false),
         };
-        Loss { source, is_external, cause: cause(self.speller().path(&call.callee)), site: None }
+        let limits = self.function.callees.of(call).summary().map_or(Limits::NONE, |summary| summary.limits);
+        Loss { source, is_external, limits, ..Loss::unknown(cause(self.speller().path(&call.callee))) }
     }
 
     /// The key's value after the call, where the callee's model or summary gives it.

@@ -1,6 +1,7 @@
 //! Variables and memory cells: reading them, and what stores and calls do to them.
 
 use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_effort::{Limit, Limits};
 use loopbound_facts::{Assumption, Cause, Cell, Loss, Unmodelled, Writer};
 use loopbound_ir::{BinaryOp, Constant, Expr, ExprKind, Place, PlaceKind, StatementKind, UnaryOp};
 use loopbound_memory::Overlap;
@@ -13,9 +14,6 @@ use loopbound_terms::{ExprRef, PlaceRef, Rewrite, constant};
 use super::arithmetic::Term;
 use super::survival::Purpose;
 use super::{Model, Role, range_of};
-
-/// A cell whose address is a larger expression is not tracked.
-const LARGEST_ADDRESS: usize = 9;
 
 /// Rewrites an expression that is read after a statement into one that has the same value before it.
 pub(super) struct Before<'m, 'a> {
@@ -87,7 +85,7 @@ impl Before<'_, '_> {
         }
         let anywhere = terms::expr(ExprKind::Unknown("i".into()), loopbound_ir::Type::Unknown);
         let element = super::strings::offset_element(&of, anywhere, &scan)
-            .filter(|_| terms::size(&of) <= LARGEST_ADDRESS && self.model.is_repeatable(&of));
+            .filter(|_| Limit::AddressSize.allows(terms::size(&of)) && self.model.is_repeatable(&of));
         let element = element.ok_or_else(|| Loss::unknown(Cause::UntrackedString))?;
         match self.load(element.clone())? {
             same if terms::loaded(&same) == Some(&element) => Ok(self.model.var(Key::Strlen(of, scan)).into()),
@@ -148,11 +146,19 @@ impl Model<'_> {
             return Term::new(least.into(), Range::between(least, greatest));
         }
         let read = terms::load(place);
-        let is_simple =
-            terms::size(&read) <= LARGEST_ADDRESS && (terms::as_local(place).is_some() || !self.is_crowded());
-        let form = match self.is_repeatable(&read) && is_simple {
+        let exceeded = match () {
+            () if terms::size(&read) > Limit::AddressSize.value() => Limit::AddressSize.into(),
+            () if terms::as_local(place).is_none() && self.tracked.len() > Limit::TrackedKeys.value() => {
+                Limit::TrackedKeys.into()
+            }
+            () => Limits::NONE,
+        };
+        let form = match exceeded.is_empty() && self.is_repeatable(&read) {
             true => self.var(Key::Value(place.clone())).into(),
-            false => self.lose(range, Loss::unknown(Cause::UntrackedCell(self.speller().place_path(place)))),
+            false => self.lose(
+                range,
+                Loss { limits: exceeded, ..Loss::unknown(Cause::UntrackedCell(self.speller().place_path(place))) },
+            ),
         };
         let Some((least, greatest)) = table else { return Term::new(form, range) };
         [&form - least, -&form + greatest].into_iter().for_each(|fact| self.require(fact));
@@ -191,7 +197,7 @@ impl Model<'_> {
                 self.address(outer) + field.offset.map_or(0, i128::from)
             }
             PlaceKind::Index { .. } => self.unmodelled(&terms::address(place).ty, Unmodelled::UnknownSize).form,
-            _ if terms::size(&terms::load(place)) > LARGEST_ADDRESS => {
+            _ if !Limit::AddressSize.allows(terms::size(&terms::load(place))) => {
                 self.arbitrary(Range::default(), Source::Unknown)
             }
             _ => self.var(Key::Base(place.clone())).into(),
@@ -226,7 +232,7 @@ impl Model<'_> {
             Key::Length(chain) => before.model.length_after(statement, key, &chain),
             Key::Strlen(of, scan) => before.strlen(of, scan),
             Key::Class(class, letter)
-                if terms::size(&letter) <= LARGEST_ADDRESS && before.model.is_repeatable(&letter) =>
+                if Limit::AddressSize.allows(terms::size(&letter)) && before.model.is_repeatable(&letter) =>
             {
                 Ok(before.model.var(Key::Class(class, letter)).into())
             }

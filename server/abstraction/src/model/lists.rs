@@ -4,9 +4,10 @@
 //! answers, by arithmetic alone, the questions that a write to a link raises.
 
 use loopbound_bounds::{Atom, Source};
+use loopbound_effort::Limit;
 use loopbound_facts::{Cause, Loss, Writer};
 use loopbound_ir::{Expr, Guard, Place, StatementKind};
-use loopbound_memory::{Function, Overlap};
+use loopbound_memory::Overlap;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key, Link, link_at, link_place};
@@ -14,8 +15,6 @@ use loopbound_terms::{ExprRef, PlaceRef, constant, pointer_test};
 
 use super::survival::Purpose;
 use super::{COUNT, FIRST_PROBE, Model};
-
-const LARGEST_POINTER: usize = 7;
 
 impl Model<'_> {
     /// The length of a chain whose pointer has just been read, so that the node before it exists.
@@ -61,10 +60,11 @@ impl Model<'_> {
             self.require(shorter + 1 - &length);
             return length;
         }
-        if terms::size(&chain.of) > LARGEST_POINTER
-            || chain.to.as_ref().is_some_and(|to| terms::size(to) > LARGEST_POINTER)
+        if !Limit::PointerSize.allows(terms::size(&chain.of))
+            || chain.to.as_ref().is_some_and(|to| !Limit::PointerSize.allows(terms::size(to)))
         {
-            return self.lose(COUNT, Loss::unknown(Cause::UntrackedPointer));
+            return self
+                .lose(COUNT, Loss { limits: Limit::PointerSize.into(), ..Loss::unknown(Cause::UntrackedPointer) });
         }
         self.var(Key::Length(chain.clone())).into()
     }

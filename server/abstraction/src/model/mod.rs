@@ -12,20 +12,15 @@ mod outcomes;
 mod strings;
 mod survival;
 
-use std::cell::RefCell;
-
 use loopbound_bounds::{Atom, Command, Range, Source};
-use loopbound_facts::{Assumption, AssumptionKind, Cause, Loss, Premises, Writer};
-use loopbound_ir::{Body, Call, Guard, Place, Statement, StatementKind, Type};
+use loopbound_facts::{Assumption, Cause, Loss, Premises, Writer};
+use loopbound_ir::{Call, Guard, Place, Statement, StatementKind, Type};
 use loopbound_memory::Function;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms::key::Key;
 use loopbound_terms::spelling::Speller;
 pub use outcomes::solution;
 use rustc_hash::FxHashMap;
-
-/// Past this many keys, memory is no longer tracked.
-const MOST_KEYS: usize = 3000;
 
 #[derive(Clone, Debug)]
 pub enum Role {
@@ -161,10 +156,6 @@ impl<'a> Model<'a> {
 
     pub fn tracked_key(&self, var: Var) -> Option<&Key> {
         if let Role::Tracked(key) = &self.roles[var.index()] { Some(key) } else { None }
-    }
-
-    fn is_crowded(&self) -> bool {
-        self.tracked.len() > MOST_KEYS
     }
 
     pub fn next_charge(&mut self) -> usize {

@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 
 use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_effort::Limit;
 use loopbound_facts::{Assumption, Cause, Cell, Loss, Writer};
 use loopbound_ir::{Call, Constant, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
 use loopbound_memory::{Callee, Function, Overlap};
@@ -17,8 +18,6 @@ use loopbound_terms::{ExprRef, PlaceRef, calls, constant, size_of};
 
 use super::survival::Purpose;
 use super::{COUNT, Model, Role};
-
-const MOST_MIRRORING_BLOCKS: usize = 12;
 
 pub(super) fn literal_length(units: &[u32]) -> i128 {
     units.iter().position(|&unit| unit == 0).unwrap_or(units.len()) as i128
@@ -140,7 +139,7 @@ impl Model<'_> {
                 }
             }
             let before: Vec<_> = graph.neighbors_directed(block, petgraph::Direction::Incoming).collect();
-            (!before.is_empty() && seen.len() < MOST_MIRRORING_BLOCKS).then_some(())?;
+            (!before.is_empty() && seen.len() < Limit::MirroringBlocks.value()).then_some(())?;
             for own in before.into_iter().filter(|own| !seen.contains(own)).collect::<Vec<_>>() {
                 seen.push(own);
                 open.push((own, graph[own].statements.len()));

@@ -1,5 +1,6 @@
 //! Whether a cell outlasts a call, and what must be assumed for that.
 
+use loopbound_effort::Limits;
 use loopbound_facts::{Assumption, Cause, Cell, Loss, Writer};
 use loopbound_ir::Call;
 use loopbound_memory::Fate;
@@ -33,7 +34,10 @@ impl Model<'_> {
             let loss = self.loss_by(call, |callee| Cause::MayChange(Writer::Call(callee)));
             // That a callee reads input somewhere says little about one of the many cells that it can write.
             let is_telling = local.is_some() || self.function.callees.of(call).summary().is_none();
-            return Err(Loss { is_external: loss.is_external && is_telling, ..loss });
+            // At best, a summary relates the cells that the arguments point to.
+            let is_relatable = terms::pointer_of(cell).is_some_and(|pointer| call.arguments.contains(pointer));
+            let limits = if is_relatable && purpose == Purpose::Value { loss.limits } else { Limits::NONE };
+            return Err(Loss { is_external: loss.is_external && is_telling, limits, ..loss });
         };
         let speller = self.speller();
         let named =

@@ -1,6 +1,7 @@
 //! Puts the slots together into an integer program of the same shape as the graph.
 
 use loopbound_bounds::{Atom, Charge, Command, Edge, Implication, Loop, Node, Program, Range, Source};
+use loopbound_effort::Limit;
 use loopbound_facts::Premises;
 use loopbound_ir::{BlockId, StatementKind};
 use loopbound_numeric::{Factor, Linear, Var};
@@ -10,8 +11,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Abstraction, Plan, Slicer, Slot, Work};
 use crate::model::{CRASH, FIRST_PROBE, Role, STOP};
-
-const LARGE_FUNCTION: usize = 100;
 
 /// The end of a path under construction: commands that wait for their edge.
 struct Cursor {
@@ -205,7 +204,7 @@ impl Slicer<'_> {
     /// For each loop's entry, the variables that were just set to constants. A large function may get no invariants,
     /// so they are set again inside the loop, or `i < 16` would have the bound `16 - i`.
     fn constant_starts(&self) -> FxHashMap<BlockId, Vec<(Var, Linear)>> {
-        let is_large = self.body.graph.0.node_count() > LARGE_FUNCTION;
+        let is_large = self.body.graph.0.node_count() > Limit::RestatedStarts.value();
         let of_entry = |entry: BlockId| {
             let blocks = loopbound_terms::loops::lead_in(self.body, entry).take(2);
             let slots = blocks.flat_map(|block| self.slots[self.first[block.index()]..self.end_of(block)].iter().rev());

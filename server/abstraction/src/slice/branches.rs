@@ -4,6 +4,7 @@
 use std::cell::{LazyCell, OnceCell};
 
 use fixedbitset::FixedBitSet;
+use loopbound_effort::Limit;
 use loopbound_ir::{BlockId, Body};
 use loopbound_numeric::{Bound, Var};
 use loopbound_terms::loops::Loops;
@@ -13,9 +14,6 @@ use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Legend;
-
-/// A value that is set more often is the state of a machine, which no invariant follows.
-const MOST_STORES_OF_A_FLAG: usize = 3;
 
 #[derive(Debug, Default)]
 pub(super) struct Branches {
@@ -87,7 +85,7 @@ impl Branches {
             });
             // A test in a loop is also told by its own outcome in the last iteration.
             (uses > 1 || loops.within[block.index()].is_some()).then_some(())?;
-            let is_flag = assumed.iter().any(|var| (2..=MOST_STORES_OF_A_FLAG).contains(&constants[var.index()]));
+            let is_flag = assumed.iter().any(|var| (2..=Limit::FlagStores.value()).contains(&constants[var.index()]));
             let controls = reached(body, vec![block], joins.immediate_dominator(block));
             Some(Branch { block, operands, controls, ends, is_flag })
         };

@@ -2,6 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use loopbound_bounds::Command;
+use loopbound_effort::Limits;
 use loopbound_facts::Loss;
 use loopbound_ir::{BlockId, Body, SiteId};
 use loopbound_memory::Function;
@@ -45,7 +46,11 @@ impl<'a> Slicer<'a> {
             body,
             loops,
             model: Model::new(function),
-            legend: Legend { tested: vec![None; graph.node_count()], ..Legend::default() },
+            legend: Legend {
+                tested: vec![None; graph.node_count()],
+                limits: vec![Limits::NONE; body.loops.len()],
+                ..Legend::default()
+            },
             first,
             slots: slots(count),
             edges: slots(graph.edge_count()),

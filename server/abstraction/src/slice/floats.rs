@@ -1,12 +1,11 @@
 //! Loops that count with a floating-point variable between constants. Rounding decides their length, so they are run.
 
+use loopbound_effort::Limit;
 use loopbound_ir::{BinaryOp, Expr, ExprKind, PlaceKind, StatementKind, Type, UnaryOp};
-use loopbound_memory::{Callee, Function};
+use loopbound_memory::Function;
 use loopbound_terms as terms;
 use loopbound_terms::loops::{Loops, guard_of, lead_in};
 use loopbound_terms::{ExprRef, PlaceRef};
-
-const MOST_STEPS: i128 = 200_000;
 
 /// Whether arithmetic on `float` rounds to it, or is carried out in more precision, as C allows.
 #[derive(Clone, Copy)]
@@ -60,12 +59,13 @@ impl Evaluator<'_> {
 
     fn iterations(self, start: &Expr, test: &Expr, step: &Expr) -> Option<i128> {
         let mut counter = self.stored(start, None)?;
-        for count in 0..MOST_STEPS {
+        for count in 0..Limit::FloatIterations.value() as i128 {
             if self.value(test, Some(counter))? == 0.0 {
                 return Some(count);
             }
             counter = self.stored(step, Some(counter))?;
         }
+        Limit::FloatIterations.note();
         None
     }
 }

@@ -13,8 +13,9 @@ pub use branches::Claimed;
 use cycles::Origin;
 pub use demand::Slicer;
 use loopbound_bounds::{Charge, Command, Program};
+use loopbound_effort::Limits;
 use loopbound_facts::{AccessPath, Assumption, Loss, Termination};
-use loopbound_ir::{BlockId, Name, SiteId};
+use loopbound_ir::{BlockId, SiteId};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms::key::Key;
 pub use norms::NormFinder;
@@ -136,6 +137,8 @@ pub struct Legend {
     pub lengths: Vec<(usize, loopbound_terms::Point, Var)>,
     pub assumes: Vec<Note<Assumption>>,
     pub losses: Vec<Note<Loss>>,
+    /// For each loop, the limits on effort that cut the search for its norms short.
+    pub limits: Vec<Limits>,
     branches: branches::Branches,
 }
 

@@ -1,5 +1,6 @@
 //! Mines a loop for the chains and scans whose lengths might bound it (Ranger, section 5).
 
+use loopbound_effort::Limit;
 use loopbound_ir::{Body, Call, ExprKind, LocalId, PlaceKind, StatementKind};
 use loopbound_memory::Callee;
 use loopbound_terms as terms;
@@ -8,9 +9,6 @@ use loopbound_terms::loops::{Loops, guard_of, lead_in};
 use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite, Substitution, pointer_test};
 
 use crate::model::Model;
-
-const MOST_CHAINS: usize = 4;
-const MOST_DECIDING: usize = 48;
 
 pub struct NormFinder<'a> {
     pub body: &'a Body,
@@ -33,7 +31,8 @@ impl NormFinder<'_> {
             if visible.contains(&id) || self.body.loops[self.index].entry.is_none() {
                 return Some(terms::load(place));
             }
-            let (_, given) = self.assignments().find(|own| own.0 == place).filter(|_| depth < 4)?;
+            let (_, given) =
+                self.assignments().find(|own| own.0 == place).filter(|_| depth < Limit::InnerCopies.value())?;
             self.in_outer_terms(given, depth + 1)
         };
         Substitution(definition).expr(value).ok()
@@ -70,7 +69,7 @@ impl NormFinder<'_> {
         let mut read: Vec<&PlaceRef> =
             exits.iter().filter_map(|exit| exit.1).flat_map(|own| terms::loads(&own.condition)).collect();
         let mut next = 0;
-        while let Some(&place) = read.get(next).filter(|_| next < MOST_DECIDING) {
+        while let Some(&place) = read.get(next).filter(|_| Limit::DecidingPlaces.allows(next + 1)) {
             next += 1;
             let assigned = self.assignments().filter(|own| own.0 == place && follows(own.1)).map(|own| own.1);
             let calls = self.calls().filter(|call| call.result.is_some() && call.result == terms::as_local(place));
@@ -114,7 +113,7 @@ impl NormFinder<'_> {
         }
         let deciding = self.deciding_places(|_| true);
         cursors.retain(|own| terms::loads(own).iter().any(|read| deciding.contains(read)));
-        cursors.iter().take(MOST_CHAINS).filter_map(|of| self.chain(of)).collect()
+        Limit::LoopChains.cap(&cursors).filter_map(|of| self.chain(of)).collect()
     }
 
     fn chain(&self, of: &ExprRef) -> Option<Chain> {
@@ -154,7 +153,7 @@ impl NormFinder<'_> {
     /// The arrays whose elements decide an exit, each from the element at which the loop starts.
     pub fn scans(&self, model: &Model<'_>, with_elements: bool) -> Vec<(ExprRef, Scan)> {
         let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(ExprRef, Scan)>::new());
-        for &place in read.iter().take(if with_elements { MOST_DECIDING } else { 0 }) {
+        for &place in read.iter().take(if with_elements { Limit::DecidingPlaces.value() } else { 0 }) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
             let is_node = |at: &ExprRef| self.links_into(at).iter().any(|own| own.0.ty == at.ty);
             let is_stepped = |at: &ExprRef| {

@@ -1,7 +1,8 @@
 //! Where the slice starts: exits, costs, assertions, and the guards that speak of what those need.
 
 use loopbound_bounds::{Atom, Charge, Command};
-use loopbound_facts::{Assumption, AssumptionKind, Termination};
+use loopbound_effort::{Limit, watch};
+use loopbound_facts::{Assumption, Termination};
 use loopbound_ir::{BlockId, Call, Name, Statement, StatementKind};
 use loopbound_memory::Summary;
 use loopbound_numeric::{Linear, Var};
@@ -22,8 +23,11 @@ impl Slicer<'_> {
             let exits = self.loops.exits(body, index).into_iter().map(|exit| exit.0);
             let inner = self.loops.cyclic[index].iter().copied().filter(|_| plan.detailed[index]);
             exits.chain(inner).collect::<Vec<BlockId>>().into_iter().for_each(|block| self.include_guard(block));
-            self.seed_norms(index, plan.detailed[index]);
-            self.seed_float_counter(index);
+            let ((), limits) = watch(|| {
+                self.seed_norms(index, plan.detailed[index]);
+                self.seed_float_counter(index);
+            });
+            self.legend.limits[index] = limits;
             if plan.uses_array_lengths[index] {
                 self.seed_array_lengths(index);
             }
@@ -41,7 +45,9 @@ impl Slicer<'_> {
         let graph = &self.body.graph.0;
         let fails = |own: &Statement| own.kind == StatementKind::AssertionFailed;
         for block in graph.node_indices().filter(|&block| graph[block].statements.iter().any(fails)) {
-            let tests = graph.neighbors_directed(block, Incoming).flat_map(|test| lead_in(self.body, test).take(3));
+            let tests = graph
+                .neighbors_directed(block, Incoming)
+                .flat_map(|test| lead_in(self.body, test).take(Limit::AssertionLeadIn.value()));
             tests.collect::<Vec<BlockId>>().into_iter().for_each(|test| self.include_guard(test));
         }
     }
@@ -185,7 +191,8 @@ impl Slicer<'_> {
             let is_named = |var: &Var| {
                 self.model.tracked_key(*var).is_some_and(|key| self.model.speller().can_name(key, Some(index)))
             };
-            let names: Vec<Var> = assigns.flat_map(|(_, value)| value.vars()).filter(is_named).take(6).collect();
+            let names: Vec<Var> =
+                assigns.flat_map(|(_, value)| value.vars()).filter(is_named).take(Limit::KeptNames.value()).collect();
             self.need(entry, end + 1, names.clone());
             self.slots[end].kept.extend(names);
         }

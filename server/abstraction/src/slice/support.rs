@@ -1,9 +1,8 @@
 //! What a bound rests on: the assumptions made about the variables that its argument uses.
 
-use loopbound_bounds::Estimate;
-use loopbound_facts::{Assumption, AssumptionKind, Cost, Loss};
+use loopbound_facts::{Assumption, AssumptionKind, Loss};
 use loopbound_ir::{BlockId, Body};
-use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_numeric::Var;
 use loopbound_terms::key::Key;
 use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashSet;

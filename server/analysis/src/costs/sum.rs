@@ -1,13 +1,10 @@
 //! Adds up the costs of a function's loops and calls along its dearest path.
 
+use loopbound_effort::Limit;
 use loopbound_facts::{Cost, distinct};
 use loopbound_ir::{BlockId, Body};
-use loopbound_numeric::{Bound, Linear, Prover, Var};
-use loopbound_terms::key::Key;
+use loopbound_numeric::Bound;
 use petgraph::algo::kosaraju_scc;
-
-/// With more parts than this, branches are simply added.
-const MOST_COMPARED: usize = 12;
 
 /// The second cost if it is never higher, and else the first.
 pub(crate) fn lower_of(first: Cost, second: Cost) -> Cost {
@@ -22,8 +19,8 @@ pub(crate) fn along_dearest_path(body: &Body, parts: &[(BlockId, &Cost)]) -> Opt
         parts.iter().map(|(block, part)| (*block, cost.adopt(part))).filter(|own| !own.1.is_zero()).collect();
     let sum = bounds.iter().fold(Bound::default(), |sum, own| sum + &own.1);
     let known = cost.known();
-    let is_comparable =
-        bounds.len() > 1 && bounds.iter().filter(|own| own.1.as_constant().is_none()).count() <= MOST_COMPARED;
+    let is_comparable = bounds.len() > 1
+        && bounds.iter().filter(|own| own.1.as_constant().is_none()).count() <= Limit::ComparedParts.value();
     let dearest = is_comparable
         .then(|| dearest_path(body, &bounds))
         .filter(|own| !own.is_excessive() && own.size() <= sum.size() + 1);

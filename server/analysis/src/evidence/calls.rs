@@ -2,6 +2,7 @@
 
 use loopbound_abstraction::{CallSite, Work};
 use loopbound_bounds::Estimate;
+use loopbound_effort::Limits;
 use loopbound_facts::{CallEvidence, Cost, Termination};
 use loopbound_numeric::Var;
 use loopbound_terms::key::Key;
@@ -32,6 +33,7 @@ impl Reader<'_> {
             callee: call.callee.clone(),
             vacuous_under: vacuous_under.cloned().collect(),
             total,
+            limits: Limits::NONE,
             termination,
             has_cost,
             is_unknown,

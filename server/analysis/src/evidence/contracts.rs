@@ -1,6 +1,7 @@
 //! Whether a loop that can be stuck is so for natural arguments, and its total if it is not.
 
 use loopbound_bounds::{Endless, EndlessKind, Solver, Witness};
+use loopbound_effort::Limit;
 use loopbound_facts::{Contract, LoopEvidence, Reason, Stuck};
 use loopbound_ir::{BinaryOp, ExprKind, PlaceKind};
 use loopbound_numeric::{Bound, Linear, Var};
@@ -11,8 +12,6 @@ use rustc_hash::FxHashSet;
 use super::Reader;
 use crate::contract::NaturalContract;
 use crate::costs::claim;
-
-const MOST_TERMS: usize = 4;
 
 impl Reader<'_> {
     /// A run that `find` finds within the contract, or else the contract that the given run breaks.
@@ -29,7 +28,7 @@ impl Reader<'_> {
         for term in inputs.iter().filter_map(|own| natural(own.0)).flatten() {
             terms.push(term);
             // A contract under which the loop never goes round is not the one that its author had in mind.
-            if terms.len() > MOST_TERMS || self.solver.under(&terms, index).is_none() {
+            if terms.len() > Limit::ContractTerms.value() || self.solver.under(&terms, index).is_none() {
                 terms.pop();
             }
         }

@@ -17,7 +17,8 @@ mod stalls;
 pub(crate) use listings::{bound_count, is_taken};
 use loopbound_abstraction::{Claimed, Legend, Plan, Subject, Work};
 use loopbound_bounds::{ChargeAnswer, Estimate, LoopAnswer, Solver};
-use loopbound_facts::{Cost, Evidence, distinct};
+use loopbound_effort::{Limits, watch};
+use loopbound_facts::{CallEvidence, Cost, Evidence, LoopEvidence, distinct};
 use loopbound_ir::BlockId;
 use loopbound_memory::Function;
 use loopbound_numeric::Var;
@@ -58,15 +59,18 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read_answers(&self, answers: &[LoopAnswer], charges: &[ChargeAnswer]) -> Evidence {
-        let of_loop = |index: usize| self.plan.wanted[index].then(|| self.loop_evidence(index, answers));
+        let of_loop = |index: usize| {
+            let (found, limits) = watch(|| self.plan.wanted[index].then(|| self.loop_evidence(index, answers)));
+            Some(LoopEvidence { limits: limits | answers[index].limits | self.legend.limits[index], ..found? })
+        };
         let calls = self.legend.calls.iter().map(|call| {
-            let (total, is_discharged) = match call.work {
-                Work::Free => (Some(Estimate::default()), true),
-                Work::Charge(id) => (charges[id].total.clone(), charges[id].is_discharged),
-                Work::Loop(index) => (answers[index].total.clone(), true),
-                Work::Unknown => (None, false),
+            let (total, is_discharged, limits) = match call.work {
+                Work::Free => (Some(Estimate::default()), true, Limits::NONE),
+                Work::Charge(id) => (charges[id].total.clone(), charges[id].is_discharged, charges[id].limits),
+                Work::Loop(index) => (answers[index].total.clone(), true, answers[index].limits),
+                Work::Unknown => (None, false, Limits::NONE),
             };
-            self.call_evidence(call, total, is_discharged)
+            CallEvidence { limits, ..self.call_evidence(call, total, is_discharged) }
         });
         Evidence {
             loops: (0..self.function.body.loops.len()).map(of_loop).collect(),

@@ -63,7 +63,7 @@ impl Reader<'_> {
             }
             Some(key) => LostValue::Named(self.speller.key(key).into()),
         };
-        Blame { value, cause: loss.cause.clone(), site: loss.site }
+        Blame { value, cause: loss.cause.clone(), site: loss.site, limits: loss.limits }
     }
 
     fn distinct_names(&self, vars: &[Var]) -> Vec<Name> {

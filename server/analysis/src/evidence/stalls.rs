@@ -1,6 +1,7 @@
 //! A path round a loop that data chooses, and that makes no progress: the same data chooses it again.
 
 use loopbound_bounds::Solver;
+use loopbound_effort::Limit;
 use loopbound_facts::Flaw;
 use loopbound_ir::{BinaryOp, BlockId, ExprKind, Guard, Statement, StatementKind, Type};
 use loopbound_memory::Callee;
@@ -12,8 +13,6 @@ use loopbound_terms::{ExprRef, PlaceRef};
 use petgraph::visit::EdgeRef;
 
 use super::Reader;
-
-const MOST_BLOCKS: usize = 60;
 
 /// A place that a path sets, and what it is computed from.
 struct Setting<'b> {
@@ -124,7 +123,8 @@ impl<'b> Reader<'b> {
             })
         };
         let find = |solver: &Solver<'_>| solver.stall(index, &is_real);
-        let stall = (may_stall && self.loops.cyclic[index].len() <= MOST_BLOCKS).then(|| find(self.solver))??;
+        let stall =
+            (may_stall && Limit::StallBlocks.allows(self.loops.cyclic[index].len())).then(|| find(self.solver))??;
         let stall = self.within_contract(index, stall, &find).ok()?;
         let round = self.round(index, &stall.marks).filter(|_| !self.needs_odd_state(index, &stall.witness))?;
         let run = self.run(&stall.witness, &stall.marks);

@@ -22,7 +22,9 @@ impl Combine for Evidence {
     fn absorb(&mut self, later: Evidence) {
         for (known, later) in self.loops.iter_mut().zip(later.loops) {
             *known = match (known.take(), later) {
-                (Some(earlier), Some(later)) => Some(combined_loop(earlier, later)),
+                (Some(earlier), Some(later)) => {
+                    Some(LoopEvidence { limits: earlier.limits | later.limits, ..combined_loop(earlier, later) })
+                }
                 (earlier, later) => earlier.or(later),
             };
         }
@@ -35,6 +37,7 @@ impl Combine for Evidence {
         later.assertions.into_iter().for_each(|assertion| add_assertion(self, assertion));
         later.listing.into_iter().for_each(|listing| offer_listing(self, listing));
         self.joint_total = self.joint_total.take().or(later.joint_total);
+        self.limits |= later.limits;
         self.has_every_call |= later.has_every_call;
     }
 
@@ -52,6 +55,11 @@ impl Combine for Evidence {
                     }
                     call.total = Some(total);
                 }
+                Addition::CallLimits { position, limits } => self
+                    .calls
+                    .iter_mut()
+                    .filter(|call| call.position == position)
+                    .for_each(|call| call.limits |= limits),
                 Addition::JointTotal { total, calls } => {
                     (self.joint_total, self.calls_in_joint_total) = (Some(total), calls)
                 }
@@ -102,6 +110,7 @@ pub(super) fn combined_loop(earlier: LoopEvidence, mut later: LoopEvidence) -> L
 fn absorb_call(known: &mut CallEvidence, mut later: CallEvidence) {
     let is_better = Rank::of_cost(later.total.as_ref()) < Rank::of_cost(known.total.as_ref());
     let total = if is_better { later.total.take() } else { known.total.take() };
+    later.limits |= known.limits;
     if !known.is_bounded() && known.stuck.is_none() && known.hang.is_none() {
         *known = later;
     }
@@ -120,6 +129,7 @@ fn add_to_loop(known: &mut LoopEvidence, addition: LoopAddition) {
             known.stuck.take_if(|stuck| matches!(stuck, Stuck::InOddState(_) | Stuck::OutsideContract(_)));
             known.obstacle = Some(reason);
         }
+        LoopAddition::Limits(limits) => known.limits |= limits,
         LoopAddition::Pictures(pictures) => known.shape.extend(pictures),
         LoopAddition::Vacuous(assumption) => {
             let stuck = warnings::of_loop(known).is_some().then(|| known.stuck.take()).flatten();

@@ -68,10 +68,12 @@ fn obstacle(body: &Body, evidence: &Evidence) -> Reason {
         let reason = loops::reason(found).unwrap_or(Reason::LimitNotInArguments(None));
         return Reason::LoopWithoutTotal { site: body.loops[index].site, reason: Box::new(reason) };
     }
-    let Some(call) = evidence.calls.iter().find(|call| call.total.is_none()) else { return Reason::CostTooComplex };
+    let Some(call) = evidence.calls.iter().find(|call| call.total.is_none()) else {
+        return Reason::CostTooComplex.limited_by(evidence.limits);
+    };
     let (site, callee) = (call.site, call.callee.spelling().clone());
     if call.may_be_bounded() {
-        Reason::CostNotInArguments { site, callee }
+        Reason::CostNotInArguments { site, callee }.limited_by(call.limits)
     } else {
         Reason::CalleeWithoutCost { site, callee }
     }

@@ -1,5 +1,6 @@
 //! The verdict on one loop, and its reason.
 
+use loopbound_effort::{Limit, Limits, Stage};
 use loopbound_facts::{Flaw, LoopEvidence, LoopJudgement, Outside, Reason, Stuck, Verdict};
 
 use super::warnings;
@@ -31,7 +32,27 @@ pub(super) fn reason(evidence: &LoopEvidence) -> Option<Reason> {
         _ if evidence.waits_for == Some(Outside::OtherThread) && evidence.is_external() => {
             Some(Reason::AwaitsOtherThread)
         }
-        _ => Some(evidence.obstacle.clone().unwrap_or(Reason::LimitNotInArguments(None))),
+        _ => {
+            let obstacle = evidence.obstacle.clone().unwrap_or(Reason::LimitNotInArguments(None));
+            let limits = if evidence.is_external() { Limits::NONE } else { limits_behind(&obstacle, evidence) };
+            Some(obstacle.limited_by(limits))
+        }
+    }
+}
+
+/// The limits that may have cost the loop its answer. Where a value was given up, no longer search would have helped,
+/// but a pass that was left out might.
+fn limits_behind(obstacle: &Reason, evidence: &LoopEvidence) -> Limits {
+    let is_pass = |limit: &Limit| !evidence.has_bound() && matches!(limit.stage(), Stage::Passes | Stage::Shapes);
+    let of_passes = evidence.limits.iter().filter(is_pass).fold(Limits::NONE, |all, limit| all | limit.into());
+    match obstacle {
+        Reason::EndsIf { reason, .. } => limits_behind(reason, evidence),
+        Reason::Lost(blame)
+        | Reason::DependsOnData(blame)
+        | Reason::UnnamedLimit(Some(blame))
+        | Reason::LimitNotInArguments(Some(blame)) => blame.limits | of_passes,
+        Reason::MayFormCycle(_) | Reason::ShapeLost(_) | Reason::Vacuous(_) | Reason::NoExit => of_passes,
+        _ => evidence.limits,
     }
 }
 

@@ -26,7 +26,7 @@ pub(crate) fn judge(subject: &Subject<'_>, evidence: Evidence, ending: Ending) -
     let cost = ending.cost.as_ref().and_then(|cost| claim(&subject.speller, cost, None));
     let unnamed = (cost.is_none() && ending.cost.is_some()).then_some(Reason::UnnamedCost);
     let warnings = warnings::of(subject, &evidence);
-    let not_looked_at = || without_evidence(Reason::FunctionTooComplex);
+    let not_looked_at = || without_evidence(Reason::FunctionTooComplex.limited_by(evidence.limits));
     let loops: Vec<_> =
         evidence.loops.into_iter().map(|found| loops::judge(found.unwrap_or_else(not_looked_at))).collect();
     let loop_parts = loops.iter().zip(&subject.function.body.loops).map(|(judged, shape)| CostPart {

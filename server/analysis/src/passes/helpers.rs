@@ -16,10 +16,7 @@ pub(super) fn look_into_helpers(
     environment: &dyn Environment,
     known: &Evidence,
 ) -> Option<(Body, Evidence)> {
-    let is_open = |(index, found): (usize, &Option<LoopEvidence>)| {
-        found.as_ref().is_some_and(|found| found.wants_bound() && may_blame_helper(subject, index, found))
-    };
-    let open: Vec<bool> = known.loops.iter().enumerate().map(is_open).collect();
+    let open: Vec<bool> = (0..known.loops.len()).map(|index| is_open(subject, known, index)).collect();
     open.contains(&true).then_some(())?;
     let body = with_helpers(subject.function)?;
     let (whole, loops) = (subject.function.with_body(&body, environment), Loops::of(&body));
@@ -31,6 +28,10 @@ pub(super) fn look_into_helpers(
     let loops: Vec<Option<LoopEvidence>> = later.loops.into_iter().map(|found| found.filter(is_news)).collect();
     let has_helped = loops.iter().zip(open).any(|(found, was_open)| was_open && found.is_some());
     has_helped.then(|| (body, Evidence { loops, ..Evidence::default() }))
+}
+
+pub(super) fn is_open(subject: Subject<'_>, known: &Evidence, index: usize) -> bool {
+    known.loops[index].as_ref().is_some_and(|found| found.wants_bound() && may_blame_helper(subject, index, found))
 }
 
 /// Whether a helper is called where a value that the exits need is given up, or anywhere in a loop that gives up none.

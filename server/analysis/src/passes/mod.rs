@@ -7,7 +7,8 @@ mod totals;
 mod vacuity;
 
 use loopbound_abstraction::{Plan, Subject};
-use loopbound_facts::Evidence;
+use loopbound_effort::{Limits, watch};
+use loopbound_facts::{Addition, Evidence, LoopAddition};
 use loopbound_ir::Body;
 use loopbound_memory::Environment;
 pub(crate) use slices::Slices;
@@ -27,10 +28,20 @@ pub(crate) struct Gathered {
 pub(crate) fn gather(subject: Subject<'_>, environment: &dyn Environment) -> Gathered {
     let (mut evidence, plan) = Slices::without_recursion(subject).run();
     evidence.add(totals::missing_totals(subject, &evidence));
-    shapes::follow_heap(subject, &mut evidence);
-    let with_helpers = helpers::look_into_helpers(subject, environment, &evidence).map(|(body, later)| {
+    let ((), limits) = watch(|| shapes::follow_heap(subject, &mut evidence));
+    let is_walk = |index: usize| loopbound_shape::compares_pointers(&subject, index);
+    evidence.add(blame(&evidence, limits, is_walk));
+    let (later, limits) = watch(|| helpers::look_into_helpers(subject, environment, &evidence));
+    evidence.add(blame(&evidence, limits, |index| helpers::is_open(subject, &evidence, index)));
+    let with_helpers = later.map(|(body, later)| {
         evidence.absorb(later);
         body
     });
     Gathered { evidence, plan, with_helpers }
+}
+
+/// Gives the limits that a pass has met to the loops which it was for.
+fn blame(known: &Evidence, limits: Limits, is_concerned: impl Fn(usize) -> bool) -> Vec<Addition> {
+    let concerned = known.known_loops().filter(|&(index, _)| !limits.is_empty() && is_concerned(index));
+    concerned.map(|(index, _)| Addition::Loop(index, LoopAddition::Limits(limits))).collect()
 }

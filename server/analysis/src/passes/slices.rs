@@ -2,7 +2,10 @@
 
 use loopbound_abstraction::{Abstraction, NormFinder, Plan, Slicer, Subject};
 use loopbound_bounds::Solver;
-use loopbound_facts::{CallEvidence, Class, Cost, Evidence, Failure, LoopEvidence, Termination};
+use loopbound_effort::{Limit, Limits, watch};
+use loopbound_facts::{
+    Addition, CallEvidence, Class, Cost, Evidence, Failure, LoopAddition, LoopEvidence, Termination,
+};
 use loopbound_ir::Call;
 use loopbound_terms as terms;
 use loopbound_terms::loops::{ancestors, guard_of};
@@ -10,20 +13,12 @@ use loopbound_terms::loops::{ancestors, guard_of};
 use crate::evidence::Reader;
 use crate::judge::{Combine, Standing};
 
-/// Up to this many blocks, all guards of a function, or of a loop, go into the second pass.
-const SMALL_FUNCTION: usize = 70;
-const SMALL_LOOP: usize = 90;
-/// A function this small gets a second pass even to improve a bound.
-const TINY_FUNCTION: usize = 50;
-const SINGLE_IDIOM: usize = 22;
-
 pub(crate) struct Slices<'a> {
     subject: Subject<'a>,
     /// Whether the costs of calls are asked for, other than of recursive ones.
     counts_calls: bool,
 }
 
-#[derive(Default)]
 struct Pass {
     evidence: Evidence,
     /// The slice left out no guard.
@@ -43,27 +38,38 @@ impl<'a> Slices<'a> {
     pub fn run(&self) -> (Evidence, Plan) {
         let loop_count = self.subject.function.body.loops.len();
         let mut plan = Plan::thin(loop_count);
-        let Pass { mut evidence, has_all_guards } = self.pass(&plan).unwrap_or_default();
-        evidence.loops.resize(loop_count, None);
+        let Pass { mut evidence, has_all_guards } = self.pass(&plan);
         let open: Vec<bool> =
             evidence.loops.iter().map(|found| found.as_ref().is_none_or(|found| self.is_open(found))).collect();
         if open.contains(&true) || self.could_improve(&evidence, has_all_guards) {
             plan = self.detailed(&open);
             if plan.all_guards || plan.wanted.contains(&true) {
-                self.pass(&plan).into_iter().for_each(|later| evidence.absorb(later.evidence));
+                evidence.absorb(self.pass(&plan).evidence);
             }
         }
         self.add_array_lengths(&mut evidence);
+        evidence.add(self.left_out(&evidence, &open));
         (evidence, Plan { wanted: vec![true; loop_count], only_loops: false, ..plan })
     }
 
     /// Evidence on these loops alone.
     pub fn run_for(&self, open: &[bool]) -> Evidence {
         let plan = Plan { wanted: self.nests_of(open), only_loops: true, ..self.detailed(open) };
-        let mut evidence = self.pass(&plan).unwrap_or_default().evidence;
-        evidence.loops.resize(open.len(), None);
+        let mut evidence = self.pass(&plan).evidence;
         self.add_array_lengths(&mut evidence);
         evidence
+    }
+
+    /// The limits that kept the later passes from seeing all of an open loop.
+    fn left_out(&self, evidence: &Evidence, open: &[bool]) -> Vec<Addition> {
+        let limits = |index: usize| {
+            let sizes =
+                [(Limit::AllGuards, self.size()), (Limit::DetailedLoop, self.subject.loops.cyclic[index].len())];
+            let exceeded = sizes.into_iter().filter(|&(limit, size)| size > limit.value());
+            exceeded.fold(evidence.limits, |all: Limits, (limit, _)| all | limit.into())
+        };
+        let loops = evidence.known_loops().filter(|&(index, _)| open[index]);
+        loops.map(|(index, _)| Addition::Loop(index, LoopAddition::Limits(limits(index)))).collect()
     }
 
     fn size(&self) -> usize {
@@ -71,7 +77,8 @@ impl<'a> Slices<'a> {
     }
 
     fn is_open(&self, found: &LoopEvidence) -> bool {
-        let is_settled = found.has_unconditional_bound() && (found.each.is_some() || self.size() > TINY_FUNCTION);
+        let is_settled =
+            found.has_unconditional_bound() && (found.each.is_some() || self.size() > Limit::ImprovedFunction.value());
         !is_settled && !found.outlook.are_guards_useless
     }
 
@@ -81,8 +88,8 @@ impl<'a> Slices<'a> {
         let may_fall = |found: &LoopEvidence| !found.outlook.are_guards_useless && is_steep(found.cost.as_ref());
         let lacks_total = |call: &CallEvidence| call.termination != Termination::Unproved && call.total.is_none();
         let may_gain = evidence.loops.iter().flatten().any(may_fall) || evidence.calls.iter().any(lacks_total);
-        self.size() <= TINY_FUNCTION && !has_all_guards && may_gain
-            || self.size() <= SMALL_FUNCTION
+        self.size() <= Limit::ImprovedFunction.value() && !has_all_guards && may_gain
+            || self.size() <= Limit::AllGuards.value()
                 && evidence.assertions.iter().any(|assertion| assertion.failure != Failure::Impossible)
     }
 
@@ -95,14 +102,16 @@ impl<'a> Slices<'a> {
         if uses_array_lengths.contains(&true) {
             let (wanted, detailed) = (self.nests_of(&uses_array_lengths), vec![false; loop_count]);
             let plan = Plan { wanted, detailed, uses_array_lengths, all_guards: false, only_loops: true };
-            self.pass(&plan).into_iter().for_each(|later| evidence.absorb(later.evidence));
+            evidence.absorb(self.pass(&plan).evidence);
         }
     }
 
     fn detailed(&self, open: &[bool]) -> Plan {
-        let (count, all_guards) = (open.len(), self.subject.function.body.graph.0.node_count() <= SMALL_FUNCTION);
-        let detailed: Vec<bool> =
-            (0..count).map(|index| open[index] && self.subject.loops.cyclic[index].len() <= SMALL_LOOP).collect();
+        let (count, all_guards) =
+            (open.len(), self.subject.function.body.graph.0.node_count() <= Limit::AllGuards.value());
+        let detailed: Vec<bool> = (0..count)
+            .map(|index| open[index] && self.subject.loops.cyclic[index].len() <= Limit::DetailedLoop.value())
+            .collect();
         let wanted = if all_guards { vec![true; count] } else { self.nests_of(&detailed) };
         Plan { wanted, detailed, uses_array_lengths: vec![false; count], all_guards, only_loops: !all_guards }
     }
@@ -112,7 +121,7 @@ impl<'a> Slices<'a> {
         let guards = self.subject.loops.cyclic[index].iter().filter_map(|&block| guard_of(body, block));
         let accessed = self.subject.loops.statements(body, index).flat_map(|own| terms::accessed(&own.kind));
         let accessed: Vec<_> = accessed.chain(guards.flat_map(|guard| terms::loads(&guard.condition))).collect();
-        self.subject.loops.cyclic[index].len() <= SMALL_LOOP
+        self.subject.loops.cyclic[index].len() <= Limit::DetailedLoop.value()
             && !NormFinder { body, loops: self.subject.loops, index }.moving_indices(&accessed).is_empty()
     }
 
@@ -127,8 +136,7 @@ impl<'a> Slices<'a> {
         wanted
     }
 
-    /// `None` if the program is too large for the solver.
-    fn pass(&self, plan: &Plan) -> Option<Pass> {
+    fn pass(&self, plan: &Plan) -> Pass {
         let Subject { function, loops, poll, .. } = self.subject;
         let mut slicer = Slicer::new(function, loops, poll);
         slicer.seed_loops(plan);
@@ -140,15 +148,19 @@ impl<'a> Slices<'a> {
         let Abstraction { program, legend } = slicer.assemble(plan, Vec::new(), false);
         // A long search pays mostly where nothing is unknown. What a store to a link hides, shapes show sooner.
         let thrift = match self.size() {
-            size if size > TINY_FUNCTION => 4,
-            _ if legend.loses_a_length() => 6,
-            size if size > SINGLE_IDIOM && !program.is_fully_known() => 3,
+            size if size > Limit::ImprovedFunction.value() => Limit::ThriftIfLarge.steps(),
+            _ if legend.loses_a_length() => Limit::ThriftIfRelinked.steps(),
+            size if size > Limit::SingleIdiom.value() && !program.is_fully_known() => Limit::ThriftIfUnknown.steps(),
             _ => 1,
         };
-        let solver = Solver::new(program, thrift, poll)?;
+        let (solver, limits) = watch(|| Solver::new(program, thrift, poll));
+        let Some(solver) = solver else {
+            let evidence = Evidence { loops: vec![None; plan.wanted.len()], limits, ..Evidence::default() };
+            return Pass { evidence, has_all_guards: false };
+        };
         let mut guarded =
             function.body.graph.0.node_indices().filter(|&block| guard_of(function.body, block).is_some());
         let has_all_guards = guarded.all(|block| legend.tested[block.index()].is_some());
-        Some(Pass { evidence: Reader::new(self.subject, &legend, &solver, plan).read(), has_all_guards })
+        Pass { evidence: Reader::new(self.subject, &legend, &solver, plan).read(), has_all_guards }
     }
 }

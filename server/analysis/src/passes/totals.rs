@@ -6,16 +6,13 @@
 
 use loopbound_abstraction::{Abstraction, Conversions, Plan, Slicer, Subject};
 use loopbound_bounds::{Estimate, Solver};
+use loopbound_effort::{Limit, watch};
 use loopbound_facts::{Addition, CallEvidence, Evidence, LoopAddition, LoopEvidence};
 use loopbound_ir::StatementKind;
 use loopbound_terms::{self as terms, Point};
 
 use crate::evidence::Reader;
 use crate::judge::Standing;
-
-const MOST_BLOCKS: usize = 160;
-const MOST_ATTEMPTS: usize = 3;
-const MOST_PRECONDITIONS: usize = 6;
 
 /// The loops, by index, and the calls, by position, that still lack a total.
 struct Missing {
@@ -31,12 +28,22 @@ pub(super) fn missing_totals(subject: Subject<'_>, known: &Evidence) -> Vec<Addi
     let is_bounded = |found: &LoopEvidence| found.has_bound() && !found.is_endless();
     let is_hopeful =
         known.loops.iter().flatten().all(is_bounded) && known.calls.iter().all(CallEvidence::may_be_bounded);
+    if missing.is_empty() || !is_hopeful {
+        return Vec::new();
+    }
+    let (mut additions, limits) = watch(|| search(subject, &mut missing));
+    additions.extend(missing.loops.into_iter().map(|index| Addition::Loop(index, LoopAddition::Limits(limits))));
+    additions.extend(missing.calls.into_iter().map(|position| Addition::CallLimits { position, limits }));
+    additions
+}
+
+fn search(subject: Subject<'_>, missing: &mut Missing) -> Vec<Addition> {
     let mut additions = Vec::new();
-    if missing.is_empty() || !is_hopeful || subject.function.body.graph.0.node_count() > MOST_BLOCKS {
+    if !Limit::LastTotalsBlocks.allows(subject.function.body.graph.0.node_count()) {
         return additions;
     }
     let (mut exempt, mut both_ends) = (Vec::new(), false);
-    for _ in 0..MOST_ATTEMPTS {
+    for _ in 0..Limit::LastTotalsAttempts.value() {
         match attempt(subject, Conversions { exempt: exempt.clone(), both_ends, ..Conversions::default() }) {
             Ok(later) => missing.take_from(later, &mut additions),
             Err(failed) if both_ends && !failed.is_empty() => {
@@ -92,7 +99,8 @@ fn attempt(subject: Subject<'_>, conversions: Conversions) -> Result<Evidence, V
     slicer.seed_guards(&plan);
     let Abstraction { program, legend } = slicer.assemble(&plan, Vec::new(), false);
     let is_new = !legend.conversions.is_empty() || legend.has_coarse_limits;
-    let solver = is_new.then(|| Solver::new(program, 4, poll)).flatten().ok_or_else(Vec::new)?;
+    let solver =
+        is_new.then(|| Solver::new(program, Limit::ThriftIfLarge.steps(), poll)).flatten().ok_or_else(Vec::new)?;
     let (mut answers, mut charges) = solver.bounds(legend.charge_count);
     let (mut needed, mut failed) = (Estimate::default(), Vec::new());
     for &(charge, point) in &legend.conversions {
@@ -106,7 +114,7 @@ fn attempt(subject: Subject<'_>, conversions: Conversions) -> Result<Evidence, V
     }
     needed.requires.sort();
     needed.requires.dedup();
-    if !failed.is_empty() || needed.requires.len() > MOST_PRECONDITIONS {
+    if !failed.is_empty() || !Limit::ConversionConditions.allows(needed.requires.len()) {
         return Err(failed);
     }
     let totals =

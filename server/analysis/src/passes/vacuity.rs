@@ -1,10 +1,8 @@
 //! Assumptions that no reader would grant. A loop is written to run, so a value under which it never does is not
 //! taken to outlast a store or a call.
 
+use loopbound_effort::{Limit, Limits};
 use loopbound_facts::{Addition, Assumption, AssumptionKind, Evidence, LoopAddition, LoopEvidence, counts_by_kind};
-
-/// Where a loop is dead under more assumptions of one kind, it is not analysed again without them.
-const MOST_REFUSED: usize = 4;
 
 fn takes_to_last(assumption: &&Assumption) -> bool {
     matches!(assumption.kind(), AssumptionKind::Callee | AssumptionKind::NoAlias)
@@ -20,15 +18,19 @@ fn grounds_for_zero(found: &LoopEvidence) -> impl Iterator<Item = &Vec<Assumptio
 pub(crate) fn vacuous_assumptions(evidence: &Evidence) -> Vec<Assumption> {
     let of_loops = evidence.loops.iter().flatten().flat_map(grounds_for_zero);
     let lists = of_loops.chain(evidence.calls.iter().map(|call| &call.vacuous_under));
-    let is_short = |list: &&Vec<Assumption>| counts_by_kind(list).into_iter().all(|count| count <= MOST_REFUSED);
+    let is_short =
+        |list: &&Vec<Assumption>| counts_by_kind(list).into_iter().all(|count| Limit::RefusedAssumptions.allows(count));
     lists.filter(is_short).flatten().filter(takes_to_last).cloned().collect()
 }
 
-/// Takes away the bounds that still rest on such an assumption.
-pub(crate) fn withdrawals(evidence: &Evidence) -> Vec<Addition> {
+/// Takes away the bounds that still rest on such an assumption. `limits` kept it from being refused.
+pub(crate) fn withdrawals(evidence: &Evidence, limits: Limits) -> Vec<Addition> {
     let withdrawal = |(index, found): (usize, &LoopEvidence)| {
         let assumption = grounds_for_zero(found).flatten().find(takes_to_last)?;
-        Some(Addition::Loop(index, LoopAddition::Vacuous(assumption.clone())))
+        Some(
+            [LoopAddition::Vacuous(assumption.clone()), LoopAddition::Limits(limits)]
+                .map(|addition| Addition::Loop(index, addition)),
+        )
     };
-    evidence.known_loops().filter_map(withdrawal).collect()
+    evidence.known_loops().filter_map(withdrawal).flatten().collect()
 }

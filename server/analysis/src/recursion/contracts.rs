@@ -1,26 +1,23 @@
 //! Recursions that end only for natural arguments: indices that are not negative, a base of at least 2, a range that
 //! begins before it ends. Such a contract is a precondition if every recursive call keeps it.
 
-use loopbound_abstraction::range_of;
+use loopbound_effort::Limit;
 use loopbound_facts::Termination;
-use loopbound_ir::{BinaryOp, ExprKind, Type};
+use loopbound_ir::Type;
 use loopbound_memory::{Function, Recursion};
 use loopbound_numeric::{Linear, Prover, Var};
-use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
 use loopbound_terms::key::Key;
 
 use super::group::Group;
 use crate::contract::NaturalContract;
 
-const MOST_INTEGERS: usize = 4;
-
 /// The answer for a group of one function under the fewest natural conditions that give it a cost.
 pub(super) fn under_contract<'a>(group: &Group<'a>, function: &Function<'_>, plain: &Recursion) -> Option<Recursion> {
     let guessed = NaturalContract::of(function.body);
     let is_open = plain.ending.termination == Termination::Unproved && guessed.divides() || plain.endless.is_some();
     let integers = group.integer_parameters();
-    (is_open && integers.len() <= MOST_INTEGERS).then_some(())?;
+    (is_open && Limit::ContractIntegers.allows(integers.len())).then_some(())?;
     let solved = |terms: Vec<Linear>| {
         let kept = group.with_inductive(terms)?;
         let member = kept.solve().pop().filter(|own| own.ending.cost.is_some())?;

@@ -2,8 +2,9 @@
 
 use loopbound_abstraction::{Plan, Role, Slicer, Subject, range_of};
 use loopbound_bounds::{Atom, Command, Edge, Loop, Measure, Node, Outcome, Program, Range, Solver};
+use loopbound_effort::Limit;
 use loopbound_facts::{Assumption, Cost, Ending, Reason, Run, Sample, Termination};
-use loopbound_ir::{BlockId, Call, Name};
+use loopbound_ir::{BlockId, Name};
 use loopbound_memory::{Callee, Function, Recursion};
 use loopbound_numeric::{Bound, Linear, Prover, Var};
 use loopbound_terms::key::Key;
@@ -15,10 +16,6 @@ use super::unproved;
 use crate::judge;
 use crate::passes::Slices;
 use crate::summary::effects;
-
-const MOST_SITES: usize = 4;
-const ALL_GUARDS_UP_TO: usize = 40;
-const MOST_OUTCOMES: usize = 24;
 
 /// One way through a member: its constraints, and for each call made, its site, callee and arguments.
 #[derive(Clone)]
@@ -78,7 +75,9 @@ impl<'a> Group<'a> {
         let range =
             |key: &Key| if let Key::Value(place) = key { range_of(&place.ty) } else { loopbound_abstraction::COUNT };
         group.ranges = group.keys.iter().map(range).collect();
-        if functions.iter().any(|own| own.body.graph.0.node_count() > ALL_GUARDS_UP_TO) && !group.clone().may_end()? {
+        if functions.iter().any(|own| !Limit::MemberAllGuards.allows(own.body.graph.0.node_count()))
+            && !group.clone().may_end()?
+        {
             return None;
         }
         for (member, (function, loops)) in functions.iter().zip(loops).enumerate() {
@@ -108,7 +107,7 @@ impl<'a> Group<'a> {
             self.ways.push(ways);
             self.work.push(None);
         }
-        let solver = Solver::new(self.program(0), 2, self.poll)?;
+        let solver = Solver::new(self.program(0), Limit::RecursionThrift.steps(), self.poll)?;
         let answer = solver.bounds(1).0.swap_remove(0);
         Some(answer.terminates || answer.each.is_some() || solver.endless(0, false).is_some())
     }
@@ -148,7 +147,7 @@ impl<'a> Group<'a> {
     fn ways_through(&mut self, member: usize) -> Option<(Vec<Way>, Vec<loopbound_facts::Assumption>)> {
         let (function, loops, names) = (&self.functions[member], &self.loops[member], self.names);
         let sites = sites(function);
-        if sites.len() > MOST_SITES {
+        if !Limit::RecursiveCalls.allows(sites.len()) {
             return None;
         }
         let mut slicer = Slicer::new(function, loops, self.poll);
@@ -182,15 +181,17 @@ impl<'a> Group<'a> {
             layout.push((callee, outputs.len()));
             outputs.extend(holders);
         }
-        let plan =
-            Plan { all_guards: function.body.graph.0.node_count() <= ALL_GUARDS_UP_TO, ..self.plans[member].clone() };
+        let plan = Plan {
+            all_guards: Limit::MemberAllGuards.allows(function.body.graph.0.node_count()),
+            ..self.plans[member].clone()
+        };
         slicer.seed_loops(&plan);
         slicer.seed_guards(&plan);
         let abstraction = slicer.assemble(&plan, outputs.clone(), true);
         let blocks: Vec<BlockId> = function.body.graph.0.node_indices().collect();
         support.extend(abstraction.legend.tested.iter().flatten().flatten());
         let assumes = abstraction.legend.assumptions(function.body, &blocks, &support, &[]);
-        let (inputs, outcomes) = effects::relation(abstraction, MOST_OUTCOMES, self.poll)?;
+        let (inputs, outcomes) = effects::relation(abstraction, Limit::MemberOutcomes.value(), self.poll)?;
         let scratch = |group: &mut Self| (group.ranges.push(Range::default()), Var(group.ranges.len() as u32 - 1)).1;
         let mut vars: Vec<Var> =
             inputs.iter().map(|key| self.var_of(member, key).unwrap_or_else(|| scratch(self))).collect();
@@ -243,8 +244,11 @@ impl<'a> Group<'a> {
                 for (site, callee, arguments) in &way.calls {
                     let passed =
                         self.states[*callee].iter().copied().zip(arguments.iter().map(|&var| var.into())).collect();
-                    let call =
-                        [Command::Tick(0), Command::Mark((member * MOST_SITES + site) as u32), Command::Assign(passed)];
+                    let call = [
+                        Command::Tick(0),
+                        Command::Mark((member * Limit::RecursiveCalls.value() + site) as u32),
+                        Command::Assign(passed),
+                    ];
                     edges.push(Edge {
                         source: 2 + member,
                         target: 2 + callee,
@@ -270,10 +274,11 @@ impl<'a> Group<'a> {
     }
 
     fn member(&self, member: usize) -> Recursion {
-        let Some(solver) = Solver::new(self.program(member), 2, self.poll) else {
+        let Some(solver) = Solver::new(self.program(member), Limit::RecursionThrift.steps(), self.poll) else {
             return unproved(Reason::RecursionTooComplex);
         };
         let (answers, charges) = solver.bounds(1);
+        (answers[0].limits | charges[0].limits).note();
         let cost = answers[0].total.as_ref().and_then(|depth| {
             let along_a_path =
                 charges[0].total.as_ref().filter(|_| !self.calls_in_loops && self.work.iter().all(Option::is_some))?;
@@ -303,10 +308,11 @@ impl<'a> Group<'a> {
             Some(Sample { name: speller.key(key).into(), value })
         };
         let run = Run { example: endless.witness.inputs.iter().filter_map(sample).collect(), path: Vec::new() };
-        let mark = endless.marks.iter().map(|&mark| mark as usize).find(|mark| mark / MOST_SITES == member);
+        let mark =
+            endless.marks.iter().map(|&mark| mark as usize).find(|mark| mark / Limit::RecursiveCalls.value() == member);
         Recursion {
             ending: Ending::without_cost(Termination::Hangs, Reason::EndlessRecursion),
-            endless: mark.map(|mark| (mark % MOST_SITES, run)),
+            endless: mark.map(|mark| (mark % Limit::RecursiveCalls.value(), run)),
         }
     }
 

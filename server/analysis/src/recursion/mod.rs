@@ -12,6 +12,7 @@ mod state;
 
 use std::sync::Arc;
 
+use loopbound_effort::{Limit, Limits, watch};
 use loopbound_facts::{Addition, Ending, Fault, Flaw, Premises, Reason, Termination};
 use loopbound_ir::{Body, Name};
 use loopbound_memory::links::LinkRoles;
@@ -23,9 +24,6 @@ use loopbound_terms::scope::Declarations;
 use self::group::Group;
 use self::results::inductive_result;
 use crate::summary::outline;
-
-const MOST_MEMBERS: usize = 4;
-const MOST_BLOCKS: usize = 120;
 
 /// The environment of a member, with a provisional summary for the group.
 struct Provisional<'a> {
@@ -90,18 +88,25 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
             .collect()
     };
     let mut summaries = outlines::pooled(group, &open, &|own| with(own).iter().map(outline).collect());
-    if group.len() > MOST_MEMBERS || group.iter().any(|member| member.0.graph.0.node_count() > MOST_BLOCKS) {
-        return summaries;
-    }
     let poll = || group[0].1.poll_cancellation();
+    let without_answer = |limits: Limits| {
+        let open = marks(vec![unproved(Reason::RecursionUnproved.limited_by(limits)); group.len()]);
+        summaries.iter().map(|summary| Arc::new(Summary { group: open.clone(), ..(**summary).clone() })).collect()
+    };
+    let (is_small, limits) = watch(|| {
+        Limit::GroupMembers.allows(group.len())
+            && group.iter().all(|(body, _)| Limit::MemberBlocks.allows(body.graph.0.node_count()))
+    });
+    if !is_small {
+        return without_answer(limits);
+    }
     let functions = with(&summaries);
-    let loops: Vec<Loops> = group.iter().map(|member| Loops::of(member.0)).collect();
-    let Some(whole) = Group::new(&functions, &loops, &names, &poll) else { return summaries };
-    let mut members = whole.solve();
-    if let ([function], [member]) = (&functions[..], &mut members[..])
-        && let Some(better) = contracts::under_contract(&whole, function, member)
+    let loops: Vec<Loops> = group.iter().map(|(body, _)| Loops::of(body)).collect();
+    let (members, limits) = watch(|| solve(&functions, &loops, &names, &poll));
+    let Some(mut members) = members else { return without_answer(limits) };
+    for Recursion { ending, .. } in members.iter_mut().filter(|member| member.ending.termination != Termination::Hangs)
     {
-        *member = better;
+        ending.obstacle = ending.obstacle.take().map(|obstacle| obstacle.limited_by(limits));
     }
     if let ([function], [summary]) = (&functions[..], &mut summaries[..]) {
         let results = inductive_result(function, &loops[0], summary, &|own| with(&[own]).swap_remove(0), &poll);
@@ -119,4 +124,15 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         })
     };
     summaries.into_iter().zip(members).zip(&functions).map(finished).collect()
+}
+
+fn solve(functions: &[Function<'_>], loops: &[Loops], names: &[Name], poll: &dyn Fn()) -> Option<Vec<Recursion>> {
+    let whole = Group::new(functions, loops, names, poll)?;
+    let mut members = whole.solve();
+    if let ([function], [member]) = (functions, &mut members[..])
+        && let Some(better) = contracts::under_contract(&whole, function, member)
+    {
+        *member = better;
+    }
+    Some(members)
 }

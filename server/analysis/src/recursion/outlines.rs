@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use loopbound_ir::Body;
 use loopbound_memory::{Environment, Footprint, GroupMember, Summary};
-
-use super::MOST_MEMBERS;
 
 type Members = Arc<[GroupMember]>;
 
@@ -24,7 +23,7 @@ pub(super) fn pooled(
     let shared = Summary {
         may_leave: outlines.iter().any(|member| member.may_leave),
         is_observable: outlines.iter().any(|member| member.is_observable),
-        reads_input: group.len() <= MOST_MEMBERS && outlines.iter().any(|member| member.reads_input),
+        reads_input: group.len() <= Limit::GroupMembers.value() && outlines.iter().any(|member| member.reads_input),
         group: members.clone(),
         ..Summary::opaque()
     };
@@ -37,7 +36,7 @@ pub(super) fn pooled(
 /// The first round takes the recursive calls to do nothing. Each further one follows one more of them with what it is
 /// handed, as in `insert(&node->left)`.
 fn deepened(members: &Members, outline: Outline<'_>) -> Vec<Summary> {
-    let is_small = members.len() <= MOST_MEMBERS;
+    let is_small = members.len() <= Limit::GroupMembers.value();
     let harmless = Arc::new(Summary {
         footprint: Footprint::default().with_unknown_result(!is_small),
         may_leave: false,

@@ -2,6 +2,7 @@
 
 use loopbound_abstraction::{Abstraction, Claimed, Plan, Role, Slicer};
 use loopbound_bounds::{Command, Edge, Node, Outcome, Program, Solver};
+use loopbound_effort::Limit;
 use loopbound_facts::{Effects, Output, distinct};
 use loopbound_ir::{Body, ExprKind, PlaceKind, StatementKind};
 use loopbound_memory::Function;
@@ -10,14 +11,6 @@ use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 use loopbound_terms::loops::Loops;
 use loopbound_terms::{Arguments, PlaceRef, Rewrite};
-
-/// Larger functions are summarised by what they may write alone.
-const MOST_BLOCKS: usize = 48;
-const ALL_GUARDS_UP_TO: usize = 20;
-const MOST_ROTATED: usize = 2;
-const MOST_CELLS: usize = 4;
-const MOST_INPUTS: usize = 8;
-const MOST_OUTCOMES: usize = 6;
 
 /// Whether the place is the same object from the function's start to its end, and one that the caller can name.
 fn is_fixed(body: &Body, function: &Function<'_>, place: &PlaceRef) -> bool {
@@ -60,7 +53,7 @@ fn written_cells(function: &Function<'_>) -> Vec<PlaceRef> {
         }
     }
     cells.sort_by_key(|cell| terms::is_pointer(&cell.ty));
-    cells.truncate(MOST_CELLS);
+    Limit::EffectsCells.truncate(&mut cells);
     cells
 }
 
@@ -72,7 +65,7 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     {
         return Some(Effects::default());
     }
-    if size > MOST_BLOCKS {
+    if !Limit::EffectsBlocks.allows(size) {
         return None;
     }
     let result =
@@ -92,7 +85,7 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     let plan = Plan {
         wanted,
         uses_array_lengths: vec![false; body.loops.len()],
-        all_guards: size <= ALL_GUARDS_UP_TO,
+        all_guards: Limit::EffectsAllGuards.allows(size),
         ..plan.clone()
     };
     slicer.seed_loops(&plan);
@@ -105,7 +98,7 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     let support = abstraction.legend.with_tests(body, loops, &claimed, &support);
     let assumes = distinct(abstraction.legend.assumptions(body, &all_blocks, &support, &[]));
     let may_crash = abstraction.legend.may_crash;
-    let (inputs, outcomes) = relation(abstraction, MOST_OUTCOMES, poll)?;
+    let (inputs, outcomes) = relation(abstraction, Limit::EffectsOutcomes.value(), poll)?;
     let says_something =
         |outcome: &Outcome| outcome.constraints.iter().any(|own| own.vars().any(|var| var.index() >= inputs.len()));
     // That it never returns ends its callers' paths, where no assumption could be listed or checked.
@@ -123,7 +116,7 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
 fn rotate_loops(program: &mut Program) {
     let is_outermost = |node: &Node| node.enters.is_some_and(|index| program.loops[index].parent.is_none());
     let entries: Vec<usize> = (0..program.nodes.len()).filter(|&node| is_outermost(&program.nodes[node])).collect();
-    for entry in entries.into_iter().take(MOST_ROTATED) {
+    for entry in entries.into_iter().take(Limit::RotatedLoops.value()) {
         for _ in 0..2 {
             let [first] =
                 (0..program.edges.len()).filter(|&at| program.edges[at].source == entry).collect::<Vec<_>>()[..]
@@ -155,7 +148,7 @@ pub(crate) fn relation(abstraction: Abstraction, most: usize, poll: &dyn Fn()) -
     let Abstraction { mut program, legend } = abstraction;
     rotate_loops(&mut program);
     let outputs = program.outputs.clone();
-    let inputs: Vec<Var> = program.inputs.iter().copied().take(MOST_INPUTS).collect();
+    let inputs: Vec<Var> = Limit::EffectsInputs.cap(program.inputs.iter().copied()).collect();
     let is_written =
         |var: &Var| program.edges.iter().flat_map(|edge| &edge.commands).any(|own| own.writes().contains(var));
     let changing: Vec<bool> = inputs.iter().map(|var| is_written(var) || outputs.contains(var)).collect();
@@ -166,7 +159,7 @@ pub(crate) fn relation(abstraction: Abstraction, most: usize, poll: &dyn Fn()) -
         first.for_each(|edge| edge.commands.insert(0, Command::Assign(vec![(*copy, original.into())])));
     }
     program.outputs.extend(&copies);
-    let outcomes = Solver::new(program, 8, poll)?.outcomes(most);
+    let outcomes = Solver::new(program, Limit::EffectsThrift.steps(), poll)?.outcomes(most);
     let is_mentioned = |var: &Var| outcomes.iter().flat_map(|own| &own.constraints).any(|own| own.mentions(*var));
     let (kept, keys): (Vec<Var>, Vec<Key>) = copies
         .iter()

@@ -3,6 +3,7 @@
 pub(crate) mod effects;
 
 use loopbound_abstraction::{Subject, helper_body};
+use loopbound_effort::watch;
 use loopbound_facts::{Assumption, AssumptionKind, Effects, Ending, Evidence, LoopEvidence, Premises};
 use loopbound_ir::{BlockId, StatementKind};
 use loopbound_memory::{Callee, Environment, Function, Summary};
@@ -18,13 +19,18 @@ pub(crate) fn summarize(
     ending: &Ending,
 ) -> Summary {
     let (function, evidence) = (subject.function, &gathered.evidence);
-    let effects = best_effects(subject, environment, gathered);
+    let ((effects, helper), limits) = watch(|| {
+        let effects = best_effects(subject, environment, gathered);
+        let helper = helper_body(function, effects.as_ref());
+        (effects, helper)
+    });
     let loop_hangs = evidence.loops.iter().flatten().map(|found| &found.hang);
     Summary {
         termination: ending.termination,
         premises: premises(function, evidence, ending),
         cost: ending.cost.clone(),
-        helper: helper_body(function, effects.as_ref()),
+        helper,
+        limits,
         effects,
         hang: loop_hangs.chain(evidence.calls.iter().map(|call| &call.hang)).flatten().next().cloned(),
         heap_body: loopbound_shape::heap_body(function),

@@ -2,13 +2,10 @@
 //!
 //! A reader takes a negative hint as 0. So a clamp goes only if the hint, read that way, is still at least the bound.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Bound, Factor, Prover};
 
 use super::Names;
-
-/// Each clamp is tried at most this often, and only so many are.
-const MOST_ROUNDS: usize = 3;
-const MOST_CLAMPS: usize = 8;
 
 impl Names {
     /// `known` is what the types and the bound's conditions say.
@@ -80,9 +77,9 @@ fn without(bound: &Bound, dropped: &[Factor], floored: Option<&Factor>) -> Bound
 fn needless_clamps(bound: &Bound, known: &Prover) -> Vec<Factor> {
     let (mut clamps, mut dropped) = (Vec::new(), Vec::new());
     clamps_in(bound, &mut clamps);
-    for _ in 0..MOST_ROUNDS {
+    for _ in 0..Limit::HintRounds.value() {
         let count = dropped.len();
-        for clamp in clamps.iter().take(MOST_CLAMPS) {
+        for clamp in clamps.iter().take(Limit::HintClamps.value()) {
             if !dropped.contains(clamp) && is_needless(bound, clamp, &dropped, known) {
                 dropped.push(clamp.clone());
             }

@@ -64,6 +64,9 @@ pub struct LoopReport {
     pub total: Option<ExplainedClaim>,
     pub reason: Option<String>,
     pub reason_kind: Option<&'static str>,
+    /// The reason without the limits on effort that it names.
+    #[serde(skip)]
+    pub cause: Option<String>,
     /// The bound as a hint gives it, or the verdict with its reason.
     #[serde(skip)]
     pub summary: String,
@@ -166,6 +169,7 @@ fn function_report(function: &Analysed<'_>, place: &dyn Fn(Span) -> Place) -> Fu
             total: each.facts.total.clone(),
             reason: each.facts.reason.as_ref().map(|reason| reason.text.clone()),
             reason_kind: each.facts.reason.as_ref().map(|reason| reason.kind),
+            cause: each.facts.reason.as_ref().map(|reason| reason.cause.clone()),
             summary: wording::because(&wording::loop_bound(each.facts), reason),
         }
     });

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use loopbound_ir::{Call, ExprKind, Field, Place, PlaceKind, Type};
 use loopbound_terms::{self as terms, ExprRef};
 
@@ -10,9 +11,6 @@ use super::Families;
 use super::extent::{addressed, member_behind};
 use crate::footprint::{Alias, Aliasing, Mark, Reliance, ReliedCell, Slot, is_in_union};
 use crate::links::step;
-
-/// A family with more has been run together, as by the union of a parser's stack, and shows no alias.
-const MOST_HOLDERS: usize = 6;
 
 impl Aliasing {
     /// The aliases alone.
@@ -31,7 +29,7 @@ impl Aliasing {
         let mut all: Vec<Alias> = Vec::new();
         for ((family, member), mut alias) in groups {
             let known = families.known(Some(family));
-            let is_telling = known.holders().count() <= MOST_HOLDERS;
+            let is_telling = known.holders().count() <= Limit::AliasHolders.value();
             let named =
                 known.slots.iter().filter(|own| !matches!(own, Slot::Local(_)) && (is_telling || !own.is_holder()));
             match member {

@@ -3,15 +3,12 @@
 
 use std::borrow::Cow;
 
+use loopbound_effort::Limit;
 use loopbound_ir::{Body, Expr, ExprKind, LocalId, Place, PlaceKind, Type};
 use loopbound_terms as terms;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::footprint::{Alias, Mark, PointerFlow, Slot, content_slot, object_slot, slot};
-
-/// Larger families, and more of them, would run all of a program's pointers together.
-const LARGEST_ALIAS: usize = 4;
-const MOST_ALIASES: usize = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Family {
@@ -93,7 +90,7 @@ impl Families {
         };
         let is_global = |slot: &Slot| matches!(slot, Slot::Global(_));
         let is_telling = |own: &&Alias| {
-            (2..=LARGEST_ALIAS).contains(&own.slots.len())
+            (2..=Limit::AliasSlots.value()).contains(&own.slots.len())
                 && (own.fields().next().is_some()
                     || own.globals().next().is_some()
                     || own.parameters().any(|position| is_of_data(position) || own.holders().any(is_global)))
@@ -101,7 +98,7 @@ impl Families {
         let stored = self.all.iter().filter(|own| own.is_stored).map(|own| &own.known);
         let mut aliases: Vec<Alias> = stored.filter(is_telling).map(crossing).collect();
         aliases.sort();
-        aliases.truncate(MOST_ALIASES);
+        aliases.truncate(Limit::SummaryAliases.value());
         aliases
     }
 
@@ -128,7 +125,7 @@ impl Families {
         let is_computed = self.has(self.find(&Slot::Local(result)), |own| own.is_recast);
         let is_element = pointee == Some(&Type::Void) && is_computed && !is_block && known.holders().count() == 1;
         if matches!(pointee, Some(Type::Record(_) | Type::Void)) && !is_converted && !is_element
-            || known.holders().count() > LARGEST_ALIAS
+            || known.holders().count() > Limit::AliasSlots.value()
         {
             known.slots.retain(|own| !own.is_holder());
         }
@@ -223,8 +220,7 @@ impl Families {
 
 /// What callers are told of a family.
 fn crossing(known: &Alias) -> Alias {
-    const MOST_MARKS: usize = 16;
-    Alias { slots: known.slots.clone(), marks: known.marks.iter().take(MOST_MARKS).cloned().collect() }
+    Alias { slots: known.slots.clone(), marks: known.marks.iter().take(Limit::AliasMarks.value()).cloned().collect() }
 }
 
 impl PointerFlow {

@@ -1,6 +1,6 @@
 //! Whether a store can change a cell.
 
-use loopbound_ir::{ExprKind, Field, Place, PlaceKind, Type};
+use loopbound_ir::{ExprKind, Place, PlaceKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::{constant, is_scalar};
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use loopbound_effort::Limits;
 use loopbound_facts::{Assumption, Cost, Effects, Ending, Premises, Run, Termination};
 use loopbound_ir::{Body, Name, Type};
 
@@ -21,6 +22,8 @@ pub struct Summary {
     pub cost: Option<Cost>,
     pub footprint: Footprint,
     pub effects: Option<Effects>,
+    /// The limits on effort that make `effects` and `helper` say less than they might.
+    pub limits: Limits,
     pub result_type: Option<Type>,
     /// It may end the program or jump out, instead of returning.
     pub may_leave: bool,
@@ -75,6 +78,7 @@ impl Summary {
             cost: None,
             footprint: Footprint::everything(),
             effects: None,
+            limits: Limits::NONE,
             result_type: None,
             may_leave: true,
             is_observable: true,

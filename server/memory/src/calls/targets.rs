@@ -1,5 +1,6 @@
 //! The functions that a pointer may lead to, as far as one body shows.
 
+use loopbound_effort::Limit;
 use loopbound_ir::{
     Body, Call, Constant, Expr, ExprKind, Global, LocalId, Name, PlaceKind, Referent, StatementKind, Type,
 };
@@ -39,7 +40,7 @@ impl<'a> Targets<'a> {
         match &terms::uncast(pointer).kind {
             ExprKind::Function(name) => self.names.push(name.clone()),
             ExprKind::Int(0) => {}
-            ExprKind::Load(place) if depth < 3 => self.add_held_in(body, place, depth),
+            ExprKind::Load(place) if depth < Limit::TargetCopies.value() => self.add_held_in(body, place, depth),
             _ => self.is_open = true,
         }
     }

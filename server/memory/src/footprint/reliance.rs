@@ -1,17 +1,13 @@
 //! The cells that a function takes no store from outside to hit, and the aliases of a call that can refute that.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use loopbound_ir::{Call, ExprKind, Field, Name, Place, PlaceKind, Type};
-use loopbound_terms as terms;
-use loopbound_terms::ExprRef;
+use loopbound_effort::Limit;
+use loopbound_ir::{Field, Name, Type};
 
-use super::{Alias, Mark, Slot, Writes, Written, is_in_union};
+use super::{Alias, Mark, Writes, Written};
 use crate::library::ERRNO;
 
-/// A function's own cells come first, then those of its callees.
-const MOST_CELLS: usize = 32;
 /// What a function is seen to be handed.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Aliasing {
@@ -126,7 +122,8 @@ impl ReliedCell {
 
 impl Reliance {
     pub(crate) fn push(&mut self, cell: ReliedCell) {
-        if self.cells.len() < MOST_CELLS && !cell.family.slots.is_empty() && !self.cells.contains(&cell) {
+        if self.cells.len() < Limit::ReliedCells.value() && !cell.family.slots.is_empty() && !self.cells.contains(&cell)
+        {
             self.cells.push(cell);
         }
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use loopbound_effort::Limit;
 use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
 
@@ -11,9 +12,6 @@ use crate::calls::{Callee, Callees};
 use crate::footprint::{
     Mark, Slot, Width, Writes, Written, is_buffer, last_field, meet, nested_records, offsets, outer_record, span,
 };
-
-/// A record that lies deeper in a union is taken to be stored whole.
-const DEEPEST_MEMBER: u8 = 8;
 
 struct Collector<'a> {
     body: &'a Body,
@@ -72,7 +70,7 @@ impl<'a> Collector<'a> {
         }
         let path = terms::fields(place);
         for at in (0..path.len()).filter(|&at| path[at].in_union) {
-            self.bytes_of(&path[at].record, span(&path[at..]), DEEPEST_MEMBER);
+            self.bytes_of(&path[at].record, span(&path[at..]), Limit::UnionDepth.value());
         }
         field.into_iter().for_each(|field| self.name(Written::field(field)));
         outer_record(place).into_iter().for_each(|record| self.name(Written::Part(record)));
@@ -102,7 +100,7 @@ impl<'a> Collector<'a> {
     }
 
     /// The fields that lie in these bytes of the record.
-    fn bytes_of(&mut self, record: &Name, bytes: Range<u64>, depth: u8) {
+    fn bytes_of(&mut self, record: &Name, bytes: Range<u64>, depth: usize) {
         let Some(layout) = self.body.records.get(record).filter(|_| depth > 0) else {
             return self.records(&Type::Record(record.clone()));
         };

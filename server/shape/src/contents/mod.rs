@@ -10,17 +10,12 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 
 use loopbound_bounds::{Atom, Command, Operator, Range};
+use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Octagon, Var};
 
 use super::explore::{Automaton, End, Transition};
 use super::machine::Step;
 
-/// Joins before widening begins, and the allowance of work in octagon cells.
-const DELAY: usize = 5;
-const MOST_WORK: usize = 120_000_000;
-/// On one path. An octagon's work grows with the square of its variables.
-const MOST_INTEGERS: usize = 24;
-const MOST_STEPS: usize = 200;
 /// Variables from here on belong to this module.
 const OWN: u32 = 1 << 24;
 const FIRST: u32 = 0;
@@ -348,7 +343,9 @@ impl Contents {
 
 /// For each transition, what holds after it, or `None` if no run takes it. `None` if that is too much work.
 pub(super) fn infer(automaton: &Automaton, ranges: &[Range], poll: &dyn Fn()) -> Option<Vec<Option<Contents>>> {
-    if automaton.transitions.iter().any(|own| own.integers.len() > MOST_INTEGERS || own.steps.len() > MOST_STEPS) {
+    if automaton.transitions.iter().any(|own| {
+        !Limit::ContentsIntegers.allows(own.integers.len()) || !Limit::ContentsOperations.allows(own.steps.len())
+    }) {
         return None;
     }
     let mut known: Vec<Option<(Contents, usize)>> = vec![None; automaton.states.len()];
@@ -359,13 +356,13 @@ pub(super) fn infer(automaton: &Automaton, ranges: &[Range], poll: &dyn Fn()) ->
     let (mut pending, mut work) = (BTreeSet::from([0]), 0);
     while let Some(state) = pending.pop_first() {
         poll();
-        let source = known[state].clone().filter(|_| work < MOST_WORK)?.0;
+        let source = known[state].clone().filter(|_| Limit::ContentsSteps.allows(work + 1))?.0;
         for &index in &outgoing[state] {
             let transition = &automaton.transitions[index];
             after[index] = source.after(transition, ranges, &mut work);
             let (Some(new), End::State(target)) = (&after[index], &transition.end) else { continue };
             match &mut known[*target] {
-                Some((old, joins)) => match old.absorb(new, *joins >= DELAY) {
+                Some((old, joins)) => match old.absorb(new, *joins >= Limit::ContentsWideningDelay.value()) {
                     true => *joins += 1,
                     false => continue,
                 },

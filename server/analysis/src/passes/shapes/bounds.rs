@@ -1,6 +1,7 @@
 //! The bounds from a shape program that are better than those known.
 
 use loopbound_bounds::{ChargeAnswer, Estimate, LoopAnswer};
+use loopbound_effort::Limit;
 use loopbound_facts::{
     Addition, Assumption, CallEvidence, Claim, Cost, Evidence, Formula, LoopAddition, LoopEvidence, Operator, Reason,
     WholeListing, counts_by_kind,
@@ -13,9 +14,6 @@ use super::Solved;
 use crate::costs::{self, Rank};
 use crate::evidence::{Names, bound_count, is_taken};
 use crate::judge::Standing;
-
-/// Past so many assumptions of one kind, further ones do not make a bound any worse to a reader.
-const MOST_WEIGHED: usize = 5;
 
 /// What a shape program adds to one loop.
 struct Gain<'e> {
@@ -173,7 +171,7 @@ impl Gain<'_> {
 }
 
 fn weight(assumptions: &[Assumption]) -> usize {
-    counts_by_kind(assumptions).into_iter().map(|count| count.min(MOST_WEIGHED)).sum()
+    counts_by_kind(assumptions).into_iter().map(|count| count.min(Limit::WeighedAssumptions.value())).sum()
 }
 
 fn is_better_cost(new: &Cost, old: Option<&Cost>) -> bool {

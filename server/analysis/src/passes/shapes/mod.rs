@@ -6,16 +6,13 @@ mod worth;
 
 use loopbound_abstraction::Subject;
 use loopbound_bounds::{Program, Solver};
+use loopbound_effort::Limit;
 use loopbound_facts::{
     Addition, AssertionEvidence, Evidence, Failure, LoopAddition, LoopEvidence, Picture, Reason, Termination,
 };
 use loopbound_shape::{Shapes, Survey};
 
 use crate::judge::{Combine, Standing};
-
-/// The most shapes for which the split program is solved: for faults, and for bounds.
-const MOST_SHAPES_CHECKED: usize = 120;
-const MOST_SHAPES_BOUNDED: usize = 30;
 
 /// A program of the shape analysis, ready for questions.
 struct Solved<'s, 'a> {
@@ -97,9 +94,9 @@ impl<'a> Passes<'_, 'a> {
                 .calls
                 .iter()
                 .any(|call| call.total.is_none() && shapes.work_of(call.block, call.site).is_some());
-        let needs_bounds = lacks_total && shapes.is_complete() && shapes.count() <= MOST_SHAPES_BOUNDED;
+        let needs_bounds = lacks_total && shapes.is_complete() && Limit::BoundedShapes.allows(shapes.count());
         let is_needed = is_to_blame && shapes.has_mishap() || needs_bounds || evidence.has_open_assertion();
-        if !is_needed || shapes.count() > MOST_SHAPES_CHECKED {
+        if !is_needed || !Limit::CheckedShapes.allows(shapes.count()) {
             return;
         }
         let (program, mishaps) = shapes.split_program(needs_bounds);

@@ -1,14 +1,11 @@
 //! Whether the shape analysis could add anything to the evidence so far.
 
 use loopbound_abstraction::Subject;
+use loopbound_effort::Limit;
 use loopbound_facts::{AssumptionKind, Claim, Class, Cost, Evidence, LoopEvidence};
 use loopbound_shape::{self as shape, Shapes, Survey};
 
 use crate::judge::Standing;
-
-const MOST_BLOCKS: usize = 200;
-/// A larger function is followed only for an open walk, an assertion, or nodes that it allocates.
-const MOST_BLOCKS_FOR_ANY_GAIN: usize = 70;
 
 /// Where no link changes, shapes make no bound tighter.
 pub(super) fn is_poor(subject: Subject<'_>, cost: Option<&Cost>) -> bool {
@@ -21,8 +18,8 @@ pub(super) fn is_worth_following(subject: Subject<'_>, known: &Evidence) -> bool
     let is_walk = |index: usize| shape::compares_pointers(&subject, index);
     let is_open = |found: &LoopEvidence| is_poor(subject, found.cost.as_ref()) && !found.is_external();
     let has_open_walk = known.known_loops().any(|(index, found)| is_walk(index) && is_open(found));
-    let is_small =
-        size + shape::inlined_callees(function).map(|callee| callee.size).sum::<usize>() <= MOST_BLOCKS_FOR_ANY_GAIN;
+    let is_small = size + shape::inlined_callees(function).map(|callee| callee.size).sum::<usize>()
+        <= Limit::ShapeBlocksForAnyGain.value();
     // A walk that has its bound is followed only for the hover's picture, which is not worth laying out callees for.
     let wants_picture =
         (0..known.loops.len()).any(is_walk) && shape::inlined_callees(function).all(|callee| callee.relinks);
@@ -31,7 +28,7 @@ pub(super) fn is_worth_following(subject: Subject<'_>, known: &Evidence) -> bool
         || known.calls.iter().any(|call| is_poor(subject, call.total.as_ref()));
     (has_open_walk || is_small && has_work || known.has_open_assertion() || shape::allocates(function))
         && shape::handles_links(function)
-        && size <= MOST_BLOCKS
+        && Limit::ShapeBlocks.allows(size)
 }
 
 /// Whether some bound is missing, may be loose, or assumes the shape of what the function may have built itself.
