@@ -1,5 +1,6 @@
 //! One function's judgement and summary.
 
+use loopbound_facts::Evidence;
 use std::sync::Arc;
 
 use loopbound_abstraction::Subject;
@@ -52,6 +53,14 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
         };
         function.refused.extend(vacuous);
     }
+}
+
+/// What the passes find in one round, before it is judged.
+pub fn gather_evidence(body: &Body, environment: &dyn Environment) -> Evidence {
+    let (function, loops, scope) = (Function::new(body, environment), Loops::of(body), Scope::new(body, environment));
+    let (speller, poll) = (Speller { body, scope: Some(&scope) }, &|| environment.poll_cancellation());
+    passes::gather(Subject { function: &function, loops: &loops, speller, wants_listings: false, poll }, environment)
+        .evidence
 }
 
 fn conclude(subject: Subject<'_>, environment: &dyn Environment, mut gathered: passes::Gathered) -> Analysis {

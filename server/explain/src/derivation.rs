@@ -38,7 +38,8 @@ struct Teller<'a>(&'a Derivation);
 impl Teller<'_> {
     fn symbol(&self, var: Var) -> Option<&Symbol> {
         let symbols = &self.0.symbols;
-        symbols.binary_search_by_key(&var, |(known, _)| *known).ok().map(|at| &symbols[at].1)
+        let (_, symbol) = &symbols[symbols.binary_search_by_key(&var, |(known, _)| *known).ok()?];
+        Some(symbol)
     }
 
     fn kind(&self, var: Var) -> SymbolKind {

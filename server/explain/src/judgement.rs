@@ -1,6 +1,8 @@
 //! A judgement with all its parts put into words.
 
-use loopbound_facts::{AssertionVerdict, CostPart, Judgement, LoopJudgement, Sample, Verdict, Warning, WarningKind};
+use loopbound_facts::{
+    AssertionVerdict, CostPart, Formula, Judgement, LoopJudgement, Sample, Verdict, Warning, WarningKind,
+};
 use loopbound_ir::{Name, SiteId};
 
 use crate::{ExplainedClaim, ExplainedListing, ExplainedReason, derivation, flaw, picture};
@@ -67,6 +69,11 @@ impl ExplainedFunction {
             warnings: judgement.warnings.iter().map(ExplainedWarning::of).collect(),
             listing: judgement.listing.as_ref().map(ExplainedListing::of),
         }
+    }
+
+    /// The cost, unless it is nothing.
+    pub fn notable_cost(&self) -> Option<&ExplainedClaim> {
+        self.cost.as_ref().filter(|cost| cost.formula != Formula::Int(0))
     }
 }
 

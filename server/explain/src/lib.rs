@@ -5,20 +5,25 @@
 mod assumption;
 mod bound;
 mod claim;
+mod codes;
+pub mod demands;
 mod derivation;
 mod effort;
 mod flaw;
 mod judgement;
 mod listing;
 mod loss;
+pub mod markup;
 mod picture;
 mod reason;
+pub mod story;
 #[cfg(test)]
 mod tests;
 pub mod wording;
 
 pub use assumption::{ExplainedAssumption, abridged};
 pub use claim::{ExplainedClaim, Precondition};
+pub use codes::{Code, Severity};
 pub use judgement::{ExplainedFunction, ExplainedLoop, ExplainedPart, ExplainedWarning};
 pub use listing::ExplainedListing;
 pub use reason::ExplainedReason;

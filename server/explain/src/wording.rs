@@ -4,6 +4,12 @@ use loopbound_facts::{Class, Verdict};
 
 use crate::{ExplainedClaim, ExplainedLoop, ExplainedReason};
 
+/// What a hint begins with: for a loop or a function with loops, and for one whose cost comes from its calls alone.
+pub const BOUND_PREFIX: &str = "loop bound: ";
+pub const COST_PREFIX: &str = "cost: ";
+/// The hint after an assertion that holds.
+pub const PROVED: &str = "proved";
+
 /// The bound of a loop that is the better news, and the words that follow it.
 pub fn headline(explained: &ExplainedLoop) -> Option<(&ExplainedClaim, &'static str)> {
     match (&explained.each, &explained.total) {

@@ -45,8 +45,9 @@ impl Source<'_> {
 
     fn target(&self, offset: usize) -> Span {
         let line = line_at(&self.text, offset);
-        let mut openings =
-            self.functions(line.clone()).map(|it| it.range.start as usize..span(&it.name_span.range).end);
+        let mut openings = self
+            .functions(line.clone())
+            .map(|function| function.range.start as usize..span(&function.name_span.range).end);
         let opening = openings.find(|opening| meet(opening, &line));
         opening.map_or(line.clone(), |opening| opening.start.min(line.start)..opening.end.max(line.end))
     }

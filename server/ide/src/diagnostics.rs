@@ -1,7 +1,7 @@
 //! Everything that deserves the user's attention, after their severities and `ignore` comments.
 
 use loopbound_db::{Problem, ProblemKind};
-use loopbound_explain::wording::because;
+use loopbound_explain::demands::{self, Budgeted};
 use loopbound_explain::{ExplainedClaim, ExplainedWarning, wording};
 use loopbound_facts::{Class, Sample, Verdict, WarningKind};
 
@@ -46,16 +46,18 @@ impl Source<'_> {
             collector.ceiling = if is_doubtful && policy.is_interactive { Severity::Hint } else { Severity::Error };
             collector.function(&function, if is_doubtful { &[] } else { &function.facts.warnings });
             let whole = span(&function.definition.range);
-            for (placed, is_used) in directives.iter().zip(&mut is_used).filter(|(it, _)| meet(&it.target, &whole)) {
+            for (placed, is_used) in
+                directives.iter().zip(&mut is_used).filter(|(placed, _)| meet(&placed.target, &whole))
+            {
                 *is_used = *is_used || collector.budget(&function, placed) || function.is_defective();
             }
         }
         collector.ceiling = Severity::Error;
-        for (placed, _) in directives.iter().zip(is_used).filter(|(it, is_used)| !is_used && meet(&it.target, &within))
+        for (placed, _) in
+            directives.iter().zip(is_used).filter(|(placed, is_used)| !is_used && meet(&placed.target, &within))
         {
             if let Directive::Budget(_) = placed.directive {
-                let message = "a budget stands on the line of a function definition or a loop, or just above it";
-                collector.add(Code::MalformedComment, placed.comment.clone(), message.to_owned());
+                collector.add(Code::MalformedComment, placed.comment.clone(), demands::MISPLACED_BUDGET.to_owned());
             }
         }
         for placed in &directives {
@@ -99,7 +101,7 @@ impl Collector<'_> {
     fn function(&mut self, function: &Analysed<'_>, warnings: &[ExplainedWarning]) {
         for warning in warnings {
             let related = warning.related.iter().map(|(site, message)| (function.span(*site), message.clone()));
-            if let Some(added) = self.add(code_of(warning.kind), function.span(warning.site), warning.message.clone()) {
+            if let Some(added) = self.add(warning.kind.into(), function.span(warning.site), warning.message.clone()) {
                 (added.related, added.example) = (related.collect(), warning.example.clone());
             }
         }
@@ -112,7 +114,7 @@ impl Collector<'_> {
         }
         if function.body.is_none() && function.definition.may_loop {
             let is_required = self.policy.require_bound != Requirement::None;
-            let message = because("the loops of this function have no bound", function.facts.reason.as_ref());
+            let message = demands::no_bounds_in_function(function.facts.reason.as_ref());
             let code = if is_required { Code::BoundRequired } else { Code::UnknownBound };
             self.add(code, function.name_span(), message);
         }
@@ -122,16 +124,11 @@ impl Collector<'_> {
         let (facts, reason) = (each.facts, each.facts.reason.as_ref());
         let is_constant = |claim: &ExplainedClaim| claim.class == Class::CONSTANT;
         let (code, message) = match (self.policy.require_bound, wording::headline(facts)) {
-            (Requirement::Any | Requirement::Constant, None) => {
-                (Code::BoundRequired, because("every loop must have a bound, and this one has none", reason))
+            (Requirement::Any | Requirement::Constant, None) => (Code::BoundRequired, demands::bound_required(reason)),
+            (Requirement::Constant, Some((claim, _))) if !facts.each.iter().chain(&facts.total).any(is_constant) => {
+                (Code::BoundRequired, demands::constant_required(claim))
             }
-            (Requirement::Constant, Some((claim, _))) if !facts.each.iter().chain(&facts.total).any(is_constant) => (
-                Code::BoundRequired,
-                format!("every loop must have a constant bound, and this one has `{}`", claim.text),
-            ),
-            _ if facts.verdict == Verdict::Unknown && !is_explained => {
-                (Code::UnknownBound, because("no bound found", reason))
-            }
+            _ if facts.verdict == Verdict::Unknown && !is_explained => (Code::UnknownBound, demands::no_bound(reason)),
             _ => return,
         };
         self.add(code, each.header.clone(), message);
@@ -142,34 +139,23 @@ impl Collector<'_> {
         let Directive::Budget(text) = &placed.directive else { return false };
         let (subject, span, claims, reason) = if meet(&function.header(), &placed.target) {
             let facts = &function.facts;
-            (format!("the cost of `{}`", function.name()), function.name_span(), [&facts.cost, &None], &facts.reason)
-        } else if let Some(AnalysedLoop { header, facts, .. }) = function.loops().find(|it| placed.covers(&it.header)) {
-            ("the bound of this loop".to_owned(), header, [&facts.each, &facts.total], &facts.reason)
+            (Budgeted::Function { name: function.name() }, function.name_span(), [&facts.cost, &None], &facts.reason)
+        } else if let Some(AnalysedLoop { header, facts, .. }) =
+            function.loops().find(|candidate| placed.covers(&candidate.header))
+        {
+            (Budgeted::Loop, header, [&facts.each, &facts.total], &facts.reason)
         } else {
             return false;
         };
         let Some(budget) = Budget::parse(text, &|name| function.constant(name)) else { return false };
         let claims: Vec<&ExplainedClaim> = claims.into_iter().flatten().collect();
-        let message = match claims.first() {
-            _ if claims.iter().any(|claim| budget.covers(claim)) => return true,
-            Some(claim) => format!("{subject} is {}, which is not within its budget of {text}", wording::cost(claim)),
-            None => because(&format!("{subject} must be within {text}, but none was found"), reason.as_ref()),
-        };
+        if claims.iter().any(|claim| budget.covers(claim)) {
+            return true;
+        }
+        let message = demands::over_budget(subject, text, claims.first().copied(), reason.as_ref());
         if let Some(added) = self.add(Code::CostBudget, span, message) {
-            added.related.push((placed.comment.clone(), "the budget".to_owned()));
+            added.related.push((placed.comment.clone(), demands::THE_BUDGET.to_owned()));
         }
         true
-    }
-}
-
-fn code_of(kind: WarningKind) -> Code {
-    match kind {
-        WarningKind::NonterminatingLoop => Code::NonterminatingLoop,
-        WarningKind::InfiniteRecursion => Code::InfiniteRecursion,
-        WarningKind::UnboundedLoop => Code::UnboundedLoop,
-        WarningKind::HiddenQuadratic => Code::HiddenQuadratic,
-        WarningKind::NullDereference => Code::NullDereference,
-        WarningKind::MemoryLeak => Code::MemoryLeak,
-        WarningKind::AssertionFails => Code::AssertionFails,
     }
 }

@@ -3,13 +3,12 @@
 use std::sync::Arc;
 
 use loopbound_db::Function;
-use loopbound_explain::{ExplainedClaim, ExplainedFunction, ExplainedLoop};
-use loopbound_facts::Formula;
+use loopbound_explain::{ExplainedFunction, ExplainedLoop};
 use loopbound_ir::{Body, LocalId, Loop, SiteId, StatementKind};
 
 use crate::source::span;
 use crate::text::{abbreviated, end_of_list, words};
-use crate::{Location, Source, Span};
+use crate::{Source, Span};
 
 pub struct Analysed<'a> {
     pub source: &'a Source<'a>,
@@ -54,19 +53,10 @@ impl<'a> Analysed<'a> {
         self.body.as_ref().is_none_or(|body| body.defect.is_some())
     }
 
-    /// The cost, unless it is nothing.
-    pub fn notable_cost(&self) -> Option<&ExplainedClaim> {
-        self.facts.cost.as_ref().filter(|cost| cost.formula != Formula::Int(0))
-    }
-
     /// What an `#include` brought into the function stands on the function's name.
     pub fn span(&self, site: SiteId) -> Span {
         let place = self.source.db.site(&self.definition.id, site).filter(|place| place.file == self.source.file);
         place.map_or_else(|| self.name_span(), |place| span(&place.range))
-    }
-
-    pub fn location(&self, span: Span) -> Location {
-        Location { file: self.source.file, span }
     }
 
     pub fn excerpt(&self, span: Span, limit: usize) -> String {

@@ -1,17 +1,13 @@
 //! The short remarks that follow loop headers, functions and proved assertions.
 
-use loopbound_explain::{ExplainedClaim, wording};
+use loopbound_explain::wording::{BOUND_PREFIX, COST_PREFIX};
+use loopbound_explain::{ExplainedClaim, story, wording};
 use loopbound_facts::AssertionVerdict;
 use loopbound_ir::Loop;
 
 use crate::function::{Analysed, AnalysedLoop};
-use crate::markup::{Block, prose};
 use crate::text::{after_header, line_at, meet, words};
-use crate::{Markup, Source, Span, hover};
-
-const PREFIX: &str = "loop bound: ";
-/// For a function whose cost comes from its calls alone.
-const COST_PREFIX: &str = "cost: ";
+use crate::{Markup, Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -79,13 +75,13 @@ impl Source<'_> {
 }
 
 fn function_hint(function: &Analysed<'_>, settings: &HintSettings) -> Option<Hint> {
-    let cost = function.notable_cost()?;
-    let prefix = if function.facts.loops.is_empty() { COST_PREFIX } else { PREFIX };
+    let cost = function.facts.notable_cost()?;
+    let prefix = if function.facts.loops.is_empty() { COST_PREFIX } else { BOUND_PREFIX };
     let label = label(prefix, cost, &[&wording::membership(cost), ""], "", settings);
     Some(Hint {
         offset: after_header(&function.source.text, function.header().end),
         parts: parts(&label, function, None),
-        tooltip: hover::of_function(function),
+        tooltip: story::of_function(&function.facts, function),
     })
 }
 
@@ -94,16 +90,18 @@ fn loop_hint(function: &Analysed<'_>, each: &AnalysedLoop<'_>, settings: &HintSe
         Some((claim, scope)) => {
             // A total speaks of the values at the function's entry.
             parts(
-                &label(PREFIX, claim, &[scope], scope, settings),
+                &label(BOUND_PREFIX, claim, &[scope], scope, settings),
                 function,
                 Some(each.shape).filter(|_| scope.is_empty()),
             )
         }
-        None if settings.verdicts => vec![plain(&format!("{PREFIX}{}", wording::without_bound(each.facts.verdict)))],
+        None if settings.verdicts => {
+            vec![plain(&format!("{BOUND_PREFIX}{}", wording::without_bound(each.facts.verdict)))]
+        }
         None => return None,
     };
     let offset = after_header(&function.source.text, each.header.end);
-    Some(Hint { offset, parts, tooltip: hover::of_loop(each.facts) })
+    Some(Hint { offset, parts, tooltip: story::of_loop(each.facts) })
 }
 
 fn assertion_hints(function: &Analysed<'_>) -> Vec<Hint> {
@@ -111,8 +109,8 @@ fn assertion_hints(function: &Analysed<'_>) -> Vec<Hint> {
     let (proved, open): (Vec<_>, Vec<_>) = assertions.partition(|(_, verdict)| *verdict == AssertionVerdict::Proved);
     let hint = |(span, _): (Span, _)| Hint {
         offset: after_header(&function.source.text, span.end),
-        parts: vec![plain("proved")],
-        tooltip: Markup(vec![Block::Paragraph(prose("This assertion holds on every path that reaches it."))]),
+        parts: vec![plain(wording::PROVED)],
+        tooltip: story::of_proved_assertion(),
     };
     // A macro with several assertions is proved only if they all are.
     proved.into_iter().filter(|(span, _)| open.iter().all(|(other, _)| other != span)).map(hint).collect()

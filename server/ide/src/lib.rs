@@ -3,7 +3,6 @@
 //! Nothing in this crate knows the protocol or does I/O. Every answer starts from a [`Source`].
 
 mod budget;
-mod codes;
 mod comments;
 mod diagnostics;
 pub mod diff;
@@ -13,25 +12,26 @@ mod graph;
 mod hints;
 mod hover;
 mod lines;
-mod markup;
+mod policy;
 pub mod report;
 mod source;
 mod statistics;
 mod text;
 
-pub use codes::{Code, Policy, Requirement, Severity};
 pub use diagnostics::Diagnostic;
 pub use fixes::Fix;
 pub use hints::{Hint, HintPart, HintSettings, HintStyle};
 pub use hover::Hover;
 pub use lines::{ColumnUnit, Lines, Position};
 pub use loopbound_explain::wording::counted;
-pub use loopbound_explain::{ExplainedClaim, abridged};
+pub use loopbound_explain::{Code, ExplainedClaim, Severity, abridged};
 pub use loopbound_facts::{AssertionVerdict, Class, Verdict};
-pub use markup::Markup;
+pub use policy::{Policy, Requirement};
 pub use source::{FunctionView, Location, Source};
 pub use statistics::Statistics;
 pub use text::escape_xml;
 
 /// Bytes of a file's text.
 pub type Span = std::ops::Range<usize>;
+
+pub type Markup = loopbound_explain::markup::Markup<Location>;

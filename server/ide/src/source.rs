@@ -1,6 +1,7 @@
 //! One file as the user sees it, at one moment.
 
 use loopbound_db::{Database, File, FileError, Function, Text};
+use loopbound_explain::story;
 
 use crate::Span;
 use crate::function::Analysed;
@@ -81,18 +82,8 @@ impl<'db> Source<'db> {
 
     pub fn integer_abstraction(&self, offset: usize) -> Option<FunctionView> {
         let function = self.function_at(offset)?;
-        let (name, facts) = (function.name(), &function.facts);
-        let content = match (&facts.listing, &facts.reason) {
-            (Some(listing), _) => {
-                let legend: String = listing.legend.iter().map(|clause| format!("// {clause}\n")).collect();
-                format!("// The integer abstraction of {name}\n{legend}{}", listing.code)
-            }
-            (None, Some(reason)) if function.is_defective() => {
-                format!("// {name} has no abstraction: {}\n", reason.text)
-            }
-            (None, _) if facts.loops.is_empty() => format!("// {name} has no loop.\n"),
-            (None, _) => format!("// {name} has no abstraction: its loops never repeat, or it is too large to list.\n"),
-        };
+        let name = function.name();
+        let content = story::integer_abstraction(name, &function.facts, function.is_defective());
         Some(FunctionView { function: name.to_owned(), content })
     }
 }

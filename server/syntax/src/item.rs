@@ -41,7 +41,8 @@ pub struct Code {
     pub may_loop: bool,
     /// Why the text may not be what the author means.
     pub defect: Option<SmolStr>,
-    pub(crate) skeleton: String,
+    /// What tree-sitter is given: the statements of `text`, with their expressions blanked.
+    pub skeleton: String,
     /// The stretches of text that are the whole expansion of an object-like macro, in order.
     macro_uses: Vec<(Range<u32>, SmolStr)>,
 }

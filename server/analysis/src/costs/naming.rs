@@ -1,5 +1,6 @@
 //! A cost in the names that the source has at one place.
 
+use loopbound_bounds::HUGE;
 use loopbound_facts::{Claim, Cost, Formula, Quantity, distinct};
 use loopbound_ir::Type;
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
@@ -62,16 +63,16 @@ impl Namer<'_> {
         }
         let addresses = form.part(|var| self.keys[var.index()].is_address());
         let mut sum = Bound::from(&(form - &addresses));
-        let Some(&(base, _)) = addresses.terms().iter().min_by_key(|term| term.1) else { return Some(sum) };
-        if addresses.terms().iter().map(|term| i128::from(term.1)).sum::<i128>() != 0 {
+        let Some(&(base, _)) = addresses.terms().iter().min_by_key(|(_, factor)| factor) else { return Some(sum) };
+        if addresses.terms().iter().map(|&(_, factor)| i128::from(factor)).sum::<i128>() != 0 {
             return None;
         }
-        for &(var, factor) in addresses.terms().iter().filter(|term| term.0 != base) {
-            let (own, other) = (&self.keys[var.index()], &self.keys[base.index()]);
-            let size = self.element_size(own).filter(|size| Some(size) == self.element_size(other).as_ref());
-            let (cast, size) = size.map_or(("(char *)", 1), |size| ("", size.1));
-            let text = format!("{cast}{} - {cast}{}", self.speller.key(own), self.speller.key(other));
-            let exact = format!("{cast}{} - {cast}{}", self.speller.exact_key(own), self.speller.exact_key(other));
+        for &(var, factor) in addresses.terms().iter().filter(|(var, _)| *var != base) {
+            let (address, other) = (&self.keys[var.index()], &self.keys[base.index()]);
+            let size = self.element_size(address).filter(|size| Some(size) == self.element_size(other).as_ref());
+            let (cast, size) = size.map_or(("(char *)", 1), |(_, bytes)| ("", bytes));
+            let text = format!("{cast}{} - {cast}{}", self.speller.key(address), self.speller.key(other));
+            let exact = format!("{cast}{} - {cast}{}", self.speller.exact_key(address), self.speller.exact_key(other));
             let difference = Quantity { name: text.into(), formula: Formula::Value(exact), is_nonnegative: false };
             let position = self.quantities.iter().position(|known| *known == difference).unwrap_or_else(|| {
                 self.quantities.push(difference);
@@ -99,7 +100,7 @@ impl Namer<'_> {
 
     fn named(&mut self, bound: &Bound) -> Option<Bound> {
         if let Some(Factor::Min(all)) = bound.as_factor() {
-            let parts: Vec<Bound> = all.iter().filter_map(|own| self.named(own)).collect();
+            let parts: Vec<Bound> = all.iter().filter_map(|alternative| self.named(alternative)).collect();
             return (!parts.is_empty()).then(|| Bound::min_of(parts));
         }
         bound.map_linear(&mut |form| self.without_addresses(form), &Prover::default())
@@ -113,13 +114,12 @@ fn restates_a_range(bound: &Bound) -> bool {
         Factor::Log(..) => false,
         _ => factor.operands().iter().any(restates_a_range),
     };
-    let is_limit = |coefficient: i128| {
-        (-2..=2).any(|near| (coefficient + near) >= loopbound_bounds::HUGE && (coefficient + near).count_ones() == 1)
-    };
+    let is_limit =
+        |coefficient: i128| (-2..=2).any(|near| (coefficient + near) >= HUGE && (coefficient + near).count_ones() == 1);
     let has_variables = bound.as_constant().is_none();
     bound.terms().any(|(factors, coefficient)| {
         is_limit(coefficient)
-            || has_variables && factors.is_empty() && coefficient >= loopbound_bounds::HUGE
+            || has_variables && factors.is_empty() && coefficient >= HUGE
             || factors.iter().any(is_range_factor)
     })
 }

@@ -16,14 +16,14 @@ pub(crate) fn lower_of(first: Cost, second: Cost) -> Cost {
 pub(crate) fn along_dearest_path(body: &Body, parts: &[(BlockId, &Cost)]) -> Option<Cost> {
     let mut cost = Cost::default();
     let bounds: Vec<(BlockId, Bound)> =
-        parts.iter().map(|(block, part)| (*block, cost.adopt(part))).filter(|own| !own.1.is_zero()).collect();
-    let sum = bounds.iter().fold(Bound::default(), |sum, own| sum + &own.1);
+        parts.iter().map(|(block, part)| (*block, cost.adopt(part))).filter(|(_, bound)| !bound.is_zero()).collect();
+    let sum = bounds.iter().fold(Bound::default(), |sum, (_, bound)| sum + &bound);
     let known = cost.known();
     let is_comparable = bounds.len() > 1
-        && bounds.iter().filter(|own| own.1.as_constant().is_none()).count() <= Limit::ComparedParts.value();
+        && bounds.iter().filter(|(_, bound)| bound.as_constant().is_none()).count() <= Limit::ComparedParts.value();
     let dearest = is_comparable
         .then(|| dearest_path(body, &bounds))
-        .filter(|own| !own.is_excessive() && own.size() <= sum.size() + 1);
+        .filter(|dearest| !dearest.is_excessive() && dearest.size() <= sum.size() + 1);
     cost.bound = dearest.unwrap_or(sum).simplified(&known);
     cost.assumes = distinct(cost.assumes);
     (!cost.bound.is_excessive() && !known.is_infeasible()).then_some(cost)
@@ -31,8 +31,8 @@ pub(crate) fn along_dearest_path(body: &Body, parts: &[(BlockId, &Cost)]) -> Opt
 
 fn dearest_path(body: &Body, bounds: &[(BlockId, Bound)]) -> Bound {
     let graph = &body.graph.0;
-    let mut own = vec![Bound::default(); graph.node_count()];
-    bounds.iter().for_each(|(block, bound)| own[block.index()] = &own[block.index()] + bound);
+    let mut by_block = vec![Bound::default(); graph.node_count()];
+    bounds.iter().for_each(|(block, bound)| by_block[block.index()] = &by_block[block.index()] + bound);
     let mut ahead: Vec<Option<Bound>> = vec![None; graph.node_count()];
     // Components come after all that they lead to.
     for component in kosaraju_scc(graph) {
@@ -44,7 +44,7 @@ fn dearest_path(body: &Body, bounds: &[(BlockId, Bound)]) -> Bound {
         later.sort();
         later.dedup();
         let most = later.into_iter().cloned().reduce(|a, b| larger(&a, &b)).unwrap_or_default();
-        let total = component.iter().fold(most, |sum, block| sum + &own[block.index()]);
+        let total = component.iter().fold(most, |sum, block| sum + &by_block[block.index()]);
         component.iter().for_each(|block| ahead[block.index()] = Some(total.clone()));
     }
     ahead[body.entry.index()].take().unwrap_or_default()
@@ -52,9 +52,9 @@ fn dearest_path(body: &Body, bounds: &[(BlockId, Bound)]) -> Bound {
 
 /// The maximum of two costs, with what they share left outside it.
 fn larger(a: &Bound, b: &Bound) -> Bound {
-    let shared = a.terms().filter_map(|(factors, own)| {
-        let other = b.terms().find(|term| term.0 == factors).map_or(0, |term| term.1);
-        (own.min(other) != 0).then(|| Bound::product(factors, own.min(other)))
+    let shared = a.terms().filter_map(|(factors, coefficient)| {
+        let other = b.terms().find(|(same, _)| *same == factors).map_or(0, |(_, times)| times);
+        (coefficient.min(other) != 0).then(|| Bound::product(factors, coefficient.min(other)))
     });
     let shared = shared.fold(Bound::default(), |sum, term| sum + &term);
     match (a - &shared, b - &shared) {

@@ -34,8 +34,9 @@ impl Reader<'_> {
     /// What the tests on the way to an assertion take for granted. Its verdict has no place to list that.
     fn premises_before(&self, site: SiteId) -> Premises {
         let body = self.function.body;
-        let is_own = |own: &Statement| own.site == site && own.kind == StatementKind::AssertionFailed;
-        let fails = |block: &BlockId| body.graph.0[*block].statements.iter().any(is_own);
+        let is_failure =
+            |statement: &Statement| statement.site == site && statement.kind == StatementKind::AssertionFailed;
+        let fails = |block: &BlockId| body.graph.0[*block].statements.iter().any(is_failure);
         let failures: Vec<BlockId> = body.graph.0.node_indices().filter(fails).collect();
         let earlier = blocks_before(body, &failures);
         let tests = earlier.iter().filter_map(|block| self.legend.tested[block.index()].as_ref());

@@ -25,7 +25,7 @@ impl Reader<'_> {
         let place = |var: Var| if let Key::Value(place) = self.legend.key(var)? { Some(place) } else { None };
         let mut terms: Vec<Linear> = Vec::new();
         let natural = |var: Var| Some(NaturalContract::of(self.function.body).for_loop(place(var)?, &var.into()));
-        for term in inputs.iter().filter_map(|own| natural(own.0)).flatten() {
+        for term in inputs.iter().filter_map(|&(var, _)| natural(var)).flatten() {
             terms.push(term);
             // A contract under which the loop never goes round is not the one that its author had in mind.
             if terms.len() > Limit::ContractTerms.value() || self.solver.under(&terms, index).is_none() {
@@ -40,15 +40,15 @@ impl Reader<'_> {
             // How the parts of a ring or of a split range must lie is more than can be guessed.
             _ => return Err(terms),
         };
-        let value = |var: Var| inputs.iter().find(|own| own.0 == var).map(|own| own.1);
-        let is_kept = |term: &Linear| term.evaluate(value).is_some_and(|own| own >= 0);
+        let value = |var: Var| inputs.iter().find(|&&(input, _)| input == var).map(|&(_, value)| value);
+        let is_kept = |term: &Linear| term.evaluate(value).is_some_and(|slack| slack >= 0);
         // That a stride fits the range is the caller's duty. That two moving ends meet is the loop's.
-        let is_overrun = |own: &Endless| {
+        let is_overrun = |run: &Endless| {
             let is_address = |var: Var| self.legend.key(var).is_some_and(Key::is_address);
             let moves = |var: &Var| self.legend.is_stored_in(*var, &self.loops.cyclic[index]);
             let pointers: FxHashSet<Var> =
-                own.region.iter().flat_map(Linear::vars).filter(|&var| is_address(var)).collect();
-            own.kind == EndlessKind::Diverges && pointers.iter().filter(|var| moves(var)).count() == 1
+                run.region.iter().flat_map(Linear::vars).filter(|&var| is_address(var)).collect();
+            run.kind == EndlessKind::Diverges && pointers.iter().filter(|var| moves(var)).count() == 1
         };
         let mut runs = Vec::new();
         for contract in orders {
@@ -58,7 +58,7 @@ impl Reader<'_> {
                 false => continue,
             };
             let has_span = contract.iter().any(|term| term.terms().len() > 1);
-            runs.push(run.filter(|own| !has_span || !is_overrun(own)).ok_or(contract)?);
+            runs.push(run.filter(|run| !has_span || !is_overrun(run)).ok_or(contract)?);
         }
         let mut run = runs.into_iter().next().unwrap_or_else(|| endless.clone());
         run.witness.is_closed &= endless.witness.is_closed;
@@ -69,7 +69,7 @@ impl Reader<'_> {
     /// are pointers. Parameters come in their order.
     fn ends(&self, index: usize, witness: &Witness) -> Vec<Var> {
         let exits = self.loops.exits(self.function.body, index);
-        let met = exits.iter().filter_map(|exit| exit.1).find_map(|guard| match &guard.condition.kind {
+        let met = exits.iter().filter_map(|&(_, guard)| guard).find_map(|guard| match &guard.condition.kind {
             ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, left, right) => {
                 terms::constant(left).or(terms::constant(right)).is_none().then_some(&left.ty)
             }
@@ -85,7 +85,7 @@ impl Reader<'_> {
         };
         let mut ends: Vec<_> = witness.inputs.iter().filter_map(end).collect();
         ends.sort_unstable();
-        ends.into_iter().map(|own| own.1).collect()
+        ends.into_iter().map(|(_, var)| var).collect()
     }
 
     /// The loop is stuck only for arguments that break the contract, so it may have a total under it.

@@ -36,7 +36,9 @@ impl Reader<'_> {
         let is_finite = |bound: &Bound| bound.vars().into_iter().all(|var| self.cycle_maker(end, var).is_none());
         let bound = match each.bound.as_factor() {
             _ if is_finite(&each.bound) => return Some(each.clone()),
-            Some(Factor::Min(all)) => Bound::min_of(all.iter().filter(|own| is_finite(own)).cloned().collect()),
+            Some(Factor::Min(all)) => {
+                Bound::min_of(all.iter().filter(|alternative| is_finite(alternative)).cloned().collect())
+            }
             _ => return None,
         };
         let support = each.support.iter().copied().filter(|&var| self.cycle_maker(end, var).is_none()).collect();

@@ -3,7 +3,7 @@
 use loopbound_abstraction::range_of;
 use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Solver, Witness};
 use loopbound_facts::{Flaw, LoopEvidence, Outside, Stuck};
-use loopbound_ir::{BinaryOp, ExprKind, Name, PlaceKind, StatementKind};
+use loopbound_ir::{BinaryOp, ExprKind, Name, PlaceKind, Statement, StatementKind};
 use loopbound_numeric::Var;
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
@@ -117,8 +117,10 @@ impl Reader<'_> {
     /// Whether the integer program has every way out of the loop.
     fn trusts_exits(&self, index: usize) -> bool {
         let (body, vars) = (self.function.body, self.exit_vars(index));
-        let always_returns = self.loops.statements(body, index).all(|own| match &own.kind {
-            StatementKind::Call(call) => self.function.callees.of(call).summary().is_none_or(|own| !own.may_leave),
+        let always_returns = self.loops.statements(body, index).all(|statement| match &statement.kind {
+            StatementKind::Call(call) => {
+                self.function.callees.of(call).summary().is_none_or(|callee| !callee.may_leave)
+            }
             StatementKind::Clobber { .. } => false,
             _ => true,
         });
@@ -129,14 +131,14 @@ impl Reader<'_> {
     /// A narrow variable that an exit compares with a limit, that the loop counts up, and that wraps around instead.
     fn wrapping_counter(&self, index: usize, vars: &[Var]) -> Option<(Var, i128)> {
         let body = self.function.body;
-        let is_step = |own: &loopbound_ir::Statement, place: &terms::PlaceRef| {
-            let StatementKind::Assign(target, value) = &own.kind else { return false };
+        let is_step = |statement: &Statement, place: &terms::PlaceRef| {
+            let StatementKind::Assign(target, value) = &statement.kind else { return false };
             let sum = if let ExprKind::Cast(inner) = &value.kind { inner } else { value };
             target == place
                 && matches!(&sum.kind, ExprKind::Binary(BinaryOp::Add, _, step) if terms::constant(step) == Some(1))
         };
         let is_compared = |place: &terms::PlaceRef| {
-            let mut exits = self.loops.exits(body, index).into_iter().filter_map(|exit| exit.1);
+            let mut exits = self.loops.exits(body, index).into_iter().filter_map(|(_, guard)| guard);
             exits.any(|guard| matches!(&guard.condition.kind, ExprKind::Binary(BinaryOp::Less | BinaryOp::LessEqual | BinaryOp::NotEqual, left, _) if terms::operands_read(left) == [place]))
         };
         vars.iter().find_map(|&var| {
@@ -144,7 +146,7 @@ impl Reader<'_> {
             let greatest = range_of(&place.ty).greatest.filter(|&greatest| greatest < HUGE)?;
             let always = self.loops.cyclic[index]
                 .iter()
-                .filter(|&&block| body.graph.0[block].statements.iter().any(|own| is_step(own, place)));
+                .filter(|&&block| body.graph.0[block].statements.iter().any(|statement| is_step(statement, place)));
             (is_compared(place) && always.into_iter().any(|&block| self.loops.is_passed_each_time(body, index, block)))
                 .then_some((var, greatest))
         })
@@ -153,14 +155,17 @@ impl Reader<'_> {
     /// The unsigned `n` of an exit `i <= n - 1`, if the run has it at 0.
     fn wrapping_limit(&self, index: usize, witness: &Witness) -> Option<Name> {
         let is_zero = |place: &terms::PlaceRef| {
-            witness.inputs.iter().any(|own| own.1 == 0 && self.legend.key(own.0) == Some(&Key::Value(place.clone())))
+            witness
+                .inputs
+                .iter()
+                .any(|&(var, value)| value == 0 && self.legend.key(var) == Some(&Key::Value(place.clone())))
         };
-        self.loops.exits(self.function.body, index).into_iter().find_map(|exit| {
-            let ExprKind::Binary(BinaryOp::LessEqual, _, limit) = &exit.1?.condition.kind else { return None };
+        self.loops.exits(self.function.body, index).into_iter().find_map(|(_, guard)| {
+            let ExprKind::Binary(BinaryOp::LessEqual, _, limit) = &guard?.condition.kind else { return None };
             let ExprKind::Binary(BinaryOp::Subtract, count, one) = &limit.kind else { return None };
             let is_unsigned = range_of(&limit.ty).least == Some(0);
-            let count =
-                terms::loaded(count).filter(|own| is_unsigned && terms::constant(one) == Some(1) && is_zero(own))?;
+            let count = terms::loaded(count)
+                .filter(|place| is_unsigned && terms::constant(one) == Some(1) && is_zero(place))?;
             Some(self.speller.sketch_place(count).into())
         })
     }

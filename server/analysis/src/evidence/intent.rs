@@ -2,7 +2,7 @@
 
 use loopbound_bounds::{LoopAnswer, Obstacle, Witness};
 use loopbound_facts::Outside;
-use loopbound_ir::{BinaryOp, Expr, ExprKind, Linkage, PlaceKind, StatementKind, Type};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, Linkage, PlaceKind, Statement, StatementKind, Type};
 use loopbound_memory::Callee;
 use loopbound_numeric::Var;
 use loopbound_terms as terms;
@@ -49,24 +49,25 @@ impl Reader<'_> {
     pub(super) fn ends_with_a_walk(&self, index: usize) -> bool {
         let body = self.function.body;
         let moves: Vec<(&terms::PlaceRef, &terms::ExprRef)> = (self.loops.statements(body, index))
-            .filter_map(|own| match &own.kind {
+            .filter_map(|statement| match &statement.kind {
                 StatementKind::Assign(place, value) if terms::is_pointer(&place.ty) => Some((place, value)),
                 _ => None,
             })
             .collect();
         let is_read_through = |pointer: &terms::PlaceRef, value: &terms::ExprRef| {
             let through = terms::loaded(terms::uncast(value)).and_then(|cell| terms::pointer_of(cell));
-            through.is_some_and(|own| terms::loads(own).contains(&pointer))
+            through.is_some_and(|base| terms::loads(base).contains(&pointer))
         };
         let guards = self.loops.exits(body, index).into_iter().filter_map(|(_, guard)| guard);
         guards.flat_map(|guard| terms::loads(&guard.condition)).any(|pointer| {
-            moves.iter().any(|own| own.0 == pointer) && moves.iter().any(|own| is_read_through(pointer, own.1))
+            moves.iter().any(|&(target, _)| target == pointer)
+                && moves.iter().any(|&(_, value)| is_read_through(pointer, value))
         })
     }
 
     /// Whether the loop has a call, assembly or a `volatile` access.
     fn does_something(&self, index: usize) -> bool {
-        self.loops.statements(self.function.body, index).any(|own| match &own.kind {
+        self.loops.statements(self.function.body, index).any(|statement| match &statement.kind {
             StatementKind::Call(_) | StatementKind::Clobber { .. } => true,
             other => terms::accessed(other).iter().any(|place| place.is_volatile),
         })
@@ -74,7 +75,7 @@ impl Reader<'_> {
 
     /// Whether the loop blocks in a call, and an exit reads memory that others can reach.
     fn awaits_others(&self, index: usize, vars: &[Var]) -> bool {
-        let waits = |own: &loopbound_ir::Statement| match &own.kind {
+        let waits = |statement: &Statement| match &statement.kind {
             StatementKind::Call(call) => match self.function.callees.of(call) {
                 Callee::Library(model) => model.waits || model.input,
                 callee => callee.summary().is_some_and(|summary| summary.reads_input),
@@ -98,9 +99,9 @@ impl Reader<'_> {
     pub(super) fn needs_odd_state(&self, index: usize, witness: &Witness) -> bool {
         let body = self.function.body;
         let exits = self.loops.exits(body, index);
-        let always = exits.iter().filter(|exit| self.loops.is_passed_each_time(body, index, exit.0));
+        let always = exits.iter().filter(|&&(block, _)| self.loops.is_passed_each_time(body, index, block));
         let compared: Vec<&terms::PlaceRef> = always
-            .filter_map(|exit| exit.1)
+            .filter_map(|&(_, guard)| guard)
             .filter(|guard| !tests_for_state(&guard.condition))
             .flat_map(|guard| terms::loads(&guard.condition))
             .collect();
@@ -109,21 +110,27 @@ impl Reader<'_> {
             (None, PlaceKind::Global(global)) => Some((Default::default(), global.name.clone())),
             _ => None,
         };
-        let cells = witness.inputs.iter().filter_map(|input| match self.legend.key(input.0)? {
+        let cells = witness.inputs.iter().filter_map(|&(var, _)| match self.legend.key(var)? {
             Key::Value(place) if !terms::is_pointer(&place.ty) => name(place),
             // A count that the exit reads may well be that of a list beside it.
             Key::Value(place) if matches!(terms::pointee(&place.ty), Some(Type::Record(_))) => {
-                name(place).filter(|cell| compared.iter().filter_map(|own| name(own)).any(|own| own.0 == cell.0))
+                name(place).filter(|(holder, _)| {
+                    compared.iter().filter_map(|place| name(place)).any(|(record, _)| record == *holder)
+                })
             }
             _ => None,
         });
-        let cells: Vec<_> = cells.filter(|cell| compared.iter().all(|own| name(own).as_ref() != Some(cell))).collect();
-        let is_handed_over = |argument: &terms::ExprRef| matches!(terms::pointee(&argument.ty), Some(Type::Record(record)) if cells.iter().any(|cell| cell.0 == *record));
-        let maintains = |own: &loopbound_ir::Statement| match &own.kind {
-            StatementKind::Assign(target, _) => name(target).is_some_and(|own| cells.contains(&own)),
+        let cells: Vec<_> =
+            cells.filter(|cell| compared.iter().all(|place| name(place).as_ref() != Some(cell))).collect();
+        let is_handed_over = |argument: &terms::ExprRef| match terms::pointee(&argument.ty) {
+            Some(Type::Record(record)) => cells.iter().any(|(holder, _)| holder == record),
+            _ => false,
+        };
+        let maintains = |statement: &Statement| match &statement.kind {
+            StatementKind::Assign(target, _) => name(target).is_some_and(|stored| cells.contains(&stored)),
             StatementKind::Call(call) => call.arguments.iter().any(is_handed_over),
             _ => false,
         };
-        cells.len() > 1 || body.graph.0.node_weights().flat_map(|block| &block.statements).any(maintains)
+        cells.len() > 1 || terms::statements(body).any(maintains)
     }
 }

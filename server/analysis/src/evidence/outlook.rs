@@ -17,8 +17,8 @@ impl Reader<'_> {
         let losses: Vec<_> =
             self.legend.losses.iter().filter(|note| vars.contains(&note.var) && is_inside(&note.block)).collect();
         let is_lost = |block: BlockId, var| losses.iter().any(|note| note.block == block && note.var == var);
-        let stores = self.legend.stores.iter().filter(|own| vars.contains(&own.var) && is_inside(&own.block));
-        let mut steps = stores.filter(|own| !is_lost(own.block, own.var)).peekable();
+        let stores = self.legend.stores.iter().filter(|store| vars.contains(&store.var) && is_inside(&store.block));
+        let mut steps = stores.filter(|store| !is_lost(store.block, store.var)).peekable();
         // Guards choose between steps, and tell where a scan ends. Neither brings back a limit that is overwritten.
         let is_overwritten = losses.iter().any(|note| note.what.cause.is_overwrite())
             && losses.iter().all(|note| note.what.source != Source::Data && !self.is_element(note.var));
@@ -33,7 +33,7 @@ impl Reader<'_> {
         let Some(Key::Value(place)) = self.legend.key(var) else { return false };
         terms::address_operands(place)
             .into_iter()
-            .flat_map(|own| terms::loads(own))
-            .any(|own| self.function.is_stepped(own))
+            .flat_map(|operand| terms::loads(operand))
+            .any(|locator| self.function.is_stepped(locator))
     }
 }

@@ -72,8 +72,10 @@ impl Reader<'_> {
         let is_input = |var: &&Var| self.solver.program().inputs.contains(var);
         let inputs =
             vars.iter().map(|var| self.legend.key(*Some(var).filter(is_input)?).cloned()).collect::<Option<_>>()?;
-        let constraints =
-            conditions.iter().map(|own| own.rename(|var| Var(vars.binary_search(&var).unwrap_or(0) as u32))).collect();
+        let constraints = conditions
+            .iter()
+            .map(|form| form.rename(|var| Var(vars.binary_search(&var).unwrap_or(0) as u32)))
+            .collect();
         Some(Effects { inputs, outcomes: vec![Outcome { constraints, is_exact: true }], ..Effects::default() })
     }
 }

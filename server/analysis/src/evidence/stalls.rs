@@ -9,6 +9,7 @@ use loopbound_memory::library::LibraryModel;
 use loopbound_numeric::Var;
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
+use loopbound_terms::loops::guard_of;
 use loopbound_terms::{ExprRef, PlaceRef};
 use petgraph::visit::EdgeRef;
 
@@ -42,14 +43,14 @@ impl<'b> Reader<'b> {
             seen.push(block);
             for statement in &body.graph.0[block].statements {
                 round.settings.extend(self.setting(&statement.kind)?);
-                round.inspections += usize::from(self.model_of(&statement.kind).is_some_and(|own| own.inspects));
+                round.inspections += usize::from(self.model_of(&statement.kind).is_some_and(|model| model.inspects));
             }
             let is_marked = |guard: &Guard| marks.contains(&(2 * guard.site.0 + u32::from(guard.holds)));
             let mut edges = body.graph.0.edges(block).filter(|edge| edge.weight().as_ref().is_none_or(is_marked));
             let edge = edges.next().filter(|_| edges.next().is_none())?;
             round.guards.extend(edge.weight().iter().map(|guard| (guard, round.settings.len())));
             round.has_choice |=
-                body.graph.0.neighbors(block).filter(|own| self.loops.cyclic[index].contains(own)).count() > 1;
+                body.graph.0.neighbors(block).filter(|next| self.loops.cyclic[index].contains(next)).count() > 1;
             block = edge.target();
         }
         (block == seen[0]).then_some(round)
@@ -77,7 +78,9 @@ impl<'b> Reader<'b> {
                         Some(result.map(|place| Setting { place, from, is_search }))
                     }
                     // What an unknown function returns is never plausible data, so it cannot decide a path here.
-                    Callee::Unknown => call.arguments.iter().all(|own| !terms::is_pointer(&own.ty)).then_some(None),
+                    Callee::Unknown => {
+                        call.arguments.iter().all(|argument| !terms::is_pointer(&argument.ty)).then_some(None)
+                    }
                     Callee::Library(model) => (model.output && !model.input && !model.waits).then_some(None),
                     Callee::Defined(..) => None,
                 }
@@ -94,9 +97,11 @@ impl<'b> Reader<'b> {
         terms::visit(value, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
         is_known
             && terms::loads(value).into_iter().all(|place| {
-                let last = |end: usize| round.settings[..end].iter().rposition(|own| own.place == *place);
+                let last = |end: usize| round.settings[..end].iter().rposition(|setting| setting.place == *place);
                 match (last(before), last(round.settings.len())) {
-                    (Some(at), _) => round.settings[at].from.iter().all(|own| self.is_steady(round, own, at, repeat)),
+                    (Some(at), _) => {
+                        round.settings[at].from.iter().all(|source| self.is_steady(round, source, at, repeat))
+                    }
                     (None, Some(at)) => repeat.contains(place) && !round.copies_data(at),
                     (None, None) => !place.is_volatile,
                 }
@@ -105,17 +110,17 @@ impl<'b> Reader<'b> {
 
     pub(super) fn stall(&self, index: usize, vars: &[Var]) -> Option<Flaw> {
         let body = self.function.body;
-        let is_search = |own: &Statement| self.model_of(&own.kind).is_some_and(|model| model.finds.is_some());
-        let tests =
-            self.loops.cyclic[index].iter().filter_map(|&block| loopbound_terms::loops::guard_of(body, block)).count();
+        let is_search =
+            |statement: &Statement| self.model_of(&statement.kind).is_some_and(|model| model.finds.is_some());
+        let tests = self.loops.cyclic[index].iter().filter_map(|&block| guard_of(body, block)).count();
         let may_stall =
             tests > self.loops.exits(body, index).len() || self.loops.statements(body, index).any(is_search);
         let value = |var: &Var| if let Key::Value(place) = self.legend.key(*var)? { Some(place.clone()) } else { None };
         let repeat: Vec<PlaceRef> = self.legend.closure(vars.iter().copied()).iter().filter_map(value).collect();
         let is_real = |marks: &[u32]| {
             self.round(index, marks).is_some_and(|round| {
-                round.inspections <= usize::from(!round.guards.iter().any(|own| confines_a_letter(own.0)))
-                    && (round.has_choice || round.settings.iter().any(|own| own.is_search))
+                round.inspections <= usize::from(!round.guards.iter().any(|(guard, _)| confines_a_letter(guard)))
+                    && (round.has_choice || round.settings.iter().any(|setting| setting.is_search))
                     && round
                         .guards
                         .iter()
@@ -141,8 +146,8 @@ fn confines_a_letter(guard: &Guard) -> bool {
     let ExprKind::Binary(op, letter, value) = &guard.condition.kind else { return false };
     let excludes_one = *op == if guard.holds { BinaryOp::NotEqual } else { BinaryOp::Equal };
     let is_letter =
-        |own: &&PlaceRef| matches!(own.ty, Type::Int(int) if int.bits == 8) || terms::as_local(own).is_some();
-    terms::constant(value).is_some_and(|own| (9..127).contains(&own))
+        |place: &&PlaceRef| matches!(place.ty, Type::Int(int) if int.bits == 8) || terms::as_local(place).is_some();
+    terms::constant(value).is_some_and(|code| (9..127).contains(&code))
         && !excludes_one
         && terms::operands_read(letter).iter().any(is_letter)
 }
@@ -150,13 +155,14 @@ fn confines_a_letter(guard: &Guard) -> bool {
 impl Round<'_> {
     /// Whether the setting's value is read from memory, at once or through the locals that the round set before.
     fn copies_data(&self, at: usize) -> bool {
-        let own = &self.settings[at];
+        let setting = &self.settings[at];
         let is_data = |place: &PlaceRef| match terms::as_local(place) {
-            Some(_) => {
-                self.settings[..at].iter().rposition(|own| own.place == *place).is_some_and(|at| self.copies_data(at))
-            }
+            Some(_) => self.settings[..at]
+                .iter()
+                .rposition(|earlier| earlier.place == *place)
+                .is_some_and(|at| self.copies_data(at)),
             None => true,
         };
-        !own.is_search && own.from.iter().flat_map(|own| terms::loads(own)).any(is_data)
+        !setting.is_search && setting.from.iter().flat_map(|source| terms::loads(source)).any(is_data)
     }
 }

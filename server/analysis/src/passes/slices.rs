@@ -119,7 +119,8 @@ impl<'a> Slices<'a> {
     fn indexes_arrays(&self, index: usize) -> bool {
         let body = self.subject.function.body;
         let guards = self.subject.loops.cyclic[index].iter().filter_map(|&block| guard_of(body, block));
-        let accessed = self.subject.loops.statements(body, index).flat_map(|own| terms::accessed(&own.kind));
+        let accessed =
+            self.subject.loops.statements(body, index).flat_map(|statement| terms::accessed(&statement.kind));
         let accessed: Vec<_> = accessed.chain(guards.flat_map(|guard| terms::loads(&guard.condition))).collect();
         self.subject.loops.cyclic[index].len() <= Limit::DetailedLoop.value()
             && !NormFinder { body, loops: self.subject.loops, index }.moving_indices(&accessed).is_empty()
@@ -129,9 +130,9 @@ impl<'a> Slices<'a> {
     fn nests_of(&self, chosen: &[bool]) -> Vec<bool> {
         let body = self.subject.function.body;
         let mut wanted: Vec<bool> =
-            (0..chosen.len()).map(|index| ancestors(body, index).any(|own| chosen[own])).collect();
+            (0..chosen.len()).map(|index| ancestors(body, index).any(|outer| chosen[outer])).collect();
         for index in (0..chosen.len()).filter(|&index| chosen[index]) {
-            ancestors(body, index).for_each(|own| wanted[own] = true);
+            ancestors(body, index).for_each(|outer| wanted[outer] = true);
         }
         wanted
     }

@@ -20,13 +20,13 @@ pub(super) fn under_contract<'a>(group: &Group<'a>, function: &Function<'_>, pla
     (is_open && Limit::ContractIntegers.allows(integers.len())).then_some(())?;
     let solved = |terms: Vec<Linear>| {
         let kept = group.with_inductive(terms)?;
-        let member = kept.solve().pop().filter(|own| own.ending.cost.is_some())?;
+        let member = kept.solve().pop().filter(|member| member.ending.cost.is_some())?;
         Some((kept.contract, member))
     };
     let natural = |least: i128| solved(guessed.for_recursion(&integers, least));
     let (mut contract, mut member) = natural(0).or_else(|| natural(1))?;
     for term in contract.clone().iter().rev() {
-        if let Some(fewer) = solved(contract.iter().filter(|own| *own != term).cloned().collect()) {
+        if let Some(fewer) = solved(contract.iter().filter(|other| *other != term).cloned().collect()) {
             (contract, member) = fewer;
         }
     }
@@ -48,7 +48,7 @@ impl<'a> Group<'a> {
             let group = self.assuming(terms.clone())?;
             terms.retain(|term| group.keeps(term));
             if terms.len() == group.contract.len() {
-                return Some(group).filter(|own| own.ways[0].iter().any(|way| !way.calls.is_empty()));
+                return Some(group).filter(|group| group.ways[0].iter().any(|way| !way.calls.is_empty()));
             }
         }
         None
@@ -57,7 +57,7 @@ impl<'a> Group<'a> {
     fn keeps(&self, term: &Linear) -> bool {
         self.ways[0].iter().all(|way| {
             let known = Prover::new(way.constraints.iter().chain(&self.contract));
-            way.calls.iter().all(|call| known.entails(&term.rename(|var| call.2[var.index()])))
+            way.calls.iter().all(|call| known.entails(&term.rename(|var| call.arguments[var.index()])))
         })
     }
 }

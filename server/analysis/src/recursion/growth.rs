@@ -1,8 +1,8 @@
 //! The cost of a recursion from its depth, by how its calls branch and share out their work.
 
-use loopbound_numeric::{Bound, Class, Linear, Prover, Var};
+use loopbound_numeric::{Bound, Class, Linear, Prover};
 
-use super::group::Group;
+use super::group::{Group, RecursiveCall};
 
 /// A limit for a form that grows with the size alone, in the first invocation or any other.
 fn at_first(form: &Linear, size: &Linear) -> Option<Bound> {
@@ -18,7 +18,7 @@ impl Group<'_> {
         if branching <= 1 {
             return depth + along_a_path;
         }
-        let work = self.work[member].as_ref().map(|own| own.0.clone()).unwrap_or_default();
+        let work = self.work[member].as_ref().map(|work| work.bound.clone()).unwrap_or_default();
         let shifts = || {
             norms
                 .iter()
@@ -35,7 +35,7 @@ impl Group<'_> {
             work.class() == Class::LINEAR
                 && work.is_at_most(&(Bound::from(size).clamped() * &8.into() + &64.into()), &Prover::default())
         };
-        match (work.as_constant(), shifts().filter(|own| self.is_shared_out(own, 0)).find(is_linear_in)) {
+        match (work.as_constant(), shifts().filter(|shifted| self.is_shared_out(shifted, 0)).find(is_linear_in)) {
             (Some(each), _) => &calls + &((&calls + &1.into()) * &each.into()),
             (None, Some(shared)) => {
                 let unit = Bound::from(&shared).clamped();
@@ -60,7 +60,7 @@ impl Group<'_> {
         self.ways[0].iter().filter(|way| !way.calls.is_empty()).all(|way| {
             let known = Prover::new(&way.constraints);
             let of_callee =
-                |call: &(usize, usize, Vec<Var>)| size.rename(|var| call.2.get(var.index()).copied().unwrap_or(var));
+                |call: &RecursiveCall| size.rename(|var| call.arguments.get(var.index()).copied().unwrap_or(var));
             let parts: Vec<Linear> = way.calls.iter().map(of_callee).collect();
             (0..1_usize << parts.len()).all(|subset| {
                 let chosen = parts.iter().enumerate().filter(|(at, _)| subset >> at & 1 == 1);

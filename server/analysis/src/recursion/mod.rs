@@ -8,6 +8,7 @@ mod group;
 mod growth;
 mod outlines;
 mod results;
+mod solve;
 mod state;
 
 use std::sync::Arc;
@@ -38,8 +39,8 @@ impl Environment for Provisional<'_> {
     fn summary(&self, name: &Name) -> Option<Arc<Summary>> {
         let outside = self.outer.summary(name)?;
         // Another file's `static` may have the name of a member.
-        let own = self.names.iter().position(|own| own == name).filter(|_| *outside == Summary::opaque());
-        Some(own.map_or(outside, |at| self.summaries[at].clone()))
+        let position = self.names.iter().position(|member| member == name).filter(|_| *outside == Summary::opaque());
+        Some(position.map_or(outside, |at| self.summaries[at].clone()))
     }
 
     fn link_roles(&self, first: &Name, second: &Name) -> LinkRoles {
@@ -67,7 +68,7 @@ fn unproved(obstacle: Reason) -> Recursion {
 /// The summaries of a recursive group, in its order. Each member comes with the environment of its own file,
 /// which gives the opaque summary for a member.
 pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summary>> {
-    let names: Vec<Name> = group.iter().map(|member| member.0.name.clone()).collect();
+    let names: Vec<Name> = group.iter().map(|(body, _)| body.name.clone()).collect();
     let marks = |recursions: Vec<Recursion>| -> Arc<[GroupMember]> {
         let bodies = group.iter().map(|&(body, _)| body);
         bodies
@@ -77,7 +78,7 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
     };
     let open = marks(vec![unproved(Reason::RecursionUnproved); group.len()]);
     let has_namesakes = (0..names.len()).any(|at| names[..at].contains(&names[at]));
-    if has_namesakes || group.iter().any(|member| member.0.defect.is_some()) {
+    if has_namesakes || group.iter().any(|(body, _)| body.defect.is_some()) {
         let opaque = Arc::new(Summary { group: open, ..Summary::opaque() });
         return vec![opaque; group.len()];
     }
@@ -87,8 +88,9 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
             .map(|&(body, outer)| Function::new(body, &Provisional { outer, names: &names, summaries }))
             .collect()
     };
-    let mut summaries = outlines::pooled(group, &open, &|own| with(own).iter().map(outline).collect());
-    let poll = || group[0].1.poll_cancellation();
+    let mut summaries = outlines::pooled(group, &open, &|provisional| with(provisional).iter().map(outline).collect());
+    let (_, environment) = group[0];
+    let poll = || environment.poll_cancellation();
     let without_answer = |limits: Limits| {
         let open = marks(vec![unproved(Reason::RecursionUnproved.limited_by(limits)); group.len()]);
         summaries.iter().map(|summary| Arc::new(Summary { group: open.clone(), ..(**summary).clone() })).collect()
@@ -109,7 +111,8 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         ending.obstacle = ending.obstacle.take().map(|obstacle| obstacle.limited_by(limits));
     }
     if let ([function], [summary]) = (&functions[..], &mut summaries[..]) {
-        let results = inductive_result(function, &loops[0], summary, &|own| with(&[own]).swap_remove(0), &poll);
+        let results =
+            inductive_result(function, &loops[0], summary, &|provisional| with(&[provisional]).swap_remove(0), &poll);
         Arc::make_mut(summary).effects = results;
     }
     let group = marks(members.clone());

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use loopbound_abstraction::Plan;
 use loopbound_bounds::Outcome;
 use loopbound_facts::{Effects, Output};
+use loopbound_ir::Type;
 use loopbound_memory::{Function, Summary};
 use loopbound_numeric::{Linear, Prover, Var};
 use loopbound_terms::key::Key;
@@ -22,12 +23,13 @@ pub(super) fn inductive_result<'a>(
     assuming: &dyn Fn(Arc<Summary>) -> Function<'a>,
     poll: &dyn Fn(),
 ) -> Option<Effects> {
-    matches!(summary.result_type, Some(loopbound_ir::Type::Int(_))).then_some(())?;
+    matches!(summary.result_type, Some(Type::Int(_))).then_some(())?;
     let inputs: Vec<Key> =
         state(function, std::slice::from_ref(function)).into_iter().filter(|key| !key.is_address()).collect();
     let result = Linear::from(Var(inputs.len() as u32));
     let limits = (0..inputs.len()).map(|at| Linear::from(Var(at as u32)) - &result);
-    let mut facts: Vec<Linear> = limits.flat_map(|own| [-&own, own]).chain([result.clone()]).collect();
+    let mut facts: Vec<Linear> =
+        limits.flat_map(|difference| [-&difference, difference]).chain([result.clone()]).collect();
     let plan = Plan { all_guards: true, ..Plan::thin(function.body.loops.len()) };
     while !facts.is_empty() {
         let outcomes = vec![Outcome { constraints: facts.clone(), is_exact: false }];
@@ -40,7 +42,7 @@ pub(super) fn inductive_result<'a>(
         )?;
         let number = |var: Var| match inputs.get(var.index()) {
             Some(key) => {
-                found.inputs.iter().position(|own| own == key).map_or(Var(u32::MAX - var.0), |at| Var(at as u32))
+                found.inputs.iter().position(|input| input == key).map_or(Var(u32::MAX - var.0), |at| Var(at as u32))
             }
             None => Var(found.inputs.len() as u32),
         };
@@ -53,7 +55,7 @@ pub(super) fn inductive_result<'a>(
             found
                 .outcomes
                 .iter()
-                .all(|own| Prover::new(own.constraints.iter().chain(&signs)).entails(&fact.rename(number)))
+                .all(|outcome| Prover::new(outcome.constraints.iter().chain(&signs)).entails(&fact.rename(number)))
         });
         if facts.len() == count {
             return Some(Effects { assumes: found.assumes, may_crash: found.may_crash, ..guess });

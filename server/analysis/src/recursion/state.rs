@@ -1,6 +1,6 @@
 //! The recursive calls of a member, and the values that they turn on.
 
-use loopbound_ir::{BlockId, Call, LocalId, SiteId, StatementKind};
+use loopbound_ir::{BlockId, Call, LocalId, SiteId, Statement, StatementKind, Type};
 use loopbound_memory::Function;
 use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key, Link, Scan, link_at};
@@ -14,9 +14,10 @@ pub(super) struct Site<'a> {
 
 pub(super) fn sites<'a>(function: &'a Function<'a>) -> Vec<Site<'a>> {
     let graph = &function.body.graph.0;
-    let statements =
-        graph.node_indices().flat_map(|block| graph[block].statements.iter().enumerate().map(move |own| (block, own)));
-    let site = |(block, (index, statement)): (BlockId, (usize, &'a loopbound_ir::Statement))| match &statement.kind {
+    let statements = graph
+        .node_indices()
+        .flat_map(|block| graph[block].statements.iter().enumerate().map(move |numbered| (block, numbered)));
+    let site = |(block, (index, statement)): (BlockId, (usize, &'a Statement))| match &statement.kind {
         StatementKind::Call(call) if function.is_recursive(call) => {
             Some(Site { block, index, site: statement.site, call })
         }
@@ -26,14 +27,13 @@ pub(super) fn sites<'a>(function: &'a Function<'a>) -> Vec<Site<'a>> {
 }
 
 /// The values that a member's recursion can turn on: its scalar parameters and the structures that it descends.
-pub(super) fn state(function: &Function<'_>, all: &[Function<'_>]) -> Vec<Key> {
+pub(super) fn state(function: &Function<'_>, members: &[Function<'_>]) -> Vec<Key> {
     let body = function.body;
-    let mut links: Vec<(loopbound_ir::Type, Link)> = Vec::new();
-    for value in all
+    let mut links: Vec<(Type, Link)> = Vec::new();
+    for value in members
         .iter()
-        .flat_map(|own| own.body.graph.0.node_weights())
-        .flat_map(|block| &block.statements)
-        .flat_map(|own| terms::evaluated(&own.kind))
+        .flat_map(|member| terms::statements(member.body))
+        .flat_map(|statement| terms::evaluated(&statement.kind))
     {
         links.extend(terms::loaded(value).and_then(link_at).map(|(node, link)| (node.ty.clone(), link)));
     }
@@ -42,21 +42,23 @@ pub(super) fn state(function: &Function<'_>, all: &[Function<'_>]) -> Vec<Key> {
     let mut keys = Vec::new();
     for parameter in (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty)) {
         let (of, is_scalar) = (terms::load(&parameter), terms::is_scalar(&parameter.ty));
-        let mut via: Vec<Link> = links.iter().filter(|own| own.0 == parameter.ty).map(|own| own.1.clone()).collect();
+        let mut via: Vec<Link> =
+            links.iter().filter(|(node, _)| *node == parameter.ty).map(|(_, link)| link.clone()).collect();
         if function.link_roles.has_cycle(&via) {
-            let arguments = all.iter().flat_map(sites).flat_map(|site| &site.call.arguments);
-            let descents: Vec<Link> = arguments.filter_map(|own| Some(link_at(terms::loaded(own)?)?.1)).collect();
-            via.retain(|own| descents.contains(own) && !function.link_roles.has_cycle(&descents));
+            let arguments = members.iter().flat_map(sites).flat_map(|site| &site.call.arguments);
+            let descents: Vec<Link> =
+                arguments.filter_map(|argument| link_at(terms::loaded(argument)?).map(|(_, link)| link)).collect();
+            via.retain(|link| descents.contains(link) && !function.link_roles.has_cycle(&descents));
         }
-        let is_text = matches!(terms::pointee(&parameter.ty), Some(loopbound_ir::Type::Int(int)) if int.bits == 8);
-        let branches = via.len() > 1 && all.iter().any(|own| calls_twice(own));
+        let is_text = matches!(terms::pointee(&parameter.ty), Some(Type::Int(int)) if int.bits == 8);
+        let branches = via.len() > 1 && members.iter().any(|member| calls_twice(member));
         match () {
             () if !via.is_empty() => keys.push(Key::Length(Chain { of, via, to: None, is_size: branches })),
             () if is_text
                 && sites(function)
                     .iter()
                     .flat_map(|site| &site.call.arguments)
-                    .any(|own| own.ty == of.ty && *own != of) =>
+                    .any(|argument| argument.ty == of.ty && *argument != of) =>
             {
                 keys.extend([Key::Strlen(of, Scan::STRING), Key::Value(parameter)]);
             }
@@ -67,9 +69,9 @@ pub(super) fn state(function: &Function<'_>, all: &[Function<'_>]) -> Vec<Key> {
 }
 
 fn calls_twice(function: &Function<'_>) -> bool {
-    let all = sites(function);
+    let calls = sites(function);
     let follows = |a: &Site<'_>, b: &Site<'_>| {
         petgraph::algo::has_path_connecting(&function.body.graph.0, a.block, b.block, None)
     };
-    all.iter().enumerate().any(|(at, a)| all[..at].iter().any(|b| follows(a, b) || follows(b, a)))
+    calls.iter().enumerate().any(|(at, a)| calls[..at].iter().any(|b| follows(a, b) || follows(b, a)))
 }

@@ -10,19 +10,19 @@ use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 use loopbound_terms::loops::Loops;
-use loopbound_terms::{Arguments, PlaceRef, Rewrite};
+use loopbound_terms::{Arguments, PlaceRef, Rewrite, assignments, statements};
+use petgraph::Direction;
 
 /// Whether the place is the same object from the function's start to its end, and one that the caller can name.
 fn is_fixed(body: &Body, function: &Function<'_>, place: &PlaceRef) -> bool {
-    let is_kept = |own: &PlaceRef| {
-        let is_assigned = |statement: &loopbound_ir::Statement| matches!(&statement.kind, StatementKind::Assign(target, _) if target == own);
-        terms::as_local(own)
+    let is_kept = |pointer: &PlaceRef| {
+        terms::as_local(pointer)
             .is_some_and(|id| (id.0 as usize) < body.parameter_count && !function.families.is_addressed(id))
-            && !body.graph.0.node_weights().flat_map(|block| &block.statements).any(is_assigned)
+            && assignments(body).all(|(target, _)| target != pointer)
     };
     let is_named = match &terms::root(place).kind {
         PlaceKind::Global(_) => true,
-        PlaceKind::Deref(pointer) => matches!(&pointer.kind, ExprKind::Load(own) if is_kept(own)),
+        PlaceKind::Deref(pointer) => matches!(&pointer.kind, ExprKind::Load(parameter) if is_kept(parameter)),
         _ => false,
     };
     is_named
@@ -33,7 +33,7 @@ fn is_fixed(body: &Body, function: &Function<'_>, place: &PlaceRef) -> bool {
 
 fn written_cells(function: &Function<'_>) -> Vec<PlaceRef> {
     let mut cells: Vec<PlaceRef> = Vec::new();
-    for statement in function.body.graph.0.node_weights().flat_map(|block| &block.statements) {
+    for statement in statements(function.body) {
         let written: Vec<PlaceRef> = match &statement.kind {
             StatementKind::Assign(place, _) => vec![place.clone()],
             StatementKind::Call(call) => {
@@ -60,19 +60,19 @@ fn written_cells(function: &Function<'_>) -> Vec<PlaceRef> {
 pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll: &dyn Fn()) -> Option<Effects> {
     let body = function.body;
     let size = body.graph.0.node_count();
-    if body.graph.0.neighbors_directed(body.exit, petgraph::Direction::Incoming).next().is_none()
-        && body.exit != body.entry
-    {
+    if body.graph.0.neighbors_directed(body.exit, Direction::Incoming).next().is_none() && body.exit != body.entry {
         return Some(Effects::default());
     }
     if !Limit::EffectsBlocks.allows(size) {
         return None;
     }
-    let result =
-        body.result.map(|id| terms::local(id, &body.locals[id.0 as usize].ty)).filter(|own| terms::is_scalar(&own.ty));
+    let result = body
+        .result
+        .map(|id| terms::local(id, &body.locals[id.0 as usize].ty))
+        .filter(|result| terms::is_scalar(&result.ty));
     let cells = written_cells(function).into_iter().map(|cell| (Output::Cell(Key::Value(cell.clone())), cell));
     let (outputs, places): (Vec<Output>, Vec<PlaceRef>) =
-        result.map(|own| (Output::Result, own)).into_iter().chain(cells).unzip();
+        result.map(|result| (Output::Result, result)).into_iter().chain(cells).unzip();
     if outputs.is_empty() {
         return None;
     }
@@ -100,7 +100,7 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     let may_crash = abstraction.legend.may_crash;
     let (inputs, outcomes) = relation(abstraction, Limit::EffectsOutcomes.value(), poll)?;
     let says_something =
-        |outcome: &Outcome| outcome.constraints.iter().any(|own| own.vars().any(|var| var.index() >= inputs.len()));
+        |outcome: &Outcome| outcome.constraints.iter().any(|form| form.vars().any(|var| var.index() >= inputs.len()));
     // That it never returns ends its callers' paths, where no assumption could be listed or checked.
     (outcomes.is_empty() && assumes.is_empty() || outcomes.iter().any(says_something)).then_some(Effects {
         inputs,
@@ -150,32 +150,34 @@ pub(crate) fn relation(abstraction: Abstraction, most: usize, poll: &dyn Fn()) -
     let outputs = program.outputs.clone();
     let inputs: Vec<Var> = Limit::EffectsInputs.cap(program.inputs.iter().copied()).collect();
     let is_written =
-        |var: &Var| program.edges.iter().flat_map(|edge| &edge.commands).any(|own| own.writes().contains(var));
+        |var: &Var| program.edges.iter().flat_map(|edge| &edge.commands).any(|command| command.writes().contains(var));
     let changing: Vec<bool> = inputs.iter().map(|var| is_written(var) || outputs.contains(var)).collect();
     let mut copies: Vec<Var> = inputs.clone();
-    for (copy, _) in copies.iter_mut().zip(changing).filter(|entry| entry.1) {
+    for (copy, _) in copies.iter_mut().zip(changing).filter(|&(_, changes)| changes) {
         let original = std::mem::replace(copy, program.fresh_var(program.ranges[copy.index()]));
         let first = program.edges.iter_mut().filter(|edge| edge.source == 0);
         first.for_each(|edge| edge.commands.insert(0, Command::Assign(vec![(*copy, original.into())])));
     }
     program.outputs.extend(&copies);
     let outcomes = Solver::new(program, Limit::EffectsThrift.steps(), poll)?.outcomes(most);
-    let is_mentioned = |var: &Var| outcomes.iter().flat_map(|own| &own.constraints).any(|own| own.mentions(*var));
+    let is_mentioned =
+        |var: &Var| outcomes.iter().flat_map(|outcome| &outcome.constraints).any(|form| form.mentions(*var));
     let (kept, keys): (Vec<Var>, Vec<Key>) = copies
         .iter()
         .zip(&inputs)
-        .filter(|entry| is_mentioned(entry.0))
+        .filter(|(copy, _)| is_mentioned(copy))
         .filter_map(|(copy, input)| {
             if let Role::Tracked(key) = &legend.roles[input.index()] { Some((*copy, key.clone())) } else { None }
         })
         .unzip();
     let order = [kept, outputs].concat();
-    let renamed = |form: &Linear| form.rename(|var| Var(order.iter().position(|&own| own == var).unwrap_or(0) as u32));
-    let numbered = outcomes.into_iter().map(|own| {
+    let renamed =
+        |form: &Linear| form.rename(|var| Var(order.iter().position(|&numbered| numbered == var).unwrap_or(0) as u32));
+    let numbered = outcomes.into_iter().map(|outcome| {
         let is_known = |form: &&Linear| form.vars().all(|var| order.contains(&var));
         Outcome {
-            is_exact: own.is_exact && own.constraints.iter().all(|form| is_known(&form)),
-            constraints: own.constraints.iter().filter(is_known).map(renamed).collect(),
+            is_exact: outcome.is_exact && outcome.constraints.iter().all(|form| is_known(&form)),
+            constraints: outcome.constraints.iter().filter(is_known).map(renamed).collect(),
         }
     });
     Some((keys, numbered.collect()))

@@ -22,7 +22,7 @@ impl Names {
             let mut product = Bound::from(coefficient);
             for factor in factors {
                 let operands = factor.operands().iter().skip(usize::from(dropped.contains(factor)));
-                let operands = operands.map(|own| self.grouped(own, dropped)).collect();
+                let operands = operands.map(|operand| self.grouped(operand, dropped)).collect();
                 let part = factor.rebuilt(operands, &Prover::default());
                 let is_grouped = factors.len() > 1 && part.terms().count() > 1;
                 product = product * &if is_grouped { self.add(&part).into() } else { part };
@@ -38,9 +38,9 @@ fn with_offset_in_clamp(sum: Bound) -> Bound {
     let offset = Bound::from(sum.offset());
     let moved = |(factors, coefficient): (&[Factor], i128)| {
         let ([Factor::Max(all)], 1) = (factors, coefficient) else { return None };
-        let [floor, own] = &all[..] else { return None };
-        let raised = (own + &offset).simplified(&Prover::default());
-        let is_shorter = floor.is_zero() && raised.size() < own.size();
+        let [floor, clamped] = &all[..] else { return None };
+        let raised = (clamped + &offset).simplified(&Prover::default());
+        let is_shorter = floor.is_zero() && raised.size() < clamped.size();
         is_shorter.then(|| {
             &sum - &offset - &Bound::product(factors, 1) + &Factor::Max([offset.clone(), raised].into()).into()
         })
@@ -51,10 +51,10 @@ fn with_offset_in_clamp(sum: Bound) -> Bound {
 
 /// The maxima whose first operand is 0, or 1 as in a divisor. Outer ones come first.
 fn clamps_in(bound: &Bound, found: &mut Vec<Factor>) {
-    for factor in bound.terms().flat_map(|term| term.0) {
+    for factor in bound.terms().flat_map(|(factors, _)| factors) {
         let is_clamp = matches!(factor, Factor::Max(all) if matches!(all[0].as_constant(), Some(0 | 1)));
         found.extend((is_clamp && !found.contains(factor)).then(|| factor.clone()));
-        factor.operands().iter().for_each(|own| clamps_in(own, found));
+        factor.operands().iter().for_each(|operand| clamps_in(operand, found));
     }
 }
 
@@ -63,14 +63,16 @@ fn without(bound: &Bound, dropped: &[Factor], floored: Option<&Factor>) -> Bound
     let value = |factor: &Factor| {
         let operands = factor.operands().iter().skip(usize::from(dropped.contains(factor)));
         match floored {
-            Some(own) if own == factor => factor.operands()[0].clone(),
-            _ => factor.rebuilt(operands.map(|own| without(own, dropped, floored)).collect(), &Prover::default()),
+            Some(clamp) if clamp == factor => factor.operands()[0].clone(),
+            _ => {
+                factor.rebuilt(operands.map(|operand| without(operand, dropped, floored)).collect(), &Prover::default())
+            }
         }
     };
     let term = |(factors, coefficient): (&[Factor], i128)| {
         factors.iter().fold(Bound::from(coefficient), |product, factor| product * &value(factor))
     };
-    bound.terms().fold(Bound::default(), |sum, own| sum + &term(own))
+    bound.terms().fold(Bound::default(), |sum, summand| sum + &term(summand))
 }
 
 /// One clamp after the other, so that each step keeps the hint at least what it was.
@@ -95,7 +97,7 @@ fn needless_clamps(bound: &Bound, known: &Prover) -> Vec<Factor> {
 fn is_needless(bound: &Bound, clamp: &Factor, dropped: &[Factor], known: &Prover) -> bool {
     let Some((floor, operands)) = clamp.operands().split_first() else { return false };
     let mut acts = known.clone();
-    for excess in operands.iter().map(|own| without(own, dropped, None) - floor) {
+    for excess in operands.iter().map(|operand| without(operand, dropped, None) - floor) {
         if excess.is_nonnegative(known) {
             return true;
         }
@@ -144,7 +146,7 @@ mod tests {
         ];
         let names = Names::new(["n", "m", "u"]);
         let (found, expected): (Vec<String>, Vec<&str>) =
-            cases.iter().map(|own| (names.hint(&own.0, &known()), own.1)).unzip();
+            cases.iter().map(|(bound, text)| (names.hint(&bound, &known()), text)).unzip();
         assert_eq!(found, expected);
     }
 
@@ -156,13 +158,14 @@ mod tests {
         parts.extend([one.clone(), u, (&n + &one).log(2), n.clamped().div_ceil(&Bound::max_of(vec![m, one]))]);
         let pairs = parts.iter().flat_map(|a| parts.iter().map(move |b| (a, b)));
         let joined = pairs.flat_map(|(a, b)| [a + b, a * b, Bound::min_of(vec![a.clone(), b.clone()]), (a + b).log(2)]);
-        let bounds =
-            joined.enumerate().flat_map(|(at, own)| [&own + &parts[at % parts.len()], &own * &parts[at % 7], own]);
+        let bounds = joined
+            .enumerate()
+            .flat_map(|(at, joined)| [&joined + &parts[at % parts.len()], &joined * &parts[at % 7], joined]);
         for bound in bounds {
             let hint = without(&bound, &needless_clamps(&bound, &known()), None);
             for values in [-4, -1, 0, 1, 5].into_iter().flat_map(|n| [[n, -3, 0], [n, 0, 2], [n, 2, 0]]) {
-                let [exact, shown] = [&bound, &hint].map(|own| own.evaluate(&|var| Some(values[var.index()])));
-                assert!(shown.map(|own| own.max(0)) >= exact, "{hint:?} for {bound:?} at {values:?}");
+                let [exact, shown] = [&bound, &hint].map(|bound| bound.evaluate(&|var| Some(values[var.index()])));
+                assert!(shown.map(|value| value.max(0)) >= exact, "{hint:?} for {bound:?} at {values:?}");
             }
         }
     }

@@ -49,10 +49,10 @@ impl Names {
             let is_alone = factors.len() == 1 && coefficient == 1;
             let number = (coefficient.abs() != 1 || factors.is_empty()).then(|| coefficient.abs().to_string());
             let powers = factors.chunk_by(|a, b| a == b).map(|run| {
-                let own = self.factor_text(&run[0]);
-                let needs_brackets = !is_alone && matches!(run[0], Factor::Var(_)) && has_bare_space(&own);
-                let own = if needs_brackets { format!("({own})") } else { own };
-                if run.len() > 1 { own + &script(run.len() as i128, "⁰¹²³⁴⁵⁶⁷⁸⁹") } else { own }
+                let base = self.factor_text(&run[0]);
+                let needs_brackets = !is_alone && matches!(run[0], Factor::Var(_)) && has_bare_space(&base);
+                let base = if needs_brackets { format!("({base})") } else { base };
+                if run.len() > 1 { base + &script(run.len() as i128, "⁰¹²³⁴⁵⁶⁷⁸⁹") } else { base }
             });
             text += &number.into_iter().chain(powers).collect::<Vec<_>>().join("·");
         }
@@ -60,17 +60,16 @@ impl Names {
     }
 
     fn factor_text(&self, factor: &Factor) -> String {
-        let list = || factor.operands().iter().rev().map(|own| self.text(own)).collect::<Vec<_>>();
-        let tight = |own: &Bound| {
-            Some(self.text(own))
-                .map(|text| if has_bare_space(&text) { format!("({text})") } else { text })
-                .unwrap_or_default()
+        let list = || factor.operands().iter().rev().map(|operand| self.text(operand)).collect::<Vec<_>>();
+        let tight = |operand: &Bound| {
+            let text = self.text(operand);
+            if has_bare_space(&text) { format!("({text})") } else { text }
         };
-        let divisor = |own: &Bound| {
-            if own.as_factor().is_some() || own.as_constant().is_some() {
-                tight(own)
+        let divisor = |operand: &Bound| {
+            if operand.as_factor().is_some() || operand.as_constant().is_some() {
+                tight(operand)
             } else {
-                format!("({})", self.text(own))
+                format!("({})", self.text(operand))
             }
         };
         match factor {
@@ -78,7 +77,7 @@ impl Names {
             Factor::Excess => "∞".to_owned(),
             Factor::Max(all) | Factor::Min(all) => {
                 let mut parts = list();
-                let symbolic = all.iter().filter(|own| own.as_constant().is_none()).count();
+                let symbolic = all.iter().filter(|operand| operand.as_constant().is_none()).count();
                 parts[..symbolic].reverse();
                 format!("{}({})", if matches!(factor, Factor::Max(_)) { "max" } else { "min" }, parts.join(", "))
             }
@@ -105,9 +104,10 @@ impl Names {
     /// Compares the bound with 0, with each term on the side where it is positive.
     fn relation(&self, bound: &Bound, signs: [&str; 4]) -> String {
         let side = |sign: i128| {
-            let own =
+            let terms =
                 bound.terms().filter(|(factors, coefficient)| !factors.is_empty() && coefficient.signum() == sign);
-            own.fold(Bound::default(), |sum, (factors, coefficient)| sum + &Bound::product(factors, coefficient.abs()))
+            terms
+                .fold(Bound::default(), |sum, (factors, coefficient)| sum + &Bound::product(factors, coefficient.abs()))
         };
         let (large, small, offset) = (side(1), side(-1), bound.offset());
         let [at_least, above, at_most, below] = signs;

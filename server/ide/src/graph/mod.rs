@@ -95,7 +95,13 @@ fn picture(function: &Analysed<'_>, body: &Body, title: String) -> Picture {
         let (Some(first), Some(last)) = (rows.clone().min(), rows.max()) else { continue };
         let depth = each.shape.blocks.iter().map(|block| depths[block.index()]).min().unwrap_or(1);
         let (label, has_bound) = (wording::loop_bound(each.facts), wording::headline(each.facts).is_some());
-        picture.frames.push(Frame { first, last, depth, label: format!("loop bound: {label}"), has_bound });
+        picture.frames.push(Frame {
+            first,
+            last,
+            depth,
+            label: format!("{}{label}", wording::BOUND_PREFIX),
+            has_bound,
+        });
     }
     picture.frames.sort_by_key(|frame| frame.depth);
     picture
@@ -131,8 +137,10 @@ fn statement_span(function: &Analysed<'_>, body: &Body, statement: &Statement) -
 
 fn node(function: &Analysed<'_>, body: &Body, block: BlockId) -> Node {
     let statements = body.graph.0[block].statements.iter();
-    let visible = statements.filter(|it| !matches!(it.kind, StatementKind::Iterate(_) | StatementKind::Declare(_)));
-    let guard = body.graph.0.edges(block).find_map(|edge| edge.weight().as_ref()).map(|it| function.span(it.site));
+    let visible =
+        statements.filter(|statement| !matches!(statement.kind, StatementKind::Iterate(_) | StatementKind::Declare(_)));
+    let guard =
+        body.graph.0.edges(block).find_map(|edge| edge.weight().as_ref()).map(|guard| function.span(guard.site));
 
     // One piece of text is lowered to several statements: show it once, whole.
     let holds = |outer: &Span, inner: &Span| outer.start <= inner.start && inner.end <= outer.end;

@@ -1,5 +1,7 @@
 //! Draws a picture of a graph. Jumps back run in lanes on the left, jumps ahead in lanes on the right.
 
+use std::ops::Range;
+
 use super::{Arrow, Picture};
 use crate::escape_xml;
 
@@ -20,8 +22,8 @@ const STYLE: &str = "<style>text{fill:currentColor;white-space:pre}.node{fill:#8
 
 struct Layout {
     /// The top and bottom of each node, and of each frame.
-    rows: Vec<(usize, usize)>,
-    frames: Vec<(usize, usize)>,
+    rows: Vec<Range<usize>>,
+    frames: Vec<Range<usize>>,
     /// The sides of the nodes, and the room for frames around them.
     left: usize,
     right: usize,
@@ -44,13 +46,13 @@ pub fn draw(picture: &Picture) -> String {
         ),
         text("title", LANE, LINE + PADDING, &picture.title),
     ];
-    for (frame, &(top, bottom)) in picture.frames.iter().zip(&layout.frames) {
+    for (frame, &Range { start: top, end: bottom }) in picture.frames.iter().zip(&layout.frames) {
         let reach = layout.margin.saturating_sub(frame.depth * INSET);
         let class = if frame.has_bound { "bounded" } else { "open" };
         elements.push(rectangle(class, (layout.left - reach, top), (layout.right + reach, bottom), 6));
         elements.push(text("bound", layout.left + 2 * INSET, top + LINE, &frame.label));
     }
-    for (node, &(top, bottom)) in picture.nodes.iter().zip(&layout.rows) {
+    for (node, &Range { start: top, end: bottom }) in picture.nodes.iter().zip(&layout.rows) {
         elements.push(rectangle(
             "node",
             (layout.left, top),
@@ -68,17 +70,17 @@ pub fn draw(picture: &Picture) -> String {
 
 impl Layout {
     fn new(picture: &Picture, lanes_room: usize) -> Layout {
-        let (mut rows, mut frames, mut y) = (Vec::new(), vec![(0, 0); picture.frames.len()], LINE + GAP);
+        let (mut rows, mut frames, mut y) = (Vec::new(), vec![0..0; picture.frames.len()], LINE + GAP);
         for (row, node) in picture.nodes.iter().enumerate() {
             for (index, _) in picture.frames.iter().enumerate().filter(|(_, frame)| frame.first == row) {
-                frames[index].0 = y;
+                frames[index].start = y;
                 y += LINE + PADDING;
             }
-            rows.push((y, y + node.lines.len().max(1) * LINE + 2 * PADDING));
-            y = rows[row].1;
+            rows.push(y..y + node.lines.len().max(1) * LINE + 2 * PADDING);
+            y = rows[row].end;
             for (index, _) in picture.frames.iter().enumerate().rev().filter(|(_, frame)| frame.last == row) {
                 y += INSET;
-                frames[index].1 = y;
+                frames[index].end = y;
             }
             y += GAP;
         }
@@ -91,12 +93,12 @@ impl Layout {
 
     /// An arrow to the next row.
     fn step(&self, arrow: &Arrow) -> String {
-        let (x, top, bottom) = (self.left + INSET, self.rows[arrow.from].1, self.rows[arrow.to].0);
+        let (x, top, bottom) = (self.left + INSET, self.rows[arrow.from].end, self.rows[arrow.to].start);
         format!("<path class=\"arrow\" d=\"M{x} {top}V{bottom}\"/>{}", text("label", x + 5, top + 12, arrow.label))
     }
 
     fn jump(&self, arrow: &Arrow, lane: usize) -> String {
-        let (start, end) = (self.rows[arrow.from].1 - PADDING, self.rows[arrow.to].0 + PADDING);
+        let (start, end) = (self.rows[arrow.from].end - PADDING, self.rows[arrow.to].start + PADDING);
         let (side, x, label_x) = if arrow.to <= arrow.from {
             (self.left, self.left - self.margin - lane * LANE, self.left - 22)
         } else {

@@ -77,7 +77,11 @@ pub fn claim<S: Serializer>(claim: &Option<ExplainedClaim>, serializer: S) -> Re
         class: claim.class.to_string(),
         expr: expr(&claim.formula),
         requires: claim.requires.iter().map(|requirement| expr(&requirement.nonnegative)).collect(),
-        assumes: claim.assumes.iter().map(|it| Assumption { kind: kind_name(it.kind), text: &it.text }).collect(),
+        assumes: claim
+            .assumes
+            .iter()
+            .map(|assumption| Assumption { kind: kind_name(assumption.kind), text: &assumption.text })
+            .collect(),
     });
     bound.serialize(serializer)
 }

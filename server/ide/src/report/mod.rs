@@ -117,7 +117,9 @@ impl FunctionReport {
 impl FileReport {
     /// Leaves out the hints of unknown bounds, for a report that gives each loop's reason anyway.
     pub fn diagnostics_beside_bounds(&self) -> impl Iterator<Item = &DiagnosticReport> {
-        self.diagnostics.iter().filter(|it| (it.code, it.severity) != (Code::UnknownBound, Severity::Hint))
+        self.diagnostics
+            .iter()
+            .filter(|diagnostic| (diagnostic.code, diagnostic.severity) != (Code::UnknownBound, Severity::Hint))
     }
 }
 
@@ -189,7 +191,7 @@ fn function_report(function: &Analysed<'_>, place: &dyn Fn(Span) -> Place) -> Fu
         loops: loops.collect(),
         assertions: facts.assertions.iter().map(assertion).collect(),
         parts: parts.collect(),
-        is_notable: !facts.loops.is_empty() || facts.cost.is_none() || function.notable_cost().is_some(),
+        is_notable: !facts.loops.is_empty() || facts.cost.is_none() || function.facts.notable_cost().is_some(),
     }
 }
 

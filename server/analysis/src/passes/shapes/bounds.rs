@@ -196,12 +196,12 @@ fn is_better_claim(new: &Claim, old: &Claim) -> bool {
 
 /// How many values and numbers a reader must take in. Clamps at 0 and coefficients do not count.
 fn term_count(formula: &Formula) -> usize {
-    let is_number = |own: &&Formula| matches!(own, Formula::Int(_));
+    let is_number = |operand: &&Formula| matches!(operand, Formula::Int(_));
     match formula {
         Formula::Op(Operator::Add | Operator::Sub | Operator::Max | Operator::Min, all) => {
             all.iter().map(term_count).sum()
         }
-        Formula::Op(_, all) => all.iter().filter(|own| !is_number(own)).map(term_count).max().unwrap_or(1),
+        Formula::Op(_, all) => all.iter().filter(|operand| !is_number(operand)).map(term_count).max().unwrap_or(1),
         Formula::Len { to: Some(_), .. } => 2,
         other => usize::from(*other != Formula::Int(0)),
     }

@@ -1,8 +1,8 @@
-//! The kinds of diagnostic, and the user's choices about them. Each code has a page under docs/diagnostics.
+//! The kinds of diagnostic. Each code has a page under docs/diagnostics.
 
-use std::collections::BTreeMap;
 use std::str::FromStr;
 
+use loopbound_facts::WarningKind;
 use serde::{Deserialize, Serialize};
 
 /// The gravest comes last.
@@ -69,26 +69,16 @@ impl FromStr for Code {
     }
 }
 
-/// What every loop must have.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Requirement {
-    #[default]
-    None,
-    Any,
-    Constant,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Policy {
-    pub severities: BTreeMap<Code, Severity>,
-    pub require_bound: Requirement,
-    /// In an editor, code that cannot be read is being typed, and gets hints at most. In a batch it fails its budget.
-    pub is_interactive: bool,
-}
-
-impl Policy {
-    pub fn severity(&self, code: Code) -> Severity {
-        self.severities.get(&code).copied().unwrap_or(code.default_severity())
+impl From<WarningKind> for Code {
+    fn from(kind: WarningKind) -> Code {
+        match kind {
+            WarningKind::NonterminatingLoop => Code::NonterminatingLoop,
+            WarningKind::InfiniteRecursion => Code::InfiniteRecursion,
+            WarningKind::UnboundedLoop => Code::UnboundedLoop,
+            WarningKind::HiddenQuadratic => Code::HiddenQuadratic,
+            WarningKind::NullDereference => Code::NullDereference,
+            WarningKind::MemoryLeak => Code::MemoryLeak,
+            WarningKind::AssertionFails => Code::AssertionFails,
+        }
     }
 }
