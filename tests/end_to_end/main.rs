@@ -3,8 +3,10 @@
 mod cases;
 mod command_line;
 mod diff;
+mod explanations;
 mod manual;
 mod projects;
 mod protocol;
 mod reports;
+mod saved;
 mod support;

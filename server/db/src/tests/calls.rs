@@ -1,7 +1,7 @@
 //! Summaries across files, long chains and recursive groups.
 
 use loopbound_explain::ExplainedClaim;
-use loopbound_facts::Verdict;
+use loopbound_facts::{Reason, Verdict};
 
 use super::Project;
 
@@ -135,4 +135,19 @@ fn an_unsaved_edit_counts_a_literal_in_the_charset_of_its_file() {
     project.db.reload(&super::path("a.c"));
     project.type_in("a.c", "void f(void) { for (int i = 0; i < sizeof \"éé\"; i++) {} }");
     assert_eq!(cost(&project, "a.c", "f").unwrap(), "3");
+}
+
+#[test]
+fn the_reasons_for_a_missing_cost_lead_to_the_loop_at_fault() {
+    let callers = "void poll_device(void);\nvoid near(void) { poll_device(); }\nvoid far(void) { near(); }\n";
+    let callee = "volatile int busy;\nvoid poll_device(void) { while (busy) {} }\n";
+    let project = Project::new(&[("callers.c", callers), ("callee.c", callee)]);
+    let callee_at_fault = |name| match project.judgement("callers.c", name).reason.clone() {
+        Some(Reason::CalleeWithoutCost { callee, .. }) => callee,
+        other => panic!("{other:?}"),
+    };
+    assert_eq!([callee_at_fault("far"), callee_at_fault("near")], ["near", "poll_device"]);
+    let root = project.judgement("callee.c", "poll_device");
+    let Some(Reason::LoopWithoutTotal { reason, .. }) = &root.reason else { panic!("{:?}", root.reason) };
+    assert_eq!(Some(&**reason), root.loops[0].reason.as_ref());
 }
