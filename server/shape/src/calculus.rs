@@ -30,37 +30,43 @@ pub(crate) fn least(values: &Values) -> i128 {
 }
 
 pub(crate) fn greatest(values: &Values) -> Option<i128> {
-    values.iter().try_fold(0, |most, own| Some(most.max(own.as_constant()?)))
+    values.iter().try_fold(0, |most, value| Some(most.max(value.as_constant()?)))
 }
 
 /// `before` holds the norms at the start in order of preference.
 pub(crate) fn update(var: Var, after: &Values, before: &[(Var, &Values)]) -> Update {
-    let own = before.iter().position(|own| own.0 == var);
-    let all = || 0..before.len();
+    let itself = before.iter().position(|(norm, _)| *norm == var);
+    let norms = || 0..before.len();
     let pairs =
-        |sign: i128| all().flat_map(move |a| all().filter(move |&b| a != b).map(move |b| vec![(a, 1), (b, sign)]));
-    let singles = || own.into_iter().chain(all()).map(|at| vec![(at, 1)]);
+        |sign: i128| norms().flat_map(move |a| norms().filter(move |&b| a != b).map(move |b| vec![(a, 1), (b, sign)]));
+    let singles = || itself.into_iter().chain(norms()).map(|at| vec![(at, 1)]);
     let form = |parts: &[(usize, i128)]| {
-        parts.iter().fold(Linear::default(), |sum, &(at, sign)| sum.plus_scaled(&before[at].0.into(), sign))
+        parts.iter().fold(Linear::default(), |sum, &(at, sign)| {
+            let (norm, _) = before[at];
+            sum.plus_scaled(&norm.into(), sign)
+        })
     };
     let gaps = |parts: Vec<(usize, i128)>| {
         let gap = |shape: usize| {
-            parts.iter().fold(after[shape].clone(), |sum, &(at, sign)| sum.plus_scaled(&before[at].1[shape], -sign))
+            parts.iter().fold(after[shape].clone(), |sum, &(at, sign)| {
+                let (_, values) = before[at];
+                sum.plus_scaled(&values[shape], -sign)
+            })
         };
         (form(&parts), (0..after.len()).map(gap).collect::<Vec<Linear>>())
     };
     let exact = |parts: Vec<(usize, i128)>| {
         let (form, gaps) = gaps(parts);
         let gap = gaps.first()?.as_constant()?;
-        gaps.iter().all(|own| own.as_constant() == Some(gap)).then(|| Update::Is(form + gap))
+        gaps.iter().all(|other| other.as_constant() == Some(gap)).then(|| Update::Is(form + gap))
     };
     let upper = |parts: Vec<(usize, i128)>| {
         let (form, gaps) = gaps(parts);
-        let is_below = gaps.iter().flat_map(Linear::terms).all(|term| term.1 < 0);
+        let is_below = gaps.iter().flat_map(Linear::terms).all(|&(_, coefficient)| coefficient < 0);
         gaps.iter().map(Linear::offset).max().filter(|_| is_below).map(|gap| form + gap)
     };
     let mut exact_rules = singles()
-        .take(usize::from(own.is_some()))
+        .take(usize::from(itself.is_some()))
         .chain([Vec::new()])
         .chain(singles())
         .chain(pairs(1))
@@ -68,7 +74,7 @@ pub(crate) fn update(var: Var, after: &Values, before: &[(Var, &Values)]) -> Upd
     exact_rules.find_map(exact).unwrap_or_else(|| {
         let tightest = |rules: &mut dyn Iterator<Item = Vec<(usize, i128)>>| rules.filter_map(upper).next();
         let most = tightest(
-            &mut singles().take(usize::from(own.is_some())).chain([Vec::new()]).chain(singles()).chain(pairs(1)),
+            &mut singles().take(usize::from(itself.is_some())).chain([Vec::new()]).chain(singles()).chain(pairs(1)),
         );
         Update::Within(least(after), most)
     })

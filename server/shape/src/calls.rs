@@ -8,11 +8,11 @@ use loopbound_memory::library::{HeapAction, LibraryModel};
 use loopbound_memory::{Callee, Store, Summary, outputs};
 use loopbound_numeric::Linear;
 use loopbound_terms as terms;
-use loopbound_terms::size_of;
+use loopbound_terms::{ExprRef, size_of};
 
 use crate::eval::Whereabouts;
 use crate::frames::Point;
-use crate::heap::{Cell, FRESH, Location, Rest, Storage, Target, Traits};
+use crate::heap::{Address, Cell, FRESH, Location, Rest, Storage, Target, Traits};
 use crate::machine::{Halt, Machine, Path};
 use crate::statements::Value;
 
@@ -25,17 +25,19 @@ struct Site<'c> {
 
 impl Site<'_> {
     fn objects(&self) -> impl Iterator<Item = usize> {
-        self.targets.iter().filter_map(|&own| Cell::to(own, None).object())
+        self.targets.iter().filter_map(|&target| Cell::to(target, None).object())
     }
 }
 
 impl Machine<'_> {
     pub fn call(&mut self, path: &mut Path, call: &Call) -> Result<(), Halt> {
-        let frame = &self.frames.all[path.point.frame];
+        let frame = &self.frames[path.point.frame];
         let mut site = Site { call, callee: self.speller(path).path(&call.callee), targets: Vec::new() };
-        let arguments: Vec<Value> = call.arguments.iter().map(|own| self.value(path, own)).collect::<Result<_, _>>()?;
-        site.targets
-            .extend(arguments.iter().map(|own| if let Value::Pointer(target) = own { *target } else { Target::Null }));
+        let arguments: Vec<Value> =
+            call.arguments.iter().map(|argument| self.value(path, argument)).collect::<Result<_, _>>()?;
+        site.targets.extend(
+            arguments.iter().map(|argument| if let Value::Pointer(target) = argument { *target } else { Target::Null }),
+        );
         let calls_back =
             frame.callees.callbacks(call).next().is_some() || frame.callees.leads_to_set_pointer(frame.body, call);
         let (result, is_known) = match frame.callees.of(call) {
@@ -62,7 +64,8 @@ impl Machine<'_> {
             self.lose(path, None, Writer::Call(site.callee.clone()));
         }
         let is_counted = is_known && !calls_back && call.declared_cost.is_none();
-        self.uncounted.extend(self.outer_call(path.point).filter(|own| !is_counted && !self.uncounted.contains(own)));
+        self.uncounted
+            .extend(self.outer_call(path.point).filter(|outer| !is_counted && !self.uncounted.contains(outer)));
         call.result.map_or(Ok(()), |id| self.set_local(path, id, result))
     }
 
@@ -75,7 +78,7 @@ impl Machine<'_> {
                 let rest = if action == HeapAction::AllocatesZeroed { Rest::Zero } else { Rest::Unknown };
                 let object = path.heap.add(Storage::Node, Traits { origins: FRESH, rest, site: self.site(path.point) });
                 path.heap.objects[object].value = (rest == Rest::Zero).then(Linear::default);
-                return Ok(Value::Pointer(Target::At((object, 0))));
+                return Ok(Value::Pointer(Target::At(Address::start_of(object))));
             }
             Some(HeapAction::Fills) | None => {}
         }
@@ -93,7 +96,7 @@ impl Machine<'_> {
             self.call_unknown(path, site);
         }
         path.heap.has_escaped |= site.objects().next().is_some() && model.format.is_none() && !model.output && !fills;
-        let result = site.call.result.map(|id| &self.frames.all[path.point.frame].body.locals[id.0 as usize].ty);
+        let result = site.call.result.map(|id| &self.frames[path.point.frame].body.locals[id.0 as usize].ty);
         let Some(ty @ (Type::Int(_) | Type::Bool)) = result else { return Ok(Value::Other) };
         let (least, greatest) = (model.least.map(i128::from), model.most.map(i128::from));
         let range = Range { least: least.or(range_of(ty).least), greatest: greatest.or(range_of(ty).greatest) };
@@ -102,23 +105,24 @@ impl Machine<'_> {
 
     /// Whether a call that fills stores 0 in a whole variable, or in a new node whose other bytes hold nothing yet.
     fn clears_object(&self, path: &Path, site: &Site<'_>) -> bool {
-        let ([pointer, byte, count], Some(Target::At((object, 0)))) = (&site.call.arguments[..], site.targets.first())
+        let ([pointer, byte, count], Some(Target::At(Address { object, offset: 0 }))) =
+            (&site.call.arguments[..], site.targets.first())
         else {
             return false;
         };
-        let (pointer, own) = (terms::uncast(pointer), &path.heap.objects[*object]);
-        let size = terms::pointee(&pointer.ty).and_then(|ty| size_of(self.frames.all[path.point.frame].body, ty));
+        let (pointer, node) = (terms::uncast(pointer), &path.heap.objects[*object]);
+        let size = terms::pointee(&pointer.ty).and_then(|ty| size_of(self.frames[path.point.frame].body, ty));
         let is_variable = matches!(&pointer.kind, ExprKind::Address(place) if terms::as_local(place).is_some());
         terms::constant(byte) == Some(0)
             && size.is_some_and(|size| terms::constant(count) == Some(size.into()))
-            && (is_variable || own.traits.is_fresh() && own.cells.is_empty() && !path.heap.has_escaped)
+            && (is_variable || node.traits.is_fresh() && node.cells.is_empty() && !path.heap.has_escaped)
     }
 
     fn call_summary(&mut self, path: &mut Path, site: &Site<'_>, summary: &Summary) {
         let kinds = self.kinds;
-        let is_untyped = |(own, target): (&terms::ExprRef, &Target)| {
-            terms::pointee(&own.ty) == Some(&Type::Void)
-                && (kinds.holds_pointers(&terms::uncast(own).ty, 0) || matches!(target, Target::At(_)))
+        let is_untyped = |(argument, target): (&ExprRef, &Target)| {
+            terms::pointee(&argument.ty) == Some(&Type::Void)
+                && (kinds.holds_pointers(&terms::uncast(argument).ty, 0) || matches!(target, Target::At(_)))
         };
         let sees_bytes = path.heap.is_punned || site.call.arguments.iter().zip(&site.targets).any(is_untyped);
         if summary
@@ -126,15 +130,15 @@ impl Machine<'_> {
             .may_store_pointer(&kinds.followed_fields(), &kinds.globals, &|ty| sees_bytes || kinds.is_tracked(ty))
         {
             self.lose(path, None, Writer::Call(site.callee.clone()));
-        } else if self.contents.is_some_and(|own| summary.footprint.may_store_field(own.1)) {
+        } else if self.contents.is_some_and(|followed| summary.footprint.may_store_field(followed.field)) {
             self.forget_contents(path);
         }
         if summary.footprint.calls_unknown() {
             self.call_unknown(path, site);
         }
         path.heap.has_escaped |= site.objects().next().is_some();
-        if summary.may_leave || summary.cost.as_ref().is_none_or(|own| !own.requires.is_empty()) {
-            path.doubt(usize::MAX, true);
+        if summary.may_leave || summary.cost.as_ref().is_none_or(|cost| !cost.requires.is_empty()) {
+            path.doubt();
         }
     }
 
@@ -142,19 +146,19 @@ impl Machine<'_> {
         path.has_called_unknown = true;
         // A function that is handed the address of a pointer is there to change it.
         let is_holder = |object: usize| {
-            let own = &path.heap.objects[object];
-            own.storage == Storage::Fixed && (own.traits.rest == Rest::Zero || !own.cells.is_empty())
+            let object = &path.heap.objects[object];
+            object.storage == Storage::Fixed && (object.traits.rest == Rest::Zero || !object.cells.is_empty())
         };
         // So is one that is handed a node, other than to visit it during a walk.
         let frames = self.frames;
         let is_in_loop =
-            |point: Point| frames.all[point.frame].body.loops.iter().any(|own| own.blocks.contains(&point.block));
+            |point: Point| frames[point.frame].body.loops.iter().any(|lp| lp.blocks.contains(&point.block));
         let is_visit = frames.stack(path.point).any(is_in_loop);
         let relinks = |store: Store| {
             let is_slot = terms::pointee(&store.pointer.ty).is_some_and(terms::is_pointer);
             self.kinds.holds_pointers(&terms::uncast(&store.pointer).ty, 0) && (is_slot || !is_visit)
         };
-        let is_opaque = frames.all[path.point.frame].callees.of(site.call).is_opaque();
+        let is_opaque = frames[path.point.frame].callees.of(site.call).is_opaque();
         if site.objects().any(is_holder) || is_opaque && outputs(site.call).any(relinks) {
             return self.lose(path, None, Writer::Call(site.callee.clone()));
         }
@@ -171,10 +175,10 @@ impl Machine<'_> {
             return Err(Halt::Undefined);
         }
         let offsets: Vec<i64> = path.heap.objects[object].cells.keys().copied().collect();
-        offsets.into_iter().for_each(|offset| path.heap.release((object, offset), self.kinds));
-        let own = &mut path.heap.objects[object];
-        (own.storage, own.traits.rest, own.value) = (Storage::Freed, Rest::Unknown, None);
-        own.cells.clear();
+        offsets.into_iter().for_each(|offset| path.heap.release(Address { object, offset }, self.kinds));
+        let object = &mut path.heap.objects[object];
+        (object.storage, object.traits.rest, object.value) = (Storage::Freed, Rest::Unknown, None);
+        object.cells.clear();
         Ok(())
     }
 }

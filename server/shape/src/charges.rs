@@ -23,7 +23,7 @@ impl Machine<'_> {
                 if let Value::Pointer(target) = arguments.get(terms::loaded_local(&chain.of)?.0 as usize)? =>
             {
                 let kind = self.kinds.pointed_to(&chain.of.ty)?;
-                let whole = self.kinds.all[kind].whole(&chain.of);
+                let whole = self.kinds[kind].whole(&chain.of);
                 let length = self
                     .count_nodes(&path.heap, Cell::to(*target, Some(kind)), kind, None, Target::Null)
                     .filter(|_| whole == *chain)?;
@@ -49,15 +49,16 @@ impl Machine<'_> {
             (applied(&cost.bound)?, cost.requires.iter().map(&mut applied).collect::<Option<Vec<_>>>()?);
         let is_free = amount.is_zero() && requires.is_empty();
         // The lengths have been measured, so nothing need be assumed of them.
-        for own in cost.assumes.iter().filter(|own| {
-            (own.kind() == AssumptionKind::Terminated || !own.is_finiteness()) && (!is_free || path.point.frame != 0)
+        for assumption in cost.assumes.iter().filter(|assumption| {
+            (assumption.kind() == AssumptionKind::Terminated || !assumption.is_finiteness())
+                && (!is_free || path.point.frame != 0)
         }) {
-            self.assume(own.clone());
+            self.assume(assumption.clone());
         }
         if !cost.bound.is_zero() || !is_free {
             let call = self.outer_call(path.point)?;
             self.charged.extend((!self.charged.contains(&call)).then_some(call));
-            let id = self.charged.iter().position(|own| *own == call)?;
+            let id = self.charged.iter().position(|charged| *charged == call)?;
             path.command(Command::Charge(Charge { id, cost: amount, requires }));
         }
         Some(())
@@ -66,11 +67,11 @@ impl Machine<'_> {
     /// The call's result, where the summary says what it is or what it is at most.
     pub fn result(&mut self, path: &mut Path, summary: &Summary, arguments: &[Value]) -> Option<Linear> {
         let effects = summary.effects.as_ref()?;
-        let (limit, is_exact) = limit_of_result(effects)
-            .filter(|_| effects.assumes.iter().all(|own| own.kind() == AssumptionKind::Acyclic))?;
+        let ResultLimit { form: limit, is_exact } = limit_of_result(effects)
+            .filter(|_| effects.assumes.iter().all(|assumption| assumption.kind() == AssumptionKind::Acyclic))?;
         let value = |var: Var| Some((var, self.input_value(path, &effects.inputs[var.index()], arguments)?));
         let values: Vec<(Var, Linear)> = limit.vars().map(value).collect::<Option<_>>()?;
-        let limit = limit.substitute(|var| values.iter().find(|own| own.0 == var).map(|own| &own.1));
+        let limit = limit.substitute(|var| values.iter().find(|(input, _)| *input == var).map(|(_, value)| value));
         if is_exact {
             return Some(limit);
         }
@@ -81,20 +82,28 @@ impl Machine<'_> {
     }
 }
 
-/// A form over the inputs that the result never exceeds, and whether it always equals it.
-fn limit_of_result(effects: &Effects) -> Option<(Linear, bool)> {
+struct ResultLimit {
+    /// A form over the callee's inputs that its result never exceeds.
+    form: Linear,
+    /// The result always equals it.
+    is_exact: bool,
+}
+
+fn limit_of_result(effects: &Effects) -> Option<ResultLimit> {
     let count = effects.inputs.len();
-    let result = Var((count + effects.outputs.iter().position(|own| *own == Output::Result)?) as u32);
+    let result = Var((count + effects.outputs.iter().position(|output| *output == Output::Result)?) as u32);
     let lengths = (0..count).filter(|&at| matches!(effects.inputs[at], Key::Length(_))).map(|at| Var(at as u32).into());
     let lengths: Vec<Linear> = lengths.collect();
     let cases: Vec<Prover> =
-        effects.outcomes.iter().map(|own| Prover::new(own.constraints.iter().chain(&lengths))).collect();
+        effects.outcomes.iter().map(|outcome| Prover::new(outcome.constraints.iter().chain(&lengths))).collect();
     let holds = |form: &Linear| cases.iter().all(|case| case.entails(form));
     let upper = effects
         .outcomes
         .iter()
-        .flat_map(|own| &own.constraints)
+        .flat_map(|outcome| &outcome.constraints)
         .filter(|form| form.coefficient(result) == -1 && holds(form));
-    let limits = upper.map(|form| (form + &result.into(), holds(&-form)));
-    limits.filter(|own| own.0.vars().all(|var| var.index() < count)).max_by_key(|own| (own.1, own.0.terms().len()))
+    let limits = upper.map(|form| ResultLimit { form: form + &result.into(), is_exact: holds(&-form) });
+    limits
+        .filter(|limit| limit.form.vars().all(|var| var.index() < count))
+        .max_by_key(|limit| (limit.is_exact, limit.form.terms().len()))
 }

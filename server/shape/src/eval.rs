@@ -10,10 +10,20 @@ use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 use loopbound_terms::{ExprRef, PlaceRef};
 
-use crate::heap::{Cell, Heap, Location, Mirror, Rest, Storage, Target, Traits};
-use crate::kinds::{compared, is_same_global};
+use crate::heap::{Address, Cell, Heap, Location, Mirror, Rest, Storage, Target, Traits};
+use crate::kinds::{Comparison, compared, is_same_global};
 use crate::machine::{Halt, Machine, Path};
 use crate::unfold::Fork;
+
+/// A constant step in bytes that is shorter than this is taken to stay within its object.
+const OBJECT_REACH: i128 = 0x10000;
+
+/// Where a heap keeps a variable.
+pub(crate) struct Slot {
+    pub number: usize,
+    /// The variable is an object in memory, and the slot holds its address.
+    pub is_in_memory: bool,
+}
 
 /// Where a place is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,32 +51,30 @@ struct Operands {
 }
 
 impl Machine<'_> {
-    /// The slot of a variable, and whether it is an object in memory.
-    pub fn slot_of(&self, frame: usize, place: &Place) -> Option<(usize, bool)> {
-        match &place.kind {
-            PlaceKind::Local(id) => {
-                Some((self.frames.slot(frame, *id), self.frames.all[frame].in_memory.contains(id.0 as usize)))
-            }
-            _ => Some((
-                self.frames.slot_count + self.kinds.globals.iter().position(|own| is_same_global(own, place))?,
-                true,
-            )),
+    pub fn slot_of(&self, frame: usize, place: &Place) -> Option<Slot> {
+        if let PlaceKind::Local(id) = place.kind {
+            let is_in_memory = self.frames[frame].in_memory.contains(id.0 as usize);
+            return Some(Slot { number: self.frames.slot(frame, id), is_in_memory });
         }
+        let position = self.kinds.globals.iter().position(|global| is_same_global(global, place))?;
+        Some(Slot { number: self.frames.slot_count + position, is_in_memory: true })
     }
 
     pub fn locate(&mut self, path: &mut Path, place: &Place) -> Result<Whereabouts, Halt> {
         if let Some(object) = self.pooled(path, Some(place), None) {
-            return Ok(Whereabouts::Known(Location::Memory((object, 0))));
+            return Ok(Whereabouts::Known(Location::Memory(Address::start_of(object))));
         }
         Ok(match &place.kind {
             PlaceKind::Local(_) | PlaceKind::Global(_) => match self.slot_of(path.point.frame, place) {
-                Some((slot, true)) => Whereabouts::Known(Location::Memory((path.heap.storage_of(slot), 0))),
-                Some((slot, false)) => Whereabouts::Known(Location::Variable(slot)),
+                Some(Slot { number: slot, is_in_memory: true }) => {
+                    Whereabouts::Known(Location::Memory(Address::start_of(path.heap.storage_of(slot))))
+                }
+                Some(Slot { number: slot, is_in_memory: false }) => Whereabouts::Known(Location::Variable(slot)),
                 None => Whereabouts::Elsewhere,
             },
             PlaceKind::Deref(pointer) => match self.pointer(path, pointer)? {
                 Target::Null => return Err(Halt::NullDereference),
-                Target::At((object, _)) if path.heap.objects[object].storage == Storage::Freed => {
+                Target::At(Address { object, .. }) if path.heap.objects[object].storage == Storage::Freed => {
                     return Err(Halt::Undefined);
                 }
                 Target::At(address) => Whereabouts::Known(Location::Memory(address)),
@@ -74,8 +82,13 @@ impl Machine<'_> {
                 Target::Unknown => Whereabouts::Anywhere,
             },
             PlaceKind::Field(outer, field) => match (self.locate(path, outer)?, field.offset) {
-                (Whereabouts::Known(Location::Memory((object, start))), Some(offset)) if !field.in_union => {
-                    Whereabouts::Known(Location::Memory((object, start.saturating_add_unsigned(offset))))
+                (Whereabouts::Known(Location::Memory(Address { object, offset: start })), Some(offset))
+                    if !field.in_union =>
+                {
+                    Whereabouts::Known(Location::Memory(Address {
+                        object,
+                        offset: start.saturating_add_unsigned(offset),
+                    }))
                 }
                 (Whereabouts::Known(_), _) => Whereabouts::Anywhere,
                 (other, _) => other,
@@ -93,7 +106,7 @@ impl Machine<'_> {
         Ok(match &value.kind {
             ExprKind::Int(0) => Target::Null,
             ExprKind::Offset { .. } if let Some(object) = self.pooled(path, None, Some(value)) => {
-                Target::At((object, 0))
+                Target::At(Address::start_of(object))
             }
             ExprKind::Cast(inner) if terms::is_pointer(&inner.ty) => {
                 let (was_punned, target) = (path.heap.is_punned, self.pointer(path, inner)?);
@@ -109,13 +122,13 @@ impl Machine<'_> {
             }
             // The first element of a pool would be described twice.
             ExprKind::Load(place)
-                if path.point.frame == 0 && self.pool.as_ref().is_some_and(|own| own.is_of_nodes_at(place)) =>
+                if path.point.frame == 0 && self.pool.as_ref().is_some_and(|pool| pool.is_of_nodes_at(place)) =>
             {
                 path.heap.escape()
             }
             ExprKind::Load(place) => match self.locate(path, place)? {
                 Whereabouts::Known(location) if !place.is_volatile => {
-                    let shift = self.kinds.back_link(place).map_or(0, |kind| self.kinds.all[kind].back_shift());
+                    let shift = self.kinds.back_link(place).map_or(0, |kind| self.kinds[kind].back_shift());
                     self.load(path, location, place)?.shifted(shift)
                 }
                 _ => Target::Unknown,
@@ -130,14 +143,17 @@ impl Machine<'_> {
             {
                 (start, Some(0)) => start,
                 // A step in bytes stays within the object, as `container_of` does.
-                (Target::At((object, start)), Some(by @ -0x10000..0x10000)) if let Some(unit @ (1 | -1)) = stride => {
-                    Target::At((object, start + by as i64 * unit))
+                (Target::At(start), Some(by))
+                    if (-OBJECT_REACH..OBJECT_REACH).contains(&by)
+                        && let Some(unit @ (1 | -1)) = stride =>
+                {
+                    Target::At(start.shifted(by as i64 * unit))
                 }
-                (Target::At((object, _)), _) => {
+                (Target::At(Address { object, .. }), _) => {
                     // It is an array, whose first element any store to an element may hit.
-                    let own = &mut path.heap.objects[object];
-                    if own.storage == Storage::Node && terms::pointee(&pointer.ty).is_some_and(terms::is_pointer) {
-                        own.storage = Storage::Fixed;
+                    let array = &mut path.heap.objects[object];
+                    if array.storage == Storage::Node && terms::pointee(&pointer.ty).is_some_and(terms::is_pointer) {
+                        array.storage = Storage::Fixed;
                     }
                     path.heap.escape()
                 }
@@ -149,7 +165,7 @@ impl Machine<'_> {
     }
 
     fn load(&mut self, path: &mut Path, location: Location, place: &PlaceRef) -> Result<Target, Halt> {
-        if let Location::Memory((object, _)) = location
+        if let Location::Memory(Address { object, .. }) = location
             && path.heap.listed(location).is_none()
             && path.heap.objects[object].traits.rest == Rest::Given
         {
@@ -157,15 +173,17 @@ impl Machine<'_> {
             path.heap.set(location, given);
         }
         let cell = path.heap.cell(location);
-        let holder = if let Location::Memory((object, _)) = location { Some(object) } else { None };
-        let objects = holder.into_iter().chain(cell.object()).map(|own| path.heap.objects[own].traits);
-        self.touch(objects.chain(cell.run.iter().map(|run| run.traits)).fold(0, |all, own| all | own.outside()));
+        let holder = if let Location::Memory(Address { object, .. }) = location { Some(object) } else { None };
+        let objects = holder.into_iter().chain(cell.object()).map(|object| path.heap.objects[object].traits);
+        self.touch(
+            objects.chain(cell.run.iter().map(|run| run.traits)).fold(0, |origins, traits| origins | traits.outside()),
+        );
         match (cell.target, cell.kind) {
             _ if cell.run.is_some() => Err(Halt::Fork(Fork::First(location))),
-            (Target::At((object, start)), Some(kind)) if cell.is_before => {
-                let link = Location::Memory((object, start + self.kinds.all[kind].links[0].0));
+            (Target::At(node), Some(kind)) if cell.is_before => {
+                let link = Location::Memory(node.shifted(self.kinds[kind].links[0].offset));
                 match path.heap.cell(link).run {
-                    Some(run) if run.mirror == Mirror::FromSource => Err(Halt::Fork(Fork::Last((object, start), kind))),
+                    Some(run) if run.mirror == Mirror::FromSource => Err(Halt::Fork(Fork::Last(node, kind))),
                     Some(_) => Ok(Target::Unknown),
                     None => Ok(cell.target),
                 }
@@ -183,18 +201,21 @@ impl Machine<'_> {
                 other => matches!(other, ExprKind::Binary(BinaryOp::Equal, ..)),
             }
         }
-        let Some((left, right)) = compared(condition) else { return Ok(None) };
+        let Some(Comparison { left, right }) = compared(condition) else { return Ok(None) };
         let (left, if_equal) = (self.pointer(path, left)?, asks_for_equal(condition));
         let right = right.map_or(Ok(Target::Null), |right| self.pointer(path, right))?;
         let object = |index: usize| &path.heap.objects[index];
         let is_holder = |index: usize| object(index).storage == Storage::Fixed && object(index).traits.outside() != 0;
         Ok(Some(match (left, right) {
             (Target::Null, Target::Null) => Truth::Is(if_equal),
-            (Target::At((own, _)), Target::Null) | (Target::Null, Target::At((own, _))) if !is_holder(own) => {
+            (Target::At(Address { object: index, .. }), Target::Null)
+            | (Target::Null, Target::At(Address { object: index, .. }))
+                if !is_holder(index) =>
+            {
                 Truth::Is(!if_equal)
             }
-            (Target::At(a), Target::At(b)) if a.0 == b.0 => Truth::Is((a == b) == if_equal),
-            (Target::At((a, _)), Target::At((b, _))) => {
+            (Target::At(a), Target::At(b)) if a.object == b.object => Truth::Is((a == b) == if_equal),
+            (Target::At(Address { object: a, .. }), Target::At(Address { object: b, .. })) => {
                 let (a, b) = (object(a).traits.outside(), object(b).traits.outside());
                 self.is_presumptuous |= a != 0 && b != 0;
                 match a != 0 && b != 0 && (a | b).count_ones() > 1 {
@@ -215,7 +236,7 @@ impl Machine<'_> {
         }
         let (form, range) = self.model.value_and_range(&plain);
         let form = self.import(path, &operands, &form);
-        let is_small = |end: Option<i128>| end.is_some_and(|own| own.abs() < 1 << 20);
+        let is_small = |end: Option<i128>| end.is_some_and(|end| end.abs() < 1 << 20);
         if self.contents.is_some() && form.terms().len() > 1 && is_small(range.least) && is_small(range.greatest) {
             // No octagon would see the range of a remainder or a mask.
             let named = self.arbitrary(path, range, Source::Unknown);
@@ -239,8 +260,8 @@ impl Machine<'_> {
 
     /// The expression with made-up variables for all that it reads.
     fn without_memory(&mut self, path: &mut Path, value: &ExprRef, operands: &mut Operands) -> Result<ExprRef, Halt> {
-        let is_integer = |own: &Expr| matches!(own.ty, Type::Int(_) | Type::Bool);
-        let mut part = |own: &ExprRef| self.without_memory(path, own, operands);
+        let is_integer = |operand: &Expr| matches!(operand.ty, Type::Int(_) | Type::Bool);
+        let mut part = |operand: &ExprRef| self.without_memory(path, operand, operands);
         let kind = match &value.kind {
             ExprKind::Int(_) => return Ok(value.clone()),
             ExprKind::Unary(op, one) if is_integer(one) => Some(ExprKind::Unary(*op, part(one)?)),
@@ -297,7 +318,7 @@ impl Machine<'_> {
         Ok(match self.locate(path, place)? {
             _ if place.is_volatile => None,
             Whereabouts::Known(Location::Variable(slot)) => path.integers.get(&slot).cloned(),
-            Whereabouts::Known(Location::Memory((object, _))) if self.is_contents(place) => {
+            Whereabouts::Known(Location::Memory(Address { object, .. })) if self.is_contents(place) => {
                 (path.heap.objects[object].storage == Storage::Node).then(|| self.node_value(path, object))
             }
             _ => None,
@@ -305,7 +326,7 @@ impl Machine<'_> {
     }
 
     pub fn is_contents(&self, place: &Place) -> bool {
-        matches!((&place.kind, self.contents), (PlaceKind::Field(_, field), Some((_, own))) if **field == *own)
+        matches!((&place.kind, self.contents), (PlaceKind::Field(_, field), Some(followed)) if **field == *followed.field)
     }
 
     /// Moves the model's commands to the path, and gives the form in the path's variables.
@@ -315,7 +336,7 @@ impl Machine<'_> {
         };
         let mut values: Vec<(Var, Linear)> = operands.values.iter().filter_map(named).collect();
         let renamed = |form: &Linear, values: &[(Var, Linear)]| {
-            form.substitute(|var| values.iter().find(|own| own.0 == var).map(|own| &own.1))
+            form.substitute(|var| values.iter().find(|(defined, _)| *defined == var).map(|(_, value)| value))
         };
         for command in self.model.take().commands {
             let mut define = |var: Var| {
@@ -323,7 +344,7 @@ impl Machine<'_> {
                 values.push((var, symbol.into()));
                 symbol
             };
-            let own = match command {
+            let imported = match command {
                 Command::Havoc(var, source) => Command::Havoc(define(var), source),
                 Command::Define(var, operation) => {
                     Command::Define(define(var), operation.map(|form| renamed(form, &values)))
@@ -332,7 +353,7 @@ impl Machine<'_> {
                 // Facts that only rule out undefined behaviour are not needed.
                 _ => continue,
             };
-            path.command(own);
+            path.command(imported);
         }
         renamed(form, &values)
     }
@@ -343,7 +364,7 @@ impl Heap {
     pub fn storage_of(&mut self, slot: usize) -> usize {
         self.variables.get(&slot).and_then(Cell::object).unwrap_or_else(|| {
             let object = self.add(Storage::Fixed, Traits::PLAIN);
-            self.variables.insert(slot, Cell::to(Target::At((object, 0)), None));
+            self.variables.insert(slot, Cell::to(Target::At(Address::start_of(object)), None));
             object
         })
     }

@@ -5,18 +5,25 @@ use std::collections::{BTreeMap, BTreeSet};
 use loopbound_abstraction::{COUNT, range_of};
 use loopbound_bounds::{Atom, Command, Source};
 use loopbound_effort::Limit;
-use loopbound_ir::{Guard, LocalId, SiteId, StatementKind, Type};
+use loopbound_ir::{Call, Guard, LocalId, SiteId, StatementKind, Type};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
+use loopbound_terms::loops::guard_of;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
 use crate::eval::Truth;
 use crate::fold::Skeleton;
-use crate::frames::Point;
+use crate::frames::{FrameLocal, Point};
 use crate::heap::{Heap, Storage, Target};
 use crate::machine::{Halt, Machine, Meaning, Path, Step};
 use crate::statements::Value;
+
+// A symbol is told by its point and its number there. These keep the symbols that are made between statements apart
+// from those of the statement at the same point.
+const PASSING_ARGUMENTS: usize = usize::MAX;
+const SYMBOLS_AT_RETURN: usize = usize::MAX / 2;
+const SYMBOLS_AT_CUT: usize = usize::MAX / 4;
 
 pub(crate) struct State {
     pub point: Point,
@@ -55,7 +62,7 @@ pub(crate) struct Transition {
 
 impl Transition {
     pub fn is_doubtful(&self) -> bool {
-        self.steps.iter().any(|own| matches!(own, Step::Command(Command::Doubt { .. })))
+        self.steps.iter().any(|step| matches!(step, Step::Command(Command::Doubt { .. })))
     }
 }
 
@@ -79,8 +86,8 @@ struct Explorer<'m, 'a> {
 /// `None` if there are too many shapes.
 pub(crate) fn explore(machine: &mut Machine<'_>, poll: &dyn Fn()) -> Option<Automaton> {
     // Each further kind of node multiplies the shapes, and code that handles many is seldom about lists.
-    let allowance = Limit::ShapeSteps.value() >> (3 * (machine.kinds.all.len() - 1)).min(7);
-    let point = Point { frame: 0, block: machine.frames.all[0].body.entry, done: 0 };
+    let allowance = Limit::ShapeSteps.value() >> (3 * (machine.kinds.len() - 1)).min(7);
+    let point = Point { frame: 0, block: machine.frames.root().body.entry, done: 0 };
     let states = vec![State { point, heap: machine.first_heap() }];
     let (known, outgoing, pending) = (FxHashMap::default(), BTreeMap::new(), BTreeSet::from([0]));
     let mut explorer = Explorer { machine, states, known, outgoing, pending, source: 0, open: Vec::new(), steps: 0 };
@@ -107,16 +114,18 @@ impl Machine<'_> {
     /// The integer variables that matter at a cut point, each with its slot.
     pub fn integers_at(&mut self, point: Point) -> Vec<(usize, Var)> {
         let (frames, follows_contents) = (self.frames, self.contents.is_some());
-        let integer = |(frame, id): (usize, LocalId)| {
-            let (own, slot) = (&frames.all[frame].body.locals[id.0 as usize], frames.slot(frame, id));
-            let is_plain = !frames.all[frame].in_memory.contains(id.0 as usize) && !own.is_volatile;
-            (is_plain && matches!(own.ty, Type::Int(_) | Type::Bool))
-                .then(|| (slot, self.var(Meaning::Integer(slot), range_of(&own.ty))))
+        let integer = |FrameLocal { frame, id }| {
+            let (local, slot) = (&frames[frame].body.locals[id.0 as usize], frames.slot(frame, id));
+            let is_plain = !frames[frame].in_memory.contains(id.0 as usize) && !local.is_volatile;
+            (is_plain && matches!(local.ty, Type::Int(_) | Type::Bool))
+                .then(|| (slot, self.var(Meaning::Integer(slot), range_of(&local.ty))))
         };
         let mut live = frames.live_at(point).to_vec();
         if follows_contents {
             // A total may need to name a parameter that only the contents still speak of.
-            live.extend((0..frames.all[0].body.parameter_count).map(|at| (0, LocalId(at as u32))));
+            live.extend(
+                (0..frames.root().body.parameter_count).map(|at| FrameLocal { frame: 0, id: LocalId(at as u32) }),
+            );
             live.sort_unstable();
             live.dedup();
         }
@@ -126,7 +135,7 @@ impl Machine<'_> {
     /// Puts the variables of a state in the place of all numbers in the heap.
     fn name_numbers(&mut self, heap: &mut Heap) {
         let mut contents = 0..;
-        for (index, run) in heap.cells_mut().enumerate().filter_map(|(index, own)| Some((index, own.run.as_mut()?))) {
+        for (index, run) in heap.cells_mut().enumerate().filter_map(|(index, cell)| Some((index, cell.run.as_mut()?))) {
             run.contents = run.contents.and_then(|_| contents.next());
             run.count = Linear::from(self.var(Meaning::Counter(index, 0), COUNT)) + i128::from(run.contents.is_some());
             for (link, spine) in run.spines.iter_mut().enumerate() {
@@ -149,7 +158,7 @@ impl Explorer<'_, '_> {
         let (point, heap) = (self.states[source].point, self.states[source].heap.clone());
         let integers = self.machine.integers_at(point).into_iter().map(|(slot, var)| (slot, var.into())).collect();
         let contents_count =
-            heap.cells().filter(|own| own.1.run.as_ref().is_some_and(|run| run.contents.is_some())).count();
+            heap.cells().filter(|(_, cell)| cell.run.as_ref().is_some_and(|run| run.contents.is_some())).count();
         let (steps, trace) = (Vec::new(), Vec::new());
         self.open.push(Path {
             point,
@@ -187,7 +196,7 @@ impl Explorer<'_, '_> {
             path.symbol_count = 0;
             let (point, frames, length) = (path.point, self.machine.frames, path.steps.len());
             let kept = (!path.heap.has_escaped).then(|| path.heap.kept());
-            let outcome = match frames.statement(point).map(|own| (&own.kind, own.site)) {
+            let outcome = match frames.statement(point).map(|statement| (&statement.kind, statement.site)) {
                 Some((StatementKind::AssertionFailed, site)) if point.frame == 0 => {
                     return self.stop(path, End::Fault(Fault::Assertion(site)));
                 }
@@ -198,7 +207,7 @@ impl Explorer<'_, '_> {
                     }
                 }
                 Some((statement, _)) => self.run(&mut path, statement),
-                None if point.block == frames.all[point.frame].body.exit => match frames.all[point.frame].caller {
+                None if point.block == frames[point.frame].body.exit => match frames[point.frame].caller {
                     Some(caller) => self.close_frame(&mut path, caller),
                     None => return self.leave_function(path),
                 },
@@ -214,7 +223,7 @@ impl Explorer<'_, '_> {
                     let is_repeated =
                         |step: &Step| matches!(step, Step::Command(Command::Define(..) | Command::Imply(_)));
                     let made = path.steps.split_off(length);
-                    path.steps.extend(made.into_iter().filter(|own| !is_repeated(own)));
+                    path.steps.extend(made.into_iter().filter(|step| !is_repeated(step)));
                     return self.open.extend(self.machine.cases(&path, fork));
                 }
                 Err(Halt::NullDereference) if path.has_called_unknown => return self.stop(path, End::Stop),
@@ -229,13 +238,13 @@ impl Explorer<'_, '_> {
         self.machine.run(path, statement)?;
         path.point.done += 1;
         if let StatementKind::Call(call) = statement
-            && path.heap.objects[count..].iter().any(|own| own.traits.is_fresh())
+            && path.heap.objects[count..].iter().any(|object| object.traits.is_fresh())
             && let Some(result) = call.result
         {
             // Allocation may fail, but no warning rests on that.
             let mut failed = path.clone();
             failed.heap.objects.pop();
-            failed.doubt(usize::MAX, true);
+            failed.doubt();
             self.machine.set_local(&mut failed, result, Value::Pointer(Target::Null))?;
             self.open.push(failed);
         }
@@ -243,20 +252,20 @@ impl Explorer<'_, '_> {
     }
 
     fn note_leak(&mut self, path: &Path, before: Option<Linear>, fault: Fault) {
-        let Some(lost) = before.filter(|_| !path.heap.has_escaped).map(|own| own - &path.heap.kept()) else { return };
-        if lost.offset() > 0 || lost.terms().iter().any(|term| term.1 > 0) {
+        let Some(lost) = before.filter(|_| !path.heap.has_escaped).map(|kept| kept - &path.heap.kept()) else { return };
+        if lost.offset() > 0 || lost.terms().iter().any(|&(_, coefficient)| coefficient > 0) {
             let mut leaking = path.clone();
             leaking.command(Command::Assume(Atom::Nonnegative(lost - 1)));
             self.stop(leaking, End::Fault(fault));
         }
     }
 
-    fn open_frame(&mut self, path: &mut Path, call: &loopbound_ir::Call, frame: usize) -> Result<(), Halt> {
+    fn open_frame(&mut self, path: &mut Path, call: &Call, frame: usize) -> Result<(), Halt> {
         let values: Vec<Value> =
-            call.arguments.iter().map(|own| self.machine.value(path, own)).collect::<Result<_, _>>()?;
-        let body = self.machine.frames.all[frame].body;
+            call.arguments.iter().map(|argument| self.machine.value(path, argument)).collect::<Result<_, _>>()?;
+        let body = self.machine.frames[frame].body;
         path.heap.has_escaped |= values.len() > body.parameter_count;
-        path.point = Point { frame, block: body.entry, done: usize::MAX };
+        path.point = Point { frame, block: body.entry, done: PASSING_ARGUMENTS };
         for (at, value) in values.into_iter().enumerate().take(body.parameter_count) {
             self.machine.set_local(path, LocalId(at as u32), value)?;
         }
@@ -265,15 +274,15 @@ impl Explorer<'_, '_> {
     }
 
     fn close_frame(&mut self, path: &mut Path, caller: Point) -> Result<(), Halt> {
-        let frame = &self.machine.frames.all[path.point.frame];
+        let frame = &self.machine.frames[path.point.frame];
         let result = frame.body.result.map(|id| terms::load(&terms::local(id, &frame.body.locals[id.0 as usize].ty)));
-        let value = result.map_or(Ok(Value::Other), |own| self.machine.value(path, &own))?;
+        let value = result.map_or(Ok(Value::Other), |result| self.machine.value(path, &result))?;
         let slots = frame.first_slot..frame.first_slot + frame.body.locals.len();
         path.heap.variables.retain(|slot, _| !slots.contains(slot));
         path.integers.retain(|slot, _| !slots.contains(slot));
         path.point = caller;
-        path.symbol_count = usize::MAX / 2;
-        match self.machine.frames.statement(caller).map(|own| &own.kind) {
+        path.symbol_count = SYMBOLS_AT_RETURN;
+        match self.machine.frames.statement(caller).map(|statement| &statement.kind) {
             Some(StatementKind::Call(call)) if let Some(id) = call.result => self.machine.set_local(path, id, value)?,
             _ => {}
         }
@@ -282,7 +291,7 @@ impl Explorer<'_, '_> {
     }
 
     fn leave_function(&mut self, mut path: Path) {
-        let (frames, body) = (self.machine.frames, self.machine.frames.all[0].body);
+        let (frames, body) = (self.machine.frames, self.machine.frames.root().body);
         self.drop_variables(&mut path, |slot| slot >= frames.slot_count || body.result == Some(LocalId(slot as u32)));
         self.stop(path, End::Stop);
     }
@@ -296,10 +305,10 @@ impl Explorer<'_, '_> {
     }
 
     fn branch(&mut self, path: &mut Path) -> Result<(), Halt> {
-        let frame = &self.machine.frames.all[path.point.frame];
+        let frame = &self.machine.frames[path.point.frame];
         let (block, number) = (path.point.block, frame.first_block + path.point.block.index());
         let edges: Vec<_> = frame.body.graph.0.edges(block).collect();
-        let (truth, atom) = match loopbound_terms::loops::guard_of(frame.body, block) {
+        let (truth, atom) = match guard_of(frame.body, block) {
             Some(Guard { condition, .. }) => match self.machine.test(path, condition)? {
                 None => (None, self.machine.condition(path, condition)?),
                 truth => (truth, None),
@@ -311,9 +320,9 @@ impl Explorer<'_, '_> {
         }
         for edge in &edges {
             let side = edge.weight().as_ref().is_none_or(|guard| guard.holds);
-            let atom = atom.as_ref().map(|own| if side { own.clone() } else { own.negated() });
-            let is_decided = atom.as_ref().and_then(|own| Some(own.holds_at(own.form().as_constant()?)));
-            if is_decided == Some(false) || matches!(truth, Some(Truth::Is(own)) if own != side) {
+            let atom = atom.as_ref().map(|atom| if side { atom.clone() } else { atom.negated() });
+            let is_decided = atom.as_ref().and_then(|atom| Some(atom.holds_at(atom.form().as_constant()?)));
+            if is_decided == Some(false) || matches!(truth, Some(Truth::Is(truth)) if truth != side) {
                 continue;
             }
             let mut next = path.clone();
@@ -322,7 +331,7 @@ impl Explorer<'_, '_> {
                 (_, Some(atom)) => {
                     next.steps.extend(is_decided.is_none().then_some(Step::Command(Command::Assume(atom))))
                 }
-                _ if edges.len() > 1 => next.doubt(number, side),
+                _ if edges.len() > 1 => next.doubt_branch(number, side),
                 _ => {}
             }
             next.heap.is_tangled |= matches!(truth, Some(Truth::Open { tangling }) if tangling == Some(side));
@@ -335,11 +344,11 @@ impl Explorer<'_, '_> {
     /// The path has come to the start of a block.
     fn enter(&mut self, mut path: Path) {
         let (frames, point) = (self.machine.frames, path.point);
-        path.trace.push(frames.all[point.frame].first_block + point.block.index());
-        if !frames.all[point.frame].is_cut[point.block.index()] {
+        path.trace.push(frames[point.frame].first_block + point.block.index());
+        if !frames[point.frame].is_cut[point.block.index()] {
             return self.open.push(path);
         }
-        let live: Vec<usize> = frames.live_at(point).iter().map(|&(frame, id)| frames.slot(frame, id)).collect();
+        let live: Vec<usize> = frames.live_at(point).iter().map(|local| frames.slot(local.frame, local.id)).collect();
         self.drop_variables(&mut path, |slot| slot >= frames.slot_count || live.contains(&slot));
         let pinned = self.machine.pinned(&path);
         self.machine.normalize(&mut path, &pinned);
@@ -347,7 +356,7 @@ impl Explorer<'_, '_> {
             self.steps = Limit::ShapeSteps.value() + 1;
         }
         // Symbols here must differ from those of the block's first statement, if a path starts and ends here.
-        path.symbol_count = usize::MAX / 4;
+        path.symbol_count = SYMBOLS_AT_CUT;
         let mut integers = Vec::new();
         for (slot, var) in self.machine.integers_at(point) {
             let range = self.machine.ranges[var.index()];

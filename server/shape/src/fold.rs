@@ -2,7 +2,7 @@
 
 use loopbound_numeric::Linear;
 
-use crate::contents::Change;
+use crate::contents::{Above, Change};
 use crate::heap::{Address, Cell, Heap, Location, Mirror, Rest, Run, Storage, Target, Traits};
 use crate::machine::{Machine, Path, Step};
 
@@ -10,8 +10,16 @@ use crate::machine::{Machine, Path, Step};
 #[derive(PartialEq, Eq, Hash)]
 pub(crate) struct Skeleton {
     storage: Vec<Storage>,
-    /// Each without its run, but with the run's exit if it has contents.
-    cells: Vec<(Location, Cell, Option<usize>)>,
+    cells: Vec<BareCell>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct BareCell {
+    location: Location,
+    /// Without its run.
+    cell: Cell,
+    /// That of the run, if it has contents.
+    exit: Option<usize>,
 }
 
 /// A node that can become a part of the run that leads to it.
@@ -36,9 +44,9 @@ impl Heap {
     pub fn skeleton(&self) -> Skeleton {
         let cells = self.cells().map(|(location, cell)| {
             let exit = cell.run.as_ref().and_then(|run| run.contents.and(Some(run.exit)));
-            (location, Cell { run: None, ..*cell }, exit)
+            BareCell { location, cell: Cell { run: None, ..*cell }, exit }
         });
-        Skeleton { storage: self.objects.iter().map(|own| own.storage).collect(), cells: cells.collect() }
+        Skeleton { storage: self.objects.iter().map(|object| object.storage).collect(), cells: cells.collect() }
     }
 
     /// Weakens this heap to cover another of its skeleton. A cell without a run is one whose run is empty.
@@ -51,14 +59,14 @@ impl Heap {
         self.objects
             .iter_mut()
             .zip(&other.objects)
-            .for_each(|(own, other)| own.traits = own.traits.joined(other.traits));
-        for (own, (_, other)) in self.cells_mut().zip(other.cells()) {
-            match (&mut own.run, &other.run) {
-                (Some(own), Some(other)) => {
-                    own.traits = own.traits.joined(other.traits);
-                    own.mirror = if own.mirror == other.mirror { own.mirror } else { Mirror::No };
+            .for_each(|(object, other)| object.traits = object.traits.joined(other.traits));
+        for (cell, (_, other)) in self.cells_mut().zip(other.cells()) {
+            match (&mut cell.run, &other.run) {
+                (Some(run), Some(other)) => {
+                    run.traits = run.traits.joined(other.traits);
+                    run.mirror = if run.mirror == other.mirror { run.mirror } else { Mirror::No };
                 }
-                (own @ None, other) => own.clone_from(other),
+                (missing @ None, other) => missing.clone_from(other),
                 _ => {}
             }
         }
@@ -69,8 +77,8 @@ impl Heap {
         let order = self.reachable();
         self.objects = order.iter().map(|&index| self.objects[index].clone()).collect();
         for cell in self.cells_mut() {
-            if let Target::At((object, _)) = &mut cell.target {
-                *object = order.iter().position(|own| own == object).unwrap_or(0);
+            if let Target::At(Address { object, .. }) = &mut cell.target {
+                *object = order.iter().position(|old| old == object).unwrap_or(0);
             }
         }
     }
@@ -100,12 +108,12 @@ impl Machine<'_> {
     /// Says a back link to a node that has no run after it as "the last node before the end of its link".
     fn mark_mirrors(&self, heap: &mut Heap) {
         let mirrors = heap.cells().filter_map(|(location, cell)| {
-            let (Location::Memory((object, offset)), Target::At((source, start))) = (location, cell.target) else {
+            let (Location::Memory(back), Target::At(source)) = (location, cell.target) else {
                 return None;
             };
-            let kind = &self.kinds.all[cell.kind.filter(|_| cell.is_back)?];
-            let forward = heap.cell(Location::Memory((source, start + kind.links[0].0)));
-            let is_mutual = forward.target == Target::At((object, offset - kind.back.as_ref()?.0));
+            let kind = &self.kinds[cell.kind.filter(|_| cell.is_back)?];
+            let forward = heap.cell(Location::Memory(source.shifted(kind.links[0].offset)));
+            let is_mutual = forward.target == Target::At(back.shifted(-kind.back.as_ref()?.offset));
             (is_mutual && forward.run.is_none()).then(|| (location, Cell { is_before: true, ..cell.clone() }))
         });
         mirrors.collect::<Vec<_>>().into_iter().for_each(|(location, cell)| heap.set(location, cell));
@@ -116,12 +124,12 @@ impl Machine<'_> {
         let mut incoming = heap.cells().filter(|(_, cell)| cell.object() == Some(object) && !cell.is_back);
         let (Some((Location::Memory(source), before)), None) = (incoming.next(), incoming.next()) else { return None };
         let (Target::At(node), kind) = (before.target, before.kind?) else { return None };
-        let links = self.kinds.all[kind].links.iter();
-        let children: Vec<Cell> = links.map(|own| heap.cell(Location::Memory((object, node.1 + own.0)))).collect();
+        let links = self.kinds[kind].links.iter();
+        let children: Vec<Cell> = links.map(|link| heap.cell(Location::Memory(node.shifted(link.offset)))).collect();
         let mut holes = (0..children.len()).filter(|&link| children[link].target != Target::Null);
         let (hole, None) = (holes.next(), holes.next()) else { return None };
         let is_of_kind = children.iter().all(|cell| cell.run.is_none() || cell.kind == Some(kind));
-        (heap.objects[object].storage == Storage::Node && source.0 != object && is_of_kind).then(|| Foldable {
+        (heap.objects[object].storage == Storage::Node && source.object != object && is_of_kind).then(|| Foldable {
             node,
             kind,
             source,
@@ -132,28 +140,31 @@ impl Machine<'_> {
     }
 
     /// What a back link says that points to the last node before this one.
-    fn predecessor(&self, own: &Foldable) -> Target {
-        Target::At(own.source).shifted(-self.kinds.all[own.kind].links[0].0)
+    fn predecessor(&self, foldable: &Foldable) -> Target {
+        Target::At(foldable.source).shifted(-self.kinds[foldable.kind].links[0].offset)
     }
 
     /// How the back links of the new run would be. `None` for the first node of a doubly linked list, which must stay.
-    fn mirror(&self, heap: &Heap, own: &Foldable) -> Option<Mirror> {
-        let Some((offset, _)) = &self.kinds.all[own.kind].back else { return Some(Mirror::No) };
-        let back = heap.cell(Location::Memory((own.node.0, own.node.1 + offset)));
+    fn mirror(&self, heap: &Heap, foldable: &Foldable) -> Option<Mirror> {
+        let Some(link) = &self.kinds[foldable.kind].back else { return Some(Mirror::No) };
+        let back = heap.cell(Location::Memory(foldable.node.shifted(link.offset)));
         let is_mirrored = |run: &Run| run.mirror == Mirror::FromSource;
-        if back.is_before && back.target == self.predecessor(own) && own.runs().all(is_mirrored) {
+        if back.is_before && back.target == self.predecessor(foldable) && foldable.runs().all(is_mirrored) {
             return Some(Mirror::FromSource);
         }
-        let is_pointed_back_to = heap.cells().any(|(_, cell)| cell.is_before && cell.object() == Some(own.node.0));
-        (!is_pointed_back_to && !own.children[0].run.as_ref().is_some_and(is_mirrored)).then_some(Mirror::No)
+        let is_pointed_back_to =
+            heap.cells().any(|(_, cell)| cell.is_before && cell.object() == Some(foldable.node.object));
+        (!is_pointed_back_to && !foldable.children[0].run.as_ref().is_some_and(is_mirrored)).then_some(Mirror::No)
     }
 
     /// The traits of the new run, in which the node's other pointers are no longer followed.
-    fn traits(&self, heap: &mut Heap, own: &Foldable) -> Traits {
-        let (kind, cells) = (&self.kinds.all[own.kind], std::mem::take(&mut heap.objects[own.node.0].cells));
-        let mut traits = own.runs().fold(heap.objects[own.node.0].traits, |all, run| all.joined(run.traits));
-        let is_link = |offset: i64| kind.links.iter().chain(&kind.back).any(|link| link.0 + own.node.1 == offset);
-        for (_, cell) in cells.into_iter().filter(|cell| !is_link(cell.0)) {
+    fn traits(&self, heap: &mut Heap, foldable: &Foldable) -> Traits {
+        let (kind, cells) = (&self.kinds[foldable.kind], std::mem::take(&mut heap.objects[foldable.node.object].cells));
+        let mut traits =
+            foldable.runs().fold(heap.objects[foldable.node.object].traits, |traits, run| traits.joined(run.traits));
+        let is_link =
+            |offset: i64| kind.links.iter().chain(&kind.back).any(|link| link.offset + foldable.node.offset == offset);
+        for (_, cell) in cells.into_iter().filter(|&(offset, _)| !is_link(offset)) {
             heap.has_escaped |= cell.run.is_some() || cell.object().is_some();
             if traits.rest != Rest::Zero || cell.target != Target::Null || cell.run.is_some() {
                 traits.rest = Rest::Unknown;
@@ -163,50 +174,51 @@ impl Machine<'_> {
     }
 
     /// A spine is known only if the node is the root of the new run.
-    fn spines(&mut self, path: &mut Path, own: &Foldable) -> Vec<Linear> {
-        let is_whole_tree = own.children.len() > 1 && own.hole.is_none();
-        let spine = |(link, child): (usize, &Cell)| match (&own.before.run, &child.run) {
+    fn spines(&mut self, path: &mut Path, foldable: &Foldable) -> Vec<Linear> {
+        let is_whole_tree = foldable.children.len() > 1 && foldable.hole.is_none();
+        let spine = |(link, child): (usize, &Cell)| match (&foldable.before.run, &child.run) {
             (None, None) => Linear::from(1),
             (None, Some(run)) => &run.spines[link] + 1,
             (Some(_), _) => self.natural(path),
         };
-        own.children.iter().enumerate().filter(|_| is_whole_tree).map(spine).collect()
+        foldable.children.iter().enumerate().filter(|_| is_whole_tree).map(spine).collect()
     }
 
-    fn joined_contents(&mut self, path: &mut Path, own: &Foldable) -> usize {
-        let (whole, value) = (path.new_contents(), self.node_value(path, own.node.0));
+    fn joined_contents(&mut self, path: &mut Path, foldable: &Foldable) -> usize {
+        let (whole, value) = (path.new_contents(), self.node_value(path, foldable.node.object));
         let part = |cell: &Cell| cell.run.as_ref().and_then(|run| run.contents);
-        let above = part(&own.before).zip(own.before.run.as_ref().map(|run| run.exit));
+        let above = foldable.before.run.as_ref().and_then(|run| Some(Above { run: run.contents?, exit: run.exit }));
         // A list has a last node even where it ends in NULL.
-        let hole = own.hole.or((own.children.len() == 1).then_some(0));
-        let change = Change::Join { whole, above, value, children: own.children.iter().map(part).collect(), hole };
+        let hole = foldable.hole.or((foldable.children.len() == 1).then_some(0));
+        let change = Change::Join { whole, above, value, children: foldable.children.iter().map(part).collect(), hole };
         // With a part from outside, nothing is known of the whole.
-        path.steps.extend(own.runs().all(|run| run.contents.is_some()).then_some(Step::Contents(change)));
+        path.steps.extend(foldable.runs().all(|run| run.contents.is_some()).then_some(Step::Contents(change)));
         whole
     }
 
     /// Makes the object a part of the run that leads to it, if it can be.
     fn fold(&mut self, path: &mut Path, object: usize) -> bool {
-        let Some(own) = self.foldable(&path.heap, object) else { return false };
-        let Some(mirror) = self.mirror(&path.heap, &own) else { return false };
+        let Some(foldable) = self.foldable(&path.heap, object) else { return false };
+        let Some(mirror) = self.mirror(&path.heap, &foldable) else { return false };
         let run = Run {
-            count: own.runs().fold(Linear::from(1), |sum, run| sum + &run.count),
-            spines: self.spines(path, &own),
-            traits: self.traits(&mut path.heap, &own),
+            count: foldable.runs().fold(Linear::from(1), |sum, run| sum + &run.count),
+            spines: self.spines(path, &foldable),
+            traits: self.traits(&mut path.heap, &foldable),
             mirror,
-            contents: self.follows_contents(own.kind).then(|| self.joined_contents(path, &own)),
-            exit: own.hole.map_or(0, |link| own.children[link].run.as_ref().map_or(link, |run| run.exit)),
+            contents: self.follows_contents(foldable.kind).then(|| self.joined_contents(path, &foldable)),
+            exit: foldable.hole.map_or(0, |link| foldable.children[link].run.as_ref().map_or(link, |run| run.exit)),
         };
-        let predecessor = self.predecessor(&own);
+        let predecessor = self.predecessor(&foldable);
         for cell in path.heap.cells_mut().filter(|cell| cell.is_back) {
-            if cell.target == Target::At(own.node) && cell.is_before && mirror == Mirror::FromSource {
+            if cell.target == Target::At(foldable.node) && cell.is_before && mirror == Mirror::FromSource {
                 cell.target = predecessor;
             } else if cell.object() == Some(object) || cell.target == predecessor && cell.is_before {
                 cell.forget();
             }
         }
-        let target = own.hole.map_or(Target::Null, |link| own.children[link].target);
-        path.heap.set(Location::Memory(own.source), Cell { run: Some(run), ..Cell::to(target, Some(own.kind)) });
+        let target = foldable.hole.map_or(Target::Null, |link| foldable.children[link].target);
+        path.heap
+            .set(Location::Memory(foldable.source), Cell { run: Some(run), ..Cell::to(target, Some(foldable.kind)) });
         true
     }
 }

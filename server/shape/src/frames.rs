@@ -1,5 +1,7 @@
 //! A function with its small heap-handling callees laid out in place, and the points where paths are cut.
 
+use std::ops::Index;
+use std::slice::Iter;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
@@ -9,6 +11,7 @@ use loopbound_memory::links::LinkRoles;
 use loopbound_memory::{Callee, Callees, Function, HeapBody};
 use loopbound_terms as terms;
 use loopbound_terms::key::link_at;
+use loopbound_terms::loops::guard_of;
 use loopbound_terms::{ExprRef, PlaceRef, assignments, calls, expressions, statements};
 use petgraph::Direction::Incoming;
 use petgraph::visit::DfsPostOrder;
@@ -20,12 +23,13 @@ pub fn handles_links(function: &Function<'_>) -> bool {
     let mut is_addressed = false;
     for value in expressions(body) {
         terms::visit(value, &mut |part| {
-            is_addressed |= matches!(&part.kind, ExprKind::Load(own) | ExprKind::Address(own) if link_at(own).is_some())
+            is_addressed |=
+                matches!(&part.kind, ExprKind::Load(place) | ExprKind::Address(place) if link_at(place).is_some())
         });
     }
     is_addressed
-        || assignments(body).any(|own| link_at(own.0).is_some())
-        || calls(body).filter_map(|call| function.callees.of(call).summary()).any(|own| own.heap_body.is_some())
+        || assignments(body).any(|(target, _)| link_at(target).is_some())
+        || calls(body).filter_map(|call| function.callees.of(call).summary()).any(|summary| summary.heap_body.is_some())
 }
 
 /// The callees that would be laid out in the function.
@@ -36,7 +40,7 @@ pub fn inlined_callees<'f>(function: &'f Function<'_>) -> impl Iterator<Item = &
 /// Whether the function, or a callee that would be laid out in it, allocates.
 pub fn allocates(function: &Function<'_>) -> bool {
     calls(function.body).any(|call| matches!(function.callees.of(call), Callee::Library(model) if model.fresh))
-        || inlined_callees(function).any(|own| own.allocates)
+        || inlined_callees(function).any(|callee| callee.allocates)
 }
 
 /// Whether the function, or a callee that would be laid out in it, stores a pointer to a record in memory.
@@ -44,14 +48,15 @@ pub fn relinks(function: &Function<'_>) -> bool {
     let is_link = |place: &PlaceRef| {
         terms::as_local(place).is_none() && matches!(terms::pointee(&place.ty), Some(Type::Record(_)))
     };
-    assignments(function.body).any(|own| is_link(own.0)) || inlined_callees(function).any(|own| own.relinks)
+    assignments(function.body).any(|(target, _)| is_link(target))
+        || inlined_callees(function).any(|callee| callee.relinks)
 }
 
 /// What the function, its file and the callees that would be laid out in it do with links.
 fn link_roles(function: &Function<'_>) -> LinkRoles {
-    let mut all = function.link_roles.clone();
-    inlined_callees(function).for_each(|own| all.extend(&own.link_roles));
-    all
+    let mut roles = function.link_roles.clone();
+    inlined_callees(function).for_each(|callee| roles.extend(&callee.link_roles));
+    roles
 }
 
 /// What the shape analysis of a caller needs to lay the function out in place, if it is small and handles nodes.
@@ -82,7 +87,8 @@ fn makes_a_node(function: &Function<'_>) -> bool {
     let body = function.body;
     let Some(made) = body.result.map(|id| &body.locals[id.0 as usize].ty) else { return false };
     let Some(Type::Record(name)) = terms::pointee(made) else { return false };
-    body.records.get(name).is_none_or(|record| record.fields.iter().any(|own| own.ty == *made)) && allocates(function)
+    body.records.get(name).is_none_or(|record| record.fields.iter().any(|field| field.ty == *made))
+        && allocates(function)
 }
 
 /// A predicate such as `is_empty`, or an accessor: no loop, no call, and it reads a pointer to a record from a field.
@@ -91,7 +97,7 @@ fn tests_a_node_pointer(body: &Body) -> bool {
     let mut read = expressions(body).flat_map(|value| terms::loads(value));
     body.graph.0.node_count() <= Limit::AccessorBlocks.value()
         && calls(body).next().is_none()
-        && statements(body).all(|own| match &own.kind {
+        && statements(body).all(|statement| match &statement.kind {
             StatementKind::Assign(place, _) => terms::as_local(place).is_some(),
             _ => true,
         })
@@ -104,6 +110,20 @@ pub(crate) struct Point {
     pub block: BlockId,
     /// The number of the block's statements that have run.
     pub done: usize,
+}
+
+/// A local of one frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct FrameLocal {
+    pub frame: usize,
+    pub id: LocalId,
+}
+
+/// A call in the analysed function itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CallSite {
+    pub block: BlockId,
+    pub site: SiteId,
 }
 
 pub(crate) struct Frame<'a> {
@@ -124,23 +144,31 @@ pub(crate) struct Frame<'a> {
 }
 
 pub(crate) struct Frames<'a> {
-    pub all: Vec<Frame<'a>>,
+    frames: Vec<Frame<'a>>,
     /// The frame that a call opens.
     pub opened: FxHashMap<Point, usize>,
     /// The analysed function's own calls that are laid out.
-    pub calls: Vec<(BlockId, SiteId)>,
+    pub calls: Vec<CallSite>,
     pub slot_count: usize,
     pub allocates: bool,
     pub link_roles: LinkRoles,
     /// For each cut point and the start, the locals of all open frames whose values matter there.
-    live: FxHashMap<Point, Vec<(usize, LocalId)>>,
+    live: FxHashMap<Point, Vec<FrameLocal>>,
     block_count: usize,
+}
+
+impl<'a> Index<usize> for Frames<'a> {
+    type Output = Frame<'a>;
+
+    fn index(&self, frame: usize) -> &Frame<'a> {
+        &self.frames[frame]
+    }
 }
 
 impl<'a> Frames<'a> {
     pub fn of(function: &'a Function<'a>) -> Frames<'a> {
         let mut frames = Frames {
-            all: Vec::new(),
+            frames: Vec::new(),
             opened: FxHashMap::default(),
             calls: Vec::new(),
             slot_count: 0,
@@ -150,9 +178,13 @@ impl<'a> Frames<'a> {
             block_count: 0,
         };
         frames.open(function.body, &function.callees, None, None, 0, 1);
-        for (frame, own) in frames.all.iter().enumerate() {
-            let cuts =
-                own.body.graph.0.node_indices().filter(|block| own.is_cut[block.index()] || *block == own.body.entry);
+        for (frame, opened) in frames.frames.iter().enumerate() {
+            let cuts = opened
+                .body
+                .graph
+                .0
+                .node_indices()
+                .filter(|block| opened.is_cut[block.index()] || *block == opened.body.entry);
             for point in cuts.map(|block| Point { frame, block, done: 0 }) {
                 frames.live.insert(point, frames.find_live(point));
             }
@@ -170,7 +202,7 @@ impl<'a> Frames<'a> {
         depth: usize,
         paths: usize,
     ) -> usize {
-        let (graph, frame) = (&body.graph.0, self.all.len());
+        let (graph, frame) = (&body.graph.0, self.frames.len());
         let (first_slot, first_block) = (self.slot_count, self.block_count);
         self.slot_count += body.locals.len();
         self.block_count += graph.node_count();
@@ -181,16 +213,16 @@ impl<'a> Frames<'a> {
         }
         let (in_memory, live) = (locals_in_memory(body), liveness(body, &order));
         let is_cut = vec![false; graph.node_count()];
-        self.all.push(Frame { body, callees, caller, outer_call, first_slot, first_block, in_memory, live, is_cut });
+        self.frames.push(Frame { body, callees, caller, outer_call, first_slot, first_block, in_memory, live, is_cut });
         let mut leaving: Vec<Option<usize>> = vec![None; graph.node_count()];
         for &block in order.iter().rev() {
             let before: Vec<BlockId> = graph.neighbors_directed(block, Incoming).collect();
-            let is_head = before.iter().any(|own| leaving[own.index()].is_none() && order.contains(own));
-            let mut count: usize = before.iter().filter_map(|own| leaving[own.index()]).sum();
+            let is_head = before.iter().any(|earlier| leaving[earlier.index()].is_none() && order.contains(earlier));
+            let mut count: usize = before.iter().filter_map(|earlier| leaving[earlier.index()]).sum();
             count += if block == body.entry { paths } else { 0 };
-            let is_entry = frame == 0 && body.loops.iter().any(|own| own.entry == Some(block));
+            let is_entry = frame == 0 && body.loops.iter().any(|lp| lp.entry == Some(block));
             if is_head || is_entry || count > Limit::CutPaths.value() {
-                (self.all[frame].is_cut[block.index()], count) = (true, 1);
+                (self.frames[frame].is_cut[block.index()], count) = (true, 1);
             }
             for (done, statement) in graph[block].statements.iter().enumerate() {
                 let StatementKind::Call(call) = &statement.kind else { continue };
@@ -199,8 +231,8 @@ impl<'a> Frames<'a> {
                 };
                 if Limit::LaidOutBlocks.allows(self.block_count + callee.body.graph.0.node_count()) {
                     let (point, outer) = (Point { frame, block, done }, outer_call.unwrap_or(self.calls.len()));
-                    self.calls.extend(outer_call.is_none().then_some((block, statement.site)));
-                    self.opened.insert(point, self.all.len());
+                    self.calls.extend(outer_call.is_none().then_some(CallSite { block, site: statement.site }));
+                    self.opened.insert(point, self.frames.len());
                     count = self.open(&callee.body, &callee.callees, Some(point), Some(outer), depth + 1, count);
                 }
             }
@@ -209,38 +241,49 @@ impl<'a> Frames<'a> {
         leaving[body.exit.index()].unwrap_or(0)
     }
 
+    /// Frame 0, which is that of the analysed function.
+    pub fn root(&self) -> &Frame<'a> {
+        &self.frames[0]
+    }
+
+    pub fn iter(&self) -> Iter<'_, Frame<'a>> {
+        self.frames.iter()
+    }
+
     pub fn statement(&self, point: Point) -> Option<&'a Statement> {
-        self.all[point.frame].body.graph.0[point.block].statements.get(point.done)
+        self.frames[point.frame].body.graph.0[point.block].statements.get(point.done)
     }
 
     /// The point and the calls that lead to it, innermost first.
     pub fn stack(&self, point: Point) -> impl Iterator<Item = Point> + '_ {
-        std::iter::successors(Some(point), |own| self.all[own.frame].caller)
+        std::iter::successors(Some(point), |level| self.frames[level.frame].caller)
     }
 
-    pub fn live_at(&self, point: Point) -> &[(usize, LocalId)] {
+    pub fn live_at(&self, point: Point) -> &[FrameLocal] {
         self.live.get(&point).map_or(&[], Vec::as_slice)
     }
 
-    fn find_live(&self, point: Point) -> Vec<(usize, LocalId)> {
+    fn find_live(&self, point: Point) -> Vec<FrameLocal> {
         let mut found = Vec::new();
-        for own in self.stack(point) {
-            let frame = &self.all[own.frame];
-            let mut live = match own == point {
-                true => frame.live[own.block.index()].clone(),
-                false => live_before(frame.body, &frame.live, own.block, own.done + 1),
+        for level in self.stack(point) {
+            let frame = &self.frames[level.frame];
+            let mut live = match level == point {
+                true => frame.live[level.block.index()].clone(),
+                false => live_before(frame.body, &frame.live, level.block, level.done + 1),
             };
-            if let Some(StatementKind::Call(call)) = self.statement(own).filter(|_| own != point).map(|own| &own.kind) {
+            if let Some(StatementKind::Call(call)) =
+                self.statement(level).filter(|_| level != point).map(|statement| &statement.kind)
+            {
                 call.result.into_iter().for_each(|id| live.remove(id.0 as usize));
             }
             live.union_with(&frame.in_memory);
-            found.extend(live.ones().map(|at| (own.frame, LocalId(at as u32))));
+            found.extend(live.ones().map(|at| FrameLocal { frame: level.frame, id: LocalId(at as u32) }));
         }
         found
     }
 
     pub fn slot(&self, frame: usize, id: LocalId) -> usize {
-        self.all[frame].first_slot + id.0 as usize
+        self.frames[frame].first_slot + id.0 as usize
     }
 }
 
@@ -249,7 +292,7 @@ fn inlined<'a>(callees: &'a Callees, call: &Call) -> Option<&'a HeapBody> {
     let callee = summary.heap_body.as_deref()?;
     let parameters = &callee.body.locals[..callee.body.parameter_count];
     let fits = parameters.len() <= call.arguments.len()
-        && parameters.iter().zip(&call.arguments).all(|(own, given)| own.ty == given.ty);
+        && parameters.iter().zip(&call.arguments).all(|(parameter, given)| parameter.ty == given.ty);
     // In its own frame, a call through a pointer would be taken for one of a function without a body.
     let calls_back = callees.is_handed_function(call, summary);
     (fits && !calls_back).then_some(callee)
@@ -270,13 +313,13 @@ fn locals_in_memory(body: &Body) -> FixedBitSet {
 
 fn live_before(body: &Body, live: &[FixedBitSet], block: BlockId, done: usize) -> FixedBitSet {
     let graph = &body.graph.0;
-    let mut own = FixedBitSet::with_capacity(body.locals.len());
-    let read = |own: &mut FixedBitSet, value: &ExprRef| {
-        own.extend(terms::loads(value).into_iter().filter_map(|place| terms::as_local(place)).map(|id| id.0 as usize))
+    let mut live_here = FixedBitSet::with_capacity(body.locals.len());
+    let read = |live: &mut FixedBitSet, value: &ExprRef| {
+        live.extend(terms::loads(value).into_iter().filter_map(|place| terms::as_local(place)).map(|id| id.0 as usize))
     };
-    graph.neighbors(block).for_each(|next| own.union_with(&live[next.index()]));
-    loopbound_terms::loops::guard_of(body, block).into_iter().for_each(|guard| read(&mut own, &guard.condition));
-    own.extend(body.result.filter(|_| block == body.exit).map(|id| id.0 as usize));
+    graph.neighbors(block).for_each(|next| live_here.union_with(&live[next.index()]));
+    guard_of(body, block).into_iter().for_each(|guard| read(&mut live_here, &guard.condition));
+    live_here.extend(body.result.filter(|_| block == body.exit).map(|id| id.0 as usize));
     for statement in graph[block].statements[done..].iter().rev() {
         let written = match &statement.kind {
             StatementKind::Assign(place, _) => terms::as_local(place),
@@ -284,10 +327,10 @@ fn live_before(body: &Body, live: &[FixedBitSet], block: BlockId, done: usize) -
             StatementKind::Call(call) => call.result,
             _ => None,
         };
-        written.into_iter().for_each(|id| own.remove(id.0 as usize));
-        terms::evaluated(&statement.kind).into_iter().for_each(|value| read(&mut own, value));
+        written.into_iter().for_each(|id| live_here.remove(id.0 as usize));
+        terms::evaluated(&statement.kind).into_iter().for_each(|value| read(&mut live_here, value));
     }
-    own
+    live_here
 }
 
 fn liveness(body: &Body, post_order: &[BlockId]) -> Vec<FixedBitSet> {
@@ -295,9 +338,9 @@ fn liveness(body: &Body, post_order: &[BlockId]) -> Vec<FixedBitSet> {
     let mut has_grown = true;
     while std::mem::take(&mut has_grown) {
         for &block in post_order {
-            let own = live_before(body, &live, block, 0);
-            has_grown |= own != live[block.index()];
-            live[block.index()] = own;
+            let live_in = live_before(body, &live, block, 0);
+            has_grown |= live_in != live[block.index()];
+            live[block.index()] = live_in;
         }
     }
     live

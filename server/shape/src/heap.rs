@@ -9,8 +9,12 @@ use loopbound_numeric::Linear;
 
 use crate::kinds::Kinds;
 
-/// An object, and an offset in bytes.
-pub(crate) type Address = (usize, i64);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Address {
+    pub object: usize,
+    /// In bytes.
+    pub offset: i64,
+}
 
 /// Sets of origins. Bit 0 stands for `malloc`, and each other bit for one structure from outside.
 pub(crate) type Origins = u32;
@@ -18,6 +22,8 @@ pub(crate) const FRESH: Origins = 1;
 /// The origin of all lists that hang from the nodes of other lists, and that of the elements of an array.
 pub(crate) const NESTED: Origins = 1 << 31;
 pub(crate) const POOLED: Origins = 1 << 30;
+/// The highest bit that is left for a structure from outside.
+pub(crate) const LAST_ORIGIN_BIT: u32 = 29;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Target {
@@ -122,6 +128,16 @@ pub(crate) enum Location {
     Memory(Address),
 }
 
+impl Address {
+    pub fn start_of(object: usize) -> Address {
+        Address { object, offset: 0 }
+    }
+
+    pub fn shifted(self, by: i64) -> Address {
+        Address { offset: self.offset + by, ..self }
+    }
+}
+
 impl Traits {
     pub const PLAIN: Traits = Traits { origins: 0, rest: Rest::Unknown, site: None };
 
@@ -141,7 +157,7 @@ impl Traits {
 
 impl Target {
     pub fn shifted(self, by: i64) -> Target {
-        if let Target::At((object, offset)) = self { Target::At((object, offset + by)) } else { self }
+        if let Target::At(address) = self { Target::At(address.shifted(by)) } else { self }
     }
 }
 
@@ -151,7 +167,7 @@ impl Cell {
     }
 
     pub fn object(&self) -> Option<usize> {
-        if let Target::At((object, _)) = self.target { Some(object) } else { None }
+        if let Target::At(Address { object, .. }) = self.target { Some(object) } else { None }
     }
 
     pub fn forget(&mut self) {
@@ -168,13 +184,13 @@ impl Heap {
     pub fn listed(&self, location: Location) -> Option<&Cell> {
         match location {
             Location::Variable(slot) => self.variables.get(&slot),
-            Location::Memory((object, offset)) => self.objects[object].cells.get(&offset),
+            Location::Memory(Address { object, offset }) => self.objects[object].cells.get(&offset),
         }
     }
 
     pub fn cell(&self, location: Location) -> Cell {
         self.listed(location).cloned().unwrap_or_else(|| match location {
-            Location::Memory((object, _)) if self.objects[object].traits.rest == Rest::Zero => {
+            Location::Memory(Address { object, .. }) if self.objects[object].traits.rest == Rest::Zero => {
                 Cell::to(Target::Null, None)
             }
             _ => Cell::default(),
@@ -187,14 +203,14 @@ impl Heap {
                 self.variables.remove(&slot)
             }
             Location::Variable(slot) => self.variables.insert(slot, cell),
-            Location::Memory((object, offset)) => self.objects[object].cells.insert(offset, cell),
+            Location::Memory(Address { object, offset }) => self.objects[object].cells.insert(offset, cell),
         };
     }
 
     /// All cells, variables first, in a fixed order.
     pub fn cells(&self) -> impl Iterator<Item = (Location, &Cell)> {
         let in_memory = self.objects.iter().enumerate().flat_map(|(index, object)| {
-            object.cells.iter().map(move |(&offset, cell)| (Location::Memory((index, offset)), cell))
+            object.cells.iter().map(move |(&offset, cell)| (Location::Memory(Address { object: index, offset }), cell))
         });
         self.variables.iter().map(|(&slot, cell)| (Location::Variable(slot), cell)).chain(in_memory)
     }
@@ -232,22 +248,24 @@ impl Heap {
     pub fn forget_holders(&mut self, kind: Option<usize>) {
         self.has_escaped = true;
         let mut hit = Vec::new();
-        for (index, object) in self.objects.iter_mut().enumerate().filter(|own| own.1.storage == Storage::Fixed) {
+        for (index, object) in
+            self.objects.iter_mut().enumerate().filter(|(_, object)| object.storage == Storage::Fixed)
+        {
             object.traits.rest = Rest::Unknown;
             object.cells.retain(|_, cell| cell.kind.is_some() && kind.is_some() && cell.kind != kind);
             hit.push(index);
         }
         self.cells_mut()
-            .filter(|cell| cell.is_before && cell.object().is_some_and(|own| hit.contains(&own)))
+            .filter(|cell| cell.is_before && cell.object().is_some_and(|object| hit.contains(&object)))
             .for_each(Cell::forget);
     }
 
     /// Before the cell gets another value: back links that are told by it must stand by themselves.
-    pub fn release(&mut self, (object, offset): Address, kinds: &Kinds) {
-        let has_run = self.cell(Location::Memory((object, offset))).run.is_some();
+    pub fn release(&mut self, address: Address, kinds: &Kinds) {
+        let has_run = self.cell(Location::Memory(address)).run.is_some();
         for cell in self.cells_mut().filter(|cell| cell.is_before) {
-            let link = cell.kind.map_or(0, |kind| kinds.all[kind].links[0].0);
-            if cell.target == Target::At((object, offset - link)) {
+            let link = cell.kind.map_or(0, |kind| kinds[kind].links[0].offset);
+            if cell.target == Target::At(address.shifted(-link)) {
                 if has_run { cell.forget() } else { cell.is_before = false }
             }
         }

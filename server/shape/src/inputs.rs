@@ -8,9 +8,15 @@ use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key, link_place};
 use loopbound_terms::{ExprRef, PlaceRef, expressions};
 
-use crate::heap::{Cell, Heap, Location, Mirror, NESTED, Origins, Rest, Run, Storage, Target, Traits};
-use crate::machine::{Machine, Meaning, Path};
+use crate::eval::Slot;
+use crate::heap::{
+    Address, Cell, FRESH, Heap, LAST_ORIGIN_BIT, Location, Mirror, NESTED, Origins, Rest, Run, Storage, Target, Traits,
+};
+use crate::machine::{Machine, Meaning, Path, Premise};
 use crate::usage::Usage;
+
+/// The one root that all globals count as.
+const GLOBALS: usize = usize::MAX;
 
 /// A structure from outside.
 struct Given {
@@ -26,44 +32,49 @@ struct Given {
 
 /// The parameter or global that the place is reached from.
 fn variable(place: &Place) -> &Place {
-    let pointer = terms::pointer_of(place).and_then(|own| terms::loaded(own));
-    pointer.map_or_else(|| terms::root(place), |own| variable(own))
+    let pointer = terms::pointer_of(place).and_then(|pointer| terms::loaded(pointer));
+    pointer.map_or_else(|| terms::root(place), |holder| variable(holder))
 }
 
 impl Machine<'_> {
     pub fn first_heap(&mut self) -> Heap {
-        let (body, kinds) = (self.frames.all[0].body, self.kinds);
+        let (body, kinds) = (self.frames.root().body, self.kinds);
         let (mut heap, mut given) = (Heap::default(), Vec::new());
         let parameters = (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty));
         // What a function left in its own statics, or an initialiser points to, is in sight and cannot be assumed.
-        let is_open = |own: &&PlaceRef| {
-            let PlaceKind::Global(global) = &own.kind else { return true };
-            let is_set_in_sight = !global.referents.is_empty() && kinds.all.iter().all(|kind| !kind.is_ring);
+        let is_open = |place: &&PlaceRef| {
+            let PlaceKind::Global(global) = &place.kind else { return true };
+            let is_set_in_sight = !global.referents.is_empty() && kinds.iter().all(|kind| !kind.is_ring);
             !is_set_in_sight && !matches!(global.linkage, Linkage::Block { .. })
         };
         for place in parameters.chain(kinds.globals.iter().filter(is_open).cloned()) {
-            let Some((slot, is_in_memory)) = self.slot_of(0, &place) else {
+            let Some(Slot { number: slot, is_in_memory }) = self.slot_of(0, &place) else {
                 continue;
             };
             let is_global = terms::as_local(&place).is_none();
             let location = match is_in_memory && kinds.holds_pointers(&place.ty, 0) {
-                true => Location::Memory((heap.storage_of(slot), 0)),
+                true => Location::Memory(Address::start_of(heap.storage_of(slot))),
                 false => Location::Variable(slot),
             };
-            if let (Location::Memory((object, _)), true) = (location, is_global) {
+            if let (Location::Memory(Address { object, .. }), true) = (location, is_global) {
                 heap.objects[object].traits.origins = self.new_origin();
             }
-            let root = if is_global { usize::MAX } else { slot };
+            let root = if is_global { GLOBALS } else { slot };
             self.fill(&mut heap, location, &place, 0, root, &mut given);
         }
-        for (at, own) in given.iter().enumerate() {
-            for other in given[..at].iter().filter(|other| other.kind == own.kind) {
-                if self.may_overlap(own, other) {
-                    self.siblings |= own.origin | other.origin;
-                    self.loose_slots |= own.slot | other.slot;
-                } else if kinds.all[own.kind].is_relinked || self.contents.is_some() {
-                    let [first, second] = [other, own].map(|own| self.model.speller().place_path(&own.place));
-                    self.premises.push((own.origin | other.origin, Assumption::DisjointNodes { first, second }, true));
+        for (at, structure) in given.iter().enumerate() {
+            for other in given[..at].iter().filter(|other| other.kind == structure.kind) {
+                if self.may_overlap(structure, other) {
+                    self.siblings |= structure.origin | other.origin;
+                    self.loose_slots |= structure.slot | other.slot;
+                } else if kinds[structure.kind].is_relinked || self.contents.is_some() {
+                    let [first, second] =
+                        [other, structure].map(|structure| self.model.speller().place_path(&structure.place));
+                    self.premises.push(Premise {
+                        origins: structure.origin | other.origin,
+                        assumption: Assumption::DisjointNodes { first, second },
+                        is_more_than_finite: true,
+                    });
                 }
             }
         }
@@ -73,11 +84,11 @@ impl Machine<'_> {
     /// Whether the two may be parts of one structure, as the ends of a queue are. Pointers that are kept together are
     /// apart only if the code treats each as the owner of its nodes.
     fn may_overlap(&self, a: &Given, b: &Given) -> bool {
-        let usage = [a, b].map(|own| Usage::of(self.frames, &own.place));
+        let usage = [a, b].map(|structure| Usage::of(self.frames, &structure.place));
         match a.root == b.root {
-            true => usage.iter().any(|own| own.appends || !own.owns),
+            true => usage.iter().any(|usage| usage.appends || !usage.owns),
             false => {
-                usage.iter().any(|own| own.appends)
+                usage.iter().any(|usage| usage.appends)
                     || self.model.function.families.share_nodes(variable(&a.place), variable(&b.place))
             }
         }
@@ -85,12 +96,12 @@ impl Machine<'_> {
 
     /// Whether the function indexes the pointer, which then points to no single object.
     fn is_array(&self, place: &PlaceRef) -> bool {
-        let body = self.frames.all[0].body;
+        let body = self.frames.root().body;
         let mut is_indexed = false;
         for value in expressions(body) {
             terms::visit(value, &mut |part| {
                 if let ExprKind::Offset { pointer, .. } = &part.kind {
-                    is_indexed |= matches!(&pointer.kind, ExprKind::Load(own) if own == place);
+                    is_indexed |= matches!(&pointer.kind, ExprKind::Load(loaded) if loaded == place);
                 }
             });
         }
@@ -99,10 +110,11 @@ impl Machine<'_> {
 
     fn new_origin(&mut self) -> Origins {
         self.origin_count += 1;
-        if self.origin_count > 28 {
-            self.siblings = !1;
+        if self.origin_count >= LAST_ORIGIN_BIT {
+            // From here on structures share a bit, so none is known to be apart from another.
+            self.siblings = !FRESH;
         }
-        1 << self.origin_count.min(29)
+        1 << self.origin_count.min(LAST_ORIGIN_BIT)
     }
 
     fn fill(
@@ -120,27 +132,32 @@ impl Machine<'_> {
                 let (origin, head) = (self.new_origin(), terms::load(place));
                 self.structure(heap, location, &head, kind, origin);
                 let slot = match (location, &place.kind) {
-                    (Location::Memory((holder, _)), PlaceKind::Deref(_)) => heap.objects[holder].traits.origins,
+                    (Location::Memory(Address { object: holder, .. }), PlaceKind::Deref(_)) => {
+                        heap.objects[holder].traits.origins
+                    }
                     _ => 0,
                 };
                 given.push(Given { root, kind, origin, place: place.clone(), slot });
             }
             (Type::Pointer(target), _) => {
                 let holder = heap.add(Storage::Fixed, Traits { origins: self.new_origin(), ..Traits::PLAIN });
-                heap.set(location, Cell::to(Target::At((holder, 0)), None));
+                heap.set(location, Cell::to(Target::At(Address::start_of(holder)), None));
                 let inner = terms::deref(&terms::load(place), target);
-                self.fill(heap, Location::Memory((holder, 0)), &inner, depth + 1, root, given);
+                self.fill(heap, Location::Memory(Address::start_of(holder)), &inner, depth + 1, root, given);
             }
             (Type::Record(_), Location::Memory(address)) if let Some(kind) = self.ring_of(&place.ty) => {
                 let (origin, head) = (self.new_origin(), terms::address(place));
-                heap.objects[address.0].traits.origins |= origin;
+                heap.objects[address.object].traits.origins |= origin;
                 self.close_ring(heap, address, &head, kind, origin);
                 given.push(Given { root, kind, origin, place: place.clone(), slot: 0 });
             }
-            (Type::Record(name), Location::Memory((object, start))) => {
+            (Type::Record(name), Location::Memory(Address { object, offset: start })) => {
                 let kinds = self.kinds;
                 for field in kinds.fields_of(name) {
-                    let at = Location::Memory((object, start.saturating_add_unsigned(field.offset.unwrap_or(0))));
+                    let at = Location::Memory(Address {
+                        object,
+                        offset: start.saturating_add_unsigned(field.offset.unwrap_or(0)),
+                    });
                     self.fill(heap, at, &terms::field(place, field), depth, root, given);
                 }
             }
@@ -149,7 +166,7 @@ impl Machine<'_> {
     }
 
     fn ring_of(&self, ty: &Type) -> Option<usize> {
-        self.kinds.all.iter().position(|kind| kind.is_ring && kind.ty == *ty)
+        self.kinds.iter().position(|kind| kind.is_ring && kind.ty == *ty)
     }
 
     fn input(&mut self, chain: Chain) -> Linear {
@@ -160,32 +177,25 @@ impl Machine<'_> {
 
     /// A list or tree that ends in NULL, or a ring through the node that `head` points to.
     fn structure(&mut self, heap: &mut Heap, location: Location, head: &ExprRef, kind: usize, origin: Origins) {
-        let (own, traits) = (&self.kinds.all[kind], Traits { origins: origin, rest: Rest::Given, site: None });
-        if own.is_ring {
+        let (node_kind, traits) = (&self.kinds[kind], Traits { origins: origin, rest: Rest::Given, site: None });
+        if node_kind.is_ring {
             let node = heap.add(Storage::Node, traits);
-            heap.set(location, Cell::to(Target::At((node, 0)), Some(kind)));
-            return self.close_ring(heap, (node, 0), head, kind, origin);
+            heap.set(location, Cell::to(Target::At(Address::start_of(node)), Some(kind)));
+            return self.close_ring(heap, Address::start_of(node), head, kind, origin);
         }
-        let whole = own.whole(head);
+        let whole = node_kind.whole(head);
         self.take_for_granted(&whole, kind, origin);
-        let spines = own.spines(head).into_iter().map(|spine| self.input(spine)).collect();
-        let is_held = own.has_back_to_pointer() && matches!(location, Location::Memory(_));
+        let spines = node_kind.spines(head).into_iter().map(|spine| self.input(spine)).collect();
+        let is_held = node_kind.has_back_to_pointer() && matches!(location, Location::Memory(_));
         let mirror = if is_held { Mirror::FromSource } else { Mirror::FromApart };
         let run = Run { count: self.input(whole), spines, traits, mirror, contents: None, exit: 0 };
         heap.set(location, Cell { run: Some(run), ..Cell::to(Target::Null, Some(kind)) });
     }
 
-    fn close_ring(
-        &mut self,
-        heap: &mut Heap,
-        (node, start): (usize, i64),
-        head: &ExprRef,
-        kind: usize,
-        origin: Origins,
-    ) {
-        let (own, traits) = (&self.kinds.all[kind], Traits { origins: origin, rest: Rest::Given, site: None });
-        let (offset, link) = &own.links[0];
-        let others = Chain { to: Some(head.clone()), ..own.whole(&terms::load(&link_place(head, link))) };
+    fn close_ring(&mut self, heap: &mut Heap, node: Address, head: &ExprRef, kind: usize, origin: Origins) {
+        let (node_kind, traits) = (&self.kinds[kind], Traits { origins: origin, rest: Rest::Given, site: None });
+        let link = &node_kind.links[0];
+        let others = Chain { to: Some(head.clone()), ..node_kind.whole(&terms::load(&link_place(head, &link.fields))) };
         self.take_for_granted(&others, kind, origin);
         let run = Run {
             count: self.input(others),
@@ -195,34 +205,35 @@ impl Machine<'_> {
             contents: None,
             exit: 0,
         };
-        let round = Cell::to(Target::At((node, start)), Some(kind));
-        heap.set(Location::Memory((node, start + offset)), Cell { run: Some(run), ..round.clone() });
-        if let Some((back, _)) = &own.back {
-            heap.set(Location::Memory((node, start + back)), Cell { is_back: true, is_before: true, ..round });
+        let round = Cell::to(Target::At(node), Some(kind));
+        heap.set(Location::Memory(node.shifted(link.offset)), Cell { run: Some(run), ..round.clone() });
+        if let Some(back) = &node_kind.back {
+            heap.set(Location::Memory(node.shifted(back.offset)), Cell { is_back: true, is_before: true, ..round });
         }
     }
 
     fn take_for_granted(&mut self, chain: &Chain, kind: usize, origin: Origins) {
         let finite = Assumption::finiteness(&self.model.speller(), &Key::Length(chain.clone()));
-        self.premises.extend(finite.map(|own| (origin, own, chain.to.is_some() || chain.is_size)));
+        let is_more_than_finite = chain.to.is_some() || chain.is_size;
+        self.premises.extend(finite.map(|assumption| Premise { origins: origin, assumption, is_more_than_finite }));
         self.assume_mirrored(kind, origin);
     }
 
     /// What was taken for granted of these structures counts from now on, since the function looks at them.
     pub fn touch(&mut self, origins: Origins) {
-        for (_, premise, is_more_than_finite) in
-            self.premises.extract_if(.., |own| own.0 & origins != 0).collect::<Vec<_>>()
-        {
-            self.assume(premise);
-            self.is_presumptuous |= is_more_than_finite;
+        for premise in self.premises.extract_if(.., |premise| premise.origins & origins != 0).collect::<Vec<_>>() {
+            self.assume(premise.assumption);
+            self.is_presumptuous |= premise.is_more_than_finite;
         }
     }
 
     fn assume_mirrored(&mut self, kind: usize, origin: Origins) {
-        let own = &self.kinds.all[kind];
-        if let (Some(back), Some(forward)) = (own.back.as_ref().and_then(|own| own.1.last()), own.links[0].1.last()) {
+        let node_kind = &self.kinds[kind];
+        if let (Some(back), Some(forward)) =
+            (node_kind.back.as_ref().and_then(|back| back.fields.last()), node_kind.links[0].fields.last())
+        {
             let mirror = Assumption::BackLink { back: back.name.clone(), forward: forward.name.clone() };
-            self.premises.push((origin, mirror, true));
+            self.premises.push(Premise { origins: origin, assumption: mirror, is_more_than_finite: true });
         }
     }
 
@@ -231,12 +242,12 @@ impl Machine<'_> {
     pub fn sublist(&mut self, path: &mut Path, place: &PlaceRef) -> Cell {
         let kinds = self.kinds;
         let is_only_way = |&kind: &usize| {
-            let own = &kinds.all[kind];
-            let is_given = |var: &Var| self.chain_of(*var).is_some_and(|own| own.1.of.ty == place.ty);
+            let node_kind = &kinds[kind];
+            let is_given = |var: &Var| self.chain_of(*var).is_some_and(|(_, chain)| chain.of.ty == place.ty);
             let ways = kinds.followed_fields().into_iter().filter(|field| field.ty == place.ty);
-            let outer: Vec<_> = ways.filter(|field| own.ty != Type::Record(field.record.clone())).collect();
+            let outer: Vec<_> = ways.filter(|field| node_kind.ty != Type::Record(field.record.clone())).collect();
             matches!((&outer[..], &place.kind), ([only], PlaceKind::Field(_, field)) if only == field)
-                && !own.is_ring
+                && !node_kind.is_ring
                 && !self.follows_contents(kind)
                 && !self.inputs.iter().any(is_given)
         };
@@ -248,11 +259,12 @@ impl Machine<'_> {
         self.assume(Assumption::SeparateLists { each: self.speller(path).place_path(place) });
         self.assume_mirrored(kind, NESTED);
         self.is_presumptuous = true;
-        let own = &self.kinds.all[kind];
-        let spines = (0..if own.is_tree() { own.links.len() } else { 0 }).map(|_| self.natural(path)).collect();
+        let node_kind = &self.kinds[kind];
+        let spines =
+            (0..if node_kind.is_tree() { node_kind.links.len() } else { 0 }).map(|_| self.natural(path)).collect();
         let traits = Traits { origins: NESTED, ..Traits::PLAIN };
         let run = Run { count: self.natural(path), spines, traits, mirror: Mirror::FromApart, contents: None, exit: 0 };
-        path.doubt(usize::MAX, true);
+        path.doubt();
         Cell { run: Some(run), ..Cell::to(Target::Null, Some(kind)) }
     }
 }

@@ -1,6 +1,7 @@
 //! The kinds of node that a function handles, and the pointers through which it can get at them.
 
 use std::collections::BTreeSet;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use loopbound_effort::Limit;
@@ -13,12 +14,20 @@ use loopbound_terms::{ExprRef, PlaceRef, assignments, expressions};
 
 use crate::frames::Frames;
 
+/// A pointer in a node to another node.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct NodeLink {
+    /// In bytes from the start of the node.
+    pub offset: i64,
+    pub fields: Link,
+}
+
 pub(crate) struct Kind {
     pub ty: Type,
     /// The links that segments follow, by offset: one for a list, more for a tree.
-    pub links: Vec<(i64, Link)>,
+    pub links: Vec<NodeLink>,
     /// The link that mirrors a list's. It points to the node before, or to the pointer that leads here.
-    pub back: Option<(i64, Link)>,
+    pub back: Option<NodeLink>,
     /// The code looks for the end by comparing nodes, never by testing for NULL.
     pub is_ring: bool,
     /// The code never tests the back link for NULL, so that of the first node may well lead to the last.
@@ -28,7 +37,7 @@ pub(crate) struct Kind {
 }
 
 pub(crate) struct Kinds {
-    pub all: Vec<Kind>,
+    kinds: Vec<Kind>,
     /// The fields that are read, or whose addresses are taken.
     read: Vec<Arc<Field>>,
     /// The variables with static storage that lead to nodes.
@@ -37,8 +46,12 @@ pub(crate) struct Kinds {
     pub addresses_links: bool,
 }
 
-fn offset_of(link: &Link) -> Option<i64> {
-    link.iter().map(|field| i64::try_from(field.offset.filter(|_| !field.in_union)?).ok()).sum()
+impl NodeLink {
+    /// `None` if the layout is not known, or a field is in a union.
+    fn of(fields: Link) -> Option<NodeLink> {
+        let offsets = fields.iter().map(|field| i64::try_from(field.offset.filter(|_| !field.in_union)?).ok());
+        Some(NodeLink { offset: offsets.sum::<Option<i64>>()?, fields })
+    }
 }
 
 /// Files may declare one object with and without its initialiser.
@@ -47,16 +60,25 @@ pub(crate) fn is_same_global(a: &Place, b: &Place) -> bool {
     (&a.name, &a.linkage) == (&b.name, &b.linkage)
 }
 
-/// The pointers that a condition compares; the second is `None` for NULL.
-pub(crate) fn compared(condition: &Expr) -> Option<(&Expr, Option<&Expr>)> {
+/// The pointers that a condition compares.
+pub(crate) struct Comparison<'e> {
+    pub left: &'e Expr,
+    /// `None` for NULL.
+    pub right: Option<&'e Expr>,
+}
+
+pub(crate) fn compared(condition: &Expr) -> Option<Comparison<'_>> {
     match &condition.kind {
         ExprKind::Unary(UnaryOp::Not, inner) => compared(inner),
         ExprKind::Cast(inner) if condition.ty == Type::Bool => compared(inner),
         ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, a, b) if terms::is_pointer(&a.ty) => {
             let (a, b) = if terms::constant(a) == Some(0) { (b, a) } else { (a, b) };
-            Some((terms::uncast(a), (terms::constant(b) != Some(0)).then(|| terms::uncast(b))))
+            Some(Comparison {
+                left: terms::uncast(a),
+                right: (terms::constant(b) != Some(0)).then(|| terms::uncast(b)),
+            })
         }
-        _ => terms::is_pointer(&condition.ty).then(|| (terms::uncast(condition), None)),
+        _ => terms::is_pointer(&condition.ty).then(|| Comparison { left: terms::uncast(condition), right: None }),
     }
 }
 
@@ -70,14 +92,14 @@ struct Uses<'a> {
     /// The places that are read, or whose addresses are taken.
     read: Vec<&'a PlaceRef>,
     written: Vec<&'a PlaceRef>,
-    tests: Vec<(&'a Expr, Option<&'a Expr>)>,
+    tests: Vec<Comparison<'a>>,
     addresses_links: bool,
 }
 
 /// The links among these places that have this type.
-fn links_in<'p>(places: impl Iterator<Item = &'p &'p PlaceRef>, pointer: &Type) -> Vec<(i64, Link)> {
-    let links = places.filter(|own| own.ty == *pointer).filter_map(|own| link_at(own));
-    let mut links: Vec<(i64, Link)> = links.filter_map(|(_, own)| Some((offset_of(&own)?, own))).collect();
+fn links_in<'p>(places: impl Iterator<Item = &'p &'p PlaceRef>, pointer: &Type) -> Vec<NodeLink> {
+    let links = places.filter(|place| place.ty == *pointer).filter_map(|place| link_at(place));
+    let mut links: Vec<NodeLink> = links.filter_map(|(_, fields)| NodeLink::of(fields)).collect();
     links.sort();
     links.dedup();
     links
@@ -86,15 +108,15 @@ fn links_in<'p>(places: impl Iterator<Item = &'p &'p PlaceRef>, pointer: &Type) 
 impl<'a> Uses<'a> {
     fn of(frames: &Frames<'a>) -> Uses<'a> {
         let mut uses = Uses { link_roles: frames.link_roles.clone(), ..Uses::default() };
-        for body in frames.all.iter().map(|frame| frame.body) {
-            uses.walked.extend(links::steps(body).into_iter().map(|own| own.2));
+        for body in frames.iter().map(|frame| frame.body) {
+            uses.walked.extend(links::steps(body).into_iter().map(|(_, _, field)| field));
             expressions(body).for_each(|value| terms::visit(value, &mut |part| uses.note(part)));
             uses.tests.extend(body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition)));
-            let null_tests = body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition));
-            let tested =
-                null_tests.filter(|own| own.1.is_none()).map(|own| links::resolved(body, &own.0.clone().into()));
-            uses.null_tested.extend(tested.filter_map(|own| Some(links::step(&own)?.1)));
-            uses.written.extend(assignments(body).map(|own| own.0));
+            let tests = body.graph.0.edge_weights().flatten().filter_map(|guard| compared(&guard.condition));
+            let null_tests = tests.filter(|test| test.right.is_none());
+            let tested = null_tests.map(|test| links::resolved(body, &test.left.clone().into()));
+            uses.null_tested.extend(tested.filter_map(|pointer| links::step(&pointer)).map(|(_, field)| field));
+            uses.written.extend(assignments(body).map(|(target, _)| target));
         }
         uses
     }
@@ -115,74 +137,80 @@ impl<'a> Uses<'a> {
     }
 
     /// The fields of a node that are read, and that point to a pointer to such a node.
-    fn links_to_pointers(&self, pointer: &Type) -> impl Iterator<Item = (i64, Link)> {
-        self.read.iter().filter(move |own| terms::pointee(&own.ty) == Some(pointer)).filter_map(move |place| {
+    fn links_to_pointers(&self, pointer: &Type) -> impl Iterator<Item = NodeLink> {
+        self.read.iter().filter(move |place| terms::pointee(&place.ty) == Some(pointer)).filter_map(move |place| {
             let fields = terms::fields(place);
-            let is_of_node = |own: &&Arc<Field>| terms::pointee(pointer) == Some(&Type::Record(own.record.clone()));
-            let link: Link = fields[fields.iter().rposition(is_of_node)?..].iter().copied().cloned().collect();
-            Some((offset_of(&link)?, link))
+            let is_of_node = |field: &&Arc<Field>| terms::pointee(pointer) == Some(&Type::Record(field.record.clone()));
+            NodeLink::of(fields[fields.iter().rposition(is_of_node)?..].iter().copied().cloned().collect())
         })
     }
 
     /// The links of a tree, or else the one link of a list: the first that is walked. Those choose what is taken for
     /// granted of a structure from outside. Nodes that the function makes itself do not depend on it.
-    fn forward_links(
-        &self,
-        followed: &[(i64, Link)],
-        all: &[(i64, Link)],
-        may_be_tree: bool,
-    ) -> Option<Vec<(i64, Link)>> {
-        let is_branch = |own: &&(i64, Link)| all.iter().any(|other| self.link_roles.are_branches(&own.1, &other.1));
-        let mirrors =
-            |own: &(i64, Link)| all.iter().filter(|other| self.link_roles.are_mirrored(&own.1, &other.1)).count();
+    fn forward_links(&self, followed: &[NodeLink], used: &[NodeLink], may_be_tree: bool) -> Option<Vec<NodeLink>> {
+        let is_branch =
+            |link: &&NodeLink| used.iter().any(|other| self.link_roles.are_branches(&link.fields, &other.fields));
+        let mirrors = |link: &NodeLink| {
+            used.iter().filter(|other| self.link_roles.are_mirrored(&link.fields, &other.fields)).count()
+        };
         // The link to the parent mirrors each child's.
-        let children: Vec<(i64, Link)> = all.iter().filter(is_branch).filter(|own| mirrors(own) < 2).cloned().collect();
-        let via: Vec<Link> = children.iter().map(|own| own.1.clone()).collect();
+        let children: Vec<NodeLink> = used.iter().filter(is_branch).filter(|link| mirrors(link) < 2).cloned().collect();
+        let via: Vec<Link> = children.iter().map(|link| link.fields.clone()).collect();
         if may_be_tree
             && (2..=Limit::TreeChildren.value()).contains(&children.len())
             && !self.link_roles.has_cycle(&via)
         {
             return Some(children);
         }
-        let first_walk = |own: &&(i64, Link)| self.walked.iter().position(|link| own.1.last() == Some(link));
-        let candidates = if followed.is_empty() { all } else { followed };
-        Some(vec![candidates.iter().min_by_key(|own| first_walk(own).unwrap_or(usize::MAX))?.clone()])
+        let first_walk = |link: &&NodeLink| self.walked.iter().position(|walked| link.fields.last() == Some(walked));
+        let candidates = if followed.is_empty() { used } else { followed };
+        Some(vec![candidates.iter().min_by_key(|link| first_walk(link).unwrap_or(usize::MAX))?.clone()])
     }
 
     fn kind(&self, pointer: &Type) -> Option<Kind> {
-        let (followed, all) =
+        let (followed, used) =
             (links_in(self.read.iter(), pointer), links_in(self.read.iter().chain(&self.written), pointer));
-        let tests = || self.tests.iter().filter(|own| own.0.ty == *pointer);
-        let ends_in_null = tests().next().is_none() || tests().any(|own| own.1.is_none());
-        let links = self.forward_links(&followed, &all, ends_in_null)?;
-        let is_back = |own: &(i64, Link)| links.len() == 1 && self.link_roles.are_mirrored(&links[0].1, &own.1);
+        let tests = || self.tests.iter().filter(|test| test.left.ty == *pointer);
+        let ends_in_null = tests().next().is_none() || tests().any(|test| test.right.is_none());
+        let links = self.forward_links(&followed, &used, ends_in_null)?;
+        let is_back =
+            |link: &NodeLink| links.len() == 1 && self.link_roles.are_mirrored(&links[0].fields, &link.fields);
         let back = followed.into_iter().chain(self.links_to_pointers(pointer)).find(is_back);
         let is_ring = !ends_in_null;
-        let is_relinked = self.written.iter().any(|own| own.ty == *pointer && terms::as_local(own).is_none());
-        let is_untested =
-            |back: &(i64, Link)| back.1.last().is_some_and(|own| own.ty == *pointer && !self.null_tested.contains(own));
+        let is_relinked = self.written.iter().any(|place| place.ty == *pointer && terms::as_local(place).is_none());
+        let is_untested = |back: &NodeLink| {
+            back.fields.last().is_some_and(|field| field.ty == *pointer && !self.null_tested.contains(field))
+        };
         let has_closed_back = back.as_ref().is_some_and(is_untested);
         Some(Kind { ty: terms::pointee(pointer)?.clone(), links, back, is_ring, has_closed_back, is_relinked })
+    }
+}
+
+impl Deref for Kinds {
+    type Target = [Kind];
+
+    fn deref(&self) -> &[Kind] {
+        &self.kinds
     }
 }
 
 impl Kinds {
     pub fn of(frames: &Frames<'_>) -> Kinds {
         let uses = Uses::of(frames);
-        let links = uses.read.iter().chain(&uses.written).filter(|own| link_at(own).is_some());
-        let types: BTreeSet<&Type> = links.map(|own| &own.ty).collect();
-        let fields = uses.read.iter().flat_map(|own| terms::fields(own));
-        let fields: BTreeSet<&Arc<Field>> = fields.filter(|own| !own.in_union && own.offset.is_some()).collect();
+        let links = uses.read.iter().chain(&uses.written).filter(|place| link_at(place).is_some());
+        let types: BTreeSet<&Type> = links.map(|place| &place.ty).collect();
+        let fields = uses.read.iter().flat_map(|place| terms::fields(place));
+        let fields: BTreeSet<&Arc<Field>> = fields.filter(|field| !field.in_union && field.offset.is_some()).collect();
         let mut kinds = Kinds {
-            all: types.into_iter().filter_map(|pointer| uses.kind(pointer)).collect(),
+            kinds: types.into_iter().filter_map(|pointer| uses.kind(pointer)).collect(),
             read: fields.into_iter().cloned().collect(),
             globals: Vec::new(),
             addresses_links: uses.addresses_links,
         };
         for &place in &uses.read {
-            let root = std::iter::successors(Some(place), |own| terms::parent(own)).last().unwrap_or(place);
+            let root = std::iter::successors(Some(place), |part| terms::parent(part)).last().unwrap_or(place);
             if matches!(root.kind, PlaceKind::Global(_))
-                && !kinds.globals.iter().any(|own| is_same_global(own, root))
+                && !kinds.globals.iter().any(|global| is_same_global(global, root))
                 && kinds.holds_pointers(&root.ty, 0)
             {
                 kinds.globals.push(root.clone());
@@ -194,13 +222,13 @@ impl Kinds {
     /// The kind of node that pointers of this type point to.
     pub fn pointed_to(&self, pointer: &Type) -> Option<usize> {
         let target = terms::pointee(pointer)?;
-        self.all.iter().position(|kind| kind.ty == *target)
+        self.kinds.iter().position(|kind| kind.ty == *target)
     }
 
     /// The kind of node whose back link the place is.
     pub fn back_link(&self, place: &Place) -> Option<usize> {
-        let is_named = |back: &(i64, Link)| terms::fields(place).ends_with(&back.1.iter().collect::<Vec<_>>());
-        self.all.iter().position(|kind| kind.back.as_ref().is_some_and(is_named))
+        let is_named = |back: &NodeLink| terms::fields(place).ends_with(&back.fields.iter().collect::<Vec<_>>());
+        self.kinds.iter().position(|kind| kind.back.as_ref().is_some_and(is_named))
     }
 
     pub fn fields_of<'k>(&'k self, record: &'k Name) -> impl Iterator<Item = &'k Arc<Field>> {
@@ -218,14 +246,15 @@ impl Kinds {
     }
 
     pub fn is_followed(&self, field: &Field) -> bool {
-        let is_link = |kind: &Kind| kind.links.iter().any(|own| own.1.last().is_some_and(|own| **own == *field));
-        self.all.iter().any(is_link) || self.is_tracked(&field.ty) && self.read.iter().any(|own| **own == *field)
+        let is_link =
+            |kind: &Kind| kind.links.iter().any(|link| link.fields.last().is_some_and(|last| **last == *field));
+        self.kinds.iter().any(is_link) || self.is_tracked(&field.ty) && self.read.iter().any(|read| **read == *field)
     }
 
     pub fn followed_fields(&self) -> Vec<Arc<Field>> {
-        let links = self.all.iter().flat_map(|kind| &kind.links).filter_map(|own| own.1.last());
-        let is_tracked = |own: &&Arc<Field>| {
-            self.is_tracked(if let Type::Array { element, .. } = &own.ty { element } else { &own.ty })
+        let links = self.kinds.iter().flat_map(|kind| &kind.links).filter_map(|link| link.fields.last());
+        let is_tracked = |field: &&Arc<Field>| {
+            self.is_tracked(if let Type::Array { element, .. } = &field.ty { element } else { &field.ty })
         };
         self.read.iter().filter(is_tracked).chain(links).cloned().collect()
     }
@@ -235,7 +264,7 @@ impl Kinds {
         match terms::pointee(ty) {
             Some(Type::Void) => true,
             Some(Type::Record(name))
-                if self.fields_of(name).any(|own| self.all.iter().any(|kind| kind.ty == own.ty)) =>
+                if self.fields_of(name).any(|field| self.kinds.iter().any(|kind| kind.ty == field.ty)) =>
             {
                 true
             }
@@ -247,13 +276,13 @@ impl Kinds {
     /// The pointers in a record that are followed, as parts of it.
     pub fn parts(&self, place: &PlaceRef) -> Vec<PlaceRef> {
         let Type::Record(name) = &place.ty else { return vec![place.clone()] };
-        let links = self.all.iter().flat_map(|kind| &kind.links).flat_map(|own| &own.1);
+        let links = self.kinds.iter().flat_map(|kind| &kind.links).flat_map(|link| &link.fields);
         let mut fields: Vec<&Arc<Field>> =
-            self.fields_of(name).chain(links.filter(|own| own.record == *name)).collect();
+            self.fields_of(name).chain(links.filter(|field| field.record == *name)).collect();
         fields.sort();
         fields.dedup();
-        fields.retain(|own| self.is_tracked(&own.ty) || matches!(own.ty, Type::Record(_)));
-        fields.into_iter().flat_map(|own| self.parts(&terms::field(place, own))).collect()
+        fields.retain(|field| self.is_tracked(&field.ty) || matches!(field.ty, Type::Record(_)));
+        fields.into_iter().flat_map(|field| self.parts(&terms::field(place, field))).collect()
     }
 
     /// The cells in the place, or behind it, that point to nodes.
@@ -277,23 +306,27 @@ impl Kind {
 
     /// The heap keeps a back link as the address of a node. This is how much further the program's own pointer points.
     pub fn back_shift(&self) -> i64 {
-        if self.has_back_to_pointer() { self.links[0].0 } else { 0 }
+        if self.has_back_to_pointer() { self.links[0].offset } else { 0 }
     }
 
     pub fn has_back_to_pointer(&self) -> bool {
-        self.back.as_ref().and_then(|own| own.1.last()).is_some_and(|own| terms::pointee(&own.ty) != Some(&self.ty))
+        self.back
+            .as_ref()
+            .and_then(|back| back.fields.last())
+            .is_some_and(|field| terms::pointee(&field.ty) != Some(&self.ty))
     }
 
     /// All nodes from this pointer on.
     pub fn whole(&self, of: &ExprRef) -> Chain {
-        let mut via: Vec<Link> = self.links.iter().map(|own| own.1.clone()).collect();
+        let mut via: Vec<Link> = self.links.iter().map(|link| link.fields.clone()).collect();
         via.sort();
         Chain { of: of.clone(), via, to: None, is_size: self.is_tree() }
     }
 
     /// In a tree, the nodes along each link alone.
     pub fn spines(&self, of: &ExprRef) -> Vec<Chain> {
-        let spine = |own: &(i64, Link)| Chain { of: of.clone(), via: vec![own.1.clone()], to: None, is_size: false };
+        let spine =
+            |link: &NodeLink| Chain { of: of.clone(), via: vec![link.fields.clone()], to: None, is_size: false };
         self.links.iter().filter(|_| self.is_tree()).map(spine).collect()
     }
 }

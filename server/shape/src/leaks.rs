@@ -10,11 +10,11 @@ impl Heap {
     pub fn kept(&self) -> Linear {
         let reachable = self.reachable();
         let is_lost = |index: &usize| {
-            let own = &self.objects[*index];
-            own.traits.is_fresh() && own.storage == Storage::Node && !reachable.contains(index)
+            let object = &self.objects[*index];
+            object.traits.is_fresh() && object.storage == Storage::Node && !reachable.contains(index)
         };
         let runs =
-            reachable.iter().flat_map(|&own| self.objects[own].cells.values()).filter_map(|own| own.run.as_ref());
+            reachable.iter().flat_map(|&index| self.objects[index].cells.values()).filter_map(|cell| cell.run.as_ref());
         let lost = (0..self.objects.len()).filter(is_lost).count() as i128;
         runs.filter(|run| run.traits.is_fresh()).fold(Linear::from(-lost), |sum, run| sum + &run.count)
     }
@@ -22,9 +22,9 @@ impl Heap {
     /// Where some node was allocated that nothing leads to.
     pub fn allocation_site(&self) -> Option<SiteId> {
         let reachable = self.reachable();
-        let lost = (0..self.objects.len()).filter(|own| !reachable.contains(own)).map(|own| &self.objects[own]);
-        let sites = lost.filter(|own| own.storage != Storage::Freed).flat_map(|own| {
-            own.cells.values().filter_map(|cell| cell.run.as_ref()?.traits.site).chain(own.traits.site)
+        let lost = (0..self.objects.len()).filter(|index| !reachable.contains(index)).map(|index| &self.objects[index]);
+        let sites = lost.filter(|object| object.storage != Storage::Freed).flat_map(|object| {
+            object.cells.values().filter_map(|cell| cell.run.as_ref()?.traits.site).chain(object.traits.site)
         });
         sites.min()
     }

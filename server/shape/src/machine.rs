@@ -5,18 +5,23 @@ use std::collections::BTreeMap;
 use loopbound_abstraction::{COUNT, Model, Role, range_of};
 use loopbound_bounds::{Command, Range, Source};
 use loopbound_facts::{Assumption, Writer};
-use loopbound_ir::{BlockId, Field, SiteId, Type};
+use loopbound_ir::{Field, LocalId, SiteId, Type};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key};
+use loopbound_terms::loops::guard_of;
 use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashMap;
 
 use crate::contents::Change;
-use crate::frames::{Frames, Point};
+use crate::frames::{CallSite, Frames, Point};
 use crate::heap::{Heap, Origins};
 use crate::kinds::Kinds;
 use crate::pool::Pool;
 use crate::unfold::Fork;
+
+/// The branch of a doubt that comes from no guard.
+pub(crate) const NO_BRANCH: u32 = u32::MAX;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -75,21 +80,35 @@ pub(crate) enum Meaning {
     Next(Var),
 }
 
+/// The integer field of one kind of node whose contents are followed.
+#[derive(Clone, Copy)]
+pub(crate) struct ContentsField<'a> {
+    pub kind: usize,
+    pub field: &'a Field,
+}
+
+/// What is taken for granted of some structures from outside.
+pub(crate) struct Premise {
+    pub origins: Origins,
+    pub assumption: Assumption,
+    /// It says more than that a list ends.
+    pub is_more_than_finite: bool,
+}
+
 pub(crate) struct Machine<'a> {
     pub frames: &'a Frames<'a>,
     pub kinds: &'a Kinds,
     /// Gives arithmetic its meaning.
     pub model: Model<'a>,
-    /// The field of nodes whose contents are followed.
-    pub contents: Option<(usize, &'a Field)>,
+    pub contents: Option<ContentsField<'a>>,
     vars: FxHashMap<Meaning, Var>,
     meanings: Vec<Meaning>,
     pub roles: Vec<Role>,
     pub ranges: Vec<Range>,
     pub inputs: Vec<Var>,
     pub assumes: Vec<Assumption>,
-    /// The assumptions about structures that have not been looked at, and whether each says more than that one ends.
-    pub premises: Vec<(Origins, Assumption, bool)>,
+    /// The assumptions about structures that have not been looked at.
+    pub premises: Vec<Premise>,
     pub pool: Option<Pool>,
     /// The structures from outside that may well share nodes with another, such as a queue's head and its tail.
     pub siblings: Origins,
@@ -101,8 +120,8 @@ pub(crate) struct Machine<'a> {
     /// The statements after which some pointers were no longer known.
     pub losses: BTreeMap<Point, Writer>,
     /// The analysed function's calls for which work is charged, by the charge's id, and those with work that is not.
-    pub charged: Vec<(BlockId, SiteId)>,
-    pub uncounted: Vec<(BlockId, SiteId)>,
+    pub charged: Vec<CallSite>,
+    pub uncounted: Vec<CallSite>,
 }
 
 impl<'a> Machine<'a> {
@@ -134,8 +153,8 @@ impl<'a> Machine<'a> {
         *self.vars.entry(meaning).or_insert_with_key(|meaning| {
             self.roles.push(match meaning {
                 Meaning::Norm(0, key) => Role::Tracked(key.clone()),
-                &Meaning::Integer(slot) if let Some(own) = self.frames.all[0].body.locals.get(slot) => {
-                    Role::Tracked(Key::Value(loopbound_terms::local(loopbound_ir::LocalId(slot as u32), &own.ty)))
+                &Meaning::Integer(slot) if let Some(local) = self.frames.root().body.locals.get(slot) => {
+                    Role::Tracked(Key::Value(terms::local(LocalId(slot as u32), &local.ty)))
                 }
                 _ => Role::Temporary,
             });
@@ -150,10 +169,10 @@ impl<'a> Machine<'a> {
         match self.meanings.get(var.index())? {
             Meaning::Norm(frame, key) => Some((*frame, key.clone())),
             &Meaning::Integer(slot) => {
-                let frame = self.frames.all.iter().rposition(|own| own.first_slot <= slot)?;
-                let at = slot - self.frames.all[frame].first_slot;
-                let ty = &self.frames.all[frame].body.locals[at].ty;
-                Some((frame, Key::Value(loopbound_terms::local(loopbound_ir::LocalId(at as u32), ty))))
+                let frame = self.frames.iter().rposition(|frame| frame.first_slot <= slot)?;
+                let at = slot - self.frames[frame].first_slot;
+                let ty = &self.frames[frame].body.locals[at].ty;
+                Some((frame, Key::Value(terms::local(LocalId(at as u32), ty))))
             }
             _ => None,
         }
@@ -192,11 +211,11 @@ impl<'a> Machine<'a> {
     }
 
     pub fn follows_contents(&self, kind: usize) -> bool {
-        self.contents.is_some_and(|own| own.0 == kind)
+        self.contents.is_some_and(|followed| followed.kind == kind)
     }
 
     pub fn contents_range(&self) -> Range {
-        range_of(self.contents.map_or(&Type::Unknown, |own| &own.1.ty))
+        range_of(self.contents.map_or(&Type::Unknown, |followed| &followed.field.ty))
     }
 
     /// The value in the object's followed field.
@@ -218,19 +237,19 @@ impl<'a> Machine<'a> {
 
     /// For the names of the frame that the path is in.
     pub fn speller(&self, path: &Path) -> Speller<'a> {
-        Speller::new(self.frames.all[path.point.frame].body)
+        Speller::new(self.frames[path.point.frame].body)
     }
 
     /// The call of the analysed function that the call at this point is, or is a part of.
-    pub fn outer_call(&self, point: Point) -> Option<(BlockId, SiteId)> {
-        Some((self.frames.stack(point).last()?.block, self.site(point)?))
+    pub fn outer_call(&self, point: Point) -> Option<CallSite> {
+        Some(CallSite { block: self.frames.stack(point).last()?.block, site: self.site(point)? })
     }
 
     /// The site in the analysed function that the point belongs to.
     pub fn site(&self, point: Point) -> Option<SiteId> {
         let outer = self.frames.stack(point).last()?;
-        let guard = || loopbound_terms::loops::guard_of(self.frames.all[0].body, outer.block).map(|guard| guard.site);
-        self.frames.statement(outer).map(|own| own.site).or_else(guard)
+        let guard = || guard_of(self.frames.root().body, outer.block).map(|guard| guard.site);
+        self.frames.statement(outer).map(|statement| statement.site).or_else(guard)
     }
 }
 
@@ -240,7 +259,12 @@ impl Path {
     }
 
     /// Nothing shows that a real run goes this way.
-    pub fn doubt(&mut self, branch: usize, side: bool) {
+    pub fn doubt(&mut self) {
+        self.command(Command::Doubt { branch: NO_BRANCH, side: true });
+    }
+
+    /// The same for one side of a guard that is not modelled.
+    pub fn doubt_branch(&mut self, branch: usize, side: bool) {
         self.command(Command::Doubt { branch: branch as u32, side });
     }
 

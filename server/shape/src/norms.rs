@@ -10,7 +10,8 @@ use loopbound_terms::loops::{Loops, guard_of};
 use loopbound_terms::{ExprRef, PlaceRef, assignments};
 use petgraph::Direction::Incoming;
 
-use crate::frames::Point;
+use crate::eval::Slot;
+use crate::frames::{FrameLocal, Point};
 use crate::heap::{Address, Cell, Heap, Location, Storage, Target};
 use crate::kinds::compared;
 use crate::machine::{Machine, Meaning, Path};
@@ -46,12 +47,13 @@ pub(crate) fn read_for_exits<'b>(body: &'b Body, of: &'b Loop) -> Vec<&'b PlaceR
         .filter(|&&block| graph.neighbors(block).any(leaves))
         .filter_map(|&block| guard_of(body, block));
     let tested: Vec<&PlaceRef> = guards.flat_map(|guard| terms::loads(&guard.condition)).collect();
-    let steps = of.blocks.iter().flat_map(|&block| &graph[block].statements).flat_map(|own| match &own.kind {
-        StatementKind::Assign(place, value) if tested.contains(&place) && !terms::is_pointer(&place.ty) => {
-            terms::loads(value)
-        }
-        _ => Vec::new(),
-    });
+    let steps =
+        of.blocks.iter().flat_map(|&block| &graph[block].statements).flat_map(|statement| match &statement.kind {
+            StatementKind::Assign(place, value) if tested.contains(&place) && !terms::is_pointer(&place.ty) => {
+                terms::loads(value)
+            }
+            _ => Vec::new(),
+        });
     steps.chain(tested.clone()).collect()
 }
 
@@ -59,13 +61,15 @@ impl Machine<'_> {
     fn peek_place(&self, heap: &Heap, frame: usize, place: &Place) -> Option<Location> {
         match &place.kind {
             PlaceKind::Local(_) | PlaceKind::Global(_) => match self.slot_of(frame, place)? {
-                (slot, true) => Some(Location::Memory((heap.variables.get(&slot)?.object()?, 0))),
-                (slot, false) => Some(Location::Variable(slot)),
+                Slot { number: slot, is_in_memory: true } => {
+                    Some(Location::Memory(Address::start_of(heap.variables.get(&slot)?.object()?)))
+                }
+                Slot { number: slot, is_in_memory: false } => Some(Location::Variable(slot)),
             },
             PlaceKind::Deref(pointer) => self.peek_object(heap, frame, pointer).map(Location::Memory),
             PlaceKind::Field(outer, field) => match self.peek_place(heap, frame, outer)? {
-                Location::Memory((object, start)) if !field.in_union => {
-                    Some(Location::Memory((object, start.checked_add_unsigned(field.offset?)?)))
+                Location::Memory(Address { object, offset: start }) if !field.in_union => {
+                    Some(Location::Memory(Address { object, offset: start.checked_add_unsigned(field.offset?)? }))
                 }
                 _ => None,
             },
@@ -76,7 +80,9 @@ impl Machine<'_> {
     /// The value of a pointer, where that needs no case split.
     pub fn peek(&self, heap: &Heap, frame: usize, pointer: &Expr) -> Option<Cell> {
         match &terms::uncast(pointer).kind {
-            ExprKind::Load(place) => Some(heap.cell(self.peek_place(heap, frame, place)?)).filter(|own| !own.is_before),
+            ExprKind::Load(place) => {
+                Some(heap.cell(self.peek_place(heap, frame, place)?)).filter(|cell| !cell.is_before)
+            }
             ExprKind::Address(place) if let Location::Memory(address) = self.peek_place(heap, frame, place)? => {
                 Some(Cell::to(Target::At(address), None))
             }
@@ -95,16 +101,18 @@ impl Machine<'_> {
     pub fn measure(&self, heap: &Heap, norm: &Norm) -> Option<Linear> {
         let chain = match &norm.key {
             Key::Length(chain) => chain,
-            Key::Value(place) if let Location::Memory((object, _)) = self.peek_place(heap, norm.frame, place)? => {
+            Key::Value(place)
+                if let Location::Memory(Address { object, .. }) = self.peek_place(heap, norm.frame, place)? =>
+            {
                 return heap.objects[object].value.clone();
             }
             _ => return None,
         };
         let kind = self.kinds.pointed_to(&chain.of.ty)?;
-        let own = &self.kinds.all[kind];
-        let spine = own.links.iter().position(|link| own.is_tree() && chain.via == [link.1.clone()]);
+        let node_kind = &self.kinds[kind];
+        let spine = node_kind.links.iter().position(|link| node_kind.is_tree() && chain.via == [link.fields.clone()]);
         let end = match &chain.to {
-            Some(to) => self.peek(heap, norm.frame, to).filter(|own| own.run.is_none())?.target,
+            Some(to) => self.peek(heap, norm.frame, to).filter(|cell| cell.run.is_none())?.target,
             None => Target::Null,
         };
         self.count_nodes(heap, self.peek(heap, norm.frame, &chain.of)?, kind, spine, end)
@@ -119,7 +127,7 @@ impl Machine<'_> {
         spine: Option<usize>,
         end: Target,
     ) -> Option<Linear> {
-        let own = &self.kinds.all[kind];
+        let node_kind = &self.kinds[kind];
         let (mut sum, mut seen, mut open) = (Linear::default(), Vec::new(), vec![first]);
         while let Some(cell) = open.pop() {
             if let Some(run) = &cell.run {
@@ -128,13 +136,18 @@ impl Machine<'_> {
             }
             match cell.target {
                 Target::Null | Target::At(_) if cell.target == end => {}
-                Target::At(address @ (object, start)) if !seen.contains(&address) => {
+                Target::At(address) if !seen.contains(&address) => {
                     seen.push(address);
                     sum = sum + 1;
-                    let links = own.links.iter().enumerate().filter(|link| spine.is_none_or(|own| own == link.0));
-                    let is_freed = heap.objects[object].storage == Storage::Freed;
+                    let links = node_kind
+                        .links
+                        .iter()
+                        .enumerate()
+                        .filter(|&(number, _)| spine.is_none_or(|spine| spine == number));
+                    let is_freed = heap.objects[address.object].storage == Storage::Freed;
                     // No run goes on past a freed node, so its links may as well be null.
-                    let next = links.filter(|_| !is_freed).map(|link| Location::Memory((object, start + link.1.0)));
+                    let next =
+                        links.filter(|_| !is_freed).map(|(_, link)| Location::Memory(address.shifted(link.offset)));
                     open.extend(next.map(|location| heap.cell(location)));
                 }
                 _ => return None,
@@ -145,11 +158,11 @@ impl Machine<'_> {
 
     /// The places in nodes whose contents the exits of the loops around the point, or of the one entered there, read.
     fn tested_contents(&self, point: Point) -> Vec<PlaceRef> {
-        let body = self.frames.all[0].body;
-        let is_around = |own: &Loop| own.entry == Some(point.block) || own.blocks.contains(&point.block);
-        let around = body.loops.iter().filter(|own| self.contents.is_some() && point.frame == 0 && is_around(own));
+        let body = self.frames.root().body;
+        let is_around = |lp: &Loop| lp.entry == Some(point.block) || lp.blocks.contains(&point.block);
+        let around = body.loops.iter().filter(|lp| self.contents.is_some() && point.frame == 0 && is_around(lp));
         let mut found: Vec<PlaceRef> = Vec::new();
-        for place in around.flat_map(|own| read_for_exits(body, own)).filter(|own| self.is_contents(own)) {
+        for place in around.flat_map(|lp| read_for_exits(body, lp)).filter(|place| self.is_contents(place)) {
             found.extend((!found.contains(place)).then(|| place.clone()));
         }
         found
@@ -159,7 +172,7 @@ impl Machine<'_> {
     pub fn pinned(&self, path: &Path) -> Vec<usize> {
         let tested = self.tested_contents(path.point);
         let objects = tested.iter().filter_map(|place| match self.peek_place(&path.heap, 0, place)? {
-            Location::Memory((object, _)) => Some(object),
+            Location::Memory(Address { object, .. }) => Some(object),
             Location::Variable(_) => None,
         });
         objects.collect()
@@ -167,9 +180,9 @@ impl Machine<'_> {
 
     /// The locals of a frame that the exits of loops may depend on.
     fn deciding(&self, frame: usize, loops: &Loops) -> Vec<LocalId> {
-        let body = self.frames.all[frame].body;
+        let body = self.frames[frame].body;
         let exits = (0..body.loops.len()).filter(|_| frame == 0).flat_map(|index| loops.exits(body, index));
-        let mut exits: Vec<BlockId> = exits.map(|own| own.0).collect();
+        let mut exits: Vec<BlockId> = exits.map(|(block, _)| block).collect();
         // The first half of `a || b` is no exit itself.
         let mut next = 0;
         while let Some(&block) = exits.get(next) {
@@ -181,18 +194,25 @@ impl Machine<'_> {
             }
         }
         let inner = body.graph.0.edge_weights().flatten().filter(|_| frame != 0);
-        let calls =
-            self.frames.opened.keys().filter(|own| own.frame == frame).filter_map(|&own| self.frames.statement(own));
-        let guards = exits.iter().filter_map(|&own| guard_of(body, own)).chain(inner).map(|guard| &guard.condition);
-        let mut found: Vec<LocalId> =
-            guards.chain(calls.flat_map(|own| terms::evaluated(&own.kind))).flat_map(|own| locals_in(own)).collect();
+        let calls = self
+            .frames
+            .opened
+            .keys()
+            .filter(|point| point.frame == frame)
+            .filter_map(|&point| self.frames.statement(point));
+        let guards = exits.iter().filter_map(|&block| guard_of(body, block)).chain(inner).map(|guard| &guard.condition);
+        let mut found: Vec<LocalId> = guards
+            .chain(calls.flat_map(|statement| terms::evaluated(&statement.kind)))
+            .flat_map(|value| locals_in(value))
+            .collect();
         found.sort_unstable();
         found.dedup();
         let mut next = 0;
         while let Some(&id) = found.get(next) {
             next += 1;
-            for source in
-                assignments(body).filter(|own| terms::as_local(own.0) == Some(id)).flat_map(|own| locals_in(own.1))
+            for source in assignments(body)
+                .filter(|(target, _)| terms::as_local(target) == Some(id))
+                .flat_map(|(_, value)| locals_in(value))
             {
                 found.extend((!found.contains(&source)).then_some(source));
             }
@@ -203,7 +223,8 @@ impl Machine<'_> {
     /// The pointers that are compared, in both orders, and those that they are copied from.
     fn pairs(&self, body: &Body) -> Vec<(ExprRef, ExprRef)> {
         let tests = body.graph.0.edge_weights().flatten().filter(|guard| guard.holds);
-        let tests = tests.filter_map(|guard| compared(&guard.condition)).filter_map(|(a, b)| Some((a, b?)));
+        let tests =
+            tests.filter_map(|guard| compared(&guard.condition)).filter_map(|test| Some((test.left, test.right?)));
         let tests = tests.filter(|(a, b)| a.ty == b.ty && self.kinds.pointed_to(&a.ty).is_some());
         let mut found: Vec<(ExprRef, ExprRef)> = Vec::new();
         let mut open: Vec<(ExprRef, ExprRef)> =
@@ -214,10 +235,13 @@ impl Machine<'_> {
                 continue;
             }
             for (place, value) in
-                assignments(body).filter(|own| terms::loaded_local(own.1).is_some() && own.1.ty == from.ty)
+                assignments(body).filter(|(_, value)| terms::loaded_local(value).is_some() && value.ty == from.ty)
             {
                 let pairs = [(&from, (value.clone(), to.clone())), (&to, (from.clone(), value.clone()))];
-                open.splice(0..0, pairs.into_iter().filter(|own| terms::loaded(own.0) == Some(place)).map(|own| own.1));
+                open.splice(
+                    0..0,
+                    pairs.into_iter().filter(|(end, _)| terms::loaded(end) == Some(place)).map(|(_, pair)| pair),
+                );
             }
             found.push((from, to));
         }
@@ -228,40 +252,47 @@ impl Machine<'_> {
     pub fn norms_at(&mut self, point: Point, heaps: &[&Heap], loops: &Loops) -> Vec<Norm> {
         let (frames, kinds, live) = (self.frames, self.kinds, self.frames.live_at(point));
         let mut norms: Vec<Norm> = Vec::new();
-        for frame in frames.stack(point).map(|own| own.frame) {
-            let (body, deciding) = (frames.all[frame].body, self.deciding(frame, loops));
+        for frame in frames.stack(point).map(|level| level.frame) {
+            let (body, deciding) = (frames[frame].body, self.deciding(frame, loops));
             let locals = live
                 .iter()
-                .filter(|own| own.0 == frame)
-                .map(|own| terms::local(own.1, &body.locals[own.1.0 as usize].ty));
+                .filter(|local| local.frame == frame)
+                .map(|local| terms::local(local.id, &body.locals[local.id.0 as usize].ty));
             let roots = locals.chain(kinds.globals.iter().filter(|_| frame == 0).cloned());
             let mut chains: Vec<Chain> = Vec::new();
             for place in roots.flat_map(|root| kinds.node_pointers(&root, 0)) {
-                let Some(own) = kinds.pointed_to(&place.ty).map(|kind| &kinds.all[kind]) else { continue };
+                let Some(kind) = kinds.pointed_to(&place.ty).map(|kind| &kinds[kind]) else { continue };
                 let pointer = terms::load(&place);
-                let node = link_at(&place).map_or_else(|| pointer.clone(), |own| own.0);
-                let around =
-                    Chain { to: Some(node.clone()), ..own.whole(&terms::load(&link_place(&node, &own.links[0].1))) };
+                let node = link_at(&place).map_or_else(|| pointer.clone(), |(node, _)| node);
+                let around = Chain {
+                    to: Some(node.clone()),
+                    ..kind.whole(&terms::load(&link_place(&node, &kind.links[0].fields)))
+                };
                 chains.extend(
-                    [own.whole(&pointer)].into_iter().chain(own.spines(&pointer)).chain(own.is_ring.then_some(around)),
+                    [kind.whole(&pointer)]
+                        .into_iter()
+                        .chain(kind.spines(&pointer))
+                        .chain(kind.is_ring.then_some(around)),
                 );
             }
             for (from, to) in self.pairs(body) {
-                let own = kinds.pointed_to(&from.ty).map(|kind| &kinds.all[kind]).filter(|own| !own.is_tree());
-                chains.extend(own.map(|own| Chain { to: Some(to), ..own.whole(&from) }));
+                let kind = kinds.pointed_to(&from.ty).map(|kind| &kinds[kind]).filter(|kind| !kind.is_tree());
+                chains.extend(kind.map(|kind| Chain { to: Some(to), ..kind.whole(&from) }));
             }
             let values = self.tested_contents(point).into_iter().filter(|_| frame == 0).map(Key::Value);
             for key in chains.into_iter().map(Key::Length).chain(values) {
-                let locals: Vec<LocalId> = key.exprs().iter().flat_map(|own| locals_in(own)).collect();
+                let locals: Vec<LocalId> = key.exprs().iter().flat_map(|value| locals_in(value)).collect();
                 let range = if matches!(key, Key::Value(_)) { self.contents_range() } else { COUNT };
                 let var = self.var(Meaning::Norm(frame, key.clone()), range);
-                if locals.iter().all(|&id| live.contains(&(frame, id))) && norms.iter().all(|own| own.var != var) {
+                if locals.iter().all(|&id| live.contains(&FrameLocal { frame, id }))
+                    && norms.iter().all(|norm| norm.var != var)
+                {
                     norms.push(Norm { frame, key, var, is_seed: locals.iter().all(|id| deciding.contains(id)) });
                 }
             }
         }
-        norms.retain(|own| heaps.iter().all(|heap| self.measure(heap, own).is_some()));
-        norms.sort_by_key(|own| !own.is_seed);
+        norms.retain(|norm| heaps.iter().all(|heap| self.measure(heap, norm).is_some()));
+        norms.sort_by_key(|norm| !norm.is_seed);
         Limit::ShapeNorms.truncate(&mut norms);
         norms
     }

@@ -8,9 +8,10 @@ use loopbound_terms::key::Link;
 
 use crate::contents::{Connectors, Contents};
 use crate::explore::{Automaton, End, State};
-use crate::heap::{Cell, Heap, Location, Storage, Target};
-use crate::kinds::Kind;
-use crate::machine::Machine;
+use crate::heap::{Address, Cell, Heap, Location, Storage, Target};
+
+use crate::kinds::{Kind, NodeLink};
+use crate::machine::{ContentsField, Machine};
 
 /// A pointer to a node that the source names.
 struct Root<'k> {
@@ -50,20 +51,19 @@ pub(crate) fn structures(machine: &Machine<'_>, states: &[&State]) -> Vec<Pictur
 
 /// Those that no link leads to come first, so that each list is drawn from its start.
 fn roots<'m>(machine: &'m Machine<'_>, state: &State) -> Vec<Root<'m>> {
-    let (heap, body) = (&state.heap, machine.frames.all[0].body);
-    let live = machine.frames.live_at(state.point).iter().map(|&(_, id)| (id, &body.locals[id.0 as usize]));
-    let locals = live.filter(|(_, local)| local.name.is_some()).map(|(id, local)| terms::local(id, &local.ty));
+    let (heap, body, speller) = (&state.heap, machine.frames.root().body, machine.model.speller());
+    let live = machine
+        .frames
+        .live_at(state.point)
+        .iter()
+        .map(|local| terms::local(local.id, &body.locals[local.id.0 as usize].ty));
+    let locals = live.filter(|place| !speller.is_temporary(place));
     let variables = locals.chain(machine.kinds.globals.iter().cloned());
     let roots = variables.flat_map(|variable| machine.kinds.node_pointers(&variable, 0)).filter_map(|place| {
         let pointer = terms::load(&place);
         let cell = machine.peek(heap, 0, &pointer).filter(|cell| cell.target != Target::Unknown)?;
-        let kind = &machine.kinds.all[machine.kinds.pointed_to(&place.ty)?];
-        Some(Root {
-            name: machine.model.speller().sketch_place(&place).into(),
-            kind,
-            links: kind.whole(&pointer).via,
-            cell,
-        })
+        let kind = &machine.kinds[machine.kinds.pointed_to(&place.ty)?];
+        Some(Root { name: speller.sketch_place(&place).into(), kind, links: kind.whole(&pointer).via, cell })
     });
     let is_pointed_to = |root: &Cell| {
         let mut links =
@@ -82,17 +82,19 @@ fn walk(heap: &Heap, start: &Root<'_>, roots: &[Root<'_>], seen: &mut Vec<Target
         let names: Vec<Name> = here.map(|root| root.name.clone()).collect();
         if names.is_empty() { Stop::Unnamed } else { Stop::Node(names) }
     };
-    let (mut cell, (next_offset, _)) = (start.cell.clone(), &start.kind.links[0]);
+    let (mut cell, next_offset) = (start.cell.clone(), start.kind.links[0].offset);
     let mut stops: Vec<Stop> = cell.run.iter().map(|_| Stop::Node(vec![start.name.clone()])).collect();
     loop {
         stops.extend(cell.run.iter().map(|_| Stop::Unnamed));
         match cell.target {
-            Target::At((object, _)) if heap.objects[object].storage == Storage::Freed => stops.push(Stop::Freed),
-            Target::At((object, offset)) => {
+            Target::At(Address { object, .. }) if heap.objects[object].storage == Storage::Freed => {
+                stops.push(Stop::Freed)
+            }
+            Target::At(Address { object, offset }) => {
                 stops.push(node_at(cell.target));
                 if !seen.contains(&cell.target) {
                     seen.push(cell.target);
-                    cell = heap.cell(Location::Memory((object, offset + next_offset)));
+                    cell = heap.cell(Location::Memory(Address { object, offset: offset + next_offset }));
                     continue;
                 }
             }
@@ -112,14 +114,14 @@ pub(crate) fn orders(
     contents: &[Option<Contents>],
     is_wanted: &dyn Fn(usize) -> bool,
 ) -> Vec<Picture> {
-    let Some((kind, field)) = machine.contents else { return Vec::new() };
+    let Some(ContentsField { kind, field }) = machine.contents else { return Vec::new() };
     let taken = automaton
         .transitions
         .iter()
         .zip(contents)
         .filter_map(|(transition, known)| Some((transition, known.as_ref()?)));
     let arriving = taken.filter(|(transition, _)| matches!(transition.end, End::State(state) if is_wanted(state)));
-    let order = |(position, (_, link)): (usize, &(i64, Link))| {
+    let order = |(position, link): (usize, &NodeLink)| {
         let mut shared = Connectors::default();
         for (transition, known) in arriving.clone() {
             let run_count = transition.heap.cells().filter(|(_, cell)| cell.run.is_some()).count();
@@ -128,7 +130,7 @@ pub(crate) fn orders(
         }
         let has_sign = |step: &Range| matches!((step.least, step.greatest), (Some(0..), _) | (_, Some(..=0)));
         let step = shared.one_step.filter(has_sign)?;
-        Some(Picture::Order { field: field.name.clone(), link: link.last()?.name.clone(), step })
+        Some(Picture::Order { field: field.name.clone(), link: link.fields.last()?.name.clone(), step })
     };
-    machine.kinds.all[kind].links.iter().enumerate().filter_map(order).collect()
+    machine.kinds[kind].links.iter().enumerate().filter_map(order).collect()
 }

@@ -8,12 +8,15 @@ use loopbound_terms as terms;
 use loopbound_terms::{PlaceRef, assignments, expressions};
 
 use crate::frames::Frames;
-use crate::heap::{Cell, Location, POOLED, Storage, Target, Traits};
+use crate::heap::{Address, Cell, Location, POOLED, Storage, Target, Traits};
 use crate::kinds::Kinds;
 use crate::machine::{Machine, Path};
 
 /// The slot that holds the element at the counter, once it has been met.
 const CURRENT: usize = usize::MAX;
+/// A narrower counter, or a longer step, may soon wrap round to an element that has been met.
+const COUNTER_BITS: u8 = 32;
+const COUNTER_STEP_LIMIT: i128 = 1 << 16;
 
 #[derive(Clone)]
 pub(crate) struct Pool {
@@ -26,8 +29,10 @@ pub(crate) struct Pool {
 
 fn plain(index: &Expr) -> Option<LocalId> {
     match &index.kind {
-        ExprKind::Cast(inner) if matches!(index.ty, Type::Int(own) if own.bits >= 32) => plain(inner),
-        ExprKind::Load(place) if matches!(place.ty, Type::Int(own) if own.bits >= 32) => terms::as_local(place),
+        ExprKind::Cast(inner) if matches!(index.ty, Type::Int(int) if int.bits >= COUNTER_BITS) => plain(inner),
+        ExprKind::Load(place) if matches!(place.ty, Type::Int(int) if int.bits >= COUNTER_BITS) => {
+            terms::as_local(place)
+        }
         _ => None,
     }
 }
@@ -48,18 +53,18 @@ fn offset(pointer: &Expr) -> Option<(&PlaceRef, LocalId)> {
 
 /// The sign of the step, if the value is the counter plus or minus a constant.
 fn step(counter: LocalId, value: &Expr) -> Option<i128> {
-    let ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Subtract), own, by) = &value.kind else { return None };
-    terms::constant(by).filter(|by| (1..1 << 16).contains(by) && plain(own) == Some(counter))?;
+    let ExprKind::Binary(op @ (BinaryOp::Add | BinaryOp::Subtract), left, by) = &value.kind else { return None };
+    terms::constant(by).filter(|by| (1..COUNTER_STEP_LIMIT).contains(by) && plain(left) == Some(counter))?;
     Some(if *op == BinaryOp::Add { 1 } else { -1 })
 }
 
 fn assigned(body: &Body, id: LocalId) -> impl Iterator<Item = &Expr> {
-    assignments(body).filter(move |own| terms::as_local(own.0) == Some(id)).map(|own| &**own.1)
+    assignments(body).filter(move |(target, _)| terms::as_local(target) == Some(id)).map(|(_, value)| &**value)
 }
 
 impl Pool {
     pub fn of(frames: &Frames<'_>, kinds: &Kinds) -> Option<Pool> {
-        let (body, in_memory) = (frames.all[0].body, &frames.all[0].in_memory);
+        let (body, in_memory) = (frames.root().body, &frames.root().in_memory);
         let mut found: Vec<PlaceRef> = Vec::new();
         for value in expressions(body) {
             terms::visit(value, &mut |part| match (&part.kind, terms::pointee(&part.ty)) {
@@ -72,8 +77,8 @@ impl Pool {
         found.iter().find_map(|place| {
             let (array, counter) = element(place)?;
             // All that locates the array is a plain local or a field, so that each change to it is seen.
-            let is_watched = |own: &&PlaceRef| match &own.kind {
-                PlaceKind::Local(id) => !in_memory.contains(id.0 as usize) && terms::is_pointer(&own.ty),
+            let is_watched = |read: &&PlaceRef| match &read.kind {
+                PlaceKind::Local(id) => !in_memory.contains(id.0 as usize) && terms::is_pointer(&read.ty),
                 PlaceKind::Field(_, field) => kinds.is_followed(field),
                 _ => false,
             };
@@ -93,10 +98,10 @@ impl Pool {
     }
 
     fn is_located_by(&self, place: &Place) -> bool {
-        let is_same = |own: &PlaceRef| match (&own.kind, &place.kind) {
-            (PlaceKind::Field(_, own), PlaceKind::Field(_, other)) => own == other,
-            (_, PlaceKind::Deref(_)) => terms::as_local(own).is_none() && own.ty == place.ty,
-            _ => own.kind == place.kind,
+        let is_same = |read: &PlaceRef| match (&read.kind, &place.kind) {
+            (PlaceKind::Field(_, field), PlaceKind::Field(_, other)) => field == other,
+            (_, PlaceKind::Deref(_)) => terms::as_local(read).is_none() && read.ty == place.ty,
+            _ => read.kind == place.kind,
         };
         terms::loads(&terms::address(&self.element)).into_iter().any(is_same)
     }
@@ -122,9 +127,9 @@ impl Machine<'_> {
         let object = path.heap.add(storage, Traits { origins: POOLED, ..Traits::PLAIN });
         if let Some(kind) = bucket {
             let list = self.private_list(path, &element, kind);
-            path.heap.set(Location::Memory((object, 0)), list);
+            path.heap.set(Location::Memory(Address::start_of(object)), list);
         }
-        path.heap.variables.insert(CURRENT, Cell::to(Target::At((object, 0)), None));
+        path.heap.variables.insert(CURRENT, Cell::to(Target::At(Address::start_of(object)), None));
         path.heap.has_pooled = true;
         Some(object)
     }
@@ -132,8 +137,8 @@ impl Machine<'_> {
     /// Whether the place may lie in an element that the heap describes already, under another index.
     pub fn may_be_pooled(&self, path: &Path, place: &Place) -> bool {
         let is_element = |pool: &Pool| {
-            std::iter::successors(Some(place), |own| terms::parent(own).map(|outer| &**outer))
-                .any(|own| own.ty == pool.element.ty && terms::parent(own).is_some())
+            std::iter::successors(Some(place), |part| terms::parent(part).map(|outer| &**outer))
+                .any(|part| part.ty == pool.element.ty && terms::parent(part).is_some())
         };
         path.heap.has_pooled && self.pool.as_ref().is_some_and(is_element)
     }
@@ -141,9 +146,10 @@ impl Machine<'_> {
     /// After an assignment. Any change of the counter but a step, or of the array, may lead back to an element.
     pub fn move_pool(&self, path: &mut Path, place: &Place, value: Option<&Expr>) {
         let is_seen = path.point.frame == 0 || terms::as_local(place).is_none();
-        if let Some(pool) = self.pool.as_ref().filter(|own| is_seen && own.is_located_by(place)) {
-            let step =
-                value.filter(|_| terms::as_local(place) == Some(pool.counter)).and_then(|own| step(pool.counter, own));
+        if let Some(pool) = self.pool.as_ref().filter(|pool| is_seen && pool.is_located_by(place)) {
+            let step = value
+                .filter(|_| terms::as_local(place) == Some(pool.counter))
+                .and_then(|value| step(pool.counter, value));
             path.heap.variables.remove(&CURRENT);
             path.heap.is_pool_spent |= path.heap.has_pooled && step != Some(pool.direction);
         }
@@ -151,11 +157,11 @@ impl Machine<'_> {
 
     /// After a store of a pointer to some element of an array. No bucket may be taken for granted if it hit one.
     pub fn store_element(&mut self, path: &mut Path, place: &Place) {
-        let Some(Pool { element, array, .. }) = self.pool.clone().filter(|own| own.element.ty == place.ty) else {
+        let Some(Pool { element, array, .. }) = self.pool.clone().filter(|pool| pool.element.ty == place.ty) else {
             return;
         };
-        let is_own = path.point.frame == 0;
-        match if is_own { self.model.function.families.overlap(place, &element) } else { Overlap::May } {
+        let is_in_root = path.point.frame == 0;
+        match if is_in_root { self.model.function.families.overlap(place, &element) } else { Overlap::May } {
             Overlap::No => {}
             Overlap::Outside => {
                 let [store, array] = [place, &array].map(|place| self.model.speller().place_path(place));
@@ -167,7 +173,7 @@ impl Machine<'_> {
 
     /// After a loss. The array may have moved, and its buckets may hold what the function has linked.
     pub fn spoil_pool(&self, path: &mut Path) {
-        let has_buckets = self.pool.as_ref().is_some_and(|own| terms::is_pointer(&own.element.ty));
+        let has_buckets = self.pool.as_ref().is_some_and(|pool| terms::is_pointer(&pool.element.ty));
         path.heap.is_pool_spent |= has_buckets || path.heap.has_pooled;
     }
 }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use crate::contents::Contents;
 use crate::explore::{Automaton, Transition};
-use crate::frames::Point;
+use crate::frames::{CallSite, Point};
 use crate::machine::Machine;
 use crate::norms::Norm;
 
@@ -38,9 +38,9 @@ pub(crate) fn pruned(commands: Vec<Command>) -> Vec<Command> {
     kept
 }
 
-pub(crate) fn assign(mut all: Vec<(Var, Linear)>) -> Option<Command> {
-    all.retain(|(var, value)| value.as_var() != Some(*var));
-    (!all.is_empty()).then_some(Command::Assign(all))
+pub(crate) fn assign(mut values: Vec<(Var, Linear)>) -> Option<Command> {
+    values.retain(|(var, value)| value.as_var() != Some(*var));
+    (!values.is_empty()).then_some(Command::Assign(values))
 }
 
 pub(crate) fn at_least(form: Linear) -> Command {
@@ -51,24 +51,29 @@ impl<'m, 'a> Builder<'m, 'a> {
     pub fn find_norms(&mut self) {
         for state in &self.automaton.states {
             self.norms.entry(state.point).or_insert_with(|| {
-                let states = self.automaton.states.iter().filter(|own| own.point == state.point);
-                self.machine.norms_at(state.point, &states.map(|own| &own.heap).collect::<Vec<_>>(), self.subject.loops)
+                let states = self.automaton.states.iter().filter(|other| other.point == state.point);
+                self.machine.norms_at(
+                    state.point,
+                    &states.map(|other| &other.heap).collect::<Vec<_>>(),
+                    self.subject.loops,
+                )
             });
         }
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = (usize, &Transition)> {
-        let is_taken = |own: &(usize, &Transition)| self.contents.is_none_or(|all| all[own.0].is_some());
+        let is_taken =
+            |(index, _): &(usize, &Transition)| self.contents.is_none_or(|contents| contents[*index].is_some());
         self.automaton.transitions.iter().enumerate().filter(is_taken)
     }
 
     pub fn node(&self, point: Point) -> Node {
-        let (body, frame) = (self.subject.function.body, &self.machine.frames.all[point.frame]);
+        let (body, frame) = (self.subject.function.body, &self.machine.frames[point.frame]);
         match frame.outer_call {
             Some(call) => Node { within: Some(body.loops.len() + call), enters: None },
             None => Node {
                 within: self.subject.loops.within[point.block.index()],
-                enters: body.loops.iter().position(|own| own.entry == Some(point.block)),
+                enters: body.loops.iter().position(|lp| lp.entry == Some(point.block)),
             },
         }
     }
@@ -77,10 +82,10 @@ impl<'m, 'a> Builder<'m, 'a> {
     fn nameable(&mut self, index: usize) -> Vec<Var> {
         let Some(block) = self.subject.function.body.loops[index].entry else { return Vec::new() };
         let point = Point { frame: 0, block, done: 0 };
-        let mut vars: Vec<Var> = self.machine.integers_at(point).into_iter().map(|own| own.1).collect();
-        vars.extend(self.norms.get(&point).into_iter().flatten().map(|own| own.var));
+        let mut vars: Vec<Var> = self.machine.integers_at(point).into_iter().map(|(_, var)| var).collect();
+        vars.extend(self.norms.get(&point).into_iter().flatten().map(|norm| norm.var));
         vars.retain(|&var| {
-            self.machine.key_of(var).is_some_and(|own| self.subject.speller.can_name(&own.1, Some(index)))
+            self.machine.key_of(var).is_some_and(|(_, key)| self.subject.speller.can_name(&key, Some(index)))
         });
         vars.sort_unstable();
         vars
@@ -89,14 +94,14 @@ impl<'m, 'a> Builder<'m, 'a> {
     /// After the function's own loops comes one for each call that is laid out, which stands for all loops in it.
     pub fn program(&mut self, nodes: Vec<Node>, mut edges: Vec<Edge>) -> Program {
         let (body, mut loops) = (self.subject.function.body, Vec::new());
-        for (index, own) in body.loops.iter().enumerate() {
+        for (index, lp) in body.loops.iter().enumerate() {
             let nameable = self.nameable(index);
             for edge in edges.iter_mut().filter(|edge| nodes[edge.source].enters == Some(index)) {
                 edge.commands.insert(0, Command::Keep(nameable.clone()));
             }
-            loops.push(Loop { parent: own.parent.map(|own| own.0 as usize), nameable, is_synthetic: false });
+            loops.push(Loop { parent: lp.parent.map(|parent| parent.0 as usize), nameable, is_synthetic: false });
         }
-        for (block, _) in &self.machine.frames.calls {
+        for CallSite { block, .. } in &self.machine.frames.calls {
             loops.push(Loop {
                 parent: self.subject.loops.within[block.index()],
                 nameable: Vec::new(),
@@ -104,7 +109,8 @@ impl<'m, 'a> Builder<'m, 'a> {
             });
         }
         let integers = self.machine.integers_at(self.automaton.states[0].point).into_iter();
-        let mut inputs: Vec<Var> = integers.filter(|own| own.0 < body.parameter_count).map(|own| own.1).collect();
+        let mut inputs: Vec<Var> =
+            integers.filter(|(slot, _)| *slot < body.parameter_count).map(|(_, var)| var).collect();
         inputs.extend(&self.machine.inputs);
         inputs.sort_unstable();
         inputs.dedup();

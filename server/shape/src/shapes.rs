@@ -11,7 +11,7 @@ use loopbound_terms::key::Key;
 
 use crate::contents::Contents;
 use crate::explore::{Automaton, End, Fault, Transition};
-use crate::frames::Point;
+use crate::frames::{CallSite, Point};
 use crate::machine::Machine;
 use crate::norms::Norm;
 use crate::programs::Builder;
@@ -86,7 +86,7 @@ impl<'a> Shapes<'a> {
         let frames = self.machine.frames;
         let within = |point: Point| {
             let callee = frames.stack(point).filter(|level| level.frame != 0).last()?;
-            Some(frames.all[callee.frame].body.name.clone())
+            Some(frames[callee.frame].body.name.clone())
         };
         Some(match fault {
             Fault::Assertion(site) => Mishap::FailedAssertion(site),
@@ -153,7 +153,7 @@ impl<'a> Shapes<'a> {
 
     /// What the variable stands for, in the function or in a callee that is laid out, and the body that names it.
     pub fn key_in_any_frame(&self, var: Var) -> Option<(&'a Body, Key)> {
-        self.machine.key_of(var).map(|(frame, key)| (self.machine.frames.all[frame].body, key))
+        self.machine.key_of(var).map(|(frame, key)| (self.machine.frames[frame].body, key))
     }
 
     pub fn charge_count(&self) -> usize {
@@ -163,8 +163,8 @@ impl<'a> Shapes<'a> {
     /// `None` unless all the work of the call is in the programs.
     pub fn work_of(&self, block: BlockId, site: SiteId) -> Option<CallWork> {
         let Machine { frames, charged, uncounted, .. } = &self.machine;
-        let position = |calls: &[(BlockId, SiteId)]| calls.iter().position(|&call| call == (block, site));
-        let as_loop = position(&frames.calls).map(|at| frames.all[0].body.loops.len() + at);
+        let position = |calls: &[CallSite]| calls.iter().position(|&call| call == CallSite { block, site });
+        let as_loop = position(&frames.calls).map(|at| frames.root().body.loops.len() + at);
         let work = CallWork { as_loop, as_charge: position(charged) };
         (work.as_loop.or(work.as_charge).is_some() && position(uncounted).is_none()).then_some(work)
     }

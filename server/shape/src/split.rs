@@ -20,7 +20,7 @@ fn commands_of(steps: &[Step]) -> Vec<Command> {
             }
             Step::Refine(var, value) => match value.vars().last() {
                 Some(part) => {
-                    commands.retain(|own| *own != Command::Havoc(part, Source::Unknown));
+                    commands.retain(|command| *command != Command::Havoc(part, Source::Unknown));
                     let rest = Linear::from(*var) - value + &part.into();
                     commands.extend([at_least(rest.clone()), Command::Assign(vec![(part, rest)])]);
                 }
@@ -35,8 +35,8 @@ fn commands_of(steps: &[Step]) -> Vec<Command> {
 
 fn counters(transition: &Transition, target: &State) -> Vec<(Var, Linear)> {
     let mut values = Vec::new();
-    for ((_, named), (_, own)) in target.heap.cells().zip(transition.heap.cells()) {
-        let count = own.run.as_ref().map_or_else(Linear::default, |run| run.count.clone());
+    for ((_, named), (_, cell)) in target.heap.cells().zip(transition.heap.cells()) {
+        let count = cell.run.as_ref().map_or_else(Linear::default, |run| run.count.clone());
         values.extend(named.run.iter().flat_map(|run| run.count.vars().map(|var| (var, &count - run.count.offset()))));
     }
     values
@@ -46,7 +46,7 @@ impl Builder<'_, '_> {
     /// The program, and the node of each fault. If `names_norms`, norms are set where a loop is entered.
     pub fn split(&mut self, names_norms: bool) -> (Program, Vec<(Fault, usize)>) {
         self.find_norms();
-        let mut nodes: Vec<Node> = self.automaton.states.iter().map(|own| self.node(own.point)).collect();
+        let mut nodes: Vec<Node> = self.automaton.states.iter().map(|state| self.node(state.point)).collect();
         nodes[0] = Node::default();
         let (stop, mut faults, mut edges) = (nodes.len(), Vec::<(Fault, usize)>::new(), Vec::<Edge>::new());
         nodes.push(Node::default());
@@ -54,11 +54,13 @@ impl Builder<'_, '_> {
             let target = match transition.end {
                 End::State(state) => state,
                 End::Stop => stop,
-                End::Fault(fault) => faults.iter().find(|own| own.0 == fault).map(|own| own.1).unwrap_or_else(|| {
-                    nodes.push(Node::default());
-                    faults.push((fault, nodes.len() - 1));
-                    nodes.len() - 1
-                }),
+                End::Fault(fault) => {
+                    faults.iter().find(|(known, _)| *known == fault).map(|(_, node)| *node).unwrap_or_else(|| {
+                        nodes.push(Node::default());
+                        faults.push((fault, nodes.len() - 1));
+                        nodes.len() - 1
+                    })
+                }
             };
             let (mut commands, mut values) = (commands_of(&transition.steps), transition.integers.clone());
             let mut unknown = Vec::new();
@@ -73,8 +75,8 @@ impl Builder<'_, '_> {
             }
             commands.extend(assign(values));
             let commands = [pruned(commands), unknown].concat();
-            let mut same_source = edges.iter().rev().take_while(|own| own.source == transition.source);
-            if !same_source.any(|own| own.target == target && own.commands == commands) {
+            let mut same_source = edges.iter().rev().take_while(|edge| edge.source == transition.source);
+            if !same_source.any(|edge| edge.target == target && edge.commands == commands) {
                 edges.push(Edge { source: transition.source, target, commands });
             }
         }
@@ -84,6 +86,6 @@ impl Builder<'_, '_> {
     /// This program has no counters for the lengths along one link of a tree.
     fn is_spine(&self, norm: &Norm) -> bool {
         let (kinds, Key::Length(chain)) = (self.machine.kinds, &norm.key) else { return false };
-        !chain.is_size && kinds.pointed_to(&chain.of.ty).is_some_and(|kind| kinds.all[kind].is_tree())
+        !chain.is_size && kinds.pointed_to(&chain.of.ty).is_some_and(|kind| kinds[kind].is_tree())
     }
 }

@@ -1,16 +1,19 @@
 //! What statements do to a path. Each reads all that it needs before it writes, so it can be run again after a fork.
 
+use std::sync::Arc;
+
 use loopbound_abstraction::range_of;
 use loopbound_bounds::{Command, Source};
 use loopbound_facts::{Assumption, Writer};
-use loopbound_ir::{ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{ExprKind, LocalId, Name, Place, PlaceKind, StatementKind, Type};
 use loopbound_numeric::Linear;
 use loopbound_terms as terms;
+use loopbound_terms::key::link_at;
 use loopbound_terms::{ExprRef, PlaceRef, assignments};
 
 use crate::contents::Change;
 use crate::eval::Whereabouts;
-use crate::heap::{Cell, Location, Rest, Storage, Target};
+use crate::heap::{Address, Cell, Location, Rest, Storage, Target};
 use crate::machine::{Halt, Machine, Path, Step};
 
 /// The value of an expression of any type.
@@ -44,7 +47,7 @@ impl Machine<'_> {
     }
 
     pub fn run(&mut self, path: &mut Path, statement: &StatementKind) -> Result<(), Halt> {
-        let frame = &self.frames.all[path.point.frame];
+        let frame = &self.frames[path.point.frame];
         match statement {
             StatementKind::Assign(place, value)
                 if let (Type::Record(_), Some(source)) = (&place.ty, terms::loaded(value)) =>
@@ -67,8 +70,8 @@ impl Machine<'_> {
             }
             StatementKind::Call(call) => self.call(path, call)?,
             StatementKind::Iterate(id) => {
-                let own_loops = self.frames.all[0].body.loops.len();
-                path.command(Command::Tick(frame.outer_call.map_or(id.0 as usize, |call| own_loops + call)));
+                let loop_count = self.frames.root().body.loops.len();
+                path.command(Command::Tick(frame.outer_call.map_or(id.0 as usize, |call| loop_count + call)));
             }
             StatementKind::Clobber { what } => self.lose(path, None, Writer::Construct(what.clone())),
             StatementKind::AssumptionFailed { text } => self.assume(Assumption::Stated { condition: text.clone() }),
@@ -84,7 +87,7 @@ impl Machine<'_> {
             parts.push((self.value(path, &terms::load(&from))?, self.locate(path, &to)?, to));
         }
         let (from, at) = (self.locate(path, source)?, self.locate(path, place)?);
-        if let Whereabouts::Known(Location::Memory((object, _))) = from {
+        if let Whereabouts::Known(Location::Memory(Address { object, .. })) = from {
             path.heap.has_escaped |= path.heap.objects[object].cells.len() > parts.len();
         }
         self.overwrite(
@@ -101,7 +104,7 @@ impl Machine<'_> {
     }
 
     pub fn set_local(&mut self, path: &mut Path, id: LocalId, value: Value) -> Result<(), Halt> {
-        let place = terms::local(id, &self.frames.all[path.point.frame].body.locals[id.0 as usize].ty);
+        let place = terms::local(id, &self.frames[path.point.frame].body.locals[id.0 as usize].ty);
         let at = self.locate(path, &place)?;
         self.store(path, at, &place, value);
         self.move_pool(path, &place, None);
@@ -139,7 +142,7 @@ impl Machine<'_> {
                 let known = known.unwrap_or_else(|| self.arbitrary(path, range_of(&place.ty), Source::Unknown));
                 path.integers.insert(slot, known);
             }
-            (Type::Int(_) | Type::Bool, Whereabouts::Known(Location::Memory((object, _))))
+            (Type::Int(_) | Type::Bool, Whereabouts::Known(Location::Memory(Address { object, .. })))
                 if self.is_contents(place) =>
             {
                 if self.may_be_shared(path, object) {
@@ -165,18 +168,17 @@ impl Machine<'_> {
 
     /// Whether the heap may describe this object from outside a second time.
     fn may_be_shared(&self, path: &Path, object: usize) -> bool {
-        let own = &path.heap.objects[object];
-        let origins = own.traits.outside();
+        let object = &path.heap.objects[object];
+        let origins = object.traits.outside();
         origins != 0 && path.heap.is_tangled
-            || origins & self.siblings != 0 && own.storage == Storage::Node
+            || origins & self.siblings != 0 && object.storage == Storage::Node
             || self.loose_slots != 0 && origins != 0
     }
 
     fn store_pointer(&mut self, path: &mut Path, at: Whereabouts, place: &Place, target: Target) {
         let back = self.kinds.back_link(place);
         let kind = self.kinds.pointed_to(&place.ty).or(back);
-        let is_closed =
-            kind.is_some_and(|kind| self.kinds.all[kind].has_closed_back) && terms::pointer_of(place).is_some();
+        let is_closed = kind.is_some_and(|kind| self.kinds[kind].has_closed_back) && terms::pointer_of(place).is_some();
         let is_followed = matches!(at, Whereabouts::Known(_)) && self.kinds.is_tracked(&place.ty) && !place.is_volatile;
         let target = match target {
             Target::At(_) if !is_followed => path.heap.escape(),
@@ -190,21 +192,21 @@ impl Machine<'_> {
                 if path.heap.listed(location).is_some_and(|old| old.kind.is_some() && old.kind != kind) {
                     self.lose(path, None, self.store_to(path, place));
                 }
-                if self.may_be_shared(path, address.0) && self.kinds.holds_pointers(&place.ty, 0) {
+                if self.may_be_shared(path, address.object) && self.kinds.holds_pointers(&place.ty, 0) {
                     self.lose(path, kind, self.store_to(path, place));
                 }
                 path.heap.release(address, self.kinds);
-                let own = kind.map(|kind| &self.kinds.all[kind]);
+                let node_kind = kind.map(|kind| &self.kinds[kind]);
                 let is_back = back.is_some();
-                let target = target.shifted(-own.filter(|_| is_back).map_or(0, |own| own.back_shift()));
+                let target = target.shifted(-node_kind.filter(|_| is_back).map_or(0, |kind| kind.back_shift()));
                 // Another pointer between nodes would keep every node from being folded.
-                let is_other = own.is_some_and(|own| {
-                    let named = loopbound_terms::key::link_at(&std::sync::Arc::new(place.clone()));
-                    !is_back && named.is_some_and(|(_, link)| own.links.iter().all(|own| own.1 != link))
+                let is_other = node_kind.is_some_and(|kind| {
+                    let named = link_at(&Arc::new(place.clone()));
+                    !is_back && named.is_some_and(|(_, link)| kind.links.iter().all(|other| other.fields != link))
                 });
                 let target = if is_other && target != Target::Null { path.heap.escape() } else { target };
                 // The caller can still reach what is stored in its own objects.
-                path.heap.has_escaped |= path.heap.objects[address.0].traits.outside() != 0;
+                path.heap.has_escaped |= path.heap.objects[address.object].traits.outside() != 0;
                 path.heap.set(location, Cell { is_back, ..Cell::to(target, kind) });
             }
             // An element of an array of pointers is no link of a node.
@@ -225,20 +227,24 @@ impl Machine<'_> {
     /// Whether a place that the heap does not describe may yet lie in one of its nodes. A list from outside can have its
     /// nodes in any global.
     fn may_be_listed(&self, path: &Path, place: &Place) -> bool {
-        let is_node = |own: &Place| self.kinds.pointed_to(&Type::Pointer(own.ty.clone().into())).is_some();
-        let mut parts = std::iter::successors(Some(place), |own| terms::parent(own).map(|outer| &**outer));
+        let is_node = |part: &Place| self.kinds.pointed_to(&Type::Pointer(part.ty.clone().into())).is_some();
+        let mut parts = std::iter::successors(Some(place), |part| terms::parent(part).map(|outer| &**outer));
         self.may_be_pooled(path, place)
             || self.origin_count > 0 && matches!(terms::root(place).kind, PlaceKind::Global(_)) && parts.any(is_node)
     }
 
     /// Whether the place is a field of a record that is laid over an object of another type.
     fn is_overlaid(&self, path: &Path, place: &Place) -> bool {
-        let Some(pointer) = terms::pointer_of(place).filter(|own| self.kinds.pointed_to(&own.ty).is_none()) else {
+        let Some(pointer) = terms::pointer_of(place).filter(|pointer| self.kinds.pointed_to(&pointer.ty).is_none())
+        else {
             return false;
         };
-        let given =
-            assignments(self.frames.all[path.point.frame].body).filter(|own| Some(own.0) == terms::loaded(pointer));
-        given.map(|own| own.1).chain([pointer]).any(|own| self.kinds.pointed_to(&terms::uncast(own).ty).is_some())
+        let given = assignments(self.frames[path.point.frame].body)
+            .filter(|(target, _)| Some(*target) == terms::loaded(pointer));
+        given
+            .map(|(_, value)| value)
+            .chain([pointer])
+            .any(|value| self.kinds.pointed_to(&terms::uncast(value).ty).is_some())
     }
 
     /// Whether a store of a pointer to a place like this one can change a pointer that is followed.
@@ -250,12 +256,12 @@ impl Machine<'_> {
     }
 
     /// Whether the record is known to hold no pointer, however deep.
-    fn is_plain_data(&self, name: &loopbound_ir::Name) -> bool {
-        let record = self.frames.all.iter().find_map(|own| own.body.records.get(name));
+    fn is_plain_data(&self, name: &Name) -> bool {
+        let record = self.frames.iter().find_map(|frame| frame.body.records.get(name));
         record.is_some_and(|record| {
             record.fields.iter().all(|field| {
-                match std::iter::successors(Some(&field.ty), |own| {
-                    if let Type::Array { element, .. } = own { Some(&**element) } else { None }
+                match std::iter::successors(Some(&field.ty), |ty| {
+                    if let Type::Array { element, .. } = ty { Some(&**element) } else { None }
                 })
                 .last()
                 {
@@ -272,14 +278,14 @@ impl Machine<'_> {
             _ if matches!(ty, Type::Record(name) if !is_zeroed && self.is_plain_data(name)) => {
                 self.forget_contents(path)
             }
-            Whereabouts::Known(Location::Memory((object, _))) if !self.may_be_shared(path, object) => {
+            Whereabouts::Known(Location::Memory(Address { object, .. })) if !self.may_be_shared(path, object) => {
                 let offsets: Vec<i64> = path.heap.objects[object].cells.keys().copied().collect();
-                offsets.iter().for_each(|&offset| path.heap.release((object, offset), self.kinds));
+                offsets.iter().for_each(|&offset| path.heap.release(Address { object, offset }, self.kinds));
                 path.heap.has_escaped |= !offsets.is_empty();
-                let own = &mut path.heap.objects[object];
-                own.cells.clear();
-                own.traits.rest = if is_zeroed { Rest::Zero } else { Rest::Unknown };
-                own.value = is_zeroed.then(Linear::default);
+                let object = &mut path.heap.objects[object];
+                object.cells.clear();
+                object.traits.rest = if is_zeroed { Rest::Zero } else { Rest::Unknown };
+                object.value = is_zeroed.then(Linear::default);
             }
             Whereabouts::Known(Location::Variable(_)) | Whereabouts::Elsewhere => {}
             _ if matches!(ty, Type::Int(_) | Type::Float { .. }) && !path.heap.is_punned => self.forget_contents(path),

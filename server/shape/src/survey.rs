@@ -1,12 +1,12 @@
 //! The kinds of node that a function handles, which is what the search for its shapes starts from.
 
 use loopbound_abstraction::{Model, Subject};
-use loopbound_ir::{Field, PlaceKind, Type};
+use loopbound_ir::{PlaceKind, Type};
 use loopbound_terms::{self as terms, PlaceRef, assignments, expressions};
 
 use crate::frames::Frames;
 use crate::kinds::{Kinds, compared};
-use crate::machine::Machine;
+use crate::machine::{ContentsField, Machine};
 use crate::{Shapes, contents, explore, norms};
 
 pub struct Survey<'a> {
@@ -26,7 +26,7 @@ impl<'a> Survey<'a> {
     pub fn of(subject: Subject<'a>) -> Option<Survey<'a>> {
         let frames = Frames::of(subject.function);
         let kinds = Kinds::of(&frames);
-        (!kinds.all.is_empty()).then_some(Survey { subject, frames, kinds })
+        (!kinds.is_empty()).then_some(Survey { subject, frames, kinds })
     }
 
     /// Whether the function, or a callee that is laid out in it, allocates.
@@ -36,14 +36,14 @@ impl<'a> Survey<'a> {
 
     /// Whether links change, or callees that are laid out follow them. A slice shows neither.
     pub fn sees_more_than_a_slice(&self) -> bool {
-        self.kinds.all.iter().any(|kind| kind.is_relinked) || !self.frames.calls.is_empty()
+        self.kinds.iter().any(|kind| kind.is_relinked) || !self.frames.calls.is_empty()
     }
 
     /// Whether an exit of the loop tests a pointer to a node.
     pub fn tests_nodes(&self, index: usize) -> bool {
         let exits = self.subject.loops.exits(self.subject.function.body, index);
         let mut tests = exits.into_iter().filter_map(|(_, guard)| compared(&guard?.condition));
-        tests.any(|(pointer, ..)| self.kinds.pointed_to(&pointer.ty).is_some())
+        tests.any(|test| self.kinds.pointed_to(&test.left.ty).is_some())
     }
 
     /// `None` if there are too many shapes.
@@ -68,11 +68,11 @@ impl<'a> Survey<'a> {
     }
 
     /// The kind of node and the field, if the place is an integer in a node that the function allocates and sets.
-    fn as_contents<'p>(&self, place: &'p PlaceRef) -> Option<(usize, &'p Field)> {
+    fn as_contents<'p>(&self, place: &'p PlaceRef) -> Option<ContentsField<'p>> {
         let PlaceKind::Field(node, field) = &place.kind else { return None };
-        let mut stores = self.frames.all.iter().flat_map(|frame| assignments(frame.body));
+        let mut stores = self.frames.iter().flat_map(|frame| assignments(frame.body));
         let is_stored = stores.any(|(target, _)| terms::fields(target).last() == Some(&field));
         let is_followed = is_stored && matches!(field.ty, Type::Int(_)) && !field.in_union && self.frames.allocates;
-        Some((self.kinds.all.iter().position(|kind| is_followed && kind.ty == node.ty)?, &**field))
+        Some(ContentsField { kind: self.kinds.iter().position(|kind| is_followed && kind.ty == node.ty)?, field })
     }
 }

@@ -7,6 +7,7 @@ use loopbound_numeric::Linear;
 
 use crate::contents::Change;
 use crate::heap::{Address, Cell, Location, Mirror, Run, Storage, Target};
+use crate::kinds::NodeLink;
 use crate::machine::{Machine, Path, Step};
 
 /// What must be decided before a statement can run.
@@ -21,7 +22,7 @@ impl Machine<'_> {
     pub fn cases(&mut self, path: &Path, fork: Fork) -> Vec<Path> {
         let location = match fork {
             Fork::First(location) => location,
-            Fork::Last((object, offset), kind) => Location::Memory((object, offset + self.kinds.all[kind].links[0].0)),
+            Fork::Last(node, kind) => Location::Memory(node.shifted(self.kinds[kind].links[0].offset)),
         };
         let cell = path.heap.cell(location);
         let (Some(run), Some(kind)) = (&cell.run, cell.kind) else { return Vec::new() };
@@ -33,10 +34,10 @@ impl Machine<'_> {
             empty.heap.set(location, Cell { run: None, ..cell.clone() });
             cases.push(empty);
         }
-        let link_count = self.kinds.all[kind].links.len();
+        let link_count = self.kinds[kind].links.len();
         // With contents, each link has a run or has none. Without, a run may be empty.
-        let all = (1 << link_count) - 1;
-        for with_runs in if run.contents.is_some() { 0..=all } else { all..=all } {
+        let every_link = (1 << link_count) - 1;
+        for with_runs in if run.contents.is_some() { 0..=every_link } else { every_link..=every_link } {
             match fork {
                 Fork::Last(source, _) => cases.push(self.last(path.clone(), source, location, with_runs == 1)),
                 Fork::First(_) => {
@@ -66,14 +67,14 @@ impl Machine<'_> {
     fn first(&mut self, mut path: Path, location: Location, hole: usize, with_runs: usize) -> Path {
         let cell = path.heap.cell(location);
         let (Some(run), Some(kind)) = (cell.run.clone(), cell.kind) else { return path };
-        let own = &self.kinds.all[kind];
+        let node_kind = &self.kinds[kind];
         let node = path.heap.add(Storage::Node, run.traits);
         let (mut count, mut children) = (Linear::from(1), Vec::new());
-        for (link, (offset, _)) in own.links.iter().enumerate() {
+        for (link, &NodeLink { offset, .. }) in node_kind.links.iter().enumerate() {
             let target = if link == hole { cell.target } else { Target::Null };
             let mut rest = (with_runs >> link & 1 == 1).then(|| self.part_of(&mut path, &run));
             if let Some(rest) = &mut rest {
-                let spines = if own.is_tree() && target == Target::Null { own.links.len() } else { 0 };
+                let spines = if node_kind.is_tree() && target == Target::Null { node_kind.links.len() } else { 0 };
                 rest.spines = (0..spines).map(|_| self.natural(&mut path)).collect();
                 rest.exit = if target == Target::Null { 0 } else { run.exit };
                 rest.mirror = if run.mirror == Mirror::No { Mirror::No } else { Mirror::FromSource };
@@ -82,35 +83,41 @@ impl Machine<'_> {
             if let Some(spine) = run.spines.get(link) {
                 path.refine_spine(
                     spine,
-                    rest.as_ref().map_or_else(Linear::default, |own| own.spines[link].clone()) + 1,
+                    rest.as_ref().map_or_else(Linear::default, |rest| rest.spines[link].clone()) + 1,
                 );
             }
-            children.push(rest.as_ref().and_then(|own| own.contents));
-            path.heap.set(Location::Memory((node, *offset)), Cell { run: rest, ..Cell::to(target, Some(kind)) });
+            children.push(rest.as_ref().and_then(|rest| rest.contents));
+            path.heap.set(
+                Location::Memory(Address { object: node, offset }),
+                Cell { run: rest, ..Cell::to(target, Some(kind)) },
+            );
         }
         path.refine(&run.count, count);
-        if own.is_tree() {
+        if node_kind.is_tree() {
             // A count does not say which trees occur.
-            path.doubt(usize::MAX, true);
+            path.doubt();
         }
-        if let Some((back, _)) = &own.back {
+        if let Some(back) = &node_kind.back {
             let source = match location {
-                Location::Memory((object, offset)) => Target::At((object, offset - own.links[0].0)),
+                Location::Memory(link) => Target::At(link.shifted(-node_kind.links[0].offset)),
                 _ => Target::Unknown,
             };
-            let told = path.heap.cells_mut().filter(|own| own.is_before && own.target == source);
-            told.for_each(|own| own.target = Target::At((node, 0)));
+            let told = path.heap.cells_mut().filter(|cell| cell.is_before && cell.target == source);
+            told.for_each(|cell| cell.target = Target::At(Address::start_of(node)));
             let before = match run.mirror {
                 Mirror::No => Target::Unknown,
                 Mirror::FromSource => source,
                 Mirror::FromApart => Target::Apart,
             };
-            path.heap.set(Location::Memory((node, *back)), Cell { is_back: true, ..Cell::to(before, Some(kind)) });
+            path.heap.set(
+                Location::Memory(Address { object: node, offset: back.offset }),
+                Cell { is_back: true, ..Cell::to(before, Some(kind)) },
+            );
         }
-        path.heap.set(location, Cell::to(Target::At((node, 0)), Some(kind)));
+        path.heap.set(location, Cell::to(Target::At(Address::start_of(node)), Some(kind)));
         if let Some(whole) = run.contents {
             let value = self.node_value(&mut path, node);
-            let hole = (cell.target != Target::Null || !own.is_tree()).then_some(hole);
+            let hole = (cell.target != Target::Null || !node_kind.is_tree()).then_some(hole);
             path.steps.push(Step::Contents(Change::TakeFirst { whole, value, children, hole }));
         }
         path
@@ -119,24 +126,27 @@ impl Machine<'_> {
     fn last(&mut self, mut path: Path, source: Address, location: Location, has_rest: bool) -> Path {
         let cell = path.heap.cell(location);
         let (Some(run), Some(kind)) = (cell.run.clone(), cell.kind) else { return path };
-        let own = &self.kinds.all[kind];
+        let node_kind = &self.kinds[kind];
         let node = path.heap.add(Storage::Node, run.traits);
         let rest = has_rest.then(|| self.part_of(&mut path, &run));
-        path.refine(&run.count, rest.as_ref().map_or_else(Linear::default, |own| own.count.clone()) + 1);
-        for told in path.heap.cells_mut().filter(|own| own.is_before && own.target == Target::At(source)) {
-            (told.target, told.is_before) = (Target::At((node, 0)), false);
+        path.refine(&run.count, rest.as_ref().map_or_else(Linear::default, |rest| rest.count.clone()) + 1);
+        for told in path.heap.cells_mut().filter(|cell| cell.is_before && cell.target == Target::At(source)) {
+            (told.target, told.is_before) = (Target::At(Address::start_of(node)), false);
         }
-        if let Some((back, _)) = &own.back {
+        if let Some(back) = &node_kind.back {
             let before = Cell { is_back: true, is_before: true, ..Cell::to(Target::At(source), Some(kind)) };
-            path.heap.set(Location::Memory((node, *back)), before);
+            path.heap.set(Location::Memory(Address { object: node, offset: back.offset }), before);
         }
         if let Some(whole) = run.contents {
             let value = self.node_value(&mut path, node);
-            let rest = rest.as_ref().and_then(|own| own.contents);
+            let rest = rest.as_ref().and_then(|rest| rest.contents);
             path.steps.push(Step::Contents(Change::TakeLast { whole, value, rest }));
         }
-        path.heap.set(Location::Memory((node, own.links[0].0)), Cell::to(cell.target, Some(kind)));
-        path.heap.set(location, Cell { run: rest, ..Cell::to(Target::At((node, 0)), Some(kind)) });
+        path.heap.set(
+            Location::Memory(Address { object: node, offset: node_kind.links[0].offset }),
+            Cell::to(cell.target, Some(kind)),
+        );
+        path.heap.set(location, Cell { run: rest, ..Cell::to(Target::At(Address::start_of(node)), Some(kind)) });
         path
     }
 }

@@ -29,86 +29,95 @@ fn is_alike(a: &Place, b: &Place, is_same_body: bool) -> bool {
 /// Whether the function links a node in behind one that it is given, and returns the new one.
 fn returns_successor(body: &Body) -> bool {
     let is_given = |node: &ExprRef| terms::loaded_local(node).is_some_and(|id| (id.0 as usize) < body.parameter_count);
-    let results = || assignments(body).filter(|own| body.result.is_some() && terms::as_local(own.0) == body.result);
+    let results =
+        || assignments(body).filter(|(target, _)| body.result.is_some() && terms::as_local(target) == body.result);
     link_stores(body).iter().filter(|store| is_given(&store.node)).any(|store| {
         results()
-            .map(|own| resolved(body, own.1))
-            .any(|own| own == store.value || step(&own).is_some_and(|own| own.0 == store.node))
+            .map(|(_, value)| resolved(body, value))
+            .any(|result| result == store.value || step(&result).is_some_and(|(node, _)| node == store.node))
     })
 }
 
 impl Usage {
     pub fn of(frames: &Frames<'_>, given: &PlaceRef) -> Usage {
         let mut usage = Usage::default();
-        let appenders: Vec<&Name> =
-            frames.all.iter().map(|own| own.body).filter(|own| returns_successor(own)).map(|own| &own.name).collect();
-        for (number, frame) in frames.all.iter().enumerate() {
+        let appenders: Vec<&Name> = frames
+            .iter()
+            .map(|frame| frame.body)
+            .filter(|body| returns_successor(body))
+            .map(|body| &body.name)
+            .collect();
+        for (number, frame) in frames.iter().enumerate() {
             let is_handed = || {
-                let call = frame.caller.and_then(|point| frames.statement(point)).map(|own| &own.kind);
+                let call = frame.caller.and_then(|point| frames.statement(point)).map(|statement| &statement.kind);
                 let mut arguments = call.into_iter().flat_map(terms::evaluated);
-                arguments.any(|own| {
-                    matches!(&own.kind, ExprKind::Address(place) if is_alike(given, place, true))
-                        || terms::pointer_of(given) == Some(own)
+                arguments.any(|argument| {
+                    matches!(&argument.kind, ExprKind::Address(place) if is_alike(given, place, true))
+                        || terms::pointer_of(given) == Some(argument)
                 })
             };
-            let is_own = |place: &PlaceRef| {
+            let is_given = |place: &PlaceRef| {
                 is_alike(place, given, number == 0)
                     && (number == 0
                         || terms::parent(place).is_some()
                         || terms::pointer_of(place).is_none()
                         || is_handed())
             };
-            usage.note(frame.body, &is_own, &appenders);
+            usage.note(frame.body, &is_given, &appenders);
         }
         if let PlaceKind::Deref(slot) = &given.kind
             && let Some(holder) = terms::loaded(slot)
         {
             // A tail slot is moved to the link of the node that was stored through it. One that searches is tested.
-            let bodies = || frames.all.iter().map(|own| own.body).enumerate();
+            let bodies = || frames.iter().map(|frame| frame.body).enumerate();
             let is_moved = |(number, body): (usize, &Body)| {
                 assignments(body).any(|(place, value)| is_alike(place, holder, number == 0) && step(value).is_some())
             };
-            let mut guards = frames.all[0].body.graph.0.edge_weights().flatten();
+            let mut guards = frames.root().body.graph.0.edge_weights().flatten();
             let is_tested = terms::as_local(holder).is_some()
-                && guards.any(|own| terms::loads(&resolved(frames.all[0].body, &own.condition)).contains(&given));
+                && guards.any(|guard| terms::loads(&resolved(frames.root().body, &guard.condition)).contains(&given));
             usage.appends |= !is_tested && bodies().any(is_moved);
         }
         usage
     }
 
-    fn note(&mut self, body: &Body, is_own: &dyn Fn(&PlaceRef) -> bool, appenders: &[&Name]) {
+    fn note(&mut self, body: &Body, is_given: &dyn Fn(&PlaceRef) -> bool, appenders: &[&Name]) {
         let stores = link_stores(body);
-        let is_read = |value: &ExprRef| terms::loaded(value).is_some_and(is_own);
+        let is_read = |value: &ExprRef| terms::loaded(value).is_some_and(is_given);
         // A node whose link is given a new node, and is never read first, is the last of its list.
         let is_made = |value: &ExprRef| {
             calls(body).any(|call| call.result.is_some() && call.result == terms::loaded_local(value))
         };
         let is_followed = || {
-            assignments(body)
-                .any(|own| step(own.1).is_some_and(|(node, _)| is_read(&resolved(body, &node))) || is_read(own.1))
+            assignments(body).any(|(_, value)| {
+                step(value).is_some_and(|(node, _)| is_read(&resolved(body, &node))) || is_read(value)
+            })
         };
-        self.appends |= stores.iter().any(|own| is_read(&own.node) && is_made(&own.value)) && !is_followed();
-        for (_, given) in assignments(body).filter(|own| is_own(own.0)) {
-            let value = resolved(body, given);
+        self.appends |= stores.iter().any(|store| is_read(&store.node) && is_made(&store.value)) && !is_followed();
+        for (_, assigned) in assignments(body).filter(|(target, _)| is_given(target)) {
+            let value = resolved(body, assigned);
             let advances = step(&value).is_some_and(|(node, _)| is_read(&node));
-            let is_pushed = stores.iter().any(|own| own.node == value && is_read(&own.value));
+            let is_pushed = stores.iter().any(|store| store.node == value && is_read(&store.value));
             let maker = calls(body).find(|call| {
-                call.result.is_some() && call.result == terms::loaded_local(given) && call.arguments.iter().any(is_read)
+                call.result.is_some()
+                    && call.result == terms::loaded_local(assigned)
+                    && call.arguments.iter().any(is_read)
             });
             let is_appender =
                 |call: &Call| matches!(&call.callee.kind, ExprKind::Function(name) if appenders.contains(&name));
-            let is_appended = stores.iter().any(|own| is_read(&own.node) && own.value == value);
-            let is_handed_on = || calls(body).flat_map(|call| &call.arguments).any(|own| is_read(&resolved(body, own)));
+            let is_appended = stores.iter().any(|store| is_read(&store.node) && store.value == value);
+            let is_handed_on =
+                || calls(body).flat_map(|call| &call.arguments).any(|argument| is_read(&resolved(body, argument)));
             let is_taken = || {
-                let is_result = |own: (&PlaceRef, &ExprRef)| {
-                    terms::as_local(own.0) == body.result && is_read(&resolved(body, own.1))
+                let is_result = |(target, value): (&PlaceRef, &ExprRef)| {
+                    terms::as_local(target) == body.result && is_read(&resolved(body, value))
                 };
-                stores.iter().any(|own| is_read(&own.node)) || is_handed_on() || assignments(body).any(is_result)
+                stores.iter().any(|store| is_read(&store.node)) || is_handed_on() || assignments(body).any(is_result)
             };
             let is_new =
-                |value: &ExprRef| terms::constant(value).is_none() && !terms::loads(value).into_iter().any(is_own);
-            let follows_new_node = step(given).is_some_and(|(node, _)| is_read(&node))
-                && stores.iter().any(|own| is_read(&own.node) && is_new(&own.value));
+                |value: &ExprRef| terms::constant(value).is_none() && !terms::loads(value).into_iter().any(is_given);
+            let follows_new_node = step(assigned).is_some_and(|(node, _)| is_read(&node))
+                && stores.iter().any(|store| is_read(&store.node) && is_new(&store.value));
             self.appends |= is_appended && !advances || follows_new_node || maker.is_some_and(is_appender);
             self.owns |= is_pushed || maker.is_some() || advances && is_taken();
         }

@@ -16,11 +16,17 @@ use loopbound_numeric::{Linear, Octagon, Var};
 use super::explore::{Automaton, End, Transition};
 use super::machine::Step;
 
-/// Variables from here on belong to this module.
-const OWN: u32 = 1 << 24;
+/// The variables of runs start here, above all those of the machine.
+const RUN_VARS: u32 = 1 << 24;
+/// Those that hold a sum at the end of a transition start here.
+const SUM_VARS: u32 = 2 * RUN_VARS;
+/// A run that no heap has.
+const SPARE_RUN: usize = 1 << 16;
+/// The roles of a run's variables.
 const FIRST: u32 = 0;
 const LAST: u32 = 1;
-const ALL: u32 = 2;
+const SUMMARY: u32 = 2;
+const ROLE_COUNT: u32 = 3;
 
 /// A change to runs, which are given by the names of their contents. `children` are by link.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,16 +42,24 @@ pub(super) enum Change {
         value: Linear,
         rest: Option<usize>,
     },
-    /// `above` comes with the link by which it leads to the node.
+
     Join {
         whole: usize,
-        above: Option<(usize, usize)>,
+        above: Option<Above>,
         value: Linear,
         children: Vec<Option<usize>>,
         hole: Option<usize>,
     },
     /// Any node's value may have changed.
     Forget,
+}
+
+/// The run that leads to a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Above {
+    pub run: usize,
+    /// The link by which its last node does so.
+    pub exit: usize,
 }
 
 /// The differences over one link; `None` where there is no such pair of nodes.
@@ -67,7 +81,7 @@ pub(super) struct Contents {
 }
 
 fn var(run: usize, role: u32) -> Var {
-    Var(OWN + 3 * run as u32 + role)
+    Var(RUN_VARS + ROLE_COUNT * run as u32 + role)
 }
 
 /// Each link that has a run, with that run and the run of the following link.
@@ -104,7 +118,7 @@ impl Connectors {
             let Some((old, new)) = old.zip(new) else { return new };
             let end = |old: Option<i128>, new: Option<i128>, sign: i128| match new {
                 Some(new) if Some(new) != old => {
-                    [-1, 0, 1].into_iter().find(|own| *own >= new * sign).map(|own| own * sign)
+                    [-1, 0, 1].into_iter().find(|threshold| *threshold >= new * sign).map(|threshold| threshold * sign)
                 }
                 same => same,
             };
@@ -137,8 +151,8 @@ impl Contents {
     }
 
     fn drop_runs(&mut self, runs: &[usize]) {
-        self.connectors.retain(|own, _| !runs.contains(own));
-        self.numbers.retain(|own| own.0 < OWN || !runs.contains(&((own.0 - OWN) as usize / 3)));
+        self.connectors.retain(|run, _| !runs.contains(run));
+        self.numbers.retain(|var| var.0 < RUN_VARS || !runs.contains(&(((var.0 - RUN_VARS) / ROLE_COUNT) as usize)));
     }
 
     fn apply(&mut self, change: &Change) {
@@ -148,7 +162,7 @@ impl Contents {
             Change::Join { whole, above, value, children, hole } => self.join(*whole, *above, value, children, *hole),
             Change::Forget => {
                 self.connectors.clear();
-                self.numbers.retain(|own| own.0 < OWN);
+                self.numbers.retain(|var| var.0 < RUN_VARS);
             }
         }
     }
@@ -159,9 +173,9 @@ impl Contents {
         if hole.is_some_and(|link| children[link].is_none()) {
             self.numbers.assume_zero(&(value - &var(whole, LAST).into()));
         }
-        for (link, child) in children.iter().enumerate().filter_map(|(link, own)| Some((link, (*own)?))) {
-            [FIRST, ALL].into_iter().for_each(|role| self.numbers.expand(var(whole, ALL), var(child, role)));
-            let mut roles = vec![FIRST, ALL];
+        for (link, child) in children.iter().enumerate().filter_map(|(link, child)| Some((link, (*child)?))) {
+            [FIRST, SUMMARY].into_iter().for_each(|role| self.numbers.expand(var(whole, SUMMARY), var(child, role)));
+            let mut roles = vec![FIRST, SUMMARY];
             if hole == Some(link) {
                 self.numbers.fold(&[var(whole, LAST)], var(child, LAST));
                 roles.push(LAST);
@@ -172,7 +186,7 @@ impl Contents {
             self.connectors.insert(child, connectors.clone());
         }
         for (link, child, other) in neighbours(children) {
-            for role in [FIRST, ALL].into_iter().chain((hole == Some(link)).then_some(LAST)) {
+            for role in [FIRST, SUMMARY].into_iter().chain((hole == Some(link)).then_some(LAST)) {
                 self.confine(&(Linear::from(var(other, FIRST)) - &var(child, role).into()), connectors[link].across);
             }
         }
@@ -186,10 +200,12 @@ impl Contents {
             None => self.numbers.assume_zero(&(value - &var(whole, FIRST).into())),
             Some(rest) => {
                 self.numbers.fold(&[var(whole, FIRST)], var(rest, FIRST));
-                [LAST, ALL].into_iter().for_each(|role| self.numbers.expand(var(whole, ALL), var(rest, role)));
+                [LAST, SUMMARY].into_iter().for_each(|role| self.numbers.expand(var(whole, SUMMARY), var(rest, role)));
                 let before = |role: u32| value - &var(rest, role).into();
                 self.confine(&before(LAST), connectors[0].one_step);
-                [FIRST, LAST, ALL].into_iter().for_each(|role| self.confine(&before(role), connectors[0].transitive));
+                [FIRST, LAST, SUMMARY]
+                    .into_iter()
+                    .for_each(|role| self.confine(&before(role), connectors[0].transitive));
                 self.connectors.insert(rest, connectors);
             }
         }
@@ -199,42 +215,42 @@ impl Contents {
     fn join(
         &mut self,
         whole: usize,
-        above: Option<(usize, usize)>,
+        above: Option<Above>,
         value: &Linear,
         children: &[Option<usize>],
         hole: Option<usize>,
     ) {
-        let parts: Vec<usize> = children.iter().flatten().copied().chain(above.map(|own| own.0)).collect();
+        let parts: Vec<usize> = children.iter().flatten().copied().chain(above.map(|above| above.run)).collect();
         // The node's value is kept as the first of a run that nothing else uses.
-        let (spare, node) = (1 << 16, var(1 << 16, FIRST));
+        let node = var(SPARE_RUN, FIRST);
         self.numbers.assume_zero(&(value - &node.into()));
-        let between = |own: &Contents, from: Var, to: Var| own.range(&(Linear::from(to) - &from.into()));
+        let between = |contents: &Contents, from: Var, to: Var| contents.range(&(Linear::from(to) - &from.into()));
         let mut connectors = vec![Connectors::default(); children.len()];
-        for (link, own) in connectors.iter_mut().enumerate() {
-            *own = parts.iter().fold(*own, |all, &part| all.joined(self.of(part, children.len())[link]));
+        for (link, of_link) in connectors.iter_mut().enumerate() {
+            *of_link = parts.iter().fold(*of_link, |joined, &part| joined.joined(self.of(part, children.len())[link]));
             if let Some(child) = children[link] {
                 let (one_step, transitive) =
-                    (between(self, node, var(child, FIRST)), between(self, node, var(child, ALL)));
-                let other = neighbours(children).find(|own| own.0 == link);
-                let across = other.and_then(|own| between(self, var(child, ALL), var(own.2, FIRST)));
-                *own = own.joined(Connectors { one_step, transitive, across });
+                    (between(self, node, var(child, FIRST)), between(self, node, var(child, SUMMARY)));
+                let other = neighbours(children).find(|(from, _, _)| *from == link);
+                let across = other.and_then(|(_, _, other)| between(self, var(child, SUMMARY), var(other, FIRST)));
+                *of_link = of_link.joined(Connectors { one_step, transitive, across });
             }
             // Which link leads from a node above towards this one is known only for the last of them.
-            if let Some((above, exit)) = above {
-                let below = children.iter().flatten().map(|&child| var(child, ALL)).chain([node]);
-                let transitive = below.fold(None, |all, to| hull(all, between(self, var(above, ALL), to)));
+            if let Some(Above { run: above, exit }) = above {
+                let below = children.iter().flatten().map(|&child| var(child, SUMMARY)).chain([node]);
+                let transitive = below.fold(None, |range, to| hull(range, between(self, var(above, SUMMARY), to)));
                 let one_step = between(self, var(above, LAST), node).filter(|_| exit == link);
-                *own = own.joined(Connectors { one_step, transitive, ..Connectors::ANY });
+                *of_link = of_link.joined(Connectors { one_step, transitive, ..Connectors::ANY });
             }
         }
-        self.numbers.fold(&[above.map_or(node, |own| var(own.0, FIRST))], var(whole, FIRST));
+        self.numbers.fold(&[above.map_or(node, |above| var(above.run, FIRST))], var(whole, FIRST));
         if let Some(link) = hole {
-            self.numbers.fold(&[children[link].map_or(node, |own| var(own, LAST))], var(whole, LAST));
+            self.numbers.fold(&[children[link].map_or(node, |child| var(child, LAST))], var(whole, LAST));
         }
-        let members: Vec<Var> = parts.iter().map(|&own| var(own, ALL)).chain([node]).collect();
-        self.numbers.fold(&members, var(whole, ALL));
+        let members: Vec<Var> = parts.iter().map(|&part| var(part, SUMMARY)).chain([node]).collect();
+        self.numbers.fold(&members, var(whole, SUMMARY));
         self.connectors.insert(whole, connectors);
-        self.drop_runs(&[&parts[..], &[spare]].concat());
+        self.drop_runs(&[&parts[..], &[SPARE_RUN]].concat());
     }
 
     fn assume(&mut self, atom: &Atom) {
@@ -246,7 +262,7 @@ impl Contents {
         for form in &self.unequal {
             for side in [form.clone(), -form]
                 .into_iter()
-                .filter(|own| own.terms().iter().any(|term| atom.form().mentions(term.0)))
+                .filter(|side| side.terms().iter().any(|&(var, _)| atom.form().mentions(var)))
             {
                 if self.numbers.minimum(&side) == Some(0) {
                     self.numbers.assume(&(side - 1));
@@ -256,12 +272,12 @@ impl Contents {
     }
 
     fn is_unequal(&self, form: &Linear) -> bool {
-        let is_positive = |own: &Linear| self.numbers.minimum(own) > Some(0) || self.unequal.contains(own);
+        let is_positive = |side: &Linear| self.numbers.minimum(side) > Some(0) || self.unequal.contains(side);
         is_positive(form) || is_positive(&-form)
     }
 
     fn run(&mut self, command: &Command, ranges: &[Range]) {
-        let near = |end: Option<i128>| end.filter(|own| own.abs() < 1 << 20);
+        let near = |end: Option<i128>| end.filter(|end| end.abs() < 1 << 20);
         let natural = |var: Var| {
             Some(Range { least: near(ranges[var.index()].least), greatest: near(ranges[var.index()].greatest) })
         };
@@ -286,27 +302,28 @@ impl Contents {
 
     /// What holds after the transition, in the variables of its target. `None` if it cannot be taken.
     fn after(&self, transition: &Transition, ranges: &[Range], work: &mut usize) -> Option<Contents> {
-        let mut own = self.clone();
+        let mut contents = self.clone();
         for step in &transition.steps {
             match step {
-                Step::Command(command) => own.run(command, ranges),
-                Step::Contents(change) => own.apply(change),
+                Step::Command(command) => contents.run(command, ranges),
+                Step::Contents(change) => contents.apply(change),
                 Step::Refine(..) | Step::RefineSpine(..) | Step::Measure(..) => continue,
             }
-            *work += own.numbers.size();
-            if own.numbers.is_empty() {
+            *work += contents.numbers.size();
+            if contents.numbers.is_empty() {
                 return None;
             }
         }
         let (mut names, mut held_forms) = (Vec::<(Var, Var)>::new(), Vec::<(Var, &Linear)>::new());
         for (at, (target, value)) in transition.integers.iter().chain(&transition.values).enumerate() {
             let held = value.as_var().unwrap_or_else(|| {
-                let held = Var(2 * OWN + at as u32);
+                let held = Var(SUM_VARS + at as u32);
                 // Equal sums must stay equal, although no octagon can define them.
-                let like =
-                    held_forms.iter().find(|own| own.1.direction() == value.direction() && value.terms().len() > 1);
+                let like = held_forms
+                    .iter()
+                    .find(|(_, form)| form.direction() == value.direction() && value.terms().len() > 1);
                 let value_now = like.map_or_else(|| value.clone(), |&(var, form)| value - form + &var.into());
-                own.numbers.assume_zero(&(value_now - &held.into()));
+                contents.numbers.assume_zero(&(value_now - &held.into()));
                 held_forms.push((held, value));
                 held
             });
@@ -314,14 +331,16 @@ impl Contents {
         }
         let runs: Vec<usize> = transition.heap.cells().filter_map(|(_, cell)| cell.run.as_ref()?.contents).collect();
         for (new, &old) in runs.iter().enumerate() {
-            names.extend([FIRST, LAST, ALL].map(|role| (var(old, role), var(new, role))));
+            names.extend([FIRST, LAST, SUMMARY].map(|role| (var(old, role), var(new, role))));
         }
-        let connectors = runs.iter().enumerate().filter_map(|(new, old)| Some((new, own.connectors.get(old)?.clone())));
+        let connectors =
+            runs.iter().enumerate().filter_map(|(new, old)| Some((new, contents.connectors.get(old)?.clone())));
         let pairs = transition.integers.iter().flat_map(|a| transition.values.iter().map(move |b| (a, b)));
-        let unequal =
-            pairs.filter(|(a, b)| own.is_unequal(&(&a.1 - &b.1))).map(|(a, b)| Linear::from(a.0) - &b.0.into());
+        let unequal = pairs
+            .filter(|((_, integer), (_, value))| contents.is_unequal(&(integer - value)))
+            .map(|(&(integer, _), &(value, _))| Linear::from(integer) - &value.into());
         Some(Contents {
-            numbers: own.numbers.renamed(&names),
+            numbers: contents.numbers.renamed(&names),
             connectors: connectors.collect(),
             unequal: unequal.collect(),
         })
@@ -329,11 +348,11 @@ impl Contents {
 
     fn absorb(&mut self, other: &Contents, widens: bool) -> bool {
         let (old, count) = (self.connectors.clone(), self.unequal.len());
-        self.unequal.retain(|own| other.unequal.contains(own));
-        self.connectors.retain(|run, own| {
+        self.unequal.retain(|form| other.unequal.contains(form));
+        self.connectors.retain(|run, of_run| {
             let Some(other) = other.connectors.get(run) else { return false };
-            for (own, other) in own.iter_mut().zip(other) {
-                *own = if widens { own.widened(own.joined(*other)) } else { own.joined(*other) };
+            for (of_link, other) in of_run.iter_mut().zip(other) {
+                *of_link = if widens { of_link.widened(of_link.joined(*other)) } else { of_link.joined(*other) };
             }
             true
         });
@@ -343,20 +362,21 @@ impl Contents {
 
 /// For each transition, what holds after it, or `None` if no run takes it. `None` if that is too much work.
 pub(super) fn infer(automaton: &Automaton, ranges: &[Range], poll: &dyn Fn()) -> Option<Vec<Option<Contents>>> {
-    if automaton.transitions.iter().any(|own| {
-        !Limit::ContentsIntegers.allows(own.integers.len()) || !Limit::ContentsOperations.allows(own.steps.len())
+    if automaton.transitions.iter().any(|transition| {
+        !Limit::ContentsIntegers.allows(transition.integers.len())
+            || !Limit::ContentsOperations.allows(transition.steps.len())
     }) {
         return None;
     }
     let mut known: Vec<Option<(Contents, usize)>> = vec![None; automaton.states.len()];
     let mut after: Vec<Option<Contents>> = vec![None; automaton.transitions.len()];
     let mut outgoing = vec![Vec::new(); known.len()];
-    automaton.transitions.iter().enumerate().for_each(|(index, own)| outgoing[own.source].push(index));
+    automaton.transitions.iter().enumerate().for_each(|(index, transition)| outgoing[transition.source].push(index));
     known[0] = Some(Default::default());
     let (mut pending, mut work) = (BTreeSet::from([0]), 0);
     while let Some(state) = pending.pop_first() {
         poll();
-        let source = known[state].clone().filter(|_| Limit::ContentsSteps.allows(work + 1))?.0;
+        let (source, _) = known[state].clone().filter(|_| Limit::ContentsSteps.allows(work + 1))?;
         for &index in &outgoing[state] {
             let transition = &automaton.transitions[index];
             after[index] = source.after(transition, ranges, &mut work);

@@ -14,11 +14,11 @@ fn outcomes(fold: impl Fn(&mut Folded) -> usize, holds: impl Fn(&mut Folded, usi
     [Kept::Neither, Kept::OneStep, Kept::Transitive].map(|kept| {
         let mut folded = Folded::default();
         let whole = fold(&mut folded);
-        for own in folded.contents.connectors.values_mut().flatten() {
-            *own = match kept {
+        for connectors in folded.contents.connectors.values_mut().flatten() {
+            *connectors = match kept {
                 Kept::Neither => Connectors::ANY,
-                Kept::OneStep => Connectors { one_step: own.one_step, ..Connectors::ANY },
-                Kept::Transitive => Connectors { transitive: own.transitive, ..Connectors::ANY },
+                Kept::OneStep => Connectors { one_step: connectors.one_step, ..Connectors::ANY },
+                Kept::Transitive => Connectors { transitive: connectors.transitive, ..Connectors::ANY },
             };
         }
         holds(&mut folded, whole)
@@ -60,7 +60,7 @@ impl Folded {
         let mut values = Vec::new();
         for &link in links {
             let (value, child) = (Linear::from(Var(self.name() as u32)), self.name());
-            let children: Vec<_> = (0..link_count).map(|own| (own == link).then_some(child)).collect();
+            let children: Vec<_> = (0..link_count).map(|child_link| (child_link == link).then_some(child)).collect();
             self.contents.take_first(run, &value, &children, None);
             values.push(value);
             run = child;
@@ -75,8 +75,12 @@ impl Folded {
 
     /// What the summary says of the difference from any node to the next.
     fn step(&self, run: usize) -> Range {
-        let own = self.contents.connectors[&run][0];
-        [own.one_step, own.transitive].into_iter().flatten().find(|range| range.least.is_some()).unwrap_or_default()
+        let connectors = self.contents.connectors[&run][0];
+        [connectors.one_step, connectors.transitive]
+            .into_iter()
+            .flatten()
+            .find(|range| range.least.is_some())
+            .unwrap_or_default()
     }
 }
 
@@ -118,7 +122,7 @@ fn only_one_step_keeps_an_expanded_list_consecutive() {
 fn only_transitive_keeps_a_whole_subtree_above_its_root() {
     let is_above = |folded: &mut Folded, tree| {
         let (values, right) = folded.follow(tree, &[1], 2);
-        folded.range(Linear::from(var(right, ALL)) - &values[0]).least >= Some(1)
+        folded.range(Linear::from(var(right, SUMMARY)) - &values[0]).least >= Some(1)
     };
     assert_eq!(outcomes(Folded::search_tree, is_above), [false, false, true]);
 }
