@@ -1,6 +1,10 @@
 //! The six experiments of Siegel and Simon's Figure 8, without connectors and with each kind alone.
 
-use super::*;
+use loopbound_bounds::Range;
+use loopbound_numeric::{Linear, Var};
+
+use super::connectors::Connectors;
+use super::runs::{Contents, FIRST, SUMMARY, var};
 
 #[derive(Clone, Copy)]
 enum Kept {

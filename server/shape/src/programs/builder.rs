@@ -1,7 +1,4 @@
-//! The counter automaton as an integer program, in two ways.
-//!
-//! The merged program has one location for each cut point and speaks of norms: it is small, and good for bounds. The
-//! split program has one for each shape and speaks of counters: it is exact, so a run of it is a witness.
+//! What the merged and the split program share: their nodes, loops and inputs.
 
 use std::collections::BTreeMap;
 
@@ -10,11 +7,11 @@ use loopbound_bounds::{Atom, Command, Edge, Loop, Node, Program};
 use loopbound_numeric::{Linear, Var};
 use rustc_hash::FxHashSet;
 
+use super::norms::Norm;
+use crate::automaton::{Automaton, Transition};
 use crate::contents::Contents;
-use crate::explore::{Automaton, Transition};
-use crate::frames::{CallSite, Point};
+use crate::layout::{CallSite, Point};
 use crate::machine::Machine;
-use crate::norms::Norm;
 
 pub(crate) struct Builder<'m, 'a> {
     pub subject: &'m Subject<'a>,

@@ -5,14 +5,15 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use loopbound_effort::Limit;
-use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, Name, Place, PlaceKind, Type, UnaryOp};
+use loopbound_ir::{Expr, ExprKind, Field, Name, Place, PlaceKind, Type};
 use loopbound_memory::links;
 use loopbound_memory::links::LinkRoles;
 use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Link, link_at};
 use loopbound_terms::{ExprRef, PlaceRef, assignments, expressions};
 
-use crate::frames::Frames;
+use super::conditions::{Comparison, compared};
+use super::frames::Frames;
 
 /// A pointer in a node to another node.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,28 +59,6 @@ impl NodeLink {
 pub(crate) fn is_same_global(a: &Place, b: &Place) -> bool {
     let (PlaceKind::Global(a), PlaceKind::Global(b)) = (&a.kind, &b.kind) else { return false };
     (&a.name, &a.linkage) == (&b.name, &b.linkage)
-}
-
-/// The pointers that a condition compares.
-pub(crate) struct Comparison<'e> {
-    pub left: &'e Expr,
-    /// `None` for NULL.
-    pub right: Option<&'e Expr>,
-}
-
-pub(crate) fn compared(condition: &Expr) -> Option<Comparison<'_>> {
-    match &condition.kind {
-        ExprKind::Unary(UnaryOp::Not, inner) => compared(inner),
-        ExprKind::Cast(inner) if condition.ty == Type::Bool => compared(inner),
-        ExprKind::Binary(BinaryOp::Equal | BinaryOp::NotEqual, a, b) if terms::is_pointer(&a.ty) => {
-            let (a, b) = if terms::constant(a) == Some(0) { (b, a) } else { (a, b) };
-            Some(Comparison {
-                left: terms::uncast(a),
-                right: (terms::constant(b) != Some(0)).then(|| terms::uncast(b)),
-            })
-        }
-        _ => terms::is_pointer(&condition.ty).then(|| Comparison { left: terms::uncast(condition), right: None }),
-    }
 }
 
 /// What the code does with pointers.

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use loopbound_ir::SiteId;
 use loopbound_numeric::Linear;
 
-use crate::kinds::Kinds;
+use crate::layout::Kinds;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Address {
@@ -179,6 +179,21 @@ impl Heap {
     pub fn add(&mut self, storage: Storage, traits: Traits) -> usize {
         self.objects.push(Object { storage, traits, cells: BTreeMap::new(), value: None });
         self.objects.len() - 1
+    }
+
+    /// The object of a variable that is in memory.
+    pub fn storage_of(&mut self, slot: usize) -> usize {
+        self.variables.get(&slot).and_then(Cell::object).unwrap_or_else(|| {
+            let object = self.add(Storage::Fixed, Traits::PLAIN);
+            self.variables.insert(slot, Cell::to(Target::At(Address::start_of(object)), None));
+            object
+        })
+    }
+
+    /// A pointer that is no longer followed.
+    pub fn escape(&mut self) -> Target {
+        self.has_escaped = true;
+        Target::Unknown
     }
 
     pub fn listed(&self, location: Location) -> Option<&Cell> {

@@ -7,10 +7,10 @@ use loopbound_memory::Overlap;
 use loopbound_terms as terms;
 use loopbound_terms::{PlaceRef, assignments, expressions};
 
-use crate::frames::Frames;
+use super::path::Path;
+use super::state::Machine;
 use crate::heap::{Address, Cell, Location, POOLED, Storage, Target, Traits};
-use crate::kinds::Kinds;
-use crate::machine::{Machine, Path};
+use crate::layout::{Frames, Kinds};
 
 /// The slot that holds the element at the counter, once it has been met.
 const CURRENT: usize = usize::MAX;

@@ -6,11 +6,10 @@ use loopbound_ir::Name;
 use loopbound_terms as terms;
 use loopbound_terms::key::Link;
 
+use crate::automaton::{Automaton, End, State};
 use crate::contents::{Connectors, Contents};
-use crate::explore::{Automaton, End, State};
 use crate::heap::{Address, Cell, Heap, Location, Storage, Target};
-
-use crate::kinds::{Kind, NodeLink};
+use crate::layout::{Kind, NodeLink};
 use crate::machine::{ContentsField, Machine};
 
 /// A pointer to a node that the source names.

@@ -5,10 +5,11 @@
 
 use loopbound_numeric::Linear;
 
-use crate::contents::Change;
+use super::path::Path;
+use super::state::Machine;
+use crate::automaton::{Change, Step};
 use crate::heap::{Address, Cell, Location, Mirror, Run, Storage, Target};
-use crate::kinds::NodeLink;
-use crate::machine::{Machine, Path, Step};
+use crate::layout::NodeLink;
 
 /// What must be decided before a statement can run.
 #[derive(Clone, Copy, Debug)]

@@ -1,20 +1,18 @@
-//! Shape norms (Ranger): which to try at a cut point, and their values in a shape, as sums of its counters.
+//! Shape norms (Fiedor et al.): which to try at a cut point, and their values in a shape, as sums of its counters.
 
 use loopbound_abstraction::COUNT;
 use loopbound_effort::Limit;
-use loopbound_ir::{BlockId, Body, Expr, ExprKind, LocalId, Loop, Place, PlaceKind, StatementKind};
+use loopbound_ir::{BlockId, Body, Expr, ExprKind, LocalId};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key, link_at, link_place};
 use loopbound_terms::loops::{Loops, guard_of};
-use loopbound_terms::{ExprRef, PlaceRef, assignments};
+use loopbound_terms::{ExprRef, assignments};
 use petgraph::Direction::Incoming;
 
-use crate::eval::Slot;
-use crate::frames::{FrameLocal, Point};
-use crate::heap::{Address, Cell, Heap, Location, Storage, Target};
-use crate::kinds::compared;
-use crate::machine::{Machine, Meaning, Path};
+use crate::heap::{Address, Heap, Location, Target};
+use crate::layout::{FrameLocal, Point, compared};
+use crate::machine::{Machine, Meaning};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Norm {
@@ -35,68 +33,7 @@ fn locals_in(value: &Expr) -> Vec<LocalId> {
     found
 }
 
-/// The places that a loop's exits read, and those that the loop adds to or takes from what they read.
-pub(crate) fn read_for_exits<'b>(body: &'b Body, of: &'b Loop) -> Vec<&'b PlaceRef> {
-    let graph = &body.graph.0;
-    // The failure of an assertion is no exit.
-    let leaves =
-        |next: BlockId| next == body.exit || !of.blocks.contains(&next) && graph.neighbors(next).next().is_some();
-    let guards = of
-        .blocks
-        .iter()
-        .filter(|&&block| graph.neighbors(block).any(leaves))
-        .filter_map(|&block| guard_of(body, block));
-    let tested: Vec<&PlaceRef> = guards.flat_map(|guard| terms::loads(&guard.condition)).collect();
-    let steps =
-        of.blocks.iter().flat_map(|&block| &graph[block].statements).flat_map(|statement| match &statement.kind {
-            StatementKind::Assign(place, value) if tested.contains(&place) && !terms::is_pointer(&place.ty) => {
-                terms::loads(value)
-            }
-            _ => Vec::new(),
-        });
-    steps.chain(tested.clone()).collect()
-}
-
 impl Machine<'_> {
-    fn peek_place(&self, heap: &Heap, frame: usize, place: &Place) -> Option<Location> {
-        match &place.kind {
-            PlaceKind::Local(_) | PlaceKind::Global(_) => match self.slot_of(frame, place)? {
-                Slot { number: slot, is_in_memory: true } => {
-                    Some(Location::Memory(Address::start_of(heap.variables.get(&slot)?.object()?)))
-                }
-                Slot { number: slot, is_in_memory: false } => Some(Location::Variable(slot)),
-            },
-            PlaceKind::Deref(pointer) => self.peek_object(heap, frame, pointer).map(Location::Memory),
-            PlaceKind::Field(outer, field) => match self.peek_place(heap, frame, outer)? {
-                Location::Memory(Address { object, offset: start }) if !field.in_union => {
-                    Some(Location::Memory(Address { object, offset: start.checked_add_unsigned(field.offset?)? }))
-                }
-                _ => None,
-            },
-            PlaceKind::Index { .. } => None,
-        }
-    }
-
-    /// The value of a pointer, where that needs no case split.
-    pub fn peek(&self, heap: &Heap, frame: usize, pointer: &Expr) -> Option<Cell> {
-        match &terms::uncast(pointer).kind {
-            ExprKind::Load(place) => {
-                Some(heap.cell(self.peek_place(heap, frame, place)?)).filter(|cell| !cell.is_before)
-            }
-            ExprKind::Address(place) if let Location::Memory(address) = self.peek_place(heap, frame, place)? => {
-                Some(Cell::to(Target::At(address), None))
-            }
-            _ => None,
-        }
-    }
-
-    fn peek_object(&self, heap: &Heap, frame: usize, pointer: &Expr) -> Option<Address> {
-        match self.peek(heap, frame, pointer)? {
-            Cell { run: None, target: Target::At(address), .. } => Some(address),
-            _ => None,
-        }
-    }
-
     /// `None` where the norm is infinite or not known.
     pub fn measure(&self, heap: &Heap, norm: &Norm) -> Option<Linear> {
         let chain = match &norm.key {
@@ -116,66 +53,6 @@ impl Machine<'_> {
             None => Target::Null,
         };
         self.count_nodes(heap, self.peek(heap, norm.frame, &chain.of)?, kind, spine, end)
-    }
-
-    /// The nodes from the cell up to `end`, by all links or by the one with number `spine`.
-    pub fn count_nodes(
-        &self,
-        heap: &Heap,
-        first: Cell,
-        kind: usize,
-        spine: Option<usize>,
-        end: Target,
-    ) -> Option<Linear> {
-        let node_kind = &self.kinds[kind];
-        let (mut sum, mut seen, mut open) = (Linear::default(), Vec::new(), vec![first]);
-        while let Some(cell) = open.pop() {
-            if let Some(run) = &cell.run {
-                let count = spine.map_or(Some(&run.count), |link| run.spines.get(link));
-                sum = sum + count.filter(|_| cell.kind == Some(kind))?;
-            }
-            match cell.target {
-                Target::Null | Target::At(_) if cell.target == end => {}
-                Target::At(address) if !seen.contains(&address) => {
-                    seen.push(address);
-                    sum = sum + 1;
-                    let links = node_kind
-                        .links
-                        .iter()
-                        .enumerate()
-                        .filter(|&(number, _)| spine.is_none_or(|spine| spine == number));
-                    let is_freed = heap.objects[address.object].storage == Storage::Freed;
-                    // No run goes on past a freed node, so its links may as well be null.
-                    let next =
-                        links.filter(|_| !is_freed).map(|(_, link)| Location::Memory(address.shifted(link.offset)));
-                    open.extend(next.map(|location| heap.cell(location)));
-                }
-                _ => return None,
-            }
-        }
-        Some(sum)
-    }
-
-    /// The places in nodes whose contents the exits of the loops around the point, or of the one entered there, read.
-    fn tested_contents(&self, point: Point) -> Vec<PlaceRef> {
-        let body = self.frames.root().body;
-        let is_around = |lp: &Loop| lp.entry == Some(point.block) || lp.blocks.contains(&point.block);
-        let around = body.loops.iter().filter(|lp| self.contents.is_some() && point.frame == 0 && is_around(lp));
-        let mut found: Vec<PlaceRef> = Vec::new();
-        for place in around.flat_map(|lp| read_for_exits(body, lp)).filter(|place| self.is_contents(place)) {
-            found.extend((!found.contains(place)).then(|| place.clone()));
-        }
-        found
-    }
-
-    /// The objects that are not folded, since a loop reads their contents again.
-    pub fn pinned(&self, path: &Path) -> Vec<usize> {
-        let tested = self.tested_contents(path.point);
-        let objects = tested.iter().filter_map(|place| match self.peek_place(&path.heap, 0, place)? {
-            Location::Memory(Address { object, .. }) => Some(object),
-            Location::Variable(_) => None,
-        });
-        objects.collect()
     }
 
     /// The locals of a frame that the exits of loops may depend on.

@@ -4,10 +4,9 @@ use loopbound_bounds::{Atom, Command, Edge, Node, Program, Source};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms::key::Key;
 
-use crate::explore::{End, Fault, State, Transition};
-use crate::machine::Step;
-use crate::norms::Norm;
-use crate::programs::{Builder, assign, at_least, pruned};
+use super::builder::{Builder, assign, at_least, pruned};
+use super::norms::Norm;
+use crate::automaton::{End, Fault, State, Step, Transition};
 
 /// The steps as commands. A case split tests the counter, and gives what is left of it to the last new variable.
 fn commands_of(steps: &[Step]) -> Vec<Command> {

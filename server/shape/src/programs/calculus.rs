@@ -5,7 +5,7 @@
 
 use loopbound_numeric::{Linear, Var};
 
-use crate::machine::Step;
+use crate::automaton::Step;
 
 /// One norm's value in each shape, where it has one in all.
 pub(crate) type Values = Vec<Linear>;

@@ -11,10 +11,11 @@ use loopbound_terms as terms;
 use loopbound_terms::key::link_at;
 use loopbound_terms::{ExprRef, PlaceRef, assignments};
 
-use crate::contents::Change;
-use crate::eval::Whereabouts;
+use super::eval::Whereabouts;
+use super::path::{Halt, Path};
+use super::state::Machine;
+use crate::automaton::{Change, Step};
 use crate::heap::{Address, Cell, Location, Rest, Storage, Target};
-use crate::machine::{Halt, Machine, Path, Step};
 
 /// The value of an expression of any type.
 #[derive(Clone, Debug)]

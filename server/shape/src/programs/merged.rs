@@ -9,12 +9,12 @@ use loopbound_numeric::{Linear, Octagon, Var, irredundant};
 use loopbound_terms::key::Key;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::calculus::{self, Update, Values, refined};
-use crate::explore::{End, Fault, Transition};
-use crate::frames::Point;
-use crate::machine::{Meaning, NO_BRANCH, Step};
-use crate::norms::Norm;
-use crate::programs::{Builder, assign, at_least, pruned};
+use super::builder::{Builder, assign, at_least, pruned};
+use super::calculus::{self, Update, Values, refined};
+use super::norms::Norm;
+use crate::automaton::{End, Fault, NO_BRANCH, Step, Transition};
+use crate::layout::Point;
+use crate::machine::Meaning;
 
 /// The program's nodes: the start, one for every end, and then the cut points.
 const START: usize = 0;

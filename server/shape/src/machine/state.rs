@@ -1,4 +1,4 @@
-//! The state of one symbolic run between cut points, and the variables that such runs use.
+//! What all paths share: the variables of the integer programs, and what has been taken for granted or lost.
 
 use std::collections::BTreeMap;
 
@@ -13,54 +13,11 @@ use loopbound_terms::loops::guard_of;
 use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashMap;
 
-use crate::contents::Change;
-use crate::frames::{CallSite, Frames, Point};
-use crate::heap::{Heap, Origins};
-use crate::kinds::Kinds;
-use crate::pool::Pool;
-use crate::unfold::Fork;
-
-/// The branch of a doubt that comes from no guard.
-pub(crate) const NO_BRANCH: u32 = u32::MAX;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Step {
-    Command(Command),
-    /// A counter turns out to be this sum of new variables.
-    Refine(Var, Linear),
-    /// The same for a length that only norms use.
-    RefineSpine(Var, Linear),
-    /// A symbol is this sum of counters.
-    Measure(Var, Linear),
-    Contents(Change),
-}
-
-/// Integers are kept as forms over the variables at the path's start and over symbols, which nothing assigns twice.
-#[derive(Clone, Debug)]
-pub(crate) struct Path {
-    pub point: Point,
-    pub heap: Heap,
-    /// By slot.
-    pub integers: BTreeMap<usize, Linear>,
-    pub steps: Vec<Step>,
-    /// The blocks that it has entered.
-    pub trace: Vec<usize>,
-    pub natural_count: usize,
-    pub contents_count: usize,
-    /// The symbols that the statement at hand has made.
-    pub symbol_count: usize,
-    /// It has called a function that may be one that reports an error and never returns.
-    pub has_called_unknown: bool,
-}
-
-/// Why a statement did not run to its end.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Halt {
-    Fork(Fork),
-    NullDereference,
-    /// Other undefined behaviour.
-    Undefined,
-}
+use super::path::Path;
+use super::pool::Pool;
+use crate::automaton::Step;
+use crate::heap::Origins;
+use crate::layout::{CallSite, Frames, Kinds, Point};
 
 /// The identity of a variable of the integer program.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -250,35 +207,5 @@ impl<'a> Machine<'a> {
         let outer = self.frames.stack(point).last()?;
         let guard = || guard_of(self.frames.root().body, outer.block).map(|guard| guard.site);
         self.frames.statement(outer).map(|statement| statement.site).or_else(guard)
-    }
-}
-
-impl Path {
-    pub fn command(&mut self, command: Command) {
-        self.steps.push(Step::Command(command));
-    }
-
-    /// Nothing shows that a real run goes this way.
-    pub fn doubt(&mut self) {
-        self.command(Command::Doubt { branch: NO_BRANCH, side: true });
-    }
-
-    /// The same for one side of a guard that is not modelled.
-    pub fn doubt_branch(&mut self, branch: usize, side: bool) {
-        self.command(Command::Doubt { branch: branch as u32, side });
-    }
-
-    /// `counter` is one variable plus a constant, since runs are joined only where a path ends.
-    pub fn refine(&mut self, counter: &Linear, value: Linear) {
-        self.steps.extend(counter.vars().next().map(|var| Step::Refine(var, value - counter.offset())));
-    }
-
-    pub fn refine_spine(&mut self, spine: &Linear, value: Linear) {
-        self.steps.extend(spine.as_var().map(|var| Step::RefineSpine(var, value)));
-    }
-
-    pub fn new_contents(&mut self) -> usize {
-        self.contents_count += 1;
-        self.contents_count - 1
     }
 }

@@ -9,13 +9,13 @@ use loopbound_ir::{BlockId, Body, Name, SiteId};
 use loopbound_numeric::Var;
 use loopbound_terms::key::Key;
 
+use super::picture;
+use super::survey::Survey;
+use crate::automaton::{Automaton, End, Fault, Transition};
 use crate::contents::Contents;
-use crate::explore::{Automaton, End, Fault, Transition};
-use crate::frames::{CallSite, Point};
+use crate::layout::{CallSite, Point};
 use crate::machine::Machine;
-use crate::norms::Norm;
-use crate::programs::Builder;
-use crate::{Survey, picture};
+use crate::programs::{Builder, Norm};
 
 pub struct Shapes<'a> {
     survey: &'a Survey<'a>,

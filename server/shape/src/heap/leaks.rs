@@ -3,7 +3,7 @@
 use loopbound_ir::SiteId;
 use loopbound_numeric::Linear;
 
-use crate::heap::{Heap, Storage};
+use super::cells::{Heap, Storage};
 
 impl Heap {
     /// A count that a statement lowers by the number of allocated nodes that it loses, and leaves alone otherwise.

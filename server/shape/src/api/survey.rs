@@ -4,21 +4,15 @@ use loopbound_abstraction::{Model, Subject};
 use loopbound_ir::{PlaceKind, Type};
 use loopbound_terms::{self as terms, PlaceRef, assignments, expressions};
 
-use crate::frames::Frames;
-use crate::kinds::{Kinds, compared};
-use crate::machine::{ContentsField, Machine};
-use crate::{Shapes, contents, explore, norms};
+use super::shapes::Shapes;
+use crate::contents::infer_contents;
+use crate::layout::{Frames, Kinds, compared, read_for_exits};
+use crate::machine::{ContentsField, Machine, explore};
 
 pub struct Survey<'a> {
     pub(crate) subject: Subject<'a>,
     frames: Frames<'a>,
     kinds: Kinds,
-}
-
-/// Whether an exit of the loop compares pointers, or tests one.
-pub fn compares_pointers(subject: &Subject<'_>, index: usize) -> bool {
-    let exits = subject.loops.exits(subject.function.body, index);
-    exits.into_iter().filter_map(|(_, guard)| guard).any(|guard| compared(&guard.condition).is_some())
 }
 
 impl<'a> Survey<'a> {
@@ -49,7 +43,7 @@ impl<'a> Survey<'a> {
     /// `None` if there are too many shapes.
     pub fn shapes(&self) -> Option<Shapes<'_>> {
         let mut machine = Machine::new(&self.frames, &self.kinds, Model::new(self.subject.function));
-        let automaton = explore::explore(&mut machine, self.subject.poll)?;
+        let automaton = explore(&mut machine, self.subject.poll)?;
         Some(Shapes::new(self, machine, automaton, None))
     }
 
@@ -57,13 +51,13 @@ impl<'a> Survey<'a> {
     /// loops read, or else an assertion if those are wanted.
     pub fn shapes_with_contents(&self, open_loops: &[usize], for_assertions: bool) -> Option<Shapes<'_>> {
         let body = self.subject.function.body;
-        let tested = open_loops.iter().flat_map(|&index| norms::read_for_exits(body, &body.loops[index]));
+        let tested = open_loops.iter().flat_map(|&index| read_for_exits(body, &body.loops[index]));
         let asserted = expressions(body).filter(|_| for_assertions).flat_map(|value| terms::loads(value));
         let field = tested.chain(asserted).find_map(|place| self.as_contents(place))?;
         let mut machine = Machine::new(&self.frames, &self.kinds, Model::new(self.subject.function));
         machine.contents = Some(field);
-        let automaton = explore::explore(&mut machine, self.subject.poll)?;
-        let contents = contents::infer(&automaton, &machine.ranges, self.subject.poll)?;
+        let automaton = explore(&mut machine, self.subject.poll)?;
+        let contents = infer_contents(&automaton, &machine.ranges, self.subject.poll)?;
         Some(Shapes::new(self, machine, automaton, Some(contents)))
     }
 

@@ -10,11 +10,12 @@ use loopbound_numeric::Linear;
 use loopbound_terms as terms;
 use loopbound_terms::{ExprRef, size_of};
 
-use crate::eval::Whereabouts;
-use crate::frames::Point;
+use super::eval::Whereabouts;
+use super::path::{Halt, Path};
+use super::state::Machine;
+use super::statements::Value;
 use crate::heap::{Address, Cell, FRESH, Location, Rest, Storage, Target, Traits};
-use crate::machine::{Halt, Machine, Path};
-use crate::statements::Value;
+use crate::layout::Point;
 
 struct Site<'c> {
     call: &'c Call,

@@ -5,7 +5,7 @@ use loopbound_memory::links::{link_stores, resolved, step};
 use loopbound_terms as terms;
 use loopbound_terms::{ExprRef, PlaceRef, assignments, calls};
 
-use crate::frames::Frames;
+use super::frames::Frames;
 
 #[derive(Default)]
 pub(crate) struct Usage {

@@ -10,10 +10,11 @@ use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 use loopbound_terms::{ExprRef, PlaceRef};
 
-use crate::heap::{Address, Cell, Heap, Location, Mirror, Rest, Storage, Target, Traits};
-use crate::kinds::{Comparison, compared, is_same_global};
-use crate::machine::{Halt, Machine, Path};
-use crate::unfold::Fork;
+use super::path::{Halt, Path};
+use super::state::Machine;
+use super::unfold::Fork;
+use crate::heap::{Address, Location, Mirror, Rest, Storage, Target};
+use crate::layout::{Comparison, compared, is_same_global};
 
 /// A constant step in bytes that is shorter than this is taken to stay within its object.
 const OBJECT_REACH: i128 = 0x10000;
@@ -356,22 +357,5 @@ impl Machine<'_> {
             path.command(imported);
         }
         renamed(form, &values)
-    }
-}
-
-impl Heap {
-    /// The object of a variable that is in memory.
-    pub fn storage_of(&mut self, slot: usize) -> usize {
-        self.variables.get(&slot).and_then(Cell::object).unwrap_or_else(|| {
-            let object = self.add(Storage::Fixed, Traits::PLAIN);
-            self.variables.insert(slot, Cell::to(Target::At(Address::start_of(object)), None));
-            object
-        })
-    }
-
-    /// A pointer that is no longer followed.
-    pub fn escape(&mut self) -> Target {
-        self.has_escaped = true;
-        Target::Unknown
     }
 }

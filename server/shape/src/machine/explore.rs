@@ -5,72 +5,26 @@ use std::collections::{BTreeMap, BTreeSet};
 use loopbound_abstraction::{COUNT, range_of};
 use loopbound_bounds::{Atom, Command, Source};
 use loopbound_effort::Limit;
-use loopbound_ir::{Call, Guard, LocalId, SiteId, StatementKind, Type};
+use loopbound_ir::{Call, Guard, LocalId, StatementKind, Type};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::loops::guard_of;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashMap;
 
-use crate::eval::Truth;
-use crate::fold::Skeleton;
-use crate::frames::{FrameLocal, Point};
-use crate::heap::{Heap, Storage, Target};
-use crate::machine::{Halt, Machine, Meaning, Path, Step};
-use crate::statements::Value;
+use super::eval::Truth;
+use super::path::{Halt, Path};
+use super::state::{Machine, Meaning};
+use super::statements::Value;
+use crate::automaton::{Automaton, End, Fault, State, Step, Transition};
+use crate::heap::{Heap, Skeleton, Storage, Target};
+use crate::layout::{FrameLocal, Point};
 
 // A symbol is told by its point and its number there. These keep the symbols that are made between statements apart
 // from those of the statement at the same point.
 const PASSING_ARGUMENTS: usize = usize::MAX;
 const SYMBOLS_AT_RETURN: usize = usize::MAX / 2;
 const SYMBOLS_AT_CUT: usize = usize::MAX / 4;
-
-pub(crate) struct State {
-    pub point: Point,
-    pub heap: Heap,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum End {
-    State(usize),
-    /// The function returns, the program ends, or its behaviour is undefined.
-    Stop,
-    Fault(Fault),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Fault {
-    Assertion(SiteId),
-    NullDereference(Point),
-    /// The statement loses the last pointer to memory. The run goes on by another transition.
-    Leak(Point),
-    /// No variable that is still used leads to memory that was allocated here.
-    Abandoned(SiteId),
-}
-
-pub(crate) struct Transition {
-    pub source: usize,
-    pub end: End,
-    pub steps: Vec<Step>,
-    pub trace: Vec<usize>,
-    /// The heap at the end, in the path's variables.
-    pub heap: Heap,
-    /// What the target's integers, and the values of its nodes, are given.
-    pub integers: Vec<(Var, Linear)>,
-    pub values: Vec<(Var, Linear)>,
-}
-
-impl Transition {
-    pub fn is_doubtful(&self) -> bool {
-        self.steps.iter().any(|step| matches!(step, Step::Command(Command::Doubt { .. })))
-    }
-}
-
-/// State 0 is the function's start.
-pub(crate) struct Automaton {
-    pub states: Vec<State>,
-    pub transitions: Vec<Transition>,
-}
 
 struct Explorer<'m, 'a> {
     machine: &'m mut Machine<'a>,

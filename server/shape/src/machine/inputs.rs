@@ -8,12 +8,13 @@ use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key, link_place};
 use loopbound_terms::{ExprRef, PlaceRef, expressions};
 
-use crate::eval::Slot;
+use super::eval::Slot;
+use super::path::Path;
+use super::state::{Machine, Meaning, Premise};
 use crate::heap::{
     Address, Cell, FRESH, Heap, LAST_ORIGIN_BIT, Location, Mirror, NESTED, Origins, Rest, Run, Storage, Target, Traits,
 };
-use crate::machine::{Machine, Meaning, Path, Premise};
-use crate::usage::Usage;
+use crate::layout::Usage;
 
 /// The one root that all globals count as.
 const GLOBALS: usize = usize::MAX;

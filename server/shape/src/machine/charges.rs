@@ -8,9 +8,11 @@ use loopbound_numeric::{Bound, Linear, Prover, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 
+use super::path::Path;
+use super::state::Machine;
+use super::statements::Value;
+use crate::automaton::Step;
 use crate::heap::{Cell, Target};
-use crate::machine::{Machine, Path, Step};
-use crate::statements::Value;
 
 impl Machine<'_> {
     /// The value of one of the callee's inputs, if it is an argument or the length of one.
