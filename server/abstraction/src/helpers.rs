@@ -3,6 +3,7 @@
 //! A summary relates a few integers. It cannot say that `peek(lexer)` reads the element which `advance(lexer)` steps
 //! over, or that a counter wraps only where the caller's test rules that out.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use loopbound_effort::Limit;
@@ -22,8 +23,9 @@ fn size(body: &Body) -> usize {
 /// The body for callers to put in, if it is small, has no loop, and does more than its summary says.
 pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option<Arc<Body>> {
     let body = function.body;
-    let statements = || body.graph.0.node_weights().flat_map(|block| &block.statements).map(|own| &own.kind);
-    let is_plain = |own: &StatementKind| match own {
+    let statements =
+        || body.graph.0.node_weights().flat_map(|block| &block.statements).map(|statement| &statement.kind);
+    let is_plain = |statement: &StatementKind| match statement {
         StatementKind::Call(call) => match function.callees.of(call) {
             Callee::Library(_) => true,
             _ => helper_of(function, call).is_some(),
@@ -31,9 +33,9 @@ pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option
         StatementKind::AssumptionFailed { .. } | StatementKind::Clobber { .. } => false,
         _ => true,
     };
-    let is_summarised = effects.is_some_and(|own| {
-        own.outcomes.iter().all(|outcome| outcome.is_exact)
-            && own.inputs.iter().flat_map(|key| key.exprs()).all(|input| terms::loaded_local(&input).is_some())
+    let is_summarised = effects.is_some_and(|effects| {
+        effects.outcomes.iter().all(|outcome| outcome.is_exact)
+            && effects.inputs.iter().flat_map(|key| key.exprs()).all(|input| terms::loaded_local(&input).is_some())
     });
     if !body.loops.is_empty() || is_summarised || !statements().all(is_plain) || !Limit::HelperSize.allows(size(body)) {
         return None;
@@ -45,11 +47,14 @@ pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option
 fn helper_of<'f>(function: &'f Function<'_>, call: &Call) -> Option<&'f Body> {
     let helper = function.callees.of(call).summary()?.helper.as_deref()?;
     let type_of = |body: &Body, id: LocalId| body.locals[id.0 as usize].ty.clone();
-    let fits =
-        call.arguments.iter().map(|own| &own.ty).eq(helper.locals[..helper.parameter_count].iter().map(|own| &own.ty))
-            && call
-                .result
-                .is_none_or(|id| Some(type_of(function.body, id)) == helper.result.map(|own| type_of(helper, own)));
+    let fits = call
+        .arguments
+        .iter()
+        .map(|argument| &argument.ty)
+        .eq(helper.locals[..helper.parameter_count].iter().map(|parameter| &parameter.ty))
+        && call
+            .result
+            .is_none_or(|id| Some(type_of(function.body, id)) == helper.result.map(|result| type_of(helper, result)));
     (fits && call.declared_cost.is_none() && helper.wraps_signed == function.body.wraps_signed).then_some(helper)
 }
 
@@ -79,8 +84,8 @@ fn expanded(function: &Function<'_>) -> Option<Body> {
             }
         }
         let added = (first_new..body.graph.0.node_count()).map(BlockId::new);
-        let around = body.loops.iter_mut().filter(|own| own.blocks.binary_search(&block).is_ok());
-        around.for_each(|own| own.blocks.extend(added.clone()));
+        let around = body.loops.iter_mut().filter(|outer| outer.blocks.binary_search(&block).is_ok());
+        around.for_each(|outer| outer.blocks.extend(added.clone()));
     }
     for edge in old.graph.0.raw_edges() {
         body.graph.0.add_edge(ends[edge.source().index()], edge.target(), edge.weight.clone());
@@ -92,15 +97,14 @@ fn expanded(function: &Function<'_>) -> Option<Body> {
 /// Appends the helper to the block, and returns the block in which the caller goes on.
 fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: SiteId, families: &Families) -> BlockId {
     let is_steady = |argument: &&ExprRef| {
-        terms::loads(argument).iter().all(|own| terms::as_local(own).is_some_and(|id| !families.is_addressed(id)))
+        terms::loads(argument).iter().all(|place| terms::as_local(place).is_some_and(|id| !families.is_addressed(id)))
     };
-    let known = call
-        .arguments
-        .iter()
-        .zip(0..)
-        .map(|(own, at)| Some(own).filter(is_steady).filter(|_| only_reads(helper, LocalId(at))).cloned());
+    let known =
+        call.arguments.iter().zip(0..).map(|(argument, at)| {
+            Some(argument).filter(is_steady).filter(|_| only_reads(helper, LocalId(at))).cloned()
+        });
     let mut shift = Shift { by: body.locals.len() as u32, arguments: known.collect() };
-    body.locals.extend(helper.locals.iter().map(|own| Local { name: None, ..own.clone() }));
+    body.locals.extend(helper.locals.iter().map(|local| Local { name: None, ..local.clone() }));
     body.records.extend(helper.records.clone());
     let local = |id: LocalId| terms::local(id, &body.locals[id.0 as usize].ty);
     let assign = |target: PlaceRef, value: ExprRef| Statement { kind: StatementKind::Assign(target, value), site };
@@ -108,14 +112,17 @@ fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: Site
     let passed = call.arguments.iter().zip(0..).map(|(value, at)| assign(local(shift.id(LocalId(at))), value.clone()));
     graph[from].statements.extend(passed);
     let mut copy = |block: &Block| {
-        let kinds = block.statements.iter().filter_map(|own| shift.statement(&own.kind));
+        let kinds = block.statements.iter().filter_map(|statement| shift.statement(&statement.kind));
         graph.add_node(Block { statements: kinds.map(|kind| Statement { kind, site }).collect() })
     };
     let blocks: Vec<BlockId> = helper.graph.0.node_weights().map(&mut copy).collect();
     graph.add_edge(from, blocks[helper.entry.index()], None);
     for edge in helper.graph.0.raw_edges() {
-        let guard =
-            edge.weight.as_ref().map(|own| Guard { condition: shift.value(&own.condition), holds: own.holds, site });
+        let guard = edge.weight.as_ref().map(|guard| Guard {
+            condition: shift.value(&guard.condition),
+            holds: guard.holds,
+            site,
+        });
         graph.add_edge(blocks[edge.source().index()], blocks[edge.target().index()], guard);
     }
     let end = blocks[helper.exit.index()];
@@ -126,16 +133,19 @@ fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: Site
 }
 
 fn only_reads(helper: &Body, parameter: LocalId) -> bool {
-    let is_own = |place: &PlaceRef| terms::as_local(terms::root(place)) == Some(parameter);
-    let statements = || helper.graph.0.node_weights().flat_map(|block| &block.statements).map(|own| &own.kind);
+    let is_in_parameter = |place: &PlaceRef| terms::as_local(terms::root(place)) == Some(parameter);
+    let statements =
+        || helper.graph.0.node_weights().flat_map(|block| &block.statements).map(|statement| &statement.kind);
     let guards = helper.graph.0.edge_weights().flatten().map(|guard| &guard.condition);
     let mut is_addressed = false;
     for value in statements().flat_map(terms::evaluated).chain(guards) {
         terms::visit(value, &mut |part| {
-            is_addressed |= matches!(&part.kind, ExprKind::Address(place) if is_own(place))
+            is_addressed |= matches!(&part.kind, ExprKind::Address(place) if is_in_parameter(place))
         });
     }
-    !is_addressed && !statements().any(|own| matches!(own, StatementKind::Assign(target, _) if is_own(target)))
+    !is_addressed
+        && !statements()
+            .any(|statement| matches!(statement, StatementKind::Assign(target, _) if is_in_parameter(target)))
 }
 
 /// Moves a helper's locals behind those of its caller.
@@ -146,7 +156,7 @@ struct Shift {
 }
 
 impl Rewrite for Shift {
-    type Error = std::convert::Infallible;
+    type Error = Infallible;
 
     fn load(&mut self, place: PlaceRef) -> Result<ExprRef, Self::Error> {
         let argument =
@@ -184,7 +194,7 @@ impl Shift {
             StatementKind::Call(call) => StatementKind::Call(Call {
                 result: call.result.map(|id| self.id(id)),
                 callee: self.value(&call.callee),
-                arguments: call.arguments.iter().map(|own| self.value(own)).collect(),
+                arguments: call.arguments.iter().map(|argument| self.value(argument)).collect(),
                 read_only: call.read_only.clone(),
                 declared_cost: call.declared_cost.as_ref().map(|(text, cost)| (text.clone(), self.value(cost))),
             }),

@@ -26,10 +26,10 @@ pub fn aliasing_of_calls(caller: &Body, environment: &dyn Environment) -> BTreeM
     let mut all = BTreeMap::<Name, Aliasing>::new();
     for call in calls(caller) {
         let ExprKind::Function(name) = &call.callee.kind else { continue };
-        let mut own = Aliasing::at(call, &families);
-        own.callbacks = passed_functions(caller, &given, call);
-        if !own.is_empty() {
-            all.entry(name.clone()).or_default().extend(own);
+        let mut aliasing = Aliasing::at(call, &families);
+        aliasing.callbacks = passed_functions(caller, &given, call);
+        if !aliasing.is_empty() {
+            all.entry(name.clone()).or_default().extend(aliasing);
         }
     }
     all

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use loopbound_effort::Limit;
-use loopbound_ir::{Body, ExprKind, Field, Name, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Body, ExprKind, Field, LocalId, Name, Place, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Link, link_at};
 use loopbound_terms::loops::ancestors;
@@ -33,10 +33,12 @@ fn pair(a: &Arc<Field>, b: &Arc<Field>) -> Option<[Arc<Field>; 2]> {
 
 /// The value with each pointer variable that only ever copies one place replaced by that place.
 pub fn resolved(body: &Body, value: &ExprRef) -> ExprRef {
-    let definition = |id: loopbound_ir::LocalId, place: &PlaceRef| {
-        let mut given = assignments(body).filter(|own| own.0 == place && terms::constant(own.1).is_none());
-        let only = given.next().filter(|own| id.0 as usize >= body.parameter_count && terms::loaded(own.1).is_some());
-        Some(only.filter(|_| given.next().is_none()).map_or_else(|| terms::load(place), |own| own.1.clone()))
+    let definition = |id: LocalId, place: &PlaceRef| {
+        let mut given =
+            assignments(body).filter(|(target, source)| *target == place && terms::constant(source).is_none());
+        let only =
+            given.next().filter(|(_, source)| id.0 as usize >= body.parameter_count && terms::loaded(source).is_some());
+        Some(only.filter(|_| given.next().is_none()).map_or_else(|| terms::load(place), |(_, source)| source.clone()))
     };
     (0..Limit::ResolvedCopies.value())
         .fold(value.clone(), |value, _| Substitution(definition).expr(&value).unwrap_or(value))
@@ -52,7 +54,7 @@ pub fn step(pointer: &ExprRef) -> Option<(ExprRef, Arc<Field>)> {
 pub fn any_link_at(place: &PlaceRef) -> Option<(ExprRef, Link)> {
     let target = terms::pointee(&place.ty)?;
     link_at(&if terms::is_pointer(target) {
-        Arc::new(loopbound_ir::Place { ty: target.clone(), ..(**place).clone() })
+        Arc::new(Place { ty: target.clone(), ..(**place).clone() })
     } else {
         place.clone()
     })
@@ -61,7 +63,7 @@ pub fn any_link_at(place: &PlaceRef) -> Option<(ExprRef, Link)> {
 pub fn link_stores(body: &Body) -> Vec<LinkStore> {
     let store = |(place, value): (&PlaceRef, &ExprRef)| {
         let (node, link) = any_link_at(place)?;
-        let returns_along = step(&node).filter(|own| own.0 == *value).map(|own| own.1);
+        let returns_along = step(&node).filter(|(before, _)| before == value).map(|(_, link)| link);
         Some(LinkStore {
             node: resolved(body, &node),
             link: link.last()?.clone(),
@@ -75,10 +77,10 @@ pub fn link_stores(body: &Body) -> Vec<LinkStore> {
 /// The links along which each nest of loops moves a pointer, in the order of the text, with that pointer.
 pub fn steps(body: &Body) -> Vec<(usize, &PlaceRef, Arc<Field>)> {
     let mut found = Vec::new();
-    for (index, own) in body.loops.iter().enumerate().filter(|own| ancestors(body, own.0).count() == 1) {
-        let statements = || own.blocks.iter().flat_map(|&block| &body.graph.0[block].statements);
+    for (index, nest) in body.loops.iter().enumerate().filter(|(index, _)| ancestors(body, *index).count() == 1) {
+        let statements = || nest.blocks.iter().flat_map(|&block| &body.graph.0[block].statements);
         let moves = || {
-            statements().filter_map(|own| match &own.kind {
+            statements().filter_map(|statement| match &statement.kind {
                 StatementKind::Assign(place, value) if terms::is_pointer(&place.ty) && link_at(place).is_none() => {
                     Some((place, value))
                 }
@@ -87,8 +89,8 @@ pub fn steps(body: &Body) -> Vec<(usize, &PlaceRef, Arc<Field>)> {
         };
         for (place, value) in moves().take(Limit::LinkStores.value()) {
             // The node may have come by way of another variable.
-            let earlier = moves().filter(|own| terms::loaded(value) == Some(own.0)).map(|own| own.1);
-            found.extend([value].into_iter().chain(earlier).filter_map(step).map(|own| (index, place, own.1)));
+            let earlier = moves().filter(|(target, _)| terms::loaded(value) == Some(*target)).map(|(_, source)| source);
+            found.extend([value].into_iter().chain(earlier).filter_map(step).map(|(_, link)| (index, place, link)));
         }
     }
     found
@@ -98,16 +100,16 @@ impl LinkStore {
     fn mirrored_link(&self, all: &[LinkStore]) -> Option<Arc<Field>> {
         let is_to_pointer = terms::pointee(&self.link.ty).is_some_and(terms::is_pointer);
         // A link to a pointer leads back to the node whose link that is.
-        let source = if is_to_pointer { step(&self.value).map(|own| own.0) } else { Some(self.value.clone()) };
+        let source = if is_to_pointer { step(&self.value).map(|(node, _)| node) } else { Some(self.value.clone()) };
         let opposite = all
             .iter()
-            .find(|own| Some(&own.node) == source.as_ref() && own.value == self.node && own.link != self.link);
+            .find(|other| Some(&other.node) == source.as_ref() && other.value == self.node && other.link != self.link);
         let inherits = |(before, _): &(ExprRef, Arc<Field>)| {
             let copied = terms::loaded(&self.value).and_then(any_link_at);
-            is_to_pointer && (source.as_ref() == Some(before) || copied.is_some_and(|own| own.0 == *before))
+            is_to_pointer && (source.as_ref() == Some(before) || copied.is_some_and(|(node, _)| node == *before))
         };
-        let along = || step(&self.node).filter(inherits).map(|own| own.1);
-        opposite.map(|own| own.link.clone()).or_else(|| self.returns_along.clone()).or_else(along)
+        let along = || step(&self.node).filter(inherits).map(|(_, link)| link);
+        opposite.map(|store| store.link.clone()).or_else(|| self.returns_along.clone()).or_else(along)
     }
 }
 
@@ -115,14 +117,18 @@ impl LinkRoles {
     /// What this body alone shows.
     pub fn of(body: &Body) -> LinkRoles {
         let stores = link_stores(body);
-        let mirrors = stores.iter().filter_map(|own| pair(&own.link, &own.mirrored_link(&stores)?));
+        let mirrors = stores.iter().filter_map(|store| pair(&store.link, &store.mirrored_link(&stores)?));
         let steps = steps(body);
-        let walked = steps.iter().flat_map(|own| {
-            steps.iter().filter(|other| (other.0, other.1) == (own.0, own.1)).filter_map(|other| pair(&own.2, &other.2))
+        let walked = steps.iter().flat_map(|(nest, cursor, link)| {
+            let of_cursor =
+                steps.iter().filter(move |(other_nest, other_cursor, _)| (other_nest, other_cursor) == (nest, cursor));
+            of_cursor.filter_map(|(_, _, other)| pair(link, other))
         });
         // Within one node, a list that is reversed exchanges its links as well.
-        let moved =
-            stores.iter().filter_map(|own| pair(&own.link, &step(&own.value).filter(|from| from.0 != own.node)?.1));
+        let moved = stores.iter().filter_map(|store| {
+            let (_, link) = step(&store.value).filter(|(node, _)| *node != store.node)?;
+            pair(&store.link, &link)
+        });
         let mut link_roles =
             LinkRoles { mirrors: mirrors.collect(), forks: walked.chain(moved).chain(descents(body)).collect() };
         link_roles.extend(&LinkRoles::default());
@@ -134,7 +140,7 @@ impl LinkRoles {
         let closes = |[a, b]: &[Arc<Field>; 2], [c, d]: &[Arc<Field>; 2]| {
             a == c && pair(b, d).is_some_and(|third| self.mirrors.contains(&third))
         };
-        self.mirrors.iter().any(|own| self.mirrors.iter().any(|other| closes(own, other)))
+        self.mirrors.iter().any(|mirror| self.mirrors.iter().any(|other| closes(mirror, other)))
     }
 
     /// With what the rest of the file shows, where the body uses several links of one node.
@@ -142,18 +148,22 @@ impl LinkRoles {
         let mut links: Vec<Arc<Field>> = Vec::new();
         let guards = body.graph.0.edge_weights().flatten().flat_map(|guard| terms::loads(&guard.condition));
         let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
-        for place in statements.flat_map(|own| terms::accessed(&own.kind)).chain(guards) {
-            let link = matches!(place.kind, PlaceKind::Field(..)).then(|| any_link_at(place)?.1.pop()).flatten();
-            links.extend(link.filter(|own| !links.contains(own)));
+        for place in statements.flat_map(|statement| terms::accessed(&statement.kind)).chain(guards) {
+            let link = matches!(place.kind, PlaceKind::Field(..))
+                .then(|| any_link_at(place).and_then(|(_, mut link)| link.pop()))
+                .flatten();
+            links.extend(link.filter(|link| !links.contains(link)));
         }
         for (_, value) in assignments(body) {
-            links.extend(step(value).map(|own| own.1).filter(|own| !links.contains(own)));
+            links.extend(step(value).map(|(_, link)| link).filter(|link| !links.contains(link)));
         }
         let mut link_roles = if links.len() > 1 { LinkRoles::of(body) } else { LinkRoles::default() };
         for (at, link) in links.iter().enumerate().filter(|_| !body.loops.is_empty() || descents(body).next().is_some())
         {
-            for other in
-                links[..at].iter().filter(|own| node_type(own) == node_type(link)).take(Limit::ComparedLinks.value())
+            for other in links[..at]
+                .iter()
+                .filter(|other| node_type(other) == node_type(link))
+                .take(Limit::ComparedLinks.value())
             {
                 link_roles.extend(&in_file(&link.name, &other.name));
             }
@@ -162,15 +172,15 @@ impl LinkRoles {
     }
 
     pub fn extend(&mut self, other: &LinkRoles) {
-        for (own, more) in [(&mut self.mirrors, &other.mirrors), (&mut self.forks, &other.forks)] {
-            own.extend(more.iter().cloned());
-            own.sort();
-            own.dedup();
+        for (pairs, more) in [(&mut self.mirrors, &other.mirrors), (&mut self.forks, &other.forks)] {
+            pairs.extend(more.iter().cloned());
+            pairs.sort();
+            pairs.dedup();
         }
     }
 
     fn has(pairs: &[[Arc<Field>; 2]], a: &Link, b: &Link) -> bool {
-        a.last().zip(b.last()).and_then(|(a, b)| pair(a, b)).is_some_and(|own| pairs.contains(&own))
+        a.last().zip(b.last()).and_then(|(a, b)| pair(a, b)).is_some_and(|pair| pairs.contains(&pair))
     }
 
     pub fn are_mirrored(&self, a: &Link, b: &Link) -> bool {
@@ -189,22 +199,22 @@ impl LinkRoles {
 }
 
 fn node_type(link: &Field) -> Option<&Type> {
-    std::iter::successors(Some(&link.ty), |own| terms::pointee(own)).last()
+    std::iter::successors(Some(&link.ty), |ty| terms::pointee(ty)).last()
 }
 
 /// The pairs of links of one node that are handed to one function, as in a recursion down both.
 fn descents(body: &Body) -> impl Iterator<Item = [Arc<Field>; 2]> {
-    let arguments =
-        loopbound_terms::calls(body).flat_map(|call| call.arguments.iter().enumerate().map(move |own| (call, own)));
+    let arguments = terms::calls(body)
+        .flat_map(|call| call.arguments.iter().enumerate().map(move |(position, argument)| (call, position, argument)));
     let passed: Vec<_> = arguments
-        .filter_map(|(call, (position, own))| Some(((&call.callee, position), step(own)?)))
+        .filter_map(|(call, position, argument)| Some(((&call.callee, position), step(argument)?)))
         .take(Limit::LinkStores.value())
         .collect();
-    let pairs = passed.iter().flat_map(|(slot, (node, link))| {
+    let pairs = passed.iter().flat_map(|(parameter, (node, link))| {
         passed
             .iter()
-            .filter(move |other| other.0 == *slot && other.1.0 == *node)
-            .filter_map(|other| pair(link, &other.1.1))
+            .filter(move |(other_parameter, (other_node, _))| other_parameter == parameter && other_node == node)
+            .filter_map(|(_, (_, other))| pair(link, other))
     });
     pairs.collect::<Vec<_>>().into_iter()
 }

@@ -143,7 +143,7 @@ fn member_of_container(outer: &Place, member: &Field) -> Option<ExprRef> {
 pub fn sealed_length(body: &Body, array: &Place) -> Option<u64> {
     let Type::Array { length: Some(length @ 2..), .. } = array.ty else { return None };
     let is_followed = |field: &Field| {
-        body.records.get(&field.record).is_some_and(|own| (field.index as usize) + 1 < own.fields.len())
+        body.records.get(&field.record).is_some_and(|record| (field.index as usize) + 1 < record.fields.len())
     };
     match &array.kind {
         PlaceKind::Local(_) | PlaceKind::Global(_) => Some(length),

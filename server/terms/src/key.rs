@@ -143,7 +143,7 @@ pub fn literal(value: &Expr) -> Option<&Arc<[u32]>> {
 }
 
 pub fn link_place(node: &ExprRef, link: &Link) -> PlaceRef {
-    let record = terms::pointee(&node.ty).cloned().unwrap_or(loopbound_ir::Type::Unknown);
+    let record = terms::pointee(&node.ty).cloned().unwrap_or(Type::Unknown);
     link.iter().fold(terms::deref(node, &record), |place, field| terms::field(&place, field))
 }
 

@@ -22,21 +22,23 @@ impl Loops {
         by_size.sort_by_key(|&index| (body.loops[index].entry.is_none(), ancestors(body, index).count()));
         for index in by_size {
             for block in &body.loops[index].blocks {
-                let is_nested =
-                    |outer: usize| body.loops[index].entry.is_some() || ancestors(body, index).any(|own| own == outer);
+                let is_nested = |outer: usize| {
+                    body.loops[index].entry.is_some() || ancestors(body, index).any(|ancestor| ancestor == outer)
+                };
                 if within[block.index()].is_none_or(is_nested) {
                     within[block.index()] = Some(index);
                 }
             }
         }
-        let cyclic = body.loops.iter().enumerate().map(|(index, own)| {
-            let ticks = |own: &Statement| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index);
+        let cyclic = body.loops.iter().enumerate().map(|(index, source_loop)| {
+            let ticks =
+                |statement: &Statement| matches!(statement.kind, StatementKind::Iterate(id) if id.0 as usize == index);
             let mut open: Vec<BlockId> =
-                own.blocks.iter().copied().filter(|&at| graph[at].statements.iter().any(ticks)).collect();
+                source_loop.blocks.iter().copied().filter(|&at| graph[at].statements.iter().any(ticks)).collect();
             let mut found: FxHashSet<BlockId> = open.iter().copied().collect();
             while let Some(block) = open.pop() {
                 let before =
-                    graph.neighbors_directed(block, Incoming).filter(|at| own.blocks.binary_search(at).is_ok());
+                    graph.neighbors_directed(block, Incoming).filter(|at| source_loop.blocks.binary_search(at).is_ok());
                 open.extend(before.filter(|&at| found.insert(at)));
             }
             let mut found: Vec<BlockId> = found.into_iter().collect();
@@ -48,15 +50,16 @@ impl Loops {
 
     /// The blocks of the loop that have a way out of it, each with its guard.
     pub fn exits<'b>(&self, body: &'b Body, index: usize) -> Vec<(BlockId, Option<&'b Guard>)> {
-        let own = &self.cyclic[index];
-        let edges = own.iter().flat_map(|&block| body.graph.0.edges(block));
-        let leaving = edges.filter(|edge| own.binary_search(&edge.target()).is_err());
+        let blocks = &self.cyclic[index];
+        let edges = blocks.iter().flat_map(|&block| body.graph.0.edges(block));
+        let leaving = edges.filter(|edge| blocks.binary_search(&edge.target()).is_err());
         leaving.map(|edge| (edge.source(), edge.weight().as_ref())).collect()
     }
 
     /// The statements that start an iteration.
     pub fn ticks(&self, body: &Body, index: usize) -> Vec<(BlockId, usize)> {
-        let is_tick = |own: &Statement| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index);
+        let is_tick =
+            |statement: &Statement| matches!(statement.kind, StatementKind::Iterate(id) if id.0 as usize == index);
         let tick_in = |&block: &BlockId| Some((block, body.graph.0[block].statements.iter().position(is_tick)?));
         self.cyclic[index].iter().filter_map(tick_in).collect()
     }
@@ -68,15 +71,16 @@ impl Loops {
             graph[*at]
                 .statements
                 .iter()
-                .any(|own| matches!(own.kind, StatementKind::Iterate(id) if id.0 as usize == index))
+                .any(|statement| matches!(statement.kind, StatementKind::Iterate(id) if id.0 as usize == index))
         };
         let mut open: Vec<BlockId> =
             self.cyclic[index].iter().copied().filter(ticks).filter(|&at| at != block).collect();
         let mut seen = FxHashSet::default();
         while let Some(at) = open.pop() {
-            let next =
-                graph.neighbors(at).filter(|&own| own != block && self.cyclic[index].binary_search(&own).is_ok());
-            open.extend(next.filter(|&own| seen.insert(own)));
+            let next = graph
+                .neighbors(at)
+                .filter(|&successor| successor != block && self.cyclic[index].binary_search(&successor).is_ok());
+            open.extend(next.filter(|&successor| seen.insert(successor)));
         }
         !seen.iter().any(ticks)
     }

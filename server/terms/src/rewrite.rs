@@ -97,7 +97,7 @@ impl Rewrite for Arguments<'_> {
         // Without a prototype the argument has not been converted yet.
         let argument = self.0.get(id.0 as usize).ok_or(())?;
         match (&argument.ty, &value.ty) {
-            (own, wanted) if own == wanted => Ok(argument.clone()),
+            (given, wanted) if given == wanted => Ok(argument.clone()),
             (Type::Int(_), Type::Int(_)) | (Type::Pointer(_), Type::Pointer(_)) => {
                 Ok(expr(ExprKind::Cast(argument.clone()), value.ty.clone()))
             }
@@ -108,6 +108,6 @@ impl Rewrite for Arguments<'_> {
     /// A record that is passed by value is the caller's at the time of the call.
     fn local(&mut self, place: &PlaceRef) -> Result<PlaceRef, ()> {
         let argument = self.0.get(as_local(place).ok_or(())?.0 as usize).ok_or(())?;
-        loaded(argument).filter(|own| own.ty == place.ty).cloned().ok_or(())
+        loaded(argument).filter(|source| source.ty == place.ty).cloned().ok_or(())
     }
 }

@@ -4,6 +4,7 @@ use loopbound_ir::{Body, Expr, ExprKind, Global, Linkage, Name, Place, PlaceKind
 use rustc_hash::FxHashSet;
 
 use crate as terms;
+use crate::PlaceRef;
 use crate::key::Key;
 use crate::spelling::{Speller, record_spelling};
 
@@ -30,8 +31,8 @@ impl<'a> Scope<'a> {
     pub fn new(body: &'a Body, declarations: &'a dyn Declarations) -> Scope<'a> {
         let graph = &body.graph.0;
         let statements = || graph.node_weights().flat_map(|block| &block.statements);
-        let mut places: Vec<_> = statements().flat_map(|own| terms::accessed(&own.kind)).collect();
-        let values = statements().flat_map(|own| terms::evaluated(&own.kind));
+        let mut places: Vec<_> = statements().flat_map(|statement| terms::accessed(&statement.kind)).collect();
+        let values = statements().flat_map(|statement| terms::evaluated(&statement.kind));
         for value in values.chain(graph.edge_weights().flatten().map(|guard| &guard.condition)) {
             terms::visit(value, &mut |part| {
                 if let ExprKind::Load(place) | ExprKind::Address(place) = &part.kind {
@@ -39,7 +40,7 @@ impl<'a> Scope<'a> {
                 }
             });
         }
-        let name = |place: &'a terms::PlaceRef| {
+        let name = |place: &'a PlaceRef| {
             if let PlaceKind::Global(global) = &terms::root(place).kind {
                 Some((&global.name, &global.linkage))
             } else {
@@ -67,7 +68,7 @@ impl Speller<'_> {
     }
 
     fn is_path(&self, value: &Expr, at_loop: Option<usize>, is_index: bool) -> bool {
-        let index = |own: &Expr| self.is_path(own, at_loop, true);
+        let index = |operand: &Expr| self.is_path(operand, at_loop, true);
         match &value.kind {
             ExprKind::Int(_) => true,
             ExprKind::Load(place) | ExprKind::Address(place) => self.is_place(place, at_loop),
@@ -105,14 +106,14 @@ impl Speller<'_> {
 
     fn is_global_visible(&self, global: &Global, at_loop: Option<usize>) -> bool {
         let hidden = at_loop.map_or(&self.body.hidden_globals, |index| &self.body.loops[index].hidden_globals);
-        let is_own = match &global.linkage {
+        let is_linked_here = match &global.linkage {
             Linkage::External => true,
             Linkage::Internal { unit } => *unit == self.body.unit,
             Linkage::Block { unit, function, .. } => {
                 *unit == self.body.unit && *function == self.body.name && at_loop.is_some()
             }
         };
-        is_own && !hidden.contains(&global.name) && self.scope.is_none_or(|scope| scope.has_global(global))
+        is_linked_here && !hidden.contains(&global.name) && self.scope.is_none_or(|scope| scope.has_global(global))
     }
 }
 

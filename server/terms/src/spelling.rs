@@ -1,22 +1,33 @@
 //! Expressions and keys as C text.
 
 use loopbound_effort::Limit;
-use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, Place, PlaceKind, Type, UnaryOp};
+use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type, UnaryOp};
 
 use crate as terms;
 use crate::constant;
 use crate::key::{Chain, Key, Link};
+use crate::scope::Scope;
 
 /// How tightly a piece of text binds.
 const SUM: u8 = 0;
 const UNARY: u8 = 1;
 const POSTFIX: u8 = 2;
 
+/// A piece of C, with how tightly it binds.
+struct Piece {
+    text: String,
+    binding: u8,
+}
+
+fn piece(text: String, binding: u8) -> Piece {
+    Piece { text, binding }
+}
+
 #[derive(Clone, Copy)]
 pub struct Speller<'a> {
     pub body: &'a Body,
     /// Whether a global or a record is declared where the function starts. `None` takes all to be.
-    pub scope: Option<&'a crate::scope::Scope<'a>>,
+    pub scope: Option<&'a Scope<'a>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -38,13 +49,13 @@ impl Style {
 /// How the source can write the record that the type points to.
 pub(crate) fn record_spelling(pointer: &Type) -> Option<&str> {
     let Type::Record(name) = terms::pointee(pointer)? else { return None };
-    let tag = name.split_once(' ')?.1;
+    let (_, tag) = name.split_once(' ')?;
     let alias = tag.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
     let is_identifier = alias.unwrap_or(tag).chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     is_identifier.then(|| alias.unwrap_or(name))
 }
 
-fn wrapped((text, binding): (String, u8), needed: u8) -> String {
+fn wrapped(Piece { text, binding }: Piece, needed: u8) -> String {
     if binding < needed { format!("({text})") } else { text }
 }
 
@@ -69,30 +80,30 @@ impl<'a> Speller<'a> {
 
     /// For people: conversions are left out, and a temporary shows as what it was given.
     pub fn sketch(&self, value: &Expr) -> String {
-        self.expr(value, Style::default()).0
+        self.expr(value, Style::default()).text
     }
 
     pub fn sketch_place(&self, place: &Place) -> String {
-        self.place(place, Style::default()).0
+        self.place(place, Style::default()).text
     }
 
-    fn expr(&self, value: &Expr, style: Style) -> (String, u8) {
-        let operand = |own: &Expr, needed: u8| wrapped(self.expr(own, style), needed);
+    fn expr(&self, value: &Expr, style: Style) -> Piece {
+        let operand = |part: &Expr, needed: u8| wrapped(self.expr(part, style), needed);
         match &value.kind {
-            ExprKind::Int(0) if terms::is_pointer(&value.ty) => ("NULL".to_owned(), POSTFIX),
-            ExprKind::Int(number) => (number.to_string(), if *number < 0 { UNARY } else { POSTFIX }),
-            ExprKind::String(_) => ("\"…\"".to_owned(), POSTFIX),
-            ExprKind::Function(name) => (name.to_string(), POSTFIX),
-            ExprKind::Unknown(_) => ("…".to_owned(), POSTFIX),
+            ExprKind::Int(0) if terms::is_pointer(&value.ty) => piece("NULL".to_owned(), POSTFIX),
+            ExprKind::Int(number) => piece(number.to_string(), if *number < 0 { UNARY } else { POSTFIX }),
+            ExprKind::String(_) => piece("\"…\"".to_owned(), POSTFIX),
+            ExprKind::Function(name) => piece(name.to_string(), POSTFIX),
+            ExprKind::Unknown(_) => piece("…".to_owned(), POSTFIX),
             ExprKind::Load(place) => self.place(place, style),
             ExprKind::Address(place) => match &place.kind {
                 PlaceKind::Index { array, index, .. } if constant(index) == Some(0) => self.place(array, style),
                 PlaceKind::Deref(pointer) => self.expr(pointer, style),
                 _ if matches!(place.ty, Type::Array { .. }) => self.place(place, style),
-                _ => (format!("&{}", wrapped(self.place(place, style), UNARY)), UNARY),
+                _ => piece(format!("&{}", wrapped(self.place(place, style), UNARY)), UNARY),
             },
             ExprKind::Cast(inner) => match record_spelling(&value.ty).filter(|_| style.is_exact) {
-                Some(record) => (format!("({record} *){}", operand(inner, UNARY)), UNARY),
+                Some(record) => piece(format!("({record} *){}", operand(inner, UNARY)), UNARY),
                 None => self.expr(inner, style),
             },
             ExprKind::Unary(op, inner) => {
@@ -101,32 +112,34 @@ impl<'a> Speller<'a> {
                     UnaryOp::Complement => "~",
                     UnaryOp::Not => "!",
                 };
-                (format!("{sign}{}", operand(inner, POSTFIX)), UNARY)
+                piece(format!("{sign}{}", operand(inner, POSTFIX)), UNARY)
             }
-            ExprKind::Binary(op, a, b) => (format!("{} {} {}", operand(a, UNARY), symbol(*op), operand(b, UNARY)), SUM),
+            ExprKind::Binary(op, a, b) => {
+                piece(format!("{} {} {}", operand(a, UNARY), symbol(*op), operand(b, UNARY)), SUM)
+            }
             ExprKind::Offset { pointer, index, stride } => {
                 let sign = if stride.is_some_and(|stride| stride < 0) { "-" } else { "+" };
-                (format!("{} {sign} {}", operand(pointer, SUM), operand(index, UNARY)), SUM)
+                piece(format!("{} {sign} {}", operand(pointer, SUM), operand(index, UNARY)), SUM)
             }
             ExprKind::Distance { left, right, .. } => {
-                (format!("{} - {}", operand(left, SUM), operand(right, UNARY)), SUM)
+                piece(format!("{} - {}", operand(left, SUM), operand(right, UNARY)), SUM)
             }
         }
     }
 
-    fn place(&self, place: &Place, style: Style) -> (String, u8) {
-        let indexed = |base: (String, u8), index: &Expr| {
-            (format!("{}[{}]", wrapped(base, POSTFIX), self.expr(index, style).0), POSTFIX)
+    fn place(&self, place: &Place, style: Style) -> Piece {
+        let indexed = |base: Piece, index: &Expr| {
+            piece(format!("{}[{}]", wrapped(base, POSTFIX), self.expr(index, style).text), POSTFIX)
         };
         match &place.kind {
             PlaceKind::Local(id) => match &self.body.locals[id.0 as usize].name {
-                Some(name) => (name.to_string(), POSTFIX),
+                Some(name) => piece(name.to_string(), POSTFIX),
                 None => self.temporary(*id, style),
             },
-            PlaceKind::Global(global) => (global.name.to_string(), POSTFIX),
+            PlaceKind::Global(global) => piece(global.name.to_string(), POSTFIX),
             PlaceKind::Deref(pointer) => match &pointer.kind {
                 ExprKind::Offset { pointer, index, stride: Some(0..) } => indexed(self.expr(pointer, style), index),
-                _ => (format!("*{}", wrapped(self.expr(pointer, style), UNARY)), UNARY),
+                _ => piece(format!("*{}", wrapped(self.expr(pointer, style), UNARY)), UNARY),
             },
             PlaceKind::Index { array, index, .. } => indexed(self.place(array, style), index),
             PlaceKind::Field(outer, field) => {
@@ -142,27 +155,26 @@ impl<'a> Speller<'a> {
                     }
                     _ => format!("{}.{}", wrapped(self.place(outer, style), POSTFIX), field.name),
                 };
-                (text, POSTFIX)
+                piece(text, POSTFIX)
             }
         }
     }
 
-    fn temporary(&self, id: loopbound_ir::LocalId, style: Style) -> (String, u8) {
-        use loopbound_ir::StatementKind::{Assign, Call};
+    fn temporary(&self, id: LocalId, style: Style) -> Piece {
         let is_small =
             self.body.graph.0.node_count() < Limit::SpelledBlocks.value() && style.depth < Limit::SpelledDepth.value();
         let mut statements = self.body.graph.0.node_weights().filter(|_| is_small).flat_map(|block| &block.statements);
         let found = statements.find_map(|statement| match &statement.kind {
-            _ if self.body.result == Some(id) => Some(("result".to_owned(), POSTFIX)),
-            Assign(place, value) if terms::as_local(place) == Some(id) && constant(value).is_none() => {
+            _ if self.body.result == Some(id) => Some(piece("result".to_owned(), POSTFIX)),
+            StatementKind::Assign(place, value) if terms::as_local(place) == Some(id) && constant(value).is_none() => {
                 Some(self.expr(value, style.deeper()))
             }
-            Call(call) if call.result == Some(id) => {
-                Some((format!("{}(…)", self.expr(&call.callee, style.deeper()).0), POSTFIX))
+            StatementKind::Call(call) if call.result == Some(id) => {
+                Some(piece(format!("{}(…)", self.expr(&call.callee, style.deeper()).text), POSTFIX))
             }
             _ => None,
         });
-        found.unwrap_or_else(|| ("…".to_owned(), POSTFIX))
+        found.unwrap_or_else(|| piece("…".to_owned(), POSTFIX))
     }
 
     pub fn key(&self, key: &Key) -> String {
@@ -201,7 +213,7 @@ impl<'a> Speller<'a> {
 
     /// As valid C.
     pub fn exact(&self, value: &Expr) -> String {
-        self.expr(value, EXACT).0
+        self.expr(value, EXACT).text
     }
 
     /// A value or an address as valid C.

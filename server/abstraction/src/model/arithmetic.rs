@@ -10,7 +10,7 @@ use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 use loopbound_terms::{constant, is_pointer, is_scalar, size_of};
 
-use super::{Model, Role, range_of};
+use super::{ASIDE, Conversions, Model, Role, range_of};
 
 const FAR: i128 = 1 << 90;
 
@@ -66,7 +66,8 @@ impl Model<'_> {
         if (!int.signed || is_from_unsigned) && raw.least < int.min() && self.presumes_nonnegative(value, &raw.form) {
             raw.least = 0;
         }
-        let presumes_room = raw.greatest > int.max() && self.conversions.as_ref().is_some_and(|own| own.both_ends);
+        let presumes_room =
+            raw.greatest > int.max() && self.conversions.as_ref().is_some_and(|conversions| conversions.both_ends);
         if presumes_room && self.presumes_nonnegative(value, &(-&raw.form + int.max())) {
             raw.greatest = int.max();
         }
@@ -88,15 +89,16 @@ impl Model<'_> {
 
     fn presumes_nonnegative(&mut self, value: &Expr, form: &Linear) -> bool {
         let point = self.point;
-        let is_eligible = |own: &super::Conversions| {
-            !own.exempt.contains(&point) && !terms::operands_read(value).iter().any(|read| own.moving.contains(read))
+        let is_eligible = |conversions: &Conversions| {
+            !conversions.exempt.contains(&point)
+                && !terms::operands_read(value).iter().any(|read| conversions.moving.contains(read))
         };
         if form.as_constant().is_some() || !self.conversions.as_ref().is_some_and(is_eligible) {
             return false;
         }
         let id = self.next_charge();
-        self.conversions.iter_mut().for_each(|own| own.charges.push((id, point)));
-        self.emit(Command::Mark(super::ASIDE));
+        self.conversions.iter_mut().for_each(|conversions| conversions.charges.push((id, point)));
+        self.emit(Command::Mark(ASIDE));
         self.emit(Command::Charge(Charge { id, cost: Default::default(), requires: vec![form.into()] }));
         true
     }
@@ -137,10 +139,10 @@ impl Model<'_> {
     /// An operand of arithmetic in `ty`: it need only be right modulo the size of that type.
     fn residue(&mut self, operand: &Expr, ty: &Type) -> Term {
         match (ty, &operand.ty, constant(operand)) {
-            (Type::Int(own), _, Some(value)) if !own.signed && value > (*own).max() / 2 => {
-                Term::number(value - (*own).max() - 1)
+            (Type::Int(int), _, Some(value)) if !int.signed && value > (*int).max() / 2 => {
+                Term::number(value - (*int).max() - 1)
             }
-            (Type::Int(own), Type::Int(inner), _) if !own.signed && inner.bits >= own.bits && !inner.signed => {
+            (Type::Int(int), Type::Int(inner), _) if !int.signed && inner.bits >= int.bits && !inner.signed => {
                 self.unwrapped(operand)
             }
             _ => self.term(operand),
@@ -184,7 +186,7 @@ impl Model<'_> {
             ExprKind::Cast(operand) => match (ty, &operand.ty) {
                 (Type::Bool, _) => self.truth(operand),
                 (_, Type::Float { .. }) => self.unmodelled(ty, Unmodelled::FloatingPoint),
-                (Type::Int(own), Type::Int(inner)) if inner.bits >= own.bits && !inner.signed => {
+                (Type::Int(int), Type::Int(inner)) if inner.bits >= int.bits && !inner.signed => {
                     self.unwrapped(operand)
                 }
                 (Type::Pointer(_), Type::Int(_)) if constant(operand).is_none() => {
@@ -366,7 +368,7 @@ impl Model<'_> {
     /// Different objects of one type do not overlap.
     fn gap(&self, left: &Expr, right: &Expr) -> i128 {
         let families = &self.function.families;
-        let is_plain = |own: &Expr| !matches!(own.kind, ExprKind::Cast(_)) && !families.is_recast(own);
+        let is_plain = |pointer: &Expr| !matches!(pointer.kind, ExprKind::Cast(_)) && !families.is_recast(pointer);
         let element = terms::pointee(&left.ty).filter(|_| is_plain(left) && is_plain(right));
         element.and_then(|ty| size_of(self.function.body, ty)).map_or(1, |size| size.max(1).into())
     }

@@ -4,20 +4,20 @@ use loopbound_bounds::{Command, Range, Source};
 use loopbound_effort::Limits;
 use loopbound_facts::{AccessPath, Assumption, Cause, Effects, Loss, Output, Premises};
 use loopbound_ir::{Call, StatementKind};
-use loopbound_memory::Callee;
 use loopbound_memory::library::{Amount, LibraryModel};
+use loopbound_memory::{Callee, Summary};
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
 use loopbound_terms::{Arguments, PlaceRef, Rewrite};
 
 use super::survival::Purpose;
-use super::{Model, Role, range_of};
+use super::{COUNT, Model, Role, range_of, solution};
 
 impl<'a> Model<'a> {
     pub(super) fn call_that_sets(&self, place: &PlaceRef) -> Option<&'a Call> {
         let id = terms::as_local(place)?;
-        loopbound_terms::calls(self.function.body).find(|call| call.result == Some(id))
+        terms::calls(self.function.body).find(|call| call.result == Some(id))
     }
 
     pub(super) fn loss_by(&self, call: &Call, cause: fn(AccessPath) -> Cause) -> Loss {
@@ -44,16 +44,16 @@ impl<'a> Model<'a> {
                 let effects = summary.effects.as_ref()?;
                 let is_wanted = |output: &Output| match output {
                     Output::Result => is_result,
-                    Output::Cell(own) => own.rewritten(&mut Arguments(&call.arguments)).as_ref() == Ok(key),
+                    Output::Cell(cell) => cell.rewritten(&mut Arguments(&call.arguments)).as_ref() == Ok(key),
                 };
                 let position = effects.outputs.iter().position(is_wanted)?;
                 if self.breaks(call, Premises::of(&effects.assumes))
-                    || effects.assumes.iter().any(|own| self.function.refused.contains(own))
+                    || effects.assumes.iter().any(|assumption| self.function.refused.contains(assumption))
                 {
                     return None;
                 }
                 let locators = terms::address_operands(place).into_iter().flat_map(|operand| terms::loads(operand));
-                locators.into_iter().try_for_each(|own| self.survives_call(call, own, Purpose::Value)).ok()?;
+                locators.into_iter().try_for_each(|locator| self.survives_call(call, locator, Purpose::Value)).ok()?;
                 let output = self.apply(call, effects)?[position];
                 self.change.assumes.extend(effects.assumes.iter().cloned());
                 if !effects.outcomes.iter().all(|outcome| outcome.is_exact) {
@@ -96,7 +96,7 @@ impl<'a> Model<'a> {
                 .callees
                 .of(call)
                 .summary()
-                .and_then(|own| own.result_type.as_ref())
+                .and_then(|summary| summary.result_type.as_ref())
                 .map_or_else(Range::default, range_of),
             _ => Range::default(),
         };
@@ -106,8 +106,9 @@ impl<'a> Model<'a> {
         let prelude = std::mem::replace(&mut self.change.commands, earlier);
         for (number, outcome) in effects.outcomes.iter().enumerate() {
             let mut commands = prelude.clone();
-            let constraints = outcome.constraints.iter().map(|own| own.substitute(|var| values.get(var.index())));
-            commands.extend(super::solution(constraints.collect(), &outputs));
+            let constraints =
+                outcome.constraints.iter().map(|constraint| constraint.substitute(|var| values.get(var.index())));
+            commands.extend(solution(constraints.collect(), &outputs));
             if !outcome.is_exact && effects.outcomes.len() > 1 {
                 commands.push(Command::Doubt { branch: u32::MAX - (8 * self.position + number) as u32, side: true });
             }
@@ -120,11 +121,12 @@ impl<'a> Model<'a> {
     /// Whether the call is a search in a loop, from a place that the function moves.
     pub fn is_search_resumed(&self, call: &Call) -> bool {
         let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
-        let start: Vec<&PlaceRef> = call.arguments.first().map(|own| terms::loads(own)).unwrap_or_default();
+        let start: Vec<&PlaceRef> = call.arguments.first().map(|first| terms::loads(first)).unwrap_or_default();
         self.is_in_loop
             && call.result.is_some()
             && matches!(self.function.callees.of(call), Callee::Library(model) if model.stops)
-            && statements.any(|own| matches!(&own.kind, StatementKind::Assign(target, _) if start.contains(&target)))
+            && statements
+                .any(|statement| matches!(&statement.kind, StatementKind::Assign(target, _) if start.contains(&target)))
     }
 
     /// What the call costs, and its preconditions. `None` where nothing is known.
@@ -135,8 +137,7 @@ impl<'a> Model<'a> {
             return Some((Bound::from(&self.value(cost)), Vec::new()));
         }
         // How often a callback is called is not known.
-        let is_free =
-            |callback: &loopbound_memory::Summary| callback.cost.as_ref().is_some_and(|cost| cost.bound.is_zero());
+        let is_free = |callback: &Summary| callback.cost.as_ref().is_some_and(|cost| cost.bound.is_zero());
         if !self.function.callees.callbacks(call).all(is_free)
             || self.function.callees.is_unaccounted(self.function.body, call)
         {
@@ -145,8 +146,7 @@ impl<'a> Model<'a> {
         match self.function.callees.of(call) {
             Callee::Unknown => Some(Default::default()),
             Callee::Library(model) if self.is_search_resumed(call) => {
-                let (room, distance) =
-                    (self.amount(call, *model.cost.first()?)?, self.arbitrary(super::COUNT, Source::Data));
+                let (room, distance) = (self.amount(call, *model.cost.first()?)?, self.arbitrary(COUNT, Source::Data));
                 self.require(room - &distance);
                 self.distances.extend(distance.as_var().map(|var| (self.position, var)));
                 Some(((&distance).into(), Vec::new()))
@@ -191,14 +191,16 @@ fn with_widths(bound: &Bound, inputs: &[Key]) -> Bound {
     let mut sum = Bound::default();
     for (factors, coefficient) in bound.terms() {
         let mut capped = |factor: &Factor| {
-            let own = Bound::from(factor.clone());
+            let uncapped = Bound::from(factor.clone());
             match factor {
-                _ if coefficient < 0 => own,
-                Factor::Log(..) if factors.len() == 1 => own.above(&mut greatest, &Prover::default()).unwrap_or(own),
-                Factor::Max(all) | Factor::Min(all) if factors.len() == 1 => {
-                    factor.rebuilt(all.iter().map(|own| with_widths(own, inputs)).collect(), &Prover::default())
+                _ if coefficient < 0 => uncapped,
+                Factor::Log(..) if factors.len() == 1 => {
+                    uncapped.above(&mut greatest, &Prover::default()).unwrap_or(uncapped)
                 }
-                _ => own,
+                Factor::Max(all) | Factor::Min(all) if factors.len() == 1 => {
+                    factor.rebuilt(all.iter().map(|operand| with_widths(operand, inputs)).collect(), &Prover::default())
+                }
+                _ => uncapped,
             }
         };
         sum = sum + &factors.iter().fold(Bound::from(coefficient), |product, factor| product * &capped(factor));

@@ -3,15 +3,16 @@
 use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_effort::{Limit, Limits};
 use loopbound_facts::{Assumption, Cause, Cell, Loss, Unmodelled, Writer};
-use loopbound_ir::{BinaryOp, Constant, Expr, ExprKind, Place, PlaceKind, StatementKind, UnaryOp};
+use loopbound_ir::{BinaryOp, Constant, Expr, ExprKind, Place, PlaceKind, StatementKind, Type, UnaryOp};
 use loopbound_memory::Overlap;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
-use loopbound_terms::key::{Key, Scan};
+use loopbound_terms::key::{Key, Scan, literal};
 use loopbound_terms::tables::table_entries;
 use loopbound_terms::{ExprRef, PlaceRef, Rewrite, constant};
 
 use super::arithmetic::Term;
+use super::strings::offset_element;
 use super::survival::Purpose;
 use super::{Model, Role, range_of};
 
@@ -73,18 +74,18 @@ fn is_byte_elsewhere(value: &ExprRef, target: &PlaceRef) -> bool {
     while let ExprKind::Cast(inner) = &plain.kind {
         plain = inner;
     }
-    matches!((&plain.kind, &plain.ty), (ExprKind::Load(_), loopbound_ir::Type::Int(int)) if int.bits == 8)
+    matches!((&plain.kind, &plain.ty), (ExprKind::Load(_), Type::Int(int)) if int.bits == 8)
         && !terms::loads(plain).contains(&target)
 }
 
 impl Before<'_, '_> {
     /// The length of the string, if the statement leaves all its elements alone.
     fn strlen(&mut self, of: ExprRef, scan: Scan) -> Result<Linear, Loss> {
-        if loopbound_terms::key::literal(&of).is_some() {
+        if literal(&of).is_some() {
             return Ok(self.model.strlen(&of, &scan));
         }
-        let anywhere = terms::expr(ExprKind::Unknown("i".into()), loopbound_ir::Type::Unknown);
-        let element = super::strings::offset_element(&of, anywhere, &scan)
+        let anywhere = terms::expr(ExprKind::Unknown("i".into()), Type::Unknown);
+        let element = offset_element(&of, anywhere, &scan)
             .filter(|_| Limit::AddressSize.allows(terms::size(&of)) && self.model.is_repeatable(&of));
         let element = element.ok_or_else(|| Loss::unknown(Cause::UntrackedString))?;
         match self.load(element.clone())? {
@@ -99,7 +100,8 @@ impl Before<'_, '_> {
         !terms::loads(value).contains(&target)
             && terms::loaded(base).is_some_and(|base| {
                 terms::as_local(base).is_some()
-                    && !statements.any(|own| matches!(&own.kind, StatementKind::Assign(place, _) if place == base))
+                    && !statements
+                        .any(|statement| matches!(&statement.kind, StatementKind::Assign(place, _) if place == base))
             })
     }
 
@@ -132,7 +134,7 @@ impl Model<'_> {
     pub(super) fn is_repeatable(&self, value: &ExprRef) -> bool {
         let mut is_known = true;
         terms::visit(value, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
-        is_known && terms::loads(value).iter().all(|own| !own.is_volatile || !self.function.is_exposed(own))
+        is_known && terms::loads(value).iter().all(|place| !place.is_volatile || !self.function.is_exposed(place))
     }
 
     pub(super) fn load(&mut self, place: &PlaceRef) -> Term {
@@ -163,9 +165,7 @@ impl Model<'_> {
         let Some((least, greatest)) = table else { return Term::new(form, range) };
         [&form - least, -&form + greatest].into_iter().for_each(|fact| self.require(fact));
         if let PlaceKind::Index { array, index, stride } = &place.kind
-            && terms::operands_read(index)
-                .iter()
-                .any(|own| matches!(own.ty, loopbound_ir::Type::Int(int) if int.bits == 8))
+            && terms::operands_read(index).iter().any(|read| matches!(read.ty, Type::Int(int) if int.bits == 8))
         {
             // A table of character classes tells whether a scan has reached the terminator.
             let shift = match &index.kind {
@@ -187,7 +187,7 @@ impl Model<'_> {
     }
 
     pub(super) fn address(&mut self, place: &PlaceRef) -> Linear {
-        let is_array = matches!(place.ty, loopbound_ir::Type::Array { .. });
+        let is_array = matches!(place.ty, Type::Array { .. });
         match &place.kind {
             PlaceKind::Deref(pointer) => self.value(pointer),
             PlaceKind::Index { array, index, stride: Some(stride) } => {
@@ -208,7 +208,7 @@ impl Model<'_> {
     pub(super) fn key_after(&mut self, statement: &StatementKind, var: Var, key: &Key) -> Option<Linear> {
         if let (Key::Value(place), false) = (key, matches!(statement, StatementKind::Call(_)))
             && let Some(id) = terms::as_local(place).filter(|&id| !self.function.families.is_addressed(id))
-            && !matches!(statement, StatementKind::Assign(own, _) | StatementKind::Zero(own) if terms::as_local(own) == Some(id))
+            && !matches!(statement, StatementKind::Assign(target, _) | StatementKind::Zero(target) if terms::as_local(target) == Some(id))
             && *statement != StatementKind::Declare(id)
         {
             return None;
@@ -248,7 +248,7 @@ impl Model<'_> {
             match &value.kind {
                 ExprKind::Binary(op, ..) => BinaryOp::is_comparison(*op),
                 ExprKind::Unary(UnaryOp::Not, _) => true,
-                ExprKind::Cast(inner) => is_condition(inner) || value.ty == loopbound_ir::Type::Bool,
+                ExprKind::Cast(inner) => is_condition(inner) || value.ty == Type::Bool,
                 _ => false,
             }
         }
@@ -275,10 +275,10 @@ impl Model<'_> {
 /// The least and the greatest value that the place may hold.
 fn table_range(place: &Place) -> Option<(i128, i128)> {
     let range = range_of(&place.ty);
-    let number = |entry: &Constant| match entry {
+    let number = |constant: &Constant| match constant {
         Constant::Int(value) if range.least <= Some(*value) && Some(*value) <= range.greatest => Some(*value),
         _ => None,
     };
-    let values: Vec<i128> = table_entries(place)?.iter().map(|own| number(own)).collect::<Option<_>>()?;
+    let values: Vec<i128> = table_entries(place)?.iter().map(|constant| number(constant)).collect::<Option<_>>()?;
     Some((*values.iter().min()?, *values.iter().max()?))
 }

@@ -10,6 +10,7 @@ use loopbound_terms as terms;
 use loopbound_terms::key::{Key, Scan, literal};
 use loopbound_terms::{ExprRef, PlaceRef, calls};
 
+use super::strings::literal_length;
 use super::{COUNT, Model, Role, range_of};
 
 impl Model<'_> {
@@ -17,7 +18,7 @@ impl Model<'_> {
         Some(match amount {
             Amount::Argument(position) => self.value(call.arguments.get(position)?),
             Amount::Length(position) => {
-                self.strlen(call.arguments.get(position).filter(|own| terms::is_pointer(&own.ty))?, &Scan::STRING)
+                self.strlen(call.arguments.get(position).filter(|string| terms::is_pointer(&string.ty))?, &Scan::STRING)
             }
         })
     }
@@ -30,7 +31,7 @@ impl Model<'_> {
         };
         if let Some(cursor) = model.cursor(call) {
             let outputs = [Key::Value(cursor.clone()), Key::Strlen(terms::load(&cursor), Scan::STRING)];
-            let position = outputs.iter().position(|own| own == key).or(result.map(|_| outputs.len()))?;
+            let position = outputs.iter().position(|output| output == key).or(result.map(|_| outputs.len()))?;
             return Some(self.next_token(call, model, &cursor)?[position].into());
         }
         if let Key::Strlen(of, scan) = key
@@ -59,9 +60,10 @@ impl Model<'_> {
         if let Some(amount) = model.equals.filter(|_| range_of(ty).greatest > Some(1 << 15)) {
             return self.amount(call, amount);
         }
-        if model.magnitude && call.arguments.first().is_some_and(|own| own.ty == *ty) {
+        if model.magnitude && call.arguments.first().is_some_and(|argument| argument.ty == *ty) {
             let (value, result) = (self.value(&call.arguments[0]), self.fresh(Role::Temporary, range_of(ty)));
-            let side = |sign: Linear, own: Linear| vec![require(sign), Command::Assign(vec![(result, own)])];
+            let side =
+                |sign: Linear, magnitude: Linear| vec![require(sign), Command::Assign(vec![(result, magnitude)])];
             self.choose([side(value.clone(), value.clone()), side(value.complement(), -&value)]);
             return Some(result.into());
         }
@@ -110,7 +112,7 @@ impl Model<'_> {
         let offset = &address - &self.value(call.arguments.get(position)?);
         let room = self.amount(call, model.limit.unwrap_or(Amount::Length(position)))? - &matched;
         let distance =
-            self.distances.get(&self.position).map(|&own| Command::Assume(Atom::Zero(&offset - &own.into())));
+            self.distances.get(&self.position).map(|&distance| Command::Assume(Atom::Zero(&offset - &distance.into())));
         let result = self.fresh(Role::Temporary, Range::default());
         let facts = [&address - 1, &room - &offset, offset].map(require).into_iter().chain(distance);
         let set = |value: Linear| Command::Assign(vec![(result, value)]);
@@ -124,7 +126,7 @@ impl Model<'_> {
     /// Whether a search looks for this string. Its exact length then matters, and not only a limit for it.
     pub(super) fn is_sought(&self, string: &ExprRef) -> bool {
         let seeks = |call: &Call| {
-            call.arguments.get(1).is_some_and(|own| terms::uncast(own) == terms::uncast(string))
+            call.arguments.get(1).is_some_and(|needle| terms::uncast(needle) == terms::uncast(string))
                 && matches!(self.function.callees.of(call), Callee::Library(model) if model.matches)
         };
         terms::loaded_local(string).is_some() && calls(self.function.body).any(seeks)
@@ -133,9 +135,10 @@ impl Model<'_> {
     /// A string that starts like a literal is at least as long as the part that was compared.
     fn note_prefix(&mut self, call: &Call, result: &Linear) -> Option<()> {
         let [first, second, count] = &call.arguments[..] else { return None };
-        let (string, length) = letters(second).map(|own| (first, own)).or_else(|| Some((second, letters(first)?)))?;
+        let (string, length) =
+            letters(second).map(|length| (first, length)).or_else(|| Some((second, letters(first)?)))?;
         let compared = length.min(terms::constant(count)?);
-        terms::loads(string).iter().find(|own| self.is_in_loop && self.function.is_stepped(own))?;
+        terms::loads(string).iter().find(|place| self.is_in_loop && self.function.is_stepped(place))?;
         let terminator = self.var(Key::Terminator(self.function.families.of_pointer(string)?, Scan::STRING));
         let room = Linear::from(terminator) - &self.value(string);
         self.imply(
@@ -145,23 +148,23 @@ impl Model<'_> {
         Some(())
     }
 
-    /// RelinkSites a test such as `isdigit(*s)` to the function's other tests of the same letter.
+    /// Relates a test such as `isdigit(*s)` to the function's other tests of the same letter.
     fn note_classes(&mut self, call: &Call, model: &LibraryModel, result: &Linear) -> Option<()> {
         let name_of =
             |call: &Call| if let ExprKind::Function(name) = &call.callee.kind { Some(name.clone()) } else { None };
-        let (own, letter) = (name_of(call).filter(|_| model.inspects && self.is_in_loop)?, call.arguments.first()?);
+        let (class, letter) = (name_of(call).filter(|_| model.inspects && self.is_in_loop)?, call.arguments.first()?);
         self.is_repeatable(letter).then_some(())?;
         let others: Vec<&Call> = calls(self.function.body).filter(|&other| !std::ptr::eq(other, call)).collect();
         let is_tested = |class: &Name| others.iter().any(|other| name_of(other).as_ref() == Some(class));
         let is_implied = others.iter().any(|other| {
-            matches!(self.function.callees.of(other), Callee::Library(model) if model.within.iter().any(|wider| *wider == *own))
+            matches!(self.function.callees.of(other), Callee::Library(model) if model.within.iter().any(|wider| *wider == *class))
         });
-        if is_tested(&own) || is_implied {
-            let is_member = Linear::from(self.var(Key::Class(own, letter.clone())));
+        if is_tested(&class) || is_implied {
+            let is_member = Linear::from(self.var(Key::Class(class, letter.clone())));
             self.imply(vec![Atom::Apart(result.clone(), 1)], Atom::Nonnegative(&is_member - 1));
             self.imply(vec![Atom::Zero(result.clone())], Atom::Nonnegative(-is_member));
         }
-        for wider in model.within.iter().map(|own| Name::from(own.as_str())).filter(is_tested) {
+        for wider in model.within.iter().map(|wider| Name::from(wider.as_str())).filter(is_tested) {
             let is_member = Linear::from(self.var(Key::Class(wider, letter.clone())));
             self.imply(vec![Atom::Apart(result.clone(), 1)], Atom::Nonnegative(is_member - 1));
         }
@@ -174,12 +177,12 @@ impl Model<'_> {
             return known.clone();
         }
         let fresh_string =
-            call.arguments.first().filter(|own| model.tokenizes != Some(0) && terms::constant(own).is_none());
+            call.arguments.first().filter(|string| model.tokenizes != Some(0) && terms::constant(string).is_none());
         let before = match fresh_string {
             Some(string) => self.strlen(string, &Scan::STRING),
             None => self.var(Key::Strlen(terms::load(cursor), Scan::STRING)).into(),
         };
-        if let Some(ExprKind::Address(first)) = fresh_string.map(|own| &terms::uncast(own).kind)
+        if let Some(ExprKind::Address(first)) = fresh_string.map(|string| &terms::uncast(string).kind)
             && let PlaceKind::Index { array, stride: Some(1), .. } = &first.kind
             && let Some(room) = terms::sealed_length(self.function.body, array)
         {
@@ -211,7 +214,7 @@ fn require(nonnegative: Linear) -> Command {
 /// The length of a literal of plain characters.
 fn letters(string: &ExprRef) -> Option<i128> {
     let is_narrow = matches!(terms::pointee(&terms::uncast(string).ty), Some(Type::Int(int)) if int.bits == 8);
-    literal(string).filter(|_| is_narrow).map(|units| super::strings::literal_length(units))
+    literal(string).filter(|_| is_narrow).map(|units| literal_length(units))
 }
 
 fn is_nonzero_byte(sought: &ExprRef) -> bool {

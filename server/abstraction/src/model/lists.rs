@@ -3,10 +3,10 @@
 //! On an acyclic structure a node with a greater length cannot be reached from one with a smaller length. That
 //! answers, by arithmetic alone, the questions that a write to a link raises.
 
-use loopbound_bounds::{Atom, Source};
+use loopbound_bounds::{Atom, Command, Source};
 use loopbound_effort::Limit;
 use loopbound_facts::{Cause, Loss, Writer};
-use loopbound_ir::{Expr, Guard, Place, StatementKind};
+use loopbound_ir::{Expr, Guard, Place, StatementKind, Type};
 use loopbound_memory::Overlap;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
@@ -14,7 +14,7 @@ use loopbound_terms::key::{Chain, Key, Link, link_at, link_place};
 use loopbound_terms::{ExprRef, PlaceRef, constant, pointer_test};
 
 use super::survival::Purpose;
-use super::{COUNT, FIRST_PROBE, Model};
+use super::{COUNT, FIRST_PROBE, Model, Probe};
 
 impl Model<'_> {
     /// The length of a chain whose pointer has just been read, so that the node before it exists.
@@ -73,8 +73,10 @@ impl Model<'_> {
     fn dereferences(&self, node: &ExprRef) -> bool {
         let (block, index) = self.point;
         let statement = self.function.body.graph.0[block].statements.get(index);
-        let accessed = statement.into_iter().flat_map(|own| terms::accessed(&own.kind));
-        accessed.filter_map(|place| terms::pointer_of(place)).any(|own| terms::uncast(own) == terms::uncast(node))
+        let accessed = statement.into_iter().flat_map(|statement| terms::accessed(&statement.kind));
+        accessed
+            .filter_map(|place| terms::pointer_of(place))
+            .any(|pointer| terms::uncast(pointer) == terms::uncast(node))
     }
 
     /// The subtrees share out all of a tree's nodes but its root.
@@ -82,7 +84,7 @@ impl Model<'_> {
         self.require_or_crash(size - 1);
         let subtree = |link| Key::Length(chain.from(&terms::load(&link_place(node, link))));
         let rest = chain.via.iter().fold(size - 1, |rest, link| rest - &self.var(subtree(link)).into());
-        self.emit(loopbound_bounds::Command::Assume(Atom::Zero(rest)));
+        self.emit(Command::Assume(Atom::Zero(rest)));
         self.var(Key::Length(chain.clone())).into()
     }
 
@@ -90,8 +92,9 @@ impl Model<'_> {
     fn widened(&self, statement: &StatementKind, chain: &Chain) -> Option<Chain> {
         let StatementKind::Assign(target, value) = statement else { return None };
         let is_step = self.is_in_loop && chain.to.is_none() && terms::loads(value).contains(&target);
-        let first = |pointer: &ExprRef| link_at(terms::loaded(pointer)?).filter(|own| own.0.ty == pointer.ty);
-        let links = std::iter::successors(first(&chain.of).filter(|_| is_step), |own| first(&own.0)).map(|own| own.1);
+        let first = |pointer: &ExprRef| link_at(terms::loaded(pointer)?).filter(|(node, _)| node.ty == pointer.ty);
+        let links =
+            std::iter::successors(first(&chain.of).filter(|_| is_step), |(node, _)| first(node)).map(|(_, link)| link);
         let mut via: Vec<Link> = links.chain(chain.via.iter().cloned()).collect();
         via.sort();
         via.dedup();
@@ -173,7 +176,8 @@ impl Model<'_> {
     fn fills_other_node(&self, key: &Key, chain: &Chain) -> bool {
         self.function.holders_of_new_object(self.point).is_some_and(|holders| {
             let pointers = [key.exprs(), Key::Length(chain.clone()).exprs()].concat();
-            let mut read = pointers.iter().flat_map(|own| terms::loads(own)).filter_map(|own| terms::as_local(own));
+            let mut read =
+                pointers.iter().flat_map(|pointer| terms::loads(pointer)).filter_map(|place| terms::as_local(place));
             !read.any(|id| holders.contains(&id))
         })
     }
@@ -184,13 +188,12 @@ impl Model<'_> {
         chain.via.iter().any(|link| {
             let cell = link_place(&chain.of, link);
             let is_same_field = terms::fields(target).last().copied() == link.last();
-            let holds_link =
-                matches!(&target.ty, loopbound_ir::Type::Record(name) if link.iter().any(|own| own.record == *name));
+            let holds_link = matches!(&target.ty, Type::Record(name) if link.iter().any(|field| field.record == *name));
             let is_bare =
                 terms::fields(target).is_empty() && terms::pointer_of(target).is_some() && target.ty == cell.ty;
             let is_reachable = self.function.is_exposed(target);
-            let is_converted = terms::pointer_of(target).is_some_and(|own| families.is_reinterpreted(own));
-            let is_punned = (is_converted || terms::fields(target).iter().any(|own| own.in_union))
+            let is_converted = terms::pointer_of(target).is_some_and(|pointer| families.is_reinterpreted(pointer));
+            let is_punned = (is_converted || terms::fields(target).iter().any(|field| field.in_union))
                 && families.overlap(target, &cell) == Overlap::May;
             is_reachable && (is_same_field || holds_link || is_bare || is_punned)
         })
@@ -212,8 +215,8 @@ impl Model<'_> {
         let origins = [self.change.reads(), length.vars().collect()].concat();
         let (old, new) = (self.length_of_link(chain, target), self.length(&chain.from(value)));
         self.probes += 1;
-        self.change.probe = Some((origins, FIRST_PROBE + self.probes));
-        self.emit(loopbound_bounds::Command::Mark(FIRST_PROBE + self.probes));
+        self.change.probe = Some(Probe { reads: origins, mark: FIRST_PROBE + self.probes });
+        self.emit(Command::Mark(FIRST_PROBE + self.probes));
         self.imply(vec![Atom::Nonnegative(length - 1 - &old)], Atom::Nonnegative(&old - &new));
         let result = self.arbitrary(COUNT, Source::Unknown);
         self.imply(vec![Atom::Nonnegative(&old - &new)], Atom::Nonnegative(length - &result));
@@ -232,7 +235,7 @@ impl Model<'_> {
 
     pub(super) fn length_at_guard(&mut self, guard: &Guard, var: Var, chain: &Chain) {
         let is_through =
-            |place: &PlaceRef| terms::pointer_of(place).is_some_and(|own| terms::uncast(own) == &*chain.of);
+            |place: &PlaceRef| terms::pointer_of(place).is_some_and(|pointer| terms::uncast(pointer) == &*chain.of);
         if chain.to.is_none() && terms::loads(&guard.condition).into_iter().any(is_through) {
             self.require_or_crash(Linear::from(var) - 1);
         }
@@ -249,11 +252,7 @@ impl Model<'_> {
                 (_, true) if !is_equal || chain.via.len() == 1 => Linear::from(var) - 1,
                 _ => continue,
             };
-            self.emit(loopbound_bounds::Command::Assume(if is_equal {
-                Atom::Zero(beyond)
-            } else {
-                Atom::Nonnegative(beyond - 1)
-            }));
+            self.emit(Command::Assume(if is_equal { Atom::Zero(beyond) } else { Atom::Nonnegative(beyond - 1) }));
         }
     }
 }

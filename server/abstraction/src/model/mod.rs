@@ -12,13 +12,14 @@ mod outcomes;
 mod strings;
 mod survival;
 
-use loopbound_bounds::{Atom, Command, Range, Source};
+use loopbound_bounds::{Atom, Command, Implication, Range, Source};
 use loopbound_facts::{Assumption, Cause, Loss, Premises, Writer};
-use loopbound_ir::{Call, Guard, Place, Statement, StatementKind, Type};
+use loopbound_ir::{BlockId, Call, Guard, Place, Statement, StatementKind, Type};
 use loopbound_memory::Function;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms::key::Key;
 use loopbound_terms::spelling::Speller;
+use loopbound_terms::{PlaceRef, Point};
 pub use outcomes::solution;
 use rustc_hash::FxHashMap;
 
@@ -50,21 +51,30 @@ pub struct Change {
     pub value: Option<Linear>,
     pub assumes: Vec<Assumption>,
     pub losses: Vec<Loss>,
-    /// For a length after a store to a link: the lengths that it is finite with, and the probe that must hold for that.
-    pub probe: Option<(Vec<Var>, u32)>,
+    /// For a length after a store to a link.
+    pub probe: Option<Probe>,
+}
+
+/// What keeps a length finite across a store to a link.
+#[derive(Debug)]
+pub struct Probe {
+    /// The lengths among these must be finite before the store.
+    pub reads: Vec<Var>,
+    /// The mark of the implication that must hold.
+    pub mark: u32,
 }
 
 /// Takes it as a precondition that no negative value becomes unsigned, outside the steps of loops.
 #[derive(Default)]
 pub struct Conversions {
     /// The places that some loop assigns.
-    pub moving: Vec<loopbound_terms::PlaceRef>,
+    pub moving: Vec<PlaceRef>,
     /// The statements whose conversions are modelled as they are.
-    pub exempt: Vec<loopbound_terms::Point>,
+    pub exempt: Vec<Point>,
     /// Values are also taken not to exceed their types.
     pub both_ends: bool,
     /// The charges that carry the preconditions.
-    pub charges: Vec<(usize, loopbound_terms::Point)>,
+    pub charges: Vec<(usize, Point)>,
 }
 
 pub struct Model<'a> {
@@ -78,7 +88,7 @@ pub struct Model<'a> {
     pub position: usize,
     pub is_in_loop: bool,
     /// The statement at hand, or the end of its block.
-    pub point: (loopbound_ir::BlockId, usize),
+    pub point: (BlockId, usize),
     probes: u32,
     pub charge_count: usize,
     /// Present only in the last try for totals.
@@ -90,7 +100,7 @@ pub struct Model<'a> {
     /// For each search whose cost is the distance to what it finds, the variable that holds that distance.
     distances: FxHashMap<usize, Var>,
     /// For each terminator, a place that stands for any element of its arrays.
-    samples: FxHashMap<Var, Option<loopbound_terms::PlaceRef>>,
+    samples: FxHashMap<Var, Option<PlaceRef>>,
 }
 
 pub fn range_of(ty: &Type) -> Range {
@@ -182,7 +192,7 @@ impl<'a> Model<'a> {
     }
 
     pub fn imply(&mut self, given: Vec<Atom>, then: Atom) {
-        self.emit(Command::Imply(loopbound_bounds::Implication { given, then }));
+        self.emit(Command::Imply(Implication { given, then }));
     }
 
     pub fn arbitrary(&mut self, range: Range, source: Source) -> Linear {

@@ -8,13 +8,14 @@ use std::borrow::Cow;
 use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_effort::Limit;
 use loopbound_facts::{Assumption, Cause, Cell, Loss, Writer};
-use loopbound_ir::{Call, Constant, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Call, Constant, Expr, ExprKind, IntType, LocalId, Place, PlaceKind, StatementKind, Type};
 use loopbound_memory::{Callee, Function, Overlap};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Key, Scan, element_at, literal};
 use loopbound_terms::tables::{parts, table_entries};
 use loopbound_terms::{ExprRef, PlaceRef, calls, constant, size_of};
+use petgraph::Direction::Incoming;
 
 use super::survival::Purpose;
 use super::{COUNT, Model, Role};
@@ -49,7 +50,8 @@ impl Model<'_> {
         // A scan that measures what is left must not forget that it has just seen a letter.
         let plain: ExprRef = terms::uncast(of).clone().into();
         let first = terms::pointee(&plain.ty).map(|element| terms::deref(&plain, element));
-        if let Some(first) = first.filter(|own| self.is_in_loop && self.element(own).is_some_and(|own| own.1 == *scan))
+        if let Some(first) =
+            first.filter(|first| self.is_in_loop && self.element(first).is_some_and(|(_, read_as)| read_as == *scan))
             && let Some(content) = self.existing(&Key::Value(first))
         {
             self.imply(vec![Atom::Apart(content.into(), 1)], Atom::Nonnegative(Linear::from(length) - 1));
@@ -86,7 +88,7 @@ impl Model<'_> {
         let duplicates = |call: &Call| {
             let result = call.result.map(|id| terms::load(&terms::local(id, &body.locals[id.0 as usize].ty)));
             matches!(callees.of(call), Callee::Library(model) if model.duplicates)
-                && result.is_some_and(|own| families.of_pointer(&own) == family)
+                && result.is_some_and(|result| families.of_pointer(&result) == family)
         };
         families.parameters_in(family).skip(1).any(|at| at == id.0 as usize) || calls(body).any(duplicates)
     }
@@ -127,7 +129,7 @@ impl Model<'_> {
                 match &statement.kind {
                     StatementKind::Assign(target, value) if target == local => {
                         let plain = if let ExprKind::Cast(inner) = &value.kind { inner } else { value };
-                        let place = terms::loaded(plain).filter(|&own| source.is_none_or(|known| known == own))?;
+                        let place = terms::loaded(plain).filter(|&place| source.is_none_or(|known| known == place))?;
                         source = Some(place);
                         continue 'blocks;
                     }
@@ -138,22 +140,23 @@ impl Model<'_> {
                     _ => return None,
                 }
             }
-            let before: Vec<_> = graph.neighbors_directed(block, petgraph::Direction::Incoming).collect();
+            let before: Vec<_> = graph.neighbors_directed(block, Incoming).collect();
             (!before.is_empty() && seen.len() < Limit::MirroringBlocks.value()).then_some(())?;
-            for own in before.into_iter().filter(|own| !seen.contains(own)).collect::<Vec<_>>() {
-                seen.push(own);
-                open.push((own, graph[own].statements.len()));
+            for predecessor in before.into_iter().filter(|predecessor| !seen.contains(predecessor)).collect::<Vec<_>>()
+            {
+                seen.push(predecessor);
+                open.push((predecessor, graph[predecessor].statements.len()));
             }
         }
-        let locators = terms::address_operands(source?).into_iter().flat_map(|own| terms::loads(own));
-        locators.into_iter().all(|own| own != local && !assigned.contains(&own)).then(|| source.cloned())?
+        let locators = terms::address_operands(source?).into_iter().flat_map(|operand| terms::loads(operand));
+        locators.into_iter().all(|locator| locator != local && !assigned.contains(&locator)).then(|| source.cloned())?
     }
 
     pub(super) fn note_reads(&mut self, value: &Expr, terminator: Var, family: usize, scan: &Scan) {
         for read in terms::loads(value) {
             let mirrored = self.mirrored(read);
             let place = mirrored.as_ref().unwrap_or(read);
-            if let Some((element, _)) = self.element(place).filter(|(_, own)| own == scan)
+            if let Some((element, _)) = self.element(place).filter(|(_, read_as)| read_as == scan)
                 && self.function.families.of_pointer(&element) == Some(family)
             {
                 let (content, distance) = (self.load(read).form, self.value(&element) - &terminator.into());
@@ -217,17 +220,22 @@ impl Model<'_> {
     /// An element of the family, for questions about aliasing.
     fn sample(&self, family: usize, scan: &Scan) -> Option<PlaceRef> {
         let graph = &self.function.body.graph.0;
-        let statements =
-            graph.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind));
+        let statements = graph
+            .node_weights()
+            .flat_map(|block| &block.statements)
+            .flat_map(|statement| terms::evaluated(&statement.kind));
         let values = graph.edge_weights().flatten().map(|guard| &guard.condition).chain(statements);
         values.into_iter().find_map(|value| {
             let is_member = |pointer: &Expr| self.function.families.of_pointer(pointer) == Some(family);
             let is_element =
-                |place: &&PlaceRef| self.element(place).is_some_and(|(at, own)| own == *scan && is_member(&at));
+                |place: &&PlaceRef| self.element(place).is_some_and(|(at, read_as)| read_as == *scan && is_member(&at));
             let string = (*scan == Scan::STRING && terms::is_pointer(&value.ty) && is_member(value))
-                .then(|| terms::deref(value, &Type::Int(loopbound_ir::IntType { bits: 8, signed: true })));
-            let first =
-                || terms::pointee(&value.ty).map(|element| terms::deref(value, element)).filter(|own| is_element(&own));
+                .then(|| terms::deref(value, &Type::Int(IntType { bits: 8, signed: true })));
+            let first = || {
+                terms::pointee(&value.ty)
+                    .map(|element| terms::deref(value, element))
+                    .filter(|element| is_element(&element))
+            };
             terms::loads(value).into_iter().find(is_element).cloned().or(string).or_else(first)
         })
     }
@@ -241,10 +249,11 @@ impl Model<'_> {
             let (pointer, _) = self.element(&sample)?;
             let index = terms::expr(ExprKind::Unknown("i".into()), Type::Unknown);
             let element: PlaceRef = match &pointer.kind {
-                ExprKind::Address(own) if let PlaceKind::Index { array, stride, .. } = &own.kind => {
-                    Place { kind: PlaceKind::Index { array: array.clone(), index, stride: *stride }, ..(**own).clone() }
-                        .into()
+                ExprKind::Address(place) if let PlaceKind::Index { array, stride, .. } = &place.kind => Place {
+                    kind: PlaceKind::Index { array: array.clone(), index, stride: *stride },
+                    ..(**place).clone()
                 }
+                .into(),
                 ExprKind::Offset { pointer: base, .. } => offset_element(base, index, scan)?,
                 _ => offset_element(&pointer, index, scan)?,
             };
@@ -267,8 +276,9 @@ impl Model<'_> {
             return None;
         }
         let is_zero = constant(value) == Some(0);
-        let own = self.element(target).filter(|(at, own)| own == scan && families.of_pointer(at) == Some(family));
-        if let Some((element, _)) = own {
+        let scanned =
+            self.element(target).filter(|(at, read_as)| read_as == scan && families.of_pointer(at) == Some(family));
+        if let Some((element, _)) = scanned {
             if is_zero {
                 return (!self.is_in_loop).then(|| self.value(&element));
             }
@@ -316,14 +326,14 @@ pub(super) fn offset_element(base: &ExprRef, index: ExprRef, scan: &Scan) -> Opt
 
 /// The greatest length of a string that is read from a constant table of literals.
 fn longest_in_table(of: &Expr) -> Option<i128> {
-    let length = |entry: &Constant| match entry {
+    let length = |string: &Constant| match string {
         Constant::String(units) => Some(literal_length(units)),
         Constant::Int(0) => Some(0),
         _ => None,
     };
     let place =
-        terms::loaded(of).filter(|own| matches!(terms::pointee(&own.ty), Some(Type::Int(int)) if int.bits == 8))?;
-    table_entries(place)?.iter().try_fold(0, |longest, entry| Some(length(entry)?.max(longest)))
+        terms::loaded(of).filter(|place| matches!(terms::pointee(&place.ty), Some(Type::Int(int)) if int.bits == 8))?;
+    table_entries(place)?.iter().try_fold(0, |longest, string| Some(length(string)?.max(longest)))
 }
 
 /// The index of the terminator in each row of a constant table that the pointer may lead to.
@@ -337,13 +347,13 @@ fn row_lengths(of: &Expr, scan: &Scan) -> Option<Vec<i128>> {
             None => Some(element),
         };
         let markers = parts(row, None, Some(&array.ty))?.into_iter().map(marker);
-        let mut known = markers.map_while(|own| own.filter(|own| **own != Constant::Unknown));
-        known.position(|own| *own == Constant::Int(0)).map(|position| position as i128)
+        let mut known = markers.map_while(|marker| marker.filter(|marker| **marker != Constant::Unknown));
+        known.position(|marker| *marker == Constant::Int(0)).map(|position| position as i128)
     };
     table_entries(array)?.into_iter().map(length).collect()
 }
 
 fn constant_length(of: &Expr, scan: &Scan) -> Option<i128> {
     let lengths = row_lengths(of, scan)?;
-    lengths.first().copied().filter(|first| lengths.iter().all(|own| own == first))
+    lengths.first().copied().filter(|first| lengths.iter().all(|length| length == first))
 }

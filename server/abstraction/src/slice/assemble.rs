@@ -6,10 +6,13 @@ use loopbound_facts::Premises;
 use loopbound_ir::{BlockId, StatementKind};
 use loopbound_numeric::{Factor, Linear, Var};
 use loopbound_terms::key::{Key, is_outside};
+use loopbound_terms::loops::lead_in;
+use loopbound_terms::{as_local, is_pointer};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Abstraction, Plan, Slicer, Slot, Work};
+use super::branches::Branches;
+use super::{Abstraction, Plan, SideExit, Slicer, Slot, Work};
 use crate::model::{CRASH, FIRST_PROBE, Role, STOP};
 
 /// The end of a path under construction: commands that wait for their edge.
@@ -21,8 +24,7 @@ struct Cursor {
 struct Assembler {
     program: Program,
     within: Option<usize>,
-    /// The dead ends at which marked implications fail.
-    failures: Vec<(u32, usize)>,
+    side_exits: Vec<SideExit>,
 }
 
 impl Assembler {
@@ -62,7 +64,7 @@ impl Assembler {
         let target = self.program.nodes.len();
         self.program.nodes.push(Node::default());
         self.program.edges.push(Edge { source, target, commands });
-        self.failures.push((mark, target));
+        self.side_exits.push(SideExit { mark, node: target });
     }
 
     fn flush(&mut self, cursor: &mut Cursor, enters: Option<usize>) {
@@ -122,7 +124,7 @@ impl Slicer<'_> {
     /// With `ends_everywhere`, a run that ends the program counts as reaching the exit.
     pub fn assemble(mut self, plan: &Plan, outputs: Vec<Var>, ends_everywhere: bool) -> Abstraction {
         let (body, graph) = (self.body, &self.body.graph.0);
-        let mut assembler = Assembler { program: Program::default(), within: None, failures: Vec::new() };
+        let mut assembler = Assembler { program: Program::default(), within: None, side_exits: Vec::new() };
         assembler.program.loops = (0..body.loops.len()).map(|index| self.describe_loop(index)).collect();
         assembler.node(None);
         for block in graph.node_indices() {
@@ -135,8 +137,8 @@ impl Slicer<'_> {
         assembler.edge(cursor.node, body.entry.index() + 1, cursor.commands);
         let mut starts = self.constant_starts();
         let mut entered = vec![None; graph.node_count()];
-        for (index, own) in body.loops.iter().enumerate().filter(|(index, _)| plan.wanted[*index]) {
-            own.entry.into_iter().for_each(|entry| entered[entry.index()] = Some(index));
+        for (index, source_loop) in body.loops.iter().enumerate().filter(|(index, _)| plan.wanted[*index]) {
+            source_loop.entry.into_iter().for_each(|entry| entered[entry.index()] = Some(index));
         }
         for block in graph.node_indices() {
             assembler.within = self.loops.within[block.index()];
@@ -170,11 +172,11 @@ impl Slicer<'_> {
                 assembler.edge(cursor.node, edge.target().index() + 1, commands);
             }
         }
-        self.legend.side_exits = assembler.failures.iter().map(|own| own.1).collect();
+        self.legend.side_exits = assembler.side_exits.iter().map(|side_exit| side_exit.node).collect();
         let (crashes, probes): (Vec<_>, _) =
-            std::mem::take(&mut assembler.failures).into_iter().partition(|own| own.0 == CRASH);
+            std::mem::take(&mut assembler.side_exits).into_iter().partition(|side_exit| side_exit.mark == CRASH);
         self.legend.may_crash = !crashes.is_empty();
-        crashes.into_iter().filter(|_| ends_everywhere).for_each(|(_, node)| assembler.edge(node, exit, Vec::new()));
+        crashes.into_iter().filter(|_| ends_everywhere).for_each(|crash| assembler.edge(crash.node, exit, Vec::new()));
         self.legend.probes = probes;
         let is_element = |var: Var| {
             !assembler.program.loops.is_empty()
@@ -185,17 +187,17 @@ impl Slicer<'_> {
                         && !note.what.is_external
                         && self.loops.within[note.block.index()].is_some()
                 })
-                && matches!(self.model.tracked_key(var), Some(Key::Value(place)) if loopbound_terms::as_local(place).is_none() && !loopbound_terms::is_pointer(&place.ty))
+                && matches!(self.model.tracked_key(var), Some(Key::Value(place)) if as_local(place).is_none() && !is_pointer(&place.ty))
         };
         let is_input =
             |var: &Var| self.model.tracked_key(*var).is_some_and(|key| is_outside(body, key)) && !is_element(*var);
         let mut inputs: Vec<Var> = self.inputs.iter().copied().filter(is_input).collect();
         inputs.sort_unstable();
         self.legend.sources.resize(self.model.roles.len(), Vec::new());
-        self.legend.branches = super::branches::Branches::of(&self.legend, body, self.loops);
+        self.legend.branches = Branches::of(&self.legend, body, self.loops);
         self.legend.charge_count = self.model.charge_count;
         self.legend.has_coarse_limits = self.model.has_coarse_limits;
-        self.legend.conversions = self.model.conversions.map(|own| own.charges).unwrap_or_default();
+        self.legend.conversions = self.model.conversions.map(|conversions| conversions.charges).unwrap_or_default();
         self.legend.roles = self.model.roles;
         let program = Program { ranges: self.model.ranges, inputs, exit: Some(exit), outputs, ..assembler.program };
         Abstraction { program, legend: self.legend }
@@ -206,19 +208,19 @@ impl Slicer<'_> {
     fn constant_starts(&self) -> FxHashMap<BlockId, Vec<(Var, Linear)>> {
         let is_large = self.body.graph.0.node_count() > Limit::RestatedStarts.value();
         let of_entry = |entry: BlockId| {
-            let blocks = loopbound_terms::loops::lead_in(self.body, entry).take(2);
+            let blocks = lead_in(self.body, entry).take(2);
             let slots = blocks.flat_map(|block| self.slots[self.first[block.index()]..self.end_of(block)].iter().rev());
             let mut seen = FxHashSet::default();
-            let last = slots.flat_map(|slot| &slot.assigns).filter(|own| seen.insert(own.0));
-            (entry, last.filter(|own| own.1.as_constant().is_some()).cloned().collect())
+            let last = slots.flat_map(|slot| &slot.assigns).filter(|(var, _)| seen.insert(*var));
+            (entry, last.filter(|(_, value)| value.as_constant().is_some()).cloned().collect())
         };
-        self.body.loops.iter().filter_map(|own| own.entry).filter(|_| is_large).map(of_entry).collect()
+        self.body.loops.iter().filter_map(|source_loop| source_loop.entry).filter(|_| is_large).map(of_entry).collect()
     }
 
     fn describe_loop(&self, index: usize) -> Loop {
-        let own = &self.body.loops[index];
+        let source_loop = &self.body.loops[index];
         let mut nameable: Vec<Var> = Vec::new();
-        if let Some(end) = own.entry.map(|entry| self.end_of(entry)) {
+        if let Some(end) = source_loop.entry.map(|entry| self.end_of(entry)) {
             let can_name = |var: &Var| match &self.model.roles[var.index()] {
                 Role::Tracked(key) | Role::Snapshot(key) => self.model.speller().can_name(key, Some(index)),
                 Role::Temporary => false,
@@ -228,13 +230,13 @@ impl Slicer<'_> {
             let is_element = |var: &Var| {
                 let mut losses =
                     self.legend.losses.iter().filter(|note| note.var == *var && note.what.source == Source::Data);
-                losses.any(|note| own.blocks.binary_search(&note.block).is_ok())
+                losses.any(|note| source_loop.blocks.binary_search(&note.block).is_ok())
             };
             nameable.retain(|var| !is_element(var));
             nameable.sort_unstable();
             nameable.dedup();
         }
-        Loop { parent: own.parent.map(|parent| parent.0 as usize), nameable, is_synthetic: false }
+        Loop { parent: source_loop.parent.map(|parent| parent.0 as usize), nameable, is_synthetic: false }
     }
 
     /// The block's statements, and whether its end can be reached.

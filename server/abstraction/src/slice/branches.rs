@@ -60,7 +60,7 @@ impl Branches {
         }
         legend.stores.iter().for_each(|store| stores[store.var.index()] += 1);
         let mut constants = vec![0; count];
-        legend.stores.iter().filter(|own| own.what.is_empty()).for_each(|store| constants[store.var.index()] += 1);
+        legend.stores.iter().filter(|store| store.what.is_empty()).for_each(|store| constants[store.var.index()] += 1);
         legend.assumes.iter().for_each(|note| noted[note.var.index()].push(note.block));
         let joins = LazyCell::new(|| post_dominators(body));
         let after: Vec<OnceCell<FixedBitSet>> = vec![OnceCell::new(); count];
@@ -71,8 +71,8 @@ impl Branches {
                 !blocks.is_empty() && (blocks.contains(&block) || later().contains(block.index()))
             };
             // The last of the tested variables stands for the whole condition.
-            let (mut operands, mut assumed) =
-                (legend.tested[block.index()].as_ref()?.split_last()?.1.to_vec(), Vec::new());
+            let (_, operands) = legend.tested[block.index()].as_ref()?.split_last()?;
+            let (mut operands, mut assumed) = (operands.to_vec(), Vec::new());
             operands.retain(|&operand| {
                 let count = assumed.len();
                 assumed.extend(legend.closure([operand]).into_iter().filter(comes_first));
@@ -141,7 +141,7 @@ fn reached(body: &Body, mut open: Vec<BlockId>, end: Option<BlockId>) -> FixedBi
 
 impl Legend {
     /// The support of a bound, with what those tests read that an assumption may decide and that bear on the bound.
-    pub fn with_tests(&self, body: &Body, loops: &Loops, claimed: &Claimed<'_>, own: &[Var]) -> Vec<Var> {
+    pub fn with_tests(&self, body: &Body, loops: &Loops, claimed: &Claimed<'_>, direct: &[Var]) -> Vec<Var> {
         let (Claimed { blocks, counted, measured, .. }, branches) = (claimed, &self.branches);
         let constant = claimed.bound.and_then(Bound::as_constant);
         let tested = |block: BlockId| self.tested[block.index()].iter().flatten().copied();
@@ -149,15 +149,15 @@ impl Legend {
         let inner = blocks.iter().filter(|_| constant.is_some()).flat_map(|&block| tested(block));
         // So may it from what an element says of its terminator, or a pointer of its list.
         let is_told =
-            |loop_index: usize| body.loops[loop_index].blocks.iter().any(|own| blocks.binary_search(own).is_ok());
-        let norms = self.norms.iter().filter(|own| constant.is_some() && is_told(own.0)).map(|own| own.1);
-        let mut support: Vec<Var> = own.iter().copied().chain(inner).chain(norms).collect();
+            |loop_index: usize| body.loops[loop_index].blocks.iter().any(|block| blocks.binary_search(block).is_ok());
+        let norms = self.norms.iter().filter(|(index, _)| constant.is_some() && is_told(*index)).map(|(_, var)| *var);
+        let mut support: Vec<Var> = direct.iter().copied().chain(inner).chain(norms).collect();
         if branches.all.is_empty() {
             return support;
         }
-        let tests_own = |block: BlockId| tested(block).any(|var| own.contains(&var));
+        let tests_directly = |block: BlockId| tested(block).any(|var| direct.contains(&var));
         let is_inside = |block: BlockId| blocks.binary_search(&block).is_ok();
-        let wanted = counted.iter().flat_map(|&at| own.iter().map(move |&var| (at, var))).collect();
+        let wanted = counted.iter().flat_map(|&at| direct.iter().map(move |&var| (at, var))).collect();
         let stores = branches.reaching(body, wanted, |block, var| !is_inside(block) && measured.contains(&var));
         // A test before the loop has no say in the stores that run whenever the loop does.
         let dominators = branches.dominators.get_or_init(|| dominators::simple_fast(&body.graph.0, body.entry));
@@ -167,9 +167,9 @@ impl Legend {
         // Where every round passes the same stores and tests the limit, no other exit has a part in the bound.
         let is_straight = |index: usize| {
             let is_certain = |block: BlockId| loops.is_passed_each_time(body, index, block);
-            let is_own = |block: &BlockId| loops.within[block.index()] == Some(index);
-            stores.ones().map(BlockId::new).filter(is_own).all(is_certain)
-                && loops.exits(body, index).iter().any(|exit| tests_own(exit.0) && is_certain(exit.0))
+            let is_in_loop = |block: &BlockId| loops.within[block.index()] == Some(index);
+            stores.ones().map(BlockId::new).filter(is_in_loop).all(is_certain)
+                && loops.exits(body, index).iter().any(|&(exit, _)| tests_directly(exit) && is_certain(exit))
         };
         let mut straight: FxHashMap<usize, bool> = FxHashMap::default();
         let bears = |branch: &&Branch| {
@@ -182,13 +182,13 @@ impl Legend {
                             .is_some_and(|index| *straight.entry(index).or_insert_with(|| is_straight(index)))
                 }
                 false => {
-                    let tells = constant == Some(0) || branch.is_flag || tests_own(branch.block);
+                    let tells = constant == Some(0) || branch.is_flag || tests_directly(branch.block);
                     leads_there && tells || !branch.controls.is_disjoint(&optional)
                 }
             }
         };
         let operands = branches.all.iter().filter(bears).flat_map(|branch| &branch.operands);
-        support.extend(operands.filter(|var| !own.contains(var)));
+        support.extend(operands.filter(|var| !direct.contains(var)));
         support
     }
 }

@@ -14,21 +14,24 @@ use petgraph::Direction::Incoming;
 use rustc_hash::FxHashSet;
 
 use super::Legend;
-use crate::model::Change;
+use crate::model::{Change, Probe};
 
 /// Where the length comes from that a statement sets.
 #[derive(Debug)]
 pub(super) enum Origin {
-    /// It is finite if the lengths among these are, and if the probe holds.
-    From(Vec<Var>, Option<u32>),
+    /// It is finite if the lengths among what it reads are, and if the probe holds.
+    From {
+        reads: Vec<Var>,
+        probe: Option<u32>,
+    },
     Lost,
 }
 
 impl Origin {
     pub fn of(change: &Change) -> Origin {
         match &change.probe {
-            Some((lengths, probe)) => Origin::From(lengths.clone(), Some(*probe)),
-            None if change.losses.is_empty() => Origin::From(change.reads(), None),
+            Some(Probe { reads, mark }) => Origin::From { reads: reads.clone(), probe: Some(*mark) },
+            None if change.losses.is_empty() => Origin::From { reads: change.reads(), probe: None },
             None => Origin::Lost,
         }
     }
@@ -41,7 +44,7 @@ fn starts_linked(chain: &Chain) -> bool {
         if let ExprKind::Load(place) | ExprKind::Address(place) = &part.kind
             && let PlaceKind::Global(global) = &terms::root(place).kind
         {
-            is_linked |= global.referents.iter().any(|own| matches!(own, Referent::Object(_)));
+            is_linked |= global.referents.iter().any(|referent| matches!(referent, Referent::Object(_)));
         }
     });
     is_linked && chain.to.is_none()
@@ -53,7 +56,7 @@ impl Legend {
     pub fn relink_before(&self, function: &Function<'_>, solver: &Solver<'_>, point: Point, var: Var) -> Option<Point> {
         let chain_of = |var: Var| if let Some(Key::Length(chain)) = self.key(var) { Some(chain) } else { None };
         let (body, chain) = (function.body, chain_of(var)?);
-        let holds = |probe: &u32| !self.probes.iter().any(|own| own.0 == *probe && solver.may_reach(own.1));
+        let holds = |probe: &u32| !self.probes.iter().any(|exit| exit.mark == *probe && solver.may_reach(exit.node));
         let (mut open, mut seen) = (vec![(point, var)], FxHashSet::default());
         while let Some(((block, end), var)) = open.pop() {
             if !seen.insert((block, end, var)) {
@@ -65,14 +68,18 @@ impl Legend {
                 }
                 None => {
                     let before = body.graph.0.neighbors_directed(block, Incoming);
-                    open.extend(before.map(|own| ((own, body.graph.0[own].statements.len()), var)));
+                    open.extend(
+                        before.map(|predecessor| ((predecessor, body.graph.0[predecessor].statements.len()), var)),
+                    );
                 }
-                Some((at, Origin::From(vars, probe))) if probe.as_ref().is_none_or(holds) => {
-                    open.extend(vars.iter().filter(|&&own| chain_of(own).is_some()).map(|&own| ((block, at), own)));
+                Some((at, Origin::From { reads, probe })) if probe.as_ref().is_none_or(holds) => {
+                    open.extend(
+                        reads.iter().filter(|&&source| chain_of(source).is_some()).map(|&source| ((block, at), source)),
+                    );
                 }
                 Some((at, _)) => {
-                    if let Some(tie) = function.relink_sites().up_to(body, (block, at), chain) {
-                        return Some(tie);
+                    if let Some(relink) = function.relink_sites().up_to(body, (block, at), chain) {
+                        return Some(relink);
                     }
                 }
             }

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 use loopbound_bounds::Command;
 use loopbound_effort::Limits;
 use loopbound_facts::Loss;
-use loopbound_ir::{BlockId, Body, SiteId};
+use loopbound_ir::{BlockId, Body, ExprKind, SiteId, Type};
 use loopbound_memory::Function;
 use loopbound_numeric::Var;
 use loopbound_terms as terms;
@@ -14,7 +14,7 @@ use loopbound_terms::loops::{Loops, guard_of};
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 
-use super::{Legend, Note, Slot};
+use super::{Legend, Note, Origin, Slot};
 use crate::model::{Change, Model};
 
 pub struct Slicer<'a> {
@@ -121,7 +121,7 @@ impl<'a> Slicer<'a> {
             }
             let (reads, value) = (change.reads(), change.value.clone());
             if value.is_some() && matches!(self.model.tracked_key(var), Some(Key::Length(_))) {
-                self.legend.origins.insert((self.model.point, var), super::Origin::of(&change));
+                self.legend.origins.insert((self.model.point, var), Origin::of(&change));
             }
             self.note(block, &[var], &change);
             self.slots[position].absorb(change);
@@ -174,20 +174,20 @@ impl<'a> Slicer<'a> {
     /// The pointers and arrays, other than parameters, that can be named where the function starts.
     fn outside_pointers(&self) -> Vec<PlaceRef> {
         let graph = &self.body.graph.0;
-        let statements =
-            graph.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind));
+        let statements = graph
+            .node_weights()
+            .flat_map(|block| &block.statements)
+            .flat_map(|statement| terms::evaluated(&statement.kind));
         let mut found: Vec<PlaceRef> = Vec::new();
         for value in statements.chain(graph.edge_weights().flatten().map(|guard| &guard.condition)) {
             terms::visit(value, &mut |part| {
-                if let loopbound_ir::ExprKind::Load(place) | loopbound_ir::ExprKind::Address(place) = &part.kind {
-                    let wholes = std::iter::successors(Some(place), |own| terms::parent(own));
-                    let is_pointer = |own: &&PlaceRef| {
-                        matches!(own.ty, loopbound_ir::Type::Pointer(_) | loopbound_ir::Type::Array { .. })
-                    };
+                if let ExprKind::Load(place) | ExprKind::Address(place) = &part.kind {
+                    let wholes = std::iter::successors(Some(place), |inner| terms::parent(inner));
+                    let is_pointer = |whole: &&PlaceRef| matches!(whole.ty, Type::Pointer(_) | Type::Array { .. });
                     found.extend(
                         wholes
                             .filter(is_pointer)
-                            .filter(|own| is_outside(self.body, &Key::Base((*own).clone())))
+                            .filter(|whole| is_outside(self.body, &Key::Base((*whole).clone())))
                             .cloned(),
                     );
                 }
@@ -217,7 +217,11 @@ impl<'a> Slicer<'a> {
         let site = self.site_at_hand();
         for &var in vars {
             self.legend.sources[var.index()].extend(&reads);
-            self.legend.assumes.extend(change.assumes.iter().map(|own| Note { block, var, what: own.clone() }));
+            self.legend.assumes.extend(change.assumes.iter().map(|assumption| Note {
+                block,
+                var,
+                what: assumption.clone(),
+            }));
             self.legend.losses.extend(change.losses.iter().map(|loss| Note {
                 block,
                 var,

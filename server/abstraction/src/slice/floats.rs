@@ -1,7 +1,7 @@
 //! Loops that count with a floating-point variable between constants. Rounding decides their length, so they are run.
 
 use loopbound_effort::Limit;
-use loopbound_ir::{BinaryOp, Expr, ExprKind, PlaceKind, StatementKind, Type, UnaryOp};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, Guard, PlaceKind, StatementKind, Type, UnaryOp};
 use loopbound_memory::Function;
 use loopbound_terms as terms;
 use loopbound_terms::loops::{Loops, guard_of, lead_in};
@@ -16,7 +16,7 @@ struct Evaluator<'a> {
 
 impl Evaluator<'_> {
     fn value(self, value: &Expr, counter: Option<f64>) -> Option<f64> {
-        let operand = |own: &Expr| self.value(own, counter);
+        let operand = |part: &Expr| self.value(part, counter);
         let is_float = matches!(value.ty, Type::Float { bytes: 4 | 8 });
         let exact = match &value.kind {
             ExprKind::Int(number) => *number as f64,
@@ -76,9 +76,10 @@ pub(super) fn iterations(function: &Function<'_>, loops: &Loops, index: usize) -
     let entry = body.loops[index].entry?;
     let header = graph.neighbors(entry).next().filter(|&header| graph[header].statements.is_empty())?;
     let test = &guard_of(body, header)?.condition;
-    let counter = *terms::loads(test).first().filter(|own| matches!(own.ty, Type::Float { .. }) && !own.is_volatile)?;
+    let counter =
+        *terms::loads(test).first().filter(|place| matches!(place.ty, Type::Float { .. }) && !place.is_volatile)?;
     let leaves_if_false =
-        |exit: &(_, Option<&loopbound_ir::Guard>)| exit.0 == header && exit.1.is_some_and(|guard| !guard.holds);
+        |&(exit, guard): &(_, Option<&Guard>)| exit == header && guard.is_some_and(|guard| !guard.holds);
     let is_private = match counter.kind {
         PlaceKind::Local(id) if !function.families.is_addressed(id) => true,
         PlaceKind::Global(_) => false,
@@ -101,12 +102,15 @@ pub(super) fn iterations(function: &Function<'_>, loops: &Loops, index: usize) -
         }
     };
     let before = lead_in(body, entry).flat_map(|block| graph[block].statements.iter().rev());
-    let start = given(before.map(|own| &own.kind).find(|own| may_change(own))?)?;
-    let inside =
-        loops.cyclic[index].iter().flat_map(|&block| graph[block].statements.iter().map(move |own| (block, &own.kind)));
-    let [(block, step)] = inside.filter(|own| may_change(own.1)).collect::<Vec<_>>()[..] else { return None };
+    let start = given(before.map(|statement| &statement.kind).find(|statement| may_change(statement))?)?;
+    let inside = loops.cyclic[index]
+        .iter()
+        .flat_map(|&block| graph[block].statements.iter().map(move |statement| (block, &statement.kind)));
+    let [(block, step)] = inside.filter(|(_, statement)| may_change(statement)).collect::<Vec<_>>()[..] else {
+        return None;
+    };
     let is_regular = loops.within[block.index()] == Some(index)
-        && [block, header].iter().all(|&own| loops.is_passed_each_time(body, index, own))
+        && [block, header].iter().all(|&passed| loops.is_passed_each_time(body, index, passed))
         && loops.exits(body, index).iter().any(leaves_if_false);
     let step = given(step).filter(|_| is_regular)?;
     let count = |rounds_each_step| Evaluator { counter, rounds_each_step }.iterations(&start, test, &step);

@@ -9,6 +9,7 @@ mod norms;
 mod seeds;
 mod support;
 
+use branches::Branches;
 pub use branches::Claimed;
 use cycles::Origin;
 pub use demand::Slicer;
@@ -17,8 +18,10 @@ use loopbound_effort::Limits;
 use loopbound_facts::{AccessPath, Assumption, Loss, Termination};
 use loopbound_ir::{BlockId, SiteId};
 use loopbound_numeric::{Linear, Var};
+use loopbound_terms::Point;
 use loopbound_terms::key::Key;
 pub use norms::NormFinder;
+use rustc_hash::FxHashMap;
 
 use crate::model::Role;
 
@@ -83,7 +86,7 @@ pub struct CallSite {
     pub callee: AccessPath,
     /// The position of its statement.
     pub position: usize,
-    pub point: loopbound_terms::Point,
+    pub point: Point,
     pub work: Work,
     pub termination: Termination,
     /// The callee has a cost, in its own terms.
@@ -106,6 +109,13 @@ pub enum Work {
     Unknown,
 }
 
+/// The dead end at which a marked implication fails.
+#[derive(Debug)]
+struct SideExit {
+    mark: u32,
+    node: usize,
+}
+
 /// What an integer program's parts stand for.
 #[derive(Debug, Default)]
 pub struct Legend {
@@ -114,7 +124,7 @@ pub struct Legend {
     pub charge_count: usize,
     pub has_coarse_limits: bool,
     /// The charges whose preconditions make conversions faithful. Every answer rests on them.
-    pub conversions: Vec<(usize, loopbound_terms::Point)>,
+    pub conversions: Vec<(usize, Point)>,
     /// The nodes at which an assertion has failed, and those at which a callee hangs, with the call's position.
     pub failures: Vec<(SiteId, usize)>,
     pub hangs: Vec<(usize, usize)>,
@@ -122,24 +132,24 @@ pub struct Legend {
     pub sources: Vec<Vec<Var>>,
     /// For each block, the variables that its guard reads, if it is in the program.
     pub tested: Vec<Option<Vec<Var>>>,
-    /// The lengths and terminators that were mined for each loop.
+    /// The lengths and terminators that were found for each loop.
     pub norms: Vec<(usize, Var)>,
     /// Where each variable is given a new value, and from which others.
     pub stores: Vec<Note<Vec<Var>>>,
     /// Where each length that a statement sets comes from.
-    origins: rustc_hash::FxHashMap<(loopbound_terms::Point, Var), Origin>,
+    origins: FxHashMap<(Point, Var), Origin>,
     /// The dead ends of crashes and probes.
     pub side_exits: Vec<usize>,
     pub may_crash: bool,
     /// The node that each probe reaches if it fails.
-    probes: Vec<(u32, usize)>,
+    probes: Vec<SideExit>,
     /// For each loop, the lengths that are needed where an iteration starts.
-    pub lengths: Vec<(usize, loopbound_terms::Point, Var)>,
+    pub lengths: Vec<(usize, Point, Var)>,
     pub assumes: Vec<Note<Assumption>>,
     pub losses: Vec<Note<Loss>>,
     /// For each loop, the limits on effort that cut the search for its norms short.
     pub limits: Vec<Limits>,
-    branches: branches::Branches,
+    branches: Branches,
 }
 
 pub struct Abstraction {

@@ -1,10 +1,10 @@
-//! Mines a loop for the chains and scans whose lengths might bound it (Ranger, section 5).
+//! Finds the norms of a loop: the chains and scans whose lengths might bound it (Ranger, section 5).
 
 use loopbound_effort::Limit;
-use loopbound_ir::{Body, Call, ExprKind, LocalId, PlaceKind, StatementKind};
+use loopbound_ir::{BinaryOp, Body, Call, Expr, ExprKind, LocalId, LoopKind, PlaceKind, StatementKind};
 use loopbound_memory::Callee;
 use loopbound_terms as terms;
-use loopbound_terms::key::{Chain, Key, Link, Scan, link_at};
+use loopbound_terms::key::{Chain, Key, Link, Scan, link_at, link_place};
 use loopbound_terms::loops::{Loops, guard_of, lead_in};
 use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite, Substitution, pointer_test};
 
@@ -18,7 +18,7 @@ pub struct NormFinder<'a> {
 
 impl NormFinder<'_> {
     fn assignments(&self) -> impl Iterator<Item = (&PlaceRef, &ExprRef)> + Clone {
-        self.loops.statements(self.body, self.index).filter_map(|own| match &own.kind {
+        self.loops.statements(self.body, self.index).filter_map(|statement| match &statement.kind {
             StatementKind::Assign(place, value) => Some((place, value)),
             _ => None,
         })
@@ -31,30 +31,32 @@ impl NormFinder<'_> {
             if visible.contains(&id) || self.body.loops[self.index].entry.is_none() {
                 return Some(terms::load(place));
             }
-            let (_, given) =
-                self.assignments().find(|own| own.0 == place).filter(|_| depth < Limit::InnerCopies.value())?;
+            let (_, given) = self
+                .assignments()
+                .find(|(target, _)| *target == place)
+                .filter(|_| depth < Limit::InnerCopies.value())?;
             self.in_outer_terms(given, depth + 1)
         };
         Substitution(definition).expr(value).ok()
     }
 
     fn is_moved(&self, pointer: &ExprRef) -> bool {
-        terms::loads(pointer).into_iter().any(|read| self.assignments().any(|own| own.0 == read))
+        terms::loads(pointer).into_iter().any(|read| self.assignments().any(|(target, _)| target == read))
     }
 
     /// The links that are read, or pointed at, on the way into the pointer.
     fn links_into(&self, pointer: &ExprRef) -> Vec<(ExprRef, Link)> {
         let mut places: Vec<&PlaceRef> =
-            terms::loads(pointer).into_iter().filter(|own| terms::is_pointer(&own.ty)).collect();
+            terms::loads(pointer).into_iter().filter(|place| terms::is_pointer(&place.ty)).collect();
         let (mut next, mut found) = (0, Vec::new());
         while let Some(&place) = places.get(next) {
             next += 1;
-            for (_, value) in self.assignments().filter(|own| own.0 == place) {
+            for (_, value) in self.assignments().filter(|(target, _)| *target == place) {
                 terms::visit(value, &mut |part| {
-                    if let ExprKind::Load(own) | ExprKind::Address(own) = &part.kind {
-                        found.extend(link_at(own));
-                        if terms::as_local(own).is_some() && terms::is_pointer(&own.ty) && !places.contains(&own) {
-                            places.push(own);
+                    if let ExprKind::Load(read) | ExprKind::Address(read) = &part.kind {
+                        found.extend(link_at(read));
+                        if terms::as_local(read).is_some() && terms::is_pointer(&read.ty) && !places.contains(&read) {
+                            places.push(read);
                         }
                     }
                 });
@@ -67,16 +69,17 @@ impl NormFinder<'_> {
     fn deciding_places(&self, follows: impl Fn(&ExprRef) -> bool) -> Vec<&PlaceRef> {
         let exits = self.loops.exits(self.body, self.index);
         let mut read: Vec<&PlaceRef> =
-            exits.iter().filter_map(|exit| exit.1).flat_map(|own| terms::loads(&own.condition)).collect();
+            exits.iter().filter_map(|&(_, guard)| guard).flat_map(|guard| terms::loads(&guard.condition)).collect();
         let mut next = 0;
         while let Some(&place) = read.get(next).filter(|_| Limit::DecidingPlaces.allows(next + 1)) {
             next += 1;
-            let assigned = self.assignments().filter(|own| own.0 == place && follows(own.1)).map(|own| own.1);
+            let assigned =
+                self.assignments().filter(|(target, value)| *target == place && follows(value)).map(|(_, value)| value);
             let calls = self.calls().filter(|call| call.result.is_some() && call.result == terms::as_local(place));
             // A flag is decided by the tests that lead to its assignments.
-            let is_flag = self.assignments().any(|own| {
-                own.0 == place
-                    && terms::constant(own.1).is_some_and(|value| value != 0)
+            let is_flag = self.assignments().any(|(target, value)| {
+                target == place
+                    && terms::constant(value).is_some_and(|value| value != 0)
                     && terms::as_local(place).is_some()
             });
             let guards = self.loops.cyclic[self.index]
@@ -98,12 +101,12 @@ impl NormFinder<'_> {
 
     pub fn chains(&self) -> Vec<Chain> {
         let mut cursors: Vec<ExprRef> = Vec::new();
-        for (_, value) in self.assignments().filter(|own| terms::is_pointer(&own.0.ty)) {
+        for (_, value) in self.assignments().filter(|(target, _)| terms::is_pointer(&target.ty)) {
             terms::visit(value, &mut |part| {
-                if let ExprKind::Load(own) | ExprKind::Address(own) = &part.kind
-                    && let Some(node) = link_at(own).and_then(|(node, _)| self.in_outer_terms(&node, 0))
+                if let ExprKind::Load(place) | ExprKind::Address(place) = &part.kind
+                    && let Some(node) = link_at(place).and_then(|(node, _)| self.in_outer_terms(&node, 0))
                     && link_at_load(&node)
-                        .is_none_or(|_| self.assignments().any(|own| Some(own.0) == terms::loaded(&node)))
+                        .is_none_or(|_| self.assignments().any(|(target, _)| Some(target) == terms::loaded(&node)))
                     && self.is_moved(&node)
                     && !cursors.contains(&node)
                 {
@@ -112,13 +115,13 @@ impl NormFinder<'_> {
             });
         }
         let deciding = self.deciding_places(|_| true);
-        cursors.retain(|own| terms::loads(own).iter().any(|read| deciding.contains(read)));
+        cursors.retain(|cursor| terms::loads(cursor).iter().any(|read| deciding.contains(read)));
         Limit::LoopChains.cap(&cursors).filter_map(|of| self.chain(of)).collect()
     }
 
     fn chain(&self, of: &ExprRef) -> Option<Chain> {
-        let own_links = self.links_into(of).into_iter().filter(|(node, _)| node.ty == of.ty);
-        let mut via: Vec<Link> = own_links.map(|(_, link)| link).collect();
+        let links = self.links_into(of).into_iter().filter(|(node, _)| node.ty == of.ty);
+        let mut via: Vec<Link> = links.map(|(_, link)| link).collect();
         via.sort();
         via.dedup();
         let mut chain = Chain { of: of.clone(), via, to: None, is_size: false };
@@ -128,21 +131,21 @@ impl NormFinder<'_> {
         let tests: Vec<(bool, ExprRef, Option<ExprRef>)> = guards
             .filter_map(|(block, guard)| {
                 let (left, right, _) = pointer_test(&guard.condition, true)?;
-                let outer = |side: &loopbound_ir::Expr| self.in_outer_terms(&side.clone().into(), 0);
-                Some((exits.iter().any(|exit| exit.0 == block), outer(left)?, right.and_then(outer)))
+                let outer = |side: &Expr| self.in_outer_terms(&side.clone().into(), 0);
+                Some((exits.iter().any(|&(exit, _)| exit == block), outer(left)?, right.and_then(outer)))
             })
             .collect();
         let is_next = |side: &ExprRef| chain.predecessor(side).as_ref() == Some(of);
-        let is_own = |side: &ExprRef| side == of || is_next(side);
-        if !tests.iter().any(|(_, left, right)| right.is_none() && is_own(left)) {
+        let is_cursor = |side: &ExprRef| side == of || is_next(side);
+        if !tests.iter().any(|(_, left, right)| right.is_none() && is_cursor(left)) {
             let pairs =
                 tests.iter().filter_map(|(is_exit, left, right)| Some((left, right.as_ref().filter(|_| *is_exit)?)));
             let mut sides = pairs.flat_map(|(a, b)| [(a, b), (b, a)]);
-            if let Some((tested, stop)) = sides.find(|(own, stop)| is_own(own) && !self.is_moved(stop)) {
+            if let Some((tested, stop)) = sides.find(|(side, stop)| is_cursor(side) && !self.is_moved(stop)) {
                 // A walk that moves before it tests may start at its end, and go all the way round.
-                let starts_ahead = tested != of || self.body.loops[self.index].kind == loopbound_ir::LoopKind::Do;
+                let starts_ahead = tested != of || self.body.loops[self.index].kind == LoopKind::Do;
                 if let ([link], true) = (&chain.via[..], starts_ahead) {
-                    chain.of = terms::load(&loopbound_terms::key::link_place(of, link));
+                    chain.of = terms::load(&link_place(of, link));
                 }
                 chain.to = Some(stop.clone());
             }
@@ -155,9 +158,11 @@ impl NormFinder<'_> {
         let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(ExprRef, Scan)>::new());
         for &place in read.iter().take(if with_elements { Limit::DecidingPlaces.value() } else { 0 }) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
-            let is_node = |at: &ExprRef| self.links_into(at).iter().any(|own| own.0.ty == at.ty);
+            let is_node = |at: &ExprRef| self.links_into(at).iter().any(|(node, _)| node.ty == at.ty);
             let is_stepped = |at: &ExprRef| {
-                terms::loads(at).into_iter().any(|read| self.assignments().any(|own| own.0 == read && is_step(own.1)))
+                terms::loads(at)
+                    .into_iter()
+                    .any(|read| self.assignments().any(|(target, value)| target == read && is_step(value)))
             };
             found
                 .extend(element.filter(|(at, scan)| {
@@ -166,23 +171,22 @@ impl NormFinder<'_> {
         }
         for call in self
             .calls()
-            .filter(|call| read.iter().any(|own| call.result.is_some() && terms::as_local(own) == call.result))
+            .filter(|call| read.iter().any(|place| call.result.is_some() && terms::as_local(place) == call.result))
         {
             found.extend(
                 measured_strings(model, call).filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan))),
             );
         }
-        let is_parser =
-            |call: &&Call| matches!(model.function.callees.of(call), Callee::Library(own) if own.end(call).is_some());
+        let is_parser = |call: &&Call| matches!(model.function.callees.of(call), Callee::Library(library) if library.end(call).is_some());
         let parsed = self.calls().filter(is_parser).filter_map(|call| call.arguments.first());
         found.extend(
             parsed.filter(|of| self.is_moved(of)).filter_map(|of| Some((self.in_outer_terms(of, 0)?, Scan::STRING))),
         );
-        let family = |own: &(ExprRef, Scan)| (model.function.families.of_pointer(&own.0), own.1.clone());
+        let family = |(of, scan): &(ExprRef, Scan)| (model.function.families.of_pointer(of), scan.clone());
         let mut kept: Vec<(ExprRef, Scan)> = Vec::new();
-        for own in found {
-            if kept.iter().all(|other| family(other) != family(&own)) {
-                kept.push((self.as_first_written(&own.0), own.1));
+        for scanned @ (of, scan) in &found {
+            if kept.iter().all(|other| family(other) != family(scanned)) {
+                kept.push((self.as_first_written(of), scan.clone()));
             }
         }
         kept
@@ -194,18 +198,19 @@ impl NormFinder<'_> {
             Callee::Library(library) => library.cursor(call),
             _ => None,
         };
-        self.calls().filter_map(cursor).map(|own| Key::Strlen(terms::load(&own), Scan::STRING)).collect()
+        self.calls().filter_map(cursor).map(|cursor| Key::Strlen(terms::load(&cursor), Scan::STRING)).collect()
     }
 
     fn calls(&self) -> impl Iterator<Item = &Call> {
         let statements = self.loops.statements(self.body, self.index);
-        statements.filter_map(|own| if let StatementKind::Call(call) = &own.kind { Some(call) } else { None })
+        statements
+            .filter_map(|statement| if let StatementKind::Call(call) = &statement.kind { Some(call) } else { None })
     }
 
     /// The same value on entry, by the names that it was just set from: `s`, not `&s[i]` after `i = 0`.
     fn as_first_written(&self, value: &ExprRef) -> ExprRef {
-        let own = &self.body.loops[self.index];
-        let blocks = own.entry.into_iter().flat_map(|entry| lead_in(self.body, entry));
+        let source_loop = &self.body.loops[self.index];
+        let blocks = source_loop.entry.into_iter().flat_map(|entry| lead_in(self.body, entry));
         let (mut value, mut overwritten) = (value.clone(), Vec::new());
         for statement in blocks.flat_map(|block| self.body.graph.0[block].statements.iter().rev()) {
             let (target, given) = match &statement.kind {
@@ -215,12 +220,12 @@ impl NormFinder<'_> {
             };
             overwritten.push(target);
             let is_kept = |read: &&PlaceRef| {
-                terms::as_local(read).is_some_and(|id| own.visible.contains(&id)) && !overwritten.contains(read)
+                terms::as_local(read).is_some_and(|id| source_loop.visible.contains(&id)) && !overwritten.contains(read)
             };
             let is_plain = matches!(given.kind, ExprKind::Int(_) | ExprKind::Load(_) | ExprKind::Address(_));
             if is_plain
                 && terms::loads(given).iter().all(is_kept)
-                && overwritten.iter().filter(|own| **own == target).count() == 1
+                && overwritten.iter().filter(|place| **place == target).count() == 1
             {
                 let copy = |_: LocalId, place: &PlaceRef| {
                     Some(if place == target { given.clone() } else { terms::load(place) })
@@ -239,7 +244,7 @@ impl NormFinder<'_> {
         };
         accessed
             .iter()
-            .flat_map(|&place| std::iter::successors(Some(place), |own| terms::parent(own)))
+            .flat_map(|&place| std::iter::successors(Some(place), |part| terms::parent(part)))
             .filter_map(limit)
             .collect()
     }
@@ -249,7 +254,7 @@ impl NormFinder<'_> {
 fn is_step(value: &ExprRef) -> bool {
     match &value.kind {
         ExprKind::Cast(inner) => is_step(inner),
-        ExprKind::Binary(op, ..) => matches!(op, loopbound_ir::BinaryOp::Add | loopbound_ir::BinaryOp::Subtract),
+        ExprKind::Binary(op, ..) => matches!(op, BinaryOp::Add | BinaryOp::Subtract),
         other => matches!(other, ExprKind::Offset { .. }),
     }
 }
@@ -261,7 +266,7 @@ fn link_at_load(pointer: &ExprRef) -> Option<(ExprRef, Link)> {
 /// The strings whose length the call's result depends on.
 fn measured_strings<'c>(model: &'c Model<'_>, call: &'c Call) -> impl Iterator<Item = (ExprRef, Scan)> + 'c {
     let callee = model.function.callees.of(call);
-    let own = match callee {
+    let by_library = match callee {
         Callee::Library(library) if library.equals.is_some() || library.finds.is_some() && library.limit.is_none() => {
             call.arguments.first().map(|of| (of.clone(), Scan::STRING))
         }
@@ -269,7 +274,7 @@ fn measured_strings<'c>(model: &'c Model<'_>, call: &'c Call) -> impl Iterator<I
     };
     let inputs =
         callee.summary().and_then(|summary| summary.effects.as_ref()).into_iter().flat_map(|effects| &effects.inputs);
-    own.into_iter().chain(inputs.filter_map(|key| match key.rewritten(&mut Arguments(&call.arguments)) {
+    by_library.into_iter().chain(inputs.filter_map(|key| match key.rewritten(&mut Arguments(&call.arguments)) {
         Ok(Key::Strlen(of, scan)) => Some((of, scan)),
         _ => None,
     }))

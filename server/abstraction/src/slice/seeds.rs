@@ -4,7 +4,7 @@ use loopbound_bounds::{Atom, Charge, Command};
 use loopbound_effort::{Limit, watch};
 use loopbound_facts::{Assumption, Termination};
 use loopbound_ir::{BlockId, Call, Name, Statement, StatementKind};
-use loopbound_memory::Summary;
+use loopbound_memory::{Callee, Summary};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
@@ -13,14 +13,14 @@ use loopbound_terms::loops::{ancestors, guard_of, lead_in};
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 
-use super::{CallSite, NormFinder, Plan, Slicer, Work};
-use crate::model::Change;
+use super::{CallSite, NormFinder, Plan, Slicer, Work, floats};
+use crate::model::{Change, Role};
 
 impl Slicer<'_> {
     pub fn seed_loops(&mut self, plan: &Plan) {
         let body = self.body;
         for index in (0..body.loops.len()).filter(|&index| plan.wanted[index]) {
-            let exits = self.loops.exits(body, index).into_iter().map(|exit| exit.0);
+            let exits = self.loops.exits(body, index).into_iter().map(|(block, _)| block);
             let inner = self.loops.cyclic[index].iter().copied().filter(|_| plan.detailed[index]);
             exits.chain(inner).collect::<Vec<BlockId>>().into_iter().for_each(|block| self.include_guard(block));
             let ((), limits) = watch(|| {
@@ -43,7 +43,7 @@ impl Slicer<'_> {
 
     pub fn seed_assertions(&mut self) {
         let graph = &self.body.graph.0;
-        let fails = |own: &Statement| own.kind == StatementKind::AssertionFailed;
+        let fails = |statement: &Statement| statement.kind == StatementKind::AssertionFailed;
         for block in graph.node_indices().filter(|&block| graph[block].statements.iter().any(fails)) {
             let tests = graph
                 .neighbors_directed(block, Incoming)
@@ -77,7 +77,7 @@ impl Slicer<'_> {
             let is_comparison = is_wanted
                 && live > 0
                 && operands.len() == 2
-                && operands.iter().all(|own| terms::pointer_of(own).is_none());
+                && operands.iter().all(|operand| terms::pointer_of(operand).is_none());
             if plan.all_guards || live > 0 && live == operands.len() || is_comparison {
                 self.include_guard(block);
             }
@@ -94,18 +94,19 @@ impl Slicer<'_> {
         self.go_to(block, end);
         let atom = self.model.condition(&guard.condition, true);
         let mut change = self.model.take();
-        let holder = self.model.fresh(crate::model::Role::Temporary, Default::default());
+        let whole_condition = self.model.fresh(Role::Temporary, Default::default());
         change.value = Some(atom.form().clone());
         let reads = change.reads();
-        self.note(block, &[holder], &change);
+        self.note(block, &[whole_condition], &change);
         self.need(block, end + 1, reads.clone());
-        self.legend.tested[block.index()] = Some([reads, vec![holder]].concat());
+        self.legend.tested[block.index()] = Some([reads, vec![whole_condition]].concat());
         self.slots[end].absorb(change);
         for edge in self.body.graph.0.edges(block) {
-            let Some(own) = edge.weight() else { continue };
-            let side = if own.holds { atom.clone() } else { self.model.opposite(&guard.condition, &atom) };
+            let Some(edge_guard) = edge.weight() else { continue };
+            let side = if edge_guard.holds { atom.clone() } else { self.model.opposite(&guard.condition, &atom) };
             let slot = &mut self.edges[edge.id().index()];
-            slot.prelude.extend([Command::Assume(side), Command::Mark(2 * own.site.0 + u32::from(own.holds))]);
+            slot.prelude
+                .extend([Command::Assume(side), Command::Mark(2 * edge_guard.site.0 + u32::from(edge_guard.holds))]);
         }
     }
 
@@ -145,9 +146,9 @@ impl Slicer<'_> {
 
     /// An integer that counts down stands in for the floating-point counter.
     fn seed_float_counter(&mut self, index: usize) {
-        let count = super::floats::iterations(self.model.function, self.loops, index);
+        let count = floats::iterations(self.model.function, self.loops, index);
         let Some((count, entry)) = count.zip(self.body.loops[index].entry) else { return };
-        let (left, end) = (self.model.fresh(crate::model::Role::Temporary, Default::default()), self.end_of(entry));
+        let (left, end) = (self.model.fresh(Role::Temporary, Default::default()), self.end_of(entry));
         self.slots[end].commands.push(Command::Assign(vec![(left, count.into())]));
         let rest = Linear::from(left) - 1;
         for (block, at) in self.loops.ticks(self.body, index) {
@@ -162,7 +163,8 @@ impl Slicer<'_> {
         let (graph, finder) = (&self.body.graph.0, NormFinder { body: self.body, loops: self.loops, index });
         for &block in &self.loops.cyclic[index] {
             let guarded = guard_of(self.body, block).map(|guard| terms::loads(&guard.condition)).unwrap_or_default();
-            let accesses = graph[block].statements.iter().map(|own| terms::accessed(&own.kind)).chain([guarded]);
+            let accesses =
+                graph[block].statements.iter().map(|statement| terms::accessed(&statement.kind)).chain([guarded]);
             for (at, accessed) in accesses.enumerate() {
                 let position = self.position(block, at);
                 self.go_to(block, position);
@@ -182,8 +184,8 @@ impl Slicer<'_> {
 
     /// Keeps alive, where a loop is entered, what its variables were just set from. Bounds read better in those.
     fn keep_names(&mut self, plan: &Plan) {
-        for (index, own) in self.body.loops.iter().enumerate().filter(|(index, _)| plan.wanted[*index]) {
-            let Some(entry) = own.entry else { continue };
+        for (index, source_loop) in self.body.loops.iter().enumerate().filter(|(index, _)| plan.wanted[*index]) {
+            let Some(entry) = source_loop.entry else { continue };
             let end = self.end_of(entry);
             let slots =
                 lead_in(self.body, entry).flat_map(|block| &self.slots[self.first[block.index()]..self.end_of(block)]);
@@ -204,7 +206,7 @@ impl Slicer<'_> {
         let graph = &self.body.graph.0;
         for block in graph.node_indices() {
             let within = self.loops.within[block.index()];
-            if within.map_or(plan.only_loops, |index| !ancestors(self.body, index).all(|own| plan.wanted[own])) {
+            if within.map_or(plan.only_loops, |index| !ancestors(self.body, index).all(|outer| plan.wanted[outer])) {
                 continue;
             }
             for (at, statement) in graph[block].statements.iter().enumerate() {
@@ -239,14 +241,14 @@ impl Slicer<'_> {
             let values: Vec<Linear> = hang.inputs.iter().map(|key| self.model.input(call, key)).collect();
             let conditions = hang.outcomes.iter().flat_map(|outcome| &outcome.constraints);
             let mut commands = self.model.take().commands;
-            commands.extend(
-                conditions.map(|own| Command::Assume(Atom::Nonnegative(own.substitute(|var| values.get(var.index()))))),
-            );
+            commands.extend(conditions.map(|condition| {
+                Command::Assume(Atom::Nonnegative(condition.substitute(|var| values.get(var.index()))))
+            }));
             self.need(block, position, commands.iter().flat_map(Command::reads).collect::<Vec<Var>>());
             self.slots[position].hang = Some(commands);
         }
         self.need(block, position, reads.clone());
-        let breaks_premises = summary.is_some_and(|own| self.model.breaks(call, own.premises));
+        let breaks_premises = summary.is_some_and(|summary| self.model.breaks(call, summary.premises));
         let callees = &self.model.function.callees;
         let is_doubted = breaks_premises
             || callees.is_unaccounted(self.body, call)
@@ -256,9 +258,9 @@ impl Slicer<'_> {
             other => other,
         };
         let is_defined = summary.is_some() || call.declared_cost.is_some();
-        let is_unknown =
-            !is_defined && matches!(self.model.function.callees.of(call), loopbound_memory::Callee::Unknown);
-        let writes_back = summary.and_then(|own| own.effects.as_ref()).is_some_and(|own| !own.outputs.is_empty());
+        let is_unknown = !is_defined && matches!(self.model.function.callees.of(call), Callee::Unknown);
+        let writes_back =
+            summary.and_then(|summary| summary.effects.as_ref()).is_some_and(|effects| !effects.outputs.is_empty());
         let resumes = self.model.is_search_resumed(call);
         self.slots[position].is_amortizable = (writes_back || resumes) && self.model.is_in_loop;
         self.legend.calls.push(CallSite {

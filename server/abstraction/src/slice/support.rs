@@ -1,9 +1,11 @@
 //! What a bound rests on: the assumptions made about the variables that its argument uses.
 
+use loopbound_bounds::Source;
 use loopbound_facts::{Assumption, AssumptionKind, Loss};
 use loopbound_ir::{BlockId, Body};
 use loopbound_numeric::Var;
 use loopbound_terms::key::Key;
+use loopbound_terms::loops::blocks_before;
 use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashSet;
 
@@ -27,7 +29,7 @@ impl Legend {
     pub fn assumptions(&self, body: &Body, blocks: &[BlockId], support: &[Var], measured: &[Var]) -> Vec<Assumption> {
         let vars = self.closure(support.iter().copied());
         let notes: Vec<_> = self.assumes.iter().filter(|note| vars.contains(&note.var)).collect();
-        let earlier = loopbound_terms::loops::blocks_before(body, if notes.is_empty() { &[] } else { blocks });
+        let earlier = blocks_before(body, if notes.is_empty() { &[] } else { blocks });
         let inferred = self.closure(support.iter().copied().filter(|var| !measured.contains(var)));
         let counts = |block: BlockId, var: Var, kind: AssumptionKind| {
             let is_inferred = kind == AssumptionKind::User
@@ -45,9 +47,10 @@ impl Legend {
         if found.is_empty() && named.is_empty() {
             return found;
         }
-        for own in support.iter().filter(|var| matches!(self.key(**var), Some(Key::Length(_)))).filter_map(about) {
-            if found.iter().all(|other| other.kind() != own.kind()) {
-                found.push(own);
+        for assumption in support.iter().filter(|var| matches!(self.key(**var), Some(Key::Length(_)))).filter_map(about)
+        {
+            if found.iter().all(|other| other.kind() != assumption.kind()) {
+                found.push(assumption);
             }
         }
         found
@@ -60,7 +63,7 @@ impl Legend {
     }
 
     pub fn is_stored_in(&self, var: Var, blocks: &[BlockId]) -> bool {
-        self.stores.iter().any(|own| own.var == var && blocks.binary_search(&own.block).is_ok())
+        self.stores.iter().any(|store| store.var == var && blocks.binary_search(&store.block).is_ok())
     }
 
     /// The values that were given up in these blocks and that the variables depend on, the variables' own first.
@@ -71,9 +74,8 @@ impl Legend {
         let mut found: Vec<(Var, &Loss)> = notes.map(|note| (note.var, &note.what)).collect();
         // What the first exit tests is most likely the limit, and a terminator the least likely.
         let is_terminator = |var: Var| matches!(self.key(var), Some(Key::Terminator(..)));
-        let rank = |var: &Var| vars.iter().position(|own| own == var).unwrap_or(usize::MAX);
-        found
-            .sort_by_key(|(var, loss)| (loss.source == loopbound_bounds::Source::Data, is_terminator(*var), rank(var)));
+        let rank = |var: &Var| vars.iter().position(|tested| tested == var).unwrap_or(usize::MAX);
+        found.sort_by_key(|(var, loss)| (loss.source == Source::Data, is_terminator(*var), rank(var)));
         found
     }
 }

@@ -7,8 +7,8 @@ use loopbound_effort::Limit;
 use loopbound_ir::{Call, ExprKind, Field, Place, PlaceKind, Type};
 use loopbound_terms::{self as terms, ExprRef};
 
-use super::Families;
-use super::extent::{addressed, member_behind};
+use super::extent::addressed;
+use super::{Families, member_behind};
 use crate::footprint::{Alias, Aliasing, Mark, Reliance, ReliedCell, Slot, is_in_union};
 use crate::links::step;
 
@@ -22,16 +22,17 @@ impl Aliasing {
                 groups.entry((family, member(argument))).or_default().slots.push(Slot::parameter(position));
             }
         }
-        for (family, _) in families.all.iter().enumerate().filter(|own| own.1.fills_holder()) {
+        for (family, _) in families.all.iter().enumerate().filter(|(_, family)| family.fills_holder()) {
             groups.entry((family, None)).or_default();
         }
-        let whole: Vec<usize> = groups.keys().filter(|own| own.1.is_none()).map(|own| own.0).collect();
+        let whole: Vec<usize> =
+            groups.keys().filter(|(_, member)| member.is_none()).map(|(family, _)| *family).collect();
         let mut all: Vec<Alias> = Vec::new();
         for ((family, member), mut alias) in groups {
             let known = families.known(Some(family));
             let is_telling = known.holders().count() <= Limit::AliasHolders.value();
             let named =
-                known.slots.iter().filter(|own| !matches!(own, Slot::Local(_)) && (is_telling || !own.is_holder()));
+                known.slots.iter().filter(|slot| !matches!(slot, Slot::Local(_)) && (is_telling || !slot.is_holder()));
             match member {
                 Some(field) => {
                     let is_within_reach = whole.contains(&family) || named.count() > 0;
@@ -39,7 +40,7 @@ impl Aliasing {
                 }
                 None => {
                     alias.slots.extend(named.cloned());
-                    alias.marks.extend(known.marks.iter().filter(|own| **own != Mark::SharesNodes).cloned());
+                    alias.marks.extend(known.marks.iter().filter(|mark| **mark != Mark::SharesNodes).cloned());
                 }
             }
             let says_more = alias.fields().next().is_some() || alias.listed_globals().next().is_some();
@@ -53,9 +54,10 @@ impl Aliasing {
 
 /// The member of plain data whose address the argument is.
 fn member(argument: &ExprRef) -> Option<&Arc<Field>> {
-    let fields = terms::fields(addressed(argument)?.0);
-    let is_plain = |own: &&Arc<Field>| terms::is_scalar(terms::element_type(&own.ty));
-    fields.last().copied().filter(is_plain).filter(|_| fields.iter().all(|own| !own.in_union))
+    let (place, _) = addressed(argument)?;
+    let fields = terms::fields(place);
+    let is_plain = |field: &&Arc<Field>| terms::is_scalar(terms::element_type(&field.ty));
+    fields.last().copied().filter(is_plain).filter(|_| fields.iter().all(|field| !field.in_union))
 }
 
 /// The pointers to plain data that are seen to lead to the same field, unless both are addresses taken on the spot.
@@ -63,7 +65,7 @@ fn into_same_field(call: &Call, families: &Families) -> Vec<Alias> {
     let mut by_field = BTreeMap::<&Arc<Field>, Vec<usize>>::new();
     for (position, argument) in call.arguments.iter().enumerate() {
         let kept = families.known(families.of_pointer(argument)).fields().filter(|_| addressed(argument).is_none());
-        for field in kept.chain(member(argument)).filter(|own| terms::is_scalar(&own.ty)) {
+        for field in kept.chain(member(argument)).filter(|field| terms::is_scalar(&field.ty)) {
             if terms::pointee(&argument.ty) == Some(&field.ty) {
                 by_field.entry(field).or_default().push(position);
             }
@@ -78,10 +80,10 @@ fn into_same_field(call: &Call, families: &Families) -> Vec<Alias> {
 /// that, since all lists of a type fall into one.
 fn shared_structures(call: &Call, families: &Families) -> Vec<Alias> {
     let first_node = |argument: &ExprRef| {
-        let target = std::iter::successors(terms::pointee(&argument.ty), |own| terms::pointee(own)).last();
+        let target = std::iter::successors(terms::pointee(&argument.ty), |ty| terms::pointee(ty)).last();
         let start =
             (matches!(target, Some(Type::Record(_))) && terms::constant(argument).is_none()).then(|| argument.clone());
-        std::iter::successors(start, |own| Some(step(own)?.0)).last()
+        std::iter::successors(start, |node| step(node).map(|(before, _)| before)).last()
     };
     let is_same = |a: &ExprRef, b: &ExprRef| {
         let family = families.of_pointer(a);
@@ -90,10 +92,10 @@ fn shared_structures(call: &Call, families: &Families) -> Vec<Alias> {
         a == b || is_copy && (known.holders().next().is_none() || known.marks.contains(&Mark::SharesNodes))
     };
     let nodes: Vec<(usize, ExprRef)> =
-        call.arguments.iter().enumerate().filter_map(|(at, own)| Some((at, first_node(own)?))).collect();
-    let pairs = nodes.iter().enumerate().flat_map(|(at, own)| nodes[..at].iter().map(move |other| (other, own)));
-    let alias = |(a, b): (&(usize, ExprRef), &(usize, ExprRef))| Alias {
-        slots: vec![Slot::parameter(a.0), Slot::parameter(b.0)],
+        call.arguments.iter().enumerate().filter_map(|(at, argument)| Some((at, first_node(argument)?))).collect();
+    let pairs = nodes.iter().enumerate().flat_map(|(at, node)| nodes[..at].iter().map(move |other| (other, node)));
+    let alias = |((a, _), (b, _)): (&(usize, ExprRef), &(usize, ExprRef))| Alias {
+        slots: vec![Slot::parameter(*a), Slot::parameter(*b)],
         marks: vec![Mark::SharesNodes],
     };
     let of_global = |(position, node): &(usize, ExprRef)| {
@@ -109,7 +111,7 @@ fn shared_structures(call: &Call, families: &Families) -> Vec<Alias> {
             marks: vec![Mark::SharesNodes],
         })
     };
-    pairs.filter(|(a, b)| is_same(&a.1, &b.1)).map(alias).chain(nodes.iter().filter_map(of_global)).collect()
+    pairs.filter(|((_, a), (_, b))| is_same(a, b)).map(alias).chain(nodes.iter().filter_map(of_global)).collect()
 }
 
 impl Reliance {
@@ -127,8 +129,8 @@ impl Reliance {
             family.marks.extend(cell.family.fields().filter(|_| field.is_none()).cloned().map(Mark::Field));
             for slot in &cell.family.slots {
                 let argument = if let Slot::Local(id) = slot { call.arguments.get(id.0 as usize) } else { None };
-                let known =
-                    families.known(argument.map_or_else(|| families.find(slot), |own| families.of_pointer(own)));
+                let known = families
+                    .known(argument.map_or_else(|| families.find(slot), |argument| families.of_pointer(argument)));
                 family
                     .slots
                     .extend(known.slots.iter().chain((!matches!(slot, Slot::Local(_))).then_some(slot)).cloned());

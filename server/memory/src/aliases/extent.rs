@@ -6,7 +6,7 @@ use loopbound_terms::key::literal;
 use loopbound_terms::{ExprRef, PlaceRef, size_of};
 
 use super::Families;
-use crate::footprint::{Overlap, Width, Writes};
+use crate::footprint::{IndirectStore, Overlap, Width, Writes};
 use crate::library::LibraryModel;
 
 /// A store that a callee makes through a pointer of its caller.
@@ -32,7 +32,7 @@ pub(crate) fn addressed(value: &Expr) -> Option<(&PlaceRef, bool)> {
     match &value.kind {
         ExprKind::Address(place) => Some((place, false)),
         ExprKind::Cast(inner) => addressed(inner),
-        ExprKind::Offset { pointer, .. } => Some((addressed(pointer)?.0, true)),
+        ExprKind::Offset { pointer, .. } => addressed(pointer).map(|(place, _)| (place, true)),
         _ => None,
     }
 }
@@ -51,7 +51,7 @@ pub(crate) fn is_address(argument: &Expr) -> bool {
 /// What a function without a body is handed to fill in: all that it gets a pointer to, unless that is `const` or is
 /// printed by a format. A call through a pointer is mostly a method of its record, and fills in only fresh addresses.
 pub fn outputs(call: &Call) -> impl Iterator<Item = Store> {
-    let is_format = |own: &ExprRef| literal(own).is_some_and(|units| units.contains(&u32::from(b'%')));
+    let is_format = |argument: &ExprRef| literal(argument).is_some_and(|units| units.contains(&u32::from(b'%')));
     let format = call.arguments.iter().position(is_format);
     call.arguments.iter().enumerate().filter_map(move |(position, argument)| {
         // `ioctl` and its like take an address in an integer.
@@ -72,7 +72,7 @@ pub fn outputs(call: &Call) -> impl Iterator<Item = Store> {
 }
 
 fn is_object(pointer: &ExprRef) -> bool {
-    terms::pointee(&terms::uncast(pointer).ty).is_some_and(|own| *own != Type::Function)
+    terms::pointee(&terms::uncast(pointer).ty).is_some_and(|ty| *ty != Type::Function)
         && terms::constant(pointer).is_none()
         && literal(pointer).is_none()
 }
@@ -81,39 +81,45 @@ impl Writes {
     /// These writes as a callback's, and the pointers that they go through: the arguments of the call that is handed
     /// the callback, and the pointers that those point to.
     pub fn called_back(&self, arguments: &[ExprRef]) -> (Writes, Vec<ExprRef>) {
-        let behind = |own: &ExprRef| {
-            let held = terms::pointee(&own.ty).filter(|held| terms::is_pointer(held) && is_object(own))?;
-            Some(terms::load(&terms::deref(own, held)))
+        let behind = |pointer: &ExprRef| {
+            let held = terms::pointee(&pointer.ty).filter(|held| terms::is_pointer(held) && is_object(pointer))?;
+            Some(terms::load(&terms::deref(pointer, held)))
         };
         let given: Vec<ExprRef> =
-            arguments.iter().flat_map(|own| std::iter::successors(Some(own.clone()), behind)).collect();
+            arguments.iter().flat_map(|argument| std::iter::successors(Some(argument.clone()), behind)).collect();
         (Writes::pooled([self].into_iter(), given.len()), given)
     }
 
     /// The stores that a call makes through its arguments. One of its constants may be their size.
     pub(crate) fn stores_at<'a>(&'a self, arguments: &'a [ExprRef]) -> impl Iterator<Item = Store> {
-        let sizes = arguments.iter().filter(|own| matches!(own.ty, Type::Int(int) if int.bits > 8));
+        let sizes = arguments.iter().filter(|argument| matches!(argument.ty, Type::Int(int) if int.bits > 8));
         let size = sizes
-            .filter_map(|own| terms::constant(own))
-            .filter(|&own| own > 0)
+            .filter_map(|argument| terms::constant(argument))
+            .filter(|&size| size > 0)
             .max()
             .map_or(Size::Computed, Size::Named);
         // Text among variadic arguments is there to be printed, and records to be looked at.
-        let is_result = |own: &&ExprRef| {
-            terms::pointee(&own.ty).is_some_and(|ty| terms::is_scalar(ty) && (is_address(own) || !terms::is_byte(ty)))
+        let is_result = |argument: &&ExprRef| {
+            terms::pointee(&argument.ty)
+                .is_some_and(|ty| terms::is_scalar(ty) && (is_address(argument) || !terms::is_byte(ty)))
         };
         let variadic = self.variadic_from.and_then(|first| arguments.get(first..)).unwrap_or_default();
         // The list may be passed on, as to `vsscanf`, or to `vprintf` with a `%n`.
-        let is_number = |own: &&ExprRef| matches!(terms::pointee(&own.ty), Some(Type::Int(int)) if int.bits > 8);
-        let numbers = variadic.iter().filter(is_number).filter(|own| is_object(own)).map(Store::of_one);
-        let seen = self.indirect.iter().flat_map(move |(origin, ty)| {
-            let results = variadic.iter().filter(is_result).filter(move |own| {
+        let is_number =
+            |argument: &&ExprRef| matches!(terms::pointee(&argument.ty), Some(Type::Int(int)) if int.bits > 8);
+        let numbers = variadic.iter().filter(is_number).filter(|argument| is_object(argument)).map(Store::of_one);
+        let seen = self.indirect.iter().flat_map(move |IndirectStore { origin, ty }| {
+            let results = variadic.iter().filter(is_result).filter(move |argument| {
                 origin.is_none()
                     && self.fetches_pointers
-                    && terms::pointee(&own.ty).is_some_and(|cell| Width::of(cell) == Width::of(ty))
+                    && terms::pointee(&argument.ty).is_some_and(|cell| Width::of(cell) == Width::of(ty))
             });
             let pointers = origin.and_then(|position| arguments.get(position)).into_iter().chain(results);
-            pointers.filter(|own| is_object(own)).map(move |own| Store { pointer: own.clone(), ty: ty.clone(), size })
+            pointers.filter(|pointer| is_object(pointer)).map(move |pointer| Store {
+                pointer: pointer.clone(),
+                ty: ty.clone(),
+                size,
+            })
         });
         seen.chain(numbers)
     }
@@ -132,9 +138,9 @@ impl Store {
     pub fn by_library(body: &Body, model: &LibraryModel, call: &Call) -> impl Iterator<Item = Store> {
         let (size, is_sized) = (model.bytes_written(call), model.has_extent());
         model.written(call).into_iter().filter(is_object).map(move |pointer| {
-            let is_one = |own: &&Type| {
-                let fits = size.zip(size_of(body, own)).is_some_and(|(size, room)| size <= room.into());
-                fits || !is_sized && !terms::is_byte(own) && **own != Type::Void
+            let is_one = |ty: &&Type| {
+                let fits = size.zip(size_of(body, ty)).is_some_and(|(size, room)| size <= room.into());
+                fits || !is_sized && !terms::is_byte(ty) && **ty != Type::Void
             };
             let ty = terms::pointee(&terms::uncast(&pointer).ty).filter(is_one).cloned().unwrap_or(Type::Unknown);
             Store { pointer, ty, size: size.map_or(if is_sized { Size::Computed } else { Size::Natural }, Size::Named) }
@@ -149,7 +155,7 @@ impl Store {
         while let PlaceKind::Field(outer, field) = &place.kind {
             let is_array = matches!(place.ty, Type::Array { .. });
             // The last member may run on into the space that is allocated after it.
-            let is_last = body.records.get(&field.record).is_some_and(|own| own.fields.last() == Some(field));
+            let is_last = body.records.get(&field.record).is_some_and(|record| record.fields.last() == Some(field));
             let room = size_of(body, &place.ty).filter(|_| !is_last || !is_array);
             let overruns = match self.size {
                 Size::Named(size) => room.is_some_and(|room| size > room.into()),
@@ -187,7 +193,7 @@ impl Store {
             return if self.misses(body, cell, families) { Overlap::No } else { Overlap::May };
         }
         let plain: ExprRef = terms::uncast(&self.pointer).clone().into();
-        let record = terms::pointee(&plain.ty).filter(|own| matches!(own, Type::Record(_)));
+        let record = terms::pointee(&plain.ty).filter(|ty| matches!(ty, Type::Record(_)));
         let anything = || terms::deref(&plain, record.unwrap_or(&Type::Unknown));
         families.overlap(&self.target(body).cloned().unwrap_or_else(anything), cell)
     }

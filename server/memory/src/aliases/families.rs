@@ -6,6 +6,7 @@ use std::borrow::Cow;
 use loopbound_effort::Limit;
 use loopbound_ir::{Body, Expr, ExprKind, LocalId, Place, PlaceKind, Type};
 use loopbound_terms as terms;
+use loopbound_terms::ExprRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::footprint::{Alias, Mark, PointerFlow, Slot, content_slot, object_slot, slot};
@@ -89,13 +90,13 @@ impl Families {
             pointee => !matches!(pointee, Some(Type::Record(_))),
         };
         let is_global = |slot: &Slot| matches!(slot, Slot::Global(_));
-        let is_telling = |own: &&Alias| {
-            (2..=Limit::AliasSlots.value()).contains(&own.slots.len())
-                && (own.fields().next().is_some()
-                    || own.globals().next().is_some()
-                    || own.parameters().any(|position| is_of_data(position) || own.holders().any(is_global)))
+        let is_telling = |alias: &&Alias| {
+            (2..=Limit::AliasSlots.value()).contains(&alias.slots.len())
+                && (alias.fields().next().is_some()
+                    || alias.globals().next().is_some()
+                    || alias.parameters().any(|position| is_of_data(position) || alias.holders().any(is_global)))
         };
-        let stored = self.all.iter().filter(|own| own.is_stored).map(|own| &own.known);
+        let stored = self.all.iter().filter(|family| family.is_stored).map(|family| &family.known);
         let mut aliases: Vec<Alias> = stored.filter(is_telling).map(crossing).collect();
         aliases.sort();
         aliases.truncate(Limit::SummaryAliases.value());
@@ -107,7 +108,7 @@ impl Families {
         let of_parameter = |position: usize| {
             let marks = self.known(self.find(&Slot::parameter(position))).marks.iter();
             let marks: Vec<Mark> =
-                marks.filter(|own| matches!(own, Mark::View(_) | Mark::Union(..))).cloned().collect();
+                marks.filter(|mark| matches!(mark, Mark::View(_) | Mark::Union(..))).cloned().collect();
             (!marks.is_empty()).then(|| crossing(&Alias { slots: vec![Slot::parameter(position)], marks }))
         };
         (0..body.parameter_count).filter_map(of_parameter).collect()
@@ -122,14 +123,14 @@ impl Families {
         let pointee = terms::pointee(&body.locals[result.0 as usize].ty);
         let is_block = pointee == Some(&Type::Void) && known.views().next().is_some();
         let is_converted = known.views().nth(1).is_some() && known.holders().count() == 1;
-        let is_computed = self.has(self.find(&Slot::Local(result)), |own| own.is_recast);
+        let is_computed = self.has(self.find(&Slot::Local(result)), |family| family.is_recast);
         let is_element = pointee == Some(&Type::Void) && is_computed && !is_block && known.holders().count() == 1;
         if matches!(pointee, Some(Type::Record(_) | Type::Void)) && !is_converted && !is_element
             || known.holders().count() > Limit::AliasSlots.value()
         {
-            known.slots.retain(|own| !own.is_holder());
+            known.slots.retain(|slot| !slot.is_holder());
         }
-        known.marks.retain(|own| !is_block || !matches!(own, Mark::View(_)));
+        known.marks.retain(|mark| !is_block || !matches!(mark, Mark::View(_)));
         known
     }
 
@@ -141,7 +142,7 @@ impl Families {
     pub fn may_be_global(&self, place: &Place, name: &str) -> bool {
         match &terms::root(place).kind {
             PlaceKind::Global(global) => global.name == name,
-            PlaceKind::Deref(_) => self.known(self.of_object(place)).globals().any(|own| own == name),
+            PlaceKind::Deref(_) => self.known(self.of_object(place)).globals().any(|global| global == name),
             _ => false,
         }
     }
@@ -151,26 +152,26 @@ impl Families {
     }
 
     pub fn has_escaped(&self, family: Option<usize>) -> bool {
-        self.has(family, |own| own.has_escaped)
+        self.has(family, |family| family.has_escaped)
     }
 
     pub fn is_published(&self, family: Option<usize>) -> bool {
-        self.has(family, |own| own.is_published)
+        self.has(family, |family| family.is_published)
     }
 
     pub fn is_stored(&self, family: Option<usize>) -> bool {
-        self.has(family, |own| own.is_stored)
+        self.has(family, |family| family.is_stored)
     }
 
     /// Whether a pointer of the family may be one that escaped earlier.
     pub fn is_open(&self, family: Option<usize>) -> bool {
-        family.is_none() || self.has(family, |own| own.is_open)
+        family.is_none() || self.has(family, |family| family.is_open)
     }
 
     /// Whether the family may lead to memory that other functions know.
     pub fn is_shared(&self, family: Option<usize>) -> bool {
         self.is_open(family)
-            || self.has(family, |own| own.has_escaped || own.is_published || !own.known.slots.is_empty())
+            || self.has(family, |family| family.has_escaped || family.is_published || !family.known.slots.is_empty())
     }
 
     pub fn is_reinterpreted(&self, pointer: &Expr) -> bool {
@@ -183,9 +184,9 @@ impl Families {
 
     /// Whether a caller is seen to hand in these parameters or globals as parts of one linked structure.
     pub fn share_nodes(&self, first: &Place, second: &Place) -> bool {
-        let families = |own: &Place| [self.find(&content_slot(own)), self.of_object(own)].into_iter().flatten();
-        let mut common = families(first).filter(|&own| families(second).any(|other| other == own));
-        common.any(|own| self.all[own].known.marks.contains(&Mark::SharesNodes))
+        let families = |place: &Place| [self.find(&content_slot(place)), self.of_object(place)].into_iter().flatten();
+        let mut common = families(first).filter(|&family| families(second).any(|other| other == family));
+        common.any(|family| self.all[family].known.marks.contains(&Mark::SharesNodes))
     }
 
     pub fn is_in_stream(&self, family: Option<usize>) -> bool {
@@ -193,16 +194,19 @@ impl Families {
     }
 
     /// The families whose addresses are seen to lie in what the arguments point to, however deep.
-    pub fn tabled(&self, arguments: &[terms::ExprRef]) -> Vec<usize> {
+    pub fn tabled(&self, arguments: &[ExprRef]) -> Vec<usize> {
         let mut found: Vec<usize> = Vec::new();
-        for argument in arguments.iter().filter(|own| terms::is_pointer(&own.ty) || matches!(own.ty, Type::Record(_))) {
+        for argument in arguments
+            .iter()
+            .filter(|argument| terms::is_pointer(&argument.ty) || matches!(argument.ty, Type::Record(_)))
+        {
             let plain = terms::uncast(argument);
-            found.extend(self.of_pointer(plain).iter().flat_map(|&own| &self.all[own].holds));
+            found.extend(self.of_pointer(plain).iter().flat_map(|&family| &self.all[family].holds));
             // A callee or a copy may have filled the table, which its type then tells.
             if let Type::Record(name) = terms::element_type(terms::pointee(&plain.ty).unwrap_or(&plain.ty)) {
-                let is_listed = |own: &Family| {
-                    own.is_stored
-                        && own.known.holders().any(|slot| matches!(slot, Slot::Field(record, _) if record == name))
+                let is_listed = |family: &Family| {
+                    family.is_stored
+                        && family.known.holders().any(|slot| matches!(slot, Slot::Field(record, _) if record == name))
                 };
                 found.extend((0..self.all.len()).filter(|&family| is_listed(&self.all[family])));
             }

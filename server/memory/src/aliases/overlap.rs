@@ -2,25 +2,27 @@
 
 use loopbound_ir::{ExprKind, Place, PlaceKind, Type};
 use loopbound_terms as terms;
-use loopbound_terms::{constant, is_scalar};
+use loopbound_terms::{ExprRef, constant, is_scalar};
 
 use super::Families;
 use crate::footprint::{Overlap, is_in_union, last_field, meet_in_union, types_overlap};
 
 fn steps(place: &Place) -> Vec<&Place> {
     let mut all: Vec<&Place> =
-        std::iter::successors(Some(place), |own| terms::parent(own).map(|outer| &**outer)).collect();
+        std::iter::successors(Some(place), |part| terms::parent(part).map(|outer| &**outer)).collect();
     all.reverse();
     all
 }
 
 /// Whether two parts of one object may share a byte.
 fn parts_overlap(a: &Place, b: &Place) -> bool {
-    for (own, other) in steps(a).into_iter().zip(steps(b)).skip(1) {
-        match (&own.kind, &other.kind) {
-            (PlaceKind::Field(_, x), PlaceKind::Field(_, y)) if x != y => return x.in_union || x.record != y.record,
-            (PlaceKind::Index { index: x, .. }, PlaceKind::Index { index: y, .. })
-                if constant(x).zip(constant(y)).is_some_and(|(x, y)| x != y) =>
+    for (step, other) in steps(a).into_iter().zip(steps(b)).skip(1) {
+        match (&step.kind, &other.kind) {
+            (PlaceKind::Field(_, first), PlaceKind::Field(_, second)) if first != second => {
+                return first.in_union || first.record != second.record;
+            }
+            (PlaceKind::Index { index: first, .. }, PlaceKind::Index { index: second, .. })
+                if constant(first).zip(constant(second)).is_some_and(|(first, second)| first != second) =>
             {
                 return false;
             }
@@ -31,7 +33,7 @@ fn parts_overlap(a: &Place, b: &Place) -> bool {
 }
 
 /// The pointer of a dereference, and the constant number of elements that is added to it.
-fn displaced(root: &Place) -> Option<(&terms::ExprRef, i128)> {
+fn displaced(root: &Place) -> Option<(&ExprRef, i128)> {
     let PlaceKind::Deref(pointer) = &root.kind else { return None };
     Some(match &pointer.kind {
         ExprKind::Offset { pointer: base, index, stride: Some(stride) } if constant(index).is_some() => {
@@ -52,8 +54,10 @@ impl Families {
         };
         match (displaced(store_root), displaced(cell_root)) {
             (None, None) => return when(is_same_variable(store_root, cell_root) && parts_overlap(store, cell)),
-            (Some(a), Some(b)) if a.0 == b.0 && store_root.ty == cell_root.ty => {
-                return when(a.1 == b.1 && parts_overlap(store, cell));
+            (Some((store_base, store_shift)), Some((cell_base, cell_shift)))
+                if store_base == cell_base && store_root.ty == cell_root.ty =>
+            {
+                return when(store_shift == cell_shift && parts_overlap(store, cell));
             }
             _ if is_private(store_root) || is_private(cell_root) => return Overlap::No,
             _ => {}
@@ -65,11 +69,12 @@ impl Families {
         if is_scalar(&store.ty) || matches!(store.ty, Type::Float { .. }) {
             if !is_punned && last_field(store).zip(last_field(cell)).is_some_and(|(a, b)| a != b) {
                 // Records at computed places in one buffer are meant to lie side by side.
-                let is_shifted = is_related && store_family.is_some_and(|own| self.all[own].is_recast);
+                let is_shifted = is_related && store_family.is_some_and(|family| self.all[family].is_recast);
                 return if is_shifted && store_root != cell_root { Overlap::Outside } else { Overlap::No };
             }
-            let is_cast =
-                |place: &Place| terms::pointer_of(place).is_some_and(|own| matches!(own.kind, ExprKind::Cast(_)));
+            let is_cast = |place: &Place| {
+                terms::pointer_of(place).is_some_and(|pointer| matches!(pointer.kind, ExprKind::Cast(_)))
+            };
             let has_local = terms::as_local(store_root).or(terms::as_local(cell_root)).is_some();
             let is_converted = is_cast(store) || is_cast(cell) || known.is_reinterpreted();
             if !(is_related && (is_punned || has_local || is_converted) || types_overlap(&store.ty, &cell.ty)) {
@@ -89,16 +94,16 @@ impl Families {
         if is_related {
             return Overlap::May;
         }
-        for (root, own, other) in [(store_root, store_family, cell_family), (cell_root, cell_family, store_family)] {
+        for (root, family, other) in [(store_root, store_family, cell_family), (cell_root, cell_family, store_family)] {
             if terms::as_local(root).is_some() {
-                return match self.has_escaped(own) && self.is_open(other) {
-                    true if !self.is_published(own) => Overlap::Outside,
+                return match self.has_escaped(family) && self.is_open(other) {
+                    true if !self.is_published(family) => Overlap::Outside,
                     is_reachable => when(is_reachable),
                 };
             }
         }
         let holds_cell =
-            matches!(&store.ty, Type::Record(name) if terms::fields(cell).iter().any(|own| own.record == *name));
+            matches!(&store.ty, Type::Record(name) if terms::fields(cell).iter().any(|field| field.record == *name));
         match (last_field(store), last_field(cell)) {
             _ if !self.is_shared(store_family) && terms::pointer_of(store).is_some() => Overlap::No,
             _ if !self.is_shared(cell_family) && terms::pointer_of(cell).is_some() => Overlap::No,
@@ -131,7 +136,9 @@ impl Families {
 
 fn is_same_variable(a: &Place, b: &Place) -> bool {
     match (&a.kind, &b.kind) {
-        (PlaceKind::Global(x), PlaceKind::Global(y)) => x.name == y.name && x.linkage == y.linkage,
+        (PlaceKind::Global(first), PlaceKind::Global(second)) => {
+            first.name == second.name && first.linkage == second.linkage
+        }
         _ => a.kind == b.kind,
     }
 }

@@ -6,8 +6,9 @@ use loopbound_terms::is_pointer;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Families;
 use super::extent::addressed;
-use super::families::{Families, Family};
+use super::families::Family;
 use crate::calls::{Callee, Callees};
 use crate::footprint::{
     Alias, Aliasing, Mark, Slot, carries_pointer, content_slot, members, nested_records, object_slot, slot,
@@ -78,7 +79,7 @@ impl Builder<'_> {
 
     /// Makes one family of the slots, which stand for those of the alias.
     fn adopt(&mut self, slots: impl Iterator<Item = Slot>, alias: &Alias, flag: Option<Flag>) -> Option<()> {
-        let ids: Vec<usize> = slots.map(|own| self.id(own)).collect();
+        let ids: Vec<usize> = slots.map(|slot| self.id(slot)).collect();
         let first = *ids.first()?;
         ids.into_iter().for_each(|id| _ = self.sets.union(first, id));
         self.flags.extend(flag.map(|flag| (first, flag)));
@@ -89,10 +90,11 @@ impl Builder<'_> {
     fn object(&mut self, place: &Place) -> Option<usize> {
         let id = self.id(object_slot(place)?);
         if let PlaceKind::Global(global) = &terms::root(place).kind
-            && global.referents.iter().any(|own| matches!(own, Referent::Object(_)))
-            && !self.marks.iter().any(|own| own.0 == id && matches!(own.1, Mark::Table(_)))
+            && global.referents.iter().any(|referent| matches!(referent, Referent::Object(_)))
+            && !self.marks.iter().any(|(marked, mark)| *marked == id && matches!(mark, Mark::Table(_)))
         {
-            let listed = |own: &Referent| if let Referent::Object(name) = own { Some(name.clone()) } else { None };
+            let listed =
+                |referent: &Referent| if let Referent::Object(name) = referent { Some(name.clone()) } else { None };
             self.marks.extend(global.referents.iter().filter_map(listed).map(|name| (id, Mark::Table(name))));
         }
         Some(id)
@@ -100,8 +102,8 @@ impl Builder<'_> {
 
     /// The slot of a pointer in memory. Within a union, all pointers may be one.
     fn content(&mut self, place: &Place) -> usize {
-        let union = terms::fields(place).into_iter().find(|own| own.in_union);
-        let id = self.unite(content_slot(place), union.map(|own| Slot::Field(own.record.clone(), 0)));
+        let union = terms::fields(place).into_iter().find(|field| field.in_union);
+        let id = self.unite(content_slot(place), union.map(|field| Slot::Field(field.record.clone(), 0)));
         if let (Some(_), Some(Type::Record(name))) = (union, terms::pointee(&place.ty)) {
             self.marks.push((id, Mark::View(name.clone())));
         }
@@ -120,7 +122,8 @@ impl Builder<'_> {
                 self.object(place).into_iter().for_each(|object| self.copy_out(object, &place.ty))
             }
             ExprKind::Offset { pointer, index, stride: Some(stride) } => {
-                let is_back = terms::constant(index).is_some_and(|own| own.signum() * i128::from(stride.signum()) < 0);
+                let is_back =
+                    terms::constant(index).is_some_and(|count| count.signum() * i128::from(stride.signum()) < 0);
                 let parameter =
                     terms::loaded_local(pointer).filter(|id| is_back && (id.0 as usize) < self.body.parameter_count);
                 parameter
@@ -136,7 +139,7 @@ impl Builder<'_> {
     /// A record that is read whole takes its pointers along.
     fn copy_out(&mut self, object: usize, ty: &Type) {
         for name in nested_records(self.body, ty) {
-            for field in members(self.body, name).iter().filter(|own| is_pointer(terms::element_type(&own.ty))) {
+            for field in members(self.body, name).iter().filter(|field| is_pointer(terms::element_type(&field.ty))) {
                 let content = self.id(Slot::Field(name.clone(), if field.in_union { 0 } else { field.index }));
                 self.loads.push((object, content));
             }
@@ -155,7 +158,7 @@ impl Builder<'_> {
         if matches!(terms::root(place).kind, PlaceKind::Global(_)) && is_byte_array(&terms::root(place).ty) {
             self.marks.push((id, Mark::Buffer));
         }
-        for member in terms::fields(place).into_iter().filter(|own| own.in_union) {
+        for member in terms::fields(place).into_iter().filter(|field| field.in_union) {
             let record = if let Type::Record(name) = element { Some(name.clone()) } else { None };
             self.marks.extend(record.clone().map(|name| (id, Mark::View(name))));
             self.marks.push((id, Mark::Union(member.record.clone(), record)));
@@ -166,18 +169,18 @@ impl Builder<'_> {
         if !carries_pointer(from) {
             self.hide_minuends(from);
         }
-        let Some(id) = slot(to).map(|own| self.id(own)) else { return };
+        let Some(id) = slot(to).map(|slot| self.id(slot)) else { return };
         if matches!(terms::uncast(from).kind, ExprKind::Offset { .. }) || !is_pointer(&from.ty) {
             self.flags.push((id, Flag::Recast));
         }
-        let pointees = [from, to].map(|own| terms::pointee(&own.ty).map(terms::element_type));
+        let pointees = [from, to].map(|pointer| terms::pointee(&pointer.ty).map(terms::element_type));
         // What lies at the address is read as the other type: a pointer, or the first member of a record.
         let first_pointer = |ty: &Type| match ty {
             Type::Pointer(_) => Some(Slot::Indirect(ty.clone())),
             Type::Record(name) => Some(Slot::Field(name.clone(), 0)),
             _ => None,
         };
-        if let [Some(a), Some(b)] = pointees.map(|own| first_pointer(own?))
+        if let [Some(a), Some(b)] = pointees.map(|pointee| first_pointer(pointee?))
             && pointees.into_iter().flatten().any(is_pointer)
         {
             self.unite(a, Some(b));
@@ -233,8 +236,8 @@ impl Builder<'_> {
         }
         if !is_pointer(&value.ty) {
             // Another member may read it as a pointer.
-            let union = terms::fields(place).into_iter().find(|own| own.in_union);
-            self.unite(Slot::Integer, union.map(|own| Slot::Field(own.record.clone(), 0)));
+            let union = terms::fields(place).into_iter().find(|field| field.in_union);
+            self.unite(Slot::Integer, union.map(|field| Slot::Field(field.record.clone(), 0)));
             return self.hide(value);
         }
         let id = self.content(place);
@@ -252,8 +255,8 @@ impl Builder<'_> {
     fn call(&mut self, call: &Call, callees: &Callees) {
         let target = callees.of(call);
         let result = call.result.filter(|id| is_pointer(&self.body.locals[id.0 as usize].ty)).map(Slot::Local);
-        if let Some(flow) = target.summary().map(|own| &own.footprint.pointers) {
-            let here = |own: &Slot| match own {
+        if let Some(flow) = target.summary().map(|summary| &summary.footprint.pointers) {
+            let here = |theirs: &Slot| match theirs {
                 Slot::Local(id) => slot(call.arguments.get(id.0 as usize)?),
                 other => Some(other.clone()),
             };
@@ -262,23 +265,24 @@ impl Builder<'_> {
             }
             let kept = flow.aliases.iter().chain(&flow.views).flat_map(Alias::parameters);
             for argument in kept.filter_map(|at| call.arguments.get(at)) {
-                slot(argument).map(|own| self.id(own)).into_iter().for_each(|id| self.keep(id, argument));
+                slot(argument).map(|slot| self.id(slot)).into_iter().for_each(|id| self.keep(id, argument));
             }
             if let Some(result) = result.clone() {
                 self.adopt(flow.returned.slots.iter().filter_map(here).chain([result]), &flow.returned, None);
             }
         }
-        for (position, argument) in call.arguments.iter().enumerate().filter(|entry| carries_pointer(entry.1)) {
+        for (position, argument) in call.arguments.iter().enumerate().filter(|(_, argument)| carries_pointer(argument))
+        {
             self.pass(call, callees, position, argument, result.clone());
         }
         if let Callee::Library(model) = target
             && let Some(kept) = model.cursor(call).or_else(|| model.end(call))
         {
             let string = call.arguments.first().filter(|_| model.tokenizes != Some(0));
-            self.unite(content_slot(&kept), string.and_then(|own| slot(own)));
+            self.unite(content_slot(&kept), string.and_then(|string| slot(string)));
             self.unite(content_slot(&kept), call.result.filter(|_| model.tokenizes.is_some()).map(Slot::Local));
         }
-        if let Some(id) = result.map(|own| self.id(own)) {
+        if let Some(id) = result.map(|slot| self.id(slot)) {
             self.flags.extend(target.keeps_arguments().then_some((id, Flag::Open)));
         }
     }
@@ -287,30 +291,31 @@ impl Builder<'_> {
         if !is_pointer(&argument.ty) {
             return self.hide(argument);
         }
-        let Some(own) = slot(argument) else { return };
-        let (id, target) = (self.id(own.clone()), callees.of(call));
+        let Some(passed) = slot(argument) else { return };
+        let (id, target) = (self.id(passed.clone()), callees.of(call));
         self.flags.extend(target.keeps_arguments().then_some((id, Flag::Escaped)));
         if target.publishes(position) || callees.callbacks(call).next().is_some() {
             self.flags.push((id, Flag::Published));
         }
         if let Callee::Library(model) = target {
-            let cell = call.arguments.first().and_then(|own| terms::pointee(&own.ty)).filter(|own| is_pointer(own));
+            let cell = call.arguments.first().and_then(|first| terms::pointee(&first.ty)).filter(|ty| is_pointer(ty));
             let atomic = cell.filter(|_| model.stores_arguments && position > 0).map(|ty| Slot::Indirect(ty.clone()));
             for holder in atomic.into_iter().chain(model.streams.contains(&position).then_some(Slot::Stream)) {
-                self.unite(holder, Some(own.clone()));
+                self.unite(holder, Some(passed.clone()));
                 self.flags.push((id, Flag::Stored));
             }
         }
         if result.is_some() && target.may_return_argument(position) {
-            self.unite(own, result);
+            self.unite(passed, result);
             self.keep(id, argument);
         }
     }
 
     /// A pointer that is read from a table may be any that its initialiser lists.
     fn follow_tables(&mut self) {
-        let listed =
-            |own: &(usize, Mark)| if let Mark::Table(name) = &own.1 { Some((own.0, name.clone())) } else { None };
+        let listed = |(table, mark): &(usize, Mark)| {
+            if let Mark::Table(name) = mark { Some((*table, name.clone())) } else { None }
+        };
         let tables: Vec<_> = self.marks.iter().filter_map(listed).collect();
         let entries: Vec<(usize, usize)> =
             tables.into_iter().map(|(table, name)| (table, self.id(Slot::GlobalObject(name)))).collect();
@@ -323,8 +328,8 @@ impl Builder<'_> {
                 .for_each(|&(object, content)| read.entry(self.sets.find(object)).or_default().push(content));
             for &(table, entry) in &entries {
                 // An entry may be a table itself, whose own entries are listed with the others.
-                let objects = [table, entry].map(|own| self.sets.find(own));
-                for &content in objects.iter().filter_map(|own| read.get(own)).flatten() {
+                let objects = [table, entry].map(|id| self.sets.find(id));
+                for &content in objects.iter().filter_map(|object| read.get(object)).flatten() {
                     has_grown |= self.sets.union(content, entry);
                 }
             }

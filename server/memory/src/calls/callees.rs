@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use loopbound_ir::{Body, Call, Name};
 use loopbound_terms as terms;
+use loopbound_terms::spelling::Speller;
 use loopbound_terms::{ExprRef, calls};
 use rustc_hash::FxHashMap;
 
@@ -44,7 +45,7 @@ impl Callees {
         for call in calls(body) {
             resolved.entry(call.callee.clone()).or_insert_with(|| {
                 let Targets { names, is_open, is_hidden, .. } = Targets::of(body, given, &call.callee);
-                let text = || loopbound_terms::spelling::Speller::new(body).sketch(&call.callee).into();
+                let text = || Speller::new(body).sketch(&call.callee).into();
                 match (&names[..], is_open) {
                     _ if is_hidden => Callee::Defined(text(), Arc::new(Summary::opaque())),
                     ([], _) => Callee::Unknown,
@@ -66,7 +67,7 @@ impl Callees {
         }
         // The targets in sight are not all, if a callee sets the pointer too.
         let inherited = FunctionPointers::default()
-            .with(resolved.values().filter_map(Callee::summary).map(|own| &own.footprint.function_pointers));
+            .with(resolved.values().filter_map(Callee::summary).map(|summary| &summary.footprint.function_pointers));
         for call in calls(body).filter(|call| inherited.covers(body, call) && !is_from_constant(&call.callee)) {
             if let Some(Callee::Defined(_, summary)) = resolved.get_mut(&call.callee) {
                 let function_pointers = summary.footprint.function_pointers.clone();
@@ -78,7 +79,7 @@ impl Callees {
         let function_pointers = FunctionPointers::of(
             body,
             open,
-            resolved.values().filter_map(Callee::summary).map(|own| &own.footprint.function_pointers),
+            resolved.values().filter_map(Callee::summary).map(|summary| &summary.footprint.function_pointers),
         );
         Callees { resolved, callbacks, function_pointers }
     }
@@ -104,7 +105,7 @@ impl Callees {
             callee => self.function_pointers.likely_covers(
                 body,
                 call,
-                callee.summary().map(|own| &own.footprint.function_pointers),
+                callee.summary().map(|summary| &summary.footprint.function_pointers),
             ),
         };
         self.leads_to_set_pointer(body, call) || is_likely()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use loopbound_effort::Limits;
-use loopbound_facts::{Assumption, Cost, Effects, Ending, Premises, Run, Termination};
+use loopbound_facts::{Assumption, Cost, Effects, Ending, Premises, Run, Termination, distinct};
 use loopbound_ir::{Body, Name, Type};
 
 use super::Callees;
@@ -106,9 +106,7 @@ impl Summary {
         let inherited = known().flat_map(|target| &target.cost).flat_map(|cost| cost.assumes.iter().cloned());
         let cost = dearest.map(|most| Cost {
             bound: most.into(),
-            assumes: loopbound_facts::distinct(
-                inherited.chain(has_unknown.then_some(Assumption::OtherTargetsCostNothing)),
-            ),
+            assumes: distinct(inherited.chain(has_unknown.then_some(Assumption::OtherTargetsCostNothing))),
             ..Cost::default()
         });
         let ends = cost.is_some() || known().all(|target| target.always_ends());

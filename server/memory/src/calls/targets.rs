@@ -5,9 +5,10 @@ use loopbound_ir::{
     Body, Call, Constant, Expr, ExprKind, Global, LocalId, Name, PlaceKind, Referent, StatementKind, Type,
 };
 use loopbound_terms as terms;
+use loopbound_terms::tables::table_entries;
 use loopbound_terms::{ExprRef, PlaceRef, assignments, calls};
 
-use crate::footprint::Aliasing;
+use crate::footprint::{Aliasing, Callback};
 
 /// The functions that a pointer is visibly given.
 pub(crate) struct Targets<'a> {
@@ -46,13 +47,16 @@ impl<'a> Targets<'a> {
     }
 
     fn add_listed_in(&mut self, table: &Global) {
-        let function = |own: &Referent| if let Referent::Function(name) = own { Some(name.clone()) } else { None };
+        let function =
+            |referent: &Referent| if let Referent::Function(name) = referent { Some(name.clone()) } else { None };
         self.names.extend(table.referents.iter().filter_map(function));
         self.is_open = true;
     }
 
     fn add_passed(&mut self, parameter: LocalId) {
-        for (_, name) in self.given.callbacks.iter().filter(|(position, _)| *position == parameter.0 as usize) {
+        for Callback { name, .. } in
+            self.given.callbacks.iter().filter(|callback| callback.position == parameter.0 as usize)
+        {
             self.names.extend(name.clone());
             self.is_hidden |= name.is_none();
         }
@@ -60,8 +64,8 @@ impl<'a> Targets<'a> {
 
     fn add_held_in(&mut self, body: &Body, place: &PlaceRef, depth: usize) {
         match &terms::root(place).kind {
-            PlaceKind::Global(global) => match loopbound_terms::tables::table_entries(place) {
-                Some(entries) => entries.iter().for_each(|entry| match &**entry {
+            PlaceKind::Global(global) => match table_entries(place) {
+                Some(entries) => entries.iter().for_each(|constant| match &**constant {
                     Constant::Function(name) => self.names.push(name.clone()),
                     other => self.is_open |= *other != Constant::Int(0),
                 }),
@@ -72,13 +76,17 @@ impl<'a> Targets<'a> {
                 self.is_open |= (id.0 as usize) < body.parameter_count || terms::parent(place).is_some()
             }
             PlaceKind::Deref(pointer) if terms::fields(place).is_empty() => {
-                let variables = terms::loads(pointer).into_iter().filter_map(|own| terms::as_local(own));
+                let variables = terms::loads(pointer).into_iter().filter_map(|read| terms::as_local(read));
                 variables.for_each(|id| self.add_passed(id));
-                self.is_hidden |= addresses(body, &|own| terms::as_local(own).is_some() && leads_to_function(&own.ty));
+                self.is_hidden |= addresses(body, &|addressed| {
+                    terms::as_local(addressed).is_some() && leads_to_function(&addressed.ty)
+                });
                 self.is_open = true;
             }
             PlaceKind::Deref(pointer) => {
-                let given = assignments(body).filter(|own| terms::loads(pointer).contains(&own.0)).map(|own| own.1);
+                let given = assignments(body)
+                    .filter(|(target, _)| terms::loads(pointer).contains(target))
+                    .map(|(_, value)| value);
                 for value in given.chain([pointer]) {
                     terms::visit(value, &mut |part| {
                         if let ExprKind::Address(table) = &part.kind
@@ -92,16 +100,20 @@ impl<'a> Targets<'a> {
             }
             _ => self.is_open = true,
         }
-        let is_alike = |own: &PlaceRef| {
-            own.ty == place.ty && terms::fields(own) == terms::fields(place) && terms::root(own) == terms::root(place)
+        let is_alike = |other: &PlaceRef| {
+            other.ty == place.ty
+                && terms::fields(other) == terms::fields(place)
+                && terms::root(other) == terms::root(place)
         };
-        let is_same_field =
-            |own: &PlaceRef| terms::fields(own).last().is_some_and(|own| terms::fields(place).last() == Some(own));
-        self.is_hidden |= !terms::is_in_constant(place) && addresses(body, &|own| is_alike(own) || is_same_field(own));
+        let is_same_field = |other: &PlaceRef| {
+            terms::fields(other).last().is_some_and(|field| terms::fields(place).last() == Some(field))
+        };
+        self.is_hidden |= !terms::is_in_constant(place)
+            && addresses(body, &|addressed| is_alike(addressed) || is_same_field(addressed));
         for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
             match &statement.kind {
-                StatementKind::Assign(own, value) if is_alike(own) => self.add(body, value, depth + 1),
-                StatementKind::Assign(own, value) if is_same_field(own) => {
+                StatementKind::Assign(target, value) if is_alike(target) => self.add(body, value, depth + 1),
+                StatementKind::Assign(target, value) if is_same_field(target) => {
                     self.is_hidden |= matches!(terms::uncast(value).kind, ExprKind::Function(_))
                 }
                 StatementKind::Call(call) => {
@@ -117,14 +129,14 @@ impl<'a> Targets<'a> {
 fn addresses(body: &Body, is_wanted: &dyn Fn(&PlaceRef) -> bool) -> bool {
     let mut found = false;
     let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
-    for value in statements.flat_map(|own| terms::evaluated(&own.kind)) {
-        terms::visit(value, &mut |part| found |= matches!(&part.kind, ExprKind::Address(own) if is_wanted(own)));
+    for value in statements.flat_map(|statement| terms::evaluated(&statement.kind)) {
+        terms::visit(value, &mut |part| found |= matches!(&part.kind, ExprKind::Address(place) if is_wanted(place)));
     }
     found
 }
 
 pub(crate) fn leads_to_function(ty: &Type) -> bool {
-    std::iter::successors(terms::pointee(ty), |own| terms::pointee(own)).any(|own| *own == Type::Function)
+    std::iter::successors(terms::pointee(ty), |target| terms::pointee(target)).any(|target| *target == Type::Function)
 }
 
 /// The pointer to a function that the argument is, or leads to.
@@ -138,15 +150,17 @@ fn function_pointer(argument: &ExprRef) -> Option<ExprRef> {
 }
 
 pub(crate) fn function_arguments(call: &Call) -> impl Iterator<Item = &ExprRef> {
-    call.arguments.iter().filter(|own| leads_to_function(&terms::uncast(own).ty))
+    call.arguments.iter().filter(|argument| leads_to_function(&terms::uncast(argument).ty))
 }
 
-/// The functions that the call is seen to pass, by position. `None` may be any function in sight.
-pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Vec<(usize, Option<Name>)> {
+/// The functions that the call is seen to pass.
+pub(crate) fn passed_functions(body: &Body, given: &Aliasing, call: &Call) -> Vec<Callback> {
     let mut passed = Vec::new();
     for (position, argument) in call.arguments.iter().enumerate() {
         let Targets { names, is_hidden, .. } = Targets::of_argument(body, given, argument);
-        passed.extend(names.into_iter().map(Some).chain(is_hidden.then_some(None)).map(|name| (position, name)));
+        passed.extend(
+            names.into_iter().map(Some).chain(is_hidden.then_some(None)).map(|name| Callback { position, name }),
+        );
     }
     passed
 }

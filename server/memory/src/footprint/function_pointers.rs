@@ -31,7 +31,11 @@ fn code(place: &Place) -> u64 {
 fn table_code(value: &Expr) -> Option<u64> {
     let (ExprKind::Address(table) | ExprKind::Load(table)) = &value.kind else { return None };
     let (PlaceKind::Global(global), Type::Record(name)) = (&terms::root(table).kind, &table.ty) else { return None };
-    global.referents.iter().any(|own| matches!(own, Referent::Function(_))).then(|| FxBuildHasher.hash_one(name))
+    global
+        .referents
+        .iter()
+        .any(|referent| matches!(referent, Referent::Function(_)))
+        .then(|| FxBuildHasher.hash_one(name))
 }
 
 fn codes(place: &Place) -> Vec<u64> {
@@ -39,15 +43,15 @@ fn codes(place: &Place) -> Vec<u64> {
 }
 
 fn statements(body: &Body) -> impl Iterator<Item = &StatementKind> {
-    body.graph.0.node_weights().flat_map(|block| &block.statements).map(|own| &own.kind)
+    body.graph.0.node_weights().flat_map(|block| &block.statements).map(|statement| &statement.kind)
 }
 
 /// Where the pointer that is called comes from. What a parameter holds is its caller's callback.
 fn sources(body: &Body, pointer: &Expr) -> Vec<u64> {
     let Some(place) = terms::loaded(pointer) else { return Vec::new() };
     let Some(id) = terms::as_local(place) else { return codes(place) };
-    let source = |own: &StatementKind| match own {
-        StatementKind::Assign(target, value) if target == place => terms::loaded(value).map(|own| codes(own)),
+    let source = |statement: &StatementKind| match statement {
+        StatementKind::Assign(target, value) if target == place => terms::loaded(value).map(|source| codes(source)),
         StatementKind::Call(call) if call.result == Some(id) => Some(vec![0]),
         _ => None,
     };
@@ -55,13 +59,13 @@ fn sources(body: &Body, pointer: &Expr) -> Vec<u64> {
 }
 
 impl FunctionPointers {
-    /// `open` are the function's calls without a target in sight, and `callees` the function_pointers of the others.
+    /// `open` are the function's calls without a target in sight, and `callees` the function pointers of the others.
     pub fn of<'a>(
         body: &'a Body,
         open: impl Iterator<Item = &'a Call>,
         callees: impl Iterator<Item = &'a FunctionPointers>,
     ) -> FunctionPointers {
-        let set = statements(body).filter_map(|own| match own {
+        let set = statements(body).filter_map(|statement| match statement {
             StatementKind::Assign(target, value) if matches!(terms::uncast(value).kind, ExprKind::Function(_)) => {
                 (terms::as_local(target).is_none() || terms::as_local(target) == body.result).then(|| code(target))
             }
@@ -77,19 +81,19 @@ impl FunctionPointers {
                 _ => {}
             });
         }
-        let tables = statements(body).flat_map(terms::evaluated).filter_map(|own| table_code(terms::uncast(own)));
-        let registered = statements(body).filter_map(|own| {
-            let StatementKind::Assign(target, value) = own else { return None };
+        let tables = statements(body).flat_map(terms::evaluated).filter_map(|value| table_code(terms::uncast(value)));
+        let registered = statements(body).filter_map(|statement| {
+            let StatementKind::Assign(target, value) = statement else { return None };
             let is_given = terms::loaded_local(value).is_some_and(|id| (id.0 as usize) < body.parameter_count);
             let is_kept = is_given && terms::as_local(target).is_none();
             (is_kept && terms::pointee(&value.ty) == Some(&Type::Function)).then(|| code(target))
         });
-        let own = FunctionPointers {
+        let direct = FunctionPointers {
             set: set.chain(addressed).collect(),
             likely: tables.chain(registered).collect(),
             called: open.flat_map(|call| sources(body, &call.callee)).collect(),
         };
-        own.with(callees)
+        direct.with(callees)
     }
 
     pub fn with<'a>(mut self, others: impl Iterator<Item = &'a FunctionPointers>) -> FunctionPointers {
@@ -116,7 +120,7 @@ impl FunctionPointers {
         !self.likely.is_empty()
             && callee.map_or_else(
                 || sources(body, &call.callee).iter().any(is_likely),
-                |own| own.called.iter().any(is_likely),
+                |callee| callee.called.iter().any(is_likely),
             )
     }
 
@@ -124,7 +128,7 @@ impl FunctionPointers {
     pub fn reaches_into(&self, call: &Call, callee: &FunctionPointers) -> bool {
         let is_set_outside =
             |code: &u64| self.set.binary_search(code).is_ok() && callee.set.binary_search(code).is_err();
-        let mut tables = call.arguments.iter().filter_map(|own| table_code(terms::uncast(own)));
+        let mut tables = call.arguments.iter().filter_map(|argument| table_code(terms::uncast(argument)));
         callee.called.iter().any(is_set_outside) || tables.any(|code| callee.called.binary_search(&code).is_ok())
     }
 }

@@ -13,8 +13,8 @@ use std::sync::Arc;
 pub(crate) use function_pointers::FunctionPointers;
 use loopbound_ir::{Field, Type};
 use loopbound_terms::PlaceRef;
-pub(crate) use reliance::ReliedCell;
 pub use reliance::{Aliasing, Reliance};
+pub(crate) use reliance::{Callback, ReliedCell};
 pub(crate) use relinks::Relinks;
 pub(crate) use slots::{Alias, Mark, Slot, carries_pointer, content_slot, object_slot, slot};
 pub use types::Overlap;
@@ -22,7 +22,7 @@ pub(crate) use types::{is_in_union, last_field, types_overlap};
 pub(crate) use views::{
     is_buffer, meet, meet_in_union, members, nested_records, offsets, outer_record, point_to_twins, span,
 };
-pub(crate) use writes::{Width, Writes, Written};
+pub(crate) use writes::{IndirectStore, Width, Writes, Written};
 
 /// What a function and its callees may change. The default changes nothing.
 ///

@@ -13,8 +13,15 @@ use crate::library::ERRNO;
 pub struct Aliasing {
     /// Which of its parameters, globals and holders lead to the same object.
     pub(crate) aliases: Vec<Alias>,
-    /// The functions that its parameters point to, by position. `None` may be any function in sight.
-    pub(crate) callbacks: Vec<(usize, Option<Name>)>,
+    pub(crate) callbacks: Vec<Callback>,
+}
+
+/// A function that a parameter points to.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Callback {
+    pub position: usize,
+    /// `None` may be any function in sight.
+    pub name: Option<Name>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,37 +55,37 @@ impl Aliasing {
 
     /// The functions whose summaries an analysis with these aliases asks for, beside those of its callees.
     pub fn callbacks(&self) -> impl Iterator<Item = &Name> {
-        self.callbacks.iter().filter_map(|(_, name)| name.as_ref())
+        self.callbacks.iter().filter_map(|callback| callback.name.as_ref())
     }
 
     pub(crate) fn shares_nodes(&self) -> bool {
-        self.aliases.iter().any(|own| own.marks.contains(&Mark::SharesNodes))
+        self.aliases.iter().any(|alias| alias.marks.contains(&Mark::SharesNodes))
     }
 
     pub(crate) fn leads_to_errno(&self) -> bool {
-        self.aliases.iter().flat_map(Alias::globals).any(|own| own == ERRNO)
+        self.aliases.iter().flat_map(Alias::globals).any(|name| name == ERRNO)
     }
 
     /// Whether one object comes in as two records, of which the function stores to one.
     pub(crate) fn puns_parameters(&self, writes: &Writes) -> bool {
-        let is_stored = |own: &Alias| own.parameters().any(|at| writes.through_fields.contains(&at));
-        self.aliases.iter().any(|own| own.is_punned() && own.parameters().nth(1).is_some() && is_stored(own))
+        let is_stored = |alias: &Alias| alias.parameters().any(|at| writes.through_fields.contains(&at));
+        self.aliases.iter().any(|alias| alias.is_punned() && alias.parameters().nth(1).is_some() && is_stored(alias))
     }
 }
 
 impl ReliedCell {
     fn is_hit(&self, alias: &Alias, writes: &Writes) -> bool {
-        let own = &self.family;
-        let is_in_family = alias.slots.iter().any(|slot| own.slots.contains(slot));
+        let family = &self.family;
+        let is_in_family = alias.slots.iter().any(|slot| family.slots.contains(slot));
         let is_pointed_at = match &self.field {
-            Some(field) => alias.points_at(field) && !own.points_at(field),
-            None => alias.parameters().next().is_some() && own.fields().any(|field| alias.points_at(field)),
+            Some(field) => alias.points_at(field) && !family.points_at(field),
+            None => alias.parameters().next().is_some() && family.fields().any(|field| alias.points_at(field)),
         };
         let is_listed = alias
             .listed_globals()
-            .any(|name| own.globals().chain(alias.globals().filter(|_| is_in_family)).any(|global| global == name));
+            .any(|name| family.globals().chain(alias.globals().filter(|_| is_in_family)).any(|global| global == name));
         // The cell's pointer may have been read from the table.
-        let is_entry = own.holders().next().is_some() && self.field.is_none();
+        let is_entry = family.holders().next().is_some() && self.field.is_none();
         if is_listed && writes.stores_through(|origin| origin.is_none(), &self.ty)
             || is_entry && alias.listed_globals().any(|name| writes.has(Written::Global(name)))
         {
@@ -91,13 +98,13 @@ impl ReliedCell {
             slots: alias
                 .slots
                 .iter()
-                .filter(|slot| is_pointed_at && self.field.is_some() || !own.slots.contains(slot))
+                .filter(|slot| is_pointed_at && self.field.is_some() || !family.slots.contains(slot))
                 .cloned()
                 .collect(),
             marks: alias
                 .marks
                 .iter()
-                .filter(|mark| self.field.is_some() || !own.marks.contains(mark))
+                .filter(|mark| self.field.is_some() || !family.marks.contains(mark))
                 .cloned()
                 .collect(),
         };
@@ -108,7 +115,7 @@ impl ReliedCell {
         };
         // The function may find the object in memory as its union, or as another member of that.
         let is_stored = |record: &Name| {
-            self.field.as_ref().is_none_or(|own| own.record != *record) && writes.has(Written::Part(record))
+            self.field.as_ref().is_none_or(|field| field.record != *record) && writes.has(Written::Part(record))
         };
         let is_found = news.holders().next().is_some() && alias.unions().next().is_some();
         is_found && alias.unions().chain(alias.views()).any(is_stored)

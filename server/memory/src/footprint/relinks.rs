@@ -23,11 +23,11 @@ impl Relinks {
 
     pub fn pooled<'a>(all: impl Iterator<Item = &'a Relinks>) -> Relinks {
         let mut pool = Relinks::default();
-        for own in all {
-            pool.codes.extend(&own.codes);
-            pool.cuts.extend(&own.cuts);
-            pool.through.extend(&own.through);
-            pool.is_everything |= own.is_everything;
+        for relinks in all {
+            pool.codes.extend(&relinks.codes);
+            pool.cuts.extend(&relinks.cuts);
+            pool.through.extend(&relinks.through);
+            pool.is_everything |= relinks.is_everything;
         }
         pool.codes.sort_unstable();
         pool.codes.dedup();
@@ -42,6 +42,6 @@ impl Relinks {
         let has = |code: u64| self.codes.contains(&code) || chain.to.is_some() && self.cuts.contains(&code);
         let mut fields = chain.via.iter().flatten();
         self.is_everything
-            || fields.any(|own| has(Written::field(own).code()) || has(Written::Record(&own.record).code()))
+            || fields.any(|field| has(Written::field(field).code()) || has(Written::Record(&field.record).code()))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, LocalId, Name, Place, PlaceKind, Type};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, LocalId, Name, Place, PlaceKind, Type, UnaryOp};
 use loopbound_terms as terms;
 use loopbound_terms::is_pointer;
 
@@ -72,45 +72,45 @@ impl Alias {
     }
 
     pub(crate) fn parameters(&self) -> impl Iterator<Item = usize> {
-        self.slots.iter().filter_map(|own| if let Slot::Local(id) = own { Some(id.0 as usize) } else { None })
+        self.slots.iter().filter_map(|slot| if let Slot::Local(id) = slot { Some(id.0 as usize) } else { None })
     }
 
     pub(crate) fn holders(&self) -> impl Iterator<Item = &Slot> {
-        self.slots.iter().filter(|own| own.is_holder())
+        self.slots.iter().filter(|slot| slot.is_holder())
     }
 
     /// Whether the address of one of its pointers is taken, through which a callee can find it.
     pub(crate) fn is_lent(&self) -> bool {
-        self.slots.iter().any(|own| matches!(own, Slot::Indirect(_)))
+        self.slots.iter().any(|slot| matches!(slot, Slot::Indirect(_)))
     }
 
     pub(crate) fn globals(&self) -> impl Iterator<Item = &Name> {
-        self.slots.iter().filter_map(|own| if let Slot::GlobalObject(name) = own { Some(name) } else { None })
+        self.slots.iter().filter_map(|slot| if let Slot::GlobalObject(name) = slot { Some(name) } else { None })
     }
 
     pub(crate) fn fields(&self) -> impl Iterator<Item = &Arc<Field>> {
-        self.marks.iter().filter_map(|own| if let Mark::Field(field) = own { Some(field) } else { None })
+        self.marks.iter().filter_map(|mark| if let Mark::Field(field) = mark { Some(field) } else { None })
     }
 
     pub(crate) fn views(&self) -> impl Iterator<Item = &Name> {
-        self.marks.iter().filter_map(|own| if let Mark::View(name) = own { Some(name) } else { None })
+        self.marks.iter().filter_map(|mark| if let Mark::View(name) = mark { Some(name) } else { None })
     }
 
     pub(crate) fn unions(&self) -> impl Iterator<Item = &Name> {
-        self.marks.iter().filter_map(|own| if let Mark::Union(name, _) = own { Some(name) } else { None })
+        self.marks.iter().filter_map(|mark| if let Mark::Union(name, _) = mark { Some(name) } else { None })
     }
 
     pub(crate) fn listed_globals(&self) -> impl Iterator<Item = &Name> {
-        self.marks.iter().filter_map(|own| if let Mark::Table(name) = own { Some(name) } else { None })
+        self.marks.iter().filter_map(|mark| if let Mark::Table(name) = mark { Some(name) } else { None })
     }
 
     pub(crate) fn points_at(&self, field: &Field) -> bool {
-        self.fields().any(|own| **own == *field)
+        self.fields().any(|marked| **marked == *field)
     }
 
     /// Whether a pointer to this record, or a bare one, may lead into a union.
     pub(crate) fn is_in_union(&self, record: Option<&Name>) -> bool {
-        self.marks.iter().any(|own| matches!(own, Mark::Union(_, member) if member.as_ref() == record))
+        self.marks.iter().any(|mark| matches!(mark, Mark::Union(_, member) if member.as_ref() == record))
     }
 
     pub(crate) fn is_seen_as(&self, record: &Name) -> bool {
@@ -119,7 +119,7 @@ impl Alias {
 
     /// Whether its objects may be stored to as one type and read as another.
     pub(crate) fn is_reinterpreted(&self) -> bool {
-        self.marks.iter().any(|own| matches!(own, Mark::View(_) | Mark::Union(..) | Mark::Converted))
+        self.marks.iter().any(|mark| matches!(mark, Mark::View(_) | Mark::Union(..) | Mark::Converted))
     }
 
     /// Whether fields of different records may be the same bytes.
@@ -166,7 +166,7 @@ pub(crate) fn carries_pointer(value: &Expr) -> bool {
     match &value.kind {
         _ if is_pointer(&value.ty) => true,
         ExprKind::Cast(inner) => carries_pointer(inner),
-        ExprKind::Unary(op, inner) => *op != loopbound_ir::UnaryOp::Not && carries_pointer(inner),
+        ExprKind::Unary(op, inner) => *op != UnaryOp::Not && carries_pointer(inner),
         ExprKind::Binary(op, left, right) => match op {
             BinaryOp::Subtract => carries_pointer(left) && !carries_pointer(right),
             BinaryOp::And if terms::constant(right).is_some_and(|mask| (0..PAGE).contains(&mask)) => false,

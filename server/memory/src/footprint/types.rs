@@ -15,7 +15,7 @@ pub enum Overlap {
 pub(crate) fn types_overlap(store: &Type, cell: &Type) -> bool {
     match (store, cell) {
         (Type::Int(a), Type::Int(b)) => a.bits == b.bits || a.bits <= 8 || b.bits <= 8,
-        (Type::Int(own), _) | (_, Type::Int(own)) if own.bits == 8 => true,
+        (Type::Int(int), _) | (_, Type::Int(int)) if int.bits == 8 => true,
         (Type::Pointer(_), Type::Pointer(_)) | (Type::Bool, Type::Bool) => true,
         (Type::Float { .. }, _) => false,
         _ => !is_scalar(store) || !is_scalar(cell),

@@ -47,9 +47,10 @@ pub(crate) fn meet(a: &Range<u64>, b: &Range<u64>) -> bool {
 
 /// The bytes of the first field's record that this path of fields may lead to.
 pub(crate) fn span(fields: &[&Arc<Field>]) -> Range<u64> {
-    let count = fields.iter().position(|own| matches!(own.ty, Type::Array { .. })).map_or(fields.len(), |at| at + 1);
-    let start = fields[..count].iter().map(|own| own.offset).sum::<Option<u64>>();
-    let end = start.zip(fields[..count].last().filter(|own| !own.is_bit_field).and_then(|own| room(&own.ty)));
+    let count =
+        fields.iter().position(|field| matches!(field.ty, Type::Array { .. })).map_or(fields.len(), |at| at + 1);
+    let start = fields[..count].iter().map(|field| field.offset).sum::<Option<u64>>();
+    let end = start.zip(fields[..count].last().filter(|field| !field.is_bit_field).and_then(|field| room(&field.ty)));
     start.unwrap_or(0)..end.map_or(u64::MAX, |(start, room)| start.saturating_add(room))
 }
 
@@ -57,7 +58,7 @@ pub(crate) fn span(fields: &[&Arc<Field>]) -> Range<u64> {
 pub(crate) fn meet_in_union(a: &Place, b: &Place) -> bool {
     let (a, b) = (terms::fields(a), terms::fields(b));
     (0..a.len()).filter(|&at| a[at].in_union).any(|at| {
-        let twin = b.iter().position(|own| own.record == a[at].record);
+        let twin = b.iter().position(|field| field.record == a[at].record);
         twin.is_some_and(|twin| meet(&span(&a[at..]), &span(&b[twin..])))
     })
 }
@@ -76,12 +77,12 @@ pub(crate) fn point_to_twins(body: &Body, a: &Type, b: &Type) -> bool {
 }
 
 fn holds_in_union(body: &Body, outer: &Type, inner: &Name) -> bool {
-    let members = nested_records(body, outer).into_iter().flat_map(|own| members(body, own));
-    members.filter(|own| own.in_union).any(|own| nested_records(body, &own.ty).contains(&inner))
+    let members = nested_records(body, outer).into_iter().flat_map(|record| members(body, record));
+    members.filter(|member| member.in_union).any(|member| nested_records(body, &member.ty).contains(&inner))
 }
 
 pub(crate) fn members<'a>(body: &'a Body, record: &Name) -> &'a [Arc<Field>] {
-    body.records.get(record).map_or(&[], |own| &own.fields)
+    body.records.get(record).map_or(&[], |layout| &layout.fields)
 }
 
 /// The records that an object of this type is or holds. Each comes once, since broken code may nest one in itself.
@@ -92,7 +93,7 @@ pub(crate) fn nested_records<'a>(body: &'a Body, ty: &'a Type) -> Vec<&'a Name> 
             && !found.contains(&name)
         {
             found.push(name);
-            pending.extend(members(body, name).iter().map(|own| &own.ty));
+            pending.extend(members(body, name).iter().map(|member| &member.ty));
         }
     }
     found

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use loopbound_ir::{Field, Name, PlaceKind, Type};
 use loopbound_terms as terms;
+use loopbound_terms::PlaceRef;
 use rustc_hash::FxBuildHasher;
 
 use super::{Alias, Slot, is_buffer, types_overlap};
@@ -15,9 +16,8 @@ pub(crate) struct Writes {
     pub(crate) named: Vec<u64>,
     /// The types of those stores, which a bare pointer from outside may lead to.
     pub(crate) named_types: Vec<Type>,
-    /// The types that are stored through a bare pointer, and the parameter that it comes from, if any.
-    /// The types are those of a [`super::Store`].
-    pub(crate) indirect: Vec<(Option<usize>, Type)>,
+    /// Sorted.
+    pub(crate) indirect: Vec<IndirectStore>,
     /// The parameters through which some field is stored.
     pub(crate) through_fields: Vec<usize>,
     /// The position from which on its arguments are variadic.
@@ -26,6 +26,15 @@ pub(crate) struct Writes {
     pub(crate) fetches_pointers: bool,
     pub calls_unknown: bool,
     pub is_everything: bool,
+}
+
+/// A store through a bare pointer.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct IndirectStore {
+    /// The parameter that the pointer comes from. `None` if it is found in memory or returned by a call.
+    pub origin: Option<usize>,
+    /// `Type::Unknown` stands for bytes from there on, and `Type::Void` for any bytes of the whole object.
+    pub ty: Type,
 }
 
 /// Something that is stored to, by a name that holds in every function.
@@ -88,13 +97,18 @@ impl Writes {
     /// The same writes, through any argument: what a recursive group can do, whichever member is called.
     pub fn pooled<'a>(all: impl Iterator<Item = &'a Writes>, parameter_count: usize) -> Writes {
         let mut pool = Writes { through_fields: (0..parameter_count).collect(), ..Writes::default() };
-        for own in all {
-            pool.named.extend(&own.named);
-            pool.named_types.extend(own.named_types.iter().cloned());
+        for writes in all {
+            pool.named.extend(&writes.named);
+            pool.named_types.extend(writes.named_types.iter().cloned());
             let origins = || (0..parameter_count).map(Some).chain([None]);
-            pool.indirect.extend(own.indirect.iter().flat_map(|(_, ty)| origins().map(|origin| (origin, ty.clone()))));
-            pool.calls_unknown |= own.calls_unknown;
-            pool.is_everything |= own.is_everything;
+            pool.indirect.extend(
+                writes
+                    .indirect
+                    .iter()
+                    .flat_map(|store| origins().map(|origin| IndirectStore { origin, ty: store.ty.clone() })),
+            );
+            pool.calls_unknown |= writes.calls_unknown;
+            pool.is_everything |= writes.is_everything;
         }
         pool.sorted()
     }
@@ -128,17 +142,22 @@ impl Writes {
     pub fn may_store_pointer(
         &self,
         fields: &[Arc<Field>],
-        globals: &[terms::PlaceRef],
+        globals: &[PlaceRef],
         is_wanted: &dyn Fn(&Type) -> bool,
     ) -> bool {
-        let is_named = |own: &terms::PlaceRef| matches!(&own.kind, PlaceKind::Global(global) if self.has(Written::Global(&global.name)));
-        fields.iter().any(|own| self.has_field(own))
+        let is_named = |place: &PlaceRef| matches!(&place.kind, PlaceKind::Global(global) if self.has(Written::Global(&global.name)));
+        fields.iter().any(|field| self.has_field(field))
             || globals.iter().any(is_named)
-            || self.indirect.iter().any(|own| matches!(own.1, Type::Unknown | Type::Void) || is_wanted(&own.1))
+            || self.indirect.iter().any(|store| matches!(store.ty, Type::Unknown | Type::Void) || is_wanted(&store.ty))
+    }
+
+    /// The stores through pointers that come from no parameter.
+    pub fn stray_stores(&self) -> impl Iterator<Item = &IndirectStore> {
+        self.indirect.iter().filter(|store| store.origin.is_none())
     }
 
     pub fn stores_bytes_through(&self, position: usize) -> bool {
-        self.indirect.iter().any(|own| own.0 == Some(position) && terms::is_byte(&own.1))
+        self.indirect.iter().any(|store| store.origin == Some(position) && terms::is_byte(&store.ty))
     }
 
     pub fn may_store_field(&self, field: &Field) -> bool {
@@ -147,7 +166,7 @@ impl Writes {
 
     /// Whether it stores what may be such a cell through a bare pointer of this origin.
     pub(crate) fn stores_through(&self, is_origin: impl Fn(Option<usize>) -> bool, cell: &Type) -> bool {
-        self.indirect.iter().any(|(origin, ty)| is_origin(*origin) && types_overlap(ty, cell))
+        self.indirect.iter().any(|store| is_origin(store.origin) && types_overlap(&store.ty, cell))
     }
 
     /// Whether it stores, by a name that the family is known under, to such a cell of the family. `field` is the cell's.
@@ -157,19 +176,19 @@ impl Writes {
         let by_holder = |slot: &Slot| {
             let is_aligned = |offset: u64| self.has(Written::PointeeAt(slot, offset, Width::of(ty)));
             self.has(Written::PointeeBytes(slot))
-                || is_exposed && self.has(Written::Pointee(slot)) && self.stores_through(|own| own.is_none(), ty)
-                || is_laid_over && field.and_then(|own| own.offset).is_some_and(is_aligned)
+                || is_exposed && self.has(Written::Pointee(slot)) && self.stores_through(|origin| origin.is_none(), ty)
+                || is_laid_over && field.and_then(|field| field.offset).is_some_and(is_aligned)
         };
         let by_global =
             |name: &Name| self.has(if field.is_some() { Written::GlobalBytes(name) } else { Written::Global(name) });
-        let is_within = |own: &Field| match field {
-            Some(field) => is_laid_over && own.record != field.record && is_buffer(own),
-            None => types_overlap(&own.ty, ty) || own.in_union,
+        let is_within = |marked: &Field| match field {
+            Some(field) => is_laid_over && marked.record != field.record && is_buffer(marked),
+            None => types_overlap(&marked.ty, ty) || marked.in_union,
         };
         family.holders().any(by_holder)
             || family.globals().any(by_global)
-            || family.fields().any(|own| is_within(own) && self.has_field(own))
-            || family.is_in_union(field.map(|own| &own.record))
+            || family.fields().any(|marked| is_within(marked) && self.has_field(marked))
+            || family.is_in_union(field.map(|field| &field.record))
                 && family.unions().any(|name| self.has(Written::Record(name)))
     }
 }

@@ -52,7 +52,8 @@ impl CallFootprint<'_> {
     fn passes_twice(&self) -> bool {
         let call = self.call;
         let (body, families) = (self.function.body, &self.function.families);
-        let pointers: Vec<&ExprRef> = call.arguments.iter().filter(|own| terms::is_pointer(&own.ty)).collect();
+        let pointers: Vec<&ExprRef> =
+            call.arguments.iter().filter(|argument| terms::is_pointer(&argument.ty)).collect();
         let misses = |a: &ExprRef, b: &ExprRef| matches!(&terms::uncast(b).kind, ExprKind::Address(cell) if Store::of_one(a).misses(body, cell, families));
         let clash = |a: &ExprRef, b: &ExprRef| {
             families.of_pointer(a).is_some() && families.of_pointer(a) == families.of_pointer(b) && !misses(a, b)
@@ -67,15 +68,16 @@ impl CallFootprint<'_> {
         let head = |key: &Key| if let Key::Length(chain) = key { chain.starts().last() } else { None };
         let mut heads: Vec<ExprRef> = Vec::new();
         let parameters =
-            call.arguments.iter().zip(0..).map(|(own, at)| terms::load(&terms::local(LocalId(at), &own.ty)));
+            call.arguments.iter().zip(0..).map(|(argument, at)| terms::load(&terms::local(LocalId(at), &argument.ty)));
         let measured: Vec<ExprRef> = cost.iter().flat_map(|cost| &cost.inputs).filter_map(head).collect();
-        let nodes = parameters.filter(|own| measured.iter().any(|head| head.ty == own.ty));
-        for own in measured.iter().cloned().chain(nodes) {
-            heads.extend((!heads.contains(&own)).then_some(own));
+        let nodes = parameters.filter(|parameter| measured.iter().any(|head| head.ty == parameter.ty));
+        for node in measured.iter().cloned().chain(nodes) {
+            heads.extend((!heads.contains(&node)).then_some(node));
         }
         let family = |head: &ExprRef| {
             let given = Arguments(&call.arguments).expr(head).ok()?;
-            let nodes = std::iter::successors(Some(given), |own| Some(link_at(terms::loaded(own)?)?.0));
+            let nodes =
+                std::iter::successors(Some(given), |pointer| link_at(terms::loaded(pointer)?).map(|(node, _)| node));
             self.function.families.of_pointer(&*nodes.last()?)
         };
         let families: Vec<usize> = heads.iter().filter_map(family).collect();

@@ -1,5 +1,7 @@
 //! What one call may change, whether its callee is defined, modelled or unknown.
 
+use std::cell::LazyCell;
+
 use loopbound_ir::{Call, ExprKind, PlaceKind, StatementKind};
 use loopbound_terms::{self as terms, ExprRef, PlaceRef};
 
@@ -66,22 +68,23 @@ impl CallFootprint<'_> {
     fn overlap_in_sight(&self, cell: &PlaceRef) -> Overlap {
         let call = self.call;
         let (body, families, callees) = (self.function.body, &self.function.families, &self.function.callees);
-        let own = match self.callee {
+        let by_callee = match self.callee {
             Callee::Unknown => Overlap::No,
             Callee::Defined(_, summary) => summary.footprint.writes.overlap(body, &call.arguments, cell, families),
             Callee::Library(model) => {
-                let is_own = model.sets.iter().any(|name| families.may_be_global(cell, name));
-                let is_listed =
-                    families.of_object(cell).is_some_and(|own| families.tabled(model.tables(call)).contains(&own));
+                let is_set_by_name = model.sets.iter().any(|name| families.may_be_global(cell, name));
+                let is_listed = families
+                    .of_object(cell)
+                    .is_some_and(|family| families.tabled(model.tables(call)).contains(&family));
                 let stores = Store::by_library(body, model, call).map(|store| store.overlap(body, cell, families));
-                stores.fold(if is_own || is_listed { Overlap::May } else { Overlap::No }, Overlap::max)
+                stores.fold(if is_set_by_name || is_listed { Overlap::May } else { Overlap::No }, Overlap::max)
             }
         };
         let by_callback = |callback: &Summary| {
             let (writes, given) = callback.footprint.writes.called_back(&call.arguments);
             writes.overlap(body, &given, cell, families)
         };
-        callees.callbacks(call).map(by_callback).fold(own, Overlap::max)
+        callees.callbacks(call).map(by_callback).fold(by_callee, Overlap::max)
     }
 
     /// Whether code out of sight is given the cell's address, directly or inside a table. Nobody would assume that it
@@ -95,7 +98,7 @@ impl CallFootprint<'_> {
         let is_given =
             |store: &Store| families.of_pointer(&store.pointer) == Some(family) && !store.misses(body, cell, families);
         // Whatever is called, a value that was set beforehand is there to be replaced.
-        let is_result = std::cell::LazyCell::new(|| is_local || is_opaque && self.is_preset(cell));
+        let is_result = LazyCell::new(|| is_local || is_opaque && self.is_preset(cell));
         let is_lent = |(position, argument): (usize, &ExprRef)| {
             let is_writable = is_local || !call.read_only.contains(&position);
             is_writable && is_given(&Store::of_one(argument)) && (is_address(argument) || *is_result)
@@ -110,8 +113,8 @@ impl CallFootprint<'_> {
     /// Whether the function stores a constant in the cell.
     fn is_preset(&self, cell: &PlaceRef) -> bool {
         let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
-        statements.any(|own| {
-            matches!(&own.kind, StatementKind::Assign(target, value) if target == cell && terms::constant(value).is_some())
+        statements.any(|statement| {
+            matches!(&statement.kind, StatementKind::Assign(target, value) if target == cell && terms::constant(value).is_some())
         })
     }
 }

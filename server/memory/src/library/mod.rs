@@ -107,7 +107,7 @@ pub fn model(name: &str, arguments: &[ExprRef]) -> Option<&'static LibraryModel>
         return Some(&CHOICE);
     }
     let is_atomic = name.starts_with("atomic_")
-        && (name.ends_with("_fence") || arguments.first().is_some_and(|own| terms::is_pointer(&own.ty)));
+        && (name.ends_with("_fence") || arguments.first().is_some_and(|first| terms::is_pointer(&first.ty)));
     if is_atomic || ["__atomic_", "__sync_", "__c11_atomic_"].iter().any(|prefix| name.starts_with(prefix)) {
         return Some(&ATOMIC);
     }
@@ -136,8 +136,8 @@ impl LibraryModel {
     /// Whether the call may store through this argument, be it by a `%n` in its format.
     pub fn writes_at(&self, call: &Call, position: usize) -> bool {
         let is_counted = |format: usize| {
-            let target = call.arguments.get(position).and_then(|own| terms::pointee(&own.ty));
-            match call.arguments.get(format).and_then(|own| literal(own)) {
+            let target = call.arguments.get(position).and_then(|argument| terms::pointee(&argument.ty));
+            match call.arguments.get(format).and_then(|text| literal(text)) {
                 _ if position <= format || call.read_only.contains(&position) => false,
                 Some(letters) => stores_count(letters),
                 None => matches!(target, Some(Type::Int(int)) if int.bits > 8),
@@ -148,8 +148,12 @@ impl LibraryModel {
 
     /// The pointers that the call stores through.
     pub fn written(&self, call: &Call) -> Vec<ExprRef> {
-        let given =
-            call.arguments.iter().enumerate().filter(|own| self.writes_at(call, own.0)).map(|own| own.1.clone());
+        let given = call
+            .arguments
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| self.writes_at(call, *position))
+            .map(|(_, argument)| argument.clone());
         let buffer = self.table.and_then(|position| pointer_behind(call.arguments.get(position)?));
         given.chain(self.cursor(call).or(buffer).map(|pointer| terms::load(&pointer))).collect()
     }
@@ -172,7 +176,7 @@ impl LibraryModel {
     /// The amounts that the result of this call cannot exceed.
     pub fn limits(&self, call: &Call) -> &[Amount] {
         let flags = |position: usize| terms::constant(call.arguments.get(position)?);
-        let is_plain = self.flags.is_none_or(|position| flags(position).is_some_and(|own| own & MAY_TRUNCATE == 0));
+        let is_plain = self.flags.is_none_or(|position| flags(position).is_some_and(|bits| bits & MAY_TRUNCATE == 0));
         if is_plain { &self.at_most } else { &[] }
     }
 

@@ -5,12 +5,14 @@ use std::ops::Range;
 use loopbound_effort::Limit;
 use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
+use loopbound_terms::ExprRef;
 
 use super::holders_of_new_object;
 use crate::aliases::{Families, Store, outputs};
 use crate::calls::{Callee, Callees};
 use crate::footprint::{
-    Mark, Slot, Width, Writes, Written, is_buffer, last_field, meet, nested_records, offsets, outer_record, span,
+    IndirectStore, Mark, Slot, Width, Writes, Written, is_buffer, last_field, meet, nested_records, offsets,
+    outer_record, span,
 };
 
 struct Collector<'a> {
@@ -24,8 +26,9 @@ struct Collector<'a> {
 impl Writes {
     pub fn of(body: &Body, families: &Families, callees: &Callees) -> Writes {
         let mut collector = Collector { body, families, writes: Writes::default(), merged: Vec::new() };
-        let points =
-            |block: BlockId| body.graph.0[block].statements.iter().enumerate().map(move |(at, own)| ((block, at), own));
+        let points = |block: BlockId| {
+            body.graph.0[block].statements.iter().enumerate().map(move |(at, statement)| ((block, at), statement))
+        };
         for (point, statement) in body.graph.0.node_indices().flat_map(points) {
             match &statement.kind {
                 // The caller knows nothing yet of an object that is made here.
@@ -37,9 +40,14 @@ impl Writes {
             }
         }
         // `va_arg` is not modelled, so this is how a pointer from among those arguments looks.
-        let is_unknown_pointer = |own: &Expr| terms::is_pointer(&own.ty) && matches!(own.kind, ExprKind::Unknown(_));
-        for value in
-            body.graph.0.node_weights().flat_map(|block| &block.statements).flat_map(|own| terms::evaluated(&own.kind))
+        let is_unknown_pointer =
+            |value: &Expr| terms::is_pointer(&value.ty) && matches!(value.kind, ExprKind::Unknown(_));
+        for value in body
+            .graph
+            .0
+            .node_weights()
+            .flat_map(|block| &block.statements)
+            .flat_map(|statement| terms::evaluated(&statement.kind))
         {
             terms::visit(value, &mut |part| collector.writes.fetches_pointers |= is_unknown_pointer(part));
         }
@@ -105,7 +113,7 @@ impl<'a> Collector<'a> {
             return self.records(&Type::Record(record.clone()));
         };
         self.name(Written::Part(record));
-        for field in layout.fields.iter().filter(|own| meet(&span(&[own]), &bytes)) {
+        for field in layout.fields.iter().filter(|field| meet(&span(&[field]), &bytes)) {
             self.name(Written::field(field));
             match (&field.ty, field.offset) {
                 (Type::Record(inner), Some(start)) => {
@@ -125,7 +133,7 @@ impl<'a> Collector<'a> {
             known.globals().for_each(|name| self.name(Written::GlobalBytes(name)));
         }
         if known.views().next().is_some() {
-            known.fields().filter(|own| is_buffer(own)).for_each(|own| self.name(Written::field(own)));
+            known.fields().filter(|field| is_buffer(field)).for_each(|field| self.name(Written::field(field)));
         }
     }
 
@@ -171,11 +179,11 @@ impl<'a> Collector<'a> {
             return;
         }
         if store.ty == Type::Unknown {
-            let casts = std::iter::successors(Some(&store.pointer), |own| match &own.kind {
+            let casts = std::iter::successors(Some(&store.pointer), |pointer| match &pointer.kind {
                 ExprKind::Cast(inner) => Some(inner),
                 _ => None,
             });
-            casts.filter_map(|own| terms::pointee(&own.ty)).for_each(|ty| self.records(ty));
+            casts.filter_map(|pointer| terms::pointee(&pointer.ty)).for_each(|ty| self.records(ty));
         }
         self.through_family(family, &store.ty);
     }
@@ -184,19 +192,21 @@ impl<'a> Collector<'a> {
         let known = self.families.known(family);
         self.records(ty);
         let elsewhere = self.families.is_open(family).then_some(None);
-        let retreats = family.is_some_and(|own| self.families.all[own].retreats);
+        let retreats = family.is_some_and(|family| self.families.all[family].retreats);
         // A pointer to a member that is a pointer stores to that member, which is named below.
         let is_to_member = terms::is_pointer(ty)
-            && known.fields().any(|own| terms::is_pointer(&own.ty))
+            && known.fields().any(|field| terms::is_pointer(&field.ty))
             && !known.marks.contains(&Mark::Converted);
         for at in known.parameters() {
             if is_to_member && matches!(terms::pointee(&self.body.locals[at].ty), Some(Type::Record(_))) {
                 self.writes.through_fields.push(at);
             } else {
-                self.writes.indirect.push((Some(at), if retreats { Type::Void } else { plain(ty) }));
+                self.writes
+                    .indirect
+                    .push(IndirectStore { origin: Some(at), ty: if retreats { Type::Void } else { plain(ty) } });
             }
         }
-        self.writes.indirect.extend(elsewhere.map(|origin| (origin, plain(ty))));
+        self.writes.indirect.extend(elsewhere.map(|origin| IndirectStore { origin, ty: plain(ty) }));
         let is_raw = *ty == Type::Unknown && known.holders().count() == 1
             || known.views().next().is_some() && (!terms::is_scalar(ty) || known.fields().next().is_none());
         for slot in known.holders() {
@@ -226,13 +236,14 @@ impl<'a> Collector<'a> {
     /// Whether the slot is a field that points to bytes, or one that only a callee has read. A record lies there only where a conversion shows it.
     fn holds_bytes(&self, slot: &Slot) -> bool {
         let Slot::Field(record, index) = slot else { return false };
-        let field = self.body.records.get(record).and_then(|own| own.fields.get(*index as usize));
-        field
-            .is_none_or(|own| !own.in_union && terms::pointee(terms::element_type(&own.ty)).is_some_and(terms::is_byte))
+        let field = self.body.records.get(record).and_then(|layout| layout.fields.get(*index as usize));
+        field.is_none_or(|field| {
+            !field.in_union && terms::pointee(terms::element_type(&field.ty)).is_some_and(terms::is_byte)
+        })
     }
 
     /// The callee may store through the addresses that are seen to lie in its arguments.
-    fn through_tables(&mut self, arguments: &[terms::ExprRef], ty: &Type) {
+    fn through_tables(&mut self, arguments: &[ExprRef], ty: &Type) {
         for family in self.families.tabled(arguments) {
             self.through_family(Some(family), ty);
         }
@@ -264,43 +275,42 @@ impl<'a> Collector<'a> {
             self.take_names(&callback.footprint.writes);
             let (writes, given) = callback.footprint.writes.called_back(&call.arguments);
             self.apply(&given, &writes);
-            callback.footprint.writes.indirect.iter().for_each(|(_, ty)| self.through_tables(&call.arguments, ty));
+            callback.footprint.writes.indirect.iter().for_each(|store| self.through_tables(&call.arguments, &store.ty));
         }
     }
 
     fn take_names(&mut self, theirs: &'a Writes) {
-        if self.merged.iter().any(|&own| std::ptr::eq(own, theirs)) {
+        if self.merged.iter().any(|&merged| std::ptr::eq(merged, theirs)) {
             return;
         }
         self.merged.push(theirs);
         self.writes.named.extend(&theirs.named);
         self.writes.named_types.extend(theirs.named_types.iter().cloned());
         // What the callee stores through a holder lands in whatever this function puts there.
-        for (family, own) in self.families.all.iter().enumerate().filter(|own| own.1.fills_holder()) {
+        for (family, filled) in self.families.all.iter().enumerate().filter(|(_, family)| family.fills_holder()) {
             let is_hit = |slot| theirs.has(Written::Pointee(slot)) || theirs.has(Written::PointeeBytes(slot));
-            if own.known.holders().any(is_hit) {
-                let types = theirs.indirect.iter().filter(|own| own.0.is_none());
-                types.for_each(|(_, ty)| self.through_family(Some(family), ty));
+            if filled.known.holders().any(is_hit) {
+                theirs.stray_stores().for_each(|store| self.through_family(Some(family), &store.ty));
             }
             let is_stored = |slot: &Slot| {
                 let Slot::Indirect(pointer) = slot else { return false };
                 matches!(terms::pointee(pointer), Some(Type::Record(name)) if theirs.has(Written::Part(name)))
             };
-            if own.known.holders().any(is_stored) {
+            if filled.known.holders().any(is_stored) {
                 self.through_fields(Some(family));
             }
         }
     }
 
-    fn apply(&mut self, arguments: &[terms::ExprRef], theirs: &Writes) {
+    fn apply(&mut self, arguments: &[ExprRef], theirs: &Writes) {
         theirs.stores_at(arguments).for_each(|store| self.through(&store));
-        self.writes.indirect.extend(theirs.indirect.iter().filter(|own| own.0.is_none()).cloned());
+        self.writes.indirect.extend(theirs.stray_stores().cloned());
         for argument in theirs.through_fields.iter().filter_map(|&position| arguments.get(position)) {
             self.through_fields(self.families.of_pointer(argument));
             self.twins_of_callee(self.families.of_pointer(argument), theirs);
         }
-        if theirs.calls_unknown || theirs.indirect.iter().any(|own| own.0.is_none()) {
-            let given = arguments.iter().map(|own| self.families.known(self.families.of_pointer(own)));
+        if theirs.calls_unknown || theirs.stray_stores().next().is_some() {
+            let given = arguments.iter().map(|argument| self.families.known(self.families.of_pointer(argument)));
             for name in given.flat_map(|known| known.listed_globals()) {
                 self.name(Written::Global(name));
                 self.name(Written::GlobalBytes(name));

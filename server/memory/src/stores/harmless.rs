@@ -1,5 +1,5 @@
-//! Stores that plainly tie no cycle: those that store null, skip nodes, fill in a node that nothing points to yet, or
-//! put such a node in front of the link's old target.
+//! Stores that plainly close no cycle: those that store null, skip nodes, fill in a node that nothing points to yet,
+//! or put such a node in front of the link's old target.
 
 use loopbound_ir::{BlockId, Body, ExprKind, LocalId, StatementKind, Type};
 use loopbound_terms as terms;
@@ -31,25 +31,28 @@ impl<'a> Past<'a> {
     /// Nearest first.
     fn statements(&self) -> impl Iterator<Item = &'a StatementKind> {
         let (graph, (block, at)) = (&self.body.graph.0, self.point);
-        let earlier = lead_in(self.body, block).skip(1).flat_map(|own| graph[own].statements.iter().rev());
-        graph[block].statements[..at].iter().rev().chain(earlier).map(|own| &own.kind)
+        let earlier = lead_in(self.body, block).skip(1).flat_map(|before| graph[before].statements.iter().rev());
+        graph[block].statements[..at].iter().rev().chain(earlier).map(|statement| &statement.kind)
     }
 
     fn is_harmless(&self, target: &PlaceRef, value: &ExprRef) -> bool {
-        let fills_new_node =
-            terms::pointer_of(target).and_then(|own| self.new_node(own)).is_some_and(|node| !node.is_read_by(value));
+        let fills_new_node = terms::pointer_of(target)
+            .and_then(|pointer| self.new_node(pointer))
+            .is_some_and(|node| !node.is_read_by(value));
         let leads_on = |(link, old): &(&PlaceRef, &ExprRef)| {
-            let mut since =
-                self.statements().take_while(|own| !matches!(own, StatementKind::Assign(place, _) if place == *link));
+            let mut since = self
+                .statements()
+                .take_while(|statement| !matches!(statement, StatementKind::Assign(place, _) if place == *link));
             constant(old) == Some(0)
-                || terms::loaded(old) == Some(target) && !since.any(|own| self.may_move(own, target))
+                || terms::loaded(old) == Some(target) && !since.any(|statement| self.may_move(statement, target))
         };
         let is_spliced_in = || {
             self.new_node(value).is_some_and(|node| {
-                let links: Filling<'_> = node.filling.iter().copied().filter(|own| own.0.ty == target.ty).collect();
-                terms::pointer_of(target).is_none_or(|own| !node.is_read_by(own))
+                let links: Filling<'_> =
+                    node.filling.iter().copied().filter(|(link, _)| link.ty == target.ty).collect();
+                terms::pointer_of(target).is_none_or(|pointer| !node.is_read_by(pointer))
                     && (node.is_blank || !links.is_empty())
-                    && node.filling.iter().all(|own| !matches!(own.0.ty, Type::Record(_)))
+                    && node.filling.iter().all(|(link, _)| !matches!(link.ty, Type::Record(_)))
                     && links.iter().all(leads_on)
             })
         };
@@ -59,14 +62,15 @@ impl<'a> Past<'a> {
     /// Whether the statement may change the place, or which place it is.
     fn may_move(&self, statement: &StatementKind, place: &PlaceRef) -> bool {
         let read = terms::load(place);
-        let is_addressed = |own: &&PlaceRef| terms::as_local(own).is_some_and(|id| self.families.is_addressed(id));
+        let is_addressed =
+            |locator: &&PlaceRef| terms::as_local(locator).is_some_and(|id| self.families.is_addressed(id));
         match statement {
-            StatementKind::Assign(target, _) => terms::loads(&read)
-                .iter()
-                .any(|own| *own == target || is_addressed(own) && self.families.overlap(target, own) != Overlap::No),
+            StatementKind::Assign(target, _) => terms::loads(&read).iter().any(|locator| {
+                *locator == target || is_addressed(locator) && self.families.overlap(target, locator) != Overlap::No
+            }),
             StatementKind::Call(call) => self.callees.of(call).summary().is_some_and(|summary| {
-                terms::loads(&read).iter().any(|own| {
-                    summary.footprint.writes.overlap(self.body, &call.arguments, own, self.families) == Overlap::May
+                terms::loads(&read).iter().any(|locator| {
+                    summary.footprint.writes.overlap(self.body, &call.arguments, locator, self.families) == Overlap::May
                 })
             }),
             _ => false,
@@ -76,15 +80,15 @@ impl<'a> Past<'a> {
     /// Whether the value is a link of the node that the target points to, and the same link as the target's.
     fn skips_nodes(&self, target: &PlaceRef, value: &ExprRef) -> bool {
         let Some((node, link)) = terms::loaded(value).and_then(link_at) else { return false };
-        link_at(target).is_none_or(|own| own.1 == link) && self.is_content(&node, target)
+        link_at(target).is_none_or(|(_, target_link)| target_link == link) && self.is_content(&node, target)
     }
 
     /// Whether the value is what the place holds: a load of it, or a local that was just set from it.
     fn is_content(&self, value: &ExprRef, place: &PlaceRef) -> bool {
         let Some(read) = terms::loaded(value) else { return false };
         let locators = terms::load(place);
-        let is_disturbing = |own: &&StatementKind| match own {
-            StatementKind::Assign(target, _) => target == read || self.may_move(own, place),
+        let is_disturbing = |statement: &&StatementKind| match statement {
+            StatementKind::Assign(target, _) => target == read || self.may_move(statement, place),
             StatementKind::Call(call) => matches!(self.callees.of(call), Callee::Defined(..)),
             _ => false,
         };
@@ -118,10 +122,12 @@ impl<'a> Past<'a> {
         for statement in since {
             match statement {
                 StatementKind::Assign(target, value) if node.leaks(value) || node.is_holder(target) => return None,
-                StatementKind::Assign(target, value) if terms::pointer_of(target).is_some_and(|own| node.is(own)) => {
+                StatementKind::Assign(target, value)
+                    if terms::pointer_of(target).is_some_and(|pointer| node.is(pointer)) =>
+                {
                     node.filling.push((target, value))
                 }
-                StatementKind::Call(call) if call.arguments.iter().any(|own| node.leaks(own)) => {
+                StatementKind::Call(call) if call.arguments.iter().any(|argument| node.leaks(argument)) => {
                     matches!(self.callees.of(call), Callee::Library(model) if !model.copies).then_some(())?
                 }
                 _ => {}
@@ -149,15 +155,15 @@ impl NewNode<'_> {
     }
 
     fn is_read_by(&self, value: &ExprRef) -> bool {
-        terms::loads(value).into_iter().any(|own| self.is_holder(own))
+        terms::loads(value).into_iter().any(|place| self.is_holder(place))
     }
 
     fn leaks(&self, value: &ExprRef) -> bool {
         let mut leaks = self.is(value);
-        terms::visit(value, &mut |part| {
-            leaks |=
-                matches!(&part.kind, ExprKind::Address(own) if terms::pointer_of(own).is_some_and(|own| self.is(own)))
-        });
+        terms::visit(
+            value,
+            &mut |part| leaks |= matches!(&part.kind, ExprKind::Address(place) if terms::pointer_of(place).is_some_and(|pointer| self.is(pointer))),
+        );
         leaks
     }
 }
@@ -177,7 +183,7 @@ pub(crate) fn holders_of_new_object(
 /// Whether every result is null, or a new object that nothing else points to.
 pub(crate) fn returns_fresh(body: &Body, families: &Families, callees: &Callees) -> bool {
     let is_fresh = |block: BlockId| {
-        body.graph.0[block].statements.iter().enumerate().all(|(at, own)| match &own.kind {
+        body.graph.0[block].statements.iter().enumerate().all(|(at, statement)| match &statement.kind {
             StatementKind::Assign(target, value) if terms::as_local(target) == body.result => {
                 constant(value) == Some(0)
                     || (Past { body, families, callees, point: (block, at) }).new_node(value).is_some()

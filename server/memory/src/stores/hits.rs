@@ -33,8 +33,9 @@ impl Writes {
             other => matches!(other, PlaceKind::Local(_)),
         };
         let (field, known) = (last_field(cell), &*families.known_of(cell));
-        let own = Question { writes: self, body, families, arguments, cell, field, family, known, is_local }.answer();
-        member_behind(cell).map_or(own, |member| own.max(self.overlap(body, arguments, member, families)))
+        let direct =
+            Question { writes: self, body, families, arguments, cell, field, family, known, is_local }.answer();
+        member_behind(cell).map_or(direct, |member| direct.max(self.overlap(body, arguments, member, families)))
     }
 }
 
@@ -55,12 +56,12 @@ impl Question<'_> {
             && families.is_shared(family)
             && writes.named_types.iter().any(|ty| types_overlap(ty, &self.cell.ty));
         let through_arguments = writes.stores_at(self.arguments).map(|store| self.by_argument(&store));
-        let elsewhere = writes.indirect.iter().filter(|own| own.0.is_none()).map(|own| self.by_stray_store(&own.1));
+        let elsewhere = writes.stray_stores().map(|store| self.by_stray_store(&store.ty));
         through_arguments.chain(elsewhere).fold(if may_be_named { Overlap::Outside } else { Overlap::No }, Overlap::max)
     }
 
     fn is_passed(&self, position: usize) -> bool {
-        self.arguments.get(position).is_some_and(|own| self.is_in_family(own))
+        self.arguments.get(position).is_some_and(|argument| self.is_in_family(argument))
     }
 
     fn is_in_family(&self, pointer: &ExprRef) -> bool {
@@ -73,7 +74,7 @@ impl Question<'_> {
 
     fn is_named(&self) -> bool {
         let Question { writes, cell, field, known, .. } = *self;
-        let is_own_global = match &terms::root(cell).kind {
+        let by_global = match &terms::root(cell).kind {
             PlaceKind::Global(global) if field.is_some() => writes.has(Written::GlobalBytes(&global.name)),
             PlaceKind::Global(global) => writes.has(Written::Global(&global.name)),
             _ => false,
@@ -86,10 +87,10 @@ impl Question<'_> {
                 writes.names(&Alias { slots: known.holders().cloned().collect(), marks }, field, &cell.ty)
             }
         };
-        is_own_global
+        by_global
             || by_family
-            || terms::fields(cell).iter().any(|own| writes.has(Written::Record(&own.record)))
-            || field.is_some_and(|own| writes.has_field(own))
+            || terms::fields(cell).iter().any(|outer| writes.has(Written::Record(&outer.record)))
+            || field.is_some_and(|field| writes.has_field(field))
     }
 
     /// Whether the callee stores by field to another record that the cell's object is seen as.
@@ -101,7 +102,7 @@ impl Question<'_> {
         // Offsets say nothing of bare bytes, of a buffer that a record is laid over, or within a union.
         let is_anywhere = match self.field {
             Some(field) => {
-                let is_member = |own: &&Arc<Field>| known.unions().any(|name| *name == own.record);
+                let is_member = |outer: &&Arc<Field>| known.unions().any(|name| *name == outer.record);
                 known.is_in_union(outer_record(cell))
                     || terms::fields(cell).iter().any(is_member)
                     || is_buffer(field) && known.points_at(field)
@@ -109,20 +110,21 @@ impl Question<'_> {
             None => true,
         };
         let is_cast =
-            self.is_bare() && terms::pointer_of(cell).is_some_and(|own| matches!(own.kind, ExprKind::Cast(_)));
-        let (own, width) = (offsets(cell), Width::of(&cell.ty));
-        let is_seen = |record: &Name| known.is_seen_as(record) || known.unions().any(|own| own == record);
+            self.is_bare() && terms::pointer_of(cell).is_some_and(|pointer| matches!(pointer.kind, ExprKind::Cast(_)));
+        let (positions, width) = (offsets(cell), Width::of(&cell.ty));
+        let is_seen = |record: &Name| known.is_seen_as(record) || known.unions().any(|union| union == record);
         // A pointer to a member of the cell's union lies where the callee can find it.
-        let is_kept = self.families.is_stored(self.family) && known.fields().any(|own| own.in_union);
+        let is_kept = self.families.is_stored(self.family) && known.fields().any(|field| field.in_union);
         let is_lent = (known.is_lent() || is_kept) && known.unions().next().is_some();
         let is_hit = |view: &Name| {
             let is_aligned = |offset: u64| {
                 writes.has(Written::FieldAt(view, offset, width)) || is_given && writes.has(Written::Record(view))
             };
             (is_given || is_lent) && is_anywhere && writes.has(Written::Part(view))
-                || is_reached && own.iter().any(|&(record, offset)| is_seen(record) && is_aligned(offset))
+                || is_reached && positions.iter().any(|&(record, offset)| is_seen(record) && is_aligned(offset))
         };
-        is_given && is_cast || known.views().filter(|view| own.iter().all(|(record, _)| record != view)).any(is_hit)
+        is_given && is_cast
+            || known.views().filter(|view| positions.iter().all(|(record, _)| record != view)).any(is_hit)
     }
 
     fn by_argument(&self, store: &Store) -> Overlap {
@@ -135,7 +137,7 @@ impl Question<'_> {
         }
         match self.is_local {
             _ if !fits => Overlap::No,
-            false if self.is_aimed_at_same_field(store) => Overlap::May,
+            false if self.is_in_same_field(store) => Overlap::May,
             false => Overlap::Outside,
             true if !families.is_open(families.of_pointer(&store.pointer)) => Overlap::No,
             true if families.is_published(self.family) => Overlap::May,
@@ -144,39 +146,48 @@ impl Question<'_> {
     }
 
     /// Whether the store and the cell are both seen to lie in one field, be it of different objects.
-    fn is_aimed_at_same_field(&self, store: &Store) -> bool {
-        let is_own = |other: &Field| self.field.map_or_else(|| self.known.points_at(other), |own| own == other);
+    fn is_in_same_field(&self, store: &Store) -> bool {
+        let is_field_of_cell =
+            |other: &Field| self.field.map_or_else(|| self.known.points_at(other), |field| field == other);
         match store.target(self.body) {
-            Some(target) => last_field(target).is_some_and(is_own),
+            Some(target) => last_field(target).is_some_and(is_field_of_cell),
             None if terms::pointee(&store.pointer.ty) != Some(&self.cell.ty) => false,
-            None => self.families.known(self.families.of_pointer(&store.pointer)).fields().any(|own| is_own(own)),
+            None => self
+                .families
+                .known(self.families.of_pointer(&store.pointer))
+                .fields()
+                .any(|marked| is_field_of_cell(marked)),
         }
     }
 
     /// Whether the callee stores through a holder into which this function puts the address of the cell's field.
     fn is_field_within_reach(&self) -> bool {
-        let is_stored_through = |own: &Alias| own.holders().any(|slot| self.writes.has(Written::Pointee(slot)));
-        let mut filled = self.families.all.iter().filter(|own| own.fills_holder()).map(|own| &own.known);
-        let is_aimed = |own: &Alias| match self.field {
-            Some(field) => own.points_at(field),
-            None => self.is_bare() && self.known.fields().any(|field| own.points_at(field)),
+        let is_stored_through = |alias: &Alias| alias.holders().any(|slot| self.writes.has(Written::Pointee(slot)));
+        let mut filled = self.families.all.iter().filter(|family| family.fills_holder()).map(|family| &family.known);
+        let leads_to_field = |alias: &Alias| match self.field {
+            Some(field) => alias.points_at(field),
+            None => self.is_bare() && self.known.fields().any(|field| alias.points_at(field)),
         };
-        filled.any(|own| is_aimed(own) && is_stored_through(own))
+        filled.any(|alias| leads_to_field(alias) && is_stored_through(alias))
     }
 
     /// For a store through a pointer that the callee finds in memory.
     fn by_stray_store(&self, ty: &Type) -> Overlap {
         let Question { families, family, field, .. } = *self;
         // Bytes are stored nearly everywhere. Those that are seen to land here are among the names.
-        let is_aimed = terms::is_scalar(ty) && (field.is_none() || !terms::is_byte(ty));
-        let is_in_memory =
-            || families.is_stored(family) || family.is_some_and(|own| families.tabled(self.arguments).contains(&own));
-        let points_into_itself = || self.known.listed_globals().any(|name| self.known.globals().any(|own| own == name));
+        let is_typed_store = terms::is_scalar(ty) && (field.is_none() || !terms::is_byte(ty));
+        let is_in_memory = || {
+            families.is_stored(family) || family.is_some_and(|family| families.tabled(self.arguments).contains(&family))
+        };
+        let points_into_itself =
+            || self.known.listed_globals().any(|name| self.known.globals().any(|global| global == name));
         match () {
             () if !types_overlap(ty, &self.cell.ty) => Overlap::No,
-            () if is_aimed && (points_into_itself() || self.is_field_within_reach()) => Overlap::May,
+            () if is_typed_store && (points_into_itself() || self.is_field_within_reach()) => Overlap::May,
             () if self.is_local && families.is_published(family) => Overlap::May,
-            () if is_aimed && field.is_none_or(|own| self.known.points_at(own)) && is_in_memory() => Overlap::May,
+            () if is_typed_store && field.is_none_or(|field| self.known.points_at(field)) && is_in_memory() => {
+                Overlap::May
+            }
             () => Overlap::Outside,
         }
     }

@@ -1,8 +1,9 @@
-//! The statements that may tie linked nodes into a cycle. After one, a walk need not end even if the input was acyclic.
+//! The statements that may close a cycle of links. After one, a walk need not end even if the input was acyclic.
 
-use loopbound_ir::{Body, Call, ExprKind, LocalId, Place, StatementKind, Type};
+use loopbound_ir::{Body, Call, ExprKind, LocalId, Name, Place, StatementKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::key::Chain;
+use loopbound_terms::loops::blocks_before;
 use loopbound_terms::{ExprRef, Point};
 
 use super::harmless::is_harmless;
@@ -10,8 +11,15 @@ use crate::aliases::Families;
 use crate::calls::{Callee, Callees};
 use crate::footprint::{Relinks, Written, nested_records};
 
+/// Sorted by their points.
 #[derive(Debug)]
-pub struct RelinkSites(Vec<(Point, Relinks)>);
+pub struct RelinkSites(Vec<Site>);
+
+#[derive(Debug)]
+struct Site {
+    point: Point,
+    relinks: Relinks,
+}
 
 impl RelinkSites {
     pub(crate) fn of(body: &Body, families: &Families, callees: &Callees) -> RelinkSites {
@@ -33,35 +41,40 @@ impl RelinkSites {
                     StatementKind::Call(call) => finder.call(call, callees),
                     _ => {}
                 }
-                found.extend((finder.relinks != Relinks::default()).then_some(((block, at), finder.relinks)));
+                if finder.relinks != Relinks::default() {
+                    found.push(Site { point: (block, at), relinks: finder.relinks });
+                }
             }
         }
         RelinkSites(found)
     }
 
     pub(crate) fn pooled(&self) -> Relinks {
-        Relinks::pooled(self.0.iter().map(|own| &own.1))
+        Relinks::pooled(self.0.iter().map(|site| &site.relinks))
     }
 
     pub fn relinks_at(&self, point: Point, chain: &Chain) -> bool {
-        self.0.binary_search_by_key(&point, |own| own.0).is_ok_and(|at| self.0[at].1.touches(chain))
+        self.0.binary_search_by_key(&point, |site| site.point).is_ok_and(|at| self.0[at].relinks.touches(chain))
     }
 
-    /// A statement that may tie the chain's links, at the point or on some way to it.
+    /// A statement that may relink the chain, at the point or on some way to it.
     pub fn up_to(&self, body: &Body, point: Point, chain: &Chain) -> Option<Point> {
-        self.last(body, point, |own| own.1.touches(chain))
+        self.last(body, point, |site| site.relinks.touches(chain))
     }
 
-    /// Whether some other statement may have tied any links on the way to the point.
+    /// Whether some other statement may have relinked any nodes on the way to the point.
     pub fn is_any_before(&self, body: &Body, point: Point) -> bool {
-        self.last(body, point, |own| own.0 != point && (own.1.is_everything || !own.1.codes.is_empty())).is_some()
+        self.last(body, point, |site| {
+            site.point != point && (site.relinks.is_everything || !site.relinks.codes.is_empty())
+        })
+        .is_some()
     }
 
-    fn last(&self, body: &Body, point: Point, is_suspect: impl Fn(&&(Point, Relinks)) -> bool) -> Option<Point> {
-        let suspects: Vec<Point> = self.0.iter().filter(is_suspect).map(|own| own.0).collect();
+    fn last(&self, body: &Body, (block, index): Point, is_suspect: impl Fn(&&Site) -> bool) -> Option<Point> {
+        let suspects: Vec<Point> = self.0.iter().filter(is_suspect).map(|site| site.point).collect();
         suspects.first()?;
-        let earlier = loopbound_terms::loops::blocks_before(body, &[point.0]);
-        suspects.into_iter().rev().find(|own| own.0 == point.0 && own.1 <= point.1 || earlier.contains(&own.0))
+        let earlier = blocks_before(body, &[block]);
+        suspects.into_iter().rev().find(|&(other, at)| other == block && at <= index || earlier.contains(&other))
     }
 }
 
@@ -87,9 +100,11 @@ impl Finder<'_> {
         }
     }
 
-    fn record(&mut self, name: &loopbound_ir::Name) {
+    fn record(&mut self, name: &Name) {
         let ty = Type::Record(name.clone());
-        self.relinks.codes.extend(nested_records(self.body, &ty).into_iter().map(|own| Written::Record(own).code()));
+        self.relinks
+            .codes
+            .extend(nested_records(self.body, &ty).into_iter().map(|record| Written::Record(record).code()));
     }
 
     fn store_through(&mut self, pointer: &ExprRef) {
@@ -104,9 +119,9 @@ impl Finder<'_> {
         let family = self.families.of_pointer(pointer);
         // A node that is viewed as `void *` slots, as in a free list, may have any of its links set.
         if terms::pointee(&plain.ty).and_then(terms::pointee) == Some(&Type::Void) {
-            for (own, id) in self.body.locals.iter().zip(0..) {
-                if let Some(Type::Record(name)) = terms::pointee(&own.ty)
-                    && self.families.of_pointer(&terms::load(&terms::local(LocalId(id), &own.ty))) == family
+            for (local, id) in self.body.locals.iter().zip(0..) {
+                if let Some(Type::Record(name)) = terms::pointee(&local.ty)
+                    && self.families.of_pointer(&terms::load(&terms::local(LocalId(id), &local.ty))) == family
                 {
                     self.record(name);
                 }
