@@ -23,9 +23,7 @@ fn size(body: &Body) -> usize {
 /// The body for callers to put in, if it is small, has no loop, and does more than its summary says.
 pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option<Arc<Body>> {
     let body = function.body;
-    let statements =
-        || body.graph.0.node_weights().flat_map(|block| &block.statements).map(|statement| &statement.kind);
-    let is_plain = |statement: &StatementKind| match statement {
+    let is_plain = |statement: &Statement| match &statement.kind {
         StatementKind::Call(call) => match function.callees.of(call) {
             Callee::Library(_) => true,
             _ => helper_of(function, call).is_some(),
@@ -37,7 +35,11 @@ pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option
         effects.outcomes.iter().all(|outcome| outcome.is_exact)
             && effects.inputs.iter().flat_map(|key| key.exprs()).all(|input| terms::loaded_local(&input).is_some())
     });
-    if !body.loops.is_empty() || is_summarised || !statements().all(is_plain) || !Limit::HelperSize.allows(size(body)) {
+    if !body.loops.is_empty()
+        || is_summarised
+        || !terms::statements(body).all(is_plain)
+        || !Limit::HelperSize.allows(size(body))
+    {
         return None;
     }
     let whole = expanded(function).unwrap_or_else(|| body.clone());
@@ -134,18 +136,15 @@ fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: Site
 
 fn only_reads(helper: &Body, parameter: LocalId) -> bool {
     let is_in_parameter = |place: &PlaceRef| terms::as_local(terms::root(place)) == Some(parameter);
-    let statements =
-        || helper.graph.0.node_weights().flat_map(|block| &block.statements).map(|statement| &statement.kind);
+    let values = terms::statements(helper).flat_map(|statement| terms::evaluated(&statement.kind));
     let guards = helper.graph.0.edge_weights().flatten().map(|guard| &guard.condition);
     let mut is_addressed = false;
-    for value in statements().flat_map(terms::evaluated).chain(guards) {
+    for value in values.chain(guards) {
         terms::visit(value, &mut |part| {
             is_addressed |= matches!(&part.kind, ExprKind::Address(place) if is_in_parameter(place))
         });
     }
-    !is_addressed
-        && !statements()
-            .any(|statement| matches!(statement, StatementKind::Assign(target, _) if is_in_parameter(target)))
+    !is_addressed && !terms::assignments(helper).any(|(target, _)| is_in_parameter(target))
 }
 
 /// Moves a helper's locals behind those of its caller.

@@ -10,7 +10,7 @@ pub use helpers::{helper_body, is_helper_call, with_helpers};
 use loopbound_memory::Function;
 use loopbound_terms::loops::Loops;
 use loopbound_terms::spelling::Speller;
-pub use model::{COUNT, Conversions, Model, Role, STOP, range_of, solution};
+pub use model::{COUNT, Conversions, Model, Role, STOP, branch_of, mark_of, range_of, solution};
 pub use slice::{Abstraction, CallSite, Claimed, Legend, NormFinder, Plan, Slicer, Work};
 
 /// The function that a pass works on.

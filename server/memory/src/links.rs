@@ -147,8 +147,7 @@ impl LinkRoles {
     pub fn around(body: &Body, in_file: &dyn Fn(&Name, &Name) -> LinkRoles) -> LinkRoles {
         let mut links: Vec<Arc<Field>> = Vec::new();
         let guards = body.graph.0.edge_weights().flatten().flat_map(|guard| terms::loads(&guard.condition));
-        let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
-        for place in statements.flat_map(|statement| terms::accessed(&statement.kind)).chain(guards) {
+        for place in terms::statements(body).flat_map(|statement| terms::accessed(&statement.kind)).chain(guards) {
             let link = matches!(place.kind, PlaceKind::Field(..))
                 .then(|| any_link_at(place).and_then(|(_, mut link)| link.pop()))
                 .flatten();

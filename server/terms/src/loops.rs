@@ -31,10 +31,8 @@ impl Loops {
             }
         }
         let cyclic = body.loops.iter().enumerate().map(|(index, source_loop)| {
-            let ticks =
-                |statement: &Statement| matches!(statement.kind, StatementKind::Iterate(id) if id.0 as usize == index);
             let mut open: Vec<BlockId> =
-                source_loop.blocks.iter().copied().filter(|&at| graph[at].statements.iter().any(ticks)).collect();
+                source_loop.blocks.iter().copied().filter(|&block| tick_in(body, index, block).is_some()).collect();
             let mut found: FxHashSet<BlockId> = open.iter().copied().collect();
             while let Some(block) = open.pop() {
                 let before =
@@ -58,21 +56,13 @@ impl Loops {
 
     /// The statements that start an iteration.
     pub fn ticks(&self, body: &Body, index: usize) -> Vec<(BlockId, usize)> {
-        let is_tick =
-            |statement: &Statement| matches!(statement.kind, StatementKind::Iterate(id) if id.0 as usize == index);
-        let tick_in = |&block: &BlockId| Some((block, body.graph.0[block].statements.iter().position(is_tick)?));
-        self.cyclic[index].iter().filter_map(tick_in).collect()
+        self.cyclic[index].iter().filter_map(|&block| Some((block, tick_in(body, index, block)?))).collect()
     }
 
     /// Whether no way from one iteration's start to the next avoids the block.
     pub fn is_passed_each_time(&self, body: &Body, index: usize, block: BlockId) -> bool {
         let graph = &body.graph.0;
-        let ticks = |at: &BlockId| {
-            graph[*at]
-                .statements
-                .iter()
-                .any(|statement| matches!(statement.kind, StatementKind::Iterate(id) if id.0 as usize == index))
-        };
+        let ticks = |at: &BlockId| tick_in(body, index, *at).is_some();
         let mut open: Vec<BlockId> =
             self.cyclic[index].iter().copied().filter(ticks).filter(|&at| at != block).collect();
         let mut seen = FxHashSet::default();
@@ -88,6 +78,13 @@ impl Loops {
     pub fn statements<'b>(&'b self, body: &'b Body, index: usize) -> impl Iterator<Item = &'b Statement> + Clone {
         self.cyclic[index].iter().flat_map(|&block| &body.graph.0[block].statements)
     }
+}
+
+/// The statement of the block that starts an iteration of the loop.
+fn tick_in(body: &Body, index: usize, block: BlockId) -> Option<usize> {
+    let is_tick =
+        |statement: &Statement| matches!(statement.kind, StatementKind::Iterate(id) if id.0 as usize == index);
+    body.graph.0[block].statements.iter().position(is_tick)
 }
 
 /// The loop and those around it, innermost first.

@@ -30,9 +30,9 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub fn new(body: &'a Body, declarations: &'a dyn Declarations) -> Scope<'a> {
         let graph = &body.graph.0;
-        let statements = || graph.node_weights().flat_map(|block| &block.statements);
-        let mut places: Vec<_> = statements().flat_map(|statement| terms::accessed(&statement.kind)).collect();
-        let values = statements().flat_map(|statement| terms::evaluated(&statement.kind));
+        let mut places: Vec<_> =
+            terms::statements(body).flat_map(|statement| terms::accessed(&statement.kind)).collect();
+        let values = terms::statements(body).flat_map(|statement| terms::evaluated(&statement.kind));
         for value in values.chain(graph.edge_weights().flatten().map(|guard| &guard.condition)) {
             terms::visit(value, &mut |part| {
                 if let ExprKind::Load(place) | ExprKind::Address(place) = &part.kind {

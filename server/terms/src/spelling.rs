@@ -163,7 +163,7 @@ impl<'a> Speller<'a> {
     fn temporary(&self, id: LocalId, style: Style) -> Piece {
         let is_small =
             self.body.graph.0.node_count() < Limit::SpelledBlocks.value() && style.depth < Limit::SpelledDepth.value();
-        let mut statements = self.body.graph.0.node_weights().filter(|_| is_small).flat_map(|block| &block.statements);
+        let mut statements = terms::statements(self.body).take_while(|_| is_small);
         let found = statements.find_map(|statement| match &statement.kind {
             _ if self.body.result == Some(id) => Some(piece("result".to_owned(), POSTFIX)),
             StatementKind::Assign(place, value) if terms::as_local(place) == Some(id) && constant(value).is_none() => {

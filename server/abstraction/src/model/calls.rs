@@ -3,7 +3,7 @@
 use loopbound_bounds::{Command, Range, Source};
 use loopbound_effort::Limits;
 use loopbound_facts::{AccessPath, Assumption, Cause, Effects, Loss, Output, Premises};
-use loopbound_ir::{Call, StatementKind};
+use loopbound_ir::Call;
 use loopbound_memory::library::{Amount, LibraryModel};
 use loopbound_memory::{Callee, Summary};
 use loopbound_numeric::{Bound, Factor, Linear, Prover, Var};
@@ -120,13 +120,11 @@ impl<'a> Model<'a> {
 
     /// Whether the call is a search in a loop, from a place that the function moves.
     pub fn is_search_resumed(&self, call: &Call) -> bool {
-        let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
         let start: Vec<&PlaceRef> = call.arguments.first().map(|first| terms::loads(first)).unwrap_or_default();
         self.is_in_loop
             && call.result.is_some()
             && matches!(self.function.callees.of(call), Callee::Library(model) if model.stops)
-            && statements
-                .any(|statement| matches!(&statement.kind, StatementKind::Assign(target, _) if start.contains(&target)))
+            && terms::assignments(self.function.body).any(|(target, _)| start.contains(&target))
     }
 
     /// What the call costs, and its preconditions. `None` where nothing is known.

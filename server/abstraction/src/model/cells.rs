@@ -96,12 +96,10 @@ impl Before<'_, '_> {
 
     /// Whether the value is a pointer that the function never moves, plus something that does not read the target.
     fn is_fresh_element(&self, target: &PlaceRef, base: &ExprRef, value: &ExprRef) -> bool {
-        let mut statements = self.model.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
         !terms::loads(value).contains(&target)
             && terms::loaded(base).is_some_and(|base| {
                 terms::as_local(base).is_some()
-                    && !statements
-                        .any(|statement| matches!(&statement.kind, StatementKind::Assign(place, _) if place == base))
+                    && !terms::assignments(self.model.function.body).any(|(place, _)| place == base)
             })
     }
 

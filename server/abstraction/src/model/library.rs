@@ -125,11 +125,17 @@ impl Model<'_> {
 
     /// Whether a search looks for this string. Its exact length then matters, and not only a limit for it.
     pub(super) fn is_sought(&self, string: &ExprRef) -> bool {
-        let seeks = |call: &Call| {
-            call.arguments.get(1).is_some_and(|needle| terms::uncast(needle) == terms::uncast(string))
-                && matches!(self.function.callees.of(call), Callee::Library(model) if model.matches)
-        };
-        terms::loaded_local(string).is_some() && calls(self.function.body).any(seeks)
+        terms::loaded_local(string).is_some()
+            && self.needles().iter().any(|needle| terms::uncast(needle) == terms::uncast(string))
+    }
+
+    /// The strings that calls such as `strstr` look for.
+    fn needles(&self) -> &[ExprRef] {
+        self.needles.get_or_init(|| {
+            let seeks =
+                |call: &&Call| matches!(self.function.callees.of(call), Callee::Library(model) if model.matches);
+            calls(self.function.body).filter(seeks).filter_map(|call| call.arguments.get(1).cloned()).collect()
+        })
     }
 
     /// A string that starts like a literal is at least as long as the part that was compared.

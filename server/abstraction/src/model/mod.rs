@@ -8,9 +8,12 @@ mod calls;
 mod cells;
 mod library;
 mod lists;
+mod marks;
 mod outcomes;
 mod strings;
 mod survival;
+
+use std::cell::OnceCell;
 
 use loopbound_bounds::{Atom, Command, Implication, Range, Source};
 use loopbound_facts::{Assumption, Cause, Loss, Premises, Writer};
@@ -19,7 +22,9 @@ use loopbound_memory::Function;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms::key::Key;
 use loopbound_terms::spelling::Speller;
-use loopbound_terms::{PlaceRef, Point};
+use loopbound_terms::{ExprRef, PlaceRef, Point};
+pub(crate) use marks::{ASIDE, CRASH, FIRST_PROBE};
+pub use marks::{STOP, branch_of, mark_of};
 pub use outcomes::solution;
 use rustc_hash::FxHashMap;
 
@@ -31,15 +36,6 @@ pub enum Role {
     Snapshot(Key),
     Temporary,
 }
-
-/// Marks an implication that fails only where the program crashes. Such a run ends there, with what it has counted.
-pub const CRASH: u32 = u32::MAX;
-/// Marks a charge that is made on a side branch, so that nothing assumed after it can vouch for its precondition.
-pub const ASIDE: u32 = u32::MAX - 1;
-/// Marks a command that is run on a side branch, which then ends like a crash.
-pub const STOP: u32 = u32::MAX - 2;
-/// From here on, marks number implications that are only asked about: can they fail?
-pub const FIRST_PROBE: u32 = 1 << 31;
 
 /// What one statement does to one key.
 #[derive(Debug, Default)]
@@ -101,6 +97,9 @@ pub struct Model<'a> {
     distances: FxHashMap<usize, Var>,
     /// For each terminator, a place that stands for any element of its arrays.
     samples: FxHashMap<Var, Option<PlaceRef>>,
+    /// Every length of a string asks for these two, which take a pass over all calls.
+    needles: OnceCell<Vec<ExprRef>>,
+    duplicate_families: OnceCell<Vec<Option<usize>>>,
 }
 
 pub fn range_of(ty: &Type) -> Range {
@@ -132,6 +131,8 @@ impl<'a> Model<'a> {
             outputs: FxHashMap::default(),
             distances: FxHashMap::default(),
             samples: FxHashMap::default(),
+            needles: OnceCell::new(),
+            duplicate_families: OnceCell::new(),
         }
     }
 

@@ -35,8 +35,10 @@ impl Model<'_> {
         if let Some(units) = literal(of).filter(|_| scan.field.is_none() && unit() == Some(scan.stride)) {
             return literal_length(units).into();
         }
+        let plain: ExprRef = terms::uncast(of).clone().into();
+        let tracked_length = || Key::Strlen(plain.clone(), Scan::STRING);
         if *scan == Scan::STRING && self.is_sought(of) {
-            return self.var(Key::Strlen(terms::uncast(of).clone().into(), Scan::STRING)).into();
+            return self.var(tracked_length()).into();
         }
         let length = self.fresh(Role::Snapshot(Key::Strlen(of.clone(), scan.clone())), COUNT);
         self.emit(match constant_length(of, scan) {
@@ -44,11 +46,11 @@ impl Model<'_> {
             None => Command::Havoc(length, Source::Data),
         });
         if *scan == Scan::STRING && self.has_own_terminator(of) {
-            let kept = self.var(Key::Strlen(terms::uncast(of).clone().into(), Scan::STRING));
+            let kept = self.var(tracked_length());
             self.require(Linear::from(kept) - &length.into());
         }
         // A scan that measures what is left must not forget that it has just seen a letter.
-        let plain: ExprRef = terms::uncast(of).clone().into();
+
         let first = terms::pointee(&plain.ty).map(|element| terms::deref(&plain, element));
         if let Some(first) =
             first.filter(|first| self.is_in_loop && self.element(first).is_some_and(|(_, read_as)| read_as == *scan))
@@ -82,15 +84,22 @@ impl Model<'_> {
 
     /// Whether the variable may point to a string other than the one whose end its family starts with.
     fn has_own_terminator(&self, of: &ExprRef) -> bool {
-        let Function { body, families, callees, .. } = self.function;
+        let families = &self.function.families;
         let Some(id) = terms::loaded_local(of).filter(|_| !self.is_in_loop) else { return false };
         let family = families.of_pointer(of);
-        let duplicates = |call: &Call| {
-            let result = call.result.map(|id| terms::load(&terms::local(id, &body.locals[id.0 as usize].ty)));
-            matches!(callees.of(call), Callee::Library(model) if model.duplicates)
-                && result.is_some_and(|result| families.of_pointer(&result) == family)
-        };
-        families.parameters_in(family).skip(1).any(|at| at == id.0 as usize) || calls(body).any(duplicates)
+        families.parameters_in(family).skip(1).any(|at| at == id.0 as usize)
+            || self.duplicate_families().contains(&family)
+    }
+
+    /// The families of the results of calls such as `strdup`.
+    fn duplicate_families(&self) -> &[Option<usize>] {
+        let Function { body, families, callees, .. } = self.function;
+        self.duplicate_families.get_or_init(|| {
+            let duplicates = |call: &&Call| matches!(callees.of(call), Callee::Library(model) if model.duplicates);
+            let family =
+                |id: LocalId| families.of_pointer(&terms::load(&terms::local(id, &body.locals[id.0 as usize].ty)));
+            calls(body).filter(duplicates).filter_map(|call| call.result).map(family).collect()
+        })
     }
 
     /// Where the function starts, the terminator is that of the family's first pointer from outside.
@@ -220,10 +229,7 @@ impl Model<'_> {
     /// An element of the family, for questions about aliasing.
     fn sample(&self, family: usize, scan: &Scan) -> Option<PlaceRef> {
         let graph = &self.function.body.graph.0;
-        let statements = graph
-            .node_weights()
-            .flat_map(|block| &block.statements)
-            .flat_map(|statement| terms::evaluated(&statement.kind));
+        let statements = terms::statements(self.function.body).flat_map(|statement| terms::evaluated(&statement.kind));
         let values = graph.edge_weights().flatten().map(|guard| &guard.condition).chain(statements);
         values.into_iter().find_map(|value| {
             let is_member = |pointer: &Expr| self.function.families.of_pointer(pointer) == Some(family);

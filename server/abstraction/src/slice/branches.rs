@@ -54,9 +54,9 @@ impl Branches {
             return Branches::default();
         }
         let count = legend.sources.len();
-        let (mut readers, mut stores, mut noted) = (vec![Vec::new(); count], vec![0; count], vec![Vec::new(); count]);
+        let (mut readers, mut stores, mut noted) = (vec![0; count], vec![0; count], vec![Vec::new(); count]);
         for (reader, read) in legend.sources.iter().enumerate() {
-            read.iter().filter(|var| var.index() != reader).for_each(|var| readers[var.index()].push(reader));
+            read.iter().filter(|var| var.index() != reader).for_each(|var| readers[var.index()] += 1);
         }
         legend.stores.iter().for_each(|store| stores[store.var.index()] += 1);
         let mut constants = vec![0; count];
@@ -79,7 +79,7 @@ impl Branches {
                 assumed.len() > count
             });
             // Each store, and each read but this one, may tell the test something.
-            let uses = assumed.iter().map(|var| readers[var.index()].len() + stores[var.index()]).max()?;
+            let uses = assumed.iter().map(|var| readers[var.index()] + stores[var.index()]).max()?;
             let ends = loops.within[block.index()].filter(|&index| {
                 body.graph.0.neighbors(block).any(|next| loops.cyclic[index].binary_search(&next).is_err())
             });

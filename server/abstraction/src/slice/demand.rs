@@ -174,10 +174,7 @@ impl<'a> Slicer<'a> {
     /// The pointers and arrays, other than parameters, that can be named where the function starts.
     fn outside_pointers(&self) -> Vec<PlaceRef> {
         let graph = &self.body.graph.0;
-        let statements = graph
-            .node_weights()
-            .flat_map(|block| &block.statements)
-            .flat_map(|statement| terms::evaluated(&statement.kind));
+        let statements = terms::statements(self.body).flat_map(|statement| terms::evaluated(&statement.kind));
         let mut found: Vec<PlaceRef> = Vec::new();
         for value in statements.chain(graph.edge_weights().flatten().map(|guard| &guard.condition)) {
             terms::visit(value, &mut |part| {

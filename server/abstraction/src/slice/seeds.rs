@@ -14,7 +14,7 @@ use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 
 use super::{CallSite, NormFinder, Plan, Slicer, Work, floats};
-use crate::model::{Change, Role};
+use crate::model::{Change, Role, mark_of};
 
 impl Slicer<'_> {
     pub fn seed_loops(&mut self, plan: &Plan) {
@@ -105,8 +105,7 @@ impl Slicer<'_> {
             let Some(edge_guard) = edge.weight() else { continue };
             let side = if edge_guard.holds { atom.clone() } else { self.model.opposite(&guard.condition, &atom) };
             let slot = &mut self.edges[edge.id().index()];
-            slot.prelude
-                .extend([Command::Assume(side), Command::Mark(2 * edge_guard.site.0 + u32::from(edge_guard.holds))]);
+            slot.prelude.extend([Command::Assume(side), Command::Mark(mark_of(edge_guard))]);
         }
     }
 

@@ -46,8 +46,8 @@ impl Families {
         let mut builder = Builder { body, slots, sets: UnionFind::new_empty(), flags, marks, stores, loads, addressed };
         (0..body.parameter_count).for_each(|position| _ = builder.id(Slot::parameter(position)));
         given.aliases.iter().for_each(|alias| _ = builder.adopt(alias.slots.iter().cloned(), alias, Some(Flag::Given)));
-        let graph = &body.graph.0;
-        for statement in graph.node_weights().flat_map(|block| &block.statements) {
+
+        for statement in terms::statements(body) {
             terms::evaluated(&statement.kind).into_iter().for_each(|value| builder.read(value));
             match &statement.kind {
                 StatementKind::Assign(place, value) => builder.assign(place, value),
@@ -55,7 +55,7 @@ impl Families {
                 _ => {}
             }
         }
-        graph.edge_weights().flatten().for_each(|guard| builder.read(&guard.condition));
+        body.graph.0.edge_weights().flatten().for_each(|guard| builder.read(&guard.condition));
         builder.follow_tables();
         builder.finish()
     }

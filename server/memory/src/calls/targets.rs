@@ -110,7 +110,7 @@ impl<'a> Targets<'a> {
         };
         self.is_hidden |= !terms::is_in_constant(place)
             && addresses(body, &|addressed| is_alike(addressed) || is_same_field(addressed));
-        for statement in body.graph.0.node_weights().flat_map(|block| &block.statements) {
+        for statement in terms::statements(body) {
             match &statement.kind {
                 StatementKind::Assign(target, value) if is_alike(target) => self.add(body, value, depth + 1),
                 StatementKind::Assign(target, value) if is_same_field(target) => {
@@ -128,8 +128,7 @@ impl<'a> Targets<'a> {
 /// Whether the body takes the address of such a place.
 fn addresses(body: &Body, is_wanted: &dyn Fn(&PlaceRef) -> bool) -> bool {
     let mut found = false;
-    let statements = body.graph.0.node_weights().flat_map(|block| &block.statements);
-    for value in statements.flat_map(|statement| terms::evaluated(&statement.kind)) {
+    for value in terms::statements(body).flat_map(|statement| terms::evaluated(&statement.kind)) {
         terms::visit(value, &mut |part| found |= matches!(&part.kind, ExprKind::Address(place) if is_wanted(place)));
     }
     found

@@ -3,8 +3,9 @@
 
 use std::hash::BuildHasher;
 
-use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, Referent, StatementKind, Type};
+use loopbound_ir::{Body, Call, Expr, ExprKind, Place, PlaceKind, Referent, Statement, StatementKind, Type};
 use loopbound_terms as terms;
+use loopbound_terms::{assignments, statements};
 use rustc_hash::FxBuildHasher;
 
 /// Places that hold function pointers, as sorted hashes of their field or global. All others count as one.
@@ -42,15 +43,11 @@ fn codes(place: &Place) -> Vec<u64> {
     terms::fields(place).iter().map(|field| FxBuildHasher.hash_one(&field.record)).chain([code(place)]).collect()
 }
 
-fn statements(body: &Body) -> impl Iterator<Item = &StatementKind> {
-    body.graph.0.node_weights().flat_map(|block| &block.statements).map(|statement| &statement.kind)
-}
-
 /// Where the pointer that is called comes from. What a parameter holds is its caller's callback.
 fn sources(body: &Body, pointer: &Expr) -> Vec<u64> {
     let Some(place) = terms::loaded(pointer) else { return Vec::new() };
     let Some(id) = terms::as_local(place) else { return codes(place) };
-    let source = |statement: &StatementKind| match statement {
+    let source = |statement: &Statement| match &statement.kind {
         StatementKind::Assign(target, value) if target == place => terms::loaded(value).map(|source| codes(source)),
         StatementKind::Call(call) if call.result == Some(id) => Some(vec![0]),
         _ => None,
@@ -65,15 +62,15 @@ impl FunctionPointers {
         open: impl Iterator<Item = &'a Call>,
         callees: impl Iterator<Item = &'a FunctionPointers>,
     ) -> FunctionPointers {
-        let set = statements(body).filter_map(|statement| match statement {
-            StatementKind::Assign(target, value) if matches!(terms::uncast(value).kind, ExprKind::Function(_)) => {
-                (terms::as_local(target).is_none() || terms::as_local(target) == body.result).then(|| code(target))
-            }
-            _ => None,
+        let set = assignments(body).filter_map(|(target, value)| {
+            let is_function = matches!(terms::uncast(value).kind, ExprKind::Function(_));
+            let is_kept = terms::as_local(target).is_none() || terms::as_local(target) == body.result;
+            (is_function && is_kept).then(|| code(target))
         });
+        let values = || statements(body).flat_map(|statement| terms::evaluated(&statement.kind));
         // Whoever has the address of a function pointer may set it or call it, as a bare cell.
         let mut addressed: Vec<u64> = Vec::new();
-        for value in statements(body).flat_map(terms::evaluated) {
+        for value in values() {
             terms::visit(value, &mut |part| match &part.kind {
                 ExprKind::Address(place) if terms::pointee(&place.ty) == Some(&Type::Function) => {
                     addressed.extend([0, code(place)])
@@ -81,9 +78,8 @@ impl FunctionPointers {
                 _ => {}
             });
         }
-        let tables = statements(body).flat_map(terms::evaluated).filter_map(|value| table_code(terms::uncast(value)));
-        let registered = statements(body).filter_map(|statement| {
-            let StatementKind::Assign(target, value) = statement else { return None };
+        let tables = values().filter_map(|value| table_code(terms::uncast(value)));
+        let registered = assignments(body).filter_map(|(target, value)| {
             let is_given = terms::loaded_local(value).is_some_and(|id| (id.0 as usize) < body.parameter_count);
             let is_kept = is_given && terms::as_local(target).is_none();
             (is_kept && terms::pointee(&value.ty) == Some(&Type::Function)).then(|| code(target))

@@ -2,7 +2,7 @@
 
 use std::cell::LazyCell;
 
-use loopbound_ir::{Call, ExprKind, PlaceKind, StatementKind};
+use loopbound_ir::{Call, ExprKind, PlaceKind};
 use loopbound_terms::{self as terms, ExprRef, PlaceRef};
 
 use super::Function;
@@ -112,9 +112,6 @@ impl CallFootprint<'_> {
 
     /// Whether the function stores a constant in the cell.
     fn is_preset(&self, cell: &PlaceRef) -> bool {
-        let mut statements = self.function.body.graph.0.node_weights().flat_map(|block| &block.statements);
-        statements.any(|statement| {
-            matches!(&statement.kind, StatementKind::Assign(target, value) if target == cell && terms::constant(value).is_some())
-        })
+        terms::assignments(self.function.body).any(|(target, value)| target == cell && terms::constant(value).is_some())
     }
 }

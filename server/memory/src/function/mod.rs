@@ -16,7 +16,7 @@ use crate::calls::{Callees, Environment, GroupMember};
 use crate::footprint::{Footprint, PointerFlow, Reliance, Writes};
 use crate::library::ERRNO;
 use crate::links::LinkRoles;
-use crate::stores::{RelinkSites, holders_of_new_object, returns_fresh};
+use crate::stores::{Past, RelinkSites, returns_fresh};
 
 pub struct Function<'a> {
     pub body: &'a Body,
@@ -83,7 +83,7 @@ impl<'a> Function<'a> {
     /// If the statement stores into an object that the function has just allocated, and that only variables point to:
     /// those variables.
     pub fn holders_of_new_object(&self, point: Point) -> Option<Vec<LocalId>> {
-        holders_of_new_object(self.body, &self.families, &self.callees, point)
+        Past { body: self.body, families: &self.families, callees: &self.callees, point }.holders_of_new_object()
     }
 
     /// Records that a `no-alias` assumption is about the cell.

@@ -7,7 +7,7 @@ use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, Pl
 use loopbound_terms as terms;
 use loopbound_terms::ExprRef;
 
-use super::holders_of_new_object;
+use super::Past;
 use crate::aliases::{Families, Store, outputs};
 use crate::calls::{Callee, Callees};
 use crate::footprint::{
@@ -32,7 +32,8 @@ impl Writes {
         for (point, statement) in body.graph.0.node_indices().flat_map(points) {
             match &statement.kind {
                 // The caller knows nothing yet of an object that is made here.
-                StatementKind::Assign(..) if holders_of_new_object(body, families, callees, point).is_some() => {}
+                StatementKind::Assign(..)
+                    if (Past { body, families, callees, point }).holders_of_new_object().is_some() => {}
                 StatementKind::Assign(place, _) | StatementKind::Zero(place) => collector.store(place),
                 StatementKind::Clobber { .. } => collector.writes.is_everything = true,
                 StatementKind::Call(call) => collector.call(call, callees),
@@ -42,13 +43,7 @@ impl Writes {
         // `va_arg` is not modelled, so this is how a pointer from among those arguments looks.
         let is_unknown_pointer =
             |value: &Expr| terms::is_pointer(&value.ty) && matches!(value.kind, ExprKind::Unknown(_));
-        for value in body
-            .graph
-            .0
-            .node_weights()
-            .flat_map(|block| &block.statements)
-            .flat_map(|statement| terms::evaluated(&statement.kind))
-        {
+        for value in terms::statements(body).flat_map(|statement| terms::evaluated(&statement.kind)) {
             terms::visit(value, &mut |part| collector.writes.fetches_pointers |= is_unknown_pointer(part));
         }
         collector.writes.variadic_from = Some(body.parameter_count);

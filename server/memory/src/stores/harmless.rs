@@ -11,17 +11,12 @@ use crate::aliases::Families;
 use crate::calls::{Callee, Callees};
 use crate::footprint::Overlap;
 
-pub(crate) fn is_harmless(body: &Body, families: &Families, callees: &Callees, point: Point) -> bool {
-    let StatementKind::Assign(target, value) = &body.graph.0[point.0].statements[point.1].kind else { return false };
-    Past { body, families, callees, point }.is_harmless(target, value)
-}
-
 /// The statements that always run just before a point.
-struct Past<'a> {
-    body: &'a Body,
-    families: &'a Families,
-    callees: &'a Callees,
-    point: Point,
+pub(crate) struct Past<'a> {
+    pub body: &'a Body,
+    pub families: &'a Families,
+    pub callees: &'a Callees,
+    pub point: Point,
 }
 
 /// What has been stored in a new node's links.
@@ -35,7 +30,16 @@ impl<'a> Past<'a> {
         graph[block].statements[..at].iter().rev().chain(earlier).map(|statement| &statement.kind)
     }
 
-    fn is_harmless(&self, target: &PlaceRef, value: &ExprRef) -> bool {
+    /// If the statement at the point stores into an object that the function has just allocated, and that only
+    /// variables point to: those variables.
+    pub fn holders_of_new_object(&self) -> Option<Vec<LocalId>> {
+        let (block, at) = self.point;
+        let StatementKind::Assign(target, _) = &self.body.graph.0[block].statements.get(at)?.kind else { return None };
+        Some(self.new_node(terms::pointer_of(target)?)?.holders)
+    }
+
+    /// Whether this store, made at the point, plainly closes no cycle.
+    pub fn is_harmless(&self, target: &PlaceRef, value: &ExprRef) -> bool {
         let fills_new_node = terms::pointer_of(target)
             .and_then(|pointer| self.new_node(pointer))
             .is_some_and(|node| !node.is_read_by(value));
@@ -166,18 +170,6 @@ impl NewNode<'_> {
         );
         leaks
     }
-}
-
-/// If the statement at the point stores into an object that the function has just allocated, and that only variables
-/// point to: those variables.
-pub(crate) fn holders_of_new_object(
-    body: &Body,
-    families: &Families,
-    callees: &Callees,
-    point: Point,
-) -> Option<Vec<LocalId>> {
-    let StatementKind::Assign(target, _) = &body.graph.0[point.0].statements.get(point.1)?.kind else { return None };
-    Some(Past { body, families, callees, point }.new_node(terms::pointer_of(target)?)?.holders)
 }
 
 /// Whether every result is null, or a new object that nothing else points to.

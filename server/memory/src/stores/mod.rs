@@ -5,5 +5,5 @@ mod harmless;
 mod hits;
 mod relink_sites;
 
-pub(crate) use harmless::{holders_of_new_object, returns_fresh};
+pub(crate) use harmless::{Past, returns_fresh};
 pub use relink_sites::RelinkSites;

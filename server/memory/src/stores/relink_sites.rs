@@ -6,7 +6,7 @@ use loopbound_terms::key::Chain;
 use loopbound_terms::loops::blocks_before;
 use loopbound_terms::{ExprRef, Point};
 
-use super::harmless::is_harmless;
+use super::Past;
 use crate::aliases::Families;
 use crate::calls::{Callee, Callees};
 use crate::footprint::{Relinks, Written, nested_records};
@@ -28,13 +28,15 @@ impl RelinkSites {
             for (at, statement) in body.graph.0[block].statements.iter().enumerate() {
                 let mut finder = Finder { body, families, relinks: Relinks::default() };
                 match &statement.kind {
-                    StatementKind::Assign(target, _) if may_hold_link(&target.ty) => {
+                    StatementKind::Assign(target, value) if may_hold_link(&target.ty) => {
                         let is_private =
                             terms::as_local(terms::root(target)).is_some_and(|id| !families.is_addressed(id));
                         if !is_private {
                             finder.store(target);
                         }
-                        if !is_private && is_harmless(body, families, callees, (block, at)) {
+                        if !is_private
+                            && (Past { body, families, callees, point: (block, at) }).is_harmless(target, value)
+                        {
                             finder.relinks = Relinks { cuts: finder.relinks.codes, ..Relinks::default() };
                         }
                     }
