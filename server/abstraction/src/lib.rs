@@ -1,6 +1,7 @@
-//! From one function's graph to an integer program. This crate knows no shapes and no verdicts, and solves nothing.
+//! From one function's graph to an integer program. This crate knows no shapes and no verdicts, and bounds nothing.
 //!
 //! `model` gives each statement its meaning for a key, and `slice` decides which keys and guards are needed.
+//! `helpers` can first put small callees in the place of their calls.
 
 mod helpers;
 mod model;

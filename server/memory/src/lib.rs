@@ -1,7 +1,7 @@
 //! What a store or a call may change. This crate knows no integer program.
 //!
-//! Each module knows only those before it: `library`, `links`, `footprint`, `calls`, `aliases`, `stores`, and then
-//! [`Function`], which holds the answers for one body.
+//! Each module knows only those before it: `library`, `links`, `footprint`, `calls`, `aliases`, `stores`, `function`
+//! and `callers`. [`Function`] holds the answers for one body.
 
 mod aliases;
 mod callers;

@@ -6,20 +6,23 @@
 mod arithmetic;
 mod calls;
 mod cells;
+mod change;
 mod library;
 mod lists;
 mod marks;
 mod outcomes;
 mod strings;
 mod survival;
+mod variables;
 
 use std::cell::OnceCell;
 
-use loopbound_bounds::{Atom, Command, Implication, Range, Source};
+pub(crate) use change::{Change, Probe};
+use loopbound_bounds::Range;
 use loopbound_facts::{Assumption, Cause, Loss, Premises, Writer};
-use loopbound_ir::{BlockId, Call, Guard, Place, Statement, StatementKind, Type};
+use loopbound_ir::{Call, Guard, Place, Statement, StatementKind};
 use loopbound_memory::Function;
-use loopbound_numeric::{Linear, Var};
+use loopbound_numeric::Var;
 use loopbound_terms::key::Key;
 use loopbound_terms::spelling::Speller;
 use loopbound_terms::{ExprRef, PlaceRef, Point};
@@ -27,38 +30,7 @@ pub(crate) use marks::{ASIDE, CRASH, FIRST_PROBE};
 pub use marks::{STOP, branch_of, mark_of};
 pub use outcomes::solution;
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Debug)]
-pub enum Role {
-    /// It lives from statement to statement.
-    Tracked(Key),
-    /// It holds the key's value at the one point where it is defined.
-    Snapshot(Key),
-    Temporary,
-}
-
-/// What one statement does to one key.
-#[derive(Debug, Default)]
-pub struct Change {
-    /// One of these runs first.
-    pub choices: Vec<Vec<Command>>,
-    pub commands: Vec<Command>,
-    /// `None` if the key keeps its value.
-    pub value: Option<Linear>,
-    pub assumes: Vec<Assumption>,
-    pub losses: Vec<Loss>,
-    /// For a length after a store to a link.
-    pub probe: Option<Probe>,
-}
-
-/// What keeps a length finite across a store to a link.
-#[derive(Debug)]
-pub struct Probe {
-    /// The lengths among these must be finite before the store.
-    pub reads: Vec<Var>,
-    /// The mark of the implication that must hold.
-    pub mark: u32,
-}
+pub use variables::{COUNT, Role, range_of};
 
 /// Takes it as a precondition that no negative value becomes unsigned, outside the steps of loops.
 #[derive(Default)]
@@ -84,7 +56,7 @@ pub struct Model<'a> {
     pub position: usize,
     pub is_in_loop: bool,
     /// The statement at hand, or the end of its block.
-    pub point: (BlockId, usize),
+    pub point: Point,
     probes: u32,
     pub charge_count: usize,
     /// Present only in the last try for totals.
@@ -101,17 +73,6 @@ pub struct Model<'a> {
     needles: OnceCell<Vec<ExprRef>>,
     duplicate_families: OnceCell<Vec<Option<usize>>>,
 }
-
-pub fn range_of(ty: &Type) -> Range {
-    match ty {
-        Type::Bool => Range::between(0, 1),
-        Type::Int(int) => Range::between((*int).min(), (*int).max()),
-        _ => Range::default(),
-    }
-}
-
-/// No object has more elements or nodes.
-pub const COUNT: Range = Range { least: Some(0), greatest: Some(1 << 48) };
 
 impl<'a> Model<'a> {
     pub fn new(function: &'a Function<'a>) -> Model<'a> {
@@ -140,72 +101,9 @@ impl<'a> Model<'a> {
         Speller::new(self.function.body)
     }
 
-    pub fn fresh(&mut self, role: Role, range: Range) -> Var {
-        self.roles.push(role);
-        self.ranges.push(range);
-        Var(self.roles.len() as u32 - 1)
-    }
-
-    pub fn var(&mut self, key: Key) -> Var {
-        if let Some(&var) = self.tracked.get(&key) {
-            return var;
-        }
-        let range = match &key {
-            Key::Value(place) => range_of(&place.ty),
-            Key::Length(_) | Key::Strlen(..) => COUNT,
-            Key::Class(..) => Range::between(0, 1),
-            _ => Range::default(),
-        };
-        let var = self.fresh(Role::Tracked(key.clone()), range);
-        self.tracked.insert(key, var);
-        var
-    }
-
-    pub fn existing(&self, key: &Key) -> Option<Var> {
-        self.tracked.get(key).copied()
-    }
-
-    pub fn tracked_key(&self, var: Var) -> Option<&Key> {
-        if let Role::Tracked(key) = &self.roles[var.index()] { Some(key) } else { None }
-    }
-
     pub fn next_charge(&mut self) -> usize {
         self.charge_count += 1;
         self.charge_count - 1
-    }
-
-    pub fn take(&mut self) -> Change {
-        std::mem::take(&mut self.change)
-    }
-
-    pub fn emit(&mut self, command: Command) {
-        self.change.commands.push(command);
-    }
-
-    pub fn require(&mut self, nonnegative: Linear) {
-        self.emit(Command::Assume(Atom::Nonnegative(nonnegative)));
-    }
-
-    /// A fact that holds because anything else is undefined behaviour.
-    pub fn require_or_crash(&mut self, nonnegative: Linear) {
-        self.emit(Command::Mark(CRASH));
-        self.imply(Vec::new(), Atom::Nonnegative(nonnegative));
-    }
-
-    pub fn imply(&mut self, given: Vec<Atom>, then: Atom) {
-        self.emit(Command::Imply(Implication { given, then }));
-    }
-
-    pub fn arbitrary(&mut self, range: Range, source: Source) -> Linear {
-        let var = self.fresh(Role::Temporary, range);
-        self.emit(Command::Havoc(var, source));
-        var.into()
-    }
-
-    fn lose(&mut self, range: Range, loss: Loss) -> Linear {
-        let value = self.arbitrary(range, loss.source);
-        self.change.losses.push(loss);
-        value
     }
 
     /// Takes a value to last, unless that has been refused.
@@ -250,25 +148,5 @@ impl<'a> Model<'a> {
             _ => {}
         }
         self.take()
-    }
-}
-
-impl Role {
-    pub fn key(&self) -> Option<&Key> {
-        match self {
-            Role::Tracked(key) | Role::Snapshot(key) => Some(key),
-            Role::Temporary => None,
-        }
-    }
-}
-
-impl Change {
-    pub fn is_empty(&self) -> bool {
-        self.value.is_none() && self.commands.is_empty() && self.choices.is_empty() && self.assumes.is_empty()
-    }
-
-    pub fn reads(&self) -> Vec<Var> {
-        let commands = self.commands.iter().chain(self.choices.iter().flatten());
-        commands.flat_map(Command::reads).chain(self.value.iter().flat_map(Linear::vars)).collect()
     }
 }

@@ -11,8 +11,7 @@ use loopbound_terms::{as_local, is_pointer};
 use petgraph::visit::EdgeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::branches::Branches;
-use super::{Abstraction, Plan, SideExit, Slicer, Slot, Work};
+use super::{Abstraction, Branches, Plan, SideExit, Slicer, Slot, Work};
 use crate::model::{CRASH, FIRST_PROBE, Role, STOP};
 
 /// The end of a path under construction: commands that wait for their edge.

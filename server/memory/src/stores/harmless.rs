@@ -1,5 +1,6 @@
 //! Stores that plainly close no cycle: those that store null, skip nodes, fill in a node that nothing points to yet,
-//! or put such a node in front of the link's old target.
+//! or put such a node in front of the link's old target. The search for new nodes also tells which stores and results
+//! are no one else's.
 
 use loopbound_ir::{BlockId, Body, ExprKind, LocalId, StatementKind, Type};
 use loopbound_terms as terms;

@@ -1,5 +1,7 @@
 //! Expressions and keys as C text.
 
+mod nameable;
+
 use loopbound_effort::Limit;
 use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, LocalId, Place, PlaceKind, StatementKind, Type, UnaryOp};
 
@@ -47,7 +49,7 @@ impl Style {
 }
 
 /// How the source can write the record that the type points to.
-pub(crate) fn record_spelling(pointer: &Type) -> Option<&str> {
+fn record_spelling(pointer: &Type) -> Option<&str> {
     let Type::Record(name) = terms::pointee(pointer)? else { return None };
     let (_, tag) = name.split_once(' ')?;
     let alias = tag.strip_prefix('<').and_then(|rest| rest.strip_suffix('>'));
