@@ -92,7 +92,7 @@ impl Key {
 }
 
 impl Chain {
-    pub fn rewritten<R: Rewrite>(&self, rewrite: &mut R) -> Result<Chain, R::Error> {
+    pub(crate) fn rewritten<R: Rewrite>(&self, rewrite: &mut R) -> Result<Chain, R::Error> {
         let to = self.to.as_ref().map(|to| rewrite.expr(to)).transpose()?;
         Ok(Chain { of: rewrite.expr(&self.of)?, to, ..self.clone() })
     }

@@ -20,7 +20,7 @@ pub trait Declarations {
 }
 
 pub struct Scope<'a> {
-    pub body: &'a Body,
+    pub(crate) body: &'a Body,
     mentioned: FxHashSet<(&'a Name, &'a Linkage)>,
     declarations: &'a dyn Declarations,
 }
@@ -48,12 +48,12 @@ impl<'a> Scope<'a> {
         Scope { body, mentioned: places.into_iter().filter_map(name).collect(), declarations }
     }
 
-    pub fn has_global(&self, global: &Global) -> bool {
+    pub(crate) fn has_global(&self, global: &Global) -> bool {
         self.mentioned.contains(&(&global.name, &global.linkage))
             || self.declarations.declared_object(&global.name).as_ref() == Some(&global.linkage)
     }
 
-    pub fn has_record(&self, name: &Name) -> bool {
+    pub(crate) fn has_record(&self, name: &Name) -> bool {
         self.body.records.contains_key(name) || self.declarations.defines_record(name)
     }
 }

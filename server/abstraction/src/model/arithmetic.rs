@@ -44,7 +44,7 @@ impl Term {
 }
 
 impl Model<'_> {
-    pub fn value(&mut self, value: &Expr) -> Linear {
+    pub(crate) fn value(&mut self, value: &Expr) -> Linear {
         self.term(value).form
     }
 
@@ -354,7 +354,7 @@ impl Model<'_> {
     }
 
     /// What holds where the condition is false, given the atom for where it is true.
-    pub fn opposite(&mut self, condition: &Expr, atom: &Atom) -> Atom {
+    pub(crate) fn opposite(&mut self, condition: &Expr, atom: &Atom) -> Atom {
         match (terms::pointer_test(condition, true), atom) {
             (Some((_, None, _)), Atom::Zero(address)) => Atom::Nonnegative(address - 1),
             (Some((_, None, _)), Atom::Nonnegative(form)) => Atom::Zero(form + 1),

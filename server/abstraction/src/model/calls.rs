@@ -119,7 +119,7 @@ impl<'a> Model<'a> {
     }
 
     /// Whether the call is a search in a loop, from a place that the function moves.
-    pub fn is_search_resumed(&self, call: &Call) -> bool {
+    pub(crate) fn is_search_resumed(&self, call: &Call) -> bool {
         let start: Vec<&PlaceRef> = call.arguments.first().map(|first| terms::loads(first)).unwrap_or_default();
         self.is_in_loop
             && call.result.is_some()
@@ -128,7 +128,7 @@ impl<'a> Model<'a> {
     }
 
     /// What the call costs, and its preconditions. `None` where nothing is known.
-    pub fn cost(&mut self, call: &Call) -> Option<(Bound, Vec<Bound>)> {
+    pub(crate) fn cost(&mut self, call: &Call) -> Option<(Bound, Vec<Bound>)> {
         if let Some((text, cost)) = &call.declared_cost {
             let callee = self.speller().path(&call.callee);
             self.change.assumes.push(Assumption::DeclaredCost { callee, cost: text.clone() });

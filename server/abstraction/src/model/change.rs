@@ -10,19 +10,19 @@ use super::{CRASH, Model, Role};
 #[derive(Debug, Default)]
 pub struct Change {
     /// One of these runs first.
-    pub choices: Vec<Vec<Command>>,
+    pub(crate) choices: Vec<Vec<Command>>,
     pub commands: Vec<Command>,
     /// `None` if the key keeps its value.
-    pub value: Option<Linear>,
-    pub assumes: Vec<Assumption>,
-    pub losses: Vec<Loss>,
+    pub(crate) value: Option<Linear>,
+    pub(crate) assumes: Vec<Assumption>,
+    pub(crate) losses: Vec<Loss>,
     /// For a length after a store to a link.
-    pub probe: Option<Probe>,
+    pub(crate) probe: Option<Probe>,
 }
 
 /// What keeps a length finite across a store to a link.
 #[derive(Debug)]
-pub struct Probe {
+pub(crate) struct Probe {
     /// The lengths among these must be finite before the store.
     pub reads: Vec<Var>,
     /// The mark of the implication that must hold.
@@ -30,7 +30,7 @@ pub struct Probe {
 }
 
 impl Change {
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.value.is_none() && self.commands.is_empty() && self.choices.is_empty() && self.assumes.is_empty()
     }
 
@@ -49,21 +49,21 @@ impl Model<'_> {
         self.change.commands.push(command);
     }
 
-    pub fn require(&mut self, nonnegative: Linear) {
+    pub(crate) fn require(&mut self, nonnegative: Linear) {
         self.emit(Command::Assume(Atom::Nonnegative(nonnegative)));
     }
 
     /// A fact that holds because anything else is undefined behaviour.
-    pub fn require_or_crash(&mut self, nonnegative: Linear) {
+    pub(crate) fn require_or_crash(&mut self, nonnegative: Linear) {
         self.emit(Command::Mark(CRASH));
         self.imply(Vec::new(), Atom::Nonnegative(nonnegative));
     }
 
-    pub fn imply(&mut self, given: Vec<Atom>, then: Atom) {
+    pub(crate) fn imply(&mut self, given: Vec<Atom>, then: Atom) {
         self.emit(Command::Imply(Implication { given, then }));
     }
 
-    pub fn arbitrary(&mut self, range: Range, source: Source) -> Linear {
+    pub(crate) fn arbitrary(&mut self, range: Range, source: Source) -> Linear {
         let var = self.fresh(Role::Temporary, range);
         self.emit(Command::Havoc(var, source));
         var.into()

@@ -18,7 +18,7 @@ use super::{COUNT, FIRST_PROBE, Model, Probe};
 
 impl Model<'_> {
     /// The length of a chain whose pointer has just been read, so that the node before it exists.
-    pub fn length(&mut self, chain: &Chain) -> Linear {
+    pub(crate) fn length(&mut self, chain: &Chain) -> Linear {
         self.length_within(chain, 0)
     }
 

@@ -47,22 +47,22 @@ pub struct Conversions {
 
 pub struct Model<'a> {
     pub function: &'a Function<'a>,
-    pub roles: Vec<Role>,
+    pub(crate) roles: Vec<Role>,
     pub ranges: Vec<Range>,
     tracked: FxHashMap<Key, Var>,
     /// The change that is being put together.
-    pub change: Change,
+    pub(crate) change: Change,
     /// The number of the statement at hand, and whether it is in a loop.
-    pub position: usize,
-    pub is_in_loop: bool,
+    pub(crate) position: usize,
+    pub(crate) is_in_loop: bool,
     /// The statement at hand, or the end of its block.
-    pub point: Point,
+    pub(crate) point: Point,
     probes: u32,
-    pub charge_count: usize,
+    pub(crate) charge_count: usize,
     /// Present only in the last try for totals.
     pub conversions: Option<Conversions>,
     /// The length of an array or the width of a type has been put in as a limit.
-    pub has_coarse_limits: bool,
+    pub(crate) has_coarse_limits: bool,
     /// For each call whose outcomes are in use, the variables that hold its outputs.
     outputs: FxHashMap<usize, Option<Vec<Var>>>,
     /// For each search whose cost is the distance to what it finds, the variable that holds that distance.
@@ -101,7 +101,7 @@ impl<'a> Model<'a> {
         Speller::new(self.function.body)
     }
 
-    pub fn next_charge(&mut self) -> usize {
+    pub(crate) fn next_charge(&mut self) -> usize {
         self.charge_count += 1;
         self.charge_count - 1
     }
@@ -130,7 +130,7 @@ impl<'a> Model<'a> {
     }
 
     /// What the statement does to the variable's key.
-    pub fn statement(&mut self, statement: &Statement, var: Var) -> Change {
+    pub(crate) fn statement(&mut self, statement: &Statement, var: Var) -> Change {
         let Some(key) = self.tracked_key(var).cloned() else { return Change::default() };
         let value = match (&key, &statement.kind) {
             (Key::Literal(_), _) | (_, StatementKind::Iterate(_)) => None,
@@ -141,7 +141,7 @@ impl<'a> Model<'a> {
     }
 
     /// What passing the guard tells about the variable's key, apart from the guard's own condition.
-    pub fn guard(&mut self, guard: &Guard, var: Var) -> Change {
+    pub(crate) fn guard(&mut self, guard: &Guard, var: Var) -> Change {
         match self.tracked_key(var).cloned() {
             Some(Key::Length(chain)) => self.length_at_guard(guard, var, &chain),
             Some(Key::Terminator(family, scan)) => self.note_reads(&guard.condition, var, family, &scan),

@@ -25,12 +25,12 @@ pub(super) fn literal_length(units: &[u32]) -> i128 {
 }
 
 impl Model<'_> {
-    pub fn element(&self, place: &PlaceRef) -> Option<(ExprRef, Scan)> {
+    pub(crate) fn element(&self, place: &PlaceRef) -> Option<(ExprRef, Scan)> {
         element_at(place, &|ty| size_of(self.function.body, ty))
     }
 
     /// The length from `of` at this point. From here on the family's terminator is the one that ends it.
-    pub fn strlen(&mut self, of: &ExprRef, scan: &Scan) -> Linear {
+    pub(crate) fn strlen(&mut self, of: &ExprRef, scan: &Scan) -> Linear {
         let unit = || terms::pointee(&terms::uncast(of).ty).and_then(|ty| size_of(self.function.body, ty));
         if let Some(units) = literal(of).filter(|_| scan.field.is_none() && unit() == Some(scan.stride)) {
             return literal_length(units).into();
@@ -103,7 +103,7 @@ impl Model<'_> {
     }
 
     /// Where the function starts, the terminator is that of the family's first pointer from outside.
-    pub fn first_terminator(&mut self, family: usize, scan: &Scan, named: &[PlaceRef]) -> Option<Linear> {
+    pub(crate) fn first_terminator(&mut self, family: usize, scan: &Scan, named: &[PlaceRef]) -> Option<Linear> {
         let (body, families) = (self.function.body, &self.function.families);
         let parameters = (0..body.parameter_count).map(|at| terms::local(LocalId(at as u32), &body.locals[at].ty));
         let pointer_to = |place: PlaceRef| match &place.ty {

@@ -62,7 +62,7 @@ impl Model<'_> {
         self.tracked.get(key).copied()
     }
 
-    pub fn tracked_key(&self, var: Var) -> Option<&Key> {
+    pub(crate) fn tracked_key(&self, var: Var) -> Option<&Key> {
         if let Role::Tracked(key) = &self.roles[var.index()] { Some(key) } else { None }
     }
 }

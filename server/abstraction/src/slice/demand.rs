@@ -18,10 +18,10 @@ use super::{Legend, Note, Origin, Slot};
 use crate::model::{Change, Model};
 
 pub struct Slicer<'a> {
-    pub body: &'a Body,
-    pub loops: &'a Loops,
+    pub(crate) body: &'a Body,
+    pub(crate) loops: &'a Loops,
     pub model: Model<'a>,
-    pub legend: Legend,
+    pub(crate) legend: Legend,
     /// Each block has a position for each statement, and one for its end, where a loop may be entered.
     pub(super) first: Vec<usize>,
     pub slots: Vec<Slot>,
@@ -30,7 +30,7 @@ pub struct Slicer<'a> {
     /// For each position, the variables that are needed after it.
     live: Vec<FixedBitSet>,
     /// The variables that are needed where the function starts.
-    pub inputs: Vec<Var>,
+    pub(crate) inputs: Vec<Var>,
     open: Vec<(BlockId, usize, Var)>,
     poll: &'a dyn Fn(),
 }
@@ -201,7 +201,7 @@ impl<'a> Slicer<'a> {
     }
 
     /// Records what the variables' values come from and rest on.
-    pub fn note(&mut self, block: BlockId, vars: &[Var], change: &Change) {
+    pub(crate) fn note(&mut self, block: BlockId, vars: &[Var], change: &Change) {
         self.legend.sources.resize(self.model.roles.len(), Vec::new());
         let mut reads = change.reads();
         reads.sort_unstable();
@@ -229,7 +229,7 @@ impl<'a> Slicer<'a> {
 }
 
 impl Slot {
-    pub fn absorb(&mut self, change: Change) {
+    pub(crate) fn absorb(&mut self, change: Change) {
         self.is_doubtful |= !change.assumes.is_empty();
         self.choices.extend((!change.choices.is_empty()).then_some(change.choices));
         self.commands.extend(change.commands);

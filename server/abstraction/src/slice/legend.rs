@@ -68,7 +68,7 @@ pub struct Legend {
     pub failures: Vec<(SiteId, usize)>,
     pub hangs: Vec<(usize, usize)>,
     /// For each variable, those that its values are made from.
-    pub sources: Vec<Vec<Var>>,
+    pub(crate) sources: Vec<Vec<Var>>,
     /// For each block, the variables that its guard reads, if it is in the program.
     pub tested: Vec<Option<Vec<Var>>>,
     /// The lengths and terminators that were found for each loop.
@@ -84,7 +84,7 @@ pub struct Legend {
     pub(super) probes: Vec<SideExit>,
     /// For each loop, the lengths that are needed where an iteration starts.
     pub lengths: Vec<(usize, Point, Var)>,
-    pub assumes: Vec<Note<Assumption>>,
+    pub(crate) assumes: Vec<Note<Assumption>>,
     pub losses: Vec<Note<Loss>>,
     /// For each loop, the limits on effort that cut the search for its norms short.
     pub limits: Vec<Limits>,

@@ -49,21 +49,21 @@ impl Plan {
 #[derive(Debug, Default)]
 pub struct Slot {
     /// Of each list of alternatives one runs, before the commands.
-    pub choices: Vec<Vec<Vec<Command>>>,
-    pub commands: Vec<Command>,
-    pub assigns: Vec<(Var, Linear)>,
+    pub(crate) choices: Vec<Vec<Vec<Command>>>,
+    pub(crate) commands: Vec<Command>,
+    pub(crate) assigns: Vec<(Var, Linear)>,
     /// These come first, before the charge.
     pub prelude: Vec<Command>,
-    pub charge: Option<Charge>,
+    pub(crate) charge: Option<Charge>,
     /// Under these conditions the callee never returns.
-    pub hang: Option<Vec<Command>>,
+    pub(crate) hang: Option<Vec<Command>>,
     /// A run of the program through here need not be a real one.
-    pub is_doubtful: bool,
-    pub is_amortizable: bool,
+    pub(crate) is_doubtful: bool,
+    pub(crate) is_amortizable: bool,
     /// The variables that a bound for the loop that is entered here may need as names.
-    pub kept: Vec<Var>,
+    pub(crate) kept: Vec<Var>,
     /// The variables that a guard's facts have been added for.
-    pub facts_for: Vec<Var>,
+    pub(crate) facts_for: Vec<Var>,
 }
 
 pub struct Abstraction {

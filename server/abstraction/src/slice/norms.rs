@@ -99,7 +99,7 @@ impl NormFinder<'_> {
         read
     }
 
-    pub fn chains(&self) -> Vec<Chain> {
+    pub(crate) fn chains(&self) -> Vec<Chain> {
         let mut cursors: Vec<ExprRef> = Vec::new();
         for (_, value) in self.assignments().filter(|(target, _)| terms::is_pointer(&target.ty)) {
             terms::visit(value, &mut |part| {
@@ -154,7 +154,7 @@ impl NormFinder<'_> {
     }
 
     /// The arrays whose elements decide an exit, each from the element at which the loop starts.
-    pub fn scans(&self, model: &Model<'_>, with_elements: bool) -> Vec<(ExprRef, Scan)> {
+    pub(crate) fn scans(&self, model: &Model<'_>, with_elements: bool) -> Vec<(ExprRef, Scan)> {
         let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(ExprRef, Scan)>::new());
         for &place in read.iter().take(if with_elements { Limit::DecidingPlaces.value() } else { 0 }) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
@@ -193,7 +193,7 @@ impl NormFinder<'_> {
     }
 
     /// What is left of the strings that the loop cuts into tokens.
-    pub fn rests(&self, model: &Model<'_>) -> Vec<Key> {
+    pub(crate) fn rests(&self, model: &Model<'_>) -> Vec<Key> {
         let cursor = |call: &Call| match model.function.callees.of(call) {
             Callee::Library(library) => library.cursor(call),
             _ => None,

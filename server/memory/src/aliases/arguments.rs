@@ -115,7 +115,7 @@ fn shared_structures(call: &Call, families: &Families) -> Vec<Alias> {
 }
 
 impl Reliance {
-    pub fn add(&mut self, cell: &Place, families: &Families) {
+    pub(crate) fn add(&mut self, cell: &Place, families: &Families) {
         let field = terms::fields(cell).last().copied().cloned();
         let family = families.known_of(cell).into_owned();
         self.push(ReliedCell { family, field, is_in_union: is_in_union(cell), ty: cell.ty.clone() });
@@ -123,7 +123,7 @@ impl Reliance {
     }
 
     /// Takes over what the callee relies on, as far as it lies outside the caller too.
-    pub fn inherit(&mut self, callee: &Reliance, call: &Call, families: &Families) {
+    pub(crate) fn inherit(&mut self, callee: &Reliance, call: &Call, families: &Families) {
         for cell in &callee.cells {
             let (mut family, mut field) = (Alias::default(), cell.field.clone());
             family.marks.extend(cell.family.fields().filter(|_| field.is_none()).cloned().map(Mark::Field));

@@ -14,7 +14,7 @@ use crate::library::LibraryModel;
 pub struct Store {
     pub pointer: ExprRef,
     /// `Type::Unknown` stands for bytes from there on, and `Type::Void` for any bytes of the whole object.
-    pub ty: Type,
+    pub(crate) ty: Type,
     size: Size,
 }
 
@@ -127,7 +127,7 @@ impl Writes {
 
 impl Store {
     /// A store to the one object that the pointer's type speaks of.
-    pub fn of_one(pointer: &ExprRef) -> Store {
+    pub(crate) fn of_one(pointer: &ExprRef) -> Store {
         Store::direct(pointer, terms::pointee(&terms::uncast(pointer).ty).unwrap_or(&Type::Unknown))
     }
 
@@ -135,7 +135,7 @@ impl Store {
         Store { pointer: pointer.clone(), ty: ty.clone(), size: Size::Natural }
     }
 
-    pub fn by_library(body: &Body, model: &LibraryModel, call: &Call) -> impl Iterator<Item = Store> {
+    pub(crate) fn by_library(body: &Body, model: &LibraryModel, call: &Call) -> impl Iterator<Item = Store> {
         let (size, is_sized) = (model.bytes_written(call), model.has_extent());
         model.written(call).into_iter().filter(is_object).map(move |pointer| {
             let is_one = |ty: &&Type| {
@@ -175,7 +175,7 @@ impl Store {
     }
 
     /// Whether it stays in a member or variable that does not hold the cell.
-    pub fn misses(&self, body: &Body, cell: &Place, families: &Families) -> bool {
+    pub(crate) fn misses(&self, body: &Body, cell: &Place, families: &Families) -> bool {
         self.target(body).is_some_and(|target| {
             let element = Place { ty: terms::element_type(&target.ty).clone(), ..(**target).clone() };
             let is_comparable = terms::root(target) == terms::root(cell)
@@ -187,7 +187,7 @@ impl Store {
     }
 
     /// Whether it can change the cell, by its pointer alone.
-    pub fn overlap(&self, body: &Body, cell: &Place, families: &Families) -> Overlap {
+    pub(crate) fn overlap(&self, body: &Body, cell: &Place, families: &Families) -> Overlap {
         let family = families.of_pointer(&self.pointer);
         if family.is_some() && family == families.of_object(cell) {
             return if self.misses(body, cell, families) { Overlap::No } else { Overlap::May };

@@ -139,7 +139,7 @@ impl Families {
     }
 
     /// Whether the place is the global of this name, or is reached through a pointer that is seen to lead there.
-    pub fn may_be_global(&self, place: &Place, name: &str) -> bool {
+    pub(crate) fn may_be_global(&self, place: &Place, name: &str) -> bool {
         match &terms::root(place).kind {
             PlaceKind::Global(global) => global.name == name,
             PlaceKind::Deref(_) => self.known(self.of_object(place)).globals().any(|global| global == name),
@@ -151,20 +151,20 @@ impl Families {
         self.addressed.contains(&id)
     }
 
-    pub fn has_escaped(&self, family: Option<usize>) -> bool {
+    pub(crate) fn has_escaped(&self, family: Option<usize>) -> bool {
         self.has(family, |family| family.has_escaped)
     }
 
-    pub fn is_published(&self, family: Option<usize>) -> bool {
+    pub(crate) fn is_published(&self, family: Option<usize>) -> bool {
         self.has(family, |family| family.is_published)
     }
 
-    pub fn is_stored(&self, family: Option<usize>) -> bool {
+    pub(crate) fn is_stored(&self, family: Option<usize>) -> bool {
         self.has(family, |family| family.is_stored)
     }
 
     /// Whether a pointer of the family may be one that escaped earlier.
-    pub fn is_open(&self, family: Option<usize>) -> bool {
+    pub(crate) fn is_open(&self, family: Option<usize>) -> bool {
         family.is_none() || self.has(family, |family| family.is_open)
     }
 
@@ -189,12 +189,12 @@ impl Families {
         common.any(|family| self.all[family].known.marks.contains(&Mark::SharesNodes))
     }
 
-    pub fn is_in_stream(&self, family: Option<usize>) -> bool {
+    pub(crate) fn is_in_stream(&self, family: Option<usize>) -> bool {
         family.is_some() && self.find(&Slot::Stream) == family
     }
 
     /// The families whose addresses are seen to lie in what the arguments point to, however deep.
-    pub fn tabled(&self, arguments: &[ExprRef]) -> Vec<usize> {
+    pub(crate) fn tabled(&self, arguments: &[ExprRef]) -> Vec<usize> {
         let mut found: Vec<usize> = Vec::new();
         for argument in arguments
             .iter()

@@ -41,7 +41,7 @@ struct Builder<'a> {
 
 impl Families {
     /// `given` is what the function's callers are seen to hand it.
-    pub fn of(body: &Body, callees: &Callees, given: &Aliasing) -> Families {
+    pub(crate) fn of(body: &Body, callees: &Callees, given: &Aliasing) -> Families {
         let (slots, flags, marks, stores, loads, addressed) = Default::default();
         let mut builder = Builder { body, slots, sets: UnionFind::new_empty(), flags, marks, stores, loads, addressed };
         (0..body.parameter_count).for_each(|position| _ = builder.id(Slot::parameter(position)));

@@ -33,7 +33,7 @@ fn is_from_constant(pointer: &ExprRef) -> bool {
 }
 
 impl Callees {
-    pub fn resolve(body: &Body, environment: &dyn Environment) -> Callees {
+    pub(crate) fn resolve(body: &Body, environment: &dyn Environment) -> Callees {
         let named = |name: &Name, call: &Call| match (environment.summary(name), library::model(name, &call.arguments))
         {
             (Some(summary), _) => Callee::Defined(name.clone(), summary),
@@ -135,7 +135,7 @@ impl Callee {
     }
 
     /// Whether it leads to some function whose body is not in sight.
-    pub fn calls_unknown(&self) -> bool {
+    pub(crate) fn calls_unknown(&self) -> bool {
         match self {
             Callee::Defined(_, summary) => summary.footprint.writes.calls_unknown,
             Callee::Library(model) => model.calls_back,
@@ -144,12 +144,12 @@ impl Callee {
     }
 
     /// Whether it may remember a pointer that it is given, or return one that it remembers.
-    pub fn keeps_arguments(&self) -> bool {
+    pub(crate) fn keeps_arguments(&self) -> bool {
         !matches!(self, Callee::Library(model) if model.fresh || model.returns.or(model.finds).is_some() || !model.cost.is_empty())
     }
 
     /// Whether it is seen to put this argument into memory.
-    pub fn publishes(&self, position: usize) -> bool {
+    pub(crate) fn publishes(&self, position: usize) -> bool {
         match self {
             Callee::Defined(_, summary) => !summary.footprint.pointers.lent_arguments.contains(&position),
             Callee::Library(model) => model.stores_arguments && position > 0,
@@ -157,7 +157,7 @@ impl Callee {
         }
     }
 
-    pub fn may_return_argument(&self, position: usize) -> bool {
+    pub(crate) fn may_return_argument(&self, position: usize) -> bool {
         match self {
             Callee::Defined(_, summary) => summary.footprint.pointers.may_return(position),
             Callee::Library(model) => {

@@ -59,7 +59,7 @@ impl PointerFlow {
 }
 
 impl Footprint {
-    pub fn everything() -> Footprint {
+    pub(crate) fn everything() -> Footprint {
         Footprint { writes: Writes::everything(), relinks: Relinks::everything(), ..Footprint::default() }
             .with_unknown_result(true)
     }

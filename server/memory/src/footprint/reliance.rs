@@ -136,7 +136,7 @@ impl Reliance {
     }
 
     /// For a function with the same parameters.
-    pub fn extend(&mut self, other: &Reliance) {
+    pub(crate) fn extend(&mut self, other: &Reliance) {
         other.cells.iter().for_each(|cell| self.push(cell.clone()));
     }
 

@@ -35,8 +35,8 @@ pub struct LibraryModel {
     writes_from: Option<usize>,
     extent: Vec<usize>,
     table: Option<usize>,
-    pub sets: Vec<String>,
-    pub streams: Vec<usize>,
+    pub(crate) sets: Vec<String>,
+    pub(crate) streams: Vec<usize>,
     pub string: Vec<Amount>,
     pub least: Option<i64>,
     pub most: Option<i64>,
@@ -45,7 +45,7 @@ pub struct LibraryModel {
     pub equals: Option<Amount>,
     pub returns: Option<usize>,
     pub finds: Option<usize>,
-    pub points_into: Option<usize>,
+    pub(crate) points_into: Option<usize>,
     pub fresh: bool,
     pub heap: Option<HeapAction>,
     pub keeps_zero: bool,
@@ -54,7 +54,7 @@ pub struct LibraryModel {
     pub duplicates: bool,
     pub matches: bool,
     pub compares: bool,
-    pub ends: Option<usize>,
+    pub(crate) ends: Option<usize>,
     pub tokenizes: Option<usize>,
     pub inspects: bool,
     pub input: bool,
@@ -63,14 +63,14 @@ pub struct LibraryModel {
     pub stops: bool,
     pub sorts: Option<Amount>,
     pub format: Option<usize>,
-    pub copies: bool,
+    pub(crate) copies: bool,
     pub waits: bool,
     /// The result can be any value of its type: the verifiers' `__VERIFIER_nondet_` functions.
     #[serde(skip)]
     pub is_choice: bool,
     /// It may put its later arguments into what its first points to: the atomic operations.
     #[serde(skip)]
-    pub stores_arguments: bool,
+    pub(crate) stores_arguments: bool,
 }
 
 #[derive(Deserialize)]
@@ -129,7 +129,7 @@ fn fits(signature: &str, arguments: &[ExprRef]) -> bool {
 }
 
 impl LibraryModel {
-    pub fn writes_argument(&self, position: usize) -> bool {
+    pub(crate) fn writes_argument(&self, position: usize) -> bool {
         self.writes.contains(&position) || self.writes_from.is_some_and(|first| position >= first)
     }
 
@@ -147,7 +147,7 @@ impl LibraryModel {
     }
 
     /// The pointers that the call stores through.
-    pub fn written(&self, call: &Call) -> Vec<ExprRef> {
+    pub(crate) fn written(&self, call: &Call) -> Vec<ExprRef> {
         let given = call
             .arguments
             .iter()
@@ -159,16 +159,16 @@ impl LibraryModel {
     }
 
     /// The arguments that hold addresses which it stores through.
-    pub fn tables<'c>(&self, call: &'c Call) -> &'c [ExprRef] {
+    pub(crate) fn tables<'c>(&self, call: &'c Call) -> &'c [ExprRef] {
         self.table.and_then(|position| call.arguments.get(position..=position)).unwrap_or_default()
     }
 
-    pub fn has_extent(&self) -> bool {
+    pub(crate) fn has_extent(&self) -> bool {
         !self.extent.is_empty()
     }
 
     /// The most bytes that the call stores, if its arguments fix that.
-    pub fn bytes_written(&self, call: &Call) -> Option<i128> {
+    pub(crate) fn bytes_written(&self, call: &Call) -> Option<i128> {
         let mut factors = self.extent.iter().map(|&position| terms::constant(call.arguments.get(position)?));
         factors.try_fold(1, |product: i128, factor| product.checked_mul(factor?)).filter(|_| self.has_extent())
     }

@@ -4,4 +4,4 @@ mod roles;
 mod uses;
 
 pub use roles::LinkRoles;
-pub use uses::{LinkStore, any_link_at, link_stores, resolved, step, steps};
+pub use uses::{LinkStore, link_stores, resolved, step, steps};

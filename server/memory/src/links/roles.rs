@@ -8,7 +8,8 @@ use loopbound_terms as terms;
 use loopbound_terms::key::Link;
 use loopbound_terms::{ExprRef, assignments};
 
-use super::{LinkStore, any_link_at, link_stores, step, steps};
+use super::uses::any_link_at;
+use super::{LinkStore, link_stores, step, steps};
 
 /// Each pair is sorted, and a link stands as its last field.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -71,7 +72,7 @@ impl LinkRoles {
     }
 
     /// With what the rest of the file shows, where the body uses several links of one node.
-    pub fn around(body: &Body, in_file: &dyn Fn(&Name, &Name) -> LinkRoles) -> LinkRoles {
+    pub(crate) fn around(body: &Body, in_file: &dyn Fn(&Name, &Name) -> LinkRoles) -> LinkRoles {
         let mut links: Vec<Arc<Field>> = Vec::new();
         let guards = body.graph.0.edge_weights().flatten().flat_map(|guard| terms::loads(&guard.condition));
         for place in terms::statements(body).flat_map(|statement| terms::accessed(&statement.kind)).chain(guards) {

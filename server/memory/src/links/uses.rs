@@ -12,7 +12,7 @@ use loopbound_terms::{ExprRef, PlaceRef, Rewrite, Substitution, assignments};
 /// `node->link = value`, with the variables that are set only once replaced by their values.
 pub struct LinkStore {
     pub node: ExprRef,
-    pub link: Arc<Field>,
+    pub(crate) link: Arc<Field>,
     pub value: ExprRef,
     /// The store is written as `value->other->link = value`.
     pub(super) returns_along: Option<Arc<Field>>,
@@ -38,7 +38,7 @@ pub fn step(pointer: &ExprRef) -> Option<(ExprRef, Arc<Field>)> {
 }
 
 /// As [`link_at`], also for a field that points to a pointer to such a node.
-pub fn any_link_at(place: &PlaceRef) -> Option<(ExprRef, Link)> {
+pub(super) fn any_link_at(place: &PlaceRef) -> Option<(ExprRef, Link)> {
     let target = terms::pointee(&place.ty)?;
     link_at(&if terms::is_pointer(target) {
         Arc::new(Place { ty: target.clone(), ..(**place).clone() })

@@ -65,7 +65,7 @@ impl RelinkSites {
     }
 
     /// Whether some other statement may have relinked any nodes on the way to the point.
-    pub fn is_any_before(&self, body: &Body, point: Point) -> bool {
+    pub(crate) fn is_any_before(&self, body: &Body, point: Point) -> bool {
         self.last(body, point, |site| {
             site.point != point && (site.relinks.is_everything || !site.relinks.codes.is_empty())
         })
