@@ -377,7 +377,8 @@ impl Model<'_> {
 /// Compilers let a signed left shift reach the sign bit, so only a shift of a variable by a constant is taken as
 /// a multiplication that cannot overflow.
 fn is_shift_left(value: &Expr) -> bool {
-    matches!(&value.kind, ExprKind::Binary(BinaryOp::ShiftLeft, left, right) if constant(left).is_none() && constant(right).is_none())
+    matches!(&value.kind, ExprKind::Binary(BinaryOp::ShiftLeft, left, right)
+        if constant(left).is_none() && constant(right).is_none())
 }
 
 /// Whether the conversion gives 0 for 0 only.

@@ -206,7 +206,8 @@ impl Model<'_> {
     pub(super) fn key_after(&mut self, statement: &StatementKind, var: Var, key: &Key) -> Option<Linear> {
         if let (Key::Value(place), false) = (key, matches!(statement, StatementKind::Call(_)))
             && let Some(id) = terms::as_local(place).filter(|&id| !self.function.families.is_addressed(id))
-            && !matches!(statement, StatementKind::Assign(target, _) | StatementKind::Zero(target) if terms::as_local(target) == Some(id))
+            && !matches!(statement, StatementKind::Assign(target, _) | StatementKind::Zero(target)
+                if terms::as_local(target) == Some(id))
             && *statement != StatementKind::Declare(id)
         {
             return None;
@@ -218,7 +219,8 @@ impl Model<'_> {
         }
         let follows_steps = matches!(key, Key::Length(_));
         let families = &self.function.families;
-        let is_outside_data = matches!(key, Key::Value(place) if terms::pointer_of(place).is_some() && families.is_shared(families.of_object(place)));
+        let is_outside_data = matches!(key, Key::Value(place)
+            if terms::pointer_of(place).is_some() && families.is_shared(families.of_object(place)));
         let mut before = Before { model: self, statement, follows_steps, is_outside_data };
         let outcome = key.rewritten(&mut before).and_then(|moved| match moved {
             Key::Value(place) => {

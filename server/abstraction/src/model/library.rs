@@ -163,7 +163,8 @@ impl Model<'_> {
         let others: Vec<&Call> = calls(self.function.body).filter(|&other| !std::ptr::eq(other, call)).collect();
         let is_tested = |class: &Name| others.iter().any(|other| name_of(other).as_ref() == Some(class));
         let is_implied = others.iter().any(|other| {
-            matches!(self.function.callees.of(other), Callee::Library(model) if model.within.iter().any(|wider| *wider == *class))
+            matches!(self.function.callees.of(other), Callee::Library(model)
+                if model.within.iter().any(|wider| *wider == *class))
         });
         if is_tested(&class) || is_implied {
             let is_member = Linear::from(self.var(Key::Class(class, letter.clone())));

@@ -182,7 +182,8 @@ impl Model<'_> {
         })
     }
 
-    /// Only a store of a pointer or of a whole record, or one through a converted pointer, can be meant to change a link.
+    /// Only a store of a pointer or of a whole record, or one through a converted pointer, can be meant to change a
+    /// link.
     fn may_be_link(&self, target: &Place, chain: &Chain) -> bool {
         let families = &self.function.families;
         chain.via.iter().any(|link| {

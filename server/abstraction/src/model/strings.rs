@@ -131,6 +131,8 @@ impl Model<'_> {
     fn mirrored(&self, local: &PlaceRef) -> Option<PlaceRef> {
         let graph = &self.function.body.graph.0;
         terms::as_local(local).filter(|&id| self.is_in_loop && !self.function.families.is_addressed(id))?;
+        let keeps_zero =
+            |call: &Call| matches!(self.function.callees.of(call), Callee::Library(model) if model.keeps_zero);
         let (mut open, mut seen) = (vec![self.point], Vec::new());
         let (mut source, mut assigned): (Option<&PlaceRef>, Vec<&PlaceRef>) = (None, Vec::new());
         'blocks: while let Some((block, end)) = open.pop() {
@@ -144,8 +146,7 @@ impl Model<'_> {
                     }
                     StatementKind::Assign(target, _) if !self.function.is_exposed(target) => assigned.push(target),
                     StatementKind::Iterate(_) => {}
-                    StatementKind::Call(call) if matches!(self.function.callees.of(call), Callee::Library(model) if model.keeps_zero) =>
-                        {}
+                    StatementKind::Call(call) if keeps_zero(call) => {}
                     _ => return None,
                 }
             }

@@ -186,7 +186,8 @@ impl Slicer<'_> {
                         && !note.what.is_external
                         && self.loops.within[note.block.index()].is_some()
                 })
-                && matches!(self.model.tracked_key(var), Some(Key::Value(place)) if as_local(place).is_none() && !is_pointer(&place.ty))
+                && matches!(self.model.tracked_key(var), Some(Key::Value(place))
+                    if as_local(place).is_none() && !is_pointer(&place.ty))
         };
         let is_input =
             |var: &Var| self.model.tracked_key(*var).is_some_and(|key| is_outside(body, key)) && !is_element(*var);

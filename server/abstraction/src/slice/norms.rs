@@ -177,7 +177,10 @@ impl NormFinder<'_> {
                 measured_strings(model, call).filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan))),
             );
         }
-        let is_parser = |call: &&Call| matches!(model.function.callees.of(call), Callee::Library(library) if library.end(call).is_some());
+        let is_parser = |call: &&Call| match model.function.callees.of(call) {
+            Callee::Library(library) => library.end(call).is_some(),
+            _ => false,
+        };
         let parsed = self.calls().filter(is_parser).filter_map(|call| call.arguments.first());
         found.extend(
             parsed.filter(|of| self.is_moved(of)).filter_map(|of| Some((self.in_outer_terms(of, 0)?, Scan::STRING))),

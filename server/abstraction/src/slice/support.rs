@@ -25,7 +25,8 @@ impl Legend {
     }
 
     /// For a bound on what happens in `blocks`. What was assumed earlier about the `measured` variables does not
-    /// count, since the bound takes their values as it finds them, unless a store may have parted them from their copies.
+    /// count, since the bound takes their values as it finds them, unless a store may have parted them from their
+    /// copies.
     pub fn assumptions(&self, body: &Body, blocks: &[BlockId], support: &[Var], measured: &[Var]) -> Vec<Assumption> {
         let vars = self.closure(support.iter().copied());
         let notes: Vec<_> = self.assumes.iter().filter(|note| vars.contains(&note.var)).collect();

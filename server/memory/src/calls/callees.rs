@@ -145,7 +145,8 @@ impl Callee {
 
     /// Whether it may remember a pointer that it is given, or return one that it remembers.
     pub(crate) fn keeps_arguments(&self) -> bool {
-        !matches!(self, Callee::Library(model) if model.fresh || model.returns.or(model.finds).is_some() || !model.cost.is_empty())
+        !matches!(self, Callee::Library(model)
+            if model.fresh || model.returns.or(model.finds).is_some() || !model.cost.is_empty())
     }
 
     /// Whether it is seen to put this argument into memory.

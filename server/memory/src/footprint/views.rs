@@ -1,4 +1,5 @@
-//! One object that is seen as several records: a base and its derived record, a header over a buffer, a union's members.
+//! One object that is seen as several records: a base and its derived record, a header over a buffer, a union's
+//! members.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -145,7 +145,10 @@ impl Writes {
         globals: &[PlaceRef],
         is_wanted: &dyn Fn(&Type) -> bool,
     ) -> bool {
-        let is_named = |place: &PlaceRef| matches!(&place.kind, PlaceKind::Global(global) if self.has(Written::Global(&global.name)));
+        let is_named = |place: &PlaceRef| match &place.kind {
+            PlaceKind::Global(global) => self.has(Written::Global(&global.name)),
+            _ => false,
+        };
         fields.iter().any(|field| self.has_field(field))
             || globals.iter().any(is_named)
             || self.indirect.iter().any(|store| matches!(store.ty, Type::Unknown | Type::Void) || is_wanted(&store.ty))
@@ -169,7 +172,8 @@ impl Writes {
         self.indirect.iter().any(|store| is_origin(store.origin) && types_overlap(&store.ty, cell))
     }
 
-    /// Whether it stores, by a name that the family is known under, to such a cell of the family. `field` is the cell's.
+    /// Whether it stores, by a name that the family is known under, to such a cell of the family. `field` is the
+    /// cell's.
     pub(crate) fn names(&self, family: &Alias, field: Option<&Field>, ty: &Type) -> bool {
         let is_laid_over = field.is_some_and(|field| family.is_seen_as(&field.record));
         let is_exposed = is_laid_over || family.is_in_union(None) || field.is_none_or(|field| family.points_at(field));

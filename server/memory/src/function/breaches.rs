@@ -54,7 +54,10 @@ impl CallFootprint<'_> {
         let (body, families) = (self.function.body, &self.function.families);
         let pointers: Vec<&ExprRef> =
             call.arguments.iter().filter(|argument| terms::is_pointer(&argument.ty)).collect();
-        let misses = |a: &ExprRef, b: &ExprRef| matches!(&terms::uncast(b).kind, ExprKind::Address(cell) if Store::of_one(a).misses(body, cell, families));
+        let misses = |a: &ExprRef, b: &ExprRef| match &terms::uncast(b).kind {
+            ExprKind::Address(cell) => Store::of_one(a).misses(body, cell, families),
+            _ => false,
+        };
         let clash = |a: &ExprRef, b: &ExprRef| {
             families.of_pointer(a).is_some() && families.of_pointer(a) == families.of_pointer(b) && !misses(a, b)
         };

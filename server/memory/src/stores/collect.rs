@@ -228,7 +228,8 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// Whether the slot is a field that points to bytes, or one that only a callee has read. A record lies there only where a conversion shows it.
+    /// Whether the slot is a field that points to bytes, or one that only a callee has read. A record lies there
+    /// only where a conversion shows it.
     fn holds_bytes(&self, slot: &Slot) -> bool {
         let Slot::Field(record, index) = slot else { return false };
         let field = self.body.records.get(record).and_then(|layout| layout.fields.get(*index as usize));

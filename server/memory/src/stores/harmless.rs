@@ -165,10 +165,8 @@ impl NewNode<'_> {
 
     fn leaks(&self, value: &ExprRef) -> bool {
         let mut leaks = self.is(value);
-        terms::visit(
-            value,
-            &mut |part| leaks |= matches!(&part.kind, ExprKind::Address(place) if terms::pointer_of(place).is_some_and(|pointer| self.is(pointer))),
-        );
+        let is_inside = |place: &PlaceRef| terms::pointer_of(place).is_some_and(|pointer| self.is(pointer));
+        terms::visit(value, &mut |part| leaks |= matches!(&part.kind, ExprKind::Address(place) if is_inside(place)));
         leaks
     }
 }

@@ -19,7 +19,8 @@ impl Speller<'_> {
             ExprKind::Int(_) => true,
             ExprKind::Load(place) | ExprKind::Address(place) => self.is_place(place, at_loop),
             ExprKind::Cast(inner) if terms::is_pointer(&inner.ty) => {
-                let is_declared = matches!(terms::pointee(&value.ty), Some(Type::Record(name)) if self.scope.map_or(self.body, |scope| scope.body).records.contains_key(name));
+                let is_declared = matches!(terms::pointee(&value.ty), Some(Type::Record(name))
+                    if self.scope.map_or(self.body, |scope| scope.body).records.contains_key(name));
                 is_declared && record_spelling(&value.ty).is_some() && self.is_path(inner, at_loop, false)
             }
             ExprKind::Cast(inner) => is_index && index(inner) && is_widening(&inner.ty, &value.ty),
@@ -64,5 +65,6 @@ impl Speller<'_> {
 }
 
 fn is_widening(from: &Type, to: &Type) -> bool {
-    matches!((from, to), (Type::Int(from), Type::Int(to)) if (*to).min() <= (*from).min() && (*from).max() <= (*to).max())
+    matches!((from, to), (Type::Int(from), Type::Int(to))
+        if (*to).min() <= (*from).min() && (*from).max() <= (*to).max())
 }
