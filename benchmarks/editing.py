@@ -88,8 +88,8 @@ def compare_with_clangd(binary: str, path: Path, runs: int) -> None:
         "peak memory (MB)",
     ]
     print(f"{'':40} {'clangd':>9} {'loopbound':>9} {'ratio':>7}")
-    for title, peer, own in zip(titles, theirs, ours):
-        print(f"{title:40} {peer:9.1f} {own:9.1f} {peer / own:7.1f}")
+    for title, peer, figure in zip(titles, theirs, ours):
+        print(f"{title:40} {peer:9.1f} {figure:9.1f} {peer / figure:7.1f}")
 
 
 def memory_over_edits(binary: str, edits: int) -> None:

@@ -25,7 +25,7 @@ def count_answers(binary: str, folder: Path) -> None:
         report = subprocess.run([binary, "check", "--format", "json", str(path)], capture_output=True, check=False)
         functions = json.loads(report.stdout)["files"][0]["functions"]
         count["polynomial"] += bool(functions) and all(map(has_polynomial_cost, functions))
-        answer = next((ANSWERS.get(own["verdict"]) for own in functions if own["name"] == "main"), None)
+        answer = next((ANSWERS.get(function["verdict"]) for function in functions if function["name"] == "main"), None)
         if answer:
             count[answer] += 1
             count["wrong"] += "-termination" in path.name and f"{answer}-termination" not in path.name

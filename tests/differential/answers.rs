@@ -22,10 +22,10 @@ impl Answers {
         for function in report.functions.iter().filter(|function| placed.lines().contains(&function.line)) {
             note(function.line, "the verdict", Some(function.verdict.clone()));
             note(function.line, "cost", normal(&function.cost));
-            for each in &function.loops {
-                note(each.line, "the verdict", Some(each.verdict.clone()));
-                note(each.line, "each", normal(&each.each));
-                note(each.line, "total", normal(&each.total));
+            for loop_ in &function.loops {
+                note(loop_.line, "the verdict", Some(loop_.verdict.clone()));
+                note(loop_.line, "each", normal(&loop_.each));
+                note(loop_.line, "total", normal(&loop_.total));
             }
             for assertion in &function.assertions {
                 note(assertion.line, "the assertion", Some(assertion.verdict.clone()));
@@ -63,7 +63,7 @@ fn normal(expr: &Value, placed: &Placed) -> String {
         (_, Some("add" | "sub")) => format!("add({})", sorted(terms(expr, false, placed))),
         (_, Some(op @ ("mul" | "max" | "min"))) => format!("{op}({})", sorted(operands(expr, op, placed))),
         (_, Some(op)) => {
-            format!("{op}({})", Vec::from_iter(arguments(expr).map(|each| normal(each, placed))).join(", "))
+            format!("{op}({})", Vec::from_iter(arguments(expr).map(|argument| normal(argument, placed))).join(", "))
         }
         (Value::Object(_), _) if expr["value"].is_string() => normal(&expr["value"], placed),
         (Value::Object(fields), _) => {
@@ -96,7 +96,7 @@ fn operands(expr: &Value, op: &str, placed: &Placed) -> Vec<String> {
     if expr["op"] != op {
         return vec![normal(expr, placed)];
     }
-    arguments(expr).flat_map(|each| operands(each, op, placed)).collect()
+    arguments(expr).flat_map(|argument| operands(argument, op, placed)).collect()
 }
 
 fn terms(expr: &Value, is_negated: bool, placed: &Placed) -> Vec<String> {
@@ -104,6 +104,6 @@ fn terms(expr: &Value, is_negated: bool, placed: &Placed) -> Vec<String> {
     if !is_difference && expr["op"] != "add" {
         return vec![format!("{}{}", if is_negated { "-" } else { "" }, normal(expr, placed))];
     }
-    let signed = arguments(expr).enumerate().map(|(at, each)| (each, is_negated != (is_difference && at > 0)));
-    signed.flat_map(|(each, is_negated)| terms(each, is_negated, placed)).collect()
+    let signed = arguments(expr).enumerate().map(|(at, argument)| (argument, is_negated != (is_difference && at > 0)));
+    signed.flat_map(|(argument, is_negated)| terms(argument, is_negated, placed)).collect()
 }

@@ -102,15 +102,15 @@ impl<'a> Batch<'a> {
 
     fn check_claims(&mut self, function: &Function, tally: &mut Tally) {
         let mut bounds = Vec::new();
-        for each in &function.loops {
+        for loop_ in &function.loops {
             tally.add("loops", 1);
-            tally.add("loops with a bound", usize::from(each.each.is_some() || each.total.is_some()));
+            tally.add("loops with a bound", usize::from(loop_.each.is_some() || loop_.total.is_some()));
             bounds.extend([
-                (Fault::Each, "each", each.line, &each.each),
-                (Fault::Total, "total", each.line, &each.total),
+                (Fault::Each, "each", loop_.line, &loop_.each),
+                (Fault::Total, "total", loop_.line, &loop_.total),
             ]);
-            if let Some(reason) = each.reason.as_ref().filter(|reason| reason.contains("internal error")) {
-                self.find(Fault::Breakdown, each.line, reason.clone());
+            if let Some(reason) = loop_.reason.as_ref().filter(|reason| reason.contains("internal error")) {
+                self.find(Fault::Breakdown, loop_.line, reason.clone());
             }
         }
         bounds.push((Fault::Cost, "cost", function.line, &function.cost));
@@ -156,14 +156,14 @@ impl<'a> Batch<'a> {
                 self.find(fault, warning.line, format!("no run bears out {}: {}", warning.code, warning.message));
             }
         }
-        let is_stuck = |each: &&Loop| each.verdict == "nonterminating";
+        let is_stuck = |loop_: &&Loop| loop_.verdict == "nonterminating";
         if let Some(stuck) = function.loops.iter().find(is_stuck).filter(|_| ends && unconfirmed == Fault::FalseAlarm) {
             self.find(Fault::FalseAlarm, stuck.line, "said not to end".to_owned());
         }
     }
 
     fn check_listing(&mut self, report: &FileReport) {
-        let listed: HashSet<_> = report.loops().map(|each| each.line).collect();
+        let listed: HashSet<_> = report.loops().map(|loop_| loop_.line).collect();
         for line in 1..=self.file.lines.len() {
             if self.file.lines[line - 1].is_loop() && !listed.contains(&line) {
                 self.find(Fault::LoopNotListed, line, "the report lacks this loop".to_owned());

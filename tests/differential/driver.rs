@@ -63,7 +63,8 @@ impl Driver {
 
 /// Their names, and the statements that declare them with random values.
 fn parameters<'a>(function: &'a Line, placed: &Placed) -> (Vec<&'a str>, String) {
-    let list = function.text.split_once('(').expect("parameters").1.trim_end_matches([')', ' ', '{']);
+    let (_, rest) = function.text.split_once('(').expect("parameters");
+    let list = rest.trim_end_matches([')', ' ', '{']);
     let (mut names, mut locals) = (Vec::new(), String::new());
     for parameter in list.split(", ").filter(|parameter| *parameter != "void") {
         let name = words(parameter).next_back().expect("a parameter's name");

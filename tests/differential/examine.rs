@@ -51,8 +51,8 @@ impl Behaviour {
     /// One spelling may stop where the other does not: gcc folds some overflows away, and a bound may read what only a
     /// guarded path can. The runs after that start from different states.
     pub fn differs_from(&self, other: &Behaviour) -> bool {
-        let first_difference = self.0.chars().zip(other.0.chars()).find(|(own, other)| own != other);
-        first_difference.is_some_and(|(own, other)| own != Self::UNDEFINED && other != Self::UNDEFINED)
+        let first_difference = self.0.chars().zip(other.0.chars()).find(|(left, right)| left != right);
+        first_difference.is_some_and(|(left, right)| left != Self::UNDEFINED && right != Self::UNDEFINED)
     }
 }
 
@@ -93,7 +93,10 @@ impl Examiner {
             Err(_) => {
                 let (first, second) = specimens.split_at(specimens.len() / 2);
                 let (mut outcomes, mut later) = (self.outcomes(first), self.outcomes(second));
-                later.iter_mut().flat_map(|each| &mut each.findings).for_each(|each| each.program += first.len());
+                later
+                    .iter_mut()
+                    .flat_map(|outcome| &mut outcome.findings)
+                    .for_each(|finding| finding.program += first.len());
                 outcomes.append(&mut later);
                 outcomes
             }

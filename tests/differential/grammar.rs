@@ -48,7 +48,10 @@ impl Grammar {
             match weight {
                 _ if !line.starts_with(' ') => rule = line.strip_suffix(':').expect("a rule's name and a colon"),
                 Some(weight) => written.push((rule, weight, rest.to_owned())),
-                None => written.last_mut().expect("an alternative to continue").2 += &format!(" {}", line.trim()),
+                None => {
+                    let (_, _, text) = written.last_mut().expect("an alternative to continue");
+                    *text += &format!(" {}", line.trim());
+                }
             }
         }
         let mut rules = HashMap::<_, Vec<_>>::new();
@@ -138,7 +141,8 @@ impl<'g> Expansion<'g> {
         let alternatives = self.grammar.rules.get(name).unwrap_or_else(|| panic!("no rule `{name}`"));
         let total: u32 = alternatives.iter().map(|alternative| alternative.weight).sum();
         let mut ticket = if self.depth < MAX_DEPTH { self.random.u32(..total) } else { 0 };
-        let mut is_drawn = |each: &&Alternative| ticket.checked_sub(each.weight).map(|rest| ticket = rest).is_none();
+        let mut is_drawn =
+            |alternative: &&Alternative| ticket.checked_sub(alternative.weight).map(|rest| ticket = rest).is_none();
         let chosen = alternatives.iter().find(&mut is_drawn).expect("a ticket below the total");
         let outer = self.bindings.len();
         self.depth += 1;
@@ -150,7 +154,8 @@ impl<'g> Expansion<'g> {
 
     fn bound(&self, name: &str) -> String {
         let binding = self.bindings.iter().rfind(|(bound, _)| *bound == name);
-        binding.unwrap_or_else(|| panic!("`#{name}` is not bound")).1.clone()
+        let (_, text) = binding.unwrap_or_else(|| panic!("`#{name}` is not bound"));
+        text.clone()
     }
 
     fn pieces(&mut self, pieces: &'g [Piece]) -> String {

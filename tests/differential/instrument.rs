@@ -8,7 +8,7 @@ use crate::report::{Bound, FileReport, Loop};
 
 /// `program` is the file that was analysed. Lines keep their numbers, which the runtime reports.
 pub fn instrument(program: &Program, report: &FileReport, driver: &Driver) -> String {
-    let loops = report.loops().map(|each| (each.line - 1, each)).collect();
+    let loops = report.loops().map(|loop_| (loop_.line - 1, loop_)).collect();
     let instrumenter = Instrumenter { program, report, loops };
     let mut text = String::from("#include \"runtime.h\"\n#line 1\n");
     for item in program.items() {
@@ -72,9 +72,9 @@ impl Instrumenter<'_> {
     fn prologue(&self, index: usize) -> String {
         let function = self.report.functions.iter().find(|function| function.line == index + 1);
         let cost = open("frame.cost", index, "COST", function.and_then(|function| function.cost.as_ref()));
-        let meters = function.into_iter().flat_map(|function| &function.loops).map(|each| {
-            let at = each.line - 1;
-            let total = open(&format!("total{at}"), at, "TOTAL", each.total.as_ref());
+        let meters = function.into_iter().flat_map(|function| &function.loops).map(|loop_| {
+            let at = loop_.line - 1;
+            let total = open(&format!("total{at}"), at, "TOTAL", loop_.total.as_ref());
             format!("struct meter each{at} = {{0}}, total{at}; {total}; ")
         });
         format!("ENTER({}); {cost}; {}", index + 1, meters.collect::<String>())

@@ -88,7 +88,7 @@ fn a_planted_off_by_one_is_caught_in_each_kind_of_bound() {
     let mut examiner = Examiner::new(|report: &mut FileReport| {
         for function in &mut report.functions {
             lower_by_one(&mut function.cost);
-            function.loops.iter_mut().flat_map(|each| [&mut each.each, &mut each.total]).for_each(lower_by_one);
+            function.loops.iter_mut().flat_map(|loop_| [&mut loop_.each, &mut loop_.total]).for_each(lower_by_one);
         }
     });
     let programs: Vec<_> = generate("program", 0..20).into_iter().map(|(_, program)| program).collect();
@@ -107,7 +107,7 @@ fn a_planted_proof_and_a_planted_alarm_are_caught() {
     let mut examiner = Examiner::new(|report: &mut FileReport| {
         for function in &mut report.functions {
             function.assertions.iter_mut().for_each(|assertion| assertion.verdict = "proved".to_owned());
-            function.loops.iter_mut().for_each(|each| each.verdict = "nonterminating".to_owned());
+            function.loops.iter_mut().for_each(|loop_| loop_.verdict = "nonterminating".to_owned());
         }
         let (code, message) = ("nonterminating-loop".to_owned(), "never ends (for example with `n` = 2)".to_owned());
         let line = report.loops().last().expect("a loop").line;
@@ -126,8 +126,8 @@ fn a_planted_proof_and_a_planted_alarm_are_caught() {
 #[test]
 fn a_planted_answer_that_depends_on_a_name_is_caught_and_shrunk() {
     let trusts_only_next = |report: &mut FileReport| {
-        for each in report.functions.iter_mut().flat_map(|function| &mut function.loops) {
-            each.each.take_if(|bound| bound.links().iter().flatten().any(|link| *link != "next"));
+        for loop_ in report.functions.iter_mut().flat_map(|function| &mut function.loops) {
+            loop_.each.take_if(|bound| bound.links().iter().flatten().any(|link| *link != "next"));
         }
     };
     let program = Program::parse("void f(struct node *p, int n) { n += 2; while (p) { p = p->next; } }");
@@ -152,9 +152,9 @@ fn a_planted_answer_that_depends_on_the_order_of_operands_is_caught() {
 #[test]
 fn an_assumption_excuses_a_bound_only_where_the_callers_are_out_of_sight() {
     let mut examiner = Examiner::new(|report: &mut FileReport| {
-        for each in report.functions.iter_mut().flat_map(|function| &mut function.loops) {
+        for loop_ in report.functions.iter_mut().flat_map(|function| &mut function.loops) {
             let bound = serde_json::json!({"text": "1", "expr": 1, "requires": [], "assumes": [{"kind": "callee"}]});
-            each.each = serde_json::from_value(bound).unwrap();
+            loop_.each = serde_json::from_value(bound).unwrap();
         }
     });
     let spin = "for (int i = 0; i < n; i++) { }";

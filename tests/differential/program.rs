@@ -104,7 +104,8 @@ impl Line {
     }
 
     pub fn goto_target(&self) -> Option<&str> {
-        words(self.text.split_once("goto ")?.1).next()
+        let (_, rest) = self.text.split_once("goto ")?;
+        words(rest).next()
     }
 }
 

@@ -82,7 +82,7 @@ impl FileReport {
 
 impl Function {
     pub fn bounds_mut(&mut self) -> impl Iterator<Item = &mut Bound> {
-        self.loops.iter_mut().flat_map(|each| [&mut each.each, &mut each.total]).chain([&mut self.cost]).flatten()
+        self.loops.iter_mut().flat_map(|loop_| [&mut loop_.each, &mut loop_.total]).chain([&mut self.cost]).flatten()
     }
 }
 
@@ -120,8 +120,8 @@ impl Bound {
         let has_measure = |is_wanted: fn(&Value) -> bool| measures(&self.expr).into_iter().any(is_wanted);
         match (self.standard, kind) {
             (Standard::Closed, _) | (Standard::CallersInSight, "no-alias" | "callee") => None,
-            (Standard::CallersInSight, "terminated") if has_measure(|each| each["measure"] == "strlen") => None,
-            (Standard::CallersInSight, "acyclic") if has_measure(|each| each["via"].is_array()) => {
+            (Standard::CallersInSight, "terminated") if has_measure(|measure| measure["measure"] == "strlen") => None,
+            (Standard::CallersInSight, "acyclic") if has_measure(|measure| measure["via"].is_array()) => {
                 Some("ACYCLIC_IF_MEASURED".to_owned())
             }
             _ => Some(kind.to_uppercase().replace('-', "_")),
@@ -135,7 +135,7 @@ impl Bound {
     /// The fields that each of its measures follows.
     pub fn links(&self) -> Vec<Vec<&str>> {
         let all = self.requires.iter().chain([&self.expr]).flat_map(measures);
-        all.filter_map(|each| Some(each["via"].as_array()?.iter().filter_map(Value::as_str).collect())).collect()
+        all.filter_map(|measure| Some(measure["via"].as_array()?.iter().filter_map(Value::as_str).collect())).collect()
     }
 
     pub fn describe(&self) -> String {

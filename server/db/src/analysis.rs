@@ -23,14 +23,14 @@ pub(crate) fn judgement<'db>(db: &'db dyn Db, key: Key<'db>) -> Arc<Judgement> {
     for component in components(db, [key]) {
         summarize(db, &component);
     }
-    let own = &analysis(db, key).judgement;
-    if !body(db, key).as_ref().is_some_and(|body| loopbound_analysis::may_be_refuted(body, own)) {
-        return own.clone();
+    let alone = &analysis(db, key).judgement;
+    if !body(db, key).as_ref().is_some_and(|body| loopbound_analysis::may_be_refuted(body, alone)) {
+        return alone.clone();
     }
     for component in components(db, callbacks(db, key).iter().copied()) {
         summarize(db, &component);
     }
-    judgement_among_callers(db, key).clone().unwrap_or_else(|| own.clone())
+    judgement_among_callers(db, key).clone().unwrap_or_else(|| alone.clone())
 }
 
 /// The functions that its callers pass to it.
@@ -46,7 +46,7 @@ fn judgement_among_callers<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<Ju
     let given = aliasing(db, key, 0);
     analysis(db, key).summary.is_refuted_by(given).then(|| {
         let mut called = [&callees(db, key)[..], callbacks(db, key)].concat();
-        called.sort_by_key(|own| &own.id(db).name);
+        called.sort_by_key(|callee| &callee.id(db).name);
         analyze(db, key, &called, given).judgement
     })
 }
@@ -73,13 +73,13 @@ fn analyze<'db>(db: &'db dyn Db, key: Key<'db>, callees: &[Key<'db>], given: &Al
 
 #[salsa::tracked]
 fn summary<'db>(db: &'db dyn Db, key: Key<'db>) -> Arc<Summary> {
-    let own = match leader(db, key) {
+    let as_written = match leader(db, key) {
         Some(leader) => {
             group_summaries(db, leader).get(key.id(db)).cloned().unwrap_or_else(|| Summary::opaque().into())
         }
         None => analysis(db, key).summary.clone(),
     };
-    if is_weak(db, key) { own.replaceable(&key.id(db).name).into() } else { own }
+    if is_weak(db, key) { as_written.replaceable(&key.id(db).name).into() } else { as_written }
 }
 
 /// Empty if the analysis fails.

@@ -98,9 +98,9 @@ impl<'a> Schedule<'a> {
         tasks.extend(summarized.map(|id| Task { members: vec![id.clone()], is_leaf: true, ..Task::default() }));
         // Callers come after their callees.
         for index in (0..tasks.len()).rev() {
-            let own = tasks[index].members.iter().map(|id| size(db, id));
+            let sizes = tasks[index].members.iter().map(|id| size(db, id));
             tasks[index].urgency =
-                own.chain(tasks[index].callers.iter().map(|&at| tasks[at].urgency)).max().unwrap_or(0);
+                sizes.chain(tasks[index].callers.iter().map(|&at| tasks[at].urgency)).max().unwrap_or(0);
         }
         Schedule { tasks, wanted: functions.iter().collect(), ready: Mutex::default(), progress }
     }
@@ -114,7 +114,7 @@ impl<'a> Schedule<'a> {
         lock(&self.ready).push((urgency, job));
         scope.spawn(move |scope| {
             let next = lock(&self.ready).pop();
-            match next.map(|own| own.1) {
+            match next.map(|(_, job)| job) {
                 Some(Job::Summarize(task)) => self.summarize(scope, &db, task),
                 Some(Job::Analyze(task, member)) => {
                     db.judgement(&self.tasks[task].members[member]);

@@ -45,8 +45,8 @@ struct UnitScope {
 impl UnitScope {
     /// In order, each with its index.
     fn items_in(&self, bucket: u16) -> impl Iterator<Item = (usize, &Declarations)> {
-        let places = &self.places[self.places.partition_point(|place| place.0 < bucket)..];
-        let indices = places.iter().take_while(move |place| place.0 == bucket).map(|place| place.1 as usize);
+        let places = &self.places[self.places.partition_point(|&(earlier, _)| earlier < bucket)..];
+        let indices = places.iter().take_while(move |&&(other, _)| other == bucket).map(|&(_, index)| index as usize);
         indices.map(|index| (index, &*self.items[index]))
     }
 }

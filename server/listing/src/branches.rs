@@ -13,7 +13,7 @@ use crate::tree::{Block, Jump, Statement, Test};
 struct Arm {
     guards: Vec<Atom>,
     /// The rest of the way's own statements, and the code that it leads to.
-    own: Block,
+    steps: Block,
     after: Block,
 }
 
@@ -21,7 +21,7 @@ struct Arm {
 pub(crate) fn at_start(symbols: &Symbols<'_>, atom: &Atom, statements: &[Statement]) -> Option<Atom> {
     statements.iter().rev().try_fold(atom.clone(), |atom, earlier| match earlier {
         Statement::Set(var, value) => {
-            Some(atom.map(|form| symbols.replace(form, *var, value))).filter(|own| symbols.is_small(own.form()))
+            Some(atom.map(|form| symbols.replace(form, *var, value))).filter(|moved| symbols.is_small(moved.form()))
         }
         Statement::Pick(var, _) => (!symbols.mentions(atom.form(), *var)).then_some(atom),
         Statement::Assume(_) => Some(atom),
@@ -33,20 +33,20 @@ pub(crate) fn at_start(symbols: &Symbols<'_>, atom: &Atom, statements: &[Stateme
 impl Arm {
     /// Moves each assumption to the guards, as far as it can be put in the values at the start.
     fn new(symbols: &Symbols<'_>, mut guards: Vec<Atom>, statements: Block, after: Block) -> Arm {
-        let mut own: Block = Vec::new();
+        let mut steps: Block = Vec::new();
         for statement in statements {
             match &statement {
-                Statement::Assume(atom) if let Some(guard) = at_start(symbols, atom, &own) => {
+                Statement::Assume(atom) if let Some(guard) = at_start(symbols, atom, &steps) => {
                     guards.extend((!guards.contains(&guard)).then_some(guard));
                 }
-                _ => own.push(statement),
+                _ => steps.push(statement),
             }
         }
-        Arm { guards, own, after }
+        Arm { guards, steps, after }
     }
 
     fn tick(&self) -> Option<usize> {
-        self.own.iter().position(|own| matches!(own, Statement::Tick(_)))
+        self.steps.iter().position(|statement| matches!(statement, Statement::Tick(_)))
     }
 
     fn leaves(&self) -> bool {
@@ -65,9 +65,9 @@ fn common(first: &[Atom], second: &[Atom]) -> Vec<Atom> {
         Atom::Zero(form) => vec![form.clone(), -form],
         Atom::Apart(..) => Vec::new(),
     };
-    let weaker = |own: Linear| {
-        let other = second.iter().flat_map(sides).find(|other| other.is_parallel_to(&own))?;
-        Some(Atom::Nonnegative(if other.offset() > own.offset() { other } else { own }))
+    let weaker = |side: Linear| {
+        let other = second.iter().flat_map(sides).find(|other| other.is_parallel_to(&side))?;
+        Some(Atom::Nonnegative(if other.offset() > side.offset() { other } else { side }))
     };
     let shared = |atom: &Atom| {
         if second.contains(atom) { vec![atom.clone()] } else { sides(atom).into_iter().filter_map(weaker).collect() }
@@ -77,19 +77,20 @@ fn common(first: &[Atom], second: &[Atom]) -> Vec<Atom> {
 
 /// Each way comes with its own statements, and the code that it leads to.
 pub(crate) fn choice(symbols: &Symbols<'_>, ways: Vec<(Block, Block)>) -> Block {
-    let arms: Vec<Arm> = ways.into_iter().map(|(own, after)| Arm::new(symbols, Vec::new(), own, after)).collect();
+    let arms: Vec<Arm> =
+        ways.into_iter().map(|(statements, after)| Arm::new(symbols, Vec::new(), statements, after)).collect();
     let (ticking, mut arms): (Vec<Arm>, Vec<Arm>) = arms.into_iter().partition(|arm| arm.tick().is_some());
-    let tick = |arm: &Arm| arm.tick().map(|at| arm.own[at].clone());
+    let tick = |arm: &Arm| arm.tick().map(|at| arm.steps[at].clone());
     // Where edges are whole paths, those that start an iteration make up the loop's body.
     if ticking.len() > 1 && ticking.iter().all(|arm| tick(arm) == tick(&ticking[0])) {
-        let own = tick(&ticking[0]).into_iter().collect();
-        let guards = ticking.iter().map(|arm| arm.guards.clone()).reduce(|all, own| common(&all, &own));
+        let steps = tick(&ticking[0]).into_iter().collect();
+        let guards = ticking.iter().map(|arm| arm.guards.clone()).reduce(|all, guards| common(&all, &guards));
         let without_tick = |mut arm: Arm| {
-            arm.tick().map(|at| arm.own.remove(at));
-            Arm::new(symbols, arm.guards, arm.own, arm.after)
+            arm.tick().map(|at| arm.steps.remove(at));
+            Arm::new(symbols, arm.guards, arm.steps, arm.after)
         };
         let after = decision(symbols, ticking.into_iter().map(without_tick).collect());
-        arms.insert(0, Arm { guards: guards.unwrap_or_default(), own, after });
+        arms.insert(0, Arm { guards: guards.unwrap_or_default(), steps, after });
     } else {
         arms.splice(..0, ticking);
     }
@@ -99,7 +100,7 @@ pub(crate) fn choice(symbols: &Symbols<'_>, ways: Vec<(Block, Block)>) -> Block 
 fn decision(symbols: &Symbols<'_>, mut arms: Vec<Arm>) -> Block {
     let known = |arm: &Arm| Facts::new(symbols).with(&arm.test());
     if arms.len() < 2 {
-        let only = |arm: Arm| arm.guards.into_iter().map(Statement::Assume).chain(arm.own).chain(arm.after).collect();
+        let only = |arm: Arm| arm.guards.into_iter().map(Statement::Assume).chain(arm.steps).chain(arm.after).collect();
         return arms.pop().map_or_else(|| vec![Statement::Jump(Jump::Return)], only);
     }
     let divides = |atom: &Atom| {
@@ -121,5 +122,5 @@ fn decision(symbols: &Symbols<'_>, mut arms: Vec<Arm>) -> Block {
     let test = if arms.iter().all(is_ruled_out) { first.test() } else { Test::all([first.test(), Test::Any]) };
     let otherwise = Facts::new(symbols).with(&test.negated());
     arms.iter_mut().for_each(|arm| arm.guards.retain(|guard| otherwise.decides(guard) != Some(true)));
-    vec![Statement::If(test, [first.own, first.after].concat(), decision(symbols, arms))]
+    vec![Statement::If(test, [first.steps, first.after].concat(), decision(symbols, arms))]
 }

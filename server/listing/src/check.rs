@@ -38,9 +38,12 @@ struct Cursor {
 impl Promise {
     /// `inputs` are the variables whose values at the start the listing reads.
     pub fn is_kept_by(&self, block: &[Statement], inputs: &[Var], symbols: &Symbols<'_>, solver: &Solver<'_>) -> bool {
-        let is_computed = |own: &Statement| matches!(own, Statement::Set(_, value) if value.vars().any(|var| symbols.operation(var).is_some()));
-        let unlimited =
-            flattened(block).into_iter().filter(|own| !is_computed(own)).filter_map(Statement::target).collect();
+        let is_computed = |statement: &Statement| matches!(statement, Statement::Set(_, value) if value.vars().any(|var| symbols.operation(var).is_some()));
+        let unlimited = flattened(block)
+            .into_iter()
+            .filter(|statement| !is_computed(statement))
+            .filter_map(Statement::target)
+            .collect();
         let (numbers, loops) = Default::default();
         let mut compiler =
             Compiler { symbols, counted: self.index, program: Program::default(), numbers, unlimited, loops };
@@ -48,7 +51,8 @@ impl Promise {
         let nameable: Vec<Var> = self.bound.vars().into_iter().map(|var| compiler.var(var)).collect();
         let types =
             inputs.iter().copied().chain(self.bound.vars()).flat_map(|var| within(var, symbols.near_range(var)));
-        let assumed = block.iter().map_while(|own| if let Statement::Assume(atom) = own { Some(atom) } else { None });
+        let assumed =
+            block.iter().map_while(|statement| if let Statement::Assume(atom) = statement { Some(atom) } else { None });
         let assumed = assumed.filter_map(|atom| if let Atom::Nonnegative(form) = atom { Some(form) } else { None });
         let is_plain = |form: &&Linear| form.vars().all(|var| symbols.operation(var).is_none());
         let given: Vec<Linear> = types
@@ -64,8 +68,8 @@ impl Promise {
         end.into_iter().for_each(|end| compiler.finish(end, END));
         let program = Program { loops: vec![Loop { nameable, ..Loop::default() }], ..compiler.program };
         let known = Prover::new(&given);
-        solver.bound_of(program).is_some_and(|own| {
-            own == promised || own.is_at_most(&promised, &known) || own.is_at_most(&promised.clamped(), &known)
+        solver.bound_of(program).is_some_and(|found| {
+            found == promised || found.is_at_most(&promised, &known) || found.is_at_most(&promised.clamped(), &known)
         })
     }
 }
@@ -79,7 +83,7 @@ impl Compiler<'_> {
     /// The form in the program's variables, after the commands that compute its terms.
     fn form(&mut self, form: &Linear, commands: &mut Vec<Command>) -> Linear {
         for var in form.vars() {
-            let own = self.var(var);
+            let renamed = self.var(var);
             if let Some(mut operation) = self.symbols.operation(var) {
                 let is_unlimited = self.symbols.reads(&operation.left).iter().any(|read| self.unlimited.contains(read));
                 (operation.left, operation.right) =
@@ -90,7 +94,7 @@ impl Compiler<'_> {
                 {
                     (*from_below, *from_above) = (true, true);
                 }
-                commands.push(Command::Define(own, operation));
+                commands.push(Command::Define(renamed, operation));
             }
         }
         form.rename(|var| self.numbers[&var])
@@ -174,16 +178,16 @@ impl Compiler<'_> {
                         self.block(arm, Cursor::at(start)).into_iter().for_each(|end| self.finish(end, join));
                     }
                 }
-                Statement::Loop(own) => {
+                Statement::Loop(repetition) => {
                     let (head, after) = (self.node(), self.node());
-                    self.loops.insert(own.head, (head, after));
+                    self.loops.insert(repetition.head, (head, after));
                     self.finish(std::mem::replace(&mut cursor, Cursor::at(after)), head);
-                    self.block(&own.body, Cursor::at(head)).into_iter().for_each(|end| self.finish(end, head));
+                    self.block(&repetition.body, Cursor::at(head)).into_iter().for_each(|end| self.finish(end, head));
                 }
                 Statement::Jump(jump) => {
                     let target = match jump {
-                        Jump::Continue(head) => self.loops.get(head).map(|own| own.0),
-                        Jump::Break(head) => self.loops.get(head).map(|own| own.1),
+                        Jump::Continue(head) => self.loops.get(head).map(|&(head, _)| head),
+                        Jump::Break(head) => self.loops.get(head).map(|&(_, after)| after),
                         Jump::Return => None,
                     };
                     self.finish(cursor, target.unwrap_or(END));

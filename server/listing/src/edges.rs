@@ -35,7 +35,7 @@ pub(crate) fn outgoing(solved: &Solved<'_>) -> Vec<Vec<Edge>> {
                 edge.commands.extend(rest.commands);
                 edge.target = rest.target;
             }
-            converses.extend(facts.iter().filter_map(|own| converse(solved, own)).map(Command::Assume));
+            converses.extend(facts.iter().filter_map(|fact| converse(solved, fact)).map(Command::Assume));
         }
         pair.iter_mut().zip(converses).for_each(|(edge, more)| edge.commands.extend(more));
         outgoing[node] = pair;

@@ -56,7 +56,7 @@ impl<'a> Facts<'a> {
         let operands: Vec<Var> = vars
             .iter()
             .filter_map(|&var| self.symbols.operation(var))
-            .flat_map(|own| own.vars().collect::<Vec<_>>())
+            .flat_map(|operation| operation.vars().collect::<Vec<_>>())
             .collect();
         vars.extend(operands);
         let related = connected(&self.nonnegative, vars.iter().copied(), |_| true);
@@ -65,7 +65,7 @@ impl<'a> Facts<'a> {
         vars.dedup();
         let mut known = Prover::new(&related);
         vars.iter().flat_map(|&var| within(var, self.symbols.range(var))).for_each(|fact| known.assume(&fact));
-        for (form, gap) in self.apart.iter().filter(|own| own.0.vars().all(|var| vars.contains(&var))) {
+        for (form, gap) in self.apart.iter().filter(|(form, _)| form.vars().all(|var| vars.contains(&var))) {
             let side = [form.clone(), -form].into_iter().find(|side| known.entails(&(side + (gap - 1))));
             side.into_iter().for_each(|side| known.assume(&(side - *gap)));
         }
@@ -90,8 +90,9 @@ impl<'a> Facts<'a> {
             Atom::Apart(_, gap) => (*gap, false),
         };
         let sides = [form.clone(), -form];
-        let is_same =
-            |own: &(Linear, i128)| sides.iter().any(|side| *side == own.0 || known.value(&(side - &own.0)) == Some(0));
+        let is_same = |(apart, _): &(Linear, i128)| {
+            sides.iter().any(|side| *side == *apart || known.value(&(side - apart)) == Some(0))
+        };
         if self.apart.iter().any(is_same) || sides.iter().any(|side| known.refutes(side)) {
             return Test::constant(!is_equality);
         }
@@ -111,11 +112,11 @@ impl<'a> Facts<'a> {
     pub fn simplified(&self, form: &Linear) -> Linear {
         let value = |term: Var| {
             let operation = self.symbols.operation(term)?.map(|operand| self.simplified(operand));
-            let linear = operation.as_linear(&self.prover(operation.vars())).filter(|own| !own.is_overflow());
+            let linear = operation.as_linear(&self.prover(operation.vars())).filter(|linear| !linear.is_overflow());
             Some((term, linear.unwrap_or_else(|| self.symbols.value_of(operation, self.symbols.range(term)))))
         };
         let values: Vec<(Var, Linear)> = form.vars().filter_map(value).collect();
-        form.substitute(|var| values.iter().find(|own| own.0 == var).map(|own| &own.1))
+        form.substitute(|var| values.iter().find(|(term, _)| *term == var).map(|(_, value)| value))
     }
 
     /// Each part is simplified under what it takes to get to that part.
@@ -138,7 +139,7 @@ impl<'a> Facts<'a> {
         let mut parts = in_turn(parts.clone());
         // In `n < 8 || n < 9` it is the first part that is needless.
         let forms = test.forms();
-        if (1..forms.len()).any(|at| forms[..at].iter().any(|own| own.vars().eq(forms[at].vars()))) {
+        if (1..forms.len()).any(|at| forms[..at].iter().any(|earlier| earlier.vars().eq(forms[at].vars()))) {
             parts = in_turn(parts.into_iter().rev().collect()).into_iter().rev().collect();
         }
         Test::joined(is_all, parts)
@@ -151,14 +152,14 @@ impl<'a> Facts<'a> {
     /// Adds and returns what follows from the implications that are now decided.
     pub fn conclusions(&mut self) -> Vec<Atom> {
         let mut found = Vec::new();
-        for own in std::mem::take(&mut self.pending).into_iter().rev() {
-            let given: Vec<Option<bool>> = own.given.iter().map(|atom| self.decides(atom)).collect();
-            let conclusion = match &own.given[..] {
+        for implication in std::mem::take(&mut self.pending).into_iter().rev() {
+            let given: Vec<Option<bool>> = implication.given.iter().map(|atom| self.decides(atom)).collect();
+            let conclusion = match &implication.given[..] {
                 _ if given.contains(&Some(false)) => continue,
-                _ if !given.contains(&None) => own.then,
-                [only] if self.decides(&own.then) == Some(false) => only.negated(),
+                _ if !given.contains(&None) => implication.then,
+                [only] if self.decides(&implication.then) == Some(false) => only.negated(),
                 _ => {
-                    self.pending.insert(0, own);
+                    self.pending.insert(0, implication);
                     continue;
                 }
             };
@@ -176,24 +177,24 @@ impl<'a> Facts<'a> {
         let moved =
             |form: &Linear| if symbols.mentions(form, var) { symbols.replace(form, var, value) } else { form.clone() };
         self.nonnegative.iter_mut().for_each(|form| *form = moved(form));
-        self.apart.iter_mut().for_each(|own| own.0 = moved(&own.0));
-        self.pending.iter_mut().for_each(|own| *own = own.map(moved));
+        self.apart.iter_mut().for_each(|(form, _)| *form = moved(form));
+        self.pending.iter_mut().for_each(|implication| *implication = implication.map(moved));
         self.nonnegative.retain(|form| !form.terms().is_empty() && symbols.is_small(form));
-        self.apart.retain(|own| symbols.is_small(&own.0));
-        self.pending.retain(|own| own.atoms().all(|atom| symbols.is_small(atom.form())));
+        self.apart.retain(|(form, _)| symbols.is_small(form));
+        self.pending.retain(|implication| implication.atoms().all(|atom| symbols.is_small(atom.form())));
     }
 
     /// What was known of the variable stays known of a copy.
     pub fn forget(&mut self, var: Var) {
         let is_equality =
-            |form: &&Linear| form.mentions(var) && self.nonnegative.iter().any(|own| own.is_negation_of(form));
+            |form: &&Linear| form.mentions(var) && self.nonnegative.iter().any(|other| other.is_negation_of(form));
         if let Some(value) = self.nonnegative.iter().filter(is_equality).find_map(|form| form.solve_for(var)) {
             self.replace(var, &value);
         }
         let is_kept = |form: &Linear| !self.symbols.mentions(form, var);
         self.nonnegative.retain(is_kept);
-        self.apart.retain(|own| is_kept(&own.0));
-        self.pending.retain(|own| own.atoms().all(|atom| is_kept(atom.form())));
+        self.apart.retain(|(form, _)| is_kept(form));
+        self.pending.retain(|implication| implication.atoms().all(|atom| is_kept(atom.form())));
     }
 
     /// Moves past a statement that does not branch.
@@ -212,11 +213,11 @@ impl<'a> Facts<'a> {
             }
             Statement::Pick(var, limits) => {
                 self.forget(*var);
-                let own = Linear::from(*var);
+                let picked = Linear::from(*var);
                 let is_steady = |limit: &&Linear| !self.symbols.mentions(limit, *var);
                 let sides = [
-                    limits.least.iter().find(is_steady).map(|least| &own - least),
-                    limits.most.iter().find(is_steady).map(|most| most - &own),
+                    limits.least.iter().find(is_steady).map(|least| &picked - least),
+                    limits.most.iter().find(is_steady).map(|most| most - &picked),
                 ];
                 sides.into_iter().flatten().for_each(|side| self.add(&Atom::Nonnegative(side)));
             }
@@ -227,12 +228,13 @@ impl<'a> Facts<'a> {
     /// What holds where this way and the other one meet.
     pub fn meet(&mut self, other: &Facts<'_>) {
         record_work(self.nonnegative.len() * other.nonnegative.len() / 4);
-        let strongest =
-            |all: &[Linear], form: &Linear| all.iter().filter(|own| own.is_parallel_to(form)).map(Linear::offset).min();
+        let strongest = |all: &[Linear], form: &Linear| {
+            all.iter().filter(|known| known.is_parallel_to(form)).map(Linear::offset).min()
+        };
         let weaker = |form: &Linear| Some(form.direction() + strongest(&other.nonnegative, form)?.max(form.offset()));
         self.nonnegative = self.nonnegative.iter().filter_map(weaker).collect();
-        self.apart.retain(|own| other.apart.contains(own));
-        self.pending.retain(|own| other.pending.contains(own));
+        self.apart.retain(|apart| other.apart.contains(apart));
+        self.pending.retain(|implication| other.pending.contains(implication));
     }
 }
 
@@ -245,7 +247,7 @@ pub(crate) fn old_value(symbols: &Symbols<'_>, var: Var, value: &Linear) -> Opti
 /// In lowest terms, so that equal tests compare equal.
 pub(crate) fn normal(atom: Atom) -> Atom {
     let lowest = |form: Linear| {
-        let sign = form.terms().first().map_or(1, |term| i128::from(term.1.signum()));
+        let sign = form.terms().first().map_or(1, |(_, coefficient)| i128::from(coefficient.signum()));
         form.divided_by(sign * form.content()).unwrap_or(form)
     };
     match atom {

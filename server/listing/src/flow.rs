@@ -58,7 +58,8 @@ impl Flow {
         let mut sources = vec![Vec::new(); count];
         for edge in outgoing.iter().flatten() {
             sources[edge.target].push(edge.source);
-            ticking.extend(edge.commands.iter().any(|own| matches!(own, Command::Tick(_))).then_some(edge.source));
+            ticking
+                .extend(edge.commands.iter().any(|command| matches!(command, Command::Tick(_))).then_some(edge.source));
         }
         let (matters, order) = (leading_to(&sources, ticking, 0), ordered(&outgoing));
         let mut rank = vec![0; count];
@@ -76,7 +77,7 @@ impl Flow {
             for edge in &outgoing[node] {
                 let mut path = Path { symbols, facts: facts.clone(), statements: Vec::new() };
                 let Some(()) = path.follow(edge) else { continue };
-                let sets = |own: &Statement| own.target().is_some_and(|var| symbols.is_unnamed(var));
+                let sets = |statement: &Statement| statement.target().is_some_and(|var| symbols.is_unnamed(var));
                 let may_decide = sources[edge.target].len() > 1 && path.statements.iter().any(sets);
                 let is_plain =
                     |node: usize| matters[node] && !flow.is_head[node] && solver.program().nodes[node].enters.is_none();
@@ -115,14 +116,14 @@ impl Path<'_> {
         outgoing: &[Vec<Edge>],
         is_plain: &dyn Fn(usize) -> bool,
     ) -> Option<(Self, usize)> {
-        let counts = |own: &Command| matches!(own, Command::Tick(_));
+        let counts = |command: &Command| matches!(command, Command::Tick(_));
         let mut path = self.clone();
         for _ in 0..Limit::ListingTestReach.value() {
             let edges = &outgoing[node];
             (is_plain(node) && !edges.iter().flat_map(|edge| &edge.commands).any(counts)).then_some(())?;
             let taken = |edge: &Edge| {
-                let mut own = path.clone();
-                own.follow(edge).map(|()| (own, edge.target))
+                let mut longer = path.clone();
+                longer.follow(edge).map(|()| (longer, edge.target))
             };
             let [only] = <[_; 1]>::try_from(edges.iter().filter_map(taken).collect::<Vec<_>>()).ok()?;
             if edges.len() > 1 {
@@ -159,7 +160,7 @@ impl Path<'_> {
                 self.conclude();
             }
             Command::Assign(all) => {
-                self.assign(all.iter().filter(|own| own.1.as_var() != Some(own.0)).cloned().collect())
+                self.assign(all.iter().filter(|(var, value)| value.as_var() != Some(*var)).cloned().collect())
             }
             Command::Define(var, operation) => {
                 let value = self.symbols.value_of(operation.clone(), self.symbols.range(*var));
@@ -183,14 +184,15 @@ impl Path<'_> {
     /// One by one, each variable after those whose values read it. A temporary breaks a cycle.
     fn assign(&mut self, mut all: Vec<(Var, Linear)>) {
         while let Some(&(first, _)) = all.first() {
-            let is_free = |own: &(Var, Linear)| all.iter().all(|other| other.0 == own.0 || !other.1.mentions(own.0));
+            let is_free =
+                |(var, _): &(Var, Linear)| all.iter().all(|(other, value)| other == var || !value.mentions(*var));
             if let Some(at) = all.iter().position(is_free) {
                 let (var, value) = all.remove(at);
                 self.set(var, value);
             } else {
                 let saved = self.symbols.temporary_for(first);
                 self.set(saved, first.into());
-                all.iter_mut().for_each(|own| own.1 = own.1.replace(first, &saved.into()));
+                all.iter_mut().for_each(|(_, value)| *value = value.replace(first, &saved.into()));
                 all.rotate_left(1);
             }
         }

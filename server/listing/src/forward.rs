@@ -21,9 +21,9 @@ impl<'a> Forward<'a> {
     }
 
     fn expanded(&self, form: &Linear) -> Linear {
-        let value = |var: Var| self.values.iter().find(|own| own.0 == var).map(|own| own.1.clone());
+        let value = |var: Var| self.values.iter().find(|(holder, _)| *holder == var).map(|(_, value)| value.clone());
         let longer = (!self.values.is_empty()).then(|| self.symbols.substitute(form, &value));
-        longer.filter(|own| self.symbols.is_small(own)).unwrap_or_else(|| form.clone())
+        longer.filter(|longer| self.symbols.is_small(longer)).unwrap_or_else(|| form.clone())
     }
 
     fn simplified(&self, form: &Linear) -> Linear {
@@ -31,7 +31,7 @@ impl<'a> Forward<'a> {
     }
 
     fn forget_value(&mut self, var: Var) {
-        self.values.retain(|own| own.0 != var && !self.symbols.mentions(&own.1, var));
+        self.values.retain(|(holder, value)| *holder != var && !self.symbols.mentions(value, var));
     }
 
     fn pass(&mut self, statement: Statement, done: &mut Block) {
@@ -40,9 +40,9 @@ impl<'a> Forward<'a> {
         if let Statement::Set(var, value) = &statement
             && let Some(old) = old_value(symbols, *var, value)
         {
-            self.values.retain(|own| own.0 != *var);
-            self.values.iter_mut().for_each(|own| own.1 = symbols.replace(&own.1, *var, &old));
-            self.values.retain(|own| symbols.is_small(&own.1));
+            self.values.retain(|(holder, _)| *holder != *var);
+            self.values.iter_mut().for_each(|(_, held)| *held = symbols.replace(held, *var, &old));
+            self.values.retain(|(_, held)| symbols.is_small(held));
         } else if let Some(var) = statement.target() {
             self.forget_value(var);
         }
@@ -78,14 +78,14 @@ impl<'a> Forward<'a> {
                     }
                 }
                 Statement::If(test, yes, no) => self.branch(&test, yes, no, &mut done),
-                Statement::Loop(own) => {
-                    for var in written(&own.body) {
+                Statement::Loop(repetition) => {
+                    for var in written(&repetition.body) {
                         self.facts.forget(var);
                         self.forget_value(var);
                     }
                     let mut inside = self.clone();
-                    inside.facts.add_invariant(&own.invariant);
-                    done.push(Statement::Loop(Loop { body: inside.block(own.body), ..own }));
+                    inside.facts.add_invariant(&repetition.invariant);
+                    done.push(Statement::Loop(Loop { body: inside.block(repetition.body), ..repetition }));
                 }
                 other => done.push(other),
             }
@@ -108,7 +108,7 @@ impl<'a> Forward<'a> {
             *self = other;
         } else if !always_jumps(&no) {
             self.facts.meet(&other.facts);
-            self.values.retain(|own| other.values.contains(own));
+            self.values.retain(|held| other.values.contains(held));
         }
         done.push(Statement::If(test, yes, no));
     }

@@ -66,7 +66,7 @@ struct Draft {
 }
 
 fn measured(estimate: &Estimate) -> impl Iterator<Item = Var> + '_ {
-    estimate.arguments.iter().flat_map(|own| own.measure.vars())
+    estimate.arguments.iter().flat_map(|argument| argument.measure.vars())
 }
 
 impl Solved<'_> {
@@ -84,9 +84,9 @@ impl Lister<'_> {
     /// One stay in the loop.
     fn region_of(&self, index: usize) -> Option<Region> {
         let nodes = self.solved.solver.program().nodes.iter().enumerate();
-        let entries: Vec<usize> = nodes.filter(|own| own.1.enters == Some(index)).map(|own| own.0).collect();
+        let entries: Vec<usize> = nodes.filter(|(_, node)| node.enters == Some(index)).map(|(at, _)| at).collect();
         let [entry] = entries[..] else { return None };
-        Some(Region::new(&self.flow, entry, &|own| own == index))
+        Some(Region::new(&self.flow, entry, &|other| other == index))
     }
 
     /// For the bound from one entry.
@@ -99,9 +99,9 @@ impl Lister<'_> {
     pub fn total(&self, index: usize) -> Option<Listing> {
         let Solved { solver, answers, .. } = self.solved;
         let total = answers[index].total.as_ref()?;
-        let nest = solver.program().nest(index).filter_map(|own| answers[own].each.as_ref());
+        let nest = solver.program().nest(index).filter_map(|around| answers[around].each.as_ref());
         let seeds = nest.chain([total]).flat_map(measured).collect();
-        self.checked(&Region::new(&self.flow, 0, &|own| own == index), index, total, seeds)
+        self.checked(&Region::new(&self.flow, 0, &|other| other == index), index, total, seeds)
     }
 
     /// For a loop without a bound: what its exits test, if its own condition is among them.
@@ -113,22 +113,23 @@ impl Lister<'_> {
         let seeds = Some(region.counters_and_limits(self.symbols)).filter(|all| !all.is_empty())?;
         let (draft, units) = self.draft(&region, &region.closure(self.symbols, seeds), &[], Some(index), effort)?;
         let draft = self.finished(&draft, &|_| false, index, effort);
-        let Statement::Loop(own) = draft.block.last()? else { return None };
-        let mut conditions = [own.body.first(), own.body.last()].into_iter().flatten().filter_map(Statement::as_exit);
-        let has_test = conditions.any(|exit| !exit.0.forms().is_empty());
+        let Statement::Loop(repetition) = draft.block.last()? else { return None };
+        let mut conditions =
+            [repetition.body.first(), repetition.body.last()].into_iter().flatten().filter_map(Statement::as_exit);
+        let has_test = conditions.any(|(test, _)| !test.forms().is_empty());
         let is_plain = tree::written(&draft.block).into_iter().all(|var| !self.symbols.is_unnamed(var))
             && !units.has_bytes(self.symbols);
         self.printed(&draft, &units, Some(index))
-            .filter(|own| has_test && is_plain && own.lines.len() <= MOST_LINES_WITHOUT_BOUND)
+            .filter(|listing| has_test && is_plain && listing.lines.len() <= MOST_LINES_WITHOUT_BOUND)
     }
 
     /// All loops, with what their bounds rest on or their exits test.
     pub fn whole(&self) -> Option<Listing> {
         let Solved { solver, answers, .. } = self.solved;
         let (loops, mut seeds) = (&solver.program().loops, Vec::new());
-        for (index, answer) in answers.iter().enumerate().filter(|own| !loops[own.0].is_synthetic) {
+        for (index, answer) in answers.iter().enumerate().filter(|&(index, _)| !loops[index].is_synthetic) {
             seeds.extend(answer.each.iter().chain(&answer.total).flat_map(measured));
-            seeds.extend(self.region_of(index).into_iter().flat_map(|own| own.counters_and_limits(self.symbols)));
+            seeds.extend(self.region_of(index).into_iter().flat_map(|region| region.counters_and_limits(self.symbols)));
         }
         let region = Region::new(&self.flow, 0, &|index| !loops[index].is_synthetic);
         let kept = region.closure(self.symbols, seeds);
@@ -163,7 +164,7 @@ impl Lister<'_> {
             let requires = estimate.requires.iter().filter_map(|need| Some(scaled(need)?.as_linear()?.tightened()));
             let promise = Promise { index, bound: scaled(&estimate.bound)?, requires: requires.collect() };
             if let Some(draft) = self.with_fewest_assumptions(&draft, &promise, effort) {
-                return self.printed(&draft, &units, Some(index)).filter(|own| own.lines.len() <= MOST_LINES);
+                return self.printed(&draft, &units, Some(index)).filter(|listing| listing.lines.len() <= MOST_LINES);
             }
         }
         None
@@ -171,15 +172,16 @@ impl Lister<'_> {
 
     fn with_fewest_assumptions(&self, draft: &Draft, promise: &Promise, effort: Effort<'_>) -> Option<Draft> {
         let attempt = |keeps: &dyn Fn(usize) -> bool| {
-            let own = Some(self.finished(draft, keeps, promise.index, effort)).filter(|_| !effort.is_spent())?;
-            promise.is_kept_by(&own.block, &own.inputs, self.symbols, self.solved.solver).then_some(own)
+            let finished = Some(self.finished(draft, keeps, promise.index, effort)).filter(|_| !effort.is_spent())?;
+            promise.is_kept_by(&finished.block, &finished.inputs, self.symbols, self.solved.solver).then_some(finished)
         };
         attempt(&|_| false).or_else(|| {
-            let count = flattened(&draft.block).iter().filter(|own| matches!(own, Statement::Assume(_))).count();
+            let count =
+                flattened(&draft.block).iter().filter(|statement| matches!(statement, Statement::Assume(_))).count();
             let (mut best, mut dropped) = ((count > 0).then(|| attempt(&|_| true))??, Vec::new());
             for next in (0..count).rev() {
                 if dropped.len() + 1 < count
-                    && let Some(shorter) = attempt(&|own| own != next && !dropped.contains(&own))
+                    && let Some(shorter) = attempt(&|number| number != next && !dropped.contains(&number))
                 {
                     dropped.push(next);
                     best = shorter;
@@ -227,7 +229,7 @@ impl Lister<'_> {
     /// `uses_facts` needs a listing whose states before each statement are still those of the real runs.
     fn simplified(&self, mut block: Block, counted: Option<usize>, uses_facts: bool, effort: Effort<'_>) -> Draft {
         let (symbols, loops, mut inputs) = (self.symbols, &self.solved.solver.program().loops, Vec::new());
-        let is_counted = |index: usize| counted.map_or(!loops[index].is_synthetic, |own| own == index);
+        let is_counted = |index: usize| counted.map_or(!loops[index].is_synthetic, |only| only == index);
         for _ in (0..Limit::ListingRounds.value()).take_while(|_| !effort.is_spent()) {
             let before = block.clone();
             record_work(60 * flattened(&block).len());
@@ -247,7 +249,9 @@ impl Lister<'_> {
     /// With only the assumptions whose numbers `keeps` accepts.
     fn finished(&self, draft: &Draft, keeps: &dyn Fn(usize) -> bool, index: usize, effort: Effort<'_>) -> Draft {
         let (mut block, mut numbers) = (draft.block.clone(), 0..);
-        retain(&mut block, &mut |own| !matches!(own, Statement::Assume(_)) || numbers.next().is_some_and(keeps));
+        retain(&mut block, &mut |statement| {
+            !matches!(statement, Statement::Assume(_)) || numbers.next().is_some_and(keeps)
+        });
         let draft =
             if block == draft.block { draft.clone() } else { self.simplified(block, Some(index), true, effort) };
         let mut block = draft.block.clone();
@@ -258,8 +262,8 @@ impl Lister<'_> {
 
     fn printed(&self, draft: &Draft, units: &Units, counted: Option<usize>) -> Option<Listing> {
         let statements = flattened(&draft.block);
-        let is_exact = statements.iter().flat_map(|own| own.forms()).all(|form| !form.is_overflow());
-        let has_loop = statements.iter().any(|own| matches!(own, Statement::Loop(_)));
+        let is_exact = statements.iter().flat_map(|statement| statement.forms()).all(|form| !form.is_overflow());
+        let has_loop = statements.iter().any(|statement| matches!(statement, Statement::Loop(_)));
         let unknown = draft.inputs.iter().filter(|&&var| self.symbols.is_unnamed(var));
         let picks = unknown.map(|&var| Statement::Pick(var, Limits::default()));
         let block: Block = picks.chain(draft.block.iter().cloned()).collect();

@@ -8,6 +8,10 @@ use crate::tree::{Block, Jump, Statement};
 
 type Live = FxHashSet<Var>;
 
+/// The two sides of a loop in `Liveness::loops`.
+const AT_HEAD: usize = 0;
+const AFTER_LOOP: usize = 1;
+
 struct Liveness<'a> {
     symbols: &'a Symbols<'a>,
     /// By the loop's head: what is read from there on, and after the loop. They only grow.
@@ -41,14 +45,14 @@ impl Liveness<'_> {
             }
             live = match &mut block[at] {
                 Statement::If(_, yes, no) => &self.before(yes, live.clone(), drops) | &self.before(no, live, drops),
-                Statement::Loop(own) => {
-                    self.grow(own.head, 1, live);
-                    let again = self.grow(own.head, 0, Live::default());
-                    let at_head = self.before(&mut own.body, again, drops);
-                    self.grow(own.head, 0, at_head)
+                Statement::Loop(repetition) => {
+                    self.grow(repetition.head, AFTER_LOOP, live);
+                    let again = self.grow(repetition.head, AT_HEAD, Live::default());
+                    let at_head = self.before(&mut repetition.body, again, drops);
+                    self.grow(repetition.head, AT_HEAD, at_head)
                 }
-                Statement::Jump(Jump::Continue(head)) => self.grow(*head, 0, Live::default()),
-                Statement::Jump(Jump::Break(head)) => self.grow(*head, 1, Live::default()),
+                Statement::Jump(Jump::Continue(head)) => self.grow(*head, AT_HEAD, Live::default()),
+                Statement::Jump(Jump::Break(head)) => self.grow(*head, AFTER_LOOP, Live::default()),
                 Statement::Jump(Jump::Return) => Live::default(),
                 _ => live,
             };

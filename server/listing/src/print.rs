@@ -66,12 +66,18 @@ impl<'a> Printer<'a> {
         is_taken: &dyn Fn(&str) -> bool,
     ) -> Listing {
         let statements = flattened(block);
-        let vars = |own: &&Statement| {
-            own.forms().into_iter().flat_map(|form| symbols.reads(form)).chain(own.target()).collect::<Vec<Var>>()
+        let vars = |statement: &&Statement| {
+            statement
+                .forms()
+                .into_iter()
+                .flat_map(|form| symbols.reads(form))
+                .chain(statement.target())
+                .collect::<Vec<Var>>()
         };
         let words = Words::new(symbols, &statements.iter().flat_map(vars).collect::<Vec<Var>>(), units, is_taken);
-        let loop_count = statements.iter().filter(|own| matches!(own, Statement::Loop(_))).count();
-        let is_counted = |own: &&&Statement| matches!(own, Statement::Tick(index) if counted == Some(*index));
+        let loop_count = statements.iter().filter(|statement| matches!(statement, Statement::Loop(_))).count();
+        let is_counted =
+            |statement: &&&Statement| matches!(statement, Statement::Tick(index) if counted == Some(*index));
         let marks_loop = loop_count > 1 || statements.iter().filter(is_counted).count() > 1;
         let (open, labels) = Default::default();
         let mut printer = Printer { symbols, words, counted, marks_loop, open, labels, label_count: 0 };
@@ -83,7 +89,7 @@ impl<'a> Printer<'a> {
     }
 
     fn block(&mut self, block: &[Statement]) -> Vec<String> {
-        block.iter().flat_map(|own| self.statement(own)).collect()
+        block.iter().flat_map(|statement| self.statement(statement)).collect()
     }
 
     fn statement(&mut self, statement: &Statement) -> Vec<String> {
@@ -94,14 +100,14 @@ impl<'a> Printer<'a> {
             Statement::Tick(index) if self.counted == Some(*index) => ITERATION_MARKER.to_owned(),
             Statement::Tick(_) => return Vec::new(),
             Statement::If(test, yes, no) => return self.branch(test, yes, no),
-            Statement::Loop(own) => return self.repetition(own),
+            Statement::Loop(repetition) => return self.repetition(repetition),
             Statement::Jump(jump) => self.jump(*jump),
         }]
     }
 
     fn assignment(&self, var: Var, value: &Linear) -> String {
         let (name, step) = (self.words.name(var), value - &var.into());
-        let falls = step.terms().iter().all(|term| term.1 < 0) && step.offset() <= 0;
+        let falls = step.terms().iter().all(|&(_, coefficient)| coefficient < 0) && step.offset() <= 0;
         match step.as_constant() {
             _ if let Some((sign, operand)) = self.words.applied_to(var, value) => format!("{name} {sign}= {operand};"),
             _ if self.symbols.mentions(&step, var) => format!("{name} = {};", self.words.form(value)),
@@ -115,7 +121,7 @@ impl<'a> Printer<'a> {
         // That a length is not negative goes without saying.
         let is_length = matches!(self.symbols.meaning(var).kind, SymbolKind::Norm(_));
         let least = limits.least.as_ref().filter(|least| !is_length || least.as_constant() != Some(0));
-        match [least, limits.most.as_ref()].map(|limit| limit.map(|own| self.words.form(own))) {
+        match [least, limits.most.as_ref()].map(|limit| limit.map(|form| self.words.form(form))) {
             [None, None] => "?".to_owned(),
             [None, Some(most)] => format!("at_most({most})"),
             [Some(least), None] => format!("at_least({least})"),
@@ -139,7 +145,7 @@ impl<'a> Printer<'a> {
     }
 
     fn label(&self, jump: Jump) -> Option<String> {
-        let number = self.labels.iter().find(|own| own.0 == jump)?.1;
+        let (_, number) = self.labels.iter().find(|(labelled, _)| *labelled == jump)?;
         Some(format!("{}{number}", if matches!(jump, Jump::Break(_)) { "done" } else { "next" }))
     }
 
@@ -161,19 +167,19 @@ impl<'a> Printer<'a> {
         lines
     }
 
-    fn repetition(&mut self, own: &Loop) -> Vec<String> {
-        let (leave, again) = (Jump::Break(own.head), Jump::Continue(own.head));
-        let (exit, start) = leading_exits(own);
-        let mut body = &own.body[start..];
+    fn repetition(&mut self, repetition: &Loop) -> Vec<String> {
+        let (leave, again) = (Jump::Break(repetition.head), Jump::Continue(repetition.head));
+        let (exit, start) = leading_exits(repetition);
+        let mut body = &repetition.body[start..];
         let mut is_counted = false;
         if let [Statement::Tick(index), rest @ ..] = body {
             (body, is_counted) = (rest, self.counted == Some(*index));
         }
         // In C, `continue` goes to the test at the end of a `do` loop.
-        let last = body.last().and_then(Statement::as_exit).filter(|last| start == 0 && last.1 == leave);
-        let last = last.filter(|_| count_jumps(body, again) == 0).map(|last| last.0);
+        let last = body.last().and_then(Statement::as_exit).filter(|&(_, jump)| start == 0 && jump == leave);
+        let last = last.filter(|_| count_jumps(body, again) == 0).map(|(test, _)| test);
         let around = std::mem::replace(&mut self.words.moving, written(body));
-        self.open.push(own.head);
+        self.open.push(repetition.head);
         let mut inner = self.block(&body[..body.len() - usize::from(last.is_some())]);
         inner.extend(self.label(again).map(|label| format!("{label}:;")));
         let comment = if is_counted && self.marks_loop { LOOP_MARKER } else { "" };
@@ -183,7 +189,7 @@ impl<'a> Printer<'a> {
             line.insert_str(line.find('}').map_or(0, |at| at + 1), &format!(" {condition};"));
         }
         lines.extend(self.label(leave).map(|label| format!("{label}:;")));
-        self.labels.retain(|label| label.0 != leave && label.0 != again);
+        self.labels.retain(|&(jump, _)| jump != leave && jump != again);
         self.open.pop();
         self.words.moving = around;
         lines

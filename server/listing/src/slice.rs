@@ -28,7 +28,7 @@ pub(crate) struct Region {
 
 impl Region {
     pub fn new(flow: &Flow, start: usize, is_counted: &dyn Fn(usize) -> bool) -> Region {
-        let counts = |own: &Statement| matches!(own, Statement::Tick(index) if is_counted(*index));
+        let counts = |statement: &Statement| matches!(statement, Statement::Tick(index) if is_counted(*index));
         let ticks = |node: &usize| flow.ways[*node].iter().any(|way| way.statements.iter().any(counts));
         record_work(2 * flow.ways.len());
         let mut matters = leading_to(&flow.sources, (0..flow.ways.len()).filter(ticks).collect(), start);
@@ -54,8 +54,11 @@ impl Region {
     /// The variables of each test that can end the region.
     pub fn exit_tests(&self, symbols: &Symbols<'_>) -> Vec<Vec<Var>> {
         let forks =
-            self.order.iter().map(|node| &self.ways[node]).filter(|own| own.iter().any(|way| way.target == END));
-        let tests = forks.flatten().flat_map(|way| &way.statements).filter(|own| matches!(own, Statement::Assume(_)));
+            self.order.iter().map(|node| &self.ways[node]).filter(|ways| ways.iter().any(|way| way.target == END));
+        let tests = forks
+            .flatten()
+            .flat_map(|way| &way.statements)
+            .filter(|statement| matches!(statement, Statement::Assume(_)));
         let mut found: Vec<Vec<Var>> = Vec::new();
         for vars in tests.flat_map(Statement::forms).map(|form| symbols.reads(form)) {
             found.extend((!is_null_test(symbols, &vars) && !found.contains(&vars)).then_some(vars));
@@ -66,8 +69,9 @@ impl Region {
     /// The variables of the exits that test a counter or a cursor. Other tests tell no more than `?`.
     pub fn counters_and_limits(&self, symbols: &Symbols<'_>) -> Vec<Var> {
         let sets = || {
-            self.statements()
-                .filter_map(|own| if let Statement::Set(var, value) = own { Some((*var, value)) } else { None })
+            self.statements().filter_map(|statement| {
+                if let Statement::Set(var, value) = statement { Some((*var, value)) } else { None }
+            })
         };
         let mut stepped = FxHashSet::default();
         let mut sources: FxHashMap<Var, Vec<Var>> = FxHashMap::default();
@@ -75,7 +79,7 @@ impl Region {
             let direct = symbols.reads(value);
             let reads: Vec<Var> = direct
                 .iter()
-                .filter_map(|own| sources.get(own))
+                .filter_map(|read| sources.get(read))
                 .flatten()
                 .chain(&direct)
                 .copied()
@@ -86,7 +90,8 @@ impl Region {
                 sources.insert(var, reads);
             }
         }
-        let moves = |var: &Var| sources.get(var).into_iter().flatten().chain([var]).any(|own| stepped.contains(own));
+        let moves =
+            |var: &Var| sources.get(var).into_iter().flatten().chain([var]).any(|source| stepped.contains(source));
         self.exit_tests(symbols).into_iter().filter(|vars| vars.iter().any(moves)).flatten().collect()
     }
 
@@ -118,7 +123,7 @@ impl Region {
             }
         }
         for var in computed.into_iter().filter(|var| !picked.contains(var)) {
-            if sources[&var].iter().all(|own| found.contains(own)) && symbols.is_unnamed(var) {
+            if sources[&var].iter().all(|source| found.contains(source)) && symbols.is_unnamed(var) {
                 found.insert(var);
             }
         }
@@ -136,22 +141,24 @@ impl Region {
         };
         let (mut ways, mut skipped) = (FxHashMap::default(), FxHashMap::<usize, usize>::default());
         for &node in self.order.iter().rev() {
-            let mut own: Vec<Way> = Vec::new();
+            let mut remaining: Vec<Way> = Vec::new();
             for way in &self.ways[&node] {
                 record_work(10 + 5 * way.statements.len());
                 let target = skipped.get(&way.target).copied().unwrap_or(way.target);
                 let way = Way { statements: way.statements.iter().filter(is_kept).cloned().collect(), target };
-                own.extend((!own.contains(&way)).then_some(way));
+                remaining.extend((!remaining.contains(&way)).then_some(way));
             }
             let only_tests = |way: &Way| {
-                way.statements.iter().all(|statement| own.len() > 1 && matches!(statement, Statement::Assume(_)))
+                way.statements.iter().all(|statement| remaining.len() > 1 && matches!(statement, Statement::Assume(_)))
             };
-            let next = own.first().map_or(END, |way| way.target);
-            if !flow.is_head[node] && node != self.start && own.iter().all(|way| way.target == next && only_tests(way))
+            let next = remaining.first().map_or(END, |way| way.target);
+            if !flow.is_head[node]
+                && node != self.start
+                && remaining.iter().all(|way| way.target == next && only_tests(way))
             {
                 skipped.insert(node, next);
             } else {
-                ways.insert(node, own);
+                ways.insert(node, remaining);
             }
         }
         Region {

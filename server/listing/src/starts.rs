@@ -16,19 +16,20 @@ pub(crate) fn starts(
     names: &[Var],
     moving: &[Var],
 ) -> Block {
-    let is_type_limit = |form: &&Linear| form.offset() >= HUGE && !invariant.iter().any(|own| own.is_negation_of(form));
-    let mut open = project(invariant.iter().filter(|own| !is_type_limit(own)).cloned(), |var| kept.contains(&var));
+    let is_type_limit =
+        |form: &&Linear| form.offset() >= HUGE && !invariant.iter().any(|other| other.is_negation_of(form));
+    let mut open = project(invariant.iter().filter(|form| !is_type_limit(form)).cloned(), |var| kept.contains(&var));
     let mut values: Vec<(Var, Linear)> = Vec::new();
     let solution = |open: &[Linear]| {
-        let equalities = open.iter().filter(|form| open.iter().any(|own| own.is_negation_of(form)));
+        let equalities = open.iter().filter(|form| open.iter().any(|other| other.is_negation_of(form)));
         let solved = equalities.flat_map(|form| form.vars().filter_map(|var| Some((var, form.solve_for(var)?))));
         let rank = |(var, value): &(Var, Linear)| {
             (value.as_constant().is_none(), !symbols.is_unnamed(*var), !moving.contains(var))
         };
-        solved.filter(|own| !names.contains(&own.0) && !own.1.is_overflow()).min_by_key(rank)
+        solved.filter(|(var, value)| !names.contains(var) && !value.is_overflow()).min_by_key(rank)
     };
     while let Some((var, value)) = solution(&open) {
-        let others = open.iter_mut().chain(values.iter_mut().map(|own| &mut own.1));
+        let others = open.iter_mut().chain(values.iter_mut().map(|(_, value)| value));
         others.for_each(|form| *form = form.replace(var, &value));
         open.retain(|form| !form.terms().is_empty());
         values.push((var, value));
@@ -39,8 +40,8 @@ pub(crate) fn starts(
 
 /// What a `do` loop assumes in every iteration holds in the first, where it may be all that the bound needs.
 pub(crate) fn first_assumptions(symbols: &Symbols<'_>, block: &[Statement]) -> Block {
-    let [before @ .., Statement::Loop(own)] = block else { return Vec::new() };
-    let [Statement::Tick(_), body @ ..] = &own.body[..] else { return Vec::new() };
+    let [before @ .., Statement::Loop(repetition)] = block else { return Vec::new() };
+    let [Statement::Tick(_), body @ ..] = &repetition.body[..] else { return Vec::new() };
     let assumed = body.iter().enumerate().filter_map(|(at, statement)| match statement {
         Statement::Assume(atom) => at_start(symbols, &at_start(symbols, atom, &body[..at])?, before),
         _ => None,

@@ -23,12 +23,12 @@ fn join_with_next(symbols: &Symbols<'_>, block: &mut Block, at: usize) -> Option
     let can_pass = |other: &Statement| {
         matches!(other, Statement::Set(..) | Statement::Pick(..) | Statement::Assume(_))
             && !symbols.is_read_by(other, var)
-            && other.target().is_none_or(|own| own != var && !symbols.is_read_by(&block[at], own))
+            && other.target().is_none_or(|target| target != var && !symbols.is_read_by(&block[at], target))
     };
     let next = (at + 1..block.len()).find(|&next| !can_pass(&block[next]))?;
     let joined = match (&block[at], &block[next]) {
-        (Statement::Set(_, first), Statement::Set(own, second)) if *own == var => {
-            Statement::Set(var, Some(symbols.replace(second, var, first)).filter(|own| symbols.is_small(own))?)
+        (Statement::Set(_, first), Statement::Set(target, second)) if *target == var => {
+            Statement::Set(var, Some(symbols.replace(second, var, first)).filter(|value| symbols.is_small(value))?)
         }
         (Statement::Pick(_, limits), Statement::Assume(atom)) => limited(symbols, var, limits, atom)?,
         (Statement::Pick(_, limits), Statement::If(test, yes, no)) => {
@@ -42,9 +42,9 @@ fn join_with_next(symbols: &Symbols<'_>, block: &mut Block, at: usize) -> Option
             );
             return None;
         }
-        (Statement::Pick(_, limits), user @ (Statement::Set(own, _) | Statement::Pick(own, _))) => {
-            let step = Statement::Pick(*own, limits_of(symbols, var, limits, user)?);
-            if *own != var {
+        (Statement::Pick(_, limits), user @ (Statement::Set(target, _) | Statement::Pick(target, _))) => {
+            let step = Statement::Pick(*target, limits_of(symbols, var, limits, user)?);
+            if *target != var {
                 let is_last_use = !block[next + 1..].iter().any(|later| symbols.is_read_by(later, var));
                 // The value stays for any reader past this block. That the two then differ only adds runs.
                 let is_repeatable = !limits.forms().any(|form| symbols.mentions(form, var));
@@ -69,7 +69,7 @@ fn open_test(symbols: &Symbols<'_>, var: Var, limits: &Limits, leaf: &Test) -> T
             let [certain, possible] = [least, most].map(|limit| limit.map(|form| Test::Atom(Atom::Nonnegative(form))));
             // A limit that is a number only restates the type.
             let is_telling =
-                |own: &Test| own.forms().iter().any(|form| form.terms().len() >= atom.form().terms().len());
+                |side: &Test| side.forms().iter().any(|form| form.terms().len() >= atom.form().terms().len());
             let open = Test::all(possible.filter(is_telling).into_iter().chain([Test::Any]));
             Test::either(certain.filter(is_telling).into_iter().chain([open]))
         }
@@ -82,7 +82,8 @@ fn move_into_branches(symbols: &Symbols<'_>, block: &mut Block, at: usize) -> Op
     let [branch @ Statement::If(..), reader, ..] = &block[at..] else { return None };
     let is_short = matches!(reader, Statement::Set(..)) || reader.as_exit().is_some();
     let is_set = |var: &Var| {
-        symbols.is_unnamed(*var) && flattened(std::slice::from_ref(branch)).iter().any(|own| own.target() == Some(*var))
+        symbols.is_unnamed(*var)
+            && flattened(std::slice::from_ref(branch)).iter().any(|statement| statement.target() == Some(*var))
     };
     let var = reader.forms().into_iter().flat_map(|form| symbols.reads(form)).filter(|_| is_short).find(is_set)?;
     let mut joined = vec![branch.clone()];
@@ -95,12 +96,12 @@ fn append_reader(symbols: &Symbols<'_>, block: &mut Block, var: Var, reader: &St
     if always_jumps(block) {
         return Some(());
     }
-    let own = match (block.last_mut()?, reader) {
+    let inlined = match (block.last_mut()?, reader) {
         (Statement::If(_, yes, no), _) => {
             return [yes, no].into_iter().try_for_each(|arm| append_reader(symbols, arm, var, reader));
         }
-        (Statement::Pick(own, _), _) if *own == var => reader.clone(),
-        (Statement::Set(own, value), _) if *own != var || symbols.mentions(value, var) => return None,
+        (Statement::Pick(target, _), _) if *target == var => reader.clone(),
+        (Statement::Set(target, value), _) if *target != var || symbols.mentions(value, var) => return None,
         (Statement::Set(_, value), Statement::Set(target, form)) => {
             Statement::Set(*target, symbols.replace(form, var, value))
         }
@@ -109,8 +110,8 @@ fn append_reader(symbols: &Symbols<'_>, block: &mut Block, var: Var, reader: &St
         }
         _ => return None,
     };
-    own.forms().into_iter().all(|form| symbols.is_small(form)).then_some(())?;
-    block.push(own);
+    inlined.forms().into_iter().all(|form| symbols.is_small(form)).then_some(())?;
+    block.push(inlined);
     Some(())
 }
 
@@ -123,7 +124,7 @@ fn split(symbols: &Symbols<'_>, var: Var, form: &Linear) -> Option<(i128, Linear
 fn limited(symbols: &Symbols<'_>, var: Var, limits: &Limits, atom: &Atom) -> Option<Statement> {
     let ((sign, rest), mut limits) = (split(symbols, var, atom.form())?, limits.clone());
     let (limit, is_related) = (rest * -sign, limits.forms().any(|form| form.as_constant().is_none()));
-    let is_made_up = |own: Var| symbols.is_unnamed(own) && symbols.meaning(own).kind == SymbolKind::Integer;
+    let is_made_up = |other: Var| symbols.is_unnamed(other) && symbols.meaning(other).kind == SymbolKind::Integer;
     match atom {
         Atom::Apart(..) => return None,
         // The limits at hand say more than another made-up value does.
@@ -133,7 +134,7 @@ fn limited(symbols: &Symbols<'_>, var: Var, limits: &Limits, atom: &Atom) -> Opt
             let side = if sign > 0 { &mut limits.least } else { &mut limits.most };
             // That an address is not 0 says less than where it lies.
             let outweighs = |first: &Linear, second: &Linear| {
-                let is_address = first.vars().any(|own| symbols.meaning(own).kind.element_size().is_some());
+                let is_address = first.vars().any(|other| symbols.meaning(other).kind.element_size().is_some());
                 ((first - second) * sign)
                     .as_constant()
                     .map_or(is_address && second.as_constant() == Some(1), |gain| gain >= 0)
@@ -159,8 +160,8 @@ fn limits_of(symbols: &Symbols<'_>, var: Var, limits: &Limits, statement: &State
     };
     match statement {
         Statement::Set(_, value) => shifted(symbols, var, limits, value),
-        Statement::Pick(_, own) if symbols.is_read_by(statement, var) => {
-            Some(Limits { least: widened(&own.least)?.least, most: widened(&own.most)?.most })
+        Statement::Pick(_, assigned) if symbols.is_read_by(statement, var) => {
+            Some(Limits { least: widened(&assigned.least)?.least, most: widened(&assigned.most)?.most })
         }
         _ => None,
     }

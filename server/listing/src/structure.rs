@@ -13,14 +13,20 @@ use crate::slice::{END, Region};
 use crate::symbols::Symbols;
 use crate::tree::{Block, Jump, Loop, Statement};
 
+struct OpenLoop {
+    head: usize,
+    /// The node that follows the loop.
+    after: Option<usize>,
+}
+
 pub(crate) struct Builder<'a> {
     flow: &'a Flow,
     region: &'a Region,
     symbols: &'a Symbols<'a>,
     invariant_at: &'a dyn Fn(usize) -> Vec<Linear>,
     effort: Effort<'a>,
-    /// The loops around the node at hand: their heads, and the nodes that follow them.
-    open: Vec<(usize, Option<usize>)>,
+    /// The loops around the node at hand.
+    open: Vec<OpenLoop>,
     visits: usize,
 }
 
@@ -41,8 +47,9 @@ impl<'a> Builder<'a> {
     }
 
     fn jump_to(&self, node: usize) -> Option<Jump> {
-        let own = self.open.iter().rev().find(|own| own.0 == node || own.1 == Some(node));
-        let jump = own.map(|own| if own.0 == node { Jump::Continue(own.0) } else { Jump::Break(own.0) });
+        let around = self.open.iter().rev().find(|open| open.head == node || open.after == Some(node));
+        let jump =
+            around.map(|&OpenLoop { head, .. }| if head == node { Jump::Continue(head) } else { Jump::Break(head) });
         jump.or((node == END).then_some(Jump::Return))
     }
 
@@ -56,7 +63,7 @@ impl<'a> Builder<'a> {
             }
             let next = if self.flow.is_head[node] {
                 let next = self.after_loop(node, stop);
-                self.open.push((node, next));
+                self.open.push(OpenLoop { head: node, after: next });
                 let mut body = Vec::new();
                 let rest = self.branch(node, None, depth, &mut body)?;
                 body.extend(rest.map_or(Some(Vec::new()), |rest| self.walk(rest, None, depth + 1))?);
@@ -106,15 +113,15 @@ impl<'a> Builder<'a> {
         let reached: Vec<FxHashSet<usize>> = starts.iter().map(|&start| self.ahead(start, stop)).collect();
         let mut all: Vec<usize> = reached.iter().flatten().copied().collect();
         all.sort_unstable_by_key(|&node| self.flow.rank[node]);
-        let goes_on = reached.iter().filter(|own| !own.is_empty()).count();
-        let stop = stop.filter(|own| all.contains(own));
+        let goes_on = reached.iter().filter(|nodes| !nodes.is_empty()).count();
+        let stop = stop.filter(|stop| all.contains(stop));
         let is_join = |&node: &usize| {
             let after = self.ahead(node, stop);
-            let before = all.iter().filter(|&&own| !after.contains(&own) && stop != Some(own));
-            let mut entered = before.flat_map(|&own| self.targets(own)).chain(starts.iter().copied());
+            let before = all.iter().filter(|&&earlier| !after.contains(&earlier) && stop != Some(earlier));
+            let mut entered = before.flat_map(|&earlier| self.targets(earlier)).chain(starts.iter().copied());
             self.effort.is_spent()
-                || stop.is_none_or(|own| after.contains(&own))
-                    && entered.all(|own| own == node || !after.contains(&own))
+                || stop.is_none_or(|stop| after.contains(&stop))
+                    && entered.all(|target| target == node || !after.contains(&target))
         };
         let shared = all.chunk_by(|a, b| a == b).filter(|same| same.len() >= goes_on.min(2));
         shared.map(|same| same[0]).find(is_join).or(stop)
@@ -135,7 +142,9 @@ impl<'a> Builder<'a> {
         }
         let inside = ahead.iter().rev().filter(|node| members.contains(node));
         let mut exits: Vec<usize> = Vec::new();
-        for target in inside.flat_map(|&node| self.targets(node)).filter(|own| *own != END && !members.contains(own)) {
+        for target in
+            inside.flat_map(|&node| self.targets(node)).filter(|target| *target != END && !members.contains(target))
+        {
             exits.extend((!exits.contains(&target)).then_some(target));
         }
         if exits.len() == 1 { exits.pop() } else { self.join(&exits, stop).or(exits.first().copied()) }

@@ -29,12 +29,18 @@ pub fn symbol_of(speller: &Speller<'_>, key: &Key) -> Symbol {
     }
 }
 
+/// A term, or a temporary if it has no operation.
+struct Added {
+    operation: Option<Operation>,
+    range: Range,
+}
+
 pub(crate) struct Symbols<'a> {
     ranges: &'a [Range],
     describe: &'a dyn Fn(Var) -> Symbol,
     meanings: RefCell<FxHashMap<Var, Rc<Symbol>>>,
     /// The terms and temporaries that come after the program's variables.
-    added: RefCell<Vec<(Option<Operation>, Range)>>,
+    added: RefCell<Vec<Added>>,
     terms: RefCell<FxHashMap<(Operation, Range), Var>>,
 }
 
@@ -45,29 +51,29 @@ impl<'a> Symbols<'a> {
 
     fn add(&self, operation: Option<Operation>, range: Range) -> Var {
         let mut added = self.added.borrow_mut();
-        added.push((operation, range));
+        added.push(Added { operation, range });
         Var((self.ranges.len() + added.len() - 1) as u32)
     }
 
     /// A variable without a name that can hold what this one does.
     pub fn temporary_for(&self, var: Var) -> Var {
-        let (own, kind) = (self.add(None, self.range(var)), self.meaning(var).kind);
+        let (temporary, kind) = (self.add(None, self.range(var)), self.meaning(var).kind);
         let kind = kind.element_size().map_or(SymbolKind::Integer, SymbolKind::Address);
-        self.meanings.borrow_mut().insert(own, Rc::new(Symbol { name: None, kind }));
-        own
+        self.meanings.borrow_mut().insert(temporary, Rc::new(Symbol { name: None, kind }));
+        temporary
     }
 
     pub fn term(&self, operation: Operation, range: Range) -> Var {
         let mut terms = self.terms.borrow_mut();
-        *terms.entry((operation, range)).or_insert_with_key(|key| self.add(Some(key.0.clone()), range))
+        *terms.entry((operation, range)).or_insert_with_key(|(operation, _)| self.add(Some(operation.clone()), range))
     }
 
     pub fn operation(&self, var: Var) -> Option<Operation> {
-        self.added.borrow()[var.index().checked_sub(self.ranges.len())?].0.clone()
+        self.added.borrow()[var.index().checked_sub(self.ranges.len())?].operation.clone()
     }
 
     pub fn range(&self, var: Var) -> Range {
-        let added = || self.added.borrow()[var.index() - self.ranges.len()].1;
+        let added = || self.added.borrow()[var.index() - self.ranges.len()].range;
         self.ranges.get(var.index()).copied().unwrap_or_else(added)
     }
 
@@ -97,7 +103,9 @@ impl<'a> Symbols<'a> {
         let mut found = Vec::new();
         for var in form.vars() {
             match self.operation(var) {
-                Some(own) => found.extend(self.reads(&own.left).into_iter().chain(self.reads(&own.right))),
+                Some(operation) => {
+                    found.extend(self.reads(&operation.left).into_iter().chain(self.reads(&operation.right)))
+                }
                 None => found.push(var),
             }
         }
@@ -106,7 +114,8 @@ impl<'a> Symbols<'a> {
 
     pub fn mentions(&self, form: &Linear, var: Var) -> bool {
         let inside = |term: Var| {
-            self.operation(term).is_some_and(|own| self.mentions(&own.left, var) || self.mentions(&own.right, var))
+            self.operation(term)
+                .is_some_and(|operation| self.mentions(&operation.left, var) || self.mentions(&operation.right, var))
         };
         form.mentions(var) || form.vars().any(inside)
     }
@@ -120,7 +129,7 @@ impl<'a> Symbols<'a> {
     /// Expressions that are built from each other could double in size at each step.
     pub fn is_small(&self, form: &Linear) -> bool {
         fn size(symbols: &Symbols<'_>, form: &Linear) -> usize {
-            let inside = |own: Operation| size(symbols, &own.left) + size(symbols, &own.right);
+            let inside = |operation: Operation| size(symbols, &operation.left) + size(symbols, &operation.right);
             form.vars().map(|var| 1 + symbols.operation(var).map_or(0, inside)).sum()
         }
         !form.is_overflow() && size(self, form) <= LARGEST_EXPRESSION
@@ -129,15 +138,17 @@ impl<'a> Symbols<'a> {
     /// Replaces, all at once and inside terms too, each variable for which `value` has an answer.
     pub fn substitute(&self, form: &Linear, value: &dyn Fn(Var) -> Option<Linear>) -> Linear {
         let replaced = |var: Var| match self.operation(var) {
-            Some(own) => Some(self.value_of(own.map(|operand| self.substitute(operand, value)), self.range(var))),
+            Some(operation) => {
+                Some(self.value_of(operation.map(|operand| self.substitute(operand, value)), self.range(var)))
+            }
             None => value(var),
         };
         let values: Vec<(Var, Linear)> = form.vars().filter_map(|var| Some((var, replaced(var)?))).collect();
-        form.substitute(|var| values.iter().find(|own| own.0 == var).map(|own| &own.1))
+        form.substitute(|var| values.iter().find(|(known, _)| *known == var).map(|(_, value)| value))
     }
 
     pub fn replace(&self, form: &Linear, var: Var, value: &Linear) -> Linear {
-        self.substitute(form, &|own| (own == var).then(|| value.clone()))
+        self.substitute(form, &|other| (other == var).then(|| value.clone()))
     }
 
     pub fn value_of(&self, operation: Operation, range: Range) -> Linear {

@@ -20,14 +20,14 @@ fn moves_down(statements: &[Statement], at: usize) -> bool {
 pub(crate) fn keep_in_place(symbols: &Symbols<'_>, region: &mut Region) -> Vec<Var> {
     let is_terminator = |var: &Var| matches!(symbols.meaning(*var).kind, SymbolKind::Terminator(_));
     let mut fixed: Vec<Var> = region.statements().filter_map(Statement::target).filter(is_terminator).collect();
-    let stays_true = |own: &Statement, var: Var| match own {
+    let stays_true = |statement: &Statement, var: Var| match statement {
         Statement::Assume(Atom::Apart(..)) => true,
         Statement::Assume(Atom::Nonnegative(form)) => form.coefficient(var) >= 0,
         other => !symbols.is_read_by(other, var),
     };
     fixed.sort_unstable();
     fixed.dedup();
-    fixed.retain(|&var| region.statements().all(|own| stays_true(own, var)));
+    fixed.retain(|&var| region.statements().all(|statement| stays_true(statement, var)));
     let mut moved = Vec::new();
     for way in region.ways.values_mut().flatten() {
         for at in (0..way.statements.len()).rev() {

@@ -22,8 +22,7 @@ impl Tidier<'_> {
                 rest.clear();
             }
             let end_here = end.filter(|_| rest.is_empty());
-            let continues =
-                |arm: &Block| matches!(end, Some(own @ Jump::Continue(_)) if arm.last() == Some(&Statement::Jump(own)));
+            let continues = |arm: &Block| matches!(end, Some(again @ Jump::Continue(_)) if arm.last() == Some(&Statement::Jump(again)));
             let statements = match statement {
                 Statement::Jump(jump) if Some(jump) == end => break,
                 Statement::If(test, yes, mut no) if continues(&yes) => {
@@ -35,10 +34,10 @@ impl Tidier<'_> {
                     self.branch(test, self.block(yes, end), self.block(no, end))
                 }
                 Statement::If(test, yes, no) => self.branch(test, self.block(yes, end_here), self.block(no, end_here)),
-                Statement::Loop(own) => self.repetition(own, end_here),
+                Statement::Loop(repetition) => self.repetition(repetition, end_here),
                 other => vec![other],
             };
-            statements.into_iter().for_each(|own| append(&mut done, own));
+            statements.into_iter().for_each(|statement| append(&mut done, statement));
             if always_jumps(&done) {
                 break;
             }
@@ -50,14 +49,16 @@ impl Tidier<'_> {
     }
 
     fn branch(&self, test: Test, mut yes: Block, mut no: Block) -> Block {
-        let is_apart = |own: &Statement| {
-            own.blocks().is_empty()
-                && own.target().is_none_or(|var| test.forms().iter().all(|form| !self.symbols.mentions(form, var)))
+        let is_apart = |statement: &Statement| {
+            statement.blocks().is_empty()
+                && statement
+                    .target()
+                    .is_none_or(|var| test.forms().iter().all(|form| !self.symbols.mentions(form, var)))
         };
-        let common_end = yes.iter().rev().zip(no.iter().rev()).take_while(|pair| pair.0 == pair.1).count();
+        let common_end = yes.iter().rev().zip(no.iter().rev()).take_while(|(first, second)| first == second).count();
         let after = yes.split_off(yes.len() - common_end);
         no.truncate(no.len() - common_end);
-        let common_start = yes.iter().zip(&no).take_while(|pair| pair.0 == pair.1 && is_apart(pair.0)).count();
+        let common_start = yes.iter().zip(&no).take_while(|(first, second)| first == second && is_apart(first)).count();
         no.drain(..common_start);
         let mut done: Block = yes.drain(..common_start).collect();
         let is_exit_first = leaves(&no) && (!leaves(&yes) || flattened(&no).len() < flattened(&yes).len());
@@ -86,29 +87,30 @@ impl Tidier<'_> {
         done
     }
 
-    fn repetition(&self, mut own: Loop, end: Option<Jump>) -> Block {
-        let (leave, again) = (Jump::Break(own.head), Jump::Continue(own.head));
-        end.into_iter().for_each(|end| redirect(&mut own.body, end, leave));
-        own.body = self.block(own.body, Some(again));
-        self.lift_tests(&mut own.body, leave);
-        let statements = flattened(&own.body);
-        let matters = |own: &&Statement| {
-            own.target().is_some() || matches!(own, Statement::Tick(index) if (self.is_counted)(*index))
+    fn repetition(&self, mut repetition: Loop, end: Option<Jump>) -> Block {
+        let (leave, again) = (Jump::Break(repetition.head), Jump::Continue(repetition.head));
+        end.into_iter().for_each(|end| redirect(&mut repetition.body, end, leave));
+        repetition.body = self.block(repetition.body, Some(again));
+        self.lift_tests(&mut repetition.body, leave);
+        let statements = flattened(&repetition.body);
+        let matters = |statement: &&Statement| {
+            statement.target().is_some() || matches!(statement, Statement::Tick(index) if (self.is_counted)(*index))
         };
         if !statements.iter().any(matters) {
             // All that is left to tell is where it may go afterwards.
             let inner: Vec<usize> = statements
                 .iter()
-                .filter_map(|own| if let Statement::Loop(own) = own { Some(own.head) } else { None })
+                .filter_map(|statement| if let Statement::Loop(nested) = statement { Some(nested.head) } else { None })
                 .collect();
-            let is_outward = |jump: &Jump| !matches!(jump, Jump::Break(head) | Jump::Continue(head) if *head == own.head || inner.contains(head));
-            let jumps =
-                statements.iter().filter_map(|own| if let Statement::Jump(jump) = own { Some(*jump) } else { None });
+            let is_outward = |jump: &Jump| !matches!(jump, Jump::Break(head) | Jump::Continue(head) if *head == repetition.head || inner.contains(head));
+            let jumps = statements
+                .iter()
+                .filter_map(|statement| if let Statement::Jump(jump) = statement { Some(*jump) } else { None });
             return jumps.filter(is_outward).map(|jump| Statement::exit(Test::Any, jump)).collect();
         }
-        let is_only_way_out = count_jumps(&own.body, leave) == 1;
+        let is_only_way_out = count_jumps(&repetition.body, leave) == 1;
         let mut after = Vec::new();
-        for statement in own.body.iter_mut().filter(|_| is_only_way_out) {
+        for statement in repetition.body.iter_mut().filter(|_| is_only_way_out) {
             if let Statement::If(_, yes, _) = statement
                 && yes.last() == Some(&Statement::Jump(leave))
                 && count_jumps(yes, again) == 0
@@ -116,12 +118,12 @@ impl Tidier<'_> {
                 after = yes.drain(..yes.len() - 1).collect();
             }
         }
-        [Statement::Loop(own)].into_iter().chain(after).collect()
+        [Statement::Loop(repetition)].into_iter().chain(after).collect()
     }
 
     /// Brings the tests before the start of an iteration to the head, and that start next to them.
     fn lift_tests(&self, body: &mut Block, leave: Jump) {
-        let Some(tick) = body.iter().position(|own| matches!(own, Statement::Tick(_))) else { return };
+        let Some(tick) = body.iter().position(|statement| matches!(statement, Statement::Tick(_))) else { return };
         for mut at in 1..=tick {
             while at > 0
                 && let Some(lifted) = self.lifted(&body[at - 1], &body[at])
@@ -178,7 +180,7 @@ fn append(done: &mut Block, statement: Statement) {
             *first = Test::either([first.clone(), second]);
         }
         (Some(last), Statement::Jump(jump))
-            if last.as_exit().is_some_and(|own| own.1 == jump)
+            if last.as_exit().is_some_and(|(_, taken)| taken == jump)
                 || jump == Jump::Return && matches!(last, Statement::Assume(_)) =>
         {
             done.pop();
@@ -189,10 +191,12 @@ fn append(done: &mut Block, statement: Statement) {
 }
 
 /// The tests at the head of the loop, under any of which it is left; and how many statements they take.
-pub(crate) fn leading_exits(own: &Loop) -> (Test, usize) {
-    let exits =
-        own.body.iter().map_while(|statement| statement.as_exit().filter(|exit| exit.1 == Jump::Break(own.head)));
-    let tests: Vec<Test> = exits.map(|exit| exit.0.clone()).collect();
+pub(crate) fn leading_exits(repetition: &Loop) -> (Test, usize) {
+    let exits = repetition
+        .body
+        .iter()
+        .map_while(|statement| statement.as_exit().filter(|&(_, jump)| jump == Jump::Break(repetition.head)));
+    let tests: Vec<Test> = exits.map(|(test, _)| test.clone()).collect();
     let count = tests.len();
     (Test::either(tests), count)
 }
@@ -200,27 +204,29 @@ pub(crate) fn leading_exits(own: &Loop) -> (Test, usize) {
 /// In the last loop of a listing, one `?` in the condition stands for all the ways out that a run need not take.
 /// A run that would have left sooner then ends its iteration first, so it counts no less.
 pub(crate) fn gather_open_exits(block: &mut Block) {
-    let Some(Statement::Loop(own)) = block.last_mut() else { return };
-    let (leave, start, mut is_open) = (Jump::Break(own.head), leading_exits(own).1, false);
-    let tests_last = start == 0 && own.body.last().and_then(Statement::as_exit).is_some_and(|exit| exit.1 == leave);
-    if !matches!(own.body.get(start), Some(Statement::Tick(_))) {
+    let Some(Statement::Loop(repetition)) = block.last_mut() else { return };
+    let (_, start) = leading_exits(repetition);
+    let (leave, mut is_open) = (Jump::Break(repetition.head), false);
+    let tests_last =
+        start == 0 && repetition.body.last().and_then(Statement::as_exit).is_some_and(|(_, jump)| jump == leave);
+    if !matches!(repetition.body.get(start), Some(Statement::Tick(_))) {
         return;
     }
-    retain(&mut own.body, &mut |statement| {
-        if let Some((test, jump)) = statement.as_exit().filter(|exit| exit.1 == leave || exit.1 == Jump::Return) {
+    retain(&mut repetition.body, &mut |statement| {
+        if let Some((test, jump)) = statement.as_exit().filter(|&(_, jump)| jump == leave || jump == Jump::Return) {
             let certain = test.decided(false);
             is_open |= certain != *test;
             *statement = Statement::exit(certain, jump);
         }
         true
     });
-    let is_last = tests_last && count_jumps(&own.body, Jump::Continue(own.head)) == 0;
-    let at = if is_last { own.body.len() } else { start };
-    own.body.splice(at..at, is_open.then(|| Statement::exit(Test::Any, leave)));
+    let is_last = tests_last && count_jumps(&repetition.body, Jump::Continue(repetition.head)) == 0;
+    let at = if is_last { repetition.body.len() } else { start };
+    repetition.body.splice(at..at, is_open.then(|| Statement::exit(Test::Any, leave)));
 }
 
 /// Before anything is counted, one `if (?) return;` does as well as several.
 pub(crate) fn drop_repeated_returns(block: &mut Block) {
     let (optional, mut is_seen) = (Statement::exit(Test::Any, Jump::Return), false);
-    block.retain(|own| *own != optional || !std::mem::replace(&mut is_seen, true));
+    block.retain(|statement| *statement != optional || !std::mem::replace(&mut is_seen, true));
 }

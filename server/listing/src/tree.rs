@@ -60,7 +60,7 @@ impl Limits {
     /// What it takes for there to be a value, unless there always is one.
     pub fn room(&self) -> Option<Atom> {
         let width = self.most.as_ref()? - self.least.as_ref()?;
-        width.as_constant().is_none_or(|own| own < 0).then_some(Atom::Nonnegative(width))
+        width.as_constant().is_none_or(|width| width < 0).then_some(Atom::Nonnegative(width))
     }
 
     pub fn map(&self, change: &mut dyn FnMut(&Linear) -> Linear) -> Limits {
@@ -105,14 +105,14 @@ impl Test {
             }
         }
         // Of two limits in one direction, one is enough.
-        let offset = |own: &Test, form: &Linear| match own {
-            Test::Atom(Atom::Nonnegative(own)) if own.is_parallel_to(form) => Some(own.offset()),
+        let offset = |part: &Test, form: &Linear| match part {
+            Test::Atom(Atom::Nonnegative(other)) if other.is_parallel_to(form) => Some(other.offset()),
             _ => None,
         };
         let all = flat.clone();
         flat.retain(|part| {
             let Test::Atom(Atom::Nonnegative(form)) = part else { return true };
-            let mut others = all.iter().filter_map(|own| offset(own, form));
+            let mut others = all.iter().filter_map(|other| offset(other, form));
             !others.any(|other| if is_all { other < form.offset() } else { other > form.offset() })
         });
         if flat.contains(&Test::Any) {
@@ -208,7 +208,7 @@ impl Statement {
     pub fn blocks(&self) -> Vec<&Block> {
         match self {
             Statement::If(_, yes, no) => vec![yes, no],
-            Statement::Loop(own) => vec![&own.body],
+            Statement::Loop(repetition) => vec![&repetition.body],
             _ => Vec::new(),
         }
     }
@@ -216,7 +216,7 @@ impl Statement {
     pub fn blocks_mut(&mut self) -> Vec<&mut Block> {
         match self {
             Statement::If(_, yes, no) => vec![yes, no],
-            Statement::Loop(own) => vec![&mut own.body],
+            Statement::Loop(repetition) => vec![&mut repetition.body],
             _ => Vec::new(),
         }
     }
@@ -246,7 +246,7 @@ pub(crate) fn written(block: &[Statement]) -> Vec<Var> {
 }
 
 pub(crate) fn count_jumps(block: &[Statement], jump: Jump) -> usize {
-    flattened(block).into_iter().filter(|own| **own == Statement::Jump(jump)).count()
+    flattened(block).into_iter().filter(|statement| **statement == Statement::Jump(jump)).count()
 }
 
 /// Whether no run gets past the end of the block.

@@ -15,12 +15,18 @@ impl Units {
     /// `names` are further variables that need a unit.
     pub fn of(symbols: &Symbols<'_>, block: &[Statement], names: &[Var]) -> Units {
         let statements = flattened(block);
-        let vars = |own: &Statement| -> Vec<Var> {
-            own.forms().into_iter().flat_map(|form| symbols.reads(form)).chain(own.target()).collect()
+        let vars = |statement: &Statement| -> Vec<Var> {
+            statement.forms().into_iter().flat_map(|form| symbols.reads(form)).chain(statement.target()).collect()
         };
         let sized = |var: Var| Some((var, symbols.meaning(var).kind.element_size()?));
-        let mut units =
-            Units(statements.iter().flat_map(|own| vars(own)).chain(names.iter().copied()).filter_map(sized).collect());
+        let mut units = Units(
+            statements
+                .iter()
+                .flat_map(|statement| vars(statement))
+                .chain(names.iter().copied())
+                .filter_map(sized)
+                .collect(),
+        );
         let mut is_settled = units.0.values().all(|&size| size == 1);
         while !std::mem::replace(&mut is_settled, true) {
             for statement in &statements {
@@ -61,11 +67,11 @@ impl Units {
                 Statement::Pick(var, limits) => *limits = limits.map(&mut |form| value(*var, form)),
                 Statement::Assume(atom) => *atom = normal(Atom::map(atom, scaled)),
                 Statement::If(test, ..) => *test = test.map(&mut |form| scaled(form)),
-                Statement::Loop(own) => {
+                Statement::Loop(repetition) => {
                     let is_listed =
                         |var: Var| self.0.contains_key(&var) || symbols.meaning(var).kind.element_size().is_none();
-                    own.invariant.retain(|form| form.vars().all(is_listed));
-                    own.invariant.iter_mut().for_each(|form| *form = scaled(form).tightened());
+                    repetition.invariant.retain(|form| form.vars().all(is_listed));
+                    repetition.invariant.iter_mut().for_each(|form| *form = scaled(form).tightened());
                 }
                 Statement::Tick(_) | Statement::Jump(_) => {}
             }

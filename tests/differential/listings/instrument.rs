@@ -1,21 +1,23 @@
 //! Writes each listing into its program, next to the loop that it speaks of.
 
 use super::Hovered;
-use super::translate::{Translation, source_value, variables};
+use super::translate::{Translation, Variable, source_value, variables};
 use crate::driver::Driver;
 use crate::program::{Line, Program, words};
 
 /// `program` is the file that was analysed.
 pub fn instrument(program: &Program, loops: &[Hovered], driver: &Driver) -> String {
     let mut text = String::from(include_str!("listings.h"));
-    for own in loops {
-        let body = own.listing.as_deref().map(|listing| Translation::of(listing).body);
-        text.extend(body.map(|body| format!("UNCHECKED static void listing{}(exact *v) {{\n{body}}}\n", own.index)));
+    for hovered in loops {
+        let body = hovered.listing.as_deref().map(|listing| Translation::of(listing).body);
+        text.extend(
+            body.map(|body| format!("UNCHECKED static void listing{}(exact *v) {{\n{body}}}\n", hovered.index)),
+        );
     }
     text += "static struct meter unmetered;\n#line 1\n";
     for item in program.items() {
-        let own: Vec<&Hovered> = loops.iter().filter(|own| item.contains(&own.index)).collect();
-        let function = Function { program, start: item.start, loops: &own };
+        let loops: Vec<&Hovered> = loops.iter().filter(|hovered| item.contains(&hovered.index)).collect();
+        let function = Function { program, start: item.start, loops: &loops };
         item.for_each(|index| text += &(function.line(index) + "\n"));
     }
     text + &driver.to_c()
@@ -28,16 +30,16 @@ struct Function<'a> {
 }
 
 /// `iterate` stops a run that goes on for too long.
-fn tick(own: &Hovered) -> String {
-    format!("iterate(&unmetered, &unmetered); stay{}.count++;", own.index)
+fn tick(hovered: &Hovered) -> String {
+    format!("iterate(&unmetered, &unmetered); stay{}.count++;", hovered.index)
 }
 
 impl Function<'_> {
     fn line(&self, index: usize) -> String {
         let (line, text) = (&self.program.lines[index], &self.program.lines[index].text);
         if line.is_function() {
-            let stay = |own: &&Hovered| {
-                let (at, opened) = (own.index, if own.is_total { self.open(own) } else { "0".to_owned() });
+            let stay = |hovered: &&Hovered| {
+                let (at, opened) = (hovered.index, if hovered.is_total { self.open(hovered) } else { "0".to_owned() });
                 format!(
                     "struct stay stay{at} __attribute__((cleanup(close_stay))) = {{{}}}; int fresh{at}; {opened}; ",
                     at + 1
@@ -45,33 +47,32 @@ impl Function<'_> {
             };
             return format!("{text} ENTER({}); {}", index + 1, self.loops.iter().map(stay).collect::<String>());
         }
-        let label_of = |own: &Hovered| self.program.lines[own.index].label();
-        let repeated = self
-            .loops
-            .iter()
-            .find(|own| own.index < index && label_of(own).is_some() && label_of(own) == line.goto_target());
-        if let Some((own, label)) = repeated.zip(line.goto_target()) {
-            return text.replace(&format!("goto {label};"), &format!("{{ {} goto {label}_again; }}", tick(own)));
+        let label_of = |hovered: &Hovered| self.program.lines[hovered.index].label();
+        let repeated = self.loops.iter().find(|hovered| {
+            hovered.index < index && label_of(hovered).is_some() && label_of(hovered) == line.goto_target()
+        });
+        if let Some((hovered, label)) = repeated.zip(line.goto_target()) {
+            return text.replace(&format!("goto {label};"), &format!("{{ {} goto {label}_again; }}", tick(hovered)));
         }
-        let Some(own) = self.loops.iter().find(|own| own.index == index) else { return text.clone() };
-        let enter = if own.is_total { "0".to_owned() } else { self.open(own) };
+        let Some(hovered) = self.loops.iter().find(|hovered| hovered.index == index) else { return text.clone() };
+        let enter = if hovered.is_total { "0".to_owned() } else { self.open(hovered) };
         match (line.label(), text.split_once(';').filter(|_| text.starts_with("for ("))) {
             (Some(label), _) => format!("{label}: {enter}; {label}_again:;"),
             (_, Some((first, rest))) => {
                 let always = if rest.trim_start().starts_with(';') { "1" } else { "" };
                 format!(
                     "fresh{index} = 1; {first}; fresh{index} && (fresh{index} = {enter}), {always}{rest} {}",
-                    tick(own)
+                    tick(hovered)
                 )
             }
-            _ => format!("{enter}; {text} {}", tick(own)),
+            _ => format!("{enter}; {text} {}", tick(hovered)),
         }
     }
 
     /// Runs the listing from the values that its names have here.
-    fn open(&self, own: &Hovered) -> String {
-        let Some(listing) = &own.listing else { return "0".to_owned() };
-        let point = if own.is_total { self.start } else { own.index };
+    fn open(&self, hovered: &Hovered) -> String {
+        let Some(listing) = &hovered.listing else { return "0".to_owned() };
+        let point = if hovered.is_total { self.start } else { hovered.index };
         let lines = &self.program.lines;
         let inside = lines[point + 1..].iter().take_while(|line| line.depth > lines[point].depth);
         let globals = lines.iter().filter(|line| line.depth == 0).filter_map(Line::declared_name);
@@ -79,13 +80,20 @@ impl Function<'_> {
         let inside: Vec<&str> = inside.filter_map(Line::declared_name).collect();
         let visible: Vec<&str> = earlier.filter(|word| !inside.contains(word)).collect();
         // The listing's own names, and the variables of the loop's body, have no value yet.
-        let exists = |name: &str| variables(name).all(|own| visible.contains(&own));
-        let input = |(name, is_read): &(String, bool)| {
-            format!("inputs_[at_++] = {}; ", if *is_read && exists(name) { source_value(name) } else { "0".to_owned() })
+        let exists = |name: &str| variables(name).all(|variable| visible.contains(&variable));
+        let input = |Variable { name, is_input }: &Variable| {
+            format!(
+                "inputs_[at_++] = {}; ",
+                if *is_input && exists(name) { source_value(name) } else { "0".to_owned() }
+            )
         };
-        let inputs: String = Translation::of(listing).names.iter().map(input).collect();
+        let inputs: String = Translation::of(listing).variables.iter().map(input).collect();
         // A loop without a bound does not say what it assumes.
-        let limit = own.bound.as_deref().unwrap_or("CLAIM(~0, 1, 0)");
-        format!("OPEN_STAY(stay{0}, listing{0}, {1}, {limit}, {inputs})", own.index, u8::from(own.bound.is_some()))
+        let limit = hovered.bound.as_deref().unwrap_or("CLAIM(~0, 1, 0)");
+        format!(
+            "OPEN_STAY(stay{0}, listing{0}, {1}, {limit}, {inputs})",
+            hovered.index,
+            u8::from(hovered.bound.is_some())
+        )
     }
 }

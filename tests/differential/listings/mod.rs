@@ -36,19 +36,20 @@ struct Prelude;
 impl Loader for Prelude {
     fn read(&self, path: &Path) -> std::io::Result<Vec<u8>> {
         let text = path.ends_with("prelude.h").then_some(include_bytes!("../prelude.h"));
-        text.map(|own| own.to_vec()).ok_or_else(|| std::io::ErrorKind::NotFound.into())
+        text.map(|bytes| bytes.to_vec()).ok_or_else(|| std::io::ErrorKind::NotFound.into())
     }
 }
 
-fn hovered(source: &Source<'_>, own: &Loop) -> Hovered {
+fn hovered(source: &Source<'_>, reported: &Loop) -> Hovered {
     let lines = source.text().split_inclusive('\n');
-    let line = lines.clone().nth(own.line - 1).expect("a line");
-    let offset = lines.take(own.line).map(str::len).sum::<usize>() - line.trim_start().len();
+    let line = lines.clone().nth(reported.line - 1).expect("a line");
+    let offset = lines.take(reported.line).map(str::len).sum::<usize>() - line.trim_start().len();
     let text = source.hover(offset).expect("a hover").markup.to_markdown(&|_| None);
-    let listing = text.split_once("```c\n").and_then(|own| own.1.split_once("\n```")).map(|own| own.0.to_owned());
+    let listing =
+        text.split_once("```c\n").and_then(|(_, rest)| rest.split_once("\n```")).map(|(code, _)| code.to_owned());
     let is_total = text.contains("**Integer abstraction** of one call");
-    let bound = if is_total { &own.total } else { &own.each };
-    Hovered { index: own.line - 1, listing, is_total, bound: bound.as_ref().map(|own| own.to_c()) }
+    let bound = if is_total { &reported.total } else { &reported.each };
+    Hovered { index: reported.line - 1, listing, is_total, bound: bound.as_ref().map(|bound| bound.to_c()) }
 }
 
 #[derive(Default)]
@@ -75,26 +76,27 @@ impl Outcome {
         let mut db = Database::new(Arc::new(Prelude));
         let opened = db.set_overlay(Path::new("/programs.c"), Some(Arc::new(file.to_string())));
         let source = Source::new(&db, opened).unwrap();
-        let mut loops: Vec<Hovered> = report.loops().map(|own| hovered(&source, own)).collect();
-        loops.iter_mut().for_each(|own| own.listing = own.listing.as_deref().map(plant));
+        let mut loops: Vec<Hovered> = report.loops().map(|reported| hovered(&source, reported)).collect();
+        loops.iter_mut().for_each(|hovered| hovered.listing = hovered.listing.as_deref().map(plant));
         let mut driver = Driver::default();
-        placed.iter().for_each(|own| driver.add(own, &report));
+        placed.iter().for_each(|program| driver.add(program, &report));
         let output = tools.execute(&instrument::instrument(&file, &loops, &driver)).unwrap();
         let mut events: BTreeMap<(usize, &str), &str> = BTreeMap::new();
         for line in output.lines().filter_map(|line| line.strip_prefix("listing ")) {
             let [event, line, text] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
             events.entry((line.parse::<usize>().unwrap() - 1, event)).or_insert(text);
         }
-        for own in loops.iter().filter(|own| own.bound.is_some()) {
-            events.insert((own.index, "bounded"), "");
-            let is_confirmed = ["equals", "reaches"].iter().any(|event| events.contains_key(&(own.index, event)));
-            self.unconfirmed.extend((!is_confirmed).then(|| file.lines[own.index].text.clone()));
+        for hovered in loops.iter().filter(|hovered| hovered.bound.is_some()) {
+            events.insert((hovered.index, "bounded"), "");
+            let is_confirmed = ["equals", "reaches"].iter().any(|event| events.contains_key(&(hovered.index, event)));
+            self.unconfirmed.extend((!is_confirmed).then(|| file.lines[hovered.index].text.clone()));
         }
         for ((index, event), text) in events {
             *self.tally.entry(event.to_owned()).or_default() += 1;
-            let at = placed.partition_point(|own| own.first_line <= index + 1) - 1;
+            let at = placed.partition_point(|program| program.first_line <= index + 1) - 1;
             if FAULTS.contains(&event) {
-                let listing = loops.iter().find(|own| own.index == index).and_then(|own| own.listing.as_deref());
+                let listing =
+                    loops.iter().find(|hovered| hovered.index == index).and_then(|hovered| hovered.listing.as_deref());
                 let (program, header, listing) =
                     (&placed[at].program, &file.lines[index].text, listing.unwrap_or_default());
                 self.details +=
@@ -118,7 +120,7 @@ fn examine(programs: &[Program], first: usize, plant: fn(&str) -> String) -> Out
 fn the_listings_of_generated_programs_lie_between_their_loops_and_their_bounds() {
     let (first, count) = (crate::setting("DIFFERENTIAL_SEED", 0), crate::setting("LISTING_PROGRAMS", 150));
     let programs: Vec<Program> =
-        crate::generate("program", first..first + count).into_iter().map(|own| own.1).collect();
+        crate::generate("program", first..first + count).into_iter().map(|(_, program)| program).collect();
     let outcome = examine(&programs, first as usize, str::to_owned);
     assert!(outcome.faults.is_empty(), "{}", outcome.details);
     assert!(outcome.count("equals") > 0 && outcome.count("reaches") > 0, "no listing was run");
@@ -144,7 +146,7 @@ fn planted_wrong_listings_are_caught() {
         listing.replace("i < a", "i <= a").replace("i < b", "i < b - 1").replace("c && ?", "c").replace("s++", "s += 0")
     };
     let faults = examine(&sources.map(Program::parse), 0, plant).faults;
-    for expected in [(0, "exceeds"), (1, "falls_short"), (2, "differs"), (3, "exceeds")] {
-        assert!(faults.contains(&(expected.0, expected.1.to_owned())), "{expected:?} in {faults:?}");
+    for (program, event) in [(0, "exceeds"), (1, "falls_short"), (2, "differs"), (3, "exceeds")] {
+        assert!(faults.contains(&(program, event.to_owned())), "{event} of program {program} in {faults:?}");
     }
 }

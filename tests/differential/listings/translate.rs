@@ -31,8 +31,14 @@ const MARKER: &str = "// an iteration counts here";
 
 pub struct Translation {
     pub body: String,
-    /// By their numbers, each with whether it may be read before it is set.
-    pub names: Vec<(String, bool)>,
+    /// By their numbers.
+    pub variables: Vec<Variable>,
+}
+
+pub struct Variable {
+    pub name: String,
+    /// Whether it may be read before it is set.
+    pub is_input: bool,
 }
 
 fn is_letter(character: char) -> bool {
@@ -46,16 +52,17 @@ fn bracket(text: &str) -> usize {
         depth += i32::from("([".contains(character)) - i32::from(")]".contains(character));
         depth == 0
     };
-    text.char_indices().find(closes).expect("a closed bracket").0 + 1
+    let (end, _) = text.char_indices().find(closes).expect("a closed bracket");
+    end + 1
 }
 
 /// The length of the name that the text starts with, or 0. Binary operators have spaces around them.
 fn name_length(text: &str) -> usize {
-    let word = |from: usize| from + text[from..].find(|own| !is_letter(own)).unwrap_or(text.len() - from);
+    let word = |from: usize| from + text[from..].find(|character| !is_letter(character)).unwrap_or(text.len() - from);
     let start = text.len() - text.trim_start_matches(['*', '&']).len();
     let mut end = if text[start..].starts_with('(') { start + bracket(&text[start..]) } else { word(start) };
-    let goes_on = ["->", ".", "["].iter().any(|own| text[end..].starts_with(own));
-    let is_word = text[start..].starts_with(|own: char| own.is_alphabetic() || own == '_');
+    let goes_on = ["->", ".", "["].iter().any(|accessor| text[end..].starts_with(accessor));
+    let is_word = text[start..].starts_with(|first: char| first.is_alphabetic() || first == '_');
     if KEYWORDS.contains(&&text[..end]) || !is_word && (end == start || start == 0 && !goes_on) {
         return 0;
     }
@@ -75,27 +82,27 @@ fn is_norm(name: &str) -> bool {
 
 impl Translation {
     pub fn of(listing: &str) -> Translation {
-        let mut own = Translation { body: String::new(), names: Vec::new() };
+        let mut translation = Translation { body: String::new(), variables: Vec::new() };
         let is_marked = listing.contains("//");
         // The names that have surely been set, each with the indentation of that statement.
         let mut set: Vec<(usize, &str)> = Vec::new();
         for line in listing.lines() {
             let (indentation, is_counted) =
                 (line.len() - line.trim_start().len(), !is_marked || line.ends_with("// this loop"));
-            set.retain(|entry| entry.0 <= indentation);
+            set.retain(|&(set_at, _)| set_at <= indentation);
             let line = line.trim().trim_end_matches(" // this loop");
             let (target, rest) = line.split_at(name_length(line));
             let mut text = match rest.strip_prefix(" = ") {
                 _ if line == MARKER => "tick();".to_owned(),
                 _ if line.ends_with(":;") => line.to_owned(),
                 Some(value) => {
-                    let value = own.value(value.trim_end_matches(';'), is_norm(target), &set);
+                    let value = translation.value(value.trim_end_matches(';'), is_norm(target), &set);
                     set.push((indentation, target));
-                    format!("{} = {value};", own.expression(target, &set))
+                    format!("{} = {value};", translation.expression(target, &set))
                 }
                 None => match line.split_once("goto ") {
-                    Some((test, label)) => format!("{}goto {label}", own.expression(test, &set)),
-                    None => own.expression(line, &set),
+                    Some((test, label)) => format!("{}goto {label}", translation.expression(test, &set)),
+                    None => translation.expression(line, &set),
                 },
             };
             let tick = if is_counted { "tick()" } else { "1" };
@@ -103,9 +110,9 @@ impl Translation {
                 let (end, tick) = (start + bracket(&text[start..]), if start == "while ".len() { tick } else { "1" });
                 text = format!("{}(has_fuel() && {} && {tick}){}", &text[..start], &text[start..end], &text[end..]);
             }
-            own.body += &(text.replacen("do {", &format!("do {{ {tick};"), 1) + "\n");
+            translation.body += &(text.replacen("do {", &format!("do {{ {tick};"), 1) + "\n");
         }
-        own
+        translation
     }
 
     fn value(&mut self, text: &str, is_norm: bool, set: &[(usize, &str)]) -> String {
@@ -122,7 +129,7 @@ impl Translation {
         let mut done = String::new();
         while let Some(first) = text.chars().next() {
             let cast = text.strip_prefix("(uint").or(text.strip_prefix("(int")).and_then(|rest| rest.split_once("_t)"));
-            let length = match (cast.filter(|own| own.0.parse::<u32>().is_ok()), name_length(text)) {
+            let length = match (cast.filter(|(bits, _)| bits.parse::<u32>().is_ok()), name_length(text)) {
                 (Some((bits, rest)), _) => {
                     let length = operand_length(rest);
                     done += &format!(
@@ -144,9 +151,15 @@ impl Translation {
                 }
                 (None, length) => {
                     let name = &text[..length];
-                    let at = self.names.iter().position(|own| own.0 == name).unwrap_or(self.names.len());
-                    self.names.extend((at == self.names.len()).then(|| (name.to_owned(), false)));
-                    self.names[at].1 |= set.iter().all(|own| own.1 != name);
+                    let at = self
+                        .variables
+                        .iter()
+                        .position(|variable| variable.name == name)
+                        .unwrap_or(self.variables.len());
+                    self.variables.extend(
+                        (at == self.variables.len()).then(|| Variable { name: name.to_owned(), is_input: false }),
+                    );
+                    self.variables[at].is_input |= set.iter().all(|(_, target)| *target != name);
                     done += &format!("v[{at}]");
                     length
                 }
@@ -169,7 +182,7 @@ fn operand_length(text: &str) -> usize {
 /// The C expression that gives a name its value in the source. Pointers count in elements.
 pub fn source_value(name: &str) -> String {
     let Some((norm, arguments)) =
-        name.strip_suffix(')').and_then(|own| own.split_once('(')).filter(|own| own.0.starts_with(is_letter))
+        name.strip_suffix(')').and_then(|call| call.split_once('(')).filter(|(norm, _)| norm.starts_with(is_letter))
     else {
         return format!("VALUE({name})");
     };
@@ -187,8 +200,10 @@ pub fn source_value(name: &str) -> String {
 /// The C variables in a name: no field, norm, link or number.
 pub fn variables(name: &str) -> impl Iterator<Item = &str> {
     let path = name.split(", ").next().unwrap_or(name);
-    let starts = path.match_indices(is_letter).map(|own| own.0).filter(|&at| !path[..at].ends_with(is_letter));
-    let own =
+    let starts = path.match_indices(is_letter).map(|(at, _)| at).filter(|&at| !path[..at].ends_with(is_letter));
+    let candidates =
         starts.filter(|&at| !path[..at].ends_with(['>', '.'])).filter_map(|at| Some((at, words(&path[at..]).next()?)));
-    own.filter(|(at, word)| !path[at + word.len()..].starts_with('(') && word.parse::<u64>().is_err()).map(|own| own.1)
+    candidates
+        .filter(|(at, word)| !path[at + word.len()..].starts_with('(') && word.parse::<u64>().is_err())
+        .map(|(_, word)| word)
 }

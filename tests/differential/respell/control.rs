@@ -24,8 +24,8 @@ pub fn for_to_while(source: &Source, random: &mut Rng) -> Option<String> {
     shuffled(source, "for_statement", random).into_iter().find_map(|node| {
         let [first, test, update] = ["initializer", "condition", "update"].map(|name| node.child_by_field_name(name));
         let body = field(node, "body");
-        let mut inner = variables.all.iter().filter(|each| body.byte_range().contains(&each.name.start_byte()));
-        if inner.any(|each| update.is_some_and(|update| source.mentions(update, source.text(each.name)))) {
+        let mut inner = variables.all.iter().filter(|declared| body.byte_range().contains(&declared.name.start_byte()));
+        if inner.any(|declared| update.is_some_and(|update| source.mentions(update, source.text(declared.name)))) {
             return None;
         }
         let step = update.map_or(String::new(), |update| format!("{};", source.text(update)));

@@ -36,7 +36,7 @@ pub fn through_pointer(source: &Source, random: &mut Rng) -> Option<String> {
         let is_same = |other: &Node| {
             other.kind() == chosen.kind()
                 && source.text(*other) == source.text(chosen)
-                && variables.resolve(base(*other)).is_some_and(|each| !contains(statement, each.name))
+                && variables.resolve(base(*other)).is_some_and(|declared| !contains(statement, declared.name))
         };
         let replaced: Vec<_> =
             accesses.into_iter().filter(|other| *other == chosen || (is_same(other) && random.bool())).collect();
@@ -98,7 +98,9 @@ pub fn into_helper(source: &Source, random: &mut Rng) -> Option<String> {
             return None;
         }
         let outer_local = |node: Node| {
-            variables.resolve(node).filter(|each| each.place != Place::File && !contains(statement, each.name))
+            variables
+                .resolve(node)
+                .filter(|declared| declared.place != Place::File && !contains(statement, declared.name))
         };
         let (mut passed, mut by_address, mut parameters, mut arguments) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -155,9 +157,9 @@ fn would_hide_a_call(source: &Source, variables: &Variables, statement: Node) ->
 /// A helper on a cycle of calls would add recursive calls to the cost. Each longer cycle needs a prototype.
 fn may_recurse(source: &Source, variables: &Variables, statement: Node, function: Node) -> bool {
     let has_call = descendants(statement).iter().any(|part| part.kind() == "call_expression");
-    variables.all.iter().filter(|each| each.is_function()).any(|each| {
-        let is_prototype = each.declaration.kind() == "declaration";
+    variables.all.iter().filter(|declared| declared.is_function()).any(|declared| {
+        let is_prototype = declared.declaration.kind() == "declaration";
         (is_prototype && has_call)
-            || (each.declaration == function && source.mentions(statement, source.text(each.name)))
+            || (declared.declaration == function && source.mentions(statement, source.text(declared.name)))
     })
 }

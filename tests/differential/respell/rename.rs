@@ -35,20 +35,23 @@ pub fn rename(source: &Source, seed: u64, former_names: &mut HashMap<String, Str
     let key = |node: Node| Some((namespace(node)?, source.text(node)));
     let (variables, nodes) = (Variables::new(source), descendants(source.root()));
     // A prototype alone names a function of the library.
-    let defined =
-        variables.all.iter().filter(|each| !each.is_function() || each.declaration.kind() == "function_definition");
-    let (fields, others): (Vec<_>, Vec<_>) = defined.partition(|each| each.place == Place::Record);
+    let defined = variables
+        .all
+        .iter()
+        .filter(|declared| !declared.is_function() || declared.declaration.kind() == "function_definition");
+    let (fields, others): (Vec<_>, Vec<_>) = defined.partition(|declared| declared.place == Place::Record);
     let records =
         nodes.iter().filter(|node| node.kind().ends_with("_specifier") && node.child_by_field_name("body").is_some());
     let tags = records.filter_map(|record| record.child_by_field_name("name"));
-    let own: Vec<_> = fields.iter().chain(&others).map(|each| each.name).chain(tags).filter_map(key).collect();
+    let declared_names: Vec<_> =
+        fields.iter().chain(&others).map(|declared| declared.name).chain(tags).filter_map(key).collect();
 
-    let kept = nodes
-        .iter()
-        .filter(|node| node.kind().ends_with("identifier") && key(**node).is_none_or(|key| !own.contains(&key)));
+    let kept = nodes.iter().filter(|node| {
+        node.kind().ends_with("identifier") && key(**node).is_none_or(|key| !declared_names.contains(&key))
+    });
     let mut taken: HashSet<_> = kept.map(|node| source.text(*node).to_owned()).collect();
     let (mut new_names, earlier) = (HashMap::new(), std::mem::take(former_names));
-    for (space, old) in own {
+    for (space, old) in declared_names {
         new_names.entry((space, old)).or_insert_with(|| {
             let is_free = |new: &String| new != old && taken.insert(new.clone());
             let new = (0..).map(|attempt| candidate(seed, space, old, attempt)).find(is_free).expect("a free name");

@@ -13,7 +13,7 @@ fn specimen(source: &str) -> Specimen {
 fn check(rewrite: Rewrite, source: &str, expected: Expect) {
     let one_line = |program: Program| Vec::from_iter(program.lines.into_iter().map(|line| line.text)).join(" ") + "\n";
     let respelled = (0..60).filter_map(|seed| rewrite.apply(&specimen(source), seed));
-    let spellings = std::collections::BTreeSet::from_iter(respelled.map(|each| one_line(each.program)));
+    let spellings = std::collections::BTreeSet::from_iter(respelled.map(|specimen| one_line(specimen.program)));
     expected.assert_eq(&String::from_iter(spellings));
 }
 

@@ -92,7 +92,7 @@ impl<'t> Variables<'t> {
                     let mut cursor = node.walk();
                     all.extend(
                         node.children_by_field_name("declarator", &mut cursor)
-                            .filter_map(|each| Declared::new(node, each)),
+                            .filter_map(|declarator| Declared::new(node, declarator)),
                     );
                 }
                 "pointer_expression" if source.operator(node) == "&" => {
@@ -106,15 +106,16 @@ impl<'t> Variables<'t> {
 
     pub fn resolve(&self, name: Node) -> Option<&Declared<'t>> {
         let text = (name.kind() == "identifier").then(|| self.source.text(name))?;
-        let is_visible = |each: &&Declared| each.place != Place::Record && each.scope.contains(&name.start_byte());
-        self.all.iter().filter(is_visible).rfind(|each| self.source.text(each.name) == text)
+        let is_visible =
+            |declared: &&Declared| declared.place != Place::Record && declared.scope.contains(&name.start_byte());
+        self.all.iter().filter(is_visible).rfind(|declared| self.source.text(declared.name) == text)
     }
 
     /// Whether `node` is the name of a scalar that only an assignment to that name changes.
     pub fn is_private(&self, node: Node) -> bool {
         self.resolve(node).is_some_and(|variable| {
             let is_lent =
-                self.lent.iter().any(|lent| self.resolve(*lent).is_some_and(|each| each.name == variable.name));
+                self.lent.iter().any(|lent| self.resolve(*lent).is_some_and(|declared| declared.name == variable.name));
             let is_record = variable.innermost.is_empty()
                 && field(variable.declaration, "type").kind().ends_with("_specifier")
                 && field(variable.declaration, "type").kind() != "sized_type_specifier";
@@ -124,8 +125,8 @@ impl<'t> Variables<'t> {
 
     pub fn is_assigned(&self, name: &str, within: Node) -> bool {
         let target = |node: Node<'_>| match node.kind() {
-            "assignment_expression" => object_name(self.source, field(node, "left")).map(|each| self.source.text(each)),
-            "update_expression" => object_name(self.source, field(node, "argument")).map(|each| self.source.text(each)),
+            "assignment_expression" => object_name(self.source, field(node, "left")).map(|name| self.source.text(name)),
+            "update_expression" => object_name(self.source, field(node, "argument")).map(|name| self.source.text(name)),
             _ => None,
         };
         descendants(within).into_iter().any(|node| target(node) == Some(name))

@@ -5,7 +5,8 @@ use super::Project;
 /// The unit whose `f` a call in the first file reaches.
 fn home(files: &[(&str, &str)]) -> Option<String> {
     let project = Project::new(files);
-    let function = project.db.resolve(project.file(files[0].0), &"f".into())?;
+    let (caller, _) = files[0];
+    let function = project.db.resolve(project.file(caller), &"f".into())?;
     Some(project.db.path(function.id.unit).file_name()?.to_str()?.to_owned())
 }
 

@@ -123,7 +123,11 @@ impl Batch {
     fn read(&mut self, program: &[File], given: &[PathBuf]) {
         self.preprocess(program);
         let units: HashSet<File> = self.subjects.iter().map(|subject| subject.unit).chain(program.to_vec()).collect();
-        if units.iter().flat_map(|&unit| self.db.problems(unit)).any(|it| it.kind == ProblemKind::MissingHeader) {
+        if units
+            .iter()
+            .flat_map(|&unit| self.db.problems(unit))
+            .any(|problem| problem.kind == ProblemKind::MissingHeader)
+        {
             let roots: BTreeSet<PathBuf> = given.iter().filter_map(|path| self.search_root(path)).collect();
             self.db.set_workspace_headers(self.projects.headers(&roots));
             self.preprocess(program);
@@ -158,7 +162,7 @@ impl Batch {
         let sources =
             self.subjects.iter().flat_map(|subject| Source::included_by(&self.db, subject.file, subject.unit));
         let functions: Vec<FunctionId> =
-            sources.flat_map(|it| it.functions(it.whole())).map(|it| it.id.clone()).collect();
+            sources.flat_map(|source| source.functions(source.whole())).map(|function| function.id.clone()).collect();
         if let Ok(style) = ProgressStyle::with_template("analysing {wide_bar} {pos}/{len} functions") {
             progress.set_style(style);
         }

@@ -35,7 +35,8 @@ pub fn check(arguments: &CheckArguments) -> anyhow::Result<Outcome> {
         (Format::Sarif, _) => sarif::report(out, &files),
         (Format::Html, _) => html::report(out, &files),
     })?;
-    let has_warning = files.iter().flat_map(|file| &file.diagnostics).any(|it| it.severity >= Severity::Warning);
+    let has_warning =
+        files.iter().flat_map(|file| &file.diagnostics).any(|diagnostic| diagnostic.severity >= Severity::Warning);
     Ok(outcome(&failures, has_warning))
 }
 

@@ -74,8 +74,13 @@ fn marks(file: &FileReport) -> BTreeMap<u32, String> {
     for function in file.functions.iter().filter(|function| function.is_notable) {
         let cost = format!("cost: {}", function.summary());
         add(function.place.line, class(function.cost.is_some()), &cost, &mut function.cost.iter());
-        for each in &function.loops {
-            add(each.place.line, class(each.has_bound()), &format!("loop bound: {}", each.summary), &mut each.claims());
+        for loop_ in &function.loops {
+            add(
+                loop_.place.line,
+                class(loop_.has_bound()),
+                &format!("loop bound: {}", loop_.summary),
+                &mut loop_.claims(),
+            );
         }
     }
     for diagnostic in file.diagnostics_beside_bounds() {

@@ -26,7 +26,9 @@ pub fn report(out: &mut dyn Write, files: &[FileReport], only_diagnostics: bool)
         }
     }
     let Statistics { loops, loops_with_bound, .. } = Statistics::of(files);
-    let count = |severity| files.iter().flat_map(|file| &file.diagnostics).filter(|it| it.severity == severity).count();
+    let count = |severity| {
+        files.iter().flat_map(|file| &file.diagnostics).filter(|diagnostic| diagnostic.severity == severity).count()
+    };
     let (warnings, errors) = (counted(count(Severity::Warning), "warning"), counted(count(Severity::Error), "error"));
     let (files, loops) = (counted(files.len(), "file"), counted(loops, "loop"));
     writeln!(out, "{files}: {loops_with_bound} of {loops} bounded, {warnings}, {errors}")
@@ -34,15 +36,16 @@ pub fn report(out: &mut dyn Write, files: &[FileReport], only_diagnostics: bool)
 
 fn function_group<'a>(file: &'a FileReport, function: &'a FunctionReport) -> Group<'a> {
     let title = Level::INFO.with_name(function.name.as_str()).primary_title(format!("cost {}", function.summary()));
-    let loops = function.loops.iter().map(|each| (AnnotationKind::Context, &each.place, Some(each.summary.as_str())));
+    let loops =
+        function.loops.iter().map(|loop_| (AnnotationKind::Context, &loop_.place, Some(loop_.summary.as_str())));
     let marks = std::iter::once((AnnotationKind::Primary, &function.place, None)).chain(loops);
     let mut group = title.element(snippet(file, marks.collect()));
 
-    let is_explained = function.loops.iter().any(|each| !each.has_bound());
+    let is_explained = function.loops.iter().any(|loop_| !loop_.has_bound());
     if let Some(reason) = function.reason.as_ref().filter(|_| function.cost.is_none() && !is_explained) {
         group = group.element(note("reason", reason));
     }
-    let claims = function.cost.iter().chain(function.loops.iter().flat_map(|each| each.claims()));
+    let claims = function.cost.iter().chain(function.loops.iter().flat_map(|loop_| loop_.claims()));
     let assumptions = abridged(claims.flat_map(|claim| &claim.assumes));
     group.elements(assumptions.into_iter().map(|text| note("assumes", &text)))
 }
@@ -54,7 +57,8 @@ fn diagnostic_group<'a>(file: &'a FileReport, diagnostic: &'a DiagnosticReport) 
         Severity::Information => Level::NOTE,
         Severity::Hint | Severity::Off => Level::HELP.with_name("hint"),
     };
-    let related = diagnostic.related.iter().map(|it| (AnnotationKind::Context, &it.place, Some(it.message.as_str())));
+    let related =
+        diagnostic.related.iter().map(|note| (AnnotationKind::Context, &note.place, Some(note.message.as_str())));
     let marks = std::iter::once((AnnotationKind::Primary, &diagnostic.place, None)).chain(related);
     level.primary_title(&diagnostic.message).id(diagnostic.code.name()).element(snippet(file, marks.collect()))
 }

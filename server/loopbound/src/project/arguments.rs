@@ -138,8 +138,8 @@ fn machine_header_folders() -> Vec<PathBuf> {
     }
     let multiarch = format!("/usr/include/{}-linux-gnu", std::env::consts::ARCH);
     let sdk = "/Library/Developer/CommandLineTools/SDKs/MacOSX.sdk/usr/include";
-    let own = if cfg!(target_os = "macos") { sdk } else { &multiarch };
-    ["/usr/local/include", own, "/usr/include"].map(PathBuf::from).into()
+    let platform = if cfg!(target_os = "macos") { sdk } else { &multiarch };
+    ["/usr/local/include", platform, "/usr/include"].map(PathBuf::from).into()
 }
 
 #[cfg(test)]

@@ -83,14 +83,14 @@ impl Compilation {
 
     /// A file without a command, such as a header, borrows that of the most similar file.
     pub fn flags(&self, file: &Path, tree: &dyn Tree) -> Option<Flags> {
-        let own = || self.commands.get(file).or_else(|| self.commands.get(&file.canonicalize().ok()?));
+        let exact = || self.commands.get(file).or_else(|| self.commands.get(&file.canonicalize().ok()?));
         let likeness = |other: &Path| {
             let shared_folders = other.components().zip(file.components()).take_while(|(left, right)| left == right);
             (other.file_stem() == file.file_stem(), shared_folders.count())
         };
         let nearest =
             || self.commands.iter().rev().max_by_key(|(other, _)| likeness(other)).map(|(_, command)| command);
-        let command = self.shared.as_ref().or_else(own).or_else(nearest)?;
+        let command = self.shared.as_ref().or_else(exact).or_else(nearest)?;
 
         let response_file = |word: &str| {
             split(&read_text(tree, &resolved(&command.folder, word.strip_prefix('@')?))?.ok()?.replace('\r', ""))

@@ -84,8 +84,9 @@ impl Config {
             let glob = pattern.get_ref().trim_start_matches("./");
             excludes.add_line(None, glob).map_err(|error| flaw(pattern.span().start, &error))?;
         }
-        let define =
-            |it: &Spanned<String>| macro_definition(it.get_ref()).map_err(|cause| flaw(it.span().start, &cause));
+        let define = |definition: &Spanned<String>| {
+            macro_definition(definition.get_ref()).map_err(|cause| flaw(definition.span().start, &cause))
+        };
         let adjustments = Adjustments {
             includes: written.includes.iter().map(|folder| resolved(root, folder)).collect(),
             defines: written.defines.iter().map(define).collect::<Result<_, _>>()?,

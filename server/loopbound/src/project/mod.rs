@@ -159,7 +159,8 @@ impl Projects {
 
     fn project(&self, file: &Path) -> Project {
         let mut cache = self.cache();
-        let unread: Vec<&Path> = file.ancestors().skip(1).take_while(|it| !cache.folders.contains_key(*it)).collect();
+        let unread: Vec<&Path> =
+            file.ancestors().skip(1).take_while(|folder| !cache.folders.contains_key(*folder)).collect();
         let known = file.ancestors().nth(unread.len() + 1).and_then(|folder| cache.folders.get(folder));
         let mut project = known.cloned().unwrap_or_default();
         for folder in unread.into_iter().rev() {

@@ -25,7 +25,10 @@ impl Abilities {
         let client = serde_json::to_value(client).unwrap_or_default();
         let has = |path: &str| client.pointer(path).is_some_and(|value| !value.is_null() && value != false);
         let lists = |path: &str, item: &str| {
-            client.pointer(path).and_then(|list| list.as_array()).is_some_and(|list| list.iter().any(|it| it == item))
+            client
+                .pointer(path)
+                .and_then(|list| list.as_array())
+                .is_some_and(|list| list.iter().any(|listed| listed == item))
         };
         Abilities {
             columns: if lists("/general/positionEncodings", "utf-8") { ColumnUnit::Utf8 } else { ColumnUnit::Utf16 },

@@ -224,7 +224,8 @@ impl World {
         if settings == self.settings {
             return;
         }
-        let new_complaints = settings.complaints.iter().filter(|it| !self.settings.complaints.contains(it));
+        let new_complaints =
+            settings.complaints.iter().filter(|complaint| !self.settings.complaints.contains(complaint));
         new_complaints.for_each(|complaint| self.outbox.warn(complaint.clone()));
         self.settings = settings;
         self.configure_documents();

@@ -20,8 +20,9 @@ pub(super) fn unread_projects() -> Arc<Projects> {
 
 impl World {
     pub(super) fn change_folders(&mut self, change: &WorkspaceFoldersChangeEvent) {
-        let paths =
-            |folders: &[WorkspaceFolder]| folders.iter().filter_map(|it| file_path(&it.uri)).collect::<Vec<_>>();
+        let paths = |folders: &[WorkspaceFolder]| {
+            folders.iter().filter_map(|folder| file_path(&folder.uri)).collect::<Vec<_>>()
+        };
         self.folders.retain(|folder| !paths(&change.removed).contains(folder));
         self.folders.extend(paths(&change.added));
         self.scan();
