@@ -109,9 +109,9 @@ impl<'a> Batch<'a> {
                 (Fault::Each, "each", loop_.line, &loop_.each),
                 (Fault::Total, "total", loop_.line, &loop_.total),
             ]);
-            if let Some(reason) = loop_.reason.as_ref().filter(|reason| reason.contains("internal error")) {
-                self.find(Fault::Breakdown, loop_.line, reason.clone());
-            }
+        }
+        if let Some(line) = function.internal_error() {
+            self.find(Fault::Breakdown, line, "an internal error stopped the analysis".to_owned());
         }
         bounds.push((Fault::Cost, "cost", function.line, &function.cost));
         for (fault, name, line, bound) in bounds {

@@ -1,7 +1,7 @@
 //! A `main` that calls each external function on random inputs and on the witnesses of its warnings.
 
 use crate::program::{Line, words};
-use crate::report::FileReport;
+use crate::report::{FileReport, Sample};
 use crate::specimen::{Kind, Placed};
 
 #[derive(Default)]
@@ -39,10 +39,12 @@ impl Driver {
             }
             for warning in report.diagnostics.iter().filter(|warning| (line..line + item.len()).contains(&warning.line))
             {
-                let witness = warning.witness();
-                let is_argument = |(path, _): &(&str, &str)| names.contains(path);
+                // A part of a witness proves nothing, and only arguments can be set from here.
+                let witness = &warning.example;
+                let is_argument = |sample: &Sample| names.contains(&sample.name.as_str());
                 if warning.says_it_never_ends() && !witness.is_empty() && witness.iter().all(is_argument) {
-                    let fixed: String = witness.iter().map(|(name, value)| format!("{name} = {value}; ")).collect();
+                    let fixed: String =
+                        witness.iter().map(|Sample { name, value }| format!("{name} = {value}; ")).collect();
                     let caller = self.caller(format!("{globals}{locals}{fixed}{call}"));
                     self.replays += &format!("replay({}, {caller});\n", warning.line);
                 }

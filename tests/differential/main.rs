@@ -102,6 +102,11 @@ fn a_planted_off_by_one_is_caught_in_each_kind_of_bound() {
     assert_eq!(small, Program::parse("void f(int n) { while (n > 0) { n--; } }"));
 }
 
+fn planted_warning(code: &str, line: usize, example: &[(&str, i128)]) -> report::Diagnostic {
+    let example = example.iter().map(|&(name, value)| report::Sample { name: name.to_owned(), value }).collect();
+    report::Diagnostic { code: code.to_owned(), line, message: "planted".to_owned(), example }
+}
+
 #[test]
 fn a_planted_proof_and_a_planted_alarm_are_caught() {
     let mut examiner = Examiner::new(|report: &mut FileReport| {
@@ -109,9 +114,8 @@ fn a_planted_proof_and_a_planted_alarm_are_caught() {
             function.assertions.iter_mut().for_each(|assertion| assertion.verdict = "proved".to_owned());
             function.loops.iter_mut().for_each(|loop_| loop_.verdict = "nonterminating".to_owned());
         }
-        let (code, message) = ("nonterminating-loop".to_owned(), "never ends (for example with `n` = 2)".to_owned());
         let line = report.loops().last().expect("a loop").line;
-        report.diagnostics.push(report::Diagnostic { code, line, message });
+        report.diagnostics.push(planted_warning("nonterminating-loop", line, &[("n", 2)]));
     });
     let sources = [
         "void f(int n) { assert(n != 3); }",
@@ -121,6 +125,34 @@ fn a_planted_proof_and_a_planted_alarm_are_caught() {
     let findings = examiner.examine(&sources.map(Program::parse));
     let faults: Vec<_> = findings.iter().map(|finding| (finding.program, finding.fault)).collect();
     assert_eq!(faults, [(0, Fault::ProvedAssertionFails), (1, Fault::FalseAlarm), (2, Fault::FalseAlarm)]);
+}
+
+fn faults_of(source: &str, tamper: examine::Tamper) -> Vec<Fault> {
+    Examiner::new(tamper).examine(&[Program::parse(source)]).iter().map(|finding| finding.fault).collect()
+}
+
+#[test]
+fn the_example_of_an_endless_recursion_is_replayed() {
+    let source = "void f(int n) { if (n == 77777) { f(n); } }";
+    assert_eq!(faults_of(source, |report| assert_eq!(report.diagnostics[0].code, "infinite-recursion")), []);
+    assert_eq!(faults_of(source, |report| report.diagnostics[0].example[0].value += 1), [Fault::FalseAlarm]);
+}
+
+#[test]
+fn every_value_of_a_long_example_is_replayed() {
+    let source = "void f(int a, int b, int c, int d, int e) { \
+        while (a == 1 && b == 2 && c == 3 && d == 4 && e == 77777) { } }";
+    assert_eq!(faults_of(source, |report| assert_eq!(report.diagnostics[0].example.len(), 5)), []);
+    assert_eq!(faults_of(source, |report| report.diagnostics[0].example[4].value += 1), [Fault::FalseAlarm]);
+}
+
+#[test]
+fn an_internal_error_is_caught_with_or_without_a_loop() {
+    let in_function = |report: &mut FileReport| report.functions[0].reason_kind = Some("internal-error".to_owned());
+    assert_eq!(faults_of("void f(int n) { n++; }", in_function), [Fault::Breakdown]);
+    let in_loop =
+        |report: &mut FileReport| report.functions[0].loops[0].reason_kind = Some("internal-error".to_owned());
+    assert_eq!(faults_of("void f(int n) { while (n > 0) { n--; } }", in_loop), [Fault::Breakdown]);
 }
 
 #[test]

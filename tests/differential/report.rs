@@ -21,6 +21,7 @@ pub struct Function {
     pub cost: Option<Bound>,
     pub loops: Vec<Loop>,
     pub assertions: Vec<Assertion>,
+    pub reason_kind: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -29,7 +30,7 @@ pub struct Loop {
     pub verdict: String,
     pub each: Option<Bound>,
     pub total: Option<Bound>,
-    pub reason: Option<String>,
+    pub reason_kind: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -42,7 +43,15 @@ pub struct Assertion {
 pub struct Diagnostic {
     pub code: String,
     pub line: usize,
+    /// Only for whoever reads a finding.
     pub message: String,
+    pub example: Vec<Sample>,
+}
+
+#[derive(Deserialize)]
+pub struct Sample {
+    pub name: String,
+    pub value: i128,
 }
 
 #[derive(Deserialize)]
@@ -81,6 +90,13 @@ impl FileReport {
 }
 
 impl Function {
+    /// The first line whose answer a panic took. A function without loops has only its own.
+    pub fn internal_error(&self) -> Option<usize> {
+        let kinds = self.loops.iter().map(|loop_| (loop_.line, &loop_.reason_kind));
+        let mut kinds = kinds.chain([(self.line, &self.reason_kind)]);
+        kinds.find(|(_, kind)| kind.as_deref() == Some("internal-error")).map(|(line, _)| line)
+    }
+
     pub fn bounds_mut(&mut self) -> impl Iterator<Item = &mut Bound> {
         self.loops.iter_mut().flat_map(|loop_| [&mut loop_.each, &mut loop_.total]).chain([&mut self.cost]).flatten()
     }
@@ -89,13 +105,6 @@ impl Function {
 impl Diagnostic {
     pub fn says_it_never_ends(&self) -> bool {
         matches!(self.code.as_str(), "nonterminating-loop" | "infinite-recursion")
-    }
-
-    /// The names and values that the message gives as an example.
-    pub fn witness(&self) -> Vec<(&str, &str)> {
-        let values =
-            self.message.split_once("for example with ").map_or("", |(_, values)| values.trim_end_matches(')'));
-        values.split(", ").filter_map(|value| value.strip_prefix('`')?.split_once("` = ")).collect()
     }
 }
 
