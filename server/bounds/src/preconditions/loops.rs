@@ -48,7 +48,7 @@ pub(crate) fn guess_conditions(region: &System, nameable: &[Var]) -> Vec<Conditi
         found.extend(progress_conditions(step, &is_steady));
         found.extend(wrap_conditions(step, &is_steady));
     }
-    found.extend(steady_steps(region).into_iter().map(|form| (form, Hazard::Step)));
+    found.extend(steady_steps(region, &cyclic, &guards, &is_steady).into_iter().map(|form| (form, Hazard::Step)));
     for &index in &region.outgoing[0] {
         found.extend(wrap_conditions(region.step(index), &is_steady));
     }
@@ -76,11 +76,7 @@ pub(crate) fn guess_conditions(region: &System, nameable: &[Var]) -> Vec<Conditi
 
 /// That the steps which the loop never changes are positive, where a test needs that and the entry allows it. An inner
 /// loop may stand between the test and the step.
-fn steady_steps(region: &System) -> Vec<Linear> {
-    let cyclic = region.cyclic_moves();
-    let changed = region.changed_by(&cyclic);
-    let is_steady = |var: Var| region.symbols.is_variable(var) && !changed.contains(&var);
-    let tests = sorted(cyclic.iter().flat_map(|&index| &region.transition(index).guard));
+fn steady_steps(region: &System, cyclic: &[usize], guards: &[&Linear], is_steady: &dyn Fn(Var) -> bool) -> Vec<Linear> {
     let mut found = Vec::new();
     for transition in cyclic.iter().map(|&index| region.transition(index)) {
         for (var, value) in &transition.update {
@@ -88,7 +84,7 @@ fn steady_steps(region: &System) -> Vec<Linear> {
             let [(size, sign)] = *step.terms() else { continue };
             if is_steady(size)
                 && step.offset() == 0
-                && tests.iter().any(|test| test.coefficient(*var) * i128::from(sign) < 0)
+                && guards.iter().any(|guard| guard.coefficient(*var) * i128::from(sign) < 0)
             {
                 found.push(Linear::from(size) - 1);
             }
