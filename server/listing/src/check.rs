@@ -6,8 +6,7 @@ use loopbound_bounds::{Atom, Command, Edge, Loop, Node, Operator, Program, Range
 use loopbound_numeric::{Bound, Linear, Prover, Var};
 use rustc_hash::FxHashMap;
 
-use crate::symbols::{Symbols, within};
-use crate::tree::{Jump, Statement, Test, flattened};
+use crate::tree::{Jump, Statement, Symbols, Test, flattened, within};
 
 const END: usize = 1;
 

@@ -7,11 +7,9 @@ use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, record_work};
 use rustc_hash::FxHashSet;
 
-use crate::branches::choice;
-use crate::flow::Flow;
-use crate::slice::{END, Region};
-use crate::symbols::Symbols;
-use crate::tree::{Block, Jump, Loop, Statement};
+use super::branches::choice;
+use crate::graph::{END, Flow, Region};
+use crate::tree::{Block, Jump, Loop, Statement, Symbols};
 
 struct OpenLoop {
     head: usize,

@@ -4,9 +4,8 @@ use loopbound_bounds::Atom;
 use loopbound_numeric::{Linear, Var};
 use rustc_hash::FxHashMap;
 
-use crate::facts::normal;
-use crate::symbols::Symbols;
-use crate::tree::{Block, Statement, flattened, retain};
+use crate::knowledge::normal;
+use crate::tree::{Block, Statement, Symbols, flattened, retain};
 
 /// For each address, the bytes that one unit of it stands for.
 pub(crate) struct Units(FxHashMap<Var, i128>);

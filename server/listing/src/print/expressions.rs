@@ -5,9 +5,8 @@ use loopbound_facts::{MadeUp, SymbolKind};
 use loopbound_ir::Name;
 use loopbound_numeric::{Linear, Var};
 
-use crate::symbols::Symbols;
-use crate::tree::Test;
-use crate::units::Units;
+use crate::simplify::Units;
+use crate::tree::{Symbols, Test};
 
 pub(crate) struct Words<'a> {
     symbols: &'a Symbols<'a>,

@@ -5,10 +5,9 @@ use loopbound_bounds::{Command, Edge, Effort};
 use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Var};
 
-use crate::Solved;
-use crate::facts::Facts;
-use crate::symbols::Symbols;
-use crate::tree::{Block, Limits, Statement};
+use super::solved::Solved;
+use crate::knowledge::Knowledge;
+use crate::tree::{Block, Limits, Statement, Symbols};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Way {
@@ -66,16 +65,16 @@ impl Flow {
         order.iter().enumerate().for_each(|(place, &node)| rank[node] = place);
         let is_head = (0..count).map(|node| sources[node].iter().any(|&source| rank[source] >= rank[node])).collect();
         let mut flow = Flow { ways: vec![Vec::new(); count], sources: vec![Vec::new(); count], rank, is_head };
-        let mut arrived: Vec<Option<Facts<'_>>> = vec![None; count];
+        let mut arrived: Vec<Option<Knowledge<'_>>> = vec![None; count];
         for node in order.into_iter().filter(|&node| matters[node]) {
             // A head may also be reached from later nodes, so only its invariant is known there.
-            let afresh = (node == 0 || flow.is_head[node]).then(|| Facts::new(symbols));
-            let Some(mut facts) = afresh.or(arrived[node].take()) else { continue };
+            let afresh = (node == 0 || flow.is_head[node]).then(|| Knowledge::new(symbols));
+            let Some(mut knowledge) = afresh.or(arrived[node].take()) else { continue };
             if flow.is_head[node] {
-                facts.add_invariant(solver.invariant_at(node));
+                knowledge.add_invariant(solver.invariant_at(node));
             }
             for edge in &outgoing[node] {
-                let mut path = Path { symbols, facts: facts.clone(), statements: Vec::new() };
+                let mut path = Path { symbols, knowledge: knowledge.clone(), statements: Vec::new() };
                 let Some(()) = path.follow(edge) else { continue };
                 let sets = |statement: &Statement| statement.target().is_some_and(|var| symbols.is_unnamed(var));
                 let may_decide = sources[edge.target].len() > 1 && path.statements.iter().any(sets);
@@ -85,8 +84,8 @@ impl Flow {
                     may_decide.then(|| path.through_decided_test(edge.target, &outgoing, &is_plain)).flatten();
                 let (path, target) = further.unwrap_or((path, edge.target));
                 match &mut arrived[target] {
-                    Some(others) => others.meet(&path.facts),
-                    first => *first = Some(path.facts),
+                    Some(others) => others.meet(&path.knowledge),
+                    first => *first = Some(path.knowledge),
                 }
                 flow.sources[target].push(node);
                 flow.ways[node].push(Way { statements: path.statements, target });
@@ -100,7 +99,7 @@ impl Flow {
 #[derive(Clone)]
 struct Path<'a> {
     symbols: &'a Symbols<'a>,
-    facts: Facts<'a>,
+    knowledge: Knowledge<'a>,
     statements: Block,
 }
 
@@ -135,7 +134,7 @@ impl Path<'_> {
     }
 
     fn push(&mut self, statement: Statement) {
-        self.facts.pass(&statement);
+        self.knowledge.pass(&statement);
         self.statements.push(statement);
     }
 
@@ -151,12 +150,12 @@ impl Path<'_> {
     fn run(&mut self, command: &Command) -> Option<()> {
         match command {
             Command::Assume(atom) if !atom.form().is_overflow() => {
-                (self.facts.decides(atom) != Some(false)).then_some(())?;
+                (self.knowledge.decides(atom) != Some(false)).then_some(())?;
                 self.push(Statement::Assume(atom.clone()));
                 self.conclude();
             }
             Command::Imply(implication) if implication.atoms().all(|atom| !atom.form().is_overflow()) => {
-                self.facts.add_implication(implication.clone());
+                self.knowledge.add_implication(implication.clone());
                 self.conclude();
             }
             Command::Assign(all) => {
@@ -164,7 +163,7 @@ impl Path<'_> {
             }
             Command::Define(var, operation) => {
                 let value = self.symbols.value_of(operation.clone(), self.symbols.range(*var));
-                self.set(*var, self.facts.simplified(&value));
+                self.set(*var, self.knowledge.simplified(&value));
             }
             Command::Havoc(var, _) => {
                 let range = self.symbols.near_range(*var);
@@ -178,7 +177,7 @@ impl Path<'_> {
     }
 
     fn conclude(&mut self) {
-        self.statements.extend(self.facts.conclusions().into_iter().map(Statement::Assume));
+        self.statements.extend(self.knowledge.conclusions().into_iter().map(Statement::Assume));
     }
 
     /// One by one, each variable after those whose values read it. A temporary breaks a cycle.

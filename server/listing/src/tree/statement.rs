@@ -257,3 +257,14 @@ pub(crate) fn always_jumps(block: &[Statement]) -> bool {
         _ => false,
     }
 }
+
+/// The tests at the head of the loop, under any of which it is left; and how many statements they take.
+pub(crate) fn leading_exits(repetition: &Loop) -> (Test, usize) {
+    let exits = repetition
+        .body
+        .iter()
+        .map_while(|statement| statement.as_exit().filter(|&(_, jump)| jump == Jump::Break(repetition.head)));
+    let tests: Vec<Test> = exits.map(|(test, _)| test.clone()).collect();
+    let count = tests.len();
+    (Test::either(tests), count)
+}

@@ -3,8 +3,7 @@
 use loopbound_numeric::Var;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::symbols::Symbols;
-use crate::tree::{Block, Jump, Statement};
+use crate::tree::{Block, Jump, Statement, Symbols};
 
 type Live = FxHashSet<Var>;
 

@@ -4,9 +4,8 @@ use loopbound_bounds::{Atom, HUGE};
 use loopbound_numeric::{Linear, Var, irredundant, project};
 use rustc_hash::FxHashSet;
 
-use crate::branches::at_start;
-use crate::symbols::Symbols;
-use crate::tree::{Block, Statement};
+use super::branches::at_start;
+use crate::tree::{Block, Statement, Symbols};
 
 /// Each equality sets a variable from those that the bound `names`. The other constraints become assumptions.
 pub(crate) fn starts(

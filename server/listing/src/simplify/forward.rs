@@ -3,21 +3,20 @@
 use loopbound_bounds::Atom;
 use loopbound_numeric::{Linear, Var};
 
-use crate::facts::{Facts, normal, old_value};
-use crate::symbols::Symbols;
-use crate::tree::{Block, Loop, Statement, Test, always_jumps, written};
+use crate::knowledge::{Knowledge, normal, old_value};
+use crate::tree::{Block, Loop, Statement, Symbols, Test, always_jumps, written};
 
 #[derive(Clone)]
 pub(crate) struct Forward<'a> {
     symbols: &'a Symbols<'a>,
-    facts: Facts<'a>,
+    knowledge: Knowledge<'a>,
     /// What the incidental variables hold.
     values: Vec<(Var, Linear)>,
 }
 
 impl<'a> Forward<'a> {
     pub fn new(symbols: &'a Symbols<'a>) -> Self {
-        Forward { symbols, facts: Facts::new(symbols), values: Vec::new() }
+        Forward { symbols, knowledge: Knowledge::new(symbols), values: Vec::new() }
     }
 
     fn expanded(&self, form: &Linear) -> Linear {
@@ -27,7 +26,7 @@ impl<'a> Forward<'a> {
     }
 
     fn simplified(&self, form: &Linear) -> Linear {
-        self.facts.simplified(&self.expanded(form))
+        self.knowledge.simplified(&self.expanded(form))
     }
 
     fn forget_value(&mut self, var: Var) {
@@ -36,7 +35,7 @@ impl<'a> Forward<'a> {
 
     fn pass(&mut self, statement: Statement, done: &mut Block) {
         let symbols = self.symbols;
-        self.facts.pass(&statement);
+        self.knowledge.pass(&statement);
         if let Statement::Set(var, value) = &statement
             && let Some(old) = old_value(symbols, *var, value)
         {
@@ -72,7 +71,7 @@ impl<'a> Forward<'a> {
                 }
                 Statement::Assume(atom) => {
                     let atom = normal(atom.map(|form| self.simplified(form)));
-                    if let Test::Atom(sharper) = self.facts.sharpened(&atom) {
+                    if let Test::Atom(sharper) = self.knowledge.sharpened(&atom) {
                         let is_equality = matches!(atom, Atom::Zero(_));
                         self.pass(Statement::Assume(if is_equality { atom } else { sharper }), &mut done);
                     }
@@ -80,11 +79,11 @@ impl<'a> Forward<'a> {
                 Statement::If(test, yes, no) => self.branch(&test, yes, no, &mut done),
                 Statement::Loop(repetition) => {
                     for var in written(&repetition.body) {
-                        self.facts.forget(var);
+                        self.knowledge.forget(var);
                         self.forget_value(var);
                     }
                     let mut inside = self.clone();
-                    inside.facts.add_invariant(&repetition.invariant);
+                    inside.knowledge.add_invariant(&repetition.invariant);
                     done.push(Statement::Loop(Loop { body: inside.block(repetition.body), ..repetition }));
                 }
                 other => done.push(other),
@@ -97,17 +96,17 @@ impl<'a> Forward<'a> {
     }
 
     fn branch(&mut self, test: &Test, yes: Block, no: Block, done: &mut Block) {
-        let test = self.facts.simplified_test(&test.map(&mut |form| self.expanded(form)));
+        let test = self.knowledge.simplified_test(&test.map(&mut |form| self.expanded(form)));
         if let Some(holds) = test.as_constant() {
             return done.extend(self.block(if holds { yes } else { no }));
         }
-        let mut other = Forward { facts: self.facts.with(&test.negated()), ..self.clone() };
-        self.facts = self.facts.with(&test);
+        let mut other = Forward { knowledge: self.knowledge.with(&test.negated()), ..self.clone() };
+        self.knowledge = self.knowledge.with(&test);
         let (yes, no) = (self.block(yes), other.block(no));
         if always_jumps(&yes) {
             *self = other;
         } else if !always_jumps(&no) {
-            self.facts.meet(&other.facts);
+            self.knowledge.meet(&other.knowledge);
             self.values.retain(|held| other.values.contains(held));
         }
         done.push(Statement::If(test, yes, no));

@@ -14,7 +14,7 @@ use loopbound_terms::key::Key;
 use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashMap;
 
-use crate::tree::Statement;
+use super::statement::Statement;
 
 /// An expression of more variables is not put in the place of a name.
 const LARGEST_EXPRESSION: usize = 8;

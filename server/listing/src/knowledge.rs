@@ -4,11 +4,10 @@ use loopbound_bounds::{Atom, Implication};
 use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Prover, Var, connected, record_work};
 
-use crate::symbols::{Symbols, within};
-use crate::tree::{Statement, Test};
+use crate::tree::{Statement, Symbols, Test, within};
 
 #[derive(Clone)]
-pub(crate) struct Facts<'a> {
+pub(crate) struct Knowledge<'a> {
     symbols: &'a Symbols<'a>,
     nonnegative: Vec<Linear>,
     apart: Vec<(Linear, i128)>,
@@ -23,9 +22,9 @@ fn push_limited<T: PartialEq>(all: &mut Vec<T>, new: T, most: usize) {
     }
 }
 
-impl<'a> Facts<'a> {
+impl<'a> Knowledge<'a> {
     pub fn new(symbols: &'a Symbols<'a>) -> Self {
-        Facts { symbols, nonnegative: Vec::new(), apart: Vec::new(), pending: Vec::new() }
+        Knowledge { symbols, nonnegative: Vec::new(), apart: Vec::new(), pending: Vec::new() }
     }
 
     pub fn add_invariant(&mut self, invariant: &[Linear]) {
@@ -128,10 +127,10 @@ impl<'a> Facts<'a> {
             Test::Either(parts) => (parts, false),
         };
         let in_turn = |parts: Vec<Test>| {
-            let mut facts = self.clone();
+            let mut knowledge = self.clone();
             let next = |part: Test| {
-                let part = facts.simplified_test(&part);
-                facts = facts.with(&if is_all { part.clone() } else { part.negated() });
+                let part = knowledge.simplified_test(&part);
+                knowledge = knowledge.with(&if is_all { part.clone() } else { part.negated() });
                 part
             };
             parts.into_iter().map(next).collect::<Vec<Test>>()
@@ -226,7 +225,7 @@ impl<'a> Facts<'a> {
     }
 
     /// What holds where this way and the other one meet.
-    pub fn meet(&mut self, other: &Facts<'_>) {
+    pub fn meet(&mut self, other: &Knowledge<'_>) {
         record_work(self.nonnegative.len() * other.nonnegative.len() / 4);
         let strongest = |all: &[Linear], form: &Linear| {
             all.iter().filter(|known| known.is_parallel_to(form)).map(Linear::offset).min()

@@ -1,7 +1,8 @@
 //! Rearranges branches, jumps and loops into the shape that a person would write. No rule takes a run away.
 
-use crate::symbols::Symbols;
-use crate::tree::{Block, Jump, Loop, Statement, Test, always_jumps, count_jumps, flattened, retain};
+use crate::tree::{
+    Block, Jump, Loop, Statement, Symbols, Test, always_jumps, count_jumps, flattened, leading_exits, retain,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Tidier<'a> {
@@ -188,17 +189,6 @@ fn append(done: &mut Block, statement: Statement) {
         }
         (_, statement) => done.push(statement),
     }
-}
-
-/// The tests at the head of the loop, under any of which it is left; and how many statements they take.
-pub(crate) fn leading_exits(repetition: &Loop) -> (Test, usize) {
-    let exits = repetition
-        .body
-        .iter()
-        .map_while(|statement| statement.as_exit().filter(|&(_, jump)| jump == Jump::Break(repetition.head)));
-    let tests: Vec<Test> = exits.map(|(test, _)| test.clone()).collect();
-    let count = tests.len();
-    (Test::either(tests), count)
 }
 
 /// In the last loop of a listing, one `?` in the condition stands for all the ways out that a run need not take.

@@ -5,9 +5,8 @@ use loopbound_facts::SymbolKind;
 use loopbound_numeric::{Var, record_work};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::flow::{Flow, Way, leading_to};
-use crate::symbols::Symbols;
-use crate::tree::Statement;
+use super::flow::{Flow, Way, leading_to};
+use crate::tree::{Statement, Symbols};
 
 /// The target of a way after which nothing is counted.
 pub(crate) const END: usize = usize::MAX;

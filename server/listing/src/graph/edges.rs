@@ -2,7 +2,7 @@
 
 use loopbound_bounds::{Atom, Command, Edge};
 
-use crate::Solved;
+use super::solved::Solved;
 
 /// By their sources, and without the dead ends of undefined behaviour. What rules those out stays, as an assumption.
 pub(crate) fn outgoing(solved: &Solved<'_>) -> Vec<Vec<Edge>> {

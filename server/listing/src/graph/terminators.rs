@@ -5,9 +5,8 @@ use loopbound_bounds::Atom;
 use loopbound_facts::SymbolKind;
 use loopbound_numeric::{Linear, Var};
 
-use crate::slice::Region;
-use crate::symbols::Symbols;
-use crate::tree::Statement;
+use super::slice::Region;
+use crate::tree::{Statement, Symbols};
 
 /// Whether the statement before this one says that the terminator moves down.
 fn moves_down(statements: &[Statement], at: usize) -> bool {
@@ -17,7 +16,7 @@ fn moves_down(statements: &[Statement], at: usize) -> bool {
 
 /// Returns the terminators that may now lie further up than in the program. That keeps every statement true in which
 /// one is only an upper limit, or differs from the address of an element that is not zero.
-pub(crate) fn keep_in_place(symbols: &Symbols<'_>, region: &mut Region) -> Vec<Var> {
+pub(crate) fn keep_terminators_in_place(symbols: &Symbols<'_>, region: &mut Region) -> Vec<Var> {
     let is_terminator = |var: &Var| matches!(symbols.meaning(*var).kind, SymbolKind::Terminator(_));
     let mut fixed: Vec<Var> = region.statements().filter_map(Statement::target).filter(is_terminator).collect();
     let stays_true = |statement: &Statement, var: Var| match statement {

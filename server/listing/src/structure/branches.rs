@@ -6,9 +6,8 @@ use loopbound_bounds::Atom;
 use loopbound_effort::Limit;
 use loopbound_numeric::Linear;
 
-use crate::facts::Facts;
-use crate::symbols::Symbols;
-use crate::tree::{Block, Jump, Statement, Test};
+use crate::knowledge::Knowledge;
+use crate::tree::{Block, Jump, Statement, Symbols, Test};
 
 struct Arm {
     guards: Vec<Atom>,
@@ -98,7 +97,7 @@ pub(crate) fn choice(symbols: &Symbols<'_>, ways: Vec<(Block, Block)>) -> Block 
 }
 
 fn decision(symbols: &Symbols<'_>, mut arms: Vec<Arm>) -> Block {
-    let known = |arm: &Arm| Facts::new(symbols).with(&arm.test());
+    let known = |arm: &Arm| Knowledge::new(symbols).with(&arm.test());
     if arms.len() < 2 {
         let only = |arm: Arm| arm.guards.into_iter().map(Statement::Assume).chain(arm.steps).chain(arm.after).collect();
         return arms.pop().map_or_else(|| vec![Statement::Jump(Jump::Return)], only);
@@ -117,10 +116,10 @@ fn decision(symbols: &Symbols<'_>, mut arms: Vec<Arm>) -> Block {
     let rank =
         |at: &usize| (arms[*at].guards.is_empty(), arms[*at].leaves(), std::cmp::Reverse(arms[*at].guards.len()));
     let first = arms.remove((0..arms.len()).min_by_key(rank).unwrap_or(0));
-    let facts = known(&first);
-    let is_ruled_out = |arm: &Arm| facts.simplified_test(&arm.test()).as_constant() == Some(false);
+    let knowledge = known(&first);
+    let is_ruled_out = |arm: &Arm| knowledge.simplified_test(&arm.test()).as_constant() == Some(false);
     let test = if arms.iter().all(is_ruled_out) { first.test() } else { Test::all([first.test(), Test::Any]) };
-    let otherwise = Facts::new(symbols).with(&test.negated());
+    let otherwise = Knowledge::new(symbols).with(&test.negated());
     arms.iter_mut().for_each(|arm| arm.guards.retain(|guard| otherwise.decides(guard) != Some(true)));
     vec![Statement::If(test, [first.steps, first.after].concat(), decision(symbols, arms))]
 }

@@ -4,8 +4,7 @@ use loopbound_bounds::Atom;
 use loopbound_facts::SymbolKind;
 use loopbound_numeric::{Linear, Var};
 
-use crate::symbols::Symbols;
-use crate::tree::{Block, Limits, Statement, Test, always_jumps, flattened};
+use crate::tree::{Block, Limits, Statement, Symbols, Test, always_jumps, flattened};
 
 pub(crate) fn join_steps(symbols: &Symbols<'_>, block: &mut Block) {
     block.iter_mut().flat_map(Statement::blocks_mut).for_each(|inner| join_steps(symbols, inner));

@@ -3,11 +3,9 @@
 use loopbound_facts::{Listing, ListingLine, Marker, Notation, SymbolKind};
 use loopbound_numeric::{Linear, Var};
 
-use crate::expressions::Words;
-use crate::symbols::Symbols;
-use crate::tidy::leading_exits;
-use crate::tree::{Jump, Limits, Loop, Statement, Test, count_jumps, flattened, written};
-use crate::units::Units;
+use super::expressions::Words;
+use crate::simplify::Units;
+use crate::tree::{Jump, Limits, Loop, Statement, Symbols, Test, count_jumps, flattened, leading_exits, written};
 
 const NOTATION: [(&str, Notation); 6] = [
     ("?", Notation::AnyValue),
