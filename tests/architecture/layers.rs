@@ -45,6 +45,17 @@ fn top_module(path: &Path) -> String {
     first_word(&path.to_string_lossy()).to_owned()
 }
 
+/// For each top module of the crate, the names that it takes from the crate's root.
+fn imports(name: &str) -> BTreeMap<String, BTreeSet<String>> {
+    let mut imports = BTreeMap::<String, BTreeSet<String>>::new();
+    for (path, line) in code(name) {
+        let named =
+            line.split("crate::").skip(1).flat_map(|rest| rest.trim_start_matches('{').split(", ")).map(first_word);
+        imports.entry(top_module(&path)).or_default().extend(named.map(str::to_owned));
+    }
+    imports
+}
+
 fn has_sentence(line: &str) -> bool {
     let is_word = |word: &str| word.len() > 1 && word.bytes().all(|letter| letter.is_ascii_lowercase());
     let is_for_programmers = ["expect(", "panic!(", "assert", "unreachable!("].iter().any(|mark| line.contains(mark));
@@ -81,12 +92,7 @@ fn no_crate_is_too_large() {
 #[test]
 fn no_two_modules_of_the_analysis_import_each_other() {
     for name in ANALYSIS.into_iter().filter(|name| !["numeric", "terms", "facts"].contains(name)) {
-        let mut imports = BTreeMap::<String, BTreeSet<String>>::new();
-        for (path, line) in code(name) {
-            let named =
-                line.split("crate::").skip(1).flat_map(|rest| rest.trim_start_matches('{').split(", ")).map(first_word);
-            imports.entry(top_module(&path)).or_default().extend(named.map(str::to_owned));
-        }
+        let mut imports = imports(name);
         // Takes away the modules that import none of those left. A circle stays.
         while let Some(free) = imports
             .iter()
@@ -96,6 +102,20 @@ fn no_two_modules_of_the_analysis_import_each_other() {
             imports.remove(&free);
         }
         assert_eq!(imports.into_keys().collect::<Vec<_>>(), [""; 0], "these modules of `{name}` rest on a circle");
+    }
+}
+
+#[test]
+fn folders_know_only_those_above_them_in_their_page() {
+    for (name, page) in [("bounds", "integer-engine"), ("memory", "abstraction"), ("shape", "heap")] {
+        let (imports, page) = (imports(name), read(format!("docs/{page}.md")));
+        let rows = page.lines().filter_map(|row| row.strip_prefix("| `")).map(first_word);
+        let order: Vec<&str> = rows.filter(|module| imports.contains_key(*module)).collect();
+        assert!(order.len() > 5, "{order:?}");
+        for (position, module) in order.iter().enumerate() {
+            let later = order[position + 1..].iter().find(|later| imports[*module].contains(**later));
+            assert_eq!(later, None, "`{name}/{module}` knows a folder below it");
+        }
     }
 }
 

@@ -1,11 +1,10 @@
 //! One function's judgement and summary.
 
-use loopbound_facts::Evidence;
 use std::sync::Arc;
 
 use loopbound_abstraction::Subject;
 use loopbound_effort::{Limit, watch};
-use loopbound_facts::{AssumptionKind, Ending, Judgement, Premises, Reason, Termination};
+use loopbound_facts::{AssumptionKind, Ending, Evidence, Judgement, Premises, Reason, Termination};
 use loopbound_ir::Body;
 use loopbound_memory::{Environment, Function, Summary, may_take_callback, may_take_errno, may_take_twins};
 use loopbound_terms::loops::Loops;

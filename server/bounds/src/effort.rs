@@ -39,9 +39,9 @@ impl<'a> Effort<'a> {
     }
 
     /// One of so many equal parts of what is left.
-    pub fn share(&self, parts: u64) -> Self {
+    pub fn share(&self, parts: Limit) -> Self {
         let left = self.deadline.saturating_sub(work_done());
-        Effort { deadline: self.deadline.min(work_done() + left / parts), ..*self }
+        Effort { deadline: self.deadline.min(work_done() + left / parts.steps()), ..*self }
     }
 
     /// An allowance of its own, for cheap work that must not starve.

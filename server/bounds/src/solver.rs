@@ -10,9 +10,6 @@ use crate::nontermination::{Endless, Witness, find_endless, find_stall, reach};
 use crate::program::{LoopIndex, Program, hoist_invariant_operations, trimmed};
 use crate::transitions::{System, Transition, execute_paths, thread_exits};
 
-/// The thrift for a program that is only checked against a bound that is known.
-const THRIFT_FOR_A_CHECK: u64 = 6;
-
 /// Each question notes the limits that it meets in the caller's `watch`, but `bounds` puts them into its answers.
 pub struct Solver<'a> {
     program: Program,
@@ -70,7 +67,7 @@ impl<'a> Solver<'a> {
             LoopAnswer { limits: limits | self.limits, ..answer }
         };
         let mut loops: Vec<LoopAnswer> = (0..self.program.loops.len()).map(each).collect();
-        let generosity = if self.program.is_fully_known() { 3 } else { 1 };
+        let generosity = if self.program.is_fully_known() { Limit::TotalsGenerosity.steps() } else { 1 };
         let for_nodes = Limit::StepsPerNode.steps() / 2 * self.program.nodes.len() as u64;
         let steps = generosity * Limit::TotalSteps.steps() / self.thrift + for_nodes;
         let mut charges = add_totals(
@@ -103,7 +100,7 @@ impl<'a> Solver<'a> {
             return LoopAnswer { terminates: loop_.is_synthetic, ..LoopAnswer::default() };
         }
         let mut answer = LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
-        let steps = Limit::LoopSteps.steps() / entries.len().min(4) as u64 / self.thrift;
+        let steps = Limit::LoopSteps.steps() / entries.len().min(Limit::SharingEntries.value()) as u64 / self.thrift;
         for &entry in &entries {
             let region = self.region(entry);
             let effort = self.effort.renewed(Limit::LoopSteps, steps);
@@ -163,7 +160,7 @@ impl<'a> Solver<'a> {
 
     /// The bound from one entry of another program's first loop, with no search for a precondition.
     pub fn bound_of(&self, other: Program) -> Option<Bound> {
-        let solver = Solver::new(other, THRIFT_FOR_A_CHECK, self.effort.poll)?;
+        let solver = Solver::new(other, Limit::ListingCheckThrift.steps(), self.effort.poll)?;
         let [entry] = solver.system.entries(0)[..] else { return None };
         let (nameable, effort) = (&solver.program.loops[0].nameable, solver.allowance(Limit::LoopSteps));
         Some(Attempt::thorough(&solver.region(entry), 0, nameable, effort).estimate?.bound)
@@ -197,7 +194,13 @@ impl<'a> Solver<'a> {
 
     /// A round of the loop that changes nothing if its data is the same again, and whose marks are `is_wanted`.
     pub fn stall(&self, index: LoopIndex, is_wanted: &dyn Fn(&[u32]) -> bool) -> Option<Endless> {
-        find_stall(&self.program, &self.system, index, is_wanted, self.allowance(Limit::WitnessSteps).share(3))
+        find_stall(
+            &self.program,
+            &self.system,
+            index,
+            is_wanted,
+            self.allowance(Limit::WitnessSteps).share(Limit::ProofShare),
+        )
     }
 
     /// The ways to reach the exit: at most `most`, and none if it cannot be reached.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, io};
 
+use loopbound_effort::Limit;
 use loopbound_syntax::Charset;
 use rustc_hash::FxHashMap;
 use salsa::Durability;
@@ -12,7 +13,7 @@ use salsa::Durability;
 use crate::database::Db;
 use crate::{Flags, Text};
 
-pub const MAX_FILE_BYTES: u64 = 64 << 20;
+pub const MAX_FILE_BYTES: u64 = Limit::FileBytes.value() as u64;
 
 /// Reads files for the database. It is asked once for each path until that is reloaded, also for paths that do not
 /// exist. It must refuse what is no regular file (devices, pipes, folders) and what exceeds [`MAX_FILE_BYTES`].

@@ -22,6 +22,7 @@ pub enum Stage {
     Shapes,
     Summaries,
     Recursion,
+    Budgets,
     Display,
 }
 
@@ -99,6 +100,12 @@ macro_rules! limits {
 // Each allowance of steps is a few times what nearly all successes take, since most time goes into searches that fail.
 limits! {
     Reading {
+        /// One file: 64 MiB.
+        FileBytes = 67_108_864 Bytes;
+        /// In a larger workspace, calls resolve among the open files only.
+        WorkspaceFiles = 10_000 Elements;
+        /// Files and folders that a search for headers visits. It may start from a home folder, and must still be quick.
+        HeaderSearchEntries = 200_000 Elements;
         /// Headers open at one time.
         IncludeDepth = 200 Levels;
         /// Copied by one use of a macro, those of the macros that it uses included.
@@ -213,6 +220,8 @@ limits! {
     Ranking {
         /// For the bound of one loop from one entry.
         LoopSteps = 3_000_000 Steps;
+        /// Tunes among how many of a loop's entries those are shared.
+        SharingEntries = 4 Shares;
         /// Guessed from the tests of one cycle.
         GuessedNorms = 32 Candidates;
         /// Tried as the limit of one power of 2.
@@ -277,10 +286,28 @@ limits! {
         UnrolledIterations = 6 Rounds;
         /// Tunes the same by their paths.
         UnrolledPaths = 32 Paths;
+        /// Tunes the part of the remaining steps that goes into unrolling: one of so many.
+        UnrollingShare = 10 Shares;
+        /// Tunes the same for taking a cycle two moves at a time.
+        DoublingShare = 20 Shares;
+        /// Tunes the same for refining a loop that is known to end.
+        RefiningShare = 12 Shares;
+        /// Tunes the same for refining the whole program for totals, if all its values are known.
+        TotalsShareIfKnown = 2 Shares;
+        /// Tunes the same if they are not.
+        TotalsShareIfUnknown = 6 Shares;
+        /// Tunes the same for a measure that several loops share.
+        JointShare = 3 Shares;
+        /// Tunes what `TotalSteps` is multiplied by if all values are known.
+        TotalsGenerosity = 3 Shares;
     }
     NonTermination {
         /// For one proof of non-termination, or one run to a place.
         WitnessSteps = 1_000_000 Steps;
+        /// Tunes the part of the remaining steps that one kind of proof may use: one of so many.
+        ProofShare = 3 Shares;
+        /// Tunes the same for a recurrent set.
+        RecurrentSetShare = 2 Shares;
         /// Tried as the way from the start to a place.
         WitnessPaths = 160 Paths;
         /// Of one length, that are tried as the cycle that repeats. Half as many cycles end the search for longer ones.
@@ -353,6 +380,8 @@ limits! {
         FlagStores = 3 Operations;
         /// Tunes from which size on a loop's constant start is set again at its entry.
         RestatedStarts = 100 Blocks;
+        /// Tunes how far before the entry that start is looked for.
+        RestatedStartReach = 2 Blocks;
         /// Tunes how many tests before an assertion go into the slice.
         AssertionLeadIn = 3 Blocks;
         /// Tunes how many names that a loop's variables were just set from are kept for its bound.
@@ -409,7 +438,7 @@ limits! {
         ShapeObjects = 20 Objects;
         /// In a heap between cut points.
         PathObjects = 60 Objects;
-        /// Statements and guards that are run. Each further kind of node divides it by 8.
+        /// Statements and guards that are run. Each further kind of node divides it by 8, down to one part in 128.
         ShapeSteps = 120_000 Steps;
         /// The same once some statement has lost pointers, since little is then likely to come of it.
         ShapeStepsWithLosses = 800 Steps;
@@ -468,11 +497,26 @@ limits! {
         /// Tunes what the allowances of steps are divided by.
         RecursionThrift = 2 Shares;
     }
+    Budgets {
+        /// The text of a `loopbound: budget` comment. It also limits the depth of the recursion that reads it.
+        BudgetLength = 200 Bytes;
+        /// Of a polynomial that is held against a budget. Past this or the next three, the budget counts as not proved.
+        BudgetTerms = 256 Terms;
+        BudgetDegree = 16 Levels;
+        /// Ways of weakening a bound that are tried.
+        BudgetAttempts = 32 Candidates;
+        /// Cases of its maxima that are told apart.
+        BudgetCases = 64 Cases;
+    }
     Display {
         /// For the listings of one function. No limit from here on changes an answer: a listing that meets one is not shown.
         ListingSteps = 3_000_000 Steps;
         ListingStepsPerNode = 2000 Steps;
         LoopListingSteps = 1_000_000 Steps;
+        /// Tunes what those are divided by for a loop without a bound.
+        ExitListingThrift = 4 Shares;
+        /// Tunes what the allowances of steps are divided by when a listing is held against its bound.
+        ListingCheckThrift = 6 Shares;
         /// A larger tree never gets short enough for a hover.
         LoopListingStatements = 160 Operations;
         ListingStatements = 1000 Operations;
@@ -498,5 +542,7 @@ limits! {
         SpelledBlocks = 400 Blocks;
         /// Temporaries inside each other that are.
         SpelledDepth = 3 Levels;
+        /// Of a function whose graph is drawn.
+        DrawnBlocks = 3000 Blocks;
     }
 }

@@ -39,6 +39,7 @@ fn stage(stage: Stage) -> &'static str {
         Stage::Shapes => "the shape analysis",
         Stage::Summaries => "summarising a callee",
         Stage::Recursion => "solving a recursion",
+        Stage::Budgets => "checking a budget",
         Stage::Display => "display",
     }
 }

@@ -5,7 +5,7 @@ use loopbound_facts::{
 };
 use loopbound_ir::{Name, SiteId};
 
-use crate::{ExplainedClaim, ExplainedListing, ExplainedReason, derivation, flaw, picture};
+use crate::{ExplainedClaim, ExplainedListing, ExplainedReason, ListingScope, derivation, flaw, picture};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExplainedFunction {
@@ -30,7 +30,7 @@ pub struct ExplainedLoop {
     pub derivation: Vec<String>,
     pub shape: Option<String>,
     /// The program behind the bound that the hint gives, or else behind the other one or the exits; and which it is.
-    pub listing: Option<(ExplainedListing, &'static str)>,
+    pub listing: Option<(ExplainedListing, ListingScope)>,
 }
 
 /// A loop or a call that adds to a function's cost.
@@ -82,9 +82,9 @@ impl ExplainedLoop {
         let LoopJudgement { each, total, is_amortized, .. } = judgement;
         let headline_total = total.as_ref().filter(|_| each.is_none() || *is_amortized);
         let listings = [
-            (headline_total.and_then(|claim| claim.listing.as_ref()), "of one call"),
-            (each.as_ref().and_then(|claim| claim.listing.as_ref()), "from the loop's entry"),
-            (judgement.listing.as_ref().filter(|_| each.is_none() && total.is_none()), "of its exits"),
+            (headline_total.and_then(|claim| claim.listing.as_ref()), ListingScope::Call),
+            (each.as_ref().and_then(|claim| claim.listing.as_ref()), ListingScope::Entry),
+            (judgement.listing.as_ref().filter(|_| each.is_none() && total.is_none()), ListingScope::Exits),
         ];
         ExplainedLoop {
             verdict: judgement.verdict,

@@ -25,5 +25,5 @@ pub use assumption::{ExplainedAssumption, abridged};
 pub use claim::{ExplainedClaim, Precondition};
 pub use codes::{Code, Severity};
 pub use judgement::{ExplainedFunction, ExplainedLoop, ExplainedPart, ExplainedWarning};
-pub use listing::ExplainedListing;
+pub use listing::{ExplainedListing, ListingScope};
 pub use reason::ExplainedReason;

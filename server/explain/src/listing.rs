@@ -9,6 +9,28 @@ pub struct ExplainedListing {
     pub legend: Vec<String>,
 }
 
+/// What a loop's listing covers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ListingScope {
+    /// One call of the function, for a total.
+    Call,
+    /// One entry of the loop.
+    Entry,
+    /// Only what its exits test, since it has no bound.
+    Exits,
+}
+
+impl ListingScope {
+    /// What follows the heading.
+    pub fn words(self) -> &'static str {
+        match self {
+            ListingScope::Call => "of one call",
+            ListingScope::Entry => "from the loop's entry",
+            ListingScope::Exits => "of its exits",
+        }
+    }
+}
+
 impl ExplainedListing {
     pub fn of(listing: &Listing) -> ExplainedListing {
         let notation = listing.notation.iter().map(|&notation| notation_clause(notation).to_owned());

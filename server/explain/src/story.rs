@@ -33,7 +33,7 @@ pub fn of_loop<Link>(explained: &ExplainedLoop) -> Markup<Link> {
         }
     }
     if let Some((listing, scope)) = &explained.listing {
-        markup.labelled("Integer abstraction", [text(scope)]);
+        markup.labelled("Integer abstraction", [text(scope.words())]);
         markup.blocks.push(Block::Code(listing.code.clone()));
         if !listing.legend.is_empty() {
             markup.blocks.push(Block::Paragraph(prose(&format!("{}.", listing.legend.join("; ")))));

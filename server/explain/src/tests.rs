@@ -71,7 +71,10 @@ fn assumptions() {
         DeclaredCost { callee: path("send"), cost: "n".into() },
         Stated { condition: "n >= 0".into() },
     ];
-    check(assumptions, assumption::sentence, expect![[r#"
+    check(
+        assumptions,
+        assumption::sentence,
+        expect![[r#"
         `prev` leads back along `next`
         each `bucket` ends in NULL and shares no node with another
         `s` holds its terminator
@@ -87,7 +90,8 @@ fn assumptions() {
         what replaces the weak `hook` returns, and costs no more
         `send` costs at most `n`
         `n >= 0`, as a comment says
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -99,14 +103,18 @@ fn a_list_for_people_counts_what_it_leaves_out() {
         abridged(&all)
     };
     assert_eq!(list(5).last().unwrap(), "`f4` returns, and costs nothing");
-    check(list(7), String::clone, expect![[r#"
+    check(
+        list(7),
+        String::clone,
+        expect![[r#"
         `s` holds its terminator
         `f0` returns, and costs nothing
         `f1` returns, and costs nothing
         `f2` returns, and costs nothing
         `f3` returns, and costs nothing
         … and 3 more of this kind
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -154,7 +162,10 @@ fn reasons() {
         let ExplainedReason { text, kind, advice, .. } = ExplainedReason::of(reason);
         format!("{kind}: {text}{}", advice.map(|advice| format!("\n    try: {advice}")).unwrap_or_default())
     };
-    check(reasons, word, expect![[r#"
+    check(
+        reasons,
+        word,
+        expect![[r#"
         unreadable: the function could not be read
         internal-error: an internal error stopped the analysis of this function; please report it
         no-exit: the loop has no exit
@@ -199,7 +210,8 @@ fn reasons() {
         recursion: the recursion ends, but its cost cannot be stated in the arguments
         stuck: the recursion never ends for some arguments
         recursion: a caller passes it an alias or a callback that the recursion does not allow for
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -209,10 +221,14 @@ fn a_limit_on_effort_adds_a_clause_and_changes_nothing_else() {
     let three = Limits::from(Limit::GuessedNorms) | Limit::LoopSteps.into() | Limit::DetailedLoop.into();
     let ExplainedReason { text, kind, advice, .. } = ExplainedReason::of(&plain);
     assert_eq!((limited(three).cause, limited(three).kind, limited(three).advice), (text, kind, advice));
-    check([Limit::LoopSteps.into(), three], |&limits| limited(limits).text, expect![[r#"
+    check(
+        [Limit::LoopSteps.into(), three],
+        |&limits| limited(limits).text,
+        expect![[r#"
         `v->size` may be changed by `push`; this may be due to the limit on the steps for finding a ranking function (`LoopSteps`)
         `v->size` may be changed by `push`; this may be due to the limit of 90 blocks for a closer look (`DetailedLoop`), or of 32 candidates for finding a ranking function (`GuessedNorms`)
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -235,7 +251,10 @@ fn lost_values() {
         UntrackedString,
         StringIsSet,
     ];
-    check(causes, loss::predicate, expect![[r#"
+    check(
+        causes,
+        loss::predicate,
+        expect![[r#"
         depends on `handle`, whose type is not known
         depends on a pointer made from an integer
         is changed by `advance`
@@ -251,7 +270,8 @@ fn lost_values() {
         comes from a pointer that is not tracked
         is of a string that is not followed
         is of a string that is set here
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
@@ -278,7 +298,10 @@ fn warnings() {
         Abandoned(Run::default()),
         FailingAssertion,
     ];
-    check(flaws, flaw::message, expect![[r#"
+    check(
+        flaws,
+        flaw::message,
+        expect![[r#"
         never ends when `n ≥ 256`: `i` cannot exceed 255 and wraps around (for example with `n` = -1)
         never ends when `p` is not null and `q` is null: an iteration changes nothing that the exits test (for example with `n` = -1)
         never ends: the same values come back every 2 iterations (for example with `n` = -1)
@@ -297,13 +320,15 @@ fn warnings() {
         `pop` loses the last pointer to allocated memory
         memory that is allocated here is neither freed nor handed on
         this assertion fails on some run, whatever the arguments are
-    "#]]);
+    "#]],
+    );
 }
 
 #[test]
 fn shapes() {
     let node = |names: &[&str]| Stop::Node(names.iter().map(|&name| name.into()).collect());
-    let order = |least, greatest| Picture::Order { field: "key".into(), link: "next".into(), step: Range { least, greatest } };
+    let order =
+        |least, greatest| Picture::Order { field: "key".into(), link: "next".into(), step: Range { least, greatest } };
     let pictures = [
         Picture::List { stops: vec![node(&["list", "p"]), Stop::Unnamed, Stop::Null], is_doubly_linked: false },
         Picture::List { stops: vec![node(&["head"]), Stop::Freed, Stop::Unknown], is_doubly_linked: true },
@@ -312,12 +337,16 @@ fn shapes() {
         order(Some(0), None),
         order(None, Some(-1)),
     ];
-    check(pictures, |it| picture::text(std::slice::from_ref(it)).unwrap(), expect![[r#"
+    check(
+        pictures,
+        |it| picture::text(std::slice::from_ref(it)).unwrap(),
+        expect![[r#"
         list = p → … → NULL
         head ⇄ freed ⇄ ?
         t is a tree through left and right
         key rises by 2 along next
         key never falls along next
         key falls along next
-    "#]]);
+    "#]],
+    );
 }

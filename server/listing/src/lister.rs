@@ -74,7 +74,9 @@ impl Lister<'_> {
     pub fn exits(&self, index: usize) -> Option<Listing> {
         let (region, effort) = (
             self.region_of(index)?,
-            self.solved.solver.effort(Limit::LoopListingSteps, Limit::LoopListingSteps.steps() / 4),
+            self.solved
+                .solver
+                .effort(Limit::LoopListingSteps, Limit::LoopListingSteps.steps() / Limit::ExitListingThrift.steps()),
         );
         let seeds = Some(region.counters_and_limits(self.symbols)).filter(|all| !all.is_empty())?;
         let (draft, units) = self.draft(&region, &region.closure(self.symbols, seeds), &[], Some(index), effort)?;

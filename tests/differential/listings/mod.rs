@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use loopbound_db::{Database, Loader};
+use loopbound_explain::ListingScope;
 use loopbound_ide::Source;
 
 use crate::batch::Batch;
@@ -47,7 +48,7 @@ fn hovered(source: &Source<'_>, reported: &Loop) -> Hovered {
     let text = source.hover(offset).expect("a hover").markup.to_markdown(&|_| None);
     let listing =
         text.split_once("```c\n").and_then(|(_, rest)| rest.split_once("\n```")).map(|(code, _)| code.to_owned());
-    let is_total = text.contains("**Integer abstraction** of one call");
+    let is_total = text.contains(&format!("** {}\n", ListingScope::Call.words()));
     let bound = if is_total { &reported.total } else { &reported.each };
     Hovered { index: reported.line - 1, listing, is_total, bound: bound.as_ref().map(|bound| bound.to_c()) }
 }

@@ -208,7 +208,7 @@ impl Slicer<'_> {
     fn constant_starts(&self) -> FxHashMap<BlockId, Vec<(Var, Linear)>> {
         let is_large = self.body.graph.0.node_count() > Limit::RestatedStarts.value();
         let of_entry = |entry: BlockId| {
-            let blocks = lead_in(self.body, entry).take(2);
+            let blocks = lead_in(self.body, entry).take(Limit::RestatedStartReach.value());
             let slots = blocks.flat_map(|block| self.slots[self.first[block.index()]..self.end_of(block)].iter().rev());
             let mut seen = FxHashSet::default();
             let last = slots.flat_map(|slot| &slot.assigns).filter(|(var, _)| seen.insert(*var));

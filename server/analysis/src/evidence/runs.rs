@@ -1,8 +1,8 @@
 //! A run of the integer program in the source's terms.
 
+use loopbound_abstraction::branch_of;
 use loopbound_bounds::{Endless, EndlessKind, Outcome, Witness};
 use loopbound_facts::{Branch, Condition, Cycle, Effects, Pattern, Run, Sample};
-use loopbound_ir::SiteId;
 use loopbound_numeric::{Linear, Var, irredundant};
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
@@ -18,7 +18,7 @@ impl Reader<'_> {
         };
         let values = if witness.inputs.is_empty() { &witness.state } else { &witness.inputs };
         let mut path: Vec<Branch> = Vec::new();
-        for branch in marks.iter().map(|mark| Branch { site: SiteId(mark / 2), holds: mark % 2 == 1 }) {
+        for branch in marks.iter().map(|&mark| branch_of(mark)) {
             if path.iter().all(|earlier| earlier.site != branch.site) {
                 path.push(branch);
             }

@@ -1,5 +1,6 @@
 //! A path round a loop that data chooses, and that makes no progress: the same data chooses it again.
 
+use loopbound_abstraction::mark_of;
 use loopbound_bounds::Solver;
 use loopbound_effort::Limit;
 use loopbound_facts::Flaw;
@@ -45,7 +46,7 @@ impl<'b> Reader<'b> {
                 round.settings.extend(self.setting(&statement.kind)?);
                 round.inspections += usize::from(self.model_of(&statement.kind).is_some_and(|model| model.inspects));
             }
-            let is_marked = |guard: &Guard| marks.contains(&(2 * guard.site.0 + u32::from(guard.holds)));
+            let is_marked = |guard: &Guard| marks.contains(&mark_of(guard));
             let mut edges = body.graph.0.edges(block).filter(|edge| edge.weight().as_ref().is_none_or(is_marked));
             let edge = edges.next().filter(|_| edges.next().is_none())?;
             round.guards.extend(edge.weight().iter().map(|guard| (guard, round.settings.len())));

@@ -1,5 +1,6 @@
 //! Counts one loop's iterations in one system, and in refinements of it while that may pay.
 
+use loopbound_effort::Limit;
 use loopbound_numeric::{Bound, Class, Linear, Var};
 
 use super::answer::{Estimate, Obstacle};
@@ -36,7 +37,7 @@ impl Attempt {
     pub fn thorough(system: &System, index: LoopIndex, nameable: &[Var], effort: Effort<'_>) -> Attempt {
         let mut best = Attempt::plain(system, index, nameable, effort);
         if best.may_be_short(system)
-            && let Some(most) = longest_run(system, index, effort.share(10))
+            && let Some(most) = longest_run(system, index, effort.share(Limit::UnrollingShare))
         {
             let support = sorted(
                 system
@@ -54,10 +55,10 @@ impl Attempt {
         // In Euclid's algorithm or with Fibonacci numbers, it takes two steps to halve or double a value.
         if best.class() == Some(Class::LINEAR)
             && best.has_varying_steps(system)
-            && let Some(variant) = doubled(system, &system.cyclic_moves(), effort.share(20))
+            && let Some(variant) = doubled(system, &system.cyclic_moves(), effort.share(Limit::DoublingShare))
         {
             let plain = best.estimate.clone().filter(|estimate| estimate.bound.size() == 1);
-            best.improve(Attempt::plain(&variant, index, nameable, effort.share(20)));
+            best.improve(Attempt::plain(&variant, index, nameable, effort.share(Limit::DoublingShare)));
             if let Some((estimate, plain)) = best.estimate.as_mut().zip(plain) {
                 estimate.bound = Bound::min_of(vec![plain.bound, estimate.bound.clone()]);
                 estimate.support = sorted(plain.support.into_iter().chain(estimate.support.drain(..)));
@@ -67,7 +68,7 @@ impl Attempt {
             return best;
         }
         let moves = if best.terminates { system.cyclic_moves() } else { best.stuck.clone() };
-        let effort = if best.terminates { effort.share(12) } else { effort };
+        let effort = if best.terminates { effort.share(Limit::RefiningShare) } else { effort };
         for_each_refinement(system, &moves, effort, |variant| {
             best.improve(Attempt::plain(variant, index, nameable, effort));
             best.is_settled()

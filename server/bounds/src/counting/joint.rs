@@ -46,7 +46,7 @@ pub(crate) fn joint_total(
         let is_inside = |&index: &usize| is_later(system.moves[index].source) && is_later(system.moves[index].target);
         let moves: Moves = system.all_moves().into_iter().filter(is_inside).collect();
         let paid: Moves = rest.iter().copied().filter(is_inside).collect();
-        let searched = linear_measure(system, &moves, &paid, effort.share(3));
+        let searched = linear_measure(system, &moves, &paid, effort.share(Limit::JointShare));
         rankings.extend(searched.and_then(|measure| Ranking::new(system, &moves, measure)));
     }
     let (mut bound, outermost) = (Bound::default(), hierarchy.levels.iter().position(|level| level.parent.is_none())?);

@@ -60,7 +60,11 @@ fn search_totals(
     let may_pay = || if is_complete { !system.only_counts() } else { totals.lacks_measure || program.is_fully_known() };
     if is_open(&totals) && all_end && may_pay() {
         let cyclic = system.cyclic_moves();
-        totals.effort = effort.share(if program.is_fully_known() { 2 } else { 6 });
+        totals.effort = effort.share(if program.is_fully_known() {
+            Limit::TotalsShareIfKnown
+        } else {
+            Limit::TotalsShareIfUnknown
+        });
         for_each_refinement(system, &cyclic, totals.effort, |variant| {
             totals.count_in(variant, &[], false);
             !is_open(&totals)

@@ -23,17 +23,17 @@ pub(crate) fn find_endless(
     regions: Option<Regions<'_>>,
     effort: Effort<'_>,
 ) -> Option<Endless> {
-    let cycles = cycles(program, system, index, effort.share(3));
+    let cycles = cycles(program, system, index, effort.share(Limit::ProofShare));
     let is_chosen = |(_, cycle): &&(usize, Transition)| cycle.weakest_source(&system.symbols) <= Some(Source::Choice);
     let exact = || cycles.iter().filter(is_chosen).take_while(|_| !effort.is_spent());
     let closed = |is_bare: bool| without_exit(program, system, index, regions?, is_bare, effort);
     // No one kind of proof may use up the effort of the others.
-    let mut part = effort.share(3);
+    let mut part = effort.share(Limit::ProofShare);
     exact()
         .find_map(|(head, cycle)| repeating(system, *head, cycle, Source::Choice, part))
         .or_else(|| closed(true))
         .or_else(|| {
-            part = effort.share(2);
+            part = effort.share(Limit::RecurrentSetShare);
             exact().find_map(|(head, cycle)| diverging(system, *head, cycle, part))
         })
         .or_else(|| closed(false))

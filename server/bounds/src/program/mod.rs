@@ -6,10 +6,9 @@ mod liveness;
 mod operations;
 mod trim;
 
-use loopbound_numeric::{Bound, Linear, Var};
-
 pub(crate) use hoist::hoist_invariant_operations;
 pub(crate) use liveness::Layout;
+use loopbound_numeric::{Bound, Linear, Var};
 pub use operations::HUGE;
 pub(crate) use trim::trimmed;
 

@@ -1,14 +1,11 @@
 //! Proves that a bound stays within a limit, for all values of their names that are not negative.
 
+use loopbound_effort::Limit;
 use loopbound_facts::{Formula, Operator};
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive};
 
 use super::polynomial::{Polynomial, rational};
-
-/// How many ways of weakening a bound are tried, and how many cases of its maxima are told apart.
-const MAX_ATTEMPTS: usize = 32;
-const MAX_CASES: usize = 64;
 
 /// In the limit, division is exact and the result is rounded up.
 pub fn is_within(bound: &Formula, limit: &Formula) -> bool {
@@ -20,7 +17,8 @@ pub fn is_within(bound: &Formula, limit: &Formula) -> bool {
         is_zero || (least.is_positive() && slack.minus(&Polynomial::constant(least)).is_never_negative())
     };
     polynomial(bound, Division::Rounded).is_some_and(|bound| fits(&bound))
-        || (0..MAX_ATTEMPTS).any(|mut choices| ceilings(bound, &mut choices).is_some_and(|all| all.iter().all(fits)))
+        || (0..Limit::BudgetAttempts.value())
+            .any(|mut choices| ceilings(bound, &mut choices).is_some_and(|all| all.iter().all(fits)))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -103,7 +101,7 @@ fn ceilings(formula: &Formula, choices: &mut usize) -> Option<Vec<Polynomial>> {
         }
         _ => vec![exact(formula)?],
     };
-    (cases.len() <= MAX_CASES).then_some(cases)
+    (cases.len() <= Limit::BudgetCases.value()).then_some(cases)
 }
 
 /// By `log₂(x + c) ≤ log₂ x + log₂(1 + c)`, which also covers every larger base.
@@ -125,7 +123,8 @@ fn combine(
 ) -> Option<Vec<Polynomial>> {
     let (first, rest) = arguments.split_first()?;
     rest.iter().try_fold(ceilings(first, choices)?, |cases, argument| {
-        let others = ceilings(argument, choices).filter(|others| cases.len() * others.len() <= MAX_CASES)?;
+        let others =
+            ceilings(argument, choices).filter(|others| cases.len() * others.len() <= Limit::BudgetCases.value())?;
         cases.iter().flat_map(|case| others.iter().map(|other| operation(case, other))).collect()
     })
 }

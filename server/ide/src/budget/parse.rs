@@ -1,15 +1,13 @@
 //! Reads the text of a budget: a class such as `n log n`, or a limit such as `2 * len(list) + 1`.
 
+use loopbound_effort::Limit;
 use loopbound_facts::{Class, Formula, Operator};
-
-/// Also caps the depth of the recursion.
-const MAX_LENGTH: usize = 200;
 
 /// Every name counts as `n`, as in the classes of bounds.
 pub fn class(text: &str) -> Option<Class> {
     let text = text.replace('²', "^2").replace('³', "^3").replace('^', " ^ ").replace(['*', '·', '(', ')'], " ");
     let terms = text.split('+').map(|term| class_of_product(&term.split_whitespace().collect::<Vec<_>>()));
-    terms.collect::<Option<Vec<_>>>().filter(|_| text.len() <= MAX_LENGTH)?.into_iter().max()
+    terms.collect::<Option<Vec<_>>>().filter(|_| text.len() <= Limit::BudgetLength.value())?.into_iter().max()
 }
 
 fn class_of_product(words: &[&str]) -> Option<Class> {
@@ -35,7 +33,7 @@ fn is_identifier(word: &str) -> bool {
 }
 
 pub fn limit(text: &str, constant: &dyn Fn(&str) -> Option<i128>) -> Option<Formula> {
-    if text.len() > MAX_LENGTH {
+    if text.len() > Limit::BudgetLength.value() {
         return None;
     }
     let mut parser = Parser { rest: text, constant };

@@ -2,11 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use loopbound_effort::Limit;
 use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
-
-const MAX_TERMS: usize = 256;
-const MAX_DEGREE: u32 = 16;
 
 /// Each unknown with its power.
 type Monomial = BTreeMap<String, u32>;
@@ -69,7 +67,10 @@ impl Polynomial {
             }
             let coefficient = left_coefficient * right_coefficient;
             let is_huge = coefficient.numer().bits().max(coefficient.denom().bits()) > 1024;
-            if is_huge || monomial.values().sum::<u32>() > MAX_DEGREE || terms.len() == MAX_TERMS {
+            if is_huge
+                || monomial.values().sum::<u32>() > Limit::BudgetDegree.value() as u32
+                || terms.len() == Limit::BudgetTerms.value()
+            {
                 return None;
             }
             terms.push((monomial, coefficient));

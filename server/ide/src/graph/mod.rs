@@ -4,6 +4,7 @@
 
 mod svg;
 
+use loopbound_effort::Limit;
 use loopbound_explain::wording;
 use loopbound_ir::{BlockId, Body, PlaceKind, Statement, StatementKind};
 use petgraph::visit::EdgeRef;
@@ -11,7 +12,7 @@ use petgraph::visit::EdgeRef;
 use crate::function::Analysed;
 use crate::{FunctionView, Source, Span};
 
-const MAX_BLOCKS: usize = 3000;
+const MAX_BLOCKS: usize = Limit::DrawnBlocks.value();
 const MAX_LINES: usize = 8;
 const MAX_LINE_LENGTH: usize = 48;
 

@@ -5,9 +5,7 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use loopbound_db::{Loader, MAX_FILE_BYTES};
-
-/// A search for headers may start from a home folder, and must still be quick.
-const MAX_HEADER_SEARCH_ENTRIES: usize = 200_000;
+use loopbound_effort::Limit;
 
 pub trait Tree: Loader {
     /// The sources and headers under a folder that are neither hidden nor ignored by git, in order.
@@ -46,7 +44,7 @@ impl Tree for Disk {
 
     fn headers(&self, folder: &Path) -> Vec<PathBuf> {
         let walk = walker(folder).standard_filters(false).hidden(true).build();
-        files(walk.take(MAX_HEADER_SEARCH_ENTRIES), is_header)
+        files(walk.take(Limit::HeaderSearchEntries.value()), is_header)
     }
 }
 

@@ -8,13 +8,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use loopbound_db::{Database, File, Flags};
+use loopbound_effort::Limit;
 use tokio::sync::watch;
 
 use super::snapshot::{Interruption, attempt};
 use crate::project::Projects;
 
-/// In a larger workspace, calls resolve among the open files only.
-pub const MAX_UNITS: usize = 10_000;
+pub const MAX_UNITS: usize = Limit::WorkspaceFiles.value();
 
 pub struct Scan {
     /// Tells the latest scan from those that it replaces.

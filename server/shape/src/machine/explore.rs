@@ -35,6 +35,8 @@ struct Explorer<'m, 'a> {
     source: usize,
     open: Vec<Path>,
     steps: usize,
+    /// Some heap has too many objects, which ends the search.
+    is_overgrown: bool,
 }
 
 /// `None` if there are too many shapes.
@@ -44,12 +46,25 @@ pub(crate) fn explore(machine: &mut Machine<'_>, poll: &dyn Fn()) -> Option<Auto
     let point = Point { frame: 0, block: machine.frames.root().body.entry, done: 0 };
     let states = vec![State { point, heap: machine.first_heap() }];
     let (known, outgoing, pending) = (FxHashMap::default(), BTreeMap::new(), BTreeSet::from([0]));
-    let mut explorer = Explorer { machine, states, known, outgoing, pending, source: 0, open: Vec::new(), steps: 0 };
+    let mut explorer = Explorer {
+        machine,
+        states,
+        known,
+        outgoing,
+        pending,
+        source: 0,
+        open: Vec::new(),
+        steps: 0,
+        is_overgrown: false,
+    };
     while let Some(source) = explorer.pending.pop_first() {
         poll();
         explorer.start(source);
         while let Some(path) = explorer.open.pop() {
             explorer.advance(path);
+            if explorer.is_overgrown {
+                return None;
+            }
             let (limit, allowance) = match explorer.machine.losses.is_empty() {
                 true => (Limit::ShapeSteps, allowance),
                 false => (Limit::ShapeStepsWithLosses, Limit::ShapeStepsWithLosses.value()),
@@ -142,9 +157,9 @@ impl Explorer<'_, '_> {
     /// Runs the path until it ends or splits.
     fn advance(&mut self, mut path: Path) {
         loop {
-            self.steps +=
-                if Limit::PathObjects.allows(path.heap.objects.len()) { 1 } else { Limit::ShapeSteps.value() };
-            if self.steps > Limit::ShapeSteps.value() {
+            self.steps += 1;
+            self.is_overgrown |= !Limit::PathObjects.allows(path.heap.objects.len());
+            if self.is_overgrown || self.steps > Limit::ShapeSteps.value() {
                 return;
             }
             path.symbol_count = 0;
@@ -306,9 +321,7 @@ impl Explorer<'_, '_> {
         self.drop_variables(&mut path, |slot| slot >= frames.slot_count || live.contains(&slot));
         let pinned = self.machine.pinned(&path);
         self.machine.normalize(&mut path, &pinned);
-        if !Limit::ShapeObjects.allows(path.heap.objects.len()) {
-            self.steps = Limit::ShapeSteps.value() + 1;
-        }
+        self.is_overgrown |= !Limit::ShapeObjects.allows(path.heap.objects.len());
         // Symbols here must differ from those of the block's first statement, if a path starts and ends here.
         path.symbol_count = SYMBOLS_AT_CUT;
         let mut integers = Vec::new();
