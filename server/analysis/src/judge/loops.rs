@@ -1,7 +1,7 @@
 //! The verdict on one loop, and its reason.
 
 use loopbound_effort::{Limit, Limits, Stage};
-use loopbound_facts::{Flaw, LoopEvidence, LoopJudgement, Outside, Reason, Stuck, Verdict};
+use loopbound_facts::{Cause, Flaw, LoopEvidence, LoopJudgement, Outside, Reason, Stuck, Verdict};
 
 use super::warnings;
 
@@ -50,7 +50,11 @@ fn limits_behind(obstacle: &Reason, evidence: &LoopEvidence) -> Limits {
         Reason::Lost(blame)
         | Reason::DependsOnData(blame)
         | Reason::UnnamedLimit(Some(blame))
-        | Reason::LimitNotInArguments(Some(blame)) => blame.limits | of_passes,
+        | Reason::LimitNotInArguments(Some(blame)) => match blame.cause {
+            // No pass knows more of what is not modelled.
+            Cause::Unmodelled(_) => blame.limits,
+            _ => blame.limits | of_passes,
+        },
         Reason::MayFormCycle(_) | Reason::ShapeLost(_) | Reason::Vacuous(_) | Reason::NoExit => of_passes,
         _ => evidence.limits,
     }

@@ -2,7 +2,8 @@
 
 use loopbound_effort::{Limit, Limits};
 use loopbound_facts::{
-    Blame, Cause, Claim, Cycle, Flaw, LoopEvidence, LostValue, Outside, Pattern, Reason, Run, Stuck, Verdict,
+    Blame, Cause, Claim, Cycle, Flaw, LoopEvidence, LostValue, Outside, Pattern, Reason, Run, Stuck, Unmodelled,
+    Verdict,
 };
 use loopbound_numeric::{Bound, Linear, Var};
 
@@ -109,8 +110,10 @@ fn a_reason_names_the_limits_that_could_have_mattered() {
 
     // More guesses would not have brought back a value that was given up.
     let blame = Blame { value: LostValue::ExitTest, cause: Cause::Uninitialised, site: None, limits: Limits::NONE };
-    let lost = Reason::Lost(blame);
+    let lost = Reason::Lost(blame.clone());
     assert_eq!(reason_with_limits(open(lost.clone())), lost.clone().limited_by(Limit::DetailedLoop.into()));
 
+    let unmodelled = Reason::Lost(Blame { cause: Cause::Unmodelled(Unmodelled::FloatingPoint), ..blame });
+    assert_eq!(reason_with_limits(open(unmodelled.clone())), unmodelled);
     assert_eq!(reason_with_limits(LoopEvidence { obstacle: Some(lost.clone()), ..waiting() }), lost);
 }
