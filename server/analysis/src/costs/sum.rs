@@ -17,7 +17,7 @@ pub(crate) fn along_dearest_path(body: &Body, parts: &[(BlockId, &Cost)]) -> Opt
     let mut cost = Cost::default();
     let bounds: Vec<(BlockId, Bound)> =
         parts.iter().map(|(block, part)| (*block, cost.adopt(part))).filter(|(_, bound)| !bound.is_zero()).collect();
-    let sum = bounds.iter().fold(Bound::default(), |sum, (_, bound)| sum + &bound);
+    let sum = bounds.iter().fold(Bound::default(), |sum, (_, bound)| sum + bound);
     let known = cost.known();
     let is_comparable = bounds.len() > 1
         && bounds.iter().filter(|(_, bound)| bound.as_constant().is_none()).count() <= Limit::ComparedParts.value();

@@ -146,7 +146,7 @@ mod tests {
         ];
         let names = Names::new(["n", "m", "u"]);
         let (found, expected): (Vec<String>, Vec<&str>) =
-            cases.iter().map(|(bound, text)| (names.hint(&bound, &known()), text)).unzip();
+            cases.iter().map(|(bound, text)| (names.hint(bound, &known()), text)).unzip();
         assert_eq!(found, expected);
     }
 
