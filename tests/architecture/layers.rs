@@ -90,9 +90,13 @@ fn no_crate_is_too_large() {
 }
 
 #[test]
-fn no_two_modules_of_the_analysis_import_each_other() {
-    for name in ANALYSIS.into_iter().filter(|name| !["numeric", "terms", "facts"].contains(name)) {
-        let mut imports = imports(name);
+fn no_two_folders_import_each_other() {
+    for name in crates() {
+        let mut imports = imports(&name);
+        // From `memory` to `analysis`, and in `bounds`, the same holds for single files.
+        if !ANALYSIS.contains(&name.as_str()) || ["numeric", "terms", "facts"].contains(&name.as_str()) {
+            imports.retain(|module, _| repository().join(format!("server/{name}/src/{module}")).is_dir());
+        }
         // Takes away the modules that import none of those left. A circle stays.
         while let Some(free) = imports
             .iter()
