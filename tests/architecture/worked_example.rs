@@ -15,7 +15,7 @@ use loopbound_ide::{HintSettings, Source};
 use loopbound_ir::{Body, Name};
 use loopbound_memory::{Environment, Function, Summary};
 use loopbound_numeric::{Bound, Factor, Linear, Var};
-use loopbound_syntax::{Host, Options, Text};
+use loopbound_syntax::{NoFiles, Options, Text};
 use loopbound_terms::key::{Key, link_place};
 use loopbound_terms::loops::Loops;
 use loopbound_terms::scope::Declarations;
@@ -32,12 +32,6 @@ struct Alone;
 impl Loader for Alone {
     fn read(&self, _: &Path) -> std::io::Result<Vec<u8>> {
         Err(std::io::ErrorKind::NotFound.into())
-    }
-}
-
-impl Host for Alone {
-    fn read(&self, _: &Path) -> Option<Text> {
-        None
     }
 }
 
@@ -130,7 +124,7 @@ fn statements(node: tree_sitter::Node, depth: usize, outline: &mut String) {
 }
 
 fn front_end(source: &str, forms: &mut BTreeMap<&str, String>) {
-    let expansion = loopbound_syntax::expand(Path::new(FILE), &Text::new(source.into()), &Options::default(), &Alone);
+    let expansion = loopbound_syntax::expand(Path::new(FILE), &Text::new(source.into()), &Options::default(), &NoFiles);
     let (code, mut outline) = (&expansion.functions[0].code, String::new());
     statements(loopbound_syntax::parse(code, None).root(), 0, &mut outline);
     let mut side_by_side = String::new();

@@ -1,7 +1,7 @@
 //! The questions that can be asked of an integer program.
 
 use loopbound_effort::{Limit, Limits, watch};
-use loopbound_numeric::{Bound, Linear, Prover, irredundant};
+use loopbound_numeric::{Bound, Linear, irredundant};
 
 use crate::counting::{Attempt, ChargeAnswer, Estimate, LoopAnswer, add_totals, conditional_bound, joint_total};
 use crate::effort::Effort;
@@ -142,14 +142,6 @@ impl<'a> Solver<'a> {
     /// A run that reaches this node, which no edge leaves.
     pub fn run_to(&self, node: usize) -> Option<Witness> {
         reach(&self.system, self.location_of(node)?, &Transition::default(), self.allowance(Limit::WitnessSteps))
-    }
-
-    /// What holds whenever the loop is entered.
-    pub fn known_on_entry(&self, index: LoopIndex) -> Prover {
-        match self.system.entries(index)[..] {
-            [entry] => self.system.known_at(entry),
-            _ => Prover::default(),
-        }
     }
 
     /// Constraints that hold whenever a run is at this head or entry of a loop.

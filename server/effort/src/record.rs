@@ -92,6 +92,12 @@ impl From<Limit> for Limits {
     }
 }
 
+impl FromIterator<Limit> for Limits {
+    fn from_iter<I: IntoIterator<Item = Limit>>(limits: I) -> Limits {
+        limits.into_iter().fold(Limits::NONE, |all, limit| all | limit.into())
+    }
+}
+
 impl BitOr for Limits {
     type Output = Limits;
 

@@ -1,7 +1,7 @@
 //! A claim as text and as a formula.
 
 use loopbound_facts::{Claim, Class, Formula};
-use loopbound_numeric::{Bound, Linear, Prover, Var};
+use loopbound_numeric::Bound;
 
 use crate::assumption::{self, ExplainedAssumption};
 use crate::bound::Names;
@@ -37,7 +37,7 @@ impl ExplainedClaim {
         ExplainedClaim {
             text: match &claim.constant_name {
                 Some(name) => format!("{name} = {exact_text}"),
-                None => names.hint(&claim.bound, &known(claim)),
+                None => names.hint(&claim.bound, &claim.known()),
             },
             exact_text,
             class: claim.class(),
@@ -46,11 +46,4 @@ impl ExplainedClaim {
             assumes: assumption::explained(&claim.assumes),
         }
     }
-}
-
-/// What a reader knows from the types and the preconditions.
-fn known(claim: &Claim) -> Prover {
-    let nonnegative = claim.quantities.iter().zip(0..).filter(|(quantity, _)| quantity.is_nonnegative);
-    let signs = nonnegative.map(|(_, index)| Linear::from(Var(index)));
-    Prover::new(&signs.chain(claim.requires.iter().filter_map(Bound::as_linear)).collect::<Vec<Linear>>())
 }

@@ -2,8 +2,9 @@
 
 use loopbound_bounds::Measure;
 use loopbound_ir::Name;
-use loopbound_numeric::{Bound, Class, Var};
+use loopbound_numeric::{Bound, Class, Prover, Var};
 
+use crate::cost::known_from;
 use crate::{Assumption, Formula, Listing, Symbol};
 
 /// A bound with all that it rests on. `Var(i)` stands for `quantities[i]`.
@@ -58,6 +59,11 @@ impl Claim {
 
     pub fn formula(&self) -> Formula {
         Formula::of(&self.bound, &self.quantities)
+    }
+
+    /// What a reader knows from the types and the preconditions.
+    pub fn known(&self) -> Prover {
+        known_from(self.quantities.iter().map(|quantity| quantity.is_nonnegative), &self.requires)
     }
 
     pub fn is_conditional(&self) -> bool {

@@ -95,8 +95,12 @@ impl Cost {
 
     /// What the types of the inputs and the preconditions say.
     pub fn known(&self) -> Prover {
-        let nonnegative = self.inputs.iter().zip(0..).filter(|(key, _)| key.is_nonnegative());
-        let signs = nonnegative.map(|(_, index)| Linear::from(Var(index)));
-        Prover::new(&signs.chain(self.requires.iter().filter_map(Bound::as_linear)).collect::<Vec<Linear>>())
+        known_from(self.inputs.iter().map(Key::is_nonnegative), &self.requires)
     }
+}
+
+/// `is_nonnegative` has one answer for each variable, in order.
+pub(crate) fn known_from(is_nonnegative: impl Iterator<Item = bool>, requires: &[Bound]) -> Prover {
+    let signs = is_nonnegative.zip(0..).filter(|&(holds, _)| holds).map(|(_, index)| Linear::from(Var(index)));
+    Prover::new(&signs.chain(requires.iter().filter_map(Bound::as_linear)).collect::<Vec<Linear>>())
 }

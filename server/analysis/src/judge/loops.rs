@@ -44,7 +44,7 @@ pub(super) fn reason(evidence: &LoopEvidence) -> Option<Reason> {
 /// but a pass that was left out might.
 fn limits_behind(obstacle: &Reason, evidence: &LoopEvidence) -> Limits {
     let is_pass = |limit: &Limit| !evidence.has_bound() && matches!(limit.stage(), Stage::Passes | Stage::Shapes);
-    let of_passes = evidence.limits.iter().filter(is_pass).fold(Limits::NONE, |all, limit| all | limit.into());
+    let of_passes: Limits = evidence.limits.iter().filter(is_pass).collect();
     match obstacle {
         Reason::EndsIf { reason, .. } => limits_behind(reason, evidence),
         Reason::Lost(blame)

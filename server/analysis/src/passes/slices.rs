@@ -66,7 +66,7 @@ impl<'a> Slices<'a> {
             let sizes =
                 [(Limit::AllGuards, self.size()), (Limit::DetailedLoop, self.subject.loops.cyclic[index].len())];
             let exceeded = sizes.into_iter().filter(|&(limit, size)| size > limit.value());
-            exceeded.fold(evidence.limits, |all: Limits, (limit, _)| all | limit.into())
+            evidence.limits | exceeded.map(|(limit, _)| limit).collect::<Limits>()
         };
         let loops = evidence.known_loops().filter(|&(index, _)| open[index]);
         loops.map(|(index, _)| Addition::Loop(index, LoopAddition::Limits(limits(index)))).collect()
@@ -74,6 +74,11 @@ impl<'a> Slices<'a> {
 
     fn size(&self) -> usize {
         self.subject.function.body.graph.0.node_count()
+    }
+
+    /// Whether the loop may be seen in detail.
+    fn is_small(&self, index: usize) -> bool {
+        self.subject.loops.cyclic[index].len() <= Limit::DetailedLoop.value()
     }
 
     fn is_open(&self, found: &LoopEvidence) -> bool {
@@ -107,11 +112,8 @@ impl<'a> Slices<'a> {
     }
 
     fn detailed(&self, open: &[bool]) -> Plan {
-        let (count, all_guards) =
-            (open.len(), self.subject.function.body.graph.0.node_count() <= Limit::AllGuards.value());
-        let detailed: Vec<bool> = (0..count)
-            .map(|index| open[index] && self.subject.loops.cyclic[index].len() <= Limit::DetailedLoop.value())
-            .collect();
+        let (count, all_guards) = (open.len(), self.size() <= Limit::AllGuards.value());
+        let detailed: Vec<bool> = (0..count).map(|index| open[index] && self.is_small(index)).collect();
         let wanted = if all_guards { vec![true; count] } else { self.nests_of(&detailed) };
         Plan { wanted, detailed, uses_array_lengths: vec![false; count], all_guards, only_loops: !all_guards }
     }
@@ -122,7 +124,7 @@ impl<'a> Slices<'a> {
         let accessed =
             self.subject.loops.statements(body, index).flat_map(|statement| terms::accessed(&statement.kind));
         let accessed: Vec<_> = accessed.chain(guards.flat_map(|guard| terms::loads(&guard.condition))).collect();
-        self.subject.loops.cyclic[index].len() <= Limit::DetailedLoop.value()
+        self.is_small(index)
             && !NormFinder { body, loops: self.subject.loops, index }.moving_indices(&accessed).is_empty()
     }
 
