@@ -37,6 +37,8 @@ impl Loader for Alone {
 
 impl Declarations for Alone {}
 
+impl loopbound_memory::WholeProgram for Alone {}
+
 impl Environment for Alone {
     fn summary(&self, _: &Name) -> Option<Arc<Summary>> {
         None

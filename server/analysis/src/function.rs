@@ -30,7 +30,8 @@ impl Analysis {
 /// Analyses one function. For a member of a recursive group, `environment` answers with the group's summaries.
 pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
     if let Some(defect) = &body.defect {
-        return Analysis::none(body.loops.len(), Reason::Defect(defect.clone()));
+        let judgement = Arc::new(judge::unanalysed(body.loops.len(), Reason::Defect(defect.clone())));
+        return Analysis { judgement, summary: Arc::new(outline(body, environment)) };
     }
     let (mut function, loops, scope) =
         (Function::new(body, environment), Loops::of(body), Scope::new(body, environment));
@@ -51,6 +52,15 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
             return conclude(subject, environment, gathered);
         };
         function.refused.extend(vacuous);
+    }
+}
+
+/// What the function writes and where its pointers go, with nothing of its loops or its cost.
+pub fn outline(body: &Body, environment: &dyn Environment) -> Summary {
+    if body.defect == body.returns_twice {
+        summary::outline(&Function::new(body, environment))
+    } else {
+        Summary::opaque()
     }
 }
 

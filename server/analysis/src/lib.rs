@@ -22,5 +22,5 @@ mod passes;
 mod recursion;
 mod summary;
 
-pub use function::{Analysis, analyze, gather_evidence, may_be_refuted};
+pub use function::{Analysis, analyze, gather_evidence, may_be_refuted, outline};
 pub use recursion::summarize_recursion;

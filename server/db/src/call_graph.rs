@@ -1,95 +1,94 @@
-//! The strongly connected components of the part of the call graph that is asked for.
+//! The order in which summaries are made, for the part of the call graph that is asked for.
 //!
 //! Salsa recurses, both to compute and to check what it remembers. So the graph is walked here without recursion,
 //! and summaries are demanded from the leaves up: each then finds those of its callees ready, however long the chain.
-
-use std::sync::Arc;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FunctionId;
+use crate::calls::calls;
+use crate::cycles::{self, Cycles, Target, cuts, ring_members, ring_of};
 use crate::database::Db;
-use crate::function::{Key, key};
+use crate::function::Key;
 use crate::guard::lock;
-use crate::link::callees;
 
 /// What has been found out since the last change of an input.
 #[derive(Default)]
 pub(crate) struct Progress {
-    /// The recursive group of each function that was reached, if it is in one.
-    groups: FxHashMap<FunctionId, Option<Arc<[FunctionId]>>>,
-    /// The functions whose summaries are ready, like those of all that they reach.
-    summarized: FxHashSet<FunctionId>,
+    /// For each function that was reached.
+    pub cycles: FxHashMap<FunctionId, Cycles>,
+    /// The functions whose summaries are ready, like those of all that they reach. With `true`, the rings.
+    summarized: FxHashSet<(FunctionId, bool)>,
+}
+
+/// What is summarised in one step.
+#[derive(Clone, Default)]
+pub(crate) struct Component {
+    /// One function, a recursive group, or the first member of a ring.
+    pub members: Vec<FunctionId>,
+    pub is_ring: bool,
+    /// The positions of the components that must be ready before it.
+    pub awaited: FxHashSet<usize>,
+}
+
+fn callees<'db>(db: &'db dyn Db, caller: Key<'db>) -> impl Iterator<Item = Target<'db>> {
+    let cuts = cuts(db, caller);
+    calls(db, caller).edges().map(|edge| cuts.target(edge))
+}
+
+/// A ring's summary needs only those of the functions outside it.
+fn needed_by<'db>(db: &'db dyn Db, target: Target<'db>) -> Vec<Target<'db>> {
+    match target {
+        Target::Function(key) => callees(db, key).collect(),
+        Target::Ring(ring) => {
+            let is_outside = |it: &Target<'db>| matches!(*it, Target::Function(key) if ring_of(db, key) != Some(ring));
+            ring_members(db, ring).iter().flat_map(|&member| callees(db, member)).filter(is_outside).collect()
+        }
+        Target::Anything => Vec::new(),
+    }
+}
+
+fn entry<'db>(db: &'db dyn Db, target: Target<'db>) -> Option<(FunctionId, bool)> {
+    let (Target::Function(key) | Target::Ring(key)) = target else { return None };
+    Some((key.id(db).clone(), matches!(target, Target::Ring(_))))
 }
 
 /// The components that the roots reach and that have no summaries yet, callees first.
-pub(crate) fn components<'db>(db: &'db dyn Db, roots: impl IntoIterator<Item = Key<'db>>) -> Vec<Vec<Key<'db>>> {
-    let mut graph = DiGraph::<Key<'db>, ()>::new();
-    let mut nodes = FxHashMap::<Key<'db>, Option<NodeIndex>>::default();
-    // A group is marked all at once, but perhaps while this walk is in the middle of it. Then `note` leaves it alone.
-    let mut node = |graph: &mut DiGraph<_, _>, key: Key<'db>| {
-        *nodes.entry(key).or_insert_with(|| {
-            let id = key.id(db);
-            (!lock(&db.caches().progress).summarized.contains(id)).then(|| graph.add_node(key))
+pub(crate) fn components<'db>(db: &'db dyn Db, roots: &[Key<'db>]) -> Vec<Component> {
+    cycles::find(db, roots.iter().copied());
+    let mut graph = DiGraph::<Target<'db>, ()>::new();
+    let mut nodes = FxHashMap::<Target<'db>, Option<NodeIndex>>::default();
+    let mut node = |graph: &mut DiGraph<_, _>, target: Target<'db>| {
+        *nodes.entry(target).or_insert_with(|| {
+            let entry = entry(db, target)?;
+            (!lock(&db.caches().progress).summarized.contains(&entry)).then(|| graph.add_node(target))
         })
     };
-    for root in roots {
-        node(&mut graph, root);
-    }
+    roots.iter().for_each(|&root| _ = node(&mut graph, Target::Function(root)));
     let mut next = 0;
     while next < graph.node_count() {
         let caller = NodeIndex::new(next);
-        for &callee in callees(db, graph[caller]) {
-            if let Some(callee) = node(&mut graph, callee) {
-                graph.add_edge(caller, callee, ());
-            }
+        for callee in needed_by(db, graph[caller]) {
+            node(&mut graph, callee).into_iter().for_each(|callee| _ = graph.add_edge(caller, callee, ()));
         }
         next += 1;
     }
-    let keys = |component: Vec<NodeIndex>| component.into_iter().map(|node| graph[node]).collect::<Vec<_>>();
-    kosaraju_scc(&graph).into_iter().map(keys).inspect(|component| note(db, component)).collect()
-}
-
-fn note<'db>(db: &'db dyn Db, component: &[Key<'db>]) {
-    let mut ids: Vec<_> = component.iter().map(|key| key.id(db).clone()).collect();
-    // The order must not depend on where the walk began.
-    ids.sort_by_key(|id| (id.unit.path(db), id.name.clone()));
-    let is_recursive = component.len() > 1 || callees(db, component[0]).contains(&component[0]);
-    let group = is_recursive.then(|| Arc::from(&ids[..]));
-    let mut progress = lock(&db.caches().progress);
-    for id in ids {
-        progress.groups.entry(id).or_insert_with(|| group.clone());
+    let (mut components, mut positions) = (Vec::new(), vec![None; graph.node_count()]);
+    for nodes in kosaraju_scc(&graph) {
+        let awaited =
+            nodes.iter().flat_map(|&node| graph.neighbors(node)).filter_map(|callee| positions[callee.index()]);
+        let members = nodes.iter().filter_map(|&node| entry(db, graph[node])).map(|(id, _)| id).collect();
+        let component =
+            Component { members, is_ring: matches!(graph[nodes[0]], Target::Ring(_)), awaited: awaited.collect() };
+        nodes.iter().for_each(|node| positions[node.index()] = Some(components.len()));
+        components.push(component);
     }
+    components
 }
 
-pub(crate) fn mark_summarized<'db>(db: &'db dyn Db, component: &[Key<'db>]) {
-    let Some(first) = component.first() else { return };
-    let id = first.id(db);
-    let mut progress = lock(&db.caches().progress);
-    let group = progress.groups.get(id).cloned().flatten().unwrap_or_else(|| Arc::new([id.clone()]));
-    progress.summarized.extend(group.iter().cloned());
-}
-
-/// The walk is not tracked, so a query that calls this runs again in each revision. Its dependants do not.
-fn group<'db>(db: &'db dyn Db, key: Key<'db>) -> Option<Arc<[FunctionId]>> {
-    db.report_untracked_read();
-    let id = key.id(db);
-    let known = || lock(&db.caches().progress).groups.get(id).cloned();
-    known().unwrap_or_else(|| {
-        components(db, [key]);
-        known().flatten()
-    })
-}
-
-/// The first member of the function's recursive group, which stands for the group.
-#[salsa::tracked(returns(copy))]
-pub(crate) fn leader<'db>(db: &'db dyn Db, member: Key<'db>) -> Option<Key<'db>> {
-    key(db, group(db, member)?.first()?)
-}
-
-#[salsa::tracked]
-pub(crate) fn members<'db>(db: &'db dyn Db, leader: Key<'db>) -> Vec<Key<'db>> {
-    group(db, leader).unwrap_or_default().iter().filter_map(|id| key(db, id)).collect()
+pub(crate) fn mark_summarized(db: &dyn Db, component: &Component) {
+    let entries = component.members.iter().map(|id| (id.clone(), component.is_ring));
+    lock(&db.caches().progress).summarized.extend(entries);
 }

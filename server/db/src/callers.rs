@@ -62,6 +62,8 @@ struct Helpers<'a, 'db> {
 
 impl Declarations for Helpers<'_, '_> {}
 
+impl loopbound_memory::WholeProgram for Helpers<'_, '_> {}
+
 impl Environment for Helpers<'_, '_> {
     fn summary(&self, name: &Name) -> Option<Arc<Summary>> {
         let id = FunctionId { unit: self.key.id(self.db).unit, name: name.clone(), ordinal: 0 };

@@ -12,10 +12,10 @@ use loopbound_platform::Standing;
 use loopbound_syntax::{Code, Provenance, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::calls::called_names;
 use crate::database::Db;
 use crate::files::{Program, expect_edits, flags_of};
-use crate::function::{Key, body, key};
-use crate::guard::contain;
+use crate::function::{Key, key};
 use crate::scope::TrackedScope;
 use crate::unit::passing_expansion;
 use crate::{File, FunctionId};
@@ -128,21 +128,7 @@ pub(crate) fn resolve<'db>(db: &'db dyn Db, unit: File, name: &Name) -> Option<K
 /// The names of the library that it calls and that the program defines too.
 #[salsa::tracked]
 pub(crate) fn replaced_callees<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Name> {
-    let modelled = callee_names(db, key).iter().filter(|name| loopbound_memory::library::knows(name));
+    let modelled =
+        called_names(db, key).iter().map(|(name, _)| name).filter(|name| loopbound_memory::library::knows(name));
     modelled.filter(|name| !homes(db, key.id(db).unit, name).is_empty()).cloned().collect()
-}
-
-#[salsa::tracked]
-fn callee_names<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Name> {
-    let names = body(db, key).as_ref().and_then(|body| contain(|| loopbound_memory::callees(body)));
-    let mut names = names.unwrap_or_default();
-    names.sort_unstable();
-    names.dedup();
-    names
-}
-
-/// The function's edges in the call graph, sorted by name.
-#[salsa::tracked]
-pub(crate) fn callees<'db>(db: &'db dyn Db, key: Key<'db>) -> Vec<Key<'db>> {
-    callee_names(db, key).iter().filter_map(|name| resolve(db, key.id(db).unit, name)).collect()
 }

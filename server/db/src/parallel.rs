@@ -5,13 +5,15 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::analysis::summarize;
-use crate::call_graph::components;
+use crate::call_graph::{Component, components};
+use crate::calls::{called_names, calls};
+use crate::flow::digest;
 use crate::function::{body, key};
 use crate::guard::lock;
-use crate::link::callees;
+use crate::link::resolve;
 use crate::unit::expansion;
 use crate::{Database, File, FunctionId};
 
@@ -29,7 +31,8 @@ impl Database {
     pub fn analyze_in_parallel(&self, functions: &[FunctionId], progress: &(dyn Fn() + Sync)) {
         self.lower_in_parallel(functions);
         let schedule = Schedule::new(self, functions, progress);
-        let leaves: Vec<_> = (0..schedule.tasks.len()).filter(|&task| schedule.tasks[task].is_leaf).collect();
+        let leaves: Vec<_> =
+            (0..schedule.tasks.len()).filter(|&task| schedule.tasks[task].component.awaited.is_empty()).collect();
         let (db, schedule) = (self.clone(), &schedule);
         rayon::scope(move |scope| {
             leaves.into_iter().for_each(|task| schedule.spawn(scope, db.clone(), Job::Summarize(task)))
@@ -43,20 +46,24 @@ impl Database {
             let reached: Vec<_> = frontier.par_iter().map_with(self.clone(), |db, id| callee_ids(db, id)).collect();
             frontier = reached.into_iter().flatten().filter(|id| seen.insert(id.clone())).collect();
         }
+        functions.par_iter().for_each_with(self.clone(), |db, id| _ = key(db, id).map(|key| calls(db, key)));
     }
 }
 
 fn callee_ids(db: &Database, id: &FunctionId) -> Vec<FunctionId> {
-    key(db, id).iter().flat_map(|&key| callees(db, key)).map(|callee| callee.id(db).clone()).collect()
+    let Some(key) = key(db, id) else { return Vec::new() };
+    // The first question about the whole program would otherwise have one thread make all the digests.
+    digest(db, key);
+    let callees = called_names(db, key).iter().filter_map(|(name, _)| resolve(db, id.unit, name));
+    callees.map(|callee| callee.id(db).clone()).collect()
 }
 
 /// One component of the call graph, which starts when the last of its callees is done.
 #[derive(Default)]
 struct Task {
-    members: Vec<FunctionId>,
+    component: Component,
     callers: Vec<usize>,
     pending_callees: AtomicUsize,
-    is_leaf: bool,
     /// The size of the largest function that waits for it. One that started last would keep the other threads idle.
     urgency: usize,
 }
@@ -77,28 +84,20 @@ struct Schedule<'a> {
 
 impl<'a> Schedule<'a> {
     fn new(db: &Database, functions: &'a [FunctionId], progress: &'a (dyn Fn() + Sync)) -> Schedule<'a> {
-        let (mut tasks, mut task_of) = (Vec::<Task>::new(), FxHashMap::default());
-        for component in components(db, functions.iter().filter_map(|id| key(db, id))) {
-            let called = component.iter().flat_map(|&member| callees(db, member));
-            let awaited: FxHashSet<usize> = called.filter_map(|callee| task_of.get(callee.id(db)).copied()).collect();
-            let index = tasks.len();
-            awaited.iter().for_each(|&callee| tasks[callee].callers.push(index));
-            let members: Vec<_> = component.iter().map(|member| member.id(db).clone()).collect();
-            task_of.extend(members.iter().map(|id| (id.clone(), index)));
-            let is_leaf = awaited.is_empty();
-            tasks.push(Task {
-                members,
-                callers: Vec::new(),
-                pending_callees: awaited.len().into(),
-                is_leaf,
-                urgency: 0,
-            });
+        let roots: Vec<_> = functions.iter().filter_map(|id| key(db, id)).collect();
+        let mut components = components(db, &roots);
+        let waiting: FxHashSet<FunctionId> =
+            components.iter().filter(|it| !it.is_ring).flat_map(|it| it.members.iter().cloned()).collect();
+        let summarized = functions.iter().filter(|id| !waiting.contains(id));
+        components.extend(summarized.map(|id| Component { members: vec![id.clone()], ..Component::default() }));
+        let mut tasks = Vec::<Task>::new();
+        for (index, component) in components.into_iter().enumerate() {
+            component.awaited.iter().for_each(|&callee| tasks[callee].callers.push(index));
+            tasks.push(Task { pending_callees: component.awaited.len().into(), component, ..Task::default() });
         }
-        let summarized = functions.iter().filter(|id| !task_of.contains_key(id));
-        tasks.extend(summarized.map(|id| Task { members: vec![id.clone()], is_leaf: true, ..Task::default() }));
         // Callers come after their callees.
         for index in (0..tasks.len()).rev() {
-            let sizes = tasks[index].members.iter().map(|id| size(db, id));
+            let sizes = tasks[index].component.members.iter().map(|id| size(db, id));
             tasks[index].urgency =
                 sizes.chain(tasks[index].callers.iter().map(|&at| tasks[at].urgency)).max().unwrap_or(0);
         }
@@ -109,7 +108,7 @@ impl<'a> Schedule<'a> {
     fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, db: Database, job: Job) {
         let urgency = match job {
             Job::Summarize(task) => self.tasks[task].urgency,
-            Job::Analyze(task, member) => size(&db, &self.tasks[task].members[member]),
+            Job::Analyze(task, member) => size(&db, &self.tasks[task].component.members[member]),
         };
         lock(&self.ready).push((urgency, job));
         scope.spawn(move |scope| {
@@ -117,7 +116,7 @@ impl<'a> Schedule<'a> {
             match next.map(|(_, job)| job) {
                 Some(Job::Summarize(task)) => self.summarize(scope, &db, task),
                 Some(Job::Analyze(task, member)) => {
-                    db.judgement(&self.tasks[task].members[member]);
+                    db.judgement(&self.tasks[task].component.members[member]);
                     (self.progress)();
                 }
                 None => {}
@@ -127,13 +126,14 @@ impl<'a> Schedule<'a> {
 
     fn summarize<'s>(&'s self, scope: &rayon::Scope<'s>, db: &Database, index: usize) {
         let task = &self.tasks[index];
-        summarize(db, &task.members.iter().filter_map(|id| key(db, id)).collect::<Vec<_>>());
+        summarize(db, &task.component);
         for &caller in &task.callers {
             if self.tasks[caller].pending_callees.fetch_sub(1, Ordering::AcqRel) == 1 {
                 self.spawn(scope, db.clone(), Job::Summarize(caller));
             }
         }
-        for member in (0..task.members.len()).filter(|&member| self.wanted.contains(&task.members[member])) {
+        let Component { members, is_ring, .. } = &task.component;
+        for member in (0..members.len()).filter(|&member| !is_ring && self.wanted.contains(&members[member])) {
             self.spawn(scope, db.clone(), Job::Analyze(index, member));
         }
     }

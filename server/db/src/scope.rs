@@ -116,6 +116,13 @@ pub(crate) fn is_tag_defined_earlier<'db>(db: &'db dyn Db, key: Key<'db>, tag: N
     earlier_items(db, key, &tag).any(|(_, item)| item.tags.iter().any(|(defined, _)| *defined == tag))
 }
 
+/// The objects at file scope whose initialisers point to something.
+pub(crate) fn initialised_objects(db: &dyn Db, unit: File) -> Vec<(Name, Symbol)> {
+    let (scope, symbols) = (TrackedScope::new(db, unit), unit_scope(db, unit).items.iter().flat_map(|it| &it.symbols));
+    let names = symbols.filter(|(_, symbol)| !symbol.referents().is_empty()).map(|(name, _)| name);
+    names.filter_map(|name| Some((name.clone(), scope.declared(name)?))).collect()
+}
+
 /// The items before the function that may declare the name.
 fn earlier_items<'db>(
     db: &'db dyn Db,

@@ -356,6 +356,14 @@ limits! {
         AliasMarks = 16 Elements;
         /// Tunes how many copies of a function pointer are followed back to its targets.
         TargetCopies = 3 Levels;
+        /// Tunes how many variadic arguments of a call are followed through the whole program.
+        VariadicFlow = 16 Elements;
+        /// A call through a pointer with more targets has a cost only if all of theirs are constants.
+        CostedTargets = 8 Functions;
+        /// Tunes through how many kinds of pointer a function may store one field before it is taken to be any.
+        StoreOrigins = 12 Elements;
+        /// Tunes how many pointers are followed back to find the structure that a node is in.
+        OwnerSearch = 32 Elements;
         /// Tunes how many callers of a function are asked for the aliases that they hand it.
         Callers = 24 Functions;
         /// Tunes the same for each of those.

@@ -69,6 +69,9 @@ pub(crate) fn sentence(assumption: &Assumption) -> String {
         OtherTargetsCostNothing => {
             "the functions without a body that a pointer may call return, and cost nothing".to_owned()
         }
+        NoFatalTarget { pointer } => {
+            format!("`{pointer}` is not called where it leads to a function that never returns")
+        }
         ReplacementCostsNoMore { function } => format!("whatever replaces `{function}` returns, and costs no more"),
         DeclaredCost { callee, cost } => format!("{} costs at most `{cost}`", code(callee)),
         Stated { condition } => format!("`{condition}`, as a comment says"),

@@ -59,6 +59,10 @@ pub enum Assumption {
     },
     /// So do all the targets without a body that a function pointer may have.
     OtherTargetsCostNothing,
+    /// The call through this pointer runs none of its targets that never return and have no cost.
+    NoFatalTarget {
+        pointer: Name,
+    },
     /// What replaces this definition, which is weak or has a rival, returns, and costs no more than it.
     ReplacementCostsNoMore {
         function: Name,
@@ -125,6 +129,7 @@ impl Assumption {
             | ChangesNoLink { .. }
             | CostsNothing { .. }
             | OtherTargetsCostNothing
+            | NoFatalTarget { .. }
             | ReplacementCostsNoMore { .. } => AssumptionKind::Callee,
             DeclaredCost { .. } | Stated { .. } => AssumptionKind::User,
         }

@@ -53,6 +53,8 @@ pub struct Body {
     /// Why the graph may lack behaviour of the text: a syntax error, `setjmp`, a macro that is not defined.
     /// Such a body gets no bound and no warning.
     pub defect: Option<Name>,
+    /// The defect that a call such as `setjmp` is. If there is no other, the graph lacks edges but no statement.
+    pub returns_twice: Option<Name>,
     /// The defect is that the text is no C, as far as its declarations are in sight.
     pub is_malformed: bool,
     /// A header before it is missing, so an undeclared name may be a macro.

@@ -115,6 +115,8 @@ impl std::hash::Hash for Global {
 pub enum Referent {
     Object(Name),
     Function(Name),
+    /// One of the others once more, with the field that points to it.
+    In(Arc<Field>, Arc<Referent>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

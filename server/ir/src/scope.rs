@@ -96,6 +96,11 @@ impl Symbol {
         matches!(*self.0, Meaning::Function { is_static: true, .. } | Meaning::Object { is_static: true, .. })
     }
 
+    /// What the initialiser of an object points to.
+    pub fn referents(&self) -> &[Referent] {
+        if let Meaning::Object { referents, .. } = &*self.0 { referents } else { &[] }
+    }
+
     /// What it is after a `#pragma weak`.
     #[must_use]
     pub fn weakened(&self) -> Symbol {

@@ -7,7 +7,7 @@ use loopbound_terms as terms;
 use loopbound_terms::calls;
 
 use crate::aliases::Families;
-use crate::calls::{Callees, Environment, Summary, leads_to_function, passed_functions};
+use crate::calls::{Callees, Environment, Summary};
 use crate::footprint::{Aliasing, Footprint, PointerFlow, point_to_twins};
 
 fn families(body: &Body, environment: &dyn Environment) -> Families {
@@ -22,12 +22,11 @@ pub fn pointer_summary(body: &Body, environment: &dyn Environment) -> Summary {
 
 /// The aliases with which `caller` calls each function that it names, where there are any.
 pub fn aliasing_of_calls(caller: &Body, environment: &dyn Environment) -> BTreeMap<Name, Aliasing> {
-    let (families, given) = (families(caller, environment), environment.aliasing());
+    let families = families(caller, environment);
     let mut all = BTreeMap::<Name, Aliasing>::new();
     for call in calls(caller) {
         let ExprKind::Function(name) = &call.callee.kind else { continue };
-        let mut aliasing = Aliasing::at(call, &families);
-        aliasing.callbacks = passed_functions(caller, &given, call);
+        let aliasing = Aliasing::at(call, &families);
         if !aliasing.is_empty() {
             all.entry(name.clone()).or_default().extend(aliasing);
         }
@@ -40,7 +39,7 @@ fn parameters(body: &Body) -> &[Local] {
 }
 
 pub fn may_take_callback(body: &Body) -> bool {
-    parameters(body).iter().any(|parameter| leads_to_function(&parameter.ty))
+    parameters(body).iter().any(|parameter| loopbound_flow::is_function_pointer(&parameter.ty))
 }
 
 /// Whether a caller could hand it the address of `errno`.

@@ -14,7 +14,10 @@ mod stores;
 
 pub use aliases::{Families, Store, outputs};
 pub use callers::{aliasing_of_calls, may_take_callback, may_take_errno, may_take_twins, pointer_summary};
-pub use calls::{Callee, Callees, Environment, GroupMember, HeapBody, Recursion, Summary, callees};
+pub use calls::{
+    Callee, Callees, Environment, GroupMember, HeapBody, Invocation, Recursion, Summary, Targets, WholeProgram,
+    named_targets,
+};
 pub use footprint::{Aliasing, Footprint, Overlap, Reliance};
-pub use function::{CallFootprint, Fate, Function};
-pub use stores::RelinkSites;
+pub use function::{CallFootprint, Fate, Function, Shortening};
+pub use stores::{RelinkSites, returning_blocks};

@@ -136,9 +136,7 @@ impl<'a> Model<'a> {
         }
         // How often a callback is called is not known.
         let is_free = |callback: &Summary| callback.cost.as_ref().is_some_and(|cost| cost.bound.is_zero());
-        if !self.function.callees.callbacks(call).all(is_free)
-            || self.function.callees.is_unaccounted(self.function.body, call)
-        {
+        if !self.function.callees.callbacks(call).all(is_free) {
             return None;
         }
         match self.function.callees.of(call) {

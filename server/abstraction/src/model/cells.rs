@@ -53,7 +53,7 @@ impl Rewrite for Before<'_, '_> {
             }
             _ => {}
         }
-        match self.model.function.families.overlap(target, &place) {
+        match self.model.function.overlap(target, &place) {
             Overlap::No => {}
             Overlap::Outside => {
                 let speller = self.model.speller();

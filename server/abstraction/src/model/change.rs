@@ -16,6 +16,8 @@ pub struct Change {
     pub(crate) value: Option<Linear>,
     pub(crate) assumes: Vec<Assumption>,
     pub(crate) losses: Vec<Loss>,
+    /// The losses make a length no longer than it was.
+    pub(crate) keeps_finite: bool,
     /// For a length after a store to a link.
     pub(crate) probe: Option<Probe>,
 }

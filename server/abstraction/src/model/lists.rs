@@ -5,7 +5,7 @@
 
 use loopbound_bounds::{Atom, Command, Source};
 use loopbound_effort::Limit;
-use loopbound_facts::{Cause, Loss, Writer};
+use loopbound_facts::{Assumption, Cause, Cell, Loss, Writer};
 use loopbound_ir::{Expr, Guard, Place, StatementKind, Type};
 use loopbound_memory::Overlap;
 use loopbound_numeric::{Linear, Var};
@@ -13,7 +13,6 @@ use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key, Link, link_at, link_place};
 use loopbound_terms::{ExprRef, PlaceRef, constant, pointer_test};
 
-use super::survival::Purpose;
 use super::{COUNT, FIRST_PROBE, Model, Probe};
 
 impl Model<'_> {
@@ -143,6 +142,20 @@ impl Model<'_> {
             StatementKind::Assign(target, _)
                 if self.may_be_link(target, chain) && self.fills_other_node(key, chain) => {}
             StatementKind::Assign(target, value)
+                if let Some(back) = self.function.unlinks_along(self.point, target, value, chain) =>
+            {
+                self.presume_back_link(back, chain)?;
+                let length = self.length_within(chain, depth);
+                return Ok(self.shortened(&length, self.store_to(target)));
+            }
+            StatementKind::Assign(target, _)
+                if self.may_be_link(target, chain) && self.is_in_other_structure(target, chain) =>
+            {
+                let (speller, cell) = (self.speller(), link_place(&chain.of, &chain.via[0]));
+                let (store, named) = (speller.place_path(target), Cell::Place(speller.place_path(&cell)));
+                self.assume_apart(&cell, Assumption::Apart { store, cell: named })?;
+            }
+            StatementKind::Assign(target, value)
                 if self.may_be_link(target, chain) || self.function.relink_sites().relinks_at(self.point, chain) =>
             {
                 let length = self.length_within(chain, depth);
@@ -157,11 +170,13 @@ impl Model<'_> {
                 return Ok(self.at_most(&length));
             }
             StatementKind::Call(call) => {
-                for link in &chain.via {
-                    self.survives_call(call, &link_place(&chain.of, link), Purpose::Link)?;
-                }
+                let is_exact = self.walk_survives_call(call, chain)?;
                 if self.function.relink_sites().relinks_at(self.point, chain) {
                     return Err(Loss::unknown(Cause::MayChange(Writer::Call(self.speller().path(&call.callee)))));
+                }
+                if !is_exact {
+                    let length = self.length_within(chain, depth);
+                    return Ok(self.shortened(&length, Writer::Call(self.speller().path(&call.callee))));
                 }
             }
             StatementKind::Clobber { what } => {
@@ -198,6 +213,19 @@ impl Model<'_> {
                 && families.overlap(target, &cell) == Overlap::May;
             is_reachable && (is_same_field || holds_link || is_bare || is_punned)
         })
+    }
+
+    /// Whether nothing in the program shows the stored link to be in the structure that the chain walks.
+    fn is_in_other_structure(&self, target: &PlaceRef, chain: &Chain) -> bool {
+        link_at(target)
+            .is_some_and(|(node, _)| node.ty == chain.of.ty && !self.function.may_share_nodes(&node, &chain.of))
+    }
+
+    /// A length that stays finite. The loss only tells a reader why it is not known exactly.
+    fn shortened(&mut self, length: &Linear, culprit: Writer) -> Linear {
+        self.change.keeps_finite = true;
+        self.change.losses.push(Loss::unknown(Cause::MayChange(culprit)));
+        self.at_most(length)
     }
 
     fn at_most(&mut self, limit: &Linear) -> Linear {

@@ -2,8 +2,9 @@
 
 use loopbound_effort::Limits;
 use loopbound_facts::{Assumption, Cause, Cell, Loss, Writer};
-use loopbound_ir::Call;
-use loopbound_memory::Fate;
+use loopbound_ir::{Call, Name};
+use loopbound_memory::{Fate, Shortening};
+use loopbound_terms::key::{Chain, link_place};
 use loopbound_terms::{self as terms, PlaceRef};
 
 use super::Model;
@@ -12,7 +13,7 @@ use super::Model;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
     Value,
-    /// A walk hands each node to a function in order to visit it, which leaves the walk's links alone.
+    /// It is the link of any node on a walk.
     Link,
     /// It stands for any element of an array, one of which is the terminator.
     Terminator,
@@ -29,7 +30,34 @@ impl Model<'_> {
                 return Ok(());
             }
         }
-        let fate = self.function.footprint_of(call).fate_of(cell, purpose == Purpose::Link && self.is_in_loop);
+        self.accept(call, cell, self.function.footprint_of(call).fate_of(cell), purpose)
+    }
+
+    /// Whether the walk is exactly as long after the call, and not only no longer.
+    pub(super) fn walk_survives_call(&mut self, call: &Call, chain: &Chain) -> Result<bool, Loss> {
+        let mut is_exact = true;
+        for link in &chain.via {
+            let cell = link_place(&chain.of, link);
+            // A walk hands each node to a function in order to visit it, which leaves the walk's links alone.
+            let (fate, shortenings) = self.function.footprint_of(call).fate_of_link(chain, &cell, self.is_in_loop);
+            self.accept(call, &cell, fate, Purpose::Link)?;
+            is_exact &= shortenings.is_empty();
+            for shortening in shortenings {
+                if let Shortening::Unlinking { back } = shortening {
+                    self.presume_back_link(back, chain)?;
+                }
+            }
+        }
+        Ok(is_exact)
+    }
+
+    pub(super) fn presume_back_link(&mut self, back: Name, chain: &Chain) -> Result<(), Loss> {
+        let mut links = chain.via.iter().filter_map(|link| link.last());
+        links.try_for_each(|link| self.presume(Assumption::BackLink { back: back.clone(), forward: link.name.clone() }))
+    }
+
+    fn accept(&mut self, call: &Call, cell: &PlaceRef, fate: Fate, purpose: Purpose) -> Result<(), Loss> {
+        let local = terms::as_local(terms::root(cell));
         let Fate::Lasts { if_apart, if_left_alone } = fate else {
             let loss = self.loss_by(call, |callee| Cause::MayChange(Writer::Call(callee)));
             // That a callee reads input somewhere says little about one of the many cells that it can write.

@@ -31,7 +31,9 @@ impl Origin {
     pub fn of(change: &Change) -> Origin {
         match &change.probe {
             Some(Probe { reads, mark }) => Origin::From { reads: reads.clone(), probe: Some(*mark) },
-            None if change.losses.is_empty() => Origin::From { reads: change.reads(), probe: None },
+            None if change.losses.is_empty() || change.keeps_finite => {
+                Origin::From { reads: change.reads(), probe: None }
+            }
             None => Origin::Lost,
         }
     }

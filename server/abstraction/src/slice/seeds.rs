@@ -249,9 +249,7 @@ impl Slicer<'_> {
         self.need(block, position, reads.clone());
         let breaks_premises = summary.is_some_and(|summary| self.model.breaks(call, summary.premises));
         let callees = &self.model.function.callees;
-        let is_doubted = breaks_premises
-            || callees.is_unaccounted(self.body, call)
-            || !callees.callbacks(call).all(Summary::always_ends);
+        let is_doubted = breaks_premises || !callees.callbacks(call).all(Summary::always_ends);
         let termination = match summary.map_or(Termination::Always, |summary| summary.termination) {
             Termination::Always | Termination::UnderPrecondition if is_doubted => Termination::Unproved,
             other => other,

@@ -17,7 +17,7 @@ use loopbound_effort::{Limit, Limits, watch};
 use loopbound_facts::{Addition, Ending, Fault, Flaw, Premises, Reason, Termination};
 use loopbound_ir::{Body, Name};
 use loopbound_memory::links::LinkRoles;
-use loopbound_memory::{Environment, Function, GroupMember, Recursion, Summary};
+use loopbound_memory::{Environment, Function, GroupMember, Invocation, Recursion, Summary, Targets, WholeProgram};
 use loopbound_terms::calls;
 use loopbound_terms::loops::Loops;
 use loopbound_terms::scope::Declarations;
@@ -35,7 +35,13 @@ struct Provisional<'a> {
 
 impl Declarations for Provisional<'_> {}
 
+impl WholeProgram for Provisional<'_> {}
+
 impl Environment for Provisional<'_> {
+    fn targets(&self, invocation: &Invocation) -> Option<Targets> {
+        self.outer.targets(invocation)
+    }
+
     fn summary(&self, name: &Name) -> Option<Arc<Summary>> {
         let outside = self.outer.summary(name)?;
         // Another file's `static` may have the name of a member.
@@ -82,14 +88,14 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
     };
     let open = marks(vec![unproved(Reason::RecursionUnproved); group.len()]);
     let has_namesakes = (0..names.len()).any(|at| names[..at].contains(&names[at]));
-    if has_namesakes || group.iter().any(|(body, _)| body.defect.is_some()) {
+    if has_namesakes || group.iter().any(|(body, _)| body.defect != body.returns_twice) {
         let opaque = Arc::new(Summary { group: open, ..Summary::opaque() });
         return vec![opaque; group.len()];
     }
     let with = |summaries: &[Arc<Summary>]| -> Vec<Function<'_>> {
         group
             .iter()
-            .map(|&(body, outer)| Function::new(body, &Provisional { outer, names: &names, summaries }))
+            .map(|&(body, outer)| Function::within(body, &Provisional { outer, names: &names, summaries }, outer))
             .collect()
     };
     let mut summaries = outlines::pooled(group, &open, &|provisional| with(provisional).iter().map(outline).collect());
@@ -103,7 +109,7 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
         Limit::GroupMembers.allows(group.len())
             && group.iter().all(|(body, _)| Limit::MemberBlocks.allows(body.graph.0.node_count()))
     });
-    if !is_small {
+    if !is_small || group.iter().any(|(body, _)| body.defect.is_some()) {
         return without_answer(limits);
     }
     let functions = with(&summaries);

@@ -134,7 +134,7 @@ impl<'t> Lowerer<'t> {
         self.draft.emit(StatementKind::Call(call), span);
         if let Some(name) = name {
             if origin != Origin::Program && returns_twice(&name) {
-                self.set_defect(format!("`{name}` can return more than once"));
+                self.returns_twice = Some(format!("`{name}` can return more than once").into());
             }
             let ends_path = match self.symbol(&name).as_ref().map(|symbol| &*symbol.0) {
                 Some(Meaning::Function { never_returns: true, .. }) => true,

@@ -103,7 +103,8 @@ impl<'t> Lowerer<'t> {
             self.expose_addresses(&contents, span);
         }
         let constant = is_constant.then(|| Arc::new(self.constant_contents(&ty, &contents)));
-        (ty, constant, contents.referents())
+        let referents = self.referents(&ty, &contents);
+        (ty, constant, referents)
     }
 
     fn static_local(&mut self, name: &'t str, ty: CType, initializer: Option<&Initializer<'t>>, span: Span) {

@@ -1,13 +1,14 @@
 //! Initialisers: which value goes to which part of an object, with designators and omitted braces.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use loopbound_effort::Limit;
 
 use super::{Lowerer, Object, Value};
 use crate::ctype::{CType, Kind, Length};
 use crate::read::ast::{Designator, Effect, Initializer, Span};
-use crate::{Constant, Expr, ExprKind, PlaceKind, StatementKind, Type};
+use crate::{Constant, Expr, ExprKind, Field, PlaceKind, Referent, StatementKind, Type};
 
 #[derive(Clone)]
 pub(super) enum Contents {
@@ -29,12 +30,6 @@ impl Contents {
             Contents::Parts(parts) => parts.values().for_each(|part| part.for_each_value(visit)),
             Contents::Unknown(values) => values.iter().for_each(visit),
         }
-    }
-
-    pub fn referents(&self) -> std::sync::Arc<[crate::Referent]> {
-        let mut found = std::collections::BTreeSet::new();
-        self.for_each_value(&mut |value| found.extend(referents(&value.expr)));
-        found.into_iter().collect()
     }
 
     fn into_unknown(self) -> Contents {
@@ -111,6 +106,34 @@ impl<'t> Lowerer<'t> {
             _ if is_string_for(ty, &value) => Contents::Whole(value),
             Kind::Array(..) => Contents::Unknown(vec![value]),
             _ => Contents::Whole(self.convert(value, ty)),
+        }
+    }
+
+    pub(super) fn referents(&self, ty: &CType, contents: &Contents) -> Arc<[Referent]> {
+        let mut found = BTreeSet::new();
+        contents.for_each_value(&mut |value| found.extend(referents(&value.expr)));
+        if !found.is_empty() {
+            self.add_members(ty, contents, None, &mut found);
+        }
+        found.into_iter().collect()
+    }
+
+    /// A value whose place is not known may be in any of the fields.
+    fn add_members(&self, ty: &CType, contents: &Contents, field: Option<&Arc<Field>>, found: &mut BTreeSet<Referent>) {
+        let definition = self.definition(ty);
+        let mut descend = |index: u64, part: &Contents| {
+            let member = definition.as_ref().and_then(|it| it.record.fields.get(saturated(index))).or(field);
+            self.part_type(ty, index).into_iter().for_each(|ty| self.add_members(&ty, part, member, found));
+        };
+        match (contents, field) {
+            (Contents::Parts(parts), _) => parts.iter().for_each(|(&index, part)| descend(index, part)),
+            _ if ty.is_aggregate() => {
+                (0..definition.as_ref().map_or(1, |it| it.members.len() as u64)).for_each(|at| descend(at, contents))
+            }
+            (_, Some(field)) => contents.for_each_value(&mut |value| {
+                found.extend(referents(&value.expr).into_iter().map(|it| Referent::In(field.clone(), it.into())))
+            }),
+            (_, None) => {}
         }
     }
 
@@ -331,14 +354,14 @@ impl<'t> Lowerer<'t> {
     }
 }
 
-fn referents(pointer: &Expr) -> Vec<crate::Referent> {
+fn referents(pointer: &Expr) -> Vec<Referent> {
     let mut place = match &pointer.kind {
-        ExprKind::Function(name) => return vec![crate::Referent::Function(name.clone())],
+        ExprKind::Function(name) => return vec![Referent::Function(name.clone())],
         ExprKind::Cast(inner) | ExprKind::Offset { pointer: inner, .. } => return referents(inner),
         ExprKind::Address(place) => place,
         // The object that is being initialised is not declared yet.
         ExprKind::Unknown(name) if matches!(pointer.ty, Type::Pointer(_) | Type::Unknown) => {
-            return vec![crate::Referent::Object(name.clone())];
+            return vec![Referent::Object(name.clone())];
         }
         _ => return Vec::new(),
     };
@@ -347,8 +370,8 @@ fn referents(pointer: &Expr) -> Vec<crate::Referent> {
             PlaceKind::Field(outer, _) | PlaceKind::Index { array: outer, .. } => place = outer,
             PlaceKind::Global(global) => {
                 // What a table within the table points to is within reach as well.
-                let further = global.referents.iter().filter(|referent| matches!(referent, crate::Referent::Object(_)));
-                let itself = (!global.is_const).then(|| crate::Referent::Object(global.name.clone()));
+                let further = global.referents.iter().filter(|referent| matches!(referent, Referent::Object(_)));
+                let itself = (!global.is_const).then(|| Referent::Object(global.name.clone()));
                 return Limit::FurtherReferents.cap(further).cloned().chain(itself).collect();
             }
             PlaceKind::Deref(inner) => return referents(inner),

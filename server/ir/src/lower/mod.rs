@@ -138,6 +138,7 @@ struct Lowerer<'t> {
     constant_names: Vec<(LoopId, i128, Name)>,
     loop_constants: Vec<(LoopId, i128, std::ops::Range<usize>)>,
     defect: Option<Name>,
+    returns_twice: Option<Name>,
     is_malformed: bool,
 }
 
@@ -184,6 +185,7 @@ impl<'t> Lowerer<'t> {
             constant_names: Vec::new(),
             loop_constants: Vec::new(),
             defect: None,
+            returns_twice: None,
             is_malformed: false,
         }
     }

@@ -48,7 +48,7 @@ impl Aliasing {
         }
         all.extend(into_same_field(call, families));
         all.extend(shared_structures(call, families));
-        Aliasing { aliases: all, callbacks: Vec::new() }
+        Aliasing { aliases: all, has_callbacks: false }
     }
 }
 

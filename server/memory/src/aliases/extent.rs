@@ -87,7 +87,7 @@ impl Writes {
         };
         let given: Vec<ExprRef> =
             arguments.iter().flat_map(|argument| std::iter::successors(Some(argument.clone()), behind)).collect();
-        (Writes::pooled([self].into_iter(), given.len()), given)
+        (self.clone().through_any(given.len()), given)
     }
 
     /// The stores that a call makes through its arguments. One of its constants may be their size.

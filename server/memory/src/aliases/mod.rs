@@ -3,9 +3,11 @@
 mod arguments;
 mod extent;
 mod families;
+mod origins;
 mod overlap;
 mod unify;
 
 pub use extent::{Store, outputs};
 pub(crate) use extent::{is_address, member_behind};
 pub use families::Families;
+pub(crate) use origins::{Origins, overlap, share_nodes};

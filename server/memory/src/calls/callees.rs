@@ -3,14 +3,11 @@
 use std::sync::Arc;
 
 use loopbound_ir::{Body, Call, Name};
-use loopbound_terms as terms;
 use loopbound_terms::spelling::Speller;
 use loopbound_terms::{ExprRef, calls};
 use rustc_hash::FxHashMap;
 
-use super::targets::{Targets, function_arguments};
-use super::{Environment, Summary};
-use crate::footprint::{Footprint, FunctionPointers};
+use super::{Environment, Invocation, Summary, Targets, named_targets};
 use crate::library::{self, LibraryModel};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,102 +21,74 @@ pub enum Callee {
 pub struct Callees {
     resolved: FxHashMap<ExprRef, Callee>,
     /// The functions in sight that are handed to a callee.
-    callbacks: FxHashMap<ExprRef, Vec<Arc<Summary>>>,
-    pub(crate) function_pointers: FunctionPointers,
-}
-
-fn is_from_constant(pointer: &ExprRef) -> bool {
-    terms::loaded(pointer).is_some_and(|place| terms::is_in_constant(place))
+    callbacks: FxHashMap<Invocation, Vec<Arc<Summary>>>,
 }
 
 impl Callees {
     pub(crate) fn resolve(body: &Body, environment: &dyn Environment) -> Callees {
-        let named = |name: &Name, call: &Call| match (environment.summary(name), library::model(name, call)) {
-            (Some(summary), _) => Callee::Defined(name.clone(), summary),
-            (None, Some(model)) if !environment.replaces_library(name) => Callee::Library(model),
-            (None, _) => Callee::Unknown,
-        };
-        let given = &environment.aliasing();
         let (mut resolved, mut callbacks) = (FxHashMap::default(), FxHashMap::default());
         for call in calls(body) {
-            resolved.entry(call.callee.clone()).or_insert_with(|| {
-                let Targets { names, is_open, is_hidden, .. } = Targets::of(body, given, &call.callee);
-                let text = || Speller::new(body).sketch(&call.callee).into();
-                match (&names[..], is_open) {
-                    _ if is_hidden => Callee::Defined(text(), Arc::new(Summary::opaque())),
-                    ([], _) => Callee::Unknown,
-                    ([only], false) => named(only, call),
-                    (several, _) => {
-                        let summaries = several.iter().map(|name| environment.summary(name));
-                        let summaries: Vec<_> = summaries.chain(is_open.then_some(None)).collect();
-                        Callee::Defined(text(), Arc::new(Summary::any_of(&summaries, call.arguments.len())))
+            let callee =
+                &*resolved.entry(call.callee.clone()).or_insert_with(|| match callee(body, call, environment) {
+                    Callee::Defined(name, summary) if body.returns_twice.is_some() => {
+                        Callee::Defined(name, summary.with_jumps())
                     }
-                }
-            });
-            for argument in function_arguments(call) {
-                callbacks.entry(argument.clone()).or_insert_with(|| {
-                    let Targets { names, is_hidden, .. } = Targets::of_argument(body, given, argument);
-                    let hidden = is_hidden.then(|| Arc::new(Summary::opaque()));
-                    names.iter().filter_map(|name| environment.summary(name)).chain(hidden).collect()
+                    callee => callee,
+                });
+            if matches!(callee, Callee::Library(model) if !model.calls_back) {
+                continue;
+            }
+            let catches_jumps = body.returns_twice.is_some()
+                || callee.is_opaque()
+                || callee.summary().is_some_and(|summary| summary.footprint.catches_jumps);
+            for invocation in Invocation::all(call).skip(1) {
+                callbacks.entry(invocation).or_insert_with_key(|invocation| {
+                    let in_sight = environment.targets(invocation).unwrap_or_default().in_sight.into_iter();
+                    in_sight.map(|summary| if catches_jumps { summary.with_jumps() } else { summary }).collect()
                 });
             }
         }
-        // The targets in sight are not all, if a callee sets the pointer too.
-        let inherited = FunctionPointers::default()
-            .with(resolved.values().filter_map(Callee::summary).map(|summary| &summary.footprint.function_pointers));
-        for call in calls(body).filter(|call| inherited.covers(body, call) && !is_from_constant(&call.callee)) {
-            if let Some(Callee::Defined(_, summary)) = resolved.get_mut(&call.callee) {
-                let function_pointers = summary.footprint.function_pointers.clone();
-                let footprint = Footprint { function_pointers, ..Footprint::everything() };
-                *summary = Arc::new(Summary { footprint, ..Summary::opaque() });
-            }
-        }
-        let open = calls(body).filter(|call| matches!(resolved[&call.callee], Callee::Unknown));
-        let function_pointers = FunctionPointers::of(
-            body,
-            open,
-            resolved.values().filter_map(Callee::summary).map(|summary| &summary.footprint.function_pointers),
-        );
-        Callees { resolved, callbacks, function_pointers }
+        Callees { resolved, callbacks }
     }
 
     pub fn of(&self, call: &Call) -> &Callee {
         &self.resolved[&call.callee]
     }
 
-    /// Whether the call may lead, through a pointer, to a function that the code in sight has put there.
-    pub fn leads_to_set_pointer(&self, body: &Body, call: &Call) -> bool {
-        match self.of(call) {
-            Callee::Unknown => self.function_pointers.covers(body, call),
-            callee => callee
-                .summary()
-                .is_some_and(|summary| self.function_pointers.reaches_into(call, &summary.footprint.function_pointers)),
-        }
-    }
-
-    /// Whether the call may lead to a function in sight whose cost and end it does not account for.
-    pub fn is_unaccounted(&self, body: &Body, call: &Call) -> bool {
-        let is_likely = || match self.of(call) {
-            Callee::Library(_) => false,
-            callee => self.function_pointers.likely_covers(
-                body,
-                call,
-                callee.summary().map(|summary| &summary.footprint.function_pointers),
-            ),
-        };
-        self.leads_to_set_pointer(body, call) || is_likely()
-    }
-
-    /// Whether the callee may run a function in sight that its own analysis knew nothing of.
-    pub fn is_handed_function(&self, call: &Call, callee: &Summary) -> bool {
-        self.callbacks(call).next().is_some()
-            || self.function_pointers.reaches_into(call, &callee.footprint.function_pointers)
-    }
-
     /// The functions in sight that the call is handed, and may call any number of times.
     pub fn callbacks<'c>(&'c self, call: &'c Call) -> impl Iterator<Item = &'c Summary> {
-        let given = function_arguments(call).filter(move |_| self.of(call).calls_unknown());
-        given.filter_map(|argument| self.callbacks.get(argument)).flatten().map(|summary| &**summary)
+        let given = (!self.callbacks.is_empty()).then(|| Invocation::all(call).skip(1)).into_iter().flatten();
+        given.filter_map(|invocation| self.callbacks.get(&invocation)).flatten().map(|summary| &**summary)
+    }
+}
+
+fn callee(body: &Body, call: &Call, environment: &dyn Environment) -> Callee {
+    let model = |name: &Name| library::model(name, call).filter(|_| !environment.replaces_library(name));
+    let targets = match named_targets(body, &call.callee) {
+        Some(names) => {
+            let mut targets = Targets::default();
+            for name in names {
+                match environment.summary(&name) {
+                    Some(summary) => targets.in_sight.push(summary),
+                    None => targets.out_of_sight.push(name),
+                }
+            }
+            targets
+        }
+        None => environment.targets(&Invocation { callee: call.callee.clone(), argument: None }).unwrap_or_default(),
+    };
+    let name = || match named_targets(body, &call.callee).as_deref() {
+        Some([only]) => only.clone(),
+        _ => Speller::new(body).sketch(&call.callee).into(),
+    };
+    match (&targets.in_sight[..], &targets.out_of_sight[..], targets.is_open) {
+        ([only], [], false) => Callee::Defined(name(), only.clone()),
+        ([], [only], false) => model(only).map_or(Callee::Unknown, Callee::Library),
+        ([], ..) => Callee::Unknown,
+        (in_sight, others, is_open) => {
+            let has_unknown = is_open || !others.iter().all(|other| model(other).is_some_and(LibraryModel::is_inert));
+            Callee::Defined(name(), Arc::new(Summary::any_of(&name(), in_sight, has_unknown)))
+        }
     }
 }
 

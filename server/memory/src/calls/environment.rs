@@ -2,14 +2,43 @@
 
 use std::sync::Arc;
 
+use loopbound_flow::Holder;
 use loopbound_ir::Name;
 use loopbound_terms::scope::Declarations;
 
-use super::Summary;
+use super::{Invocation, Summary};
 use crate::footprint::Aliasing;
 use crate::links::LinkRoles;
 
-pub trait Environment: Declarations {
+/// The functions that a pointer may lead to.
+#[derive(Debug, Default)]
+pub struct Targets {
+    pub in_sight: Vec<Arc<Summary>>,
+    /// Those without a body.
+    pub out_of_sight: Vec<Name>,
+    /// It may also lead to functions that the program does not name.
+    pub is_open: bool,
+}
+
+/// Facts of the whole program. The defaults are for one of which nothing is known.
+pub trait WholeProgram {
+    /// Whether pointers from the two holders are seen to lead to one object, or into one linked structure.
+    fn may_meet(&self, _first: Holder, _second: Holder) -> bool {
+        true
+    }
+
+    /// Whether the field is seen to point into a structure that another kind of record holds.
+    fn is_cursor(&self, _field: Holder) -> bool {
+        true
+    }
+}
+
+pub trait Environment: Declarations + WholeProgram {
+    /// For a callee that the body does not name, and for a function that is handed over and may be called.
+    fn targets(&self, _invocation: &Invocation) -> Option<Targets> {
+        None
+    }
+
     /// The summary of the function that `name` resolves to, or `None` where no single definition is in sight.
     fn summary(&self, name: &Name) -> Option<Arc<Summary>>;
 

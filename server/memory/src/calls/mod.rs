@@ -6,7 +6,6 @@ mod summary;
 mod targets;
 
 pub use callees::{Callee, Callees};
-pub use environment::Environment;
+pub use environment::{Environment, Targets, WholeProgram};
 pub use summary::{GroupMember, HeapBody, Recursion, Summary};
-pub use targets::callees;
-pub(crate) use targets::{leads_to_function, passed_functions};
+pub use targets::{Invocation, named_targets};

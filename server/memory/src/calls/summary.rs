@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use loopbound_effort::Limits;
+use loopbound_effort::{Limit, Limits};
 use loopbound_facts::{Assumption, Cost, Effects, Ending, Premises, Run, Termination, distinct};
 use loopbound_ir::{Body, Name, Type};
+use loopbound_numeric::Bound;
 
 use super::Callees;
 use crate::footprint::{Aliasing, Footprint, Reliance};
@@ -97,26 +98,59 @@ impl Summary {
         self.termination == Termination::Always
     }
 
-    /// For a call of one of several functions. `None` is a function without a body in sight.
-    pub(crate) fn any_of(targets: &[Option<Arc<Summary>>], argument_count: usize) -> Summary {
-        let (known, has_unknown) = (|| targets.iter().flatten(), targets.contains(&None));
-        let mut footprint =
-            Footprint::any_of(&known().map(|target| &target.footprint).collect::<Vec<_>>(), argument_count);
+    /// For a function that is taken to do nothing, while the summaries of a cycle of calls are made.
+    pub fn harmless() -> Summary {
+        let footprint = Footprint::default().with_unknown_result(true);
+        Summary { footprint, may_leave: false, is_observable: false, ..Summary::opaque() }
+    }
+
+    /// For a call that may lead to all of these functions, any number of times.
+    pub fn pooled(members: &[&Summary], most_parameters: usize) -> Summary {
+        let footprints: Vec<&Footprint> = members.iter().map(|member| &member.footprint).collect();
+        Summary {
+            footprint: Footprint::pooled(&footprints, most_parameters),
+            may_leave: members.iter().any(|member| member.may_leave),
+            is_observable: members.iter().any(|member| member.is_observable),
+            ..Summary::opaque()
+        }
+    }
+
+    /// For a call of one of several functions through the pointer of this name.
+    pub(crate) fn any_of(pointer: &Name, targets: &[Arc<Summary>], has_unknown: bool) -> Summary {
+        let mut footprint = Footprint::any_of(&targets.iter().map(|target| &target.footprint).collect::<Vec<_>>());
         footprint.writes.calls_unknown |= has_unknown;
-        let constant_cost =
-            |target: &Arc<Summary>| target.cost.as_ref().filter(|cost| cost.requires.is_empty())?.bound.as_constant();
-        let dearest = known().map(constant_cost).try_fold(0, |most, cost| Some(most.max(cost?)));
-        let inherited = known().flat_map(|target| &target.cost).flat_map(|cost| cost.assumes.iter().cloned());
-        let cost = dearest.map(|most| Cost {
-            bound: most.into(),
-            assumes: distinct(inherited.chain(has_unknown.then_some(Assumption::OtherTargetsCostNothing))),
-            ..Cost::default()
+        let is_fatal =
+            |target: &&Arc<Summary>| target.footprint.never_returns && target.may_leave && target.cost.is_none();
+        let (fatal, counted): (Vec<_>, Vec<_>) = targets.iter().partition(is_fatal);
+        let cost = dearest(&counted).map(|mut cost| {
+            cost.assumes.extend(has_unknown.then_some(Assumption::OtherTargetsCostNothing));
+            cost.assumes.extend(fatal.first().map(|_| Assumption::NoFatalTarget { pointer: pointer.clone() }));
+            Cost { assumes: distinct(cost.assumes), ..cost }
         });
-        let ends = cost.is_some() || known().all(|target| target.always_ends());
-        let termination = if ends { Termination::Always } else { Termination::Unproved };
+        let without_cost = match targets.iter().all(|target| target.always_ends()) {
+            true => Termination::Always,
+            false => Termination::Unproved,
+        };
         let mut reliance = Reliance::default();
-        known().for_each(|target| reliance.extend(&target.reliance));
-        Summary { termination, cost, footprint, reliance, is_replaceable: has_unknown, ..Summary::opaque() }
+        targets.iter().for_each(|target| reliance.extend(&target.reliance));
+        Summary {
+            termination: cost.as_ref().map_or(without_cost, Cost::termination),
+            premises: counted.iter().fold(Premises::default(), |all, target| all.and(target.premises)),
+            cost,
+            footprint,
+            reliance,
+            is_replaceable: has_unknown,
+            ..Summary::opaque()
+        }
+    }
+
+    /// For a caller that goes on after the function has jumped out.
+    pub(crate) fn with_jumps(self: Arc<Summary>) -> Arc<Summary> {
+        let Footprint { final_writes, has_final_relinks, never_returns, .. } = &self.footprint;
+        if *final_writes == Default::default() && !has_final_relinks && !never_returns {
+            return self;
+        }
+        Arc::new(Summary { footprint: self.footprint.with_jumps(), ..(*self).clone() })
     }
 
     /// For a definition that is weak or has a rival. What replaces it may return and write anything, like any
@@ -126,7 +160,12 @@ impl Summary {
         if let Some(cost) = &mut cost {
             cost.assumes.push(Assumption::ReplacementCostsNoMore { function: name.clone() });
         }
-        let mut footprint = Footprint { returns_fresh: false, ..self.footprint.clone() };
+        let mut footprint = Footprint {
+            returns_fresh: false,
+            never_returns: false,
+            nodes: Default::default(),
+            ..self.footprint.clone()
+        };
         footprint.writes.calls_unknown = true;
         Summary {
             termination: if self.termination == Termination::Hangs { Termination::Unproved } else { self.termination },
@@ -145,11 +184,22 @@ impl Summary {
 
     /// Whether a caller that hands the function these aliases may break one of its assumptions.
     pub fn is_refuted_by(&self, aliasing: &Aliasing) -> bool {
-        let writes = &self.footprint.writes;
-        aliasing.shares_nodes()
-            || aliasing.leads_to_errno()
-            || aliasing.puns_parameters(writes)
-            || !aliasing.callbacks.is_empty() && writes.calls_unknown
-            || self.reliance.is_refuted(aliasing, writes)
+        let is_refuted = |writes: &crate::footprint::Writes| {
+            aliasing.puns_parameters(writes)
+                || aliasing.has_callbacks && writes.calls_unknown
+                || self.reliance.is_refuted(aliasing, writes)
+        };
+        aliasing.shares_nodes() || aliasing.leads_to_errno() || self.footprint.all_writes().into_iter().any(is_refuted)
     }
+}
+
+/// The greatest of the costs. All take the same arguments.
+fn dearest(targets: &[&Arc<Summary>]) -> Option<Cost> {
+    let costs: Vec<&Cost> = targets.iter().map(|target| target.cost.as_ref()).collect::<Option<_>>()?;
+    let varying = costs.iter().filter(|cost| !cost.inputs.is_empty()).count();
+    Limit::CostedTargets.allows(varying).then_some(())?;
+    let mut all = Cost::default();
+    let bounds = costs.iter().map(|cost| all.adopt(cost)).chain([Bound::default()]).collect();
+    all.bound = Bound::max_of(bounds).simplified(&all.known());
+    (!all.bound.is_excessive()).then_some(all)
 }

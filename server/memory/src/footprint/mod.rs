@@ -1,6 +1,6 @@
 //! What a function does to memory, in terms that hold in every function, so that it can cross a call.
 
-mod function_pointers;
+mod origins;
 mod reliance;
 mod relinks;
 mod slots;
@@ -8,13 +8,14 @@ mod types;
 mod views;
 mod writes;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-pub(crate) use function_pointers::FunctionPointers;
 use loopbound_ir::{Field, Type};
 use loopbound_terms::PlaceRef;
+pub(crate) use origins::{Head, LinkChange, LinkWrite, NodeFlow, Origin, Owner};
+pub(crate) use reliance::ReliedCell;
 pub use reliance::{Aliasing, Reliance};
-pub(crate) use reliance::{Callback, ReliedCell};
 pub(crate) use relinks::Relinks;
 pub(crate) use slots::{Alias, Mark, Slot, carries_pointer, content_slot, object_slot, slot};
 pub use types::Overlap;
@@ -29,9 +30,16 @@ pub(crate) use writes::{IndirectStore, Width, Writes, Written};
 /// Only this crate can look inside, so no other can come to a different answer.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Footprint {
+    /// On the paths that return.
     pub(crate) writes: Writes,
     pub(crate) relinks: Relinks,
-    pub(crate) function_pointers: FunctionPointers,
+    /// On the others. Only the function's own loops feel these, and a caller that a `longjmp` lands in.
+    pub(crate) final_writes: Writes,
+    pub(crate) has_final_relinks: bool,
+    pub(crate) never_returns: bool,
+    /// It may return after one of its callbacks has jumped out.
+    pub(crate) catches_jumps: bool,
+    pub(crate) nodes: NodeFlow,
     pub(crate) pointers: PointerFlow,
     /// Its result is null or a new object that nothing else points to.
     pub(crate) returns_fresh: bool,
@@ -76,25 +84,53 @@ impl Footprint {
 
     /// For the members of a recursive group. Each can lead to all the others, so it may store what any of them does.
     pub fn shared_among(members: &[&Footprint], most_parameters: usize) -> Vec<Footprint> {
-        let pool = Footprint {
-            writes: Writes::pooled(members.iter().map(|member| &member.writes), most_parameters),
-            relinks: Relinks::pooled(members.iter().map(|member| &member.relinks)),
-            function_pointers: FunctionPointers::default().with(members.iter().map(|member| &member.function_pointers)),
-            ..Footprint::default()
-        };
+        let pool = Footprint::pooled(members, most_parameters);
         members.iter().map(|member| Footprint { pointers: member.pointers.clone(), ..pool.clone() }).collect()
     }
 
-    /// For a call that runs one of these functions.
-    pub(crate) fn any_of(targets: &[&Footprint], argument_count: usize) -> Footprint {
-        let aliases = targets.iter().flat_map(|target| &target.pointers.aliases).cloned().collect();
-        let views = targets.iter().flat_map(|target| &target.pointers.views).cloned().collect();
+    /// For a call that leads to all of these functions, with any of its arguments.
+    pub fn pooled(members: &[&Footprint], most_parameters: usize) -> Footprint {
+        let pool = Footprint::any_of(members);
         Footprint {
-            writes: Writes::pooled(targets.iter().map(|target| &target.writes), argument_count),
+            writes: pool.writes.through_any(most_parameters),
+            final_writes: pool.final_writes.through_any(most_parameters),
+            pointers: PointerFlow { returns_any: true, ..PointerFlow::default() },
+            never_returns: false,
+            returns_fresh: false,
+            ..pool
+        }
+    }
+
+    /// For a call that runs one of these functions.
+    pub(crate) fn any_of(targets: &[&Footprint]) -> Footprint {
+        let merged = |aliases: fn(&PointerFlow) -> &Vec<Alias>| {
+            let all: BTreeSet<&Alias> = targets.iter().flat_map(|target| aliases(&target.pointers)).collect();
+            all.into_iter().cloned().collect()
+        };
+        let (aliases, views) = (merged(|flow| &flow.aliases), merged(|flow| &flow.views));
+        Footprint {
+            writes: Writes::union(targets.iter().map(|target| &target.writes)),
             relinks: Relinks::pooled(targets.iter().map(|target| &target.relinks)),
+            final_writes: Writes::union(targets.iter().map(|target| &target.final_writes)),
+            has_final_relinks: targets.iter().any(|target| target.has_final_relinks),
+            catches_jumps: targets.iter().any(|target| target.catches_jumps),
             pointers: PointerFlow { aliases, views, returns_any: true, ..PointerFlow::default() },
             ..Footprint::default()
         }
+    }
+
+    /// For a caller that goes on after the function has jumped out.
+    pub(crate) fn with_jumps(&self) -> Footprint {
+        Footprint {
+            writes: Writes::union(self.all_writes().into_iter()),
+            relinks: if self.has_final_relinks { Relinks::everything() } else { self.relinks.clone() },
+            never_returns: false,
+            ..self.clone()
+        }
+    }
+
+    pub(crate) fn all_writes(&self) -> [&Writes; 2] {
+        [&self.writes, &self.final_writes]
     }
 
     /// Whether it leads to some function whose body is not in sight.

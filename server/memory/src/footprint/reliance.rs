@@ -13,15 +13,8 @@ use crate::library::ERRNO;
 pub struct Aliasing {
     /// Which of its parameters, globals and holders lead to the same object.
     pub(crate) aliases: Vec<Alias>,
-    pub(crate) callbacks: Vec<Callback>,
-}
-
-/// A function that a parameter points to.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Callback {
-    pub position: usize,
-    /// `None` may be any function in sight.
-    pub name: Option<Name>,
+    /// It is handed functions that are in sight.
+    pub has_callbacks: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +33,7 @@ pub struct Reliance {
 
 impl Aliasing {
     pub fn is_empty(&self) -> bool {
-        self.aliases.is_empty() && self.callbacks.is_empty()
+        self.aliases.is_empty() && !self.has_callbacks
     }
 
     /// For a function that is called in both ways.
@@ -48,14 +41,6 @@ impl Aliasing {
         self.aliases.extend(other.aliases);
         self.aliases.sort();
         self.aliases.dedup();
-        self.callbacks.extend(other.callbacks);
-        self.callbacks.sort();
-        self.callbacks.dedup();
-    }
-
-    /// The functions whose summaries an analysis with these aliases asks for, beside those of its callees.
-    pub fn callbacks(&self) -> impl Iterator<Item = &Name> {
-        self.callbacks.iter().filter_map(|callback| callback.name.as_ref())
     }
 
     pub(crate) fn shares_nodes(&self) -> bool {

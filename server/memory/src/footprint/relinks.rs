@@ -38,6 +38,12 @@ impl Relinks {
         pool
     }
 
+    /// Whether a node of the chain may be stored whole.
+    pub(crate) fn replaces_nodes_of(&self, chain: &Chain) -> bool {
+        let mut records = chain.via.iter().flatten().map(|field| Written::Record(&field.record).code());
+        self.is_everything || records.any(|code| self.codes.contains(&code))
+    }
+
     pub(crate) fn touches(&self, chain: &Chain) -> bool {
         let has = |code: u64| self.codes.contains(&code) || chain.to.is_some() && self.cuts.contains(&code);
         let mut fields = chain.via.iter().flatten();

@@ -11,6 +11,14 @@ pub enum Overlap {
     May,
 }
 
+impl Overlap {
+    /// The greatest of them. It asks no further once that is certain.
+    pub(crate) fn most(mut all: impl Iterator<Item = Overlap>) -> Overlap {
+        let short_of_may = |most: Overlap, next: Overlap| (next != Overlap::May).then(|| most.max(next));
+        all.try_fold(Overlap::No, short_of_may).unwrap_or(Overlap::May)
+    }
+}
+
 /// Whether a store of one type may change a cell of the other, by C's rules on effective types.
 pub(crate) fn types_overlap(store: &Type, cell: &Type) -> bool {
     match (store, cell) {

@@ -3,17 +3,23 @@
 use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
+use loopbound_effort::Limit;
 use loopbound_ir::{Field, Name, PlaceKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
 use rustc_hash::FxBuildHasher;
 
 use super::{Alias, Slot, is_buffer, types_overlap};
+use super::{LinkWrite, Origin};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Writes {
     /// The codes of what it stores to by name, sorted. A collision only adds a write.
     pub(crate) named: Vec<u64>,
+    /// The fields and whole records that it stores to only in objects of known origins; sorted.
+    pub(crate) placed: Vec<(u64, Origin)>,
+    /// The same for links; sorted.
+    pub(crate) links: Vec<LinkWrite>,
     /// The types of those stores, which a bare pointer from outside may lead to.
     pub(crate) named_types: Vec<Type>,
     /// Sorted.
@@ -94,23 +100,33 @@ impl Writes {
         Writes { is_everything: true, ..Writes::default() }
     }
 
-    /// The same writes, through any argument: what a recursive group can do, whichever member is called.
-    pub fn pooled<'a>(all: impl Iterator<Item = &'a Writes>, parameter_count: usize) -> Writes {
-        let mut pool = Writes { through_fields: (0..parameter_count).collect(), ..Writes::default() };
+    /// For a call of one of several functions.
+    pub fn union<'a>(all: impl Iterator<Item = &'a Writes>) -> Writes {
+        let mut union = Writes::default();
         for writes in all {
-            pool.named.extend(&writes.named);
-            pool.named_types.extend(writes.named_types.iter().cloned());
-            let origins = || (0..parameter_count).map(Some).chain([None]);
-            pool.indirect.extend(
-                writes
-                    .indirect
-                    .iter()
-                    .flat_map(|store| origins().map(|origin| IndirectStore { origin, ty: store.ty.clone() })),
-            );
-            pool.calls_unknown |= writes.calls_unknown;
-            pool.is_everything |= writes.is_everything;
+            union.named.extend(&writes.named);
+            union.placed.extend(&writes.placed);
+            union.links.extend(writes.links.iter().cloned());
+            union.named_types.extend(writes.named_types.iter().cloned());
+            union.indirect.extend(writes.indirect.iter().cloned());
+            union.through_fields.extend(&writes.through_fields);
+            union.variadic_from = union.variadic_from.into_iter().chain(writes.variadic_from).min();
+            union.fetches_pointers |= writes.fetches_pointers;
+            union.calls_unknown |= writes.calls_unknown;
+            union.is_everything |= writes.is_everything;
         }
-        pool.sorted()
+        union.sorted()
+    }
+
+    /// The same writes, through any argument: what a recursive group can do, whichever member is called.
+    pub fn through_any(mut self, parameter_count: usize) -> Writes {
+        let origins = || (0..parameter_count).map(Some).chain([None]);
+        let stores =
+            self.indirect.iter().flat_map(|it| origins().map(|origin| IndirectStore { origin, ty: it.ty.clone() }));
+        (self.indirect, self.through_fields) = (stores.collect(), (0..parameter_count).collect());
+        self.placed.iter_mut().for_each(|(_, origin)| *origin = origin.in_any_call());
+        self.links.iter_mut().for_each(|write| write.owner.origin = write.owner.origin.in_any_call());
+        Writes { variadic_from: None, ..self }.sorted()
     }
 
     pub(crate) fn sorted(mut self) -> Writes {
@@ -119,7 +135,17 @@ impl Writes {
             items.dedup();
             items.shrink_to_fit();
         }
+        tidy(&mut self.placed);
+        tidy(&mut self.links);
+        let is_long = |count: usize| count > Limit::StoreOrigins.value();
+        let fields = self.placed.chunk_by(|a, b| a.0 == b.0);
+        let spread = fields.filter(|all| is_long(all.len()) || all.iter().any(|(_, it)| *it == Origin::ANYWHERE));
+        self.named.extend(spread.map(|all| all[0].0));
         tidy(&mut self.named);
+        let Writes { named, placed, links, .. } = &mut self;
+        placed.retain(|(code, _)| named.binary_search(code).is_err());
+        placed.shrink_to_fit();
+        links.retain(|write| named.binary_search(&write.code).is_err());
         tidy(&mut self.named_types);
         tidy(&mut self.indirect);
         tidy(&mut self.through_fields);
@@ -127,11 +153,30 @@ impl Writes {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.named.is_empty() && self.indirect.is_empty() && !self.is_everything
+        self.named.is_empty()
+            && self.placed.is_empty()
+            && self.links.is_empty()
+            && self.indirect.is_empty()
+            && !self.is_everything
     }
 
+    /// Whether it stores to this in some object.
     pub(crate) fn has(&self, written: Written<'_>) -> bool {
+        let code = written.code();
+        self.named.binary_search(&code).is_ok() || !self.placed_at(code).is_empty() || !self.links_at(code).is_empty()
+    }
+
+    /// Whether it may store to this in any object.
+    pub(crate) fn has_anywhere(&self, written: Written<'_>) -> bool {
         self.named.binary_search(&written.code()).is_ok()
+    }
+
+    pub(crate) fn placed_at(&self, code: u64) -> &[(u64, Origin)] {
+        &self.placed[self.placed.partition_point(|it| it.0 < code)..self.placed.partition_point(|it| it.0 <= code)]
+    }
+
+    pub(crate) fn links_at(&self, code: u64) -> &[LinkWrite] {
+        &self.links[self.links.partition_point(|it| it.code < code)..self.links.partition_point(|it| it.code <= code)]
     }
 
     pub fn has_field(&self, field: &Field) -> bool {

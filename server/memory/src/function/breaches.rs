@@ -23,10 +23,14 @@ impl CallFootprint<'_> {
         let (function, call, summary) = (self.function, self.call, self.callee.summary());
         let aliasing = LazyCell::new(|| Aliasing::at(call, &function.families));
         let is_called_back = || function.callees.callbacks(call).any(|callback| !callback.footprint.writes.is_empty());
-        let is_refuted = |callee: &Summary| callee.reliance.is_refuted(&aliasing, &callee.footprint.writes);
+        let is_refuted = |callee: &Summary| {
+            callee.footprint.all_writes().iter().any(|writes| callee.reliance.is_refuted(&aliasing, writes))
+        };
         // No assumption says that different fields are apart, but all that is known of a function rests on it.
-        let is_punned =
-            |callee: &Summary| self.passes_two_views() && aliasing.puns_parameters(&callee.footprint.writes);
+        let is_punned = |callee: &Summary| {
+            self.passes_two_views()
+                && callee.footprint.all_writes().iter().any(|writes| aliasing.puns_parameters(writes))
+        };
         let is_errno = |argument: &ExprRef| {
             terms::is_pointer(&argument.ty) && function.may_be_errno(&terms::deref(argument, &Type::Unknown))
         };

@@ -5,10 +5,12 @@ use std::cell::LazyCell;
 use loopbound_ir::{Call, ExprKind, PlaceKind};
 use loopbound_terms::{self as terms, ExprRef, PlaceRef};
 
-use super::Function;
+use super::origins::Wanted;
+use super::{Function, Shortening};
 use crate::aliases::{Store, is_address, outputs};
 use crate::calls::{Callee, Summary};
-use crate::footprint::Overlap;
+use crate::footprint::{Overlap, Writes};
+use loopbound_terms::key::Chain;
 
 /// A callee's footprint with the call's arguments put in, and with those of the functions that it is handed.
 #[derive(Clone, Copy)]
@@ -37,18 +39,23 @@ impl Function<'_> {
 }
 
 impl CallFootprint<'_> {
-    /// `is_visited` is for the link of a node that a walk hands over in order to visit it, which leaves the link alone.
-    pub fn fate_of(&self, cell: &PlaceRef, is_visited: bool) -> Fate {
-        let Function { body, families, callees, .. } = self.function;
-        let (family, is_local) = (families.of_object(cell), terms::as_local(terms::root(cell)).is_some());
-        let (overlap, calls_unknown) = (self.overlap_in_sight(cell), self.callee.calls_unknown());
-        let may_call_writer =
-            || (!is_local || families.is_published(family)) && callees.leads_to_set_pointer(body, self.call);
+    pub fn fate_of(&self, cell: &PlaceRef) -> Fate {
+        self.fate(&Wanted::new(cell, None), false)
+    }
+
+    /// For a link of the nodes on a walk, which lasts if it is at most shortened. `is_visited` is for a walk that
+    /// hands a node over in order to visit it, which leaves the link alone.
+    pub fn fate_of_link(&self, chain: &Chain, link: &PlaceRef, is_visited: bool) -> (Fate, Vec<Shortening>) {
+        let wanted = Wanted::new(link, Some(chain));
+        (self.fate(&wanted, is_visited), wanted.shortenings.into_inner())
+    }
+
+    fn fate(&self, wanted: &Wanted<'_>, is_visited: bool) -> Fate {
+        let (families, cell) = (&self.function.families, wanted.cell);
+        let family = families.of_object(cell);
+        let (overlap, calls_unknown) = (self.overlap_in_sight(wanted), self.callee.calls_unknown());
         let is_streamed = families.is_in_stream(family) && self.callee.is_observable();
-        if overlap == Overlap::May
-            || is_streamed
-            || calls_unknown && (may_call_writer() || self.is_handed_over(cell, is_visited))
-        {
+        if overlap == Overlap::May || is_streamed || calls_unknown && self.is_handed_over(cell, is_visited) {
             return Fate::MayChange;
         }
         let is_within_reach = match &terms::root(cell).kind {
@@ -61,16 +68,25 @@ impl CallFootprint<'_> {
 
     /// Whether all the code that runs is in sight, and misses the cell with no assumption.
     pub fn is_proved_to_miss(&self, cell: &PlaceRef) -> bool {
-        self.callee.summary().is_some() && !self.callee.calls_unknown() && self.overlap_in_sight(cell) == Overlap::No
+        self.callee.summary().is_some()
+            && !self.callee.calls_unknown()
+            && self.overlap_in_sight(&Wanted::new(cell, None)) == Overlap::No
     }
 
     /// By what the callee's body or model says, and those of the functions that it is handed.
-    fn overlap_in_sight(&self, cell: &PlaceRef) -> Overlap {
-        let call = self.call;
+    fn overlap_in_sight(&self, wanted: &Wanted<'_>) -> Overlap {
+        let (call, cell) = (self.call, wanted.cell);
         let (body, families, callees) = (self.function.body, &self.function.families, &self.function.callees);
+        let by_writes = |writes: &Writes, arguments: &[ExprRef]| {
+            let by_origin = |part: &PlaceRef| match part == cell {
+                true => self.function.overlap_by_origin(writes, arguments, wanted),
+                false => self.function.overlap_by_origin(writes, arguments, &Wanted::new(part, None)),
+            };
+            writes.overlap(body, arguments, cell, families, &by_origin)
+        };
         let by_callee = match self.callee {
             Callee::Unknown => Overlap::No,
-            Callee::Defined(_, summary) => summary.footprint.writes.overlap(body, &call.arguments, cell, families),
+            Callee::Defined(_, summary) => by_writes(&summary.footprint.writes, &call.arguments),
             Callee::Library(model) => {
                 let is_set_by_name = model.sets.iter().any(|name| families.may_be_global(cell, name));
                 let is_listed = families
@@ -82,7 +98,7 @@ impl CallFootprint<'_> {
         };
         let by_callback = |callback: &Summary| {
             let (writes, given) = callback.footprint.writes.called_back(&call.arguments);
-            writes.overlap(body, &given, cell, families)
+            by_writes(&writes, &given)
         };
         callees.callbacks(call).map(by_callback).fold(by_callee, Overlap::max)
     }

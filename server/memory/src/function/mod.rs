@@ -2,27 +2,32 @@
 
 mod breaches;
 mod call;
+mod origins;
 
 use std::cell::{OnceCell, RefCell};
 
 pub use call::{CallFootprint, Fate};
 use loopbound_facts::{Assumption, Premises};
+use loopbound_flow::Sources;
 use loopbound_ir::{Body, Call, LocalId, Place, PlaceKind};
 use loopbound_terms::{self as terms, PlaceRef, Point, assignments, calls};
+pub use origins::Shortening;
 use rustc_hash::FxHashMap;
 
 use crate::aliases::Families;
-use crate::calls::{Callees, Environment, GroupMember};
+use crate::calls::{Callees, Environment, GroupMember, WholeProgram};
 use crate::footprint::{Footprint, PointerFlow, Reliance, Writes};
 use crate::library::ERRNO;
 use crate::links::LinkRoles;
-use crate::stores::{Past, RelinkSites, returns_fresh};
+use crate::stores::{Past, RelinkSites, returning_blocks, returns_fresh};
 
 pub struct Function<'a> {
     pub body: &'a Body,
     pub callees: Callees,
     pub families: Families,
     pub link_roles: LinkRoles,
+    sources: Sources<'a>,
+    pub program: &'a dyn WholeProgram,
     /// The assumptions that are not to be made, since a loop would never run under them.
     pub refused: Vec<Assumption>,
     /// The cells that `no-alias` assumptions have been made about so far.
@@ -33,28 +38,46 @@ pub struct Function<'a> {
 }
 
 impl<'a> Function<'a> {
-    pub fn new(body: &'a Body, environment: &dyn Environment) -> Function<'a> {
+    pub fn new(body: &'a Body, environment: &'a dyn Environment) -> Function<'a> {
+        Function::within(body, environment, environment)
+    }
+
+    /// For an environment that does not last.
+    pub fn within(body: &'a Body, environment: &dyn Environment, program: &'a dyn WholeProgram) -> Function<'a> {
         let callees = Callees::resolve(body, environment);
         let families = Families::of(body, &callees, &environment.aliasing());
         let link_roles = LinkRoles::around(body, &|first, second| environment.link_roles(first, second));
-        let (refused, reliance, relink_sites, breaches) = Default::default();
-        Function { body, callees, families, link_roles, refused, reliance, relink_sites, breaches }
+        let (sources, (refused, reliance, relink_sites, breaches)) = (Sources::of(body), Default::default());
+        Function { body, callees, families, link_roles, sources, program, refused, reliance, relink_sites, breaches }
     }
 
     /// The same function in another form, such as with its helpers put in.
-    pub fn with_body<'b>(&self, body: &'b Body, environment: &dyn Environment) -> Function<'b> {
+    pub fn with_body<'b>(&self, body: &'b Body, environment: &'b dyn Environment) -> Function<'b> {
         Function { refused: self.refused.clone(), ..Function::new(body, environment) }
     }
 
     pub fn footprint(&self) -> Footprint {
         let Function { body, families, callees, .. } = self;
+        let footprints = || calls(body).filter_map(|call| callees.of(call).summary()).map(|callee| &callee.footprint);
+        let never_returns = |call: &Call| callees.of(call).summary().is_some_and(|it| it.footprint.never_returns);
+        let returning = returning_blocks(body, &never_returns);
+        let [writes, final_writes] = Writes::of(self.origins(), families, &returning);
+        let (relinks, has_final_relinks) = self.relink_sites().pooled(&returning);
         Footprint {
-            writes: Writes::of(body, families, callees),
-            relinks: self.relink_sites().pooled(),
-            function_pointers: callees.function_pointers.clone(),
+            writes,
+            relinks,
+            final_writes,
+            has_final_relinks: has_final_relinks || footprints().any(|callee| callee.has_final_relinks),
+            never_returns: !returning.contains(body.entry.index()),
+            catches_jumps: body.returns_twice.is_some() || footprints().any(|callee| callee.catches_jumps),
+            nodes: self.origins().node_flow(),
             pointers: PointerFlow::of(body, families),
-            returns_fresh: returns_fresh(body, families, callees),
+            returns_fresh: body.returns_twice.is_none() && returns_fresh(body, families, callees),
         }
+    }
+
+    fn past(&self, point: Point) -> Past<'_> {
+        Past { body: self.body, families: &self.families, callees: &self.callees, point }
     }
 
     pub fn relink_sites(&self) -> &RelinkSites {
@@ -83,7 +106,7 @@ impl<'a> Function<'a> {
     /// If the statement stores into an object that the function has just allocated, and that only variables point to:
     /// those variables.
     pub fn holders_of_new_object(&self, point: Point) -> Option<Vec<LocalId>> {
-        Past { body: self.body, families: &self.families, callees: &self.callees, point }.holders_of_new_object()
+        self.past(point).holders_of_new_object()
     }
 
     /// Records that a `no-alias` assumption is about the cell.

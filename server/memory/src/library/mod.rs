@@ -168,6 +168,16 @@ impl LibraryModel {
         self.table.and_then(|position| call.arguments.get(position..=position)).unwrap_or_default()
     }
 
+    /// Whether it costs nothing and changes nothing that the program can see.
+    pub(crate) fn is_inert(&self) -> bool {
+        self.cost.is_empty()
+            && self.writes.is_empty()
+            && self.sets.is_empty()
+            && self.streams.is_empty()
+            && self.writes_from.or(self.format).is_none()
+            && !self.calls_back
+    }
+
     pub(crate) fn has_extent(&self) -> bool {
         !self.extent.is_empty()
     }

@@ -2,52 +2,63 @@
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use loopbound_effort::Limit;
-use loopbound_ir::{BlockId, Body, Call, Expr, ExprKind, IntType, Name, Place, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Body, Call, Expr, ExprKind, Field, IntType, Name, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
-use loopbound_terms::ExprRef;
+use loopbound_terms::key::link_at;
+use loopbound_terms::{ExprRef, PlaceRef, Point};
+use rustc_hash::FxHashMap;
 
 use super::Past;
-use crate::aliases::{Families, Store, outputs};
+use crate::aliases::{Families, Origins, Store, outputs};
 use crate::calls::{Callee, Callees};
 use crate::footprint::{
-    IndirectStore, Mark, Slot, Width, Writes, Written, is_buffer, last_field, meet, nested_records, offsets,
-    outer_record, span,
+    Footprint, IndirectStore, LinkChange, LinkWrite, Mark, Origin, Owner, Slot, Width, Writes, Written, is_buffer,
+    last_field, meet, nested_records, offsets, outer_record, span,
 };
 
 struct Collector<'a> {
     body: &'a Body,
     families: &'a Families,
+    origins: Origins<'a>,
     writes: Writes,
     /// The writes whose names have been taken over.
     merged: Vec<&'a Writes>,
+    /// The assignment at hand.
+    assignment: Option<(Point, &'a PlaceRef, &'a ExprRef)>,
 }
 
 impl Writes {
-    pub fn of(body: &Body, families: &Families, callees: &Callees) -> Writes {
-        let mut collector = Collector { body, families, writes: Writes::default(), merged: Vec::new() };
-        let points = |block: BlockId| {
-            body.graph.0[block].statements.iter().enumerate().map(move |(at, statement)| ((block, at), statement))
-        };
-        for (point, statement) in body.graph.0.node_indices().flat_map(points) {
-            match &statement.kind {
-                // The caller knows nothing yet of an object that is made here.
-                StatementKind::Assign(..)
-                    if (Past { body, families, callees, point }).holders_of_new_object().is_some() => {}
-                StatementKind::Assign(place, _) | StatementKind::Zero(place) => collector.store(place),
-                StatementKind::Clobber { .. } => collector.writes.is_everything = true,
-                StatementKind::Call(call) => collector.call(call, callees),
-                _ => {}
+    /// Those of the returning blocks, and those of the other paths, the callees' included.
+    pub fn of(origins: Origins<'_>, families: &Families, returning: &FixedBitSet) -> [Writes; 2] {
+        let (body, callees) = (origins.sources.body(), origins.callees);
+        let [mut before_return, mut before_end] = [(); 2].map(|()| Collector {
+            body,
+            families,
+            origins,
+            writes: Writes::default(),
+            merged: Vec::new(),
+            assignment: None,
+        });
+        for block in body.graph.0.node_indices() {
+            for (at, statement) in body.graph.0[block].statements.iter().enumerate() {
+                let collector = if returning.contains(block.index()) { &mut before_return } else { &mut before_end };
+                collector.statement(&statement.kind, (block, at));
+                if let StatementKind::Call(call) = &statement.kind {
+                    before_end.callees(call, callees, |footprint| &footprint.final_writes);
+                }
             }
         }
         // `va_arg` is not modelled, so this is how a pointer from among those arguments looks.
         let is_unknown_pointer =
             |value: &Expr| terms::is_pointer(&value.ty) && matches!(value.kind, ExprKind::Unknown(_));
         for value in terms::statements(body).flat_map(|statement| terms::evaluated(&statement.kind)) {
-            terms::visit(value, &mut |part| collector.writes.fetches_pointers |= is_unknown_pointer(part));
+            terms::visit(value, &mut |part| before_return.writes.fetches_pointers |= is_unknown_pointer(part));
         }
-        collector.writes.variadic_from = Some(body.parameter_count);
-        collector.writes.sorted()
+        before_return.writes.variadic_from = Some(body.parameter_count);
+        let before_end = if before_end.writes.is_everything { Writes::everything() } else { before_end.writes };
+        [before_return.writes.sorted(), before_end.sorted()]
     }
 }
 
@@ -65,7 +76,65 @@ impl<'a> Collector<'a> {
         self.writes.named.push(written.code());
     }
 
-    fn store(&mut self, place: &Place) {
+    fn past(&self, point: Point) -> Past<'a> {
+        Past { body: self.body, families: self.families, callees: self.origins.callees, point }
+    }
+
+    fn statement(&mut self, statement: &'a StatementKind, point: Point) {
+        match statement {
+            // The caller knows nothing yet of an object that is made here.
+            StatementKind::Assign(..) if self.past(point).holders_of_new_object().is_some() => {}
+            StatementKind::Assign(place, value) => {
+                self.assignment = Some((point, place, value));
+                self.store(place);
+                self.assignment = None;
+            }
+            StatementKind::Zero(place) => self.store(place),
+            StatementKind::Clobber { .. } => self.writes.is_everything = true,
+            StatementKind::Call(call) => self.call(call, self.origins.callees),
+            _ => {}
+        }
+    }
+
+    /// Objects that are the function's own are none of its caller's.
+    fn place(&mut self, code: u64, origins: Vec<Origin>) {
+        let outer = origins.into_iter().filter(|origin| !matches!(origin, Origin::Own(_)));
+        self.writes.placed.extend(outer.map(|origin| (code, origin)));
+    }
+
+    fn place_link(&mut self, code: u64, owners: Vec<Owner>, change: &LinkChange) {
+        let outer = owners.into_iter().filter(|owner| !matches!(owner, Owner { origin: Origin::Own(_), head: None }));
+        self.writes.links.extend(outer.map(|owner| LinkWrite { code, owner, change: change.clone() }));
+    }
+
+    /// For a store to the link of the node, or through a pointer to that link.
+    fn link(&mut self, link: &Field, pointer: &Expr) {
+        let change = self.assignment.map(|(point, target, value)| self.past(point).change_of(link, target, value));
+        self.place_link(Written::field(link).code(), self.origins.owners(pointer), &change.unwrap_or(LinkChange::Any));
+    }
+
+    fn field(&mut self, place: &PlaceRef) {
+        match (&place.kind, link_at(place)) {
+            (PlaceKind::Field(_, link), Some((node, _))) => self.link(link, &node),
+            (PlaceKind::Field(record, field), None) => {
+                self.place(Written::field(field).code(), self.origins.of_object(record))
+            }
+            (PlaceKind::Index { array, .. }, _) => self.field(array),
+            _ => {}
+        }
+    }
+
+    fn whole_record(&mut self, place: &PlaceRef) {
+        for (depth, name) in nested_records(self.body, &place.ty).into_iter().enumerate() {
+            match depth {
+                0 => self.place(Written::Record(name).code(), self.origins.of_object(place)),
+                _ => self.name(Written::Record(name)),
+            }
+            self.name(Written::Part(name));
+        }
+    }
+
+    fn store(&mut self, place: &PlaceRef) {
         let (root, field) = (terms::root(place), last_field(place));
         let family = self.families.of_object(place);
         if terms::as_local(root).is_some() || terms::pointer_of(place).is_some() && !self.families.is_shared(family) {
@@ -75,9 +144,9 @@ impl<'a> Collector<'a> {
         for at in (0..path.len()).filter(|&at| path[at].in_union) {
             self.bytes_of(&path[at].record, span(&path[at..]), Limit::UnionDepth.value());
         }
-        field.into_iter().for_each(|field| self.name(Written::field(field)));
+        self.field(place);
         outer_record(place).into_iter().for_each(|record| self.name(Written::Part(record)));
-        self.records(&place.ty);
+        self.whole_record(place);
         let is_record = matches!(terms::element_type(&place.ty), Type::Record(_));
         match &root.kind {
             PlaceKind::Deref(pointer) if field.is_none() && !is_record => {
@@ -169,6 +238,9 @@ impl<'a> Collector<'a> {
         if let Some(target) = store.target(self.body) {
             return self.store(target);
         }
+        if matches!(store.ty, Type::Record(_)) {
+            return self.store(&terms::deref(&store.pointer, &store.ty));
+        }
         let family = self.families.of_pointer(&store.pointer);
         if !self.families.is_shared(family) {
             return;
@@ -215,8 +287,14 @@ impl<'a> Collector<'a> {
             self.name(Written::Global(name));
             self.name(Written::GlobalBytes(name));
         }
-        for field in known.fields() {
-            self.name(Written::field(field));
+        let unlinked = self.assignment.and_then(|(point, target, value)| self.past(point).unlinking(target, value));
+        for field in known.fields().chain(unlinked.as_ref().map(|(link, _)| link)) {
+            let bare =
+                self.assignment.and_then(|(_, target, _)| terms::pointer_of(target).filter(|_| target.ty == field.ty));
+            match bare.filter(|_| matches!(terms::pointee(&field.ty), Some(Type::Record(_)))) {
+                Some(pointer) => self.link(field, pointer),
+                None => self.name(Written::field(field)),
+            }
             // A pointer to a pointer leads into a record only by a member's address or by a conversion.
             if !terms::is_pointer(ty) || known.marks.contains(&Mark::Converted) {
                 self.records(&field.ty);
@@ -262,16 +340,25 @@ impl<'a> Collector<'a> {
                 model.sets.iter().for_each(|name| self.name(Written::Global(&name.into())));
                 self.writes.calls_unknown |= model.calls_back;
             }
-            Callee::Defined(_, summary) => {
-                self.take_names(&summary.footprint.writes);
-                self.apply(&call.arguments, &summary.footprint.writes);
-            }
+            Callee::Defined(..) => {}
         }
-        for callback in callees.callbacks(call) {
-            self.take_names(&callback.footprint.writes);
-            let (writes, given) = callback.footprint.writes.called_back(&call.arguments);
+        self.callees(call, callees, |footprint| &footprint.writes);
+    }
+
+    /// Takes over this part of the footprints of the callee and of the functions that it is handed.
+    fn callees(&mut self, call: &'a Call, callees: &'a Callees, part: fn(&Footprint) -> &Writes) {
+        let is_news = |theirs: &&Writes| **theirs != Writes::default();
+        if let Some(theirs) = callees.of(call).summary().map(|summary| part(&summary.footprint)).filter(is_news) {
+            self.take_names(theirs);
+            self.apply(&call.arguments, theirs);
+        }
+        for theirs in callees.callbacks(call).map(|callback| part(&callback.footprint)).filter(is_news) {
+            self.take_names(theirs);
+            let (writes, given) = theirs.called_back(&call.arguments);
+            self.writes.placed.extend(&writes.placed);
+            self.writes.links.extend(writes.links.iter().cloned());
             self.apply(&given, &writes);
-            callback.footprint.writes.indirect.iter().for_each(|store| self.through_tables(&call.arguments, &store.ty));
+            theirs.indirect.iter().for_each(|store| self.through_tables(&call.arguments, &store.ty));
         }
     }
 
@@ -281,6 +368,8 @@ impl<'a> Collector<'a> {
         }
         self.merged.push(theirs);
         self.writes.named.extend(&theirs.named);
+        self.writes.placed.extend(theirs.placed.iter().filter(|(_, origin)| !origin.is_parameter()));
+        self.writes.links.extend(theirs.links.iter().filter(|write| !write.owner.origin.is_parameter()).cloned());
         self.writes.named_types.extend(theirs.named_types.iter().cloned());
         // What the callee stores through a holder lands in whatever this function puts there.
         for (family, filled) in self.families.all.iter().enumerate().filter(|(_, family)| family.fills_holder()) {
@@ -299,6 +388,14 @@ impl<'a> Collector<'a> {
     }
 
     fn apply(&mut self, arguments: &[ExprRef], theirs: &Writes) {
+        let mut given = FxHashMap::default();
+        for &(code, origin) in theirs.placed.iter().filter(|(_, origin)| origin.is_parameter()) {
+            let origins = given.entry(origin).or_insert_with(|| self.origins.at_call(origin, arguments)).clone();
+            self.place(code, origins);
+        }
+        for LinkWrite { code, owner, change } in theirs.links.iter().filter(|write| write.owner.origin.is_parameter()) {
+            self.place_link(*code, self.origins.owners_at_call(*owner, arguments), change);
+        }
         theirs.stores_at(arguments).for_each(|store| self.through(&store));
         self.writes.indirect.extend(theirs.stray_stores().cloned());
         for argument in theirs.through_fields.iter().filter_map(|&position| arguments.get(position)) {

@@ -2,7 +2,7 @@
 //! or put such a node in front of the link's old target. The search for new nodes also tells which stores and results
 //! are no one else's.
 
-use loopbound_ir::{BlockId, Body, ExprKind, LocalId, StatementKind, Type};
+use loopbound_ir::{BlockId, Body, ExprKind, Field, LocalId, StatementKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::key::link_at;
 use loopbound_terms::loops::lead_in;
@@ -10,7 +10,7 @@ use loopbound_terms::{ExprRef, PlaceRef, Point, constant};
 
 use crate::aliases::Families;
 use crate::calls::{Callee, Callees};
-use crate::footprint::Overlap;
+use crate::footprint::{LinkChange, Overlap, last_field};
 
 /// The statements that always run just before a point.
 pub(crate) struct Past<'a> {
@@ -61,7 +61,21 @@ impl<'a> Past<'a> {
                     && links.iter().all(leads_on)
             })
         };
-        constant(value) == Some(0) || fills_new_node || self.skips_nodes(target, value) || is_spliced_in()
+        constant(value) == Some(0)
+            || fills_new_node
+            || self.skips_nodes(target, value)
+            || is_spliced_in()
+            || self.unlinking(target, value).is_some()
+    }
+
+    /// What this store, made at the point, does to a walk along the link.
+    pub fn change_of(&self, link: &Field, target: &PlaceRef, value: &ExprRef) -> LinkChange {
+        let is_along = terms::loaded(value).and_then(|place| last_field(place)) == Some(link);
+        match self.unlinking(target, value) {
+            _ if constant(value) == Some(0) || is_along && self.skips_nodes(target, value) => LinkChange::Shortens,
+            Some((forward, back)) if *forward == *link => LinkChange::Unlinks { back: back.name.clone() },
+            _ => LinkChange::Any,
+        }
     }
 
     /// Whether the statement may change the place, or which place it is.
@@ -75,7 +89,12 @@ impl<'a> Past<'a> {
             }),
             StatementKind::Call(call) => self.callees.of(call).summary().is_some_and(|summary| {
                 terms::loads(&read).iter().any(|locator| {
-                    summary.footprint.writes.overlap(self.body, &call.arguments, locator, self.families) == Overlap::May
+                    let writes = &summary.footprint.writes;
+                    let by_field = |cell: &PlaceRef| {
+                        let is_stored = terms::fields(cell).iter().any(|field| writes.has_field(field));
+                        if is_stored { Overlap::May } else { Overlap::No }
+                    };
+                    writes.overlap(self.body, &call.arguments, locator, self.families, &by_field) == Overlap::May
                 })
             }),
             _ => false,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use loopbound_ir::{Body, ExprKind, Field, Name, Place, PlaceKind, Type};
 use loopbound_terms as terms;
-use loopbound_terms::ExprRef;
+use loopbound_terms::{ExprRef, PlaceRef};
 
 use crate::aliases::{Families, Store, member_behind};
 use crate::footprint::{
@@ -25,7 +25,15 @@ struct Question<'a> {
 
 impl Writes {
     /// Whether a call with these arguments can change the cell. Unknown functions that it calls are left out.
-    pub fn overlap(&self, body: &Body, arguments: &[ExprRef], cell: &Place, families: &Families) -> Overlap {
+    /// `by_origin` answers for the stores whose objects are known.
+    pub fn overlap(
+        &self,
+        body: &Body,
+        arguments: &[ExprRef],
+        cell: &PlaceRef,
+        families: &Families,
+        by_origin: &dyn Fn(&PlaceRef) -> Overlap,
+    ) -> Overlap {
         let family = families.of_object(cell);
         let is_local = match &terms::root(cell).kind {
             PlaceKind::Local(id) if !families.is_addressed(*id) || !families.has_escaped(family) => return Overlap::No,
@@ -33,14 +41,15 @@ impl Writes {
             other => matches!(other, PlaceKind::Local(_)),
         };
         let (field, known) = (last_field(cell), &*families.known_of(cell));
-        let direct =
-            Question { writes: self, body, families, arguments, cell, field, family, known, is_local }.answer();
-        member_behind(cell).map_or(direct, |member| direct.max(self.overlap(body, arguments, member, families)))
+        let direct = Question { writes: self, body, families, arguments, cell, field, family, known, is_local }
+            .answer(&|| by_origin(cell));
+        member_behind(cell)
+            .map_or(direct, |member| direct.max(self.overlap(body, arguments, member, families, by_origin)))
     }
 }
 
 impl Question<'_> {
-    fn answer(&self) -> Overlap {
+    fn answer(&self, by_origin: &dyn Fn() -> Overlap) -> Overlap {
         let Question { writes, families, family, .. } = *self;
         if writes.is_everything {
             return Overlap::May;
@@ -57,7 +66,8 @@ impl Question<'_> {
             && writes.named_types.iter().any(|ty| types_overlap(ty, &self.cell.ty));
         let through_arguments = writes.stores_at(self.arguments).map(|store| self.by_argument(&store));
         let elsewhere = writes.stray_stores().map(|store| self.by_stray_store(&store.ty));
-        through_arguments.chain(elsewhere).fold(if may_be_named { Overlap::Outside } else { Overlap::No }, Overlap::max)
+        let by_name = may_be_named.then_some(Overlap::Outside);
+        Overlap::most(through_arguments.chain(elsewhere).chain(by_name).chain(std::iter::once_with(by_origin)))
     }
 
     fn is_passed(&self, position: usize) -> bool {
@@ -89,8 +99,8 @@ impl Question<'_> {
         };
         by_global
             || by_family
-            || terms::fields(cell).iter().any(|outer| writes.has(Written::Record(&outer.record)))
-            || field.is_some_and(|field| writes.has_field(field))
+            || terms::fields(cell).iter().any(|outer| writes.has_anywhere(Written::Record(&outer.record)))
+            || field.is_some_and(|field| writes.has_anywhere(Written::field(field)))
     }
 
     /// Whether the callee stores by field to another record that the cell's object is seen as.

@@ -4,6 +4,9 @@ mod collect;
 mod harmless;
 mod hits;
 mod relink_sites;
+mod returning;
+mod unlinks;
 
 pub(crate) use harmless::{Past, returns_fresh};
 pub use relink_sites::RelinkSites;
+pub use returning::returning_blocks;

@@ -1,5 +1,6 @@
 //! The statements that may close a cycle of links. After one, a walk need not end even if the input was acyclic.
 
+use fixedbitset::FixedBitSet;
 use loopbound_ir::{Body, Call, ExprKind, LocalId, Name, Place, StatementKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::key::Chain;
@@ -19,6 +20,8 @@ pub struct RelinkSites(Vec<Site>);
 struct Site {
     point: Point,
     relinks: Relinks,
+    /// Without those that are taken over from callees.
+    own: Relinks,
 }
 
 impl RelinkSites {
@@ -43,20 +46,34 @@ impl RelinkSites {
                     StatementKind::Call(call) => finder.call(call, callees),
                     _ => {}
                 }
-                if finder.relinks != Relinks::default() {
-                    found.push(Site { point: (block, at), relinks: finder.relinks });
+                let call = if let StatementKind::Call(call) = &statement.kind { Some(call) } else { None };
+                let called =
+                    call.into_iter().flat_map(|it| callees.of(it).summary().into_iter().chain(callees.callbacks(it)));
+                let inherited =
+                    Relinks { through: Vec::new(), ..Relinks::pooled(called.map(|it| &it.footprint.relinks)) };
+                if finder.relinks != Relinks::default() || inherited != Relinks::default() {
+                    let relinks = Relinks::pooled([&finder.relinks, &inherited].into_iter());
+                    found.push(Site { point: (block, at), relinks, own: finder.relinks });
                 }
             }
         }
         RelinkSites(found)
     }
 
-    pub(crate) fn pooled(&self) -> Relinks {
-        Relinks::pooled(self.0.iter().map(|site| &site.relinks))
+    /// Those of the returning blocks, and whether there are others.
+    pub(crate) fn pooled(&self, returning: &FixedBitSet) -> (Relinks, bool) {
+        let returns = |site: &&Site| returning.contains(site.point.0.index());
+        (
+            Relinks::pooled(self.0.iter().filter(returns).map(|site| &site.relinks)),
+            !self.0.iter().all(|it| returns(&it)),
+        )
     }
 
+    /// The links that a callee sets by their names are left out, since its writes say more of those.
     pub fn relinks_at(&self, point: Point, chain: &Chain) -> bool {
-        self.0.binary_search_by_key(&point, |site| site.point).is_ok_and(|at| self.0[at].relinks.touches(chain))
+        let Ok(at) = self.0.binary_search_by_key(&point, |site| site.point) else { return false };
+        let Site { relinks, own, .. } = &self.0[at];
+        own.touches(chain) || relinks.replaces_nodes_of(chain)
     }
 
     /// A statement that may relink the chain, at the point or on some way to it.
@@ -136,11 +153,6 @@ impl Finder<'_> {
 
     fn call(&mut self, call: &Call, callees: &Callees) {
         let callee = callees.of(call);
-        for summary in callee.summary().into_iter().chain(callees.callbacks(call)) {
-            self.relinks.codes.extend(&summary.footprint.relinks.codes);
-            self.relinks.cuts.extend(&summary.footprint.relinks.cuts);
-            self.relinks.is_everything |= summary.footprint.relinks.is_everything;
-        }
         for (position, argument) in call.arguments.iter().enumerate() {
             let is_stored_through = match callee {
                 Callee::Defined(_, summary) => {

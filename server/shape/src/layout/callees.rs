@@ -104,6 +104,6 @@ pub(super) fn inlined<'a>(callees: &'a Callees, call: &Call) -> Option<&'a HeapB
     let fits = parameters.len() <= call.arguments.len()
         && parameters.iter().zip(&call.arguments).all(|(parameter, given)| parameter.ty == given.ty);
     // In its own frame, a call through a pointer would be taken for one of a function without a body.
-    let calls_back = callees.is_handed_function(call, summary);
+    let calls_back = callees.callbacks(call).next().is_some();
     (fits && !calls_back).then_some(callee)
 }

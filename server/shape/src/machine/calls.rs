@@ -39,8 +39,7 @@ impl Machine<'_> {
         site.targets.extend(
             arguments.iter().map(|argument| if let Value::Pointer(target) = argument { *target } else { Target::Null }),
         );
-        let calls_back =
-            frame.callees.callbacks(call).next().is_some() || frame.callees.leads_to_set_pointer(frame.body, call);
+        let calls_back = frame.callees.callbacks(call).next().is_some();
         let (result, is_known) = match frame.callees.of(call) {
             Callee::Library(model) => {
                 (self.call_library(path, &site, model)?, model.cost.is_empty() && !model.calls_back)
