@@ -364,6 +364,8 @@ limits! {
         StoreOrigins = 12 Elements;
         /// Tunes how many pointers are followed back to find the structure that a node is in.
         OwnerSearch = 32 Elements;
+        /// Tunes how many fields and globals a summary lists as filled from outside the program.
+        InputCells = 64 Elements;
         /// Tunes how many callers of a function are asked for the aliases that they hand it.
         Callers = 24 Functions;
         /// Tunes the same for each of those.

@@ -15,7 +15,7 @@ mod stores;
 pub use aliases::{Families, Store, outputs};
 pub use callers::{aliasing_of_calls, may_take_callback, may_take_errno, may_take_twins, pointer_summary};
 pub use calls::{
-    Callee, Callees, Environment, GroupMember, HeapBody, Invocation, Recursion, Summary, Targets, WholeProgram,
+    Callee, Callees, Environment, GroupMember, HeapBody, Input, Invocation, Recursion, Summary, Targets, WholeProgram,
     named_targets,
 };
 pub use footprint::{Aliasing, Footprint, Overlap, Reliance};

@@ -25,7 +25,7 @@ impl<'a> Model<'a> {
             Callee::Library(model) if model.is_choice => (Source::Choice, false),
             Callee::Library(model) if model.input && model.least.is_some() => (Source::Data, true),
             Callee::Library(model) => (Source::Unknown, model.input || model.output),
-            Callee::Defined(_, summary) => (Source::Unknown, summary.reads_input),
+            Callee::Defined(_, summary) => (Source::Unknown, summary.input.result),
             Callee::Unknown => (Source::Unknown, false),
         };
         let limits = self.function.callees.of(call).summary().map_or(Limits::NONE, |summary| summary.limits);
@@ -57,9 +57,9 @@ impl<'a> Model<'a> {
                 let output = self.apply(call, effects)?[position];
                 self.change.assumes.extend(effects.assumes.iter().cloned());
                 if !effects.outcomes.iter().all(|outcome| outcome.is_exact) {
-                    self.change
-                        .losses
-                        .push(self.loss_by(call, if is_result { Cause::ReturnedBy } else { Cause::ChangedBy }));
+                    let loss = self.loss_by(call, if is_result { Cause::ReturnedBy } else { Cause::ChangedBy });
+                    let is_input = self.function.footprint_of(call).stores_input(place).filter(|_| !is_result);
+                    self.change.losses.push(Loss { is_external: is_input.unwrap_or(loss.is_external), ..loss });
                 }
                 (summary.result_type.as_ref() == Some(&place.ty) || !is_result).then(|| output.into())
             }

@@ -57,15 +57,16 @@ impl Model<'_> {
     }
 
     fn accept(&mut self, call: &Call, cell: &PlaceRef, fate: Fate, purpose: Purpose) -> Result<(), Loss> {
-        let local = terms::as_local(terms::root(cell));
         let Fate::Lasts { if_apart, if_left_alone } = fate else {
             let loss = self.loss_by(call, |callee| Cause::MayChange(Writer::Call(callee)));
-            // That a callee reads input somewhere says little about one of the many cells that it can write.
-            let is_telling = local.is_some() || self.function.callees.of(call).summary().is_none();
             // At best, a summary relates the cells that the arguments point to.
             let is_relatable = terms::pointer_of(cell).is_some_and(|pointer| call.arguments.contains(pointer));
             let limits = if is_relatable && purpose == Purpose::Value { loss.limits } else { Limits::NONE };
-            return Err(Loss { is_external: loss.is_external && is_telling, limits, ..loss });
+            return Err(Loss {
+                is_external: self.function.footprint_of(call).stores_input(cell).unwrap_or(loss.is_external),
+                limits,
+                ..loss
+            });
         };
         let speller = self.speller();
         let named =

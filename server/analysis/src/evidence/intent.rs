@@ -18,8 +18,9 @@ impl Reader<'_> {
     /// For a loop without a bound, whose exits test these variables.
     pub(super) fn outside_that_decides(&self, index: usize, answer: &LoopAnswer, tested: &[Var]) -> Option<Outside> {
         let body = self.function.body;
+        let deciding = self.counted_exit(index).unwrap_or_else(|| tested.to_vec());
         let tests_input =
-            self.legend.losses_in(&body.loops[index].blocks, tested).iter().any(|(_, loss)| loss.is_external);
+            self.legend.losses_in(&body.loops[index].blocks, &deciding).iter().any(|(_, loss)| loss.is_external);
         if tests_input && answer.obstacle != Some(Obstacle::Effort) {
             Some(Outside::Input)
         } else if self.loops.exits(body, index).is_empty() && self.does_something(index) {
@@ -82,7 +83,7 @@ impl Reader<'_> {
         let waits = |statement: &Statement| match &statement.kind {
             StatementKind::Call(call) => match self.function.callees.of(call) {
                 Callee::Library(model) => model.waits || model.input,
-                callee => callee.summary().is_some_and(|summary| summary.reads_input),
+                callee => callee.summary().is_some_and(|summary| summary.may_block),
             },
             _ => false,
         };

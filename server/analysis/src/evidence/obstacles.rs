@@ -37,7 +37,8 @@ impl Reader<'_> {
         if self.loops.exits(body, index).is_empty() {
             return Reason::NoExit;
         }
-        match self.legend.losses_in(&shape.blocks, &tested).first() {
+        let deciding = self.counted_exit(index).unwrap_or_else(|| tested.clone());
+        match self.legend.losses_in(&shape.blocks, &deciding).first() {
             Some(&(var, loss)) if loss.source == Source::Data && !loss.is_external => {
                 Reason::DependsOnData(self.blame(var, loss))
             }
@@ -45,6 +46,25 @@ impl Reader<'_> {
             None if shape.entry.is_none() && shape.kind != LoopKind::Goto => Reason::EnteredInTheMiddle,
             None => Reason::NoProgress { tested: self.distinct_names(&tested) },
         }
+    }
+
+    /// The variables of an exit that every round tests, that steps towards a limit, and that would end the loop if
+    /// something did not overwrite that. It is what the author counts on, whatever other exits there are.
+    pub(super) fn counted_exit(&self, index: usize) -> Option<Vec<Var>> {
+        let (body, blocks) = (self.function.body, &self.function.body.loops[index].blocks);
+        let is_stepped = |var: &Var| {
+            matches!(self.legend.key(*var), Some(Key::Value(place)) if self.function.is_stepped(place))
+                && self.legend.is_stored_in(*var, blocks)
+        };
+        let exits = self.loops.exits(body, index).into_iter();
+        let always = exits.filter(|&(block, _)| self.loops.is_passed_each_time(body, index, block));
+        let tests = always.filter_map(|(block, _)| self.legend.tested[block.index()].clone());
+        let walks = self.legend.norms.iter().filter(|&&(of_loop, _)| of_loop == index).map(|&(_, var)| vec![var]);
+        tests.filter(|vars| vars.iter().any(is_stepped)).chain(walks).find(|vars| {
+            let losses = self.legend.losses_in(blocks, vars);
+            let is_overwritten = |var: Var| losses.iter().any(|(lost, loss)| *lost == var && loss.cause.is_overwrite());
+            vars.iter().any(|&var| is_overwritten(var)) && losses.iter().all(|(_, loss)| !loss.is_external)
+        })
     }
 
     /// Where a value that the loop's limit is made from is given up, anywhere in the function.

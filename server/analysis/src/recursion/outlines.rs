@@ -23,12 +23,17 @@ pub(super) fn pooled(
     let shared = Summary {
         may_leave: outlines.iter().any(|member| member.may_leave),
         is_observable: outlines.iter().any(|member| member.is_observable),
-        reads_input: group.len() <= Limit::GroupMembers.value() && outlines.iter().any(|member| member.reads_input),
+        may_block: group.len() <= Limit::GroupMembers.value() && outlines.iter().any(|member| member.may_block),
         group: members.clone(),
         ..Summary::opaque()
     };
     let summary = |(member, footprint): (&Summary, Footprint)| {
-        Arc::new(Summary { result_type: member.result_type.clone(), footprint, ..shared.clone() })
+        Arc::new(Summary {
+            result_type: member.result_type.clone(),
+            input: member.input.clone(),
+            footprint,
+            ..shared.clone()
+        })
     };
     outlines.iter().zip(Footprint::shared_among(&footprints, most_parameters)).map(summary).collect()
 }

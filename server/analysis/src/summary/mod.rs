@@ -1,6 +1,7 @@
 //! What a function's callers are told.
 
 pub(crate) mod effects;
+mod input;
 
 use loopbound_abstraction::{Subject, helper_body};
 use loopbound_effort::watch;
@@ -76,9 +77,9 @@ pub(crate) fn outline(function: &Function<'_>) -> Summary {
     let is_assumed_away = |block: BlockId| {
         graph[block].statements.iter().any(|statement| matches!(statement.kind, StatementKind::AssumptionFailed { .. }))
     };
-    let reads_input = |callee: &Callee| {
+    let may_block = |callee: &Callee| {
         matches!(callee, Callee::Library(model) if model.input)
-            || callee.summary().is_some_and(|summary| summary.reads_input)
+            || callee.summary().is_some_and(|summary| summary.may_block)
     };
     let tested = graph.edge_weights().flatten().flat_map(|guard| terms::loads(&guard.condition));
     let mut accessed = statements(body).flat_map(|statement| terms::accessed(&statement.kind)).chain(tested);
@@ -91,7 +92,8 @@ pub(crate) fn outline(function: &Function<'_>) -> Summary {
         may_leave: graph.node_indices().any(|block| is_dead_end(block) && !is_assumed_away(block))
             || callees().filter_map(Callee::summary).any(|callee| callee.may_leave),
         is_observable: has_volatile || callees().any(Callee::is_observable),
-        reads_input: has_volatile || callees().any(reads_input),
+        may_block: has_volatile || callees().any(may_block),
+        input: input::input_of(function),
         ..Summary::opaque()
     }
 }

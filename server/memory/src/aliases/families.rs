@@ -17,7 +17,7 @@ pub(crate) struct Family {
     pub known: Alias,
     /// It has a pointer that is read from memory or returned by a call.
     pub is_open: bool,
-    /// A callee or memory has been given one of its pointers.
+    /// Memory, or code that may remember it, has been given one of its pointers.
     pub has_escaped: bool,
     /// Code in sight puts one into memory. Otherwise they are only lent to callees.
     pub is_published: bool,
@@ -229,14 +229,19 @@ fn crossing(known: &Alias) -> Alias {
 
 impl PointerFlow {
     pub fn of(body: &Body, families: &Families) -> PointerFlow {
-        let is_lent = |&position: &usize| {
-            let parameter = terms::load(&terms::local(LocalId(position as u32), &body.locals[position].ty));
-            terms::is_pointer(&parameter.ty) && !families.is_published(families.of_pointer(&parameter))
-        };
+        let is_pointer = |&position: &usize| terms::is_pointer(&body.locals[position].ty);
+        let family = |position: usize| families.find(&Slot::parameter(position));
+        let pointers = (0..body.parameter_count).filter(is_pointer);
+        let lent_arguments: Vec<usize> = pointers.filter(|&at| !families.is_published(family(at))).collect();
         PointerFlow {
             returned: families.returned(body),
             returns_any: false,
-            lent_arguments: (0..body.parameter_count).filter(is_lent).collect(),
+            forgotten_arguments: lent_arguments
+                .iter()
+                .copied()
+                .filter(|&at| !families.has_escaped(family(at)))
+                .collect(),
+            lent_arguments,
             aliases: families.aliases(body),
             views: families.views(body),
         }

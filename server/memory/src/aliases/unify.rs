@@ -283,7 +283,7 @@ impl Builder<'_> {
             self.unite(content_slot(&kept), call.result.filter(|_| model.tokenizes.is_some()).map(Slot::Local));
         }
         if let Some(id) = result.map(|slot| self.id(slot)) {
-            self.flags.extend(target.keeps_arguments().then_some((id, Flag::Open)));
+            self.flags.extend(target.may_return_remembered().then_some((id, Flag::Open)));
         }
     }
 
@@ -293,9 +293,9 @@ impl Builder<'_> {
         }
         let Some(passed) = slot(argument) else { return };
         let (id, target) = (self.id(passed.clone()), callees.of(call));
-        self.flags.extend(target.keeps_arguments().then_some((id, Flag::Escaped)));
+        self.flags.extend(target.may_remember(position).then_some((id, Flag::Escaped)));
         if target.publishes(position) || callees.callbacks(call).next().is_some() {
-            self.flags.push((id, Flag::Published));
+            self.flags.extend([(id, Flag::Escaped), (id, Flag::Published)]);
         }
         if let Callee::Library(model) = target {
             let cell = call.arguments.first().and_then(|first| terms::pointee(&first.ty)).filter(|ty| is_pointer(ty));

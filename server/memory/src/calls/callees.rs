@@ -111,8 +111,19 @@ impl Callee {
         }
     }
 
-    /// Whether it may remember a pointer that it is given, or return one that it remembers.
-    pub(crate) fn keeps_arguments(&self) -> bool {
+    /// Whether it may keep this argument for later.
+    pub(crate) fn may_remember(&self, position: usize) -> bool {
+        match self {
+            Callee::Defined(_, summary) => {
+                summary.is_replaceable || !summary.footprint.pointers.forgotten_arguments.contains(&position)
+            }
+            Callee::Library(model) => model.may_remember(),
+            Callee::Unknown => true,
+        }
+    }
+
+    /// Whether it may return a pointer that was kept earlier.
+    pub(crate) fn may_return_remembered(&self) -> bool {
         !matches!(self, Callee::Library(model)
             if model.fresh || model.returns.or(model.finds).is_some() || !model.cost.is_empty())
     }

@@ -2,10 +2,12 @@
 
 mod callees;
 mod environment;
+mod input;
 mod summary;
 mod targets;
 
 pub use callees::{Callee, Callees};
 pub use environment::{Environment, Targets, WholeProgram};
+pub use input::Input;
 pub use summary::{GroupMember, HeapBody, Recursion, Summary};
 pub use targets::{Invocation, named_targets};

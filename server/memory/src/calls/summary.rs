@@ -8,6 +8,7 @@ use loopbound_ir::{Body, Name, Type};
 use loopbound_numeric::Bound;
 
 use super::Callees;
+use super::Input;
 use crate::footprint::{Aliasing, Footprint, Reliance};
 use crate::links::LinkRoles;
 
@@ -31,8 +32,9 @@ pub struct Summary {
     /// It may end the program or jump out, instead of returning.
     pub may_leave: bool,
     pub is_observable: bool,
-    /// Its result or what it writes may come from outside the program.
-    pub reads_input: bool,
+    /// It reads input or waits somewhere, so others may act meanwhile.
+    pub may_block: bool,
+    pub input: Input,
     /// Conditions on the inputs under which it never returns.
     pub hang: Option<Effects>,
     /// The body of a small function that handles linked nodes, for the shape analysis of its callers.
@@ -86,7 +88,8 @@ impl Summary {
             result_type: None,
             may_leave: true,
             is_observable: true,
-            reads_input: false,
+            may_block: false,
+            input: Input::default(),
             hang: None,
             heap_body: None,
             helper: None,
@@ -140,6 +143,7 @@ impl Summary {
             footprint,
             reliance,
             is_replaceable: has_unknown,
+            input: Input::any_of(targets.iter().map(|target| &target.input)),
             ..Summary::opaque()
         }
     }

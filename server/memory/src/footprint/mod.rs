@@ -54,6 +54,8 @@ pub(crate) struct PointerFlow {
     pub returns_any: bool,
     /// The parameters that it puts nowhere but into its own variables and into calls that do the same.
     pub lent_arguments: Vec<usize>,
+    /// Those of them that reach no code out of sight either.
+    pub forgotten_arguments: Vec<usize>,
     /// The aliases that it leaves behind in memory.
     pub aliases: Vec<Alias>,
     /// The records that it sees its parameters as.

@@ -66,6 +66,14 @@ impl CallFootprint<'_> {
         Fate::Lasts { if_apart: overlap == Overlap::Outside, if_left_alone: calls_unknown && is_within_reach }
     }
 
+    /// Whether a callee with a body puts input into the cell.
+    pub fn stores_input(&self, cell: &PlaceRef) -> Option<bool> {
+        let (input, families) = (&self.callee.summary()?.input, &self.function.families);
+        let mut filled = input.parameters.iter().filter_map(|&position| self.call.arguments.get(position));
+        let family = families.of_object(cell);
+        Some(input.has(cell) || family.is_some() && filled.any(|pointer| families.of_pointer(pointer) == family))
+    }
+
     /// Whether all the code that runs is in sight, and misses the cell with no assumption.
     pub fn is_proved_to_miss(&self, cell: &PlaceRef) -> bool {
         self.callee.summary().is_some()

@@ -178,6 +178,12 @@ impl LibraryModel {
             && !self.calls_back
     }
 
+    /// Whether a pointer that it is given may be stored anywhere that the analysis does not follow.
+    pub(crate) fn may_remember(&self) -> bool {
+        let links_nodes = self.copies && !self.has_extent();
+        links_nodes || self.calls_back || self.table.or(self.tokenizes).is_some() || !self.streams.is_empty()
+    }
+
     pub(crate) fn has_extent(&self) -> bool {
         !self.extent.is_empty()
     }

@@ -35,8 +35,10 @@ impl Writes {
         by_origin: &dyn Fn(&PlaceRef) -> Overlap,
     ) -> Overlap {
         let family = families.of_object(cell);
+        let is_passed = || arguments.iter().any(|argument| family.is_some() && families.of_pointer(argument) == family);
         let is_local = match &terms::root(cell).kind {
-            PlaceKind::Local(id) if !families.is_addressed(*id) || !families.has_escaped(family) => return Overlap::No,
+            PlaceKind::Local(id) if !families.is_addressed(*id) => return Overlap::No,
+            PlaceKind::Local(_) if !families.has_escaped(family) && !is_passed() => return Overlap::No,
             PlaceKind::Global(global) if global.is_const => return Overlap::No,
             other => matches!(other, PlaceKind::Local(_)),
         };
@@ -149,7 +151,9 @@ impl Question<'_> {
             _ if !fits => Overlap::No,
             false if self.is_in_same_field(store) => Overlap::May,
             false => Overlap::Outside,
-            true if !families.is_open(families.of_pointer(&store.pointer)) => Overlap::No,
+            true if !families.has_escaped(self.family) || !families.is_open(families.of_pointer(&store.pointer)) => {
+                Overlap::No
+            }
             true if families.is_published(self.family) => Overlap::May,
             true => Overlap::Outside,
         }
@@ -192,7 +196,7 @@ impl Question<'_> {
         let points_into_itself =
             || self.known.listed_globals().any(|name| self.known.globals().any(|global| global == name));
         match () {
-            () if !types_overlap(ty, &self.cell.ty) => Overlap::No,
+            () if !types_overlap(ty, &self.cell.ty) || self.is_local && !families.has_escaped(family) => Overlap::No,
             () if is_typed_store && (points_into_itself() || self.is_field_within_reach()) => Overlap::May,
             () if self.is_local && families.is_published(family) => Overlap::May,
             () if is_typed_store && field.is_none_or(|field| self.known.points_at(field)) && is_in_memory() => {

@@ -8,7 +8,8 @@ use loopbound_abstraction::Subject;
 use loopbound_bounds::{Program, Solver};
 use loopbound_effort::Limit;
 use loopbound_facts::{
-    Addition, AssertionEvidence, Evidence, Failure, LoopAddition, LoopEvidence, Picture, Reason, Termination,
+    Addition, AssertionEvidence, Cause, Evidence, Failure, LoopAddition, LoopEvidence, Picture, Reason, Termination,
+    Writer,
 };
 use loopbound_shape::{Shapes, Survey};
 
@@ -54,6 +55,14 @@ pub(super) fn follow_heap(subject: Subject<'_>, evidence: &mut Evidence) {
         if evidence.loops.iter().flatten().any(is_open) {
             evidence.add(passes.merged(&mut shapes, evidence));
         }
+    }
+}
+
+/// A slice blames the store or call that hits the walk. Shapes only know the first one that they could not follow.
+fn names_culprit(found: &LoopEvidence) -> bool {
+    match &found.obstacle {
+        Some(Reason::Lost(blame)) => matches!(blame.cause, Cause::MayChange(Writer::Call(_))),
+        reason => matches!(reason, Some(Reason::MayFormCycle(Writer::Call(_)))),
     }
 }
 
@@ -112,8 +121,9 @@ impl<'a> Passes<'_, 'a> {
     }
 
     fn losses(&self, shapes: &Shapes<'_>, known: &Evidence) -> Vec<Addition> {
-        let walks =
-            known.known_loops().filter(|&(index, found)| found.is_unexplained() && self.survey.tests_nodes(index));
+        let walks = known.known_loops().filter(|&(index, found)| {
+            found.is_unexplained() && self.survey.tests_nodes(index) && !names_culprit(found)
+        });
         let obstacle = |index: usize| Some(LoopAddition::Obstacle(Reason::ShapeLost(shapes.loss_in(index)?.clone())));
         walks.filter_map(|(index, _)| Some(Addition::Loop(index, obstacle(index)?))).collect()
     }
