@@ -41,6 +41,13 @@ pub fn analyze(body: &Body, environment: &dyn Environment) -> Analysis {
         let subject =
             Subject { function: &function, loops: &loops, speller, wants_listings: environment.wants_listings(), poll };
         let mut gathered = passes::gather(subject, environment);
+        if function.signs.is_empty()
+            && let signs = passes::proved_signs(subject, &gathered.evidence)
+            && !signs.is_empty()
+        {
+            function.signs = signs;
+            continue;
+        }
         let (vacuous, limits) = watch(|| {
             let vacuous = passes::vacuous_assumptions(&gathered.evidence);
             refusals += 1;

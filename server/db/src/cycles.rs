@@ -3,7 +3,7 @@
 //! Handlers of fatal errors and calls through pointers tie most of a real program into one cycle, in which no function
 //! would have a summary of its own. So cycles are taken apart in three steps:
 //!
-//! 1. In a *tangle*, a cycle too large to be solved, a call after which its caller cannot return runs anything.
+//! 1. In a *tangle*, a cycle too large to be solved, a call after which the program ends may do anything.
 //! 2. In a *ring*, a cycle that remains, a call through a pointer may do what any member of the ring does.
 //! 3. A cycle that still remains is a recursive *group*.
 
@@ -12,10 +12,10 @@ use std::sync::Arc;
 use loopbound_effort::Limit;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FunctionId;
-use crate::calls::{Edge, calls};
+use crate::calls::{Edge, called_names, calls};
 use crate::database::Db;
 use crate::function::{Key, key};
 use crate::guard::lock;
@@ -76,7 +76,8 @@ pub(crate) fn find<'db>(db: &'db dyn Db, roots: impl IntoIterator<Item = Key<'db
         }
         next += 1;
     }
-    let tangles = cut(db, &mut graph, Limit::GroupMembers.value(), |edge, is_to_itself| edge.is_final && !is_to_itself);
+    let is_fatal = |edge: Edge<'db>, is_to_itself: bool| !is_to_itself && ends_program(db, edge);
+    let tangles = cut(db, &mut graph, Limit::GroupMembers.value(), is_fatal);
     let rings = cut(db, &mut graph, 0, |edge, _| edge.is_indirect);
     let groups = cut(db, &mut graph, 0, |_, _| false);
     let found =
@@ -84,6 +85,18 @@ pub(crate) fn find<'db>(db: &'db dyn Db, roots: impl IntoIterator<Item = Key<'db
     let ids: Vec<FunctionId> = graph.node_weights().map(|key| key.id(db).clone()).collect();
     let mut progress = lock(&db.caches().progress);
     ids.into_iter().zip(found).for_each(|(id, cycles)| _ = progress.cycles.entry(id).or_insert(cycles));
+}
+
+/// Whether the call is final, and no chain of final calls leads from it to a `longjmp`.
+fn ends_program<'db>(db: &'db dyn Db, edge: Edge<'db>) -> bool {
+    let (mut open, mut seen) = (Vec::from_iter(edge.is_final.then_some(edge.callee)), FxHashSet::default());
+    while let Some(key) = open.pop() {
+        if called_names(db, key).iter().any(|(name, _)| loopbound_memory::library::jumps(name)) {
+            return false;
+        }
+        open.extend(calls(db, key).edges().filter(|it| it.is_final && seen.insert(it.callee)).map(|it| it.callee));
+    }
+    edge.is_final
 }
 
 /// For each function, the cycle of more than `size` members that it is in. Takes the chosen edges out of those.
@@ -137,7 +150,7 @@ pub(crate) fn cuts<'db>(db: &'db dyn Db, caller: Key<'db>) -> Cuts<'db> {
     }
     for edge in calls(db, caller).edges().filter(|edge| edge.is_final || edge.is_indirect) {
         let theirs = cycles(db, edge.callee);
-        if edge.is_final && edge.callee != caller && are_one(&own.tangle, &theirs.tangle) {
+        if edge.callee != caller && are_one(&own.tangle, &theirs.tangle) && ends_program(db, edge) {
             cuts.in_tangle.push(edge.callee);
         } else if edge.is_indirect && are_one(&own.ring, &theirs.ring) {
             cuts.in_ring.push(edge.callee);

@@ -64,19 +64,24 @@ fn digest_of_objects(db: &dyn Db, unit: File) -> Arc<Digest> {
 
 /// Most `static` functions of a unit's headers are never used, and are left out.
 #[salsa::tracked]
-fn digests(db: &dyn Db, unit: File) -> Vec<Arc<Digest>> {
-    let mut digests = vec![digest_of_objects(db, unit).clone()];
-    let mut open: Vec<Name> = entry_points(db, unit).iter().chain(digests[0].function_names()).cloned().collect();
-    let mut seen = FxHashSet::default();
+pub(crate) fn used_functions(db: &dyn Db, unit: File) -> Vec<Key<'_>> {
+    let listed = digest_of_objects(db, unit).function_names();
+    let mut open: Vec<Name> = entry_points(db, unit).iter().chain(listed).cloned().collect();
+    let (mut used, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some(name) = open.pop() {
-        let Some(key) = key(db, &FunctionId { unit, name, ordinal: 0 }).filter(|&key| seen.insert(key)) else {
-            continue;
-        };
-        let digest = digest(db, key);
-        open.extend(called_names(db, key).iter().map(|(name, _)| name).chain(digest.function_names()).cloned());
-        digests.push(digest.clone());
+        if let Some(key) = key(db, &FunctionId { unit, name, ordinal: 0 }).filter(|&key| seen.insert(key)) {
+            let called = called_names(db, key).iter().map(|(name, _)| name);
+            open.extend(called.chain(digest(db, key).function_names()).cloned());
+            used.push(key);
+        }
     }
-    digests
+    used
+}
+
+#[salsa::tracked]
+fn digests(db: &dyn Db, unit: File) -> Vec<Arc<Digest>> {
+    let of_functions = used_functions(db, unit).iter().map(|&key| digest(db, key));
+    of_functions.chain([digest_of_objects(db, unit)]).cloned().collect()
 }
 
 /// The functions that the unit's own file defines, and the others that are not `static`.

@@ -28,6 +28,7 @@ mod surroundings;
 #[cfg(test)]
 mod tests;
 mod unit;
+mod values;
 
 use std::ops::Range;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_flow::Holder;
+use loopbound_flow::{Certainty, Holder};
 use loopbound_ir::{Linkage, Name};
 use loopbound_memory::links::LinkRoles;
 use loopbound_memory::{Aliasing, Environment, Invocation, Summary, Targets, WholeProgram};
@@ -45,7 +45,7 @@ impl<'db> Surroundings<'_, 'db> {
             (Some(provisional), _) => provisional.into(),
             (None, Target::Function(key)) => summary(self.db, key).clone(),
             (None, Target::Ring(ring)) => ring_summary(self.db, ring).clone(),
-            (None, Target::Anything) => Summary::opaque().into(),
+            (None, Target::Anything) => Summary::before_the_end().into(),
         })
     }
 
@@ -96,6 +96,10 @@ impl Environment for Surroundings<'_, '_> {
 impl WholeProgram for Surroundings<'_, '_> {
     fn may_meet(&self, first: Holder, second: Holder) -> bool {
         first == second || unwatched(|| flow::may_meet(self.db, self.extent(), first.min(second), first.max(second)))
+    }
+
+    fn given_to(&self, holder: Holder, certainty: Certainty) -> Option<Vec<i128>> {
+        unwatched(|| crate::values::given_to(self.db, self.key.id(self.db).unit, holder, certainty).clone())
     }
 
     fn is_cursor(&self, field: Holder) -> bool {

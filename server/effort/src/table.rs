@@ -366,6 +366,10 @@ limits! {
         OwnerSearch = 32 Elements;
         /// Tunes how many fields and globals a summary lists as filled from outside the program.
         InputCells = 64 Elements;
+        /// Tunes how many copies of a number are followed back to the constants that it is given.
+        ValueCopies = 3 Levels;
+        /// Tunes from how many names on the writes of a cycle of calls are shared by its callers, and not copied.
+        SharedWrites = 64 Elements;
         /// Tunes how many callers of a function are asked for the aliases that they hand it.
         Callers = 24 Functions;
         /// Tunes the same for each of those.
@@ -422,6 +426,10 @@ limits! {
         ThriftIfUnknown = 3 Shares;
     }
     Passes {
+        /// Tunes for how many of the constants that an input is given a loop is searched for an endless run.
+        GivenValues = 16 Cases;
+        /// Tunes how many assumptions a bound may have before it is proved again without those from before its loop.
+        FewAssumptions = 2 Elements;
         /// A larger loop is seen by its exits alone: without its inner guards, scans and array lengths, or a search for a hang.
         DetailedLoop = 90 Blocks;
         /// The blocks and statements of a function with its helpers put in.

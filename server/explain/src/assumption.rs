@@ -16,8 +16,7 @@ pub struct ExplainedAssumption {
 
 /// Sorted by kind and text. Those that read alike come once.
 pub(crate) fn explained(assumptions: &[Assumption]) -> Vec<ExplainedAssumption> {
-    let explain = |assumption: &Assumption| ExplainedAssumption { kind: assumption.kind(), text: sentence(assumption) };
-    assumptions.iter().map(explain).collect::<BTreeSet<_>>().into_iter().collect()
+    crate::grouping::grouped(assumptions).into_iter().collect()
 }
 
 /// The lines of a list for people, which is cut short where there are many of one kind.
@@ -37,7 +36,7 @@ pub(crate) fn code(path: &AccessPath) -> String {
     format!("`{}`", path.spelling())
 }
 
-fn cell_text(cell: &Cell) -> String {
+pub(crate) fn cell_text(cell: &Cell) -> String {
     match cell {
         Cell::Place(place) => code(place),
         Cell::Terminator => "the terminator".to_owned(),

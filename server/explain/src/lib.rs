@@ -10,6 +10,7 @@ pub mod demands;
 mod derivation;
 mod effort;
 mod flaw;
+mod grouping;
 mod judgement;
 mod listing;
 mod loss;

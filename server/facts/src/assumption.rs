@@ -119,6 +119,11 @@ impl Assumption {
         matches!(self, Assumption::Acyclic { .. } | Assumption::Terminated { .. })
     }
 
+    /// Whether it takes something to outlast a store or a call.
+    pub fn takes_to_last(&self) -> bool {
+        matches!(self.kind(), AssumptionKind::Callee | AssumptionKind::NoAlias)
+    }
+
     pub fn kind(&self) -> AssumptionKind {
         use Assumption::*;
         match self {

@@ -82,7 +82,7 @@ impl FunctionName {
 
 fn shape(ty: &Type) -> Shape {
     match ty {
-        Type::Unknown => None,
+        Type::Unknown => Some(0),
         Type::Pointer(target) if matches!(**target, Type::Void | Type::Unknown) => None,
         Type::Int(_) | Type::Bool => Some(0),
         other => Some(FxBuildHasher.hash_one(other)),
@@ -136,7 +136,7 @@ impl Digest {
             let inflow = match target {
                 Referent::Function(name) => self.function(name, link),
                 Referent::Object(name) => Inflow { from: Holder::global_object(name), is_typed: false },
-                Referent::In(..) => continue,
+                Referent::In(..) | Referent::Number(_) => continue,
             };
             self.copies.push((holder, inflow));
             // Another initialiser may hold the address of a table.

@@ -8,8 +8,10 @@ mod digest;
 mod graph;
 mod holder;
 mod sources;
+mod values;
 
 pub use digest::{Digest, FunctionName, Link, PointerUse};
 pub use graph::{Flow, Targets};
 pub use holder::Holder;
 pub use sources::{Source, Sources, is_function_pointer};
+pub use values::{Certainty, ValueDigest, Values};

@@ -17,6 +17,9 @@ pub struct LoopId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SiteId(pub u32);
 
+/// What a `Clobber` is that has no instructions. It writes nothing, but is put where others may.
+pub const BARRIER: &str = "empty inline assembly";
+
 pub type BlockId = NodeIndex;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

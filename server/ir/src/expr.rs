@@ -117,6 +117,8 @@ pub enum Referent {
     Function(Name),
     /// One of the others once more, with the field that points to it.
     In(Arc<Field>, Arc<Referent>),
+    /// What an integer starts as, if that is a constant.
+    Number(Option<i128>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -19,5 +19,6 @@ pub use calls::{
     named_targets,
 };
 pub use footprint::{Aliasing, Footprint, Overlap, Reliance};
-pub use function::{CallFootprint, Fate, Function, Shortening};
+pub use function::{CallFootprint, Fate, Function, Shortening, Trust};
+pub use loopbound_flow::Certainty;
 pub use stores::{RelinkSites, returning_blocks};

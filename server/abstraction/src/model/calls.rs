@@ -48,7 +48,7 @@ impl<'a> Model<'a> {
                 };
                 let position = effects.outputs.iter().position(is_wanted)?;
                 if self.breaks(call, Premises::of(&effects.assumes))
-                    || effects.assumes.iter().any(|assumption| self.function.refused.contains(assumption))
+                    || effects.assumes.iter().any(|assumption| self.refuses(assumption))
                 {
                     return None;
                 }

@@ -160,6 +160,9 @@ impl Model<'_> {
                 Loss { limits: exceeded, ..Loss::unknown(Cause::UntrackedCell(self.speller().place_path(place))) },
             ),
         };
+        if let Some(least) = self.least_of(place).filter(|_| terms::as_local(place).is_none()) {
+            self.require(&form - least);
+        }
         let Some((least, greatest)) = table else { return Term::new(form, range) };
         [&form - least, -&form + greatest].into_iter().for_each(|fact| self.require(fact));
         if let PlaceKind::Index { array, index, stride } = &place.kind

@@ -21,7 +21,7 @@ pub(crate) use change::{Change, Probe};
 use loopbound_bounds::Range;
 use loopbound_facts::{Assumption, Cause, Loss, Premises, Writer};
 use loopbound_ir::{Call, Guard, Place, Statement, StatementKind};
-use loopbound_memory::Function;
+use loopbound_memory::{Function, Trust};
 use loopbound_numeric::Var;
 use loopbound_terms::key::Key;
 use loopbound_terms::spelling::Speller;
@@ -106,9 +106,18 @@ impl<'a> Model<'a> {
         self.charge_count - 1
     }
 
+    fn refuses(&self, assumption: &Assumption) -> bool {
+        let is_trusted = match self.function.trust() {
+            Trust::Everywhere => true,
+            Trust::InLoops => self.is_in_loop,
+            Trust::Nowhere => false,
+        };
+        !is_trusted && assumption.takes_to_last() || self.function.refused.contains(assumption)
+    }
+
     /// Takes a value to last, unless that has been refused.
     fn presume(&mut self, assumption: Assumption) -> Result<(), Loss> {
-        if self.function.refused.contains(&assumption) {
+        if self.refuses(&assumption) {
             return Err(Loss::unknown(Cause::Refused(assumption)));
         }
         self.change.assumes.push(assumption);

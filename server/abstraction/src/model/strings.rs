@@ -296,7 +296,7 @@ impl Model<'_> {
             return Some(after);
         }
         let element = self.any_element(var, family, scan);
-        match element.as_ref().map_or(Overlap::May, |element| families.overlap(target, element)) {
+        match element.as_ref().map_or(Overlap::May, |element| self.function.overlap(target, element)) {
             _ if is_zero => None,
             Overlap::No => None,
             Overlap::Outside => {

@@ -3,6 +3,7 @@
 use loopbound_bounds::Range;
 use loopbound_ir::Type;
 use loopbound_numeric::Var;
+use loopbound_terms::PlaceRef;
 use loopbound_terms::key::Key;
 
 use super::Model;
@@ -56,6 +57,11 @@ impl Model<'_> {
         let var = self.fresh(Role::Tracked(key.clone()), range);
         self.tracked.insert(key, var);
         var
+    }
+
+    /// What the rest of the file proves of a `static` variable, or of a parameter as the function starts.
+    pub(crate) fn least_of(&self, place: &PlaceRef) -> Option<i128> {
+        self.function.signs.iter().find(|(known, _)| known == place).map(|&(_, least)| least)
     }
 
     pub fn existing(&self, key: &Key) -> Option<Var> {

@@ -157,6 +157,13 @@ impl<'a> Slicer<'a> {
             return;
         }
         self.inputs.push(var);
+        if let Some(Key::Value(place)) = self.model.tracked_key(var)
+            && let Some(least) = self.model.least_of(place)
+        {
+            self.start_with(Command::Assume(loopbound_bounds::Atom::Nonnegative(
+                loopbound_numeric::Linear::from(var) - least,
+            )));
+        }
         if let Some(Key::Terminator(family, scan)) = self.model.tracked_key(var).cloned() {
             let value = self.model.first_terminator(family, &scan, &self.outside_pointers());
             let change = Change { value, ..self.model.take() };

@@ -2,8 +2,10 @@
 
 use loopbound_abstraction::range_of;
 use loopbound_bounds::{Endless, EndlessKind, HUGE, Hazard, LoopAnswer, Solver, Witness};
+use loopbound_effort::Limit;
 use loopbound_facts::{Flaw, LoopEvidence, Outside, Stuck};
 use loopbound_ir::{BinaryOp, ExprKind, Name, PlaceKind, Statement, StatementKind};
+use loopbound_numeric::Linear;
 use loopbound_numeric::Var;
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
@@ -55,7 +57,8 @@ impl Reader<'_> {
             return;
         }
         evidence.is_stuck_by_inputs = needs_inputs;
-        let is_odd = wrapping.is_none() && self.needs_odd_state(index, &endless.witness);
+        let is_odd =
+            wrapping.is_none() && self.needs_odd_state(index, &endless.witness) || self.is_never_given(index, &endless);
         if needs_inputs {
             let find = |solver: &Solver<'_>| {
                 let found = solver.endless(index, self.trusts_exits(index));
@@ -82,6 +85,22 @@ impl Reader<'_> {
             () if self.loops.exits(self.function.body, index).is_empty() => Stuck::ByDesign(Flaw::EndlessLoop(cycle)),
             () => Stuck::Proved(Flaw::EndlessLoop(cycle)),
         });
+    }
+
+    /// Whether the run needs an input to be outside the constants that the program gives it, and no other run does.
+    fn is_never_given(&self, index: usize, endless: &Endless) -> bool {
+        let given = self.given_values(&endless.witness);
+        let is_given = |(var, values): &(Var, Vec<i128>)| {
+            endless.witness.inputs.iter().any(|(input, value)| input == var && values.contains(value))
+        };
+        let Some((var, values)) = given.iter().find(|input| !is_given(input)) else { return false };
+        let hangs_for = |&value: &i128| {
+            let terms = [Linear::from(*var) - value, -Linear::from(*var) + value];
+            self.solver
+                .under(&terms, index)
+                .is_some_and(|solver| solver.endless(index, self.trusts_exits(index)).is_some())
+        };
+        values.len() <= Limit::GivenValues.value() && !values.iter().any(hangs_for)
     }
 
     /// The loop has a bound under a precondition, but one that rules out a value which callers may well pass.

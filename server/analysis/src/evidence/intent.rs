@@ -49,6 +49,15 @@ impl Reader<'_> {
         inputs.any(|input| terms::loads(&input).into_iter().any(is_static))
     }
 
+    /// The inputs of the run that the program in sight gives only constants, each with those.
+    pub(super) fn given_values(&self, witness: &Witness) -> Vec<(Var, Vec<i128>)> {
+        let values = |&(var, _): &(Var, i128)| {
+            let Key::Value(place) = self.legend.key(var)? else { return None };
+            Some((var, self.function.values_of(place, loopbound_memory::Certainty::InSight)?))
+        };
+        witness.inputs.iter().filter_map(values).collect()
+    }
+
     /// Whether an exit reads a pointer that the loop moves on through memory. The loop then ends with the structure,
     /// whatever its counters do.
     pub(super) fn ends_with_a_walk(&self, index: usize) -> bool {

@@ -30,7 +30,7 @@ impl Reader<'_> {
         if !evidence.has_unconditional_bound() {
             evidence.outlook = self.outlook(index, may_be_cyclic);
         }
-        if !evidence.ends && !may_be_cyclic {
+        if !evidence.ends && !may_be_cyclic && self.function.trust() == loopbound_memory::Trust::Everywhere {
             self.look_for_hang(index, answer, &mut evidence);
         }
         evidence

@@ -1,18 +1,21 @@
 //! Gathers evidence from cheap to dear. Each pass looks only at what has no answer yet, and returns what it finds.
 
+mod assumptions;
 mod helpers;
 mod shapes;
 mod slices;
 mod totals;
 mod vacuity;
+mod values;
 
 use loopbound_abstraction::{Plan, Subject};
 use loopbound_effort::{Limits, watch};
 use loopbound_facts::{Addition, Evidence, LoopAddition};
 use loopbound_ir::Body;
-use loopbound_memory::Environment;
+use loopbound_memory::{Environment, Trust};
 pub(crate) use slices::Slices;
 pub(crate) use vacuity::{vacuous_assumptions, withdrawals};
+pub(crate) use values::proved_signs;
 
 use crate::judge::Combine;
 
@@ -37,6 +40,10 @@ pub(crate) fn gather(subject: Subject<'_>, environment: &dyn Environment) -> Gat
         evidence.absorb(later);
         body
     });
+    for trust in [Trust::Nowhere, Trust::InLoops] {
+        let (additions, _) = watch(|| assumptions::with_fewer_assumptions(subject, &evidence, &plan, trust));
+        evidence.add(additions);
+    }
     Gathered { evidence, plan, with_helpers }
 }
 

@@ -60,6 +60,13 @@ impl<'a> Slices<'a> {
         evidence
     }
 
+    /// The bounds of these loops, in no more detail than an earlier plan took.
+    pub fn bounds_of(&self, chosen: &[bool], earlier: &Plan) -> Evidence {
+        let detailed = chosen.iter().zip(&earlier.detailed).map(|(is_chosen, was)| *is_chosen && *was).collect();
+        let plan = Plan { wanted: self.nests_of(chosen), detailed, only_loops: true, ..Plan::thin(chosen.len()) };
+        self.pass(&plan).evidence
+    }
+
     /// The limits that kept the later passes from seeing all of an open loop.
     fn left_out(&self, evidence: &Evidence, open: &[bool]) -> Vec<Addition> {
         let limits = |index: usize| {

@@ -2,11 +2,7 @@
 //! taken to outlast a store or a call.
 
 use loopbound_effort::{Limit, Limits};
-use loopbound_facts::{Addition, Assumption, AssumptionKind, Evidence, LoopAddition, LoopEvidence, counts_by_kind};
-
-fn takes_to_last(assumption: &&Assumption) -> bool {
-    matches!(assumption.kind(), AssumptionKind::Callee | AssumptionKind::NoAlias)
-}
+use loopbound_facts::{Addition, Assumption, Evidence, LoopAddition, LoopEvidence, counts_by_kind};
 
 /// What each bound rests on that says that the loop never runs.
 fn grounds_for_zero(found: &LoopEvidence) -> impl Iterator<Item = &Vec<Assumption>> {
@@ -20,13 +16,13 @@ pub(crate) fn vacuous_assumptions(evidence: &Evidence) -> Vec<Assumption> {
     let lists = of_loops.chain(evidence.calls.iter().map(|call| &call.vacuous_under));
     let is_short =
         |list: &&Vec<Assumption>| counts_by_kind(list).into_iter().all(|count| Limit::RefusedAssumptions.allows(count));
-    lists.filter(is_short).flatten().filter(takes_to_last).cloned().collect()
+    lists.filter(is_short).flatten().filter(|it| it.takes_to_last()).cloned().collect()
 }
 
 /// Takes away the bounds that still rest on such an assumption. `limits` kept it from being refused.
 pub(crate) fn withdrawals(evidence: &Evidence, limits: Limits) -> Vec<Addition> {
     let withdrawal = |(index, found): (usize, &LoopEvidence)| {
-        let assumption = grounds_for_zero(found).flatten().find(takes_to_last)?;
+        let assumption = grounds_for_zero(found).flatten().find(|it| it.takes_to_last())?;
         Some(
             [LoopAddition::Vacuous(assumption.clone()), LoopAddition::Limits(limits)]
                 .map(|addition| Addition::Loop(index, addition)),

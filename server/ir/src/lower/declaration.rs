@@ -95,8 +95,11 @@ impl<'t> Lowerer<'t> {
     ) -> (CType, Option<Arc<Constant>>, Arc<[crate::Referent]>) {
         let is_constant = ty.is_const && !ty.is_volatile;
         let is_local = !self.names.at_file_scope();
-        let matters =
-            is_constant || is_local || may_hold_pointers(&ty) || matches!(ty.kind, Kind::Array(_, Length::Unspecified));
+        let matters = is_constant
+            || is_local
+            || ty.is_integer()
+            || may_hold_pointers(&ty)
+            || matches!(ty.kind, Kind::Array(_, Length::Unspecified));
         let Some(initializer) = initializer.filter(|_| matters) else { return (ty, None, Arc::default()) };
         let (ty, contents) = self.unevaluated(|lowerer| lowerer.contents(ty, initializer));
         if is_local {

@@ -110,6 +110,10 @@ impl<'t> Lowerer<'t> {
     }
 
     pub(super) fn referents(&self, ty: &CType, contents: &Contents) -> Arc<[Referent]> {
+        if ty.is_integer() && !ty.is_const {
+            let number = if let Contents::Whole(value) = contents { value.constant() } else { None };
+            return [Referent::Number(number)].into();
+        }
         let mut found = BTreeSet::new();
         contents.for_each_value(&mut |value| found.extend(referents(&value.expr)));
         if !found.is_empty() {

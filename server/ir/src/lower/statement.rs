@@ -350,7 +350,8 @@ impl<'t> Lowerer<'t> {
                 written.push(super::place::pointee(pointer));
             }
         }
-        self.draft.emit(StatementKind::Clobber { what: WHAT.into() }, span);
+        let what = if assembly.is_empty { crate::BARRIER } else { WHAT };
+        self.draft.emit(StatementKind::Clobber { what: what.into() }, span);
         // The outputs come last, since a store may change how another place is found.
         for object in written.iter().rev() {
             self.emit_assign(object, &Value::unknown(WHAT, object.ty.unqualified()), span);

@@ -273,6 +273,7 @@ pub(crate) struct For<'t> {
 
 #[derive(Debug, Default)]
 pub(crate) struct Assembly<'t> {
+    pub is_empty: bool,
     pub outputs: Vec<Expression<'t>>,
     pub inputs: Vec<Expression<'t>>,
     pub labels: Vec<&'t str>,

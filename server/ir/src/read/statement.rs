@@ -233,7 +233,8 @@ impl<'t> Reader<'t> {
             self.bump();
         }
         self.expect("(")?;
-        let (mut assembly, mut section) = (Assembly::default(), 0);
+        let is_empty = self.text() == "\"\"" && self.peek(1).kind != self.peek(0).kind;
+        let (mut assembly, mut section) = (Assembly { is_empty, ..Assembly::default() }, 0);
         while !self.eat(")") {
             match self.text() {
                 "(" if section == 1 => assembly.outputs.push(self.parenthesized(Self::expression)?),

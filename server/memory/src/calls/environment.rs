@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_flow::Holder;
+use loopbound_flow::{Certainty, Holder};
 use loopbound_ir::Name;
 use loopbound_terms::scope::Declarations;
 
@@ -25,6 +25,11 @@ pub trait WholeProgram {
     /// Whether pointers from the two holders are seen to lead to one object, or into one linked structure.
     fn may_meet(&self, _first: Holder, _second: Holder) -> bool {
         true
+    }
+
+    /// The constants that the integers in the holder are given, sorted, if they are given nothing else.
+    fn given_to(&self, _holder: Holder, _certainty: Certainty) -> Option<Vec<i128>> {
+        None
     }
 
     /// Whether the field is seen to point into a structure that another kind of record holds.

@@ -101,6 +101,11 @@ impl Summary {
         self.termination == Termination::Always
     }
 
+    /// For a call that may do anything, after which the program ends.
+    pub fn before_the_end() -> Summary {
+        Summary { footprint: Footprint { ends_program: true, ..Footprint::everything() }, ..Summary::opaque() }
+    }
+
     /// For a function that is taken to do nothing, while the summaries of a cycle of calls are made.
     pub fn harmless() -> Summary {
         let footprint = Footprint::default().with_unknown_result(true);

@@ -37,6 +37,8 @@ pub struct Footprint {
     pub(crate) final_writes: Writes,
     pub(crate) has_final_relinks: bool,
     pub(crate) never_returns: bool,
+    /// No caller goes on after it, not even by a jump.
+    pub(crate) ends_program: bool,
     /// It may return after one of its callbacks has jumped out.
     pub(crate) catches_jumps: bool,
     pub(crate) nodes: NodeFlow,
@@ -94,10 +96,12 @@ impl Footprint {
     pub fn pooled(members: &[&Footprint], most_parameters: usize) -> Footprint {
         let pool = Footprint::any_of(members);
         Footprint {
-            writes: pool.writes.through_any(most_parameters),
-            final_writes: pool.final_writes.through_any(most_parameters),
+            writes: pool.writes.through_any(most_parameters).shared(),
+            final_writes: pool.final_writes.through_any(most_parameters).shared(),
             pointers: PointerFlow { returns_any: true, ..PointerFlow::default() },
+            relinks: pool.relinks.in_any_call(),
             never_returns: false,
+            ends_program: false,
             returns_fresh: false,
             ..pool
         }
@@ -109,10 +113,12 @@ impl Footprint {
             let all: BTreeSet<&Alias> = targets.iter().flat_map(|target| aliases(&target.pointers)).collect();
             all.into_iter().cloned().collect()
         };
+        let ends_program = targets.iter().any(|target| target.ends_program);
         let (aliases, views) = (merged(|flow| &flow.aliases), merged(|flow| &flow.views));
         Footprint {
             writes: Writes::union(targets.iter().map(|target| &target.writes)),
             relinks: Relinks::pooled(targets.iter().map(|target| &target.relinks)),
+            ends_program,
             final_writes: Writes::union(targets.iter().map(|target| &target.final_writes)),
             has_final_relinks: targets.iter().any(|target| target.has_final_relinks),
             catches_jumps: targets.iter().any(|target| target.catches_jumps),

@@ -1,6 +1,7 @@
 //! What a function may write that its caller can see, callees included.
 
 use std::hash::{BuildHasher, Hash};
+use std::mem::take;
 use std::sync::Arc;
 
 use loopbound_effort::Limit;
@@ -20,6 +21,8 @@ pub(crate) struct Writes {
     pub(crate) placed: Vec<(u64, Origin)>,
     /// The same for links; sorted.
     pub(crate) links: Vec<LinkWrite>,
+    /// More of those three, which many functions have in common. None has an origin in a parameter.
+    pub(crate) shared: Vec<Arc<Writes>>,
     /// The types of those stores, which a bare pointer from outside may lead to.
     pub(crate) named_types: Vec<Type>,
     /// Sorted.
@@ -54,6 +57,8 @@ pub(crate) enum Written<'a> {
     FieldAt(&'a Name, u64, Width),
     FieldNumber(&'a Name, u32),
     Record(&'a Name),
+    /// A record that code out of sight is handed. That may fill it in, but is not taken to know its links.
+    Handed(&'a Name),
     /// Some field of the record.
     Part(&'a Name),
     /// What a pointer in this slot points to.
@@ -104,6 +109,7 @@ impl Writes {
     pub fn union<'a>(all: impl Iterator<Item = &'a Writes>) -> Writes {
         let mut union = Writes::default();
         for writes in all {
+            union.share(writes);
             union.named.extend(&writes.named);
             union.placed.extend(&writes.placed);
             union.links.extend(writes.links.iter().cloned());
@@ -129,11 +135,27 @@ impl Writes {
         Writes { variadic_from: None, ..self }.sorted()
     }
 
+    /// For the writes of a cycle of calls, which most of a program may take over.
+    pub fn shared(mut self) -> Writes {
+        if self.named.len() + self.placed.len() > Limit::SharedWrites.value() {
+            let (named, placed, links) = (take(&mut self.named), take(&mut self.placed), take(&mut self.links));
+            self.shared.push(Writes { named, placed, links, ..Writes::default() }.into());
+        }
+        self
+    }
+
+    pub(crate) fn share(&mut self, other: &Writes) {
+        other.shared.iter().for_each(|part| self.shared.extend((!self.shared.contains(part)).then(|| part.clone())));
+    }
+
+    fn layers(&self) -> impl Iterator<Item = &Writes> {
+        [self].into_iter().chain(self.shared.iter().map(|part| &**part))
+    }
+
     pub(crate) fn sorted(mut self) -> Writes {
         fn tidy<T: Ord>(items: &mut Vec<T>) {
             items.sort();
             items.dedup();
-            items.shrink_to_fit();
         }
         tidy(&mut self.placed);
         tidy(&mut self.links);
@@ -142,10 +164,15 @@ impl Writes {
         let spread = fields.filter(|all| is_long(all.len()) || all.iter().any(|(_, it)| *it == Origin::ANYWHERE));
         self.named.extend(spread.map(|all| all[0].0));
         tidy(&mut self.named);
-        let Writes { named, placed, links, .. } = &mut self;
-        placed.retain(|(code, _)| named.binary_search(code).is_err());
+        let Writes { named, placed, links, shared, .. } = &mut self;
+        let is_shared = |code: &u64| shared.iter().any(|part| part.named.binary_search(code).is_ok());
+        named.retain(|code| !is_shared(code));
+        let is_named = |code: &u64| named.binary_search(code).is_ok() || is_shared(code);
+        placed.retain(|it| !is_named(&it.0) && shared.iter().all(|part| part.placed.binary_search(it).is_err()));
+        links.retain(|it| !is_named(&it.code) && shared.iter().all(|part| part.links.binary_search(it).is_err()));
+        named.shrink_to_fit();
         placed.shrink_to_fit();
-        links.retain(|write| named.binary_search(&write.code).is_err());
+        links.shrink_to_fit();
         tidy(&mut self.named_types);
         tidy(&mut self.indirect);
         tidy(&mut self.through_fields);
@@ -153,34 +180,42 @@ impl Writes {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.named.is_empty()
-            && self.placed.is_empty()
-            && self.links.is_empty()
-            && self.indirect.is_empty()
-            && !self.is_everything
+        let names_nothing = |part: &Writes| part.named.is_empty() && part.placed.is_empty() && part.links.is_empty();
+        self.layers().all(names_nothing) && self.indirect.is_empty() && !self.is_everything
     }
 
     /// Whether it stores to this in some object.
     pub(crate) fn has(&self, written: Written<'_>) -> bool {
-        let code = written.code();
-        self.named.binary_search(&code).is_ok() || !self.placed_at(code).is_empty() || !self.links_at(code).is_empty()
+        self.has_anywhere(written)
+            || self.placed_at(written).next().is_some()
+            || self.links_at(written).next().is_some()
     }
 
     /// Whether it may store to this in any object.
     pub(crate) fn has_anywhere(&self, written: Written<'_>) -> bool {
-        self.named.binary_search(&written.code()).is_ok()
+        let code = written.code();
+        self.layers().any(|part| part.named.binary_search(&code).is_ok())
     }
 
-    pub(crate) fn placed_at(&self, code: u64) -> &[(u64, Origin)] {
-        &self.placed[self.placed.partition_point(|it| it.0 < code)..self.placed.partition_point(|it| it.0 <= code)]
+    pub(crate) fn placed_at(&self, written: Written<'_>) -> impl Iterator<Item = Origin> + use<'_> {
+        let code = written.code();
+        self.layers().flat_map(move |Writes { placed, .. }| {
+            placed[placed.partition_point(|it| it.0 < code)..].iter().take_while(move |it| it.0 == code).map(|it| it.1)
+        })
     }
 
-    pub(crate) fn links_at(&self, code: u64) -> &[LinkWrite] {
-        &self.links[self.links.partition_point(|it| it.code < code)..self.links.partition_point(|it| it.code <= code)]
+    pub(crate) fn links_at(&self, written: Written<'_>) -> impl Iterator<Item = &LinkWrite> + use<'_> {
+        let code = written.code();
+        self.layers().flat_map(move |Writes { links, .. }| {
+            links[links.partition_point(|it| it.code < code)..].iter().take_while(move |it| it.code == code)
+        })
     }
 
     pub fn has_field(&self, field: &Field) -> bool {
-        self.is_everything || self.has(Written::field(field)) || self.has(Written::Record(&field.record))
+        self.is_everything
+            || [Written::field(field), Written::Record(&field.record), Written::Handed(&field.record)]
+                .iter()
+                .any(|&it| self.has(it))
     }
 
     /// Whether it may store to one of these fields or globals, or store a pointer of such a type through another.

@@ -52,6 +52,9 @@ impl CallFootprint<'_> {
 
     fn fate(&self, wanted: &Wanted<'_>, is_visited: bool) -> Fate {
         let (families, cell) = (&self.function.families, wanted.cell);
+        if wanted.chain.is_none() && self.function.is_constant(cell) {
+            return Fate::Lasts { if_apart: false, if_left_alone: false };
+        }
         let family = families.of_object(cell);
         let (overlap, calls_unknown) = (self.overlap_in_sight(wanted), self.callee.calls_unknown());
         let is_streamed = families.is_in_stream(family) && self.callee.is_observable();
@@ -90,7 +93,7 @@ impl CallFootprint<'_> {
                 true => self.function.overlap_by_origin(writes, arguments, wanted),
                 false => self.function.overlap_by_origin(writes, arguments, &Wanted::new(part, None)),
             };
-            writes.overlap(body, arguments, cell, families, &by_origin)
+            writes.overlap(body, arguments, cell, families, &by_origin, &|| self.function.may_be_addressed(cell))
         };
         let by_callee = match self.callee {
             Callee::Unknown => Overlap::No,

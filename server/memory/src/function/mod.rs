@@ -4,12 +4,12 @@ mod breaches;
 mod call;
 mod origins;
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 pub use call::{CallFootprint, Fate};
 use loopbound_facts::{Assumption, Premises};
-use loopbound_flow::Sources;
-use loopbound_ir::{Body, Call, LocalId, Place, PlaceKind};
+use loopbound_flow::{Certainty, Holder, Source, Sources};
+use loopbound_ir::{Body, Call, Expr, Linkage, LocalId, Place, PlaceKind};
 use loopbound_terms::{self as terms, PlaceRef, Point, assignments, calls};
 pub use origins::Shortening;
 use rustc_hash::FxHashMap;
@@ -21,6 +21,15 @@ use crate::library::ERRNO;
 use crate::links::LinkRoles;
 use crate::stores::{Past, RelinkSites, returning_blocks, returns_fresh};
 
+/// Where a value may be assumed to outlast a store or a call.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Trust {
+    #[default]
+    Everywhere,
+    InLoops,
+    Nowhere,
+}
+
 pub struct Function<'a> {
     pub body: &'a Body,
     pub callees: Callees,
@@ -30,6 +39,9 @@ pub struct Function<'a> {
     pub program: &'a dyn WholeProgram,
     /// The assumptions that are not to be made, since a loop would never run under them.
     pub refused: Vec<Assumption>,
+    /// The parameters and `static` variables that are proved to be at least some number.
+    pub signs: Vec<(PlaceRef, i128)>,
+    trust: Cell<Trust>,
     /// The cells that `no-alias` assumptions have been made about so far.
     reliance: RefCell<Reliance>,
     relink_sites: OnceCell<RelinkSites>,
@@ -47,13 +59,27 @@ impl<'a> Function<'a> {
         let callees = Callees::resolve(body, environment);
         let families = Families::of(body, &callees, &environment.aliasing());
         let link_roles = LinkRoles::around(body, &|first, second| environment.link_roles(first, second));
-        let (sources, (refused, reliance, relink_sites, breaches)) = (Sources::of(body), Default::default());
-        Function { body, callees, families, link_roles, sources, program, refused, reliance, relink_sites, breaches }
+        let (sources, (refused, signs, trust, reliance, relink_sites, breaches)) =
+            (Sources::of(body), Default::default());
+        Function {
+            body,
+            callees,
+            families,
+            link_roles,
+            sources,
+            program,
+            refused,
+            signs,
+            trust,
+            reliance,
+            relink_sites,
+            breaches,
+        }
     }
 
     /// The same function in another form, such as with its helpers put in.
     pub fn with_body<'b>(&self, body: &'b Body, environment: &'b dyn Environment) -> Function<'b> {
-        Function { refused: self.refused.clone(), ..Function::new(body, environment) }
+        Function { refused: self.refused.clone(), signs: self.signs.clone(), ..Function::new(body, environment) }
     }
 
     pub fn footprint(&self) -> Footprint {
@@ -69,6 +95,7 @@ impl<'a> Function<'a> {
             final_writes,
             has_final_relinks: has_final_relinks || footprints().any(|callee| callee.has_final_relinks),
             never_returns: !returning.contains(body.entry.index()),
+            ends_program: false,
             catches_jumps: body.returns_twice.is_some() || footprints().any(|callee| callee.catches_jumps),
             nodes: self.origins().node_flow(),
             pointers: PointerFlow::of(body, families),
@@ -94,8 +121,47 @@ impl<'a> Function<'a> {
         match &terms::root(place).kind {
             PlaceKind::Local(id) => self.families.is_addressed(*id),
             PlaceKind::Global(global) => !global.is_const,
-            _ => true,
+            _ => !self.is_constant(place),
         }
+    }
+
+    /// Whether the place lies in a `const` object or a string literal, be it reached through a pointer.
+    pub fn is_constant(&self, place: &Place) -> bool {
+        let is_constant = |source: &Source| matches!(source, Source::Address(object) if terms::is_in_constant(object));
+        match terms::pointer_of(place) {
+            Some(pointer) => {
+                !place.is_volatile
+                    && self.sources.of_pointer(pointer).iter().all(is_constant)
+                    && self.points_somewhere(pointer)
+            }
+            None => terms::is_in_constant(place),
+        }
+    }
+
+    /// A pointer without sources is a literal, or else null or not set.
+    fn points_somewhere(&self, pointer: &Expr) -> bool {
+        !self.sources.of_pointer(pointer).is_empty() || terms::key::literal(pointer).is_some()
+    }
+
+    /// The constants that a parameter is passed, or that a field or global is given, if it is given nothing else.
+    pub fn values_of(&self, place: &Place, certainty: Certainty) -> Option<Vec<i128>> {
+        let is_private = match &place.kind {
+            PlaceKind::Global(global) => global.linkage != Linkage::External,
+            kind => matches!(kind, PlaceKind::Local(_)) && self.body.linkage != Linkage::External,
+        };
+        let holder = Holder::of_number(self.body, place).filter(|_| is_private || certainty == Certainty::InSight)?;
+        self.program.given_to(holder, certainty)
+    }
+
+    pub fn trusting<T>(&self, trust: Trust, work: impl FnOnce() -> T) -> T {
+        let before = self.trust.replace(trust);
+        let answer = work();
+        self.trust.set(before);
+        answer
+    }
+
+    pub fn trust(&self) -> Trust {
+        self.trust.get()
     }
 
     /// Nearly any call may set `errno`, so no value of such a place is kept.

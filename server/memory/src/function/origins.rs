@@ -2,13 +2,13 @@
 
 use std::cell::RefCell;
 
-use loopbound_ir::{Name, Place, PlaceKind};
+use loopbound_ir::{Field, Name, Place, PlaceKind};
 use loopbound_terms::key::{Chain, link_at};
 use loopbound_terms::{self as terms, ExprRef, PlaceRef, Point};
 
 use super::Function;
 use crate::aliases::{Origins, overlap, share_nodes};
-use crate::footprint::{LinkChange, Origin, Overlap, Owner, Writes, Written, is_in_union, last_field};
+use crate::footprint::{LinkChange, LinkWrite, Origin, Overlap, Owner, Writes, Written, is_in_union, last_field};
 
 /// What leaves a walk no longer than it was.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,7 +34,7 @@ impl<'a> Wanted<'a> {
     }
 
     /// The cell and the members that it lies in, each with its record.
-    fn members(&self) -> impl Iterator<Item = (&'a PlaceRef, &'a loopbound_ir::Field)> {
+    fn members(&self) -> impl Iterator<Item = (&'a PlaceRef, &'a Field)> {
         let parts = std::iter::successors(Some(self.cell), |part| terms::parent(part));
         parts.filter_map(
             |part| if let PlaceKind::Field(record, field) = &part.kind { Some((record, &**field)) } else { None },
@@ -50,6 +50,9 @@ impl Function<'_> {
     /// Whether the function's own store can change the cell.
     pub fn overlap(&self, store: &PlaceRef, cell: &PlaceRef) -> Overlap {
         let by_family = self.families.overlap(store, cell);
+        if by_family == Overlap::No || self.is_constant(cell) {
+            return Overlap::No;
+        }
         let is_plain = |place: &Place| !is_in_union(place) && terms::as_local(terms::root(place)).is_none();
         if by_family != Overlap::May
             || last_field(store).is_none_or(|field| Some(field) != last_field(cell))
@@ -76,6 +79,12 @@ impl Function<'_> {
         share_nodes(&first, &second, self.program)
     }
 
+    /// Whether a bare pointer may lead to the cell, as far as it is a link.
+    pub(super) fn may_be_addressed(&self, cell: &PlaceRef) -> bool {
+        let addressed = [Owner::of_node(Origin::Held(loopbound_flow::Holder::indirect(&cell.ty)))];
+        link_at(cell).is_none_or(|(node, _)| share_nodes(&self.owners_of_walk(&node), &addressed, self.program))
+    }
+
     fn owners_of_walk(&self, node: &ExprRef) -> Vec<Owner> {
         let owners = self.origins().owners(node);
         let walked =
@@ -93,18 +102,21 @@ impl Function<'_> {
     /// For the stores of a callee whose objects are known by their access paths.
     pub(super) fn overlap_by_origin(&self, writes: &Writes, arguments: &[ExprRef], wanted: &Wanted<'_>) -> Overlap {
         let is_link = link_at(wanted.cell).is_some();
-        let of_member = |(depth, (record, field)): (usize, (&PlaceRef, &loopbound_ir::Field))| {
-            let code = (depth == 0).then(|| Written::field(field).code());
-            let of_field = code.map_or(&[][..], |code| writes.placed_at(code));
-            let (whole, links) =
-                (writes.placed_at(Written::Record(&field.record).code()), code.map(|it| writes.links_at(it)));
+        let of_member = |(depth, (record, field)): (usize, (&PlaceRef, &Field))| {
+            let own = (depth == 0).then(|| Written::field(field));
+            let mut placed = own.into_iter().flat_map(|it| writes.placed_at(it)).peekable();
+            let links: Vec<&LinkWrite> = own.into_iter().flat_map(|it| writes.links_at(it)).collect();
+            let handed = (!is_link).then_some(Written::Handed(&field.record));
             // The owners of nodes and the origins of records do not compare.
-            if is_link && !of_field.is_empty() || !is_link && links.is_some_and(|links| !links.is_empty()) {
+            if is_link && placed.peek().is_some()
+                || !is_link && !links.is_empty()
+                || handed.is_some_and(|it| writes.has_anywhere(it))
+            {
                 return Overlap::May;
             }
-            let by_records =
-                self.overlap_of_records(of_field.iter().chain(whole).map(|it| it.1), arguments, record, wanted);
-            by_records.max(self.overlap_of_links(links.unwrap_or_default(), arguments, wanted))
+            let whole = handed.into_iter().chain([Written::Record(&field.record)]).flat_map(|it| writes.placed_at(it));
+            let by_records = self.overlap_of_records(placed.chain(whole), arguments, record, wanted);
+            by_records.max(self.overlap_of_links(&links, arguments, wanted))
         };
         Overlap::most(wanted.members().enumerate().map(of_member))
     }
@@ -125,12 +137,7 @@ impl Function<'_> {
         Overlap::most(stored.map(|origin| overlap(&self.origins().at_call(origin, arguments), &own, self.program)))
     }
 
-    fn overlap_of_links(
-        &self,
-        links: &[crate::footprint::LinkWrite],
-        arguments: &[ExprRef],
-        wanted: &Wanted<'_>,
-    ) -> Overlap {
+    fn overlap_of_links(&self, links: &[&LinkWrite], arguments: &[ExprRef], wanted: &Wanted<'_>) -> Overlap {
         let Some((node, _)) = link_at(wanted.cell).filter(|_| !links.is_empty()) else { return Overlap::No };
         let own = self.owners_of_walk(&node);
         // A shorter walk may miss the node at which it is to end.

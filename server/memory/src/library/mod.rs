@@ -118,6 +118,12 @@ pub fn model(name: &str, call: &Call) -> Option<&'static LibraryModel> {
     BY_NAME.get(name).or_else(|| BY_NAME.get(name.strip_prefix("__builtin_")?)).copied()
 }
 
+/// Whether it returns from an earlier call, such as of `setjmp`.
+pub fn jumps(name: &str) -> bool {
+    let name = name.strip_prefix("__builtin_").unwrap_or(name).trim_start_matches('_');
+    matches!(name, "longjmp" | "siglongjmp" | "setcontext")
+}
+
 pub fn knows(name: &str) -> bool {
     BY_NAME.contains_key(name)
 }

@@ -11,7 +11,7 @@ use loopbound_terms::{ExprRef, PlaceRef, Point};
 use rustc_hash::FxHashMap;
 
 use super::Past;
-use crate::aliases::{Families, Origins, Store, outputs};
+use crate::aliases::{Families, Origins, Store, is_address, outputs};
 use crate::calls::{Callee, Callees};
 use crate::footprint::{
     Footprint, IndirectStore, LinkChange, LinkWrite, Mark, Origin, Owner, Slot, Width, Writes, Written, is_buffer,
@@ -43,6 +43,11 @@ impl Writes {
         });
         for block in body.graph.0.node_indices() {
             for (at, statement) in body.graph.0[block].statements.iter().enumerate() {
+                if let StatementKind::Call(call) = &statement.kind
+                    && callees.of(call).summary().is_some_and(|summary| summary.footprint.ends_program)
+                {
+                    continue;
+                }
                 let collector = if returning.contains(block.index()) { &mut before_return } else { &mut before_end };
                 collector.statement(&statement.kind, (block, at));
                 if let StatementKind::Call(call) = &statement.kind {
@@ -90,6 +95,7 @@ impl<'a> Collector<'a> {
                 self.assignment = None;
             }
             StatementKind::Zero(place) => self.store(place),
+            StatementKind::Clobber { what } if what == loopbound_ir::BARRIER => self.writes.calls_unknown = true,
             StatementKind::Clobber { .. } => self.writes.is_everything = true,
             StatementKind::Call(call) => self.call(call, self.origins.callees),
             _ => {}
@@ -234,6 +240,24 @@ impl<'a> Collector<'a> {
         }
     }
 
+    /// For a store that code out of sight may make.
+    fn hand_over(&mut self, store: &Store) {
+        let pointer = terms::uncast(&store.pointer);
+        match terms::pointee(&pointer.ty) {
+            Some(ty @ Type::Record(_))
+                if !is_address(pointer) && self.families.is_shared(self.families.of_pointer(pointer)) =>
+            {
+                for (depth, name) in nested_records(self.body, ty).into_iter().enumerate() {
+                    let origins = if depth == 0 { self.origins.of_pointer(pointer) } else { vec![Origin::ANYWHERE] };
+                    self.place(Written::Handed(name).code(), origins);
+                    self.name(Written::Part(name));
+                }
+                self.through_fields(self.families.of_pointer(pointer));
+            }
+            _ => self.through(store),
+        }
+    }
+
     fn through(&mut self, store: &Store) {
         if let Some(target) = store.target(self.body) {
             return self.store(target);
@@ -326,7 +350,7 @@ impl<'a> Collector<'a> {
     fn call(&mut self, call: &'a Call, callees: &'a Callees) {
         let callee = callees.of(call);
         if callee.is_opaque() {
-            outputs(call).for_each(|store| self.through(&store));
+            outputs(call).for_each(|store| self.hand_over(&store));
             if matches!(call.callee.kind, ExprKind::Function(_)) {
                 self.through_tables(&call.arguments, &Type::Unknown);
             }
@@ -367,6 +391,7 @@ impl<'a> Collector<'a> {
             return;
         }
         self.merged.push(theirs);
+        self.writes.share(theirs);
         self.writes.named.extend(&theirs.named);
         self.writes.placed.extend(theirs.placed.iter().filter(|(_, origin)| !origin.is_parameter()));
         self.writes.links.extend(theirs.links.iter().filter(|write| !write.owner.origin.is_parameter()).cloned());

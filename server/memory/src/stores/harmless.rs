@@ -13,6 +13,7 @@ use crate::calls::{Callee, Callees};
 use crate::footprint::{LinkChange, Overlap, last_field};
 
 /// The statements that always run just before a point.
+#[derive(Clone, Copy)]
 pub(crate) struct Past<'a> {
     pub body: &'a Body,
     pub families: &'a Families,
@@ -94,7 +95,8 @@ impl<'a> Past<'a> {
                         let is_stored = terms::fields(cell).iter().any(|field| writes.has_field(field));
                         if is_stored { Overlap::May } else { Overlap::No }
                     };
-                    writes.overlap(self.body, &call.arguments, locator, self.families, &by_field) == Overlap::May
+                    writes.overlap(self.body, &call.arguments, locator, self.families, &by_field, &|| true)
+                        == Overlap::May
                 })
             }),
             _ => false,

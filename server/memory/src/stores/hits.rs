@@ -21,6 +21,8 @@ struct Question<'a> {
     family: Option<usize>,
     known: &'a Alias,
     is_local: bool,
+    /// False for a link in a structure in which the program takes the address of none.
+    may_be_addressed: &'a dyn Fn() -> bool,
 }
 
 impl Writes {
@@ -33,6 +35,7 @@ impl Writes {
         cell: &PlaceRef,
         families: &Families,
         by_origin: &dyn Fn(&PlaceRef) -> Overlap,
+        may_be_addressed: &dyn Fn() -> bool,
     ) -> Overlap {
         let family = families.of_object(cell);
         let is_passed = || arguments.iter().any(|argument| family.is_some() && families.of_pointer(argument) == family);
@@ -43,10 +46,22 @@ impl Writes {
             other => matches!(other, PlaceKind::Local(_)),
         };
         let (field, known) = (last_field(cell), &*families.known_of(cell));
-        let direct = Question { writes: self, body, families, arguments, cell, field, family, known, is_local }
-            .answer(&|| by_origin(cell));
-        member_behind(cell)
-            .map_or(direct, |member| direct.max(self.overlap(body, arguments, member, families, by_origin)))
+        let direct = Question {
+            writes: self,
+            body,
+            families,
+            arguments,
+            cell,
+            field,
+            family,
+            known,
+            is_local,
+            may_be_addressed,
+        }
+        .answer(&|| by_origin(cell));
+        member_behind(cell).map_or(direct, |member| {
+            direct.max(self.overlap(body, arguments, member, families, by_origin, may_be_addressed))
+        })
     }
 }
 
@@ -182,7 +197,7 @@ impl Question<'_> {
             Some(field) => alias.points_at(field),
             None => self.is_bare() && self.known.fields().any(|field| alias.points_at(field)),
         };
-        filled.any(|alias| leads_to_field(alias) && is_stored_through(alias))
+        filled.any(|alias| leads_to_field(alias) && is_stored_through(alias)) && (self.may_be_addressed)()
     }
 
     /// For a store through a pointer that the callee finds in memory.

@@ -3,6 +3,7 @@
 mod collect;
 mod harmless;
 mod hits;
+mod insertions;
 mod relink_sites;
 mod returning;
 mod unlinks;

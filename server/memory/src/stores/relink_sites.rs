@@ -8,6 +8,7 @@ use loopbound_terms::loops::blocks_before;
 use loopbound_terms::{ExprRef, Point};
 
 use super::Past;
+use super::insertions::Detached;
 use crate::aliases::Families;
 use crate::calls::{Callee, Callees};
 use crate::footprint::{Relinks, Written, nested_records};
@@ -22,6 +23,7 @@ struct Site {
     relinks: Relinks,
     /// Without those that are taken over from callees.
     own: Relinks,
+    ends_program: bool,
 }
 
 impl RelinkSites {
@@ -29,6 +31,7 @@ impl RelinkSites {
         let mut found = Vec::new();
         for block in body.graph.0.node_indices() {
             for (at, statement) in body.graph.0[block].statements.iter().enumerate() {
+                let past = Past { body, families, callees, point: (block, at) };
                 let mut finder = Finder { body, families, relinks: Relinks::default() };
                 match &statement.kind {
                     StatementKind::Assign(target, value) if may_hold_link(&target.ty) => {
@@ -37,23 +40,25 @@ impl RelinkSites {
                         if !is_private {
                             finder.store(target);
                         }
-                        if !is_private
-                            && (Past { body, families, callees, point: (block, at) }).is_harmless(target, value)
+                        if !is_private && past.is_harmless(target, value) {
+                            finder.relinks = Relinks { cuts: finder.relinks.codes, ..Relinks::default() };
+                        } else if let Some((code, detached)) =
+                            (!is_private).then(|| past.insertion(target, value)).flatten()
                         {
                             finder.relinks = Relinks { cuts: finder.relinks.codes, ..Relinks::default() };
+                            insert(&mut finder.relinks, code, Some(detached));
                         }
                     }
                     StatementKind::Call(call) => finder.call(call, callees),
                     _ => {}
                 }
                 let call = if let StatementKind::Call(call) = &statement.kind { Some(call) } else { None };
-                let called =
-                    call.into_iter().flat_map(|it| callees.of(it).summary().into_iter().chain(callees.callbacks(it)));
-                let inherited =
-                    Relinks { through: Vec::new(), ..Relinks::pooled(called.map(|it| &it.footprint.relinks)) };
+                let inherited = call.map(|call| inherited(past, call)).unwrap_or_default();
                 if finder.relinks != Relinks::default() || inherited != Relinks::default() {
                     let relinks = Relinks::pooled([&finder.relinks, &inherited].into_iter());
-                    found.push(Site { point: (block, at), relinks, own: finder.relinks });
+                    let summary = call.and_then(|call| callees.of(call).summary());
+                    let ends_program = summary.is_some_and(|summary| summary.footprint.ends_program);
+                    found.push(Site { point: (block, at), relinks, own: finder.relinks, ends_program });
                 }
             }
         }
@@ -65,7 +70,7 @@ impl RelinkSites {
         let returns = |site: &&Site| returning.contains(site.point.0.index());
         (
             Relinks::pooled(self.0.iter().filter(returns).map(|site| &site.relinks)),
-            !self.0.iter().all(|it| returns(&it)),
+            self.0.iter().any(|it| !returns(&it) && !it.ends_program),
         )
     }
 
@@ -84,7 +89,8 @@ impl RelinkSites {
     /// Whether some other statement may have relinked any nodes on the way to the point.
     pub(crate) fn is_any_before(&self, body: &Body, point: Point) -> bool {
         self.last(body, point, |site| {
-            site.point != point && (site.relinks.is_everything || !site.relinks.codes.is_empty())
+            site.point != point
+                && (site.relinks.is_everything || !site.relinks.codes.is_empty() || !site.relinks.insertions.is_empty())
         })
         .is_some()
     }
@@ -95,6 +101,27 @@ impl RelinkSites {
         let earlier = blocks_before(body, &[block]);
         suspects.into_iter().rev().find(|&(other, at)| other == block && at <= index || earlier.contains(&other))
     }
+}
+
+fn insert(relinks: &mut Relinks, code: u64, detached: Option<Detached>) {
+    match detached {
+        Some(Detached::Always) => relinks.cuts.push(code),
+        Some(Detached::IfPassedSo { position }) => relinks.insertions.push((code, position)),
+        None => relinks.codes.push(code),
+    }
+}
+
+/// The links that the callee and the functions that it is handed set by their names.
+fn inherited(past: Past<'_>, call: &Call) -> Relinks {
+    let mut all = Relinks::pooled(past.callees.callbacks(call).map(|it| &it.footprint.relinks)).in_any_call();
+    if let Some(theirs) = past.callees.of(call).summary().map(|summary| &summary.footprint.relinks) {
+        all = Relinks { insertions: Vec::new(), ..Relinks::pooled([&all, theirs].into_iter()) };
+        for &(code, position) in &theirs.insertions {
+            let node = call.arguments.get(position).and_then(|argument| terms::loaded_local(argument));
+            insert(&mut all, code, node.and_then(|node| past.detached(node, code, true)));
+        }
+    }
+    Relinks { through: Vec::new(), ..all }
 }
 
 fn may_hold_link(ty: &Type) -> bool {

@@ -1,13 +1,12 @@
 //! Stores that take a node out of a doubly linked list: `node->prev->next = node->next`, or with a back link that is
 //! the address of the link before it, `*node->from = node->next`.
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::sync::Arc;
 
-use loopbound_effort::Limit;
 use loopbound_ir::{Field, Place, PlaceKind, StatementKind};
 use loopbound_terms::key::link_at;
 use loopbound_terms::{self as terms, ExprRef, PlaceRef};
-use petgraph::Direction::Incoming;
 
 use super::Past;
 use crate::footprint::members;
@@ -47,32 +46,20 @@ impl Past<'_> {
         let read = terms::loaded(value)?;
         let Some(id) = terms::as_local(read) else { return Some(read.clone()) };
         (!self.families.is_addressed(id)).then_some(())?;
-        let graph = &self.body.graph.0;
-        let (mut open, mut seen, mut assigned, mut source) = (vec![self.point], Vec::new(), Vec::new(), None);
-        'blocks: while let Some((block, end)) = open.pop() {
-            for statement in graph[block].statements[..end].iter().rev() {
-                match &statement.kind {
-                    StatementKind::Assign(target, given) if target == read => {
-                        source = Some(terms::loaded(given).filter(|&it| source.is_none_or(|known| known == it))?);
-                        continue 'blocks;
-                    }
-                    StatementKind::Assign(target, _) => assigned.push(target),
-                    StatementKind::Call(call) => {
-                        let summary = self.callees.of(call).summary();
-                        summary.is_none_or(|it| it.footprint.relinks == Default::default()).then_some(())?
-                    }
-                    _ => {}
-                }
+        let (mut assigned, mut source) = (Vec::new(), None);
+        let reaches_start = self.on_every_way(|statement, _| match statement {
+            StatementKind::Assign(target, given) if target == read => {
+                source = terms::loaded(given).filter(|&it| source.is_none_or(|known| known == it));
+                Break(source.is_some())
             }
-            let before: Vec<_> = graph.neighbors_directed(block, Incoming).collect();
-            (!before.is_empty() && seen.len() < Limit::MirroringBlocks.value()).then_some(())?;
-            for earlier in before {
-                if !seen.contains(&earlier) {
-                    seen.push(earlier);
-                    open.push((earlier, graph[earlier].statements.len()));
-                }
+            StatementKind::Assign(target, _) => {
+                assigned.push(target);
+                Continue(())
             }
-        }
+            StatementKind::Call(call) if self.sets_links(call) || call.result == Some(id) => Break(false),
+            _ => Continue(()),
+        })?;
+        (!reaches_start).then_some(())?;
         let locators = terms::address_operands(source?).into_iter().flat_map(|operand| terms::loads(operand));
         locators.into_iter().all(|it| it != read && !assigned.contains(&it)).then(|| source.cloned())?
     }
