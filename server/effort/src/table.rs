@@ -511,6 +511,10 @@ limits! {
         HelperSize = 48 Operations;
     }
     Recursion {
+        /// Tunes in how many rounds the footprints of a group's members must settle. Otherwise they share one.
+        OutlineRounds = 12 Rounds;
+        /// Tunes for how large a group that is tried.
+        OutlinedMembers = 64 Functions;
         /// Functions that call one another.
         GroupMembers = 4 Functions;
         MemberBlocks = 120 Blocks;

@@ -79,8 +79,8 @@ impl ValueDigest {
         }
         digest.given.extend(addressed.iter().filter_map(|place| in_memory(place)).map(|to| (to, Given::Any)));
         for statement in terms::statements(body) {
-            // Assembly may name any symbol of the file.
-            digest.is_partial |= matches!(statement.kind, loopbound_ir::StatementKind::Clobber { .. });
+            digest.is_partial |=
+                matches!(statement.kind, loopbound_ir::StatementKind::Clobber { names_symbol: true, .. });
         }
         let mut callees = Vec::new();
         for call in terms::calls(body) {

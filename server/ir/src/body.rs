@@ -17,9 +17,6 @@ pub struct LoopId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct SiteId(pub u32);
 
-/// What a `Clobber` is that has no instructions. It writes nothing, but is put where others may.
-pub const BARRIER: &str = "empty inline assembly";
-
 pub type BlockId = NodeIndex;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -120,6 +117,8 @@ pub enum StatementKind {
     /// Its named outputs are assigned separately.
     Clobber {
         what: Name,
+        /// Its text may name a variable or a function of the program.
+        names_symbol: bool,
     },
 }
 

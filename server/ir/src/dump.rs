@@ -117,7 +117,7 @@ impl Body {
             StatementKind::Iterate(id) => format!("iterate L{}", id.0),
             StatementKind::AssertionFailed => "assertion failed".to_owned(),
             StatementKind::AssumptionFailed { text } => format!("assumption failed: {text}"),
-            StatementKind::Clobber { what } => format!("clobber: {what}"),
+            StatementKind::Clobber { what, .. } => format!("clobber: {what}"),
         }
     }
 

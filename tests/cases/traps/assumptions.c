@@ -120,7 +120,7 @@ static void spin(void) {
 static const struct methods { void (*run)(void); } spinning = {spin};
 static void dispatch(const struct methods *methods) { methods->run(); }
 
-void through_a_table(void) { //= cost none
+void through_a_table(void) { //= cost 1000
     dispatch(&spinning);
 }
 
@@ -137,7 +137,7 @@ void asserts(struct job *job, int *first, int *second) {
 struct object { const struct methods *methods; };
 static void use(struct object *object) { object->methods->run(); }
 
-void through_an_object(void) { //= cost none
+void through_an_object(void) { //= cost 1000
     struct object object = {&spinning};
     use(&object);
 }
@@ -145,7 +145,7 @@ void through_an_object(void) { //= cost none
 static void (*hook)(void);
 static void install(void (*action)(void)) { hook = action; }
 
-void through_a_registered_hook(void) { //= cost none
+void through_a_registered_hook(void) { //= cost 1000
     install(spin);
     hook();
 }

@@ -42,7 +42,7 @@ void grows_by_a_helper(struct fifo *fifo) {
 
 void grows_behind_a_parameter(struct work *first, struct work *second) {
     second->next = made(0);
-    for (; first; first = first->next) //= total none
+    for (; first; first = first->next) //= assumes no-alias
         ;
 }
 
@@ -84,7 +84,7 @@ static struct work pool[12];
 
 void grows_in_a_static_pool(struct work *first, int at) {
     pool[at].next = &pool[at + 1];
-    for (; first; first = first->next) //= total none
+    for (; first; first = first->next) //= assumes no-alias
         ;
 }
 

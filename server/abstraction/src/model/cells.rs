@@ -39,7 +39,7 @@ impl Rewrite for Before<'_, '_> {
             StatementKind::Call(call) => {
                 return self.model.survives_call(call, &place, Purpose::Value).map(|()| terms::load(&place));
             }
-            StatementKind::Clobber { what } if self.model.function.is_exposed(&place) => {
+            StatementKind::Clobber { what, .. } if self.model.function.is_exposed(&place) => {
                 return Err(Loss::unknown(Cause::MayChange(Writer::Construct(what.clone()))));
             }
             _ => return Ok(terms::load(&place)),

@@ -6,7 +6,7 @@
 use loopbound_bounds::{Atom, Command, Source};
 use loopbound_effort::Limit;
 use loopbound_facts::{Assumption, Cause, Cell, Loss, Writer};
-use loopbound_ir::{Expr, Guard, Place, StatementKind, Type};
+use loopbound_ir::{Expr, Guard, Place, PlaceKind, StatementKind, Type};
 use loopbound_memory::Overlap;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
@@ -179,7 +179,7 @@ impl Model<'_> {
                     return Ok(self.shortened(&length, Writer::Call(self.speller().path(&call.callee))));
                 }
             }
-            StatementKind::Clobber { what } => {
+            StatementKind::Clobber { what, .. } => {
                 return Err(Loss::unknown(Cause::MayChange(Writer::Construct(what.clone()))));
             }
             _ => {}
@@ -217,8 +217,11 @@ impl Model<'_> {
 
     /// Whether nothing in the program shows the stored link to be in the structure that the chain walks.
     fn is_in_other_structure(&self, target: &PlaceRef, chain: &Chain) -> bool {
-        link_at(target)
-            .is_some_and(|(node, _)| node.ty == chain.of.ty && !self.function.may_share_nodes(&node, &chain.of))
+        match (link_at(target), &target.kind) {
+            (Some((node, _)), _) => node.ty == chain.of.ty && !self.function.may_share_nodes(&node, &chain.of),
+            (None, PlaceKind::Deref(pointer)) => self.function.is_into_plain_array(pointer),
+            (None, _) => false,
+        }
     }
 
     /// A length that stays finite. The loss only tells a reader why it is not known exactly.

@@ -218,7 +218,7 @@ impl Model<'_> {
                 }
                 self.terminator_after_call(call, var, family, scan)
             }
-            StatementKind::Clobber { what } => Some(self.lost_terminator(Writer::Construct(what.clone()))),
+            StatementKind::Clobber { what, .. } => Some(self.lost_terminator(Writer::Construct(what.clone()))),
             _ => None,
         }
     }

@@ -98,7 +98,7 @@ pub fn summarize_recursion(group: &[(&Body, &dyn Environment)]) -> Vec<Arc<Summa
             .map(|&(body, outer)| Function::within(body, &Provisional { outer, names: &names, summaries }, outer))
             .collect()
     };
-    let mut summaries = outlines::pooled(group, &open, &|provisional| with(provisional).iter().map(outline).collect());
+    let mut summaries = outlines::solved(group, &open, &|provisional| with(provisional).iter().map(outline).collect());
     let (_, environment) = group[0];
     let poll = || environment.poll_cancellation();
     let without_answer = |limits: Limits| {

@@ -11,52 +11,35 @@ type Members = Arc<[GroupMember]>;
 /// The outline of each member, given provisional summaries for all.
 type Outline<'a> = &'a dyn Fn(&[Arc<Summary>]) -> Vec<Summary>;
 
-/// Each member can lead to all the others, so it may do what any of them does.
-pub(super) fn pooled(
+/// The members' summaries, with nothing of their loops or costs.
+pub(super) fn solved(
     group: &[(&Body, &dyn Environment)],
     members: &Members,
     outline: Outline<'_>,
 ) -> Vec<Arc<Summary>> {
-    let outlines = deepened(members, outline);
-    let most_parameters = group.iter().map(|(body, _)| body.parameter_count).max().unwrap_or(0);
-    let footprints: Vec<&Footprint> = outlines.iter().map(|member| &member.footprint).collect();
-    let shared = Summary {
-        may_leave: outlines.iter().any(|member| member.may_leave),
-        is_observable: outlines.iter().any(|member| member.is_observable),
-        may_block: group.len() <= Limit::GroupMembers.value() && outlines.iter().any(|member| member.may_block),
-        group: members.clone(),
-        ..Summary::opaque()
-    };
-    let summary = |(member, footprint): (&Summary, Footprint)| {
-        Arc::new(Summary {
-            result_type: member.result_type.clone(),
-            input: member.input.clone(),
-            footprint,
-            ..shared.clone()
-        })
-    };
-    outlines.iter().zip(Footprint::shared_among(&footprints, most_parameters)).map(summary).collect()
-}
-
-/// The first round takes the recursive calls to do nothing. Each further one follows one more of them with what it is
-/// handed, as in `insert(&node->left)`.
-fn deepened(members: &Members, outline: Outline<'_>) -> Vec<Summary> {
-    let is_small = members.len() <= Limit::GroupMembers.value();
-    let harmless = Arc::new(Summary {
-        footprint: Footprint::default().with_unknown_result(!is_small),
-        may_leave: false,
-        is_observable: false,
-        group: members.clone(),
-        ..Summary::opaque()
-    });
-    let mut outlines = outline(&vec![harmless; members.len()]);
-    let mut is_settled = false;
-    for _ in members.iter().filter(|_| is_small) {
-        let provisional = |member: &Summary| Arc::new(Summary { group: members.clone(), ..member.clone() });
-        let deeper = outline(&outlines.iter().map(provisional).collect::<Vec<_>>());
-        is_settled = deeper.iter().zip(&outlines).all(|(new, old)| new.footprint.has_same_result(&old.footprint));
-        outlines = deeper;
+    let as_member = |summary: Summary| Arc::new(Summary { group: members.clone(), ..summary });
+    let start =
+        |&(body, _): &(&Body, _)| Summary { footprint: Footprint::least(body.parameter_count), ..Summary::harmless() };
+    let mut known: Vec<Arc<Summary>> = group.iter().map(start).map(as_member).collect();
+    // Summaries that hold of the members if they hold of the recursive calls are true, by induction over the depth.
+    for _ in (0..Limit::OutlineRounds.value()).filter(|_| group.len() <= Limit::OutlinedMembers.value()) {
+        let deeper: Vec<Arc<Summary>> = outline(&known).into_iter().map(as_member).collect();
+        let says_the_same = |(new, old): (&Arc<Summary>, &Arc<Summary>)| {
+            new.footprint == old.footprint && (new.may_leave, new.is_observable) == (old.may_leave, old.is_observable)
+        };
+        if deeper.iter().zip(&known).all(says_the_same) {
+            return deeper;
+        }
+        known = deeper;
     }
-    let finished = |member: Summary| Summary { footprint: member.footprint.with_unknown_result(!is_settled), ..member };
-    outlines.into_iter().map(finished).collect()
+    let outlines = outline(&vec![as_member(Summary::harmless()); group.len()]);
+    let most_parameters = group.iter().map(|(body, _)| body.parameter_count).max().unwrap_or(0);
+    let pool = Summary::pooled(&outlines.iter().collect::<Vec<_>>(), most_parameters);
+    let pooled = |member: Summary| Summary {
+        footprint: member.footprint.with_writes_of(&pool.footprint),
+        result_type: member.result_type,
+        input: member.input,
+        ..pool.clone()
+    };
+    outlines.into_iter().map(pooled).map(as_member).collect()
 }

@@ -115,7 +115,7 @@ impl<'t> Lowerer<'t> {
 
     fn unreadable_body(&mut self, fault: &Name, node: Node<'_>, text: &str, span: Span) {
         (self.defect, self.is_malformed) = (Some(fault.clone()), true);
-        self.draft.emit(StatementKind::Clobber { what: fault.clone() }, span);
+        self.draft.emit(StatementKind::Clobber { what: fault.clone(), names_symbol: true }, span);
         self.draft.jump(Draft::EXIT);
         for (kind, span) in outline(node, text) {
             let site = self.draft.site(span);

@@ -342,16 +342,22 @@ impl<'t> Lowerer<'t> {
     fn assembly(&mut self, assembly: &Assembly<'t>, span: Span) {
         const WHAT: &str = "inline assembly";
         let mut written: Vec<_> = assembly.outputs.iter().map(|output| self.object(output)).collect();
-        for input in &assembly.inputs {
-            let value = self.value(input);
+        // An output may be an input as well.
+        let mut values: Vec<Value> =
+            written.iter().filter(|it| it.ty.pointee().is_some()).map(|it| it.load()).collect();
+        values.extend(assembly.inputs.iter().map(|input| self.value(input)));
+        for value in values {
             if value.ty.pointee().is_some() {
                 let pointer = self.convert(value, &CType::UNKNOWN.pointer());
                 let pointer = self.saved(pointer, span);
                 written.push(super::place::pointee(pointer));
             }
         }
-        let what = if assembly.is_empty { crate::BARRIER } else { WHAT };
-        self.draft.emit(StatementKind::Clobber { what: what.into() }, span);
+        let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
+        let text = assembly.template.join(" ").replace("\\n", " ").replace("\\t", " ");
+        let is_symbol = |word: &str| [word, word.trim_start_matches('_')].iter().any(|it| self.symbol(it).is_some());
+        let names_symbol = text.split(|letter| !is_in_word(letter)).any(is_symbol);
+        self.draft.emit(StatementKind::Clobber { what: WHAT.into(), names_symbol }, span);
         // The outputs come last, since a store may change how another place is found.
         for object in written.iter().rev() {
             self.emit_assign(object, &Value::unknown(WHAT, object.ty.unqualified()), span);

@@ -273,7 +273,8 @@ pub(crate) struct For<'t> {
 
 #[derive(Debug, Default)]
 pub(crate) struct Assembly<'t> {
-    pub is_empty: bool,
+    /// The string literals of its instructions.
+    pub template: Vec<&'t str>,
     pub outputs: Vec<Expression<'t>>,
     pub inputs: Vec<Expression<'t>>,
     pub labels: Vec<&'t str>,

@@ -233,8 +233,8 @@ impl<'t> Reader<'t> {
             self.bump();
         }
         self.expect("(")?;
-        let is_empty = self.text() == "\"\"" && self.peek(1).kind != self.peek(0).kind;
-        let (mut assembly, mut section) = (Assembly { is_empty, ..Assembly::default() }, 0);
+
+        let (mut assembly, mut section) = (Assembly::default(), 0);
         while !self.eat(")") {
             match self.text() {
                 "(" if section == 1 => assembly.outputs.push(self.parenthesized(Self::expression)?),
@@ -245,7 +245,10 @@ impl<'t> Reader<'t> {
                     section += 1;
                     self.bump();
                 }
-                _ => drop(self.skip_group()?),
+                text => {
+                    assembly.template.extend((section == 0).then_some(text));
+                    self.skip_group()?;
+                }
             }
         }
         Ok(Action::Assembly(Box::new(assembly)))

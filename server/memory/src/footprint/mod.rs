@@ -76,20 +76,25 @@ impl Footprint {
             .with_unknown_result(true)
     }
 
+    /// The least that a function with so many parameters can do: where the search for a recursion's footprint starts.
+    pub fn least(parameter_count: usize) -> Footprint {
+        let (lent_arguments, forgotten_arguments) = ((0..parameter_count).collect(), (0..parameter_count).collect());
+        Footprint {
+            pointers: PointerFlow { lent_arguments, forgotten_arguments, ..PointerFlow::default() },
+            nodes: NodeFlow { result: Some(Vec::new()), stored: Some(Vec::new()) },
+            ..Footprint::default()
+        }
+    }
+
     /// Whether the result is taken to be any of the arguments, whatever else is known of it.
-    pub fn with_unknown_result(mut self, is_unknown: bool) -> Footprint {
+    pub(crate) fn with_unknown_result(mut self, is_unknown: bool) -> Footprint {
         self.pointers.returns_any = is_unknown;
         self
     }
 
-    pub fn has_same_result(&self, other: &Footprint) -> bool {
-        self.pointers.returned == other.pointers.returned
-    }
-
-    /// For the members of a recursive group. Each can lead to all the others, so it may store what any of them does.
-    pub fn shared_among(members: &[&Footprint], most_parameters: usize) -> Vec<Footprint> {
-        let pool = Footprint::pooled(members, most_parameters);
-        members.iter().map(|member| Footprint { pointers: member.pointers.clone(), ..pool.clone() }).collect()
+    /// For a member of a recursive group. Each can lead to all the others, so it may store what any of them does.
+    pub fn with_writes_of(&self, pool: &Footprint) -> Footprint {
+        Footprint { pointers: self.pointers.clone(), ..pool.clone() }.with_unknown_result(true)
     }
 
     /// For a call that leads to all of these functions, with any of its arguments.
@@ -113,6 +118,12 @@ impl Footprint {
             let all: BTreeSet<&Alias> = targets.iter().flat_map(|target| aliases(&target.pointers)).collect();
             all.into_iter().cloned().collect()
         };
+        let common = |positions: fn(&PointerFlow) -> &Vec<usize>| {
+            let candidates = targets.iter().take(1).flat_map(|target| positions(&target.pointers)).copied();
+            candidates.filter(|at| targets.iter().all(|target| positions(&target.pointers).contains(at))).collect()
+        };
+        let (lent_arguments, forgotten_arguments) =
+            (common(|it| &it.lent_arguments), common(|it| &it.forgotten_arguments));
         let ends_program = targets.iter().any(|target| target.ends_program);
         let (aliases, views) = (merged(|flow| &flow.aliases), merged(|flow| &flow.views));
         Footprint {
@@ -122,7 +133,14 @@ impl Footprint {
             final_writes: Writes::union(targets.iter().map(|target| &target.final_writes)),
             has_final_relinks: targets.iter().any(|target| target.has_final_relinks),
             catches_jumps: targets.iter().any(|target| target.catches_jumps),
-            pointers: PointerFlow { aliases, views, returns_any: true, ..PointerFlow::default() },
+            pointers: PointerFlow {
+                aliases,
+                views,
+                returns_any: true,
+                lent_arguments,
+                forgotten_arguments,
+                returned: Alias::default(),
+            },
             ..Footprint::default()
         }
     }

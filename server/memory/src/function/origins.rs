@@ -79,6 +79,13 @@ impl Function<'_> {
         share_nodes(&first, &second, self.program)
     }
 
+    /// Whether the pointer is to some element of an array that is not seen to lie in a record.
+    pub fn is_into_plain_array(&self, pointer: &ExprRef) -> bool {
+        matches!(&pointer.kind, loopbound_ir::ExprKind::Offset { index, .. } if terms::constant(index).is_none())
+            && !self.families.is_reinterpreted(pointer)
+            && self.families.known(self.families.of_pointer(pointer)).fields().next().is_none()
+    }
+
     /// Whether a bare pointer may lead to the cell, as far as it is a link.
     pub(super) fn may_be_addressed(&self, cell: &PlaceRef) -> bool {
         let addressed = [Owner::of_node(Origin::Held(loopbound_flow::Holder::indirect(&cell.ty)))];

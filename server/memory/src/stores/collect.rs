@@ -95,7 +95,8 @@ impl<'a> Collector<'a> {
                 self.assignment = None;
             }
             StatementKind::Zero(place) => self.store(place),
-            StatementKind::Clobber { what } if what == loopbound_ir::BARRIER => self.writes.calls_unknown = true,
+            // Like a function without a body, it is taken to write only through its operands.
+            StatementKind::Clobber { names_symbol: false, .. } => self.writes.calls_unknown = true,
             StatementKind::Clobber { .. } => self.writes.is_everything = true,
             StatementKind::Call(call) => self.call(call, self.origins.callees),
             _ => {}

@@ -80,7 +80,7 @@ impl<'a> Past<'a> {
     }
 
     /// Whether the statement may change the place, or which place it is.
-    fn may_move(&self, statement: &StatementKind, place: &PlaceRef) -> bool {
+    pub(super) fn may_move(&self, statement: &StatementKind, place: &PlaceRef) -> bool {
         let read = terms::load(place);
         let is_addressed =
             |locator: &&PlaceRef| terms::as_local(locator).is_some_and(|id| self.families.is_addressed(id));

@@ -8,7 +8,8 @@ use loopbound_terms::{ExprRef, PlaceRef};
 
 use crate::aliases::{Families, Store, member_behind};
 use crate::footprint::{
-    Alias, Overlap, Width, Writes, Written, is_buffer, is_in_union, last_field, offsets, outer_record, types_overlap,
+    Alias, Mark, Overlap, Width, Writes, Written, is_buffer, is_in_union, last_field, offsets, outer_record,
+    types_overlap,
 };
 
 struct Question<'a> {
@@ -45,7 +46,12 @@ impl Writes {
             PlaceKind::Global(global) if global.is_const => return Overlap::No,
             other => matches!(other, PlaceKind::Local(_)),
         };
-        let (field, known) = (last_field(cell), &*families.known_of(cell));
+        let (field, mut known) = (last_field(cell), families.known_of(cell));
+        // All lists of a type are one family, and an address of a link in one of them says nothing of the others.
+        if field.is_some_and(|field| known.points_at(field)) && !may_be_addressed() {
+            known.to_mut().marks.retain(|mark| !matches!(mark, Mark::Field(marked) if Some(&**marked) == field));
+        }
+        let known = &*known;
         let direct = Question {
             writes: self,
             body,

@@ -82,6 +82,7 @@ impl<'a> Past<'a> {
             }
             StatementKind::Assign(place, _) if locators.contains(&place) => Break(false),
             StatementKind::Call(call) if self.sets_links(call) => Break(false),
+            _ if self.may_move(statement, target) => Break(false),
             _ => Continue(()),
         })?;
         found.filter(|_| !reaches_start)

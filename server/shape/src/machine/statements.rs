@@ -74,7 +74,7 @@ impl Machine<'_> {
                 let loop_count = self.frames.root().body.loops.len();
                 path.command(Command::Tick(frame.outer_call.map_or(id.0 as usize, |call| loop_count + call)));
             }
-            StatementKind::Clobber { what } => self.lose(path, None, Writer::Construct(what.clone())),
+            StatementKind::Clobber { what, .. } => self.lose(path, None, Writer::Construct(what.clone())),
             StatementKind::AssumptionFailed { text } => self.assume(Assumption::Stated { condition: text.clone() }),
             StatementKind::AssertionFailed => {}
         }
