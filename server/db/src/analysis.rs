@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use loopbound_analysis::Analysis;
+use loopbound_effort::Limit;
 use loopbound_facts::{Judgement, Reason};
 use loopbound_ir::Body;
-use loopbound_memory::{Environment, Summary};
+use loopbound_memory::{Environment, Summary, takes_raw_pointer};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::FunctionId;
@@ -99,10 +100,15 @@ fn group_summaries<'db>(db: &'db dyn Db, leader: Key<'db>) -> FxHashMap<Function
 }
 
 /// What a member of a ring does itself, and through its callees outside the ring.
+/// A record that it hands to another member as a `void *` is followed for `depth` calls.
 #[salsa::tracked]
-fn outline_in_ring<'db>(db: &'db dyn Db, member: Key<'db>) -> Summary {
+fn outline_in_ring<'db>(db: &'db dyn Db, member: Key<'db>, depth: usize) -> Summary {
     let provisional = &|target: Target<'db>| match target {
-        Target::Function(callee) => (ring_of(db, callee) == ring_of(db, member)).then(Summary::harmless),
+        Target::Function(callee) if ring_of(db, callee) != ring_of(db, member) => None,
+        Target::Function(callee) if depth > 0 && body(db, callee).as_deref().is_some_and(takes_raw_pointer) => {
+            Some(outline_in_ring(db, callee, depth - 1).harmless_but_for_arguments())
+        }
+        Target::Function(_) => Some(Summary::harmless()),
         Target::Ring(_) => Some(Summary::harmless()),
         Target::Anything => None,
     };
@@ -114,7 +120,8 @@ fn outline_in_ring<'db>(db: &'db dyn Db, member: Key<'db>) -> Summary {
 #[salsa::tracked]
 pub(crate) fn ring_summary<'db>(db: &'db dyn Db, ring: Key<'db>) -> Arc<Summary> {
     let members = ring_members(db, ring);
-    let outlines: Vec<&Summary> = members.iter().map(|&member| outline_in_ring(db, member)).collect();
+    let outlines: Vec<&Summary> =
+        members.iter().map(|&member| outline_in_ring(db, member, Limit::RingDepth.value())).collect();
     let counts = members.iter().filter_map(|&member| Some(body(db, member).as_ref()?.parameter_count));
     Summary::pooled(&outlines, counts.max().unwrap_or(0)).into()
 }

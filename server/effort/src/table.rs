@@ -513,7 +513,9 @@ limits! {
     Recursion {
         /// Tunes in how many rounds the footprints of a group's members must settle. Otherwise they share one.
         OutlineRounds = 12 Rounds;
-        /// Tunes for how large a group that is tried.
+        /// Tunes through how many calls in a cycle with a pointer a record is followed that travels as a `void *`.
+        RingDepth = 2 Levels;
+        /// Tunes for how large a group the footprints are solved.
         OutlinedMembers = 64 Functions;
         /// Functions that call one another.
         GroupMembers = 4 Functions;

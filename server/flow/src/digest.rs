@@ -60,6 +60,8 @@ pub(crate) struct IndirectCall {
 pub struct Digest {
     /// The function that it describes, with its parameters.
     pub(crate) defines: Option<(FunctionName, Vec<Shape>)>,
+    /// Its parameters may have been misread.
+    pub(crate) is_malformed: bool,
     pub(crate) copies: Vec<(Holder, Inflow)>,
     /// Stores to links, which make one structure of two.
     pub(crate) joins: Vec<(Holder, Holder)>,
@@ -107,6 +109,7 @@ impl Digest {
         let name = FunctionName { unit: Some(body.unit.clone()), name: body.name.clone() };
         let parameters = body.locals[..body.parameter_count].iter().map(|parameter| shape(&parameter.ty));
         reader.digest.defines = Some((name, parameters.collect()));
+        reader.digest.is_malformed = body.is_malformed;
         terms::assignments(body).for_each(|(target, value)| reader.assign(target, value));
         terms::calls(body).for_each(|call| reader.call(call));
         addressed(body).into_iter().for_each(|place| reader.take_address(place));

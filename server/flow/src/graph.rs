@@ -12,6 +12,8 @@ pub struct Flow {
     inflows: FxHashMap<Holder, Vec<Inflow>>,
     /// The functions whose addresses are taken, with their parameters where a body is in sight.
     functions: FxHashMap<Holder, (FunctionName, Option<Vec<Shape>>)>,
+    /// Those of them whose types are not known.
+    malformed: FxHashSet<Holder>,
     /// The holders that the address of some function reaches.
     carriers: FxHashSet<Holder>,
     invoked: FxHashSet<Holder>,
@@ -56,6 +58,7 @@ impl Flow {
                 let shapes = defined.get(function).map(|&shapes| shapes.clone());
                 flow.functions.insert(function.holder(), (function.clone(), shapes));
             }
+            flow.malformed.extend(digest.defines.iter().filter(|_| digest.is_malformed).map(|(name, _)| name.holder()));
             flow.cursors.extend(&digest.cursors);
             flow.exposed.extend(&digest.exposed);
         }
@@ -192,6 +195,7 @@ impl Flow {
         let others = reach(untyped, |holder, open| open.extend(self.from(holder).filter(carries)));
         // Untyped holders mix all kinds of function, and only one of the right type may be called.
         let fits = |holder: &&Holder| match (self.functions.get(holder), &pointer.arguments) {
+            _ if self.malformed.contains(holder) => false,
             (Some((_, Some(parameters))), Some(arguments)) => {
                 let agree =
                     |(a, b): (&Shape, &Shape)| a == b || a.is_none() && *b != Some(0) || b.is_none() && *a != Some(0);

@@ -42,6 +42,11 @@ pub fn may_take_callback(body: &Body) -> bool {
     parameters(body).iter().any(|parameter| loopbound_flow::is_function_pointer(&parameter.ty))
 }
 
+/// Whether a caller could hand it a record as bytes.
+pub fn takes_raw_pointer(body: &Body) -> bool {
+    parameters(body).iter().any(|parameter| terms::pointee(&parameter.ty) == Some(&Type::Void))
+}
+
 /// Whether a caller could hand it the address of `errno`.
 pub fn may_take_errno(body: &Body) -> bool {
     let is_int = |ty: &Type| matches!(ty, Type::Int(int) if int.signed && int.bits > 8);

@@ -13,7 +13,9 @@ pub mod links;
 mod stores;
 
 pub use aliases::{Families, Store, outputs};
-pub use callers::{aliasing_of_calls, may_take_callback, may_take_errno, may_take_twins, pointer_summary};
+pub use callers::{
+    aliasing_of_calls, may_take_callback, may_take_errno, may_take_twins, pointer_summary, takes_raw_pointer,
+};
 pub use calls::{
     Callee, Callees, Environment, GroupMember, HeapBody, Input, Invocation, Recursion, Summary, Targets, WholeProgram,
     named_targets,

@@ -121,7 +121,13 @@ impl Writes {
                 size,
             })
         });
-        seen.chain(numbers)
+        let is_data =
+            |argument: &&ExprRef| is_object(argument) && !matches!(terms::pointee(&argument.ty), Some(Type::Record(_)));
+        let pooled = self.through_data.iter().flat_map(move |ty| {
+            let pointers = arguments.iter().filter(is_data);
+            pointers.map(move |pointer| Store { pointer: pointer.clone(), ty: ty.clone(), size })
+        });
+        seen.chain(numbers).chain(pooled)
     }
 }
 

@@ -10,4 +10,4 @@ mod unify;
 pub use extent::{Store, outputs};
 pub(crate) use extent::{is_address, member_behind};
 pub use families::Families;
-pub(crate) use origins::{Origins, overlap, share_nodes};
+pub(crate) use origins::{Origins, is_address_of_no_link, overlap, share_nodes};

@@ -30,6 +30,10 @@ fn is_to_record(ty: &Type) -> bool {
     matches!(terms::pointee(ty), Some(Type::Record(_)))
 }
 
+pub(crate) fn is_address_of_no_link(pointer: &Expr) -> bool {
+    matches!(&pointer.kind, ExprKind::Address(place) if terms::is_pointer(&place.ty) && link_at(place).is_none())
+}
+
 /// The search for the owners of a node, which may go round cursors and the functions that move them.
 #[derive(Default)]
 struct Search {

@@ -112,6 +112,13 @@ impl Summary {
         Summary { footprint, may_leave: false, is_observable: false, ..Summary::opaque() }
     }
 
+    /// The same, but for what it stores through bare pointers that it is given.
+    pub fn harmless_but_for_arguments(&self) -> Summary {
+        let mut summary = Summary::harmless();
+        summary.footprint.writes = self.footprint.writes.through_parameters();
+        summary
+    }
+
     /// For a call that may lead to all of these functions, any number of times.
     pub fn pooled(members: &[&Summary], most_parameters: usize) -> Summary {
         let footprints: Vec<&Footprint> = members.iter().map(|member| &member.footprint).collect();

@@ -27,6 +27,8 @@ pub(crate) struct Writes {
     pub(crate) named_types: Vec<Type>,
     /// Sorted.
     pub(crate) indirect: Vec<IndirectStore>,
+    /// The types that it may store through any argument but a plain pointer to a record.
+    pub(crate) through_data: Vec<Type>,
     /// The parameters through which some field is stored.
     pub(crate) through_fields: Vec<usize>,
     /// The position from which on its arguments are variadic.
@@ -59,6 +61,8 @@ pub(crate) enum Written<'a> {
     Record(&'a Name),
     /// A record that code out of sight is handed. That may fill it in, but is not taken to know its links.
     Handed(&'a Name),
+    /// Any link of such nodes, through a bare pointer.
+    LinkTo(&'a Name),
     /// Some field of the record.
     Part(&'a Name),
     /// What a pointer in this slot points to.
@@ -115,6 +119,7 @@ impl Writes {
             union.links.extend(writes.links.iter().cloned());
             union.named_types.extend(writes.named_types.iter().cloned());
             union.indirect.extend(writes.indirect.iter().cloned());
+            union.through_data.extend(writes.through_data.iter().cloned());
             union.through_fields.extend(&writes.through_fields);
             union.variadic_from = union.variadic_from.into_iter().chain(writes.variadic_from).min();
             union.fetches_pointers |= writes.fetches_pointers;
@@ -135,8 +140,19 @@ impl Writes {
         Writes { variadic_from: None, ..self }.sorted()
     }
 
-    /// For the writes of a cycle of calls, which most of a program may take over.
+    /// Only those through bare pointers that come from its parameters.
+    pub fn through_parameters(&self) -> Writes {
+        let indirect = self.indirect.iter().filter(|store| store.origin.is_some()).cloned().collect();
+        Writes { indirect, ..Writes::default() }
+    }
+
+    /// For the writes of a cycle of calls, which most of a program may take over. The records that its members store
+    /// to are among the names.
     pub fn shared(mut self) -> Writes {
+        let (through_arguments, stray) = take(&mut self.indirect).into_iter().partition(|store| store.origin.is_some());
+        self.indirect = stray;
+        self.through_data.extend(Vec::into_iter(through_arguments).map(|store: IndirectStore| store.ty));
+        self = self.sorted();
         if self.named.len() + self.placed.len() > Limit::SharedWrites.value() {
             let (named, placed, links) = (take(&mut self.named), take(&mut self.placed), take(&mut self.links));
             self.shared.push(Writes { named, placed, links, ..Writes::default() }.into());
@@ -175,6 +191,7 @@ impl Writes {
         links.shrink_to_fit();
         tidy(&mut self.named_types);
         tidy(&mut self.indirect);
+        tidy(&mut self.through_data);
         tidy(&mut self.through_fields);
         self
     }

@@ -93,7 +93,7 @@ impl CallFootprint<'_> {
                 true => self.function.overlap_by_origin(writes, arguments, wanted),
                 false => self.function.overlap_by_origin(writes, arguments, &Wanted::new(part, None)),
             };
-            writes.overlap(body, arguments, cell, families, &by_origin, &|| self.function.may_be_addressed(cell))
+            writes.overlap(body, arguments, cell, families, &by_origin)
         };
         let by_callee = match self.callee {
             Callee::Unknown => Overlap::No,

@@ -2,12 +2,12 @@
 
 use std::cell::RefCell;
 
-use loopbound_ir::{Field, Name, Place, PlaceKind};
+use loopbound_ir::{Field, Name, Place, PlaceKind, Type};
 use loopbound_terms::key::{Chain, link_at};
 use loopbound_terms::{self as terms, ExprRef, PlaceRef, Point};
 
 use super::Function;
-use crate::aliases::{Origins, overlap, share_nodes};
+use crate::aliases::{Origins, is_address_of_no_link, overlap, share_nodes};
 use crate::footprint::{LinkChange, LinkWrite, Origin, Overlap, Owner, Writes, Written, is_in_union, last_field};
 
 /// What leaves a walk no longer than it was.
@@ -86,10 +86,12 @@ impl Function<'_> {
             && self.families.known(self.families.of_pointer(pointer)).fields().next().is_none()
     }
 
-    /// Whether a bare pointer may lead to the cell, as far as it is a link.
-    pub(super) fn may_be_addressed(&self, cell: &PlaceRef) -> bool {
-        let addressed = [Owner::of_node(Origin::Held(loopbound_flow::Holder::indirect(&cell.ty)))];
-        link_at(cell).is_none_or(|(node, _)| share_nodes(&self.owners_of_walk(&node), &addressed, self.program))
+    /// A store through the address of a variable, or of a member that is no link, changes no link.
+    fn may_be_link_address(&self, write: &LinkWrite, arguments: &[ExprRef]) -> bool {
+        let Owner { origin: Origin::Parameter { position, is_exact: true, .. }, head: None } = write.owner else {
+            return true;
+        };
+        arguments.get(usize::from(position)).is_none_or(|argument| !is_address_of_no_link(argument))
     }
 
     fn owners_of_walk(&self, node: &ExprRef) -> Vec<Owner> {
@@ -112,7 +114,12 @@ impl Function<'_> {
         let of_member = |(depth, (record, field)): (usize, (&PlaceRef, &Field))| {
             let own = (depth == 0).then(|| Written::field(field));
             let mut placed = own.into_iter().flat_map(|it| writes.placed_at(it)).peekable();
-            let links: Vec<&LinkWrite> = own.into_iter().flat_map(|it| writes.links_at(it)).collect();
+            let mut links: Vec<&LinkWrite> = own.into_iter().flat_map(|it| writes.links_at(it)).collect();
+            if let (Some(Type::Record(node)), true) = (terms::pointee(&field.ty), is_link && depth == 0) {
+                links.extend(
+                    writes.links_at(Written::LinkTo(node)).filter(|write| self.may_be_link_address(write, arguments)),
+                );
+            }
             let handed = (!is_link).then_some(Written::Handed(&field.record));
             // The owners of nodes and the origins of records do not compare.
             if is_link && placed.peek().is_some()

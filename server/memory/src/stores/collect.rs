@@ -120,6 +120,25 @@ impl<'a> Collector<'a> {
         self.place_link(Written::field(link).code(), self.origins.owners(pointer), &change.unwrap_or(LinkChange::Any));
     }
 
+    /// A pointer to a node that is stored through a bare pointer may land in any of the links of its type.
+    fn bare_link(&mut self, pointer: &Expr, ty: &Type) {
+        let Some(Type::Record(node)) = terms::pointee(ty) else { return };
+        let assigned = self.assignment.map(|(point, target, value)| (self.past(point), target, value));
+        let along = |(past, target, value): (Past<'_>, &PlaceRef, &ExprRef)| {
+            let link = terms::fields(&*past.copied(value)?).last().copied()?.clone();
+            Some((past.change_of(&link, target, value), link))
+                .filter(|(change, _)| matches!(change, LinkChange::Unlinks { .. }))
+        };
+        let (code, change) = match assigned.and_then(along) {
+            Some((change, link)) => (Written::field(&link).code(), change),
+            None if assigned.is_some_and(|(.., value)| terms::constant(value) == Some(0)) => {
+                (Written::LinkTo(node).code(), LinkChange::Shortens)
+            }
+            None => (Written::LinkTo(node).code(), LinkChange::Any),
+        };
+        self.place_link(code, self.origins.owners(pointer), &change);
+    }
+
     fn field(&mut self, place: &PlaceRef) {
         match (&place.kind, link_at(place)) {
             (PlaceKind::Field(_, link), Some((node, _))) => self.link(link, &node),
@@ -157,6 +176,7 @@ impl<'a> Collector<'a> {
         let is_record = matches!(terms::element_type(&place.ty), Type::Record(_));
         match &root.kind {
             PlaceKind::Deref(pointer) if field.is_none() && !is_record => {
+                self.bare_link(pointer, &place.ty);
                 return self.through(&Store::direct(pointer, &place.ty));
             }
             PlaceKind::Global(global) => {
@@ -312,8 +332,7 @@ impl<'a> Collector<'a> {
             self.name(Written::Global(name));
             self.name(Written::GlobalBytes(name));
         }
-        let unlinked = self.assignment.and_then(|(point, target, value)| self.past(point).unlinking(target, value));
-        for field in known.fields().chain(unlinked.as_ref().map(|(link, _)| link)) {
+        for field in known.fields() {
             let bare =
                 self.assignment.and_then(|(_, target, _)| terms::pointer_of(target).filter(|_| target.ty == field.ty));
             match bare.filter(|_| matches!(terms::pointee(&field.ty), Some(Type::Record(_)))) {

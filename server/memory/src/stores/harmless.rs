@@ -95,8 +95,7 @@ impl<'a> Past<'a> {
                         let is_stored = terms::fields(cell).iter().any(|field| writes.has_field(field));
                         if is_stored { Overlap::May } else { Overlap::No }
                     };
-                    writes.overlap(self.body, &call.arguments, locator, self.families, &by_field, &|| true)
-                        == Overlap::May
+                    writes.overlap(self.body, &call.arguments, locator, self.families, &by_field) == Overlap::May
                 })
             }),
             _ => false,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use loopbound_ir::{Body, ExprKind, Field, Name, Place, PlaceKind, Type};
 use loopbound_terms as terms;
+use loopbound_terms::key::link_at;
 use loopbound_terms::{ExprRef, PlaceRef};
 
 use crate::aliases::{Families, Store, member_behind};
@@ -22,8 +23,7 @@ struct Question<'a> {
     family: Option<usize>,
     known: &'a Alias,
     is_local: bool,
-    /// False for a link in a structure in which the program takes the address of none.
-    may_be_addressed: &'a dyn Fn() -> bool,
+    is_link: bool,
 }
 
 impl Writes {
@@ -36,7 +36,6 @@ impl Writes {
         cell: &PlaceRef,
         families: &Families,
         by_origin: &dyn Fn(&PlaceRef) -> Overlap,
-        may_be_addressed: &dyn Fn() -> bool,
     ) -> Overlap {
         let family = families.of_object(cell);
         let is_passed = || arguments.iter().any(|argument| family.is_some() && families.of_pointer(argument) == family);
@@ -47,27 +46,17 @@ impl Writes {
             other => matches!(other, PlaceKind::Local(_)),
         };
         let (field, mut known) = (last_field(cell), families.known_of(cell));
-        // All lists of a type are one family, and an address of a link in one of them says nothing of the others.
-        if field.is_some_and(|field| known.points_at(field)) && !may_be_addressed() {
+        // All lists of a type are one family. The stores through addresses of links are told apart by their owners.
+        let is_link = link_at(cell).is_some();
+        if is_link && field.is_some_and(|field| known.points_at(field)) {
             known.to_mut().marks.retain(|mark| !matches!(mark, Mark::Field(marked) if Some(&**marked) == field));
         }
         let known = &*known;
-        let direct = Question {
-            writes: self,
-            body,
-            families,
-            arguments,
-            cell,
-            field,
-            family,
-            known,
-            is_local,
-            may_be_addressed,
-        }
-        .answer(&|| by_origin(cell));
-        member_behind(cell).map_or(direct, |member| {
-            direct.max(self.overlap(body, arguments, member, families, by_origin, may_be_addressed))
-        })
+        let direct =
+            Question { writes: self, body, families, arguments, cell, field, family, known, is_local, is_link }
+                .answer(&|| by_origin(cell));
+        member_behind(cell)
+            .map_or(direct, |member| direct.max(self.overlap(body, arguments, member, families, by_origin)))
     }
 }
 
@@ -203,7 +192,7 @@ impl Question<'_> {
             Some(field) => alias.points_at(field),
             None => self.is_bare() && self.known.fields().any(|field| alias.points_at(field)),
         };
-        filled.any(|alias| leads_to_field(alias) && is_stored_through(alias)) && (self.may_be_addressed)()
+        filled.any(|alias| leads_to_field(alias) && is_stored_through(alias)) && !self.is_link
     }
 
     /// For a store through a pointer that the callee finds in memory.

@@ -42,7 +42,7 @@ impl Past<'_> {
     }
 
     /// The field that the value is read from, here or by the last store to its variable on every way here.
-    fn copied(&self, value: &ExprRef) -> Option<PlaceRef> {
+    pub(super) fn copied(&self, value: &ExprRef) -> Option<PlaceRef> {
         let read = terms::loaded(value)?;
         let Some(id) = terms::as_local(read) else { return Some(read.clone()) };
         (!self.families.is_addressed(id)).then_some(())?;
