@@ -189,6 +189,8 @@ impl Values {
         (!is_strict || !self.is_partial).then_some(())?;
         let (mut open, mut seen, mut numbers) = (vec![holder], FxHashSet::default(), Vec::new());
         while let Some(holder) = open.pop() {
+            // A file without a `main` may be included by another, as by a test, which then calls what it likes.
+            (!is_strict || self.is_closed || !holder.is(Kind::Parameter)).then_some(())?;
             for given in self.given.get(&holder).filter(|_| seen.insert(holder)).into_iter().flatten() {
                 match *given {
                     Given::Number(number) => numbers.push(number),

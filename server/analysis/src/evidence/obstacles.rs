@@ -2,7 +2,7 @@
 
 use loopbound_abstraction::Claimed;
 use loopbound_bounds::{LoopAnswer, Obstacle, Source};
-use loopbound_facts::{Assumption, Blame, LoopEvidence, Loss, LostValue, Reason};
+use loopbound_facts::{Assumption, Blame, Cause, LoopEvidence, Loss, LostValue, Reason};
 use loopbound_ir::{BlockId, LoopKind, Name};
 use loopbound_numeric::Var;
 use loopbound_terms::key::Key;
@@ -62,7 +62,11 @@ impl Reader<'_> {
         let walks = self.legend.norms.iter().filter(|&&(of_loop, _)| of_loop == index).map(|&(_, var)| vec![var]);
         tests.filter(|vars| vars.iter().any(is_stepped)).chain(walks).find(|vars| {
             let losses = self.legend.losses_in(blocks, vars);
-            let is_overwritten = |var: Var| losses.iter().any(|(lost, loss)| *lost == var && loss.cause.is_overwrite());
+            let is_overwritten = |var: Var| {
+                losses.iter().any(|(lost, loss)| {
+                    *lost == var && (loss.cause.is_overwrite() || matches!(loss.cause, Cause::ChangedBy(_)))
+                })
+            };
             vars.iter().any(|&var| is_overwritten(var)) && losses.iter().all(|(_, loss)| !loss.is_external)
         })
     }

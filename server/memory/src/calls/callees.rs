@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{Body, Call, Name};
+use loopbound_ir::{Body, Call, ExprKind, Name};
 use loopbound_terms::spelling::Speller;
 use loopbound_terms::{ExprRef, calls};
 use rustc_hash::FxHashMap;
@@ -82,7 +82,9 @@ fn callee(body: &Body, call: &Call, environment: &dyn Environment) -> Callee {
         _ => Speller::new(body).sketch(&call.callee).into(),
     };
     match (&targets.in_sight[..], &targets.out_of_sight[..], targets.is_open) {
-        ([only], [], false) => Callee::Defined(name(), only.clone()),
+        ([only], [], false) if !only.is_fatal() || matches!(call.callee.kind, ExprKind::Function(_)) => {
+            Callee::Defined(name(), only.clone())
+        }
         ([], [only], false) => model(only).map_or(Callee::Unknown, Callee::Library),
         ([], ..) => Callee::Unknown,
         (in_sight, others, is_open) => {

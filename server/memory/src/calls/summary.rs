@@ -97,6 +97,11 @@ impl Summary {
         }
     }
 
+    /// Whether it never returns, and has no cost.
+    pub(crate) fn is_fatal(&self) -> bool {
+        self.footprint.never_returns && self.may_leave && self.cost.is_none()
+    }
+
     pub fn always_ends(&self) -> bool {
         self.termination == Termination::Always
     }
@@ -134,9 +139,7 @@ impl Summary {
     pub(crate) fn any_of(pointer: &Name, targets: &[Arc<Summary>], has_unknown: bool) -> Summary {
         let mut footprint = Footprint::any_of(&targets.iter().map(|target| &target.footprint).collect::<Vec<_>>());
         footprint.writes.calls_unknown |= has_unknown;
-        let is_fatal =
-            |target: &&Arc<Summary>| target.footprint.never_returns && target.may_leave && target.cost.is_none();
-        let (fatal, counted): (Vec<_>, Vec<_>) = targets.iter().partition(is_fatal);
+        let (fatal, counted): (Vec<_>, Vec<_>) = targets.iter().partition(|target| target.is_fatal());
         let cost = dearest(&counted).map(|mut cost| {
             cost.assumes.extend(has_unknown.then_some(Assumption::OtherTargetsCostNothing));
             cost.assumes.extend(fatal.first().map(|_| Assumption::NoFatalTarget { pointer: pointer.clone() }));

@@ -1,5 +1,6 @@
 //! The stores to links that may close a cycle. After one, a walk need not end even if the input was acyclic.
 
+use loopbound_ir::Type;
 use loopbound_terms::key::Chain;
 
 use super::Written;
@@ -67,6 +68,11 @@ impl Relinks {
     pub(crate) fn touches(&self, chain: &Chain) -> bool {
         let has = |code: u64| self.may_close(code) || chain.to.is_some() && self.cuts.contains(&code);
         let mut fields = chain.via.iter().flatten();
+        if let Some(Type::Record(node)) = loopbound_terms::pointee(&chain.of.ty)
+            && has(Written::LinkTo(node).code())
+        {
+            return true;
+        }
         self.is_everything
             || fields.any(|field| has(Written::field(field).code()) || has(Written::Record(&field.record).code()))
     }

@@ -7,7 +7,7 @@ use loopbound_terms as terms;
 use loopbound_terms::key::link_at;
 use loopbound_terms::{ExprRef, PlaceRef};
 
-use crate::aliases::{Families, Store, member_behind};
+use crate::aliases::{Families, Store, is_address_of_no_link, member_behind};
 use crate::footprint::{
     Alias, Mark, Overlap, Width, Writes, Written, is_buffer, is_in_union, last_field, offsets, outer_record,
     types_overlap,
@@ -152,6 +152,9 @@ impl Question<'_> {
     fn by_argument(&self, store: &Store) -> Overlap {
         let Question { body, families, cell, .. } = *self;
         let fits = types_overlap(&store.ty, &cell.ty);
+        if self.is_link && terms::is_pointer(&store.ty) && is_address_of_no_link(&store.pointer) {
+            return Overlap::No;
+        }
         if self.is_in_family(&store.pointer) {
             let is_converted = matches!(store.pointer.kind, ExprKind::Cast(_)) || self.known.is_reinterpreted();
             let fits = fits || self.is_local || is_converted || is_in_union(cell);

@@ -174,6 +174,12 @@ impl Finder<'_> {
             }
         }
         let known = self.families.known(family);
+        // A pointer to a link is kept in memory to append through.
+        if let Some(Type::Record(node)) = terms::pointee(&plain.ty).and_then(terms::pointee)
+            && terms::loaded(plain).is_some_and(|place| terms::as_local(place).is_none())
+        {
+            self.relinks.codes.push(Written::LinkTo(node).code());
+        }
         self.relinks.codes.extend(known.fields().map(|field| Written::field(field).code()));
         self.relinks.through.extend(known.parameters());
     }

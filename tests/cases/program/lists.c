@@ -1,0 +1,85 @@
+/* Lists of one type, which only their containers tell apart. */
+#include <stdlib.h>
+
+struct item { int is_stale; struct item *next, *prev; };
+struct list { struct item *first, *last; };
+struct session { struct list *waiting, *replies, *alias; };
+
+static struct list *new_list(void) { return calloc(1, sizeof(struct list)); }
+
+static void link_last(struct list *list, struct item *item) {
+    item->next = NULL, item->prev = list->last;
+    if (list->last)
+        list->last->next = item;
+    else
+        list->first = item;
+    list->last = item;
+}
+
+static int budget;
+
+static void add(struct list *list) {
+    struct item *item = calloc(1, sizeof *item);
+    if (!item)
+        abort();
+    item->is_stale = lrand48() % 2;
+    link_last(list, item);
+}
+
+static void add_some(struct list *list) { if (budget-- > 0) add(list); }
+
+static void drop(struct list *list, struct item *item) {
+    if (item->prev)
+        item->prev->next = item->next;
+    else
+        list->first = item->next;
+    if (item->next)
+        item->next->prev = item->prev;
+    else
+        list->last = item->prev;
+}
+
+void adds_to_another(struct session *s) {
+    for (struct item *it = s->waiting->first; it; it = it->next) //= bounded; assumes no-alias
+        add_some(s->replies);
+}
+
+void adds_to_the_same(struct session *s) {
+    for (struct item *it = s->waiting->first; it; it = it->next) //= each none
+        add_some(s->waiting);
+}
+
+void adds_by_another_name(struct session *s) {
+    for (struct item *it = s->waiting->first; it; it = it->next) //= each none
+        add_some(s->alias);
+}
+
+void drops_while_walking(struct list *list) {
+    for (struct item *it = list->first, *later; it; it = later) { //= bounded; assumes acyclic
+        later = it->next;
+        if (it->is_stale)
+            drop(list, it);
+    }
+}
+
+static void refresh(struct list *list, struct item *item) { item->is_stale = 0, drop(list, item), link_last(list, item); }
+
+void moves_to_the_end(struct list *list) {
+    for (struct item *it = list->first, *later; it; it = later) { //= each none
+        later = it->next;
+        if (it->is_stale)
+            refresh(list, it);
+    }
+}
+
+int main(void) {
+    struct session s = {new_list(), new_list(), NULL};
+    s.alias = s.waiting;
+    for (int n = lrand48() % 6; n > 0; n--)
+        add(s.waiting);
+    budget = 2, adds_to_another(&s);
+    budget = 2, adds_to_the_same(&s);
+    budget = 2, adds_by_another_name(&s);
+    moves_to_the_end(s.waiting), drops_while_walking(s.replies);
+    return 0;
+}
