@@ -12,6 +12,7 @@ use loopbound_memory::Function;
 use loopbound_terms::loops::Loops;
 use loopbound_terms::spelling::Speller;
 pub use model::{COUNT, Conversions, Model, Role, STOP, branch_of, mark_of, range_of, solution};
+pub use model::{Traced, Tracer, is_fixed_parameter, key_of, moves_of, result_of, selected};
 pub use slice::{Abstraction, CallSite, Claimed, Legend, NormFinder, Plan, Slicer, Work};
 
 /// The function that a pass works on.

@@ -380,6 +380,10 @@ limits! {
         MirroringBlocks = 12 Blocks;
         /// Lists and trees whose lengths might bound one loop.
         LoopChains = 4 Candidates;
+        /// Of an array of links, where a walk may take any.
+        ArrayLinks = 32 Elements;
+        /// Statements and edges that a value is followed back through, to the one that it is a copy of.
+        TraceSteps = 600 Steps;
         /// Followed back from a loop's exits in search of those, and of scans.
         DecidingPlaces = 48 Variables;
         /// Tunes how many of a loop's own variables are replaced by what they are given.
@@ -489,6 +493,18 @@ limits! {
         RotatedLoops = 2 Elements;
         /// Tunes what the allowances of steps are divided by for it.
         EffectsThrift = 8 Shares;
+        /// Of a larger function, nothing is said about where it leaves pointers.
+        MovesBlocks = 96 Blocks;
+        /// Cells that may be copies of inputs: of the result, and of the arguments.
+        CopiedCells = 12 Variables;
+        /// That one such copy may rest on.
+        CopyAssumptions = 2 Constraints;
+        /// Lengths among the outputs.
+        EffectsLengths = 4 Variables;
+        /// In the proof that a function returns a later node of a tree.
+        SuccessorStates = 2000 Cases;
+        /// Tunes how many ancestors such a state holds.
+        SuccessorPath = 3 Levels;
         /// The blocks and statements of a helper that callers may put in the place of its calls.
         HelperSize = 48 Operations;
     }

@@ -67,6 +67,7 @@ fn meaning(made_up: MadeUp) -> &'static str {
         MadeUp::Norm(NormKind::LetterClass) => "is 0 or 1",
         MadeUp::Norm(NormKind::StringLength) => "counts the elements before the terminator",
         MadeUp::Norm(NormKind::TreeSize) => "counts the nodes of the tree",
+        MadeUp::Norm(NormKind::Onward) => "counts the nodes from this one on, in the order of the walk",
         MadeUp::Norm(NormKind::TreeHeight) => "counts the nodes on the longest path",
         MadeUp::Norm(NormKind::SegmentLength) => "counts the nodes from one up to the other",
         MadeUp::Norm(NormKind::ListLength) => "counts the nodes up to NULL",

@@ -10,16 +10,20 @@ mod change;
 mod library;
 mod lists;
 mod marks;
+mod moves;
 mod outcomes;
 mod strings;
 mod survival;
+mod tours;
+mod trace;
 mod variables;
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 pub(crate) use change::{Change, Probe};
 use loopbound_bounds::Range;
-use loopbound_facts::{Assumption, Cause, Loss, Premises, Writer};
+use loopbound_facts::{Assumption, Cause, Effects, Loss, Premises, Writer};
 use loopbound_ir::{Call, Guard, Place, Statement, StatementKind};
 use loopbound_memory::Function;
 use loopbound_numeric::Var;
@@ -28,8 +32,10 @@ use loopbound_terms::spelling::Speller;
 use loopbound_terms::{ExprRef, PlaceRef, Point};
 pub(crate) use marks::{ASIDE, CRASH, FIRST_PROBE};
 pub use marks::{STOP, branch_of, mark_of};
+pub use moves::{key_of, moves_of, result_of, selected};
 pub use outcomes::solution;
 use rustc_hash::FxHashMap;
+pub use trace::{Traced, Tracer, is_fixed_parameter};
 pub use variables::{COUNT, Role, range_of};
 
 /// Takes it as a precondition that no negative value becomes unsigned, outside the steps of loops.
@@ -65,6 +71,10 @@ pub struct Model<'a> {
     pub(crate) has_coarse_limits: bool,
     /// For each call whose outcomes are in use, the variables that hold its outputs.
     outputs: FxHashMap<usize, Option<Vec<Var>>>,
+    /// For each call, the relation of lengths that applies to it.
+    lengths: FxHashMap<Point, Option<Rc<Effects>>>,
+    /// What is assumed may yet be thrown away.
+    is_tentative: bool,
     /// For each search whose cost is the distance to what it finds, the variable that holds that distance.
     distances: FxHashMap<usize, Var>,
     /// For each terminator, a place that stands for any element of its arrays.
@@ -90,6 +100,8 @@ impl<'a> Model<'a> {
             conversions: None,
             has_coarse_limits: false,
             outputs: FxHashMap::default(),
+            lengths: FxHashMap::default(),
+            is_tentative: false,
             distances: FxHashMap::default(),
             samples: FxHashMap::default(),
             needles: OnceCell::new(),
@@ -116,7 +128,9 @@ impl<'a> Model<'a> {
     }
 
     fn assume_apart(&mut self, cell: &Place, assumption: Assumption) -> Result<(), Loss> {
-        self.function.rely_on(cell);
+        if !self.is_tentative {
+            self.function.rely_on(cell);
+        }
         self.presume(assumption)
     }
 

@@ -8,6 +8,7 @@ mod floats;
 mod legend;
 mod norms;
 mod seeds;
+mod stepping;
 mod support;
 
 use branches::Branches;

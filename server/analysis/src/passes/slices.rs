@@ -125,7 +125,7 @@ impl<'a> Slices<'a> {
             self.subject.loops.statements(body, index).flat_map(|statement| terms::accessed(&statement.kind));
         let accessed: Vec<_> = accessed.chain(guards.flat_map(|guard| terms::loads(&guard.condition))).collect();
         self.is_small(index)
-            && !NormFinder { body, loops: self.subject.loops, index }.moving_indices(&accessed).is_empty()
+            && !NormFinder::new(self.subject.function, self.subject.loops, index).moving_indices(&accessed).is_empty()
     }
 
     /// The chosen loops, those around them and those inside them.

@@ -117,6 +117,7 @@ impl<'a> Group<'a> {
         let covers = |whole: &Key, part: &Key| {
             let (Key::Length(whole), Key::Length(part)) = (whole, part) else { return false };
             part.to.is_none()
+                && part.tour.is_none()
                 && (whole.is_size || !part.is_size)
                 && part.via.iter().all(|link| whole.via.contains(link))
                 && whole.from(&part.of).starts().any(|start| start == whole.of)

@@ -1,6 +1,10 @@
 //! What a function's callers are told.
 
+mod copies;
 pub(crate) mod effects;
+mod moves;
+mod sources;
+mod successors;
 
 use loopbound_abstraction::{Subject, helper_body};
 use loopbound_effort::watch;
@@ -19,10 +23,11 @@ pub(crate) fn summarize(
     ending: &Ending,
 ) -> Summary {
     let (function, evidence) = (subject.function, &gathered.evidence);
-    let ((effects, helper), limits) = watch(|| {
+    let ((effects, moves, helper), limits) = watch(|| {
         let effects = best_effects(subject, environment, gathered);
-        let helper = helper_body(function, effects.as_ref());
-        (effects, helper)
+        let moves = moves::moves(subject, &gathered.plan);
+        let helper = helper_body(function, effects.as_ref(), moves.as_deref());
+        (effects, moves, helper)
     });
     let loop_hangs = evidence.loops.iter().flatten().map(|found| &found.hang);
     Summary {
@@ -32,6 +37,7 @@ pub(crate) fn summarize(
         helper,
         limits,
         effects,
+        moves,
         hang: loop_hangs.chain(evidence.calls.iter().map(|call| &call.hang)).flatten().next().cloned(),
         heap_body: loopbound_shape::heap_body(function),
         ..outline(function)

@@ -34,7 +34,7 @@ fn polynomial(formula: &Formula, division: Division) -> Option<Polynomial> {
         Formula::Value(path) => return Some(value(path)),
         Formula::Strlen { of, .. } => return Some(measure("strlen", of)),
         Formula::Len { of, to: None, until: None, .. } => return Some(measure("len", of)),
-        Formula::Len { .. } => return Some(Polynomial::unknown(format!("{formula:?}"))),
+        Formula::Len { .. } | Formula::Onward { .. } => return Some(Polynomial::unknown(format!("{formula:?}"))),
         Formula::Size { of, .. } => return Some(measure("size", of)),
         Formula::Op(operator, arguments) => (*operator, arguments),
     };

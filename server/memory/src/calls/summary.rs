@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use loopbound_effort::Limits;
-use loopbound_facts::{Assumption, Cost, Effects, Ending, Premises, Run, Termination, distinct};
+use loopbound_facts::{Assumption, Cost, Effects, Ending, Moves, Premises, Run, Termination, distinct};
 use loopbound_ir::{Body, Name, Type};
 
 use super::Callees;
@@ -24,6 +24,7 @@ pub struct Summary {
     pub cost: Option<Cost>,
     pub footprint: Footprint,
     pub effects: Option<Effects>,
+    pub moves: Option<Arc<Moves>>,
     /// The limits on effort that make `effects` and `helper` say less than they might.
     pub limits: Limits,
     pub result_type: Option<Type>,
@@ -81,6 +82,7 @@ impl Summary {
             cost: None,
             footprint: Footprint::everything(),
             effects: None,
+            moves: None,
             limits: Limits::NONE,
             result_type: None,
             may_leave: true,
@@ -134,6 +136,7 @@ impl Summary {
             cost,
             footprint,
             effects: None,
+            moves: None,
             may_leave: true,
             is_observable: true,
             hang: None,
