@@ -7,13 +7,14 @@ use std::convert::Infallible;
 use std::sync::Arc;
 
 use loopbound_effort::Limit;
-use loopbound_facts::Effects;
+use loopbound_facts::{Effects, Moves, Output};
 use loopbound_ir::{
     Block, BlockId, Body, Call, ExprKind, Graph, Guard, Local, LocalId, Place, PlaceKind, SiteId, Statement,
     StatementKind,
 };
 use loopbound_memory::{Callee, Families, Function};
 use loopbound_terms as terms;
+use loopbound_terms::key::{Chain, Key};
 use loopbound_terms::{ExprRef, PlaceRef, Rewrite, calls};
 
 fn size(body: &Body) -> usize {
@@ -21,7 +22,7 @@ fn size(body: &Body) -> usize {
 }
 
 /// The body for callers to put in, if it is small, has no loop, and does more than its summary says.
-pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option<Arc<Body>> {
+pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>, moves: Option<&Moves>) -> Option<Arc<Body>> {
     let body = function.body;
     let is_plain = |statement: &Statement| match &statement.kind {
         StatementKind::Call(call) => match function.callees.of(call) {
@@ -37,6 +38,7 @@ pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option
     });
     if !body.loops.is_empty()
         || is_summarised
+        || moves.and_then(|moves| moves.lengths.as_ref()).is_some_and(has_a_direction)
         || !terms::statements(body).all(is_plain)
         || !Limit::HelperSize.allows(size(body))
     {
@@ -44,6 +46,22 @@ pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>) -> Option
     }
     let whole = expanded(function).unwrap_or_else(|| body.clone());
     Limit::HelperSize.allows(size(&whole)).then(|| Arc::new(whole))
+}
+
+/// Whether a cursor moves along one of several links, as a field that stays the same decides. Put in, it would look
+/// like a walk that takes any of them in each round, as in a tree.
+fn has_a_direction(effects: &Effects) -> bool {
+    let cursors = effects.outputs.iter().filter(|output| matches!(output, Output::Cell(_))).filter_map(Output::chain);
+    let is_direction = |cursor: &Chain, key: &Key| {
+        let holder = terms::loaded(&cursor.of).and_then(|cell| terms::pointer_of(cell));
+        matches!(key, Key::Value(place) if holder.is_some() && terms::pointer_of(place) == holder)
+            && !key.is_address()
+            && !effects.outputs.contains(&Output::Cell(key.clone()))
+    };
+    cursors.clone().any(|cursor| {
+        cursors.clone().any(|other| other.of == cursor.of && other.via != cursor.via)
+            && effects.inputs.iter().any(|key| is_direction(cursor, key))
+    })
 }
 
 fn helper_of<'f>(function: &'f Function<'_>, call: &Call) -> Option<&'f Body> {

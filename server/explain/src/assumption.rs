@@ -54,6 +54,15 @@ pub(crate) fn sentence(assumption: &Assumption) -> String {
             format!("{} {shape}{end} through {}", code(from), links.join(" and "))
         }
         BackLink { back, forward } => format!("`{back}` leads back along `{forward}`"),
+        ParentLinks(tour) => {
+            let (first, second) =
+                (link_text((&tour.first).min(&tour.second)), link_text((&tour.first).max(&tour.second)));
+            format!(
+                "`{first}` and `{second}` form a tree in which `{}` leads to each node's parent",
+                link_text(&tour.up)
+            )
+        }
+        IsRoot { node, up } => format!("{} is a root, whose `{}` is NULL", code(node), link_text(up)),
         SeparateLists { each } => format!("each {} ends in NULL and shares no node with another", code(each)),
         Terminated { array } => format!("{} holds its terminator", code(array)),
         Apart { store, cell: Cell::Terminator } => {

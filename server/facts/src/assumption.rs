@@ -2,7 +2,7 @@
 
 use loopbound_ir::Name;
 use loopbound_terms::AccessPath;
-use loopbound_terms::key::{Key, Link};
+use loopbound_terms::key::{Key, Link, Tour};
 use loopbound_terms::spelling::Speller;
 use rustc_hash::FxHashSet;
 
@@ -19,6 +19,12 @@ pub enum Assumption {
     BackLink {
         back: Name,
         forward: Name,
+    },
+    /// The nodes form finite trees, in each of which the link up leads to a node's parent, or to null at the root.
+    ParentLinks(Tour),
+    IsRoot {
+        node: AccessPath,
+        up: Link,
     },
     /// Whichever node holds this pointer, it leads to a list of its own that ends in null.
     SeparateLists {
@@ -99,9 +105,10 @@ impl Assumption {
     /// That the key is finite, if it measures a structure or a string.
     pub fn finiteness(speller: &Speller<'_>, key: &Key) -> Option<Assumption> {
         match key {
+            Key::Length(chain) if let Some(tour) = &chain.tour => Some(Assumption::ParentLinks((**tour).clone())),
             Key::Length(chain) => Some(Assumption::Acyclic {
                 from: speller.path(&chain.of),
-                via: chain.via.clone(),
+                via: speller.links(chain),
                 to: chain.to.as_ref().map(|end| speller.path(end)),
                 is_tree: chain.is_size,
             }),
@@ -118,7 +125,9 @@ impl Assumption {
     pub fn kind(&self) -> AssumptionKind {
         use Assumption::*;
         match self {
-            Acyclic { .. } | BackLink { .. } | SeparateLists { .. } => AssumptionKind::Acyclic,
+            Acyclic { .. } | BackLink { .. } | ParentLinks(_) | IsRoot { .. } | SeparateLists { .. } => {
+                AssumptionKind::Acyclic
+            }
             Terminated { .. } => AssumptionKind::Terminated,
             Apart { .. } | CalleeApart { .. } | DisjointNodes { .. } | PrivatePool { .. } => AssumptionKind::NoAlias,
             LeavesAlone { .. }

@@ -2,7 +2,7 @@
 
 use loopbound_bounds::Outcome;
 use loopbound_numeric::{Bound, Linear, Prover, Var};
-use loopbound_terms::key::Key;
+use loopbound_terms::key::{Chain, Key};
 
 use crate::{Assumption, Reason};
 
@@ -31,6 +31,24 @@ pub struct Effects {
 pub enum Output {
     Result,
     Cell(Key),
+    /// In this key the first parameter stands for the result.
+    OfResult(Key),
+}
+
+impl Output {
+    /// The chain, if the output is a length.
+    pub fn chain(&self) -> Option<&Chain> {
+        match self {
+            Output::Cell(Key::Length(chain)) | Output::OfResult(Key::Length(chain)) => Some(chain),
+            _ => None,
+        }
+    }
+}
+
+impl Effects {
+    pub fn mentions(&self, var: Var) -> bool {
+        self.outcomes.iter().flat_map(|outcome| &outcome.constraints).any(|form| form.mentions(var))
+    }
 }
 
 /// What has been shown of whether a call comes to an end.

@@ -1,6 +1,7 @@
 //! Bounds as trees over C values, which is how reports and budgets see them.
 
 use loopbound_numeric::{Bound, Factor};
+use loopbound_terms::key::Visit;
 
 use crate::Quantity;
 
@@ -24,6 +25,13 @@ pub enum Formula {
     Size {
         of: String,
         via: Vec<String>,
+    },
+    /// The nodes from `of` on, in a tour of its whole tree that takes the subtrees in the order of `via`.
+    Onward {
+        of: String,
+        via: Vec<String>,
+        up: String,
+        visit: Visit,
     },
 }
 

@@ -29,6 +29,8 @@ pub enum NormKind {
     StringLength,
     TreeSize,
     TreeHeight,
+    /// The nodes from one on, in a tour of a tree.
+    Onward,
     /// The nodes from one pointer up to another.
     SegmentLength,
     ListLength,
@@ -55,6 +57,7 @@ impl SymbolKind {
             Key::Terminator(_, scan) => SymbolKind::Terminator(scan.stride.max(1).into()),
             Key::Class(..) => SymbolKind::Norm(NormKind::LetterClass),
             Key::Strlen(..) => SymbolKind::Norm(NormKind::StringLength),
+            Key::Length(chain) if chain.tour.is_some() => SymbolKind::Norm(NormKind::Onward),
             Key::Length(chain) if chain.is_size => SymbolKind::Norm(NormKind::TreeSize),
             Key::Length(chain) if chain.via.len() > 1 => SymbolKind::Norm(NormKind::TreeHeight),
             Key::Length(chain) if chain.to.is_some() => SymbolKind::Norm(NormKind::SegmentLength),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use loopbound_ir::{Body, Expr, ExprKind, Field, IntType, Name, PlaceKind, Type};
 
 use crate as terms;
+use crate::elements::{self, Step, is_subscript, step_at};
 use crate::{ExprRef, PlaceRef, Rewrite};
 
 /// A number that the state of a C program determines.
@@ -37,6 +38,44 @@ pub struct Chain {
     pub to: Option<ExprRef>,
     /// Counts all nodes, not those of the longest path.
     pub is_size: bool,
+    /// The subscript of its one link, if that is an element of an array and the subscript is no constant.
+    pub index: Option<ExprRef>,
+    /// Counts the nodes from `of` on in this tour. `via` then has its three links, though no walk follows them freely.
+    pub tour: Option<Arc<Tour>>,
+}
+
+/// An order of the nodes of a binary tree, in which each node points to its parent.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Tour {
+    /// All of this subtree comes before the second.
+    pub first: Link,
+    pub second: Link,
+    pub up: Link,
+    pub visit: Visit,
+}
+
+/// Where a node stands among its two subtrees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Visit {
+    Before,
+    Between,
+    After,
+}
+
+impl Tour {
+    /// The nodes from this one on.
+    pub fn onward(&self, of: &ExprRef) -> Chain {
+        let mut via = vec![self.first.clone(), self.second.clone(), self.up.clone()];
+        via.sort();
+        Chain { is_size: true, tour: Some(Arc::new(self.clone())), ..Chain::new(of, via) }
+    }
+
+    /// The nodes of the subtree.
+    pub fn tree(&self, of: &ExprRef) -> Chain {
+        let mut via = vec![self.first.clone(), self.second.clone()];
+        via.sort();
+        Chain { is_size: true, ..Chain::new(of, via) }
+    }
 }
 
 /// An array whose end is marked by a zero, in an element or in a field of it.
@@ -68,7 +107,7 @@ impl Key {
         match self {
             Key::Value(place) => vec![terms::load(place)],
             Key::Base(place) => vec![terms::address(place)],
-            Key::Length(chain) => chain.to.iter().chain([&chain.of]).cloned().collect(),
+            Key::Length(chain) => chain.to.iter().chain([&chain.of]).chain(&chain.index).cloned().collect(),
             Key::Strlen(of, _) | Key::Class(_, of) => vec![of.clone()],
             Key::Literal(_) | Key::Terminator(..) => Vec::new(),
         }
@@ -92,9 +131,20 @@ impl Key {
 }
 
 impl Chain {
+    /// The longest walk to null.
+    pub fn new(of: &ExprRef, via: Vec<Link>) -> Chain {
+        Chain { of: of.clone(), via, to: None, is_size: false, index: None, tour: None }
+    }
+
+    /// A chain that every store to these links disturbs, also one that closes no cycle.
+    pub fn rigid(&self) -> Chain {
+        Chain { to: Some(self.of.clone()), ..self.clone() }
+    }
+
     pub(crate) fn rewritten<R: Rewrite>(&self, rewrite: &mut R) -> Result<Chain, R::Error> {
         let to = self.to.as_ref().map(|to| rewrite.expr(to)).transpose()?;
-        Ok(Chain { of: rewrite.expr(&self.of)?, to, ..self.clone() })
+        let index = self.index.as_ref().map(|index| rewrite.expr(index)).transpose()?;
+        Ok(Chain { of: rewrite.expr(&self.of)?, to, index, ..self.clone() })
     }
 
     pub fn from(&self, of: &ExprRef) -> Chain {
@@ -108,7 +158,15 @@ impl Chain {
 
     /// The node before this pointer, if it is read from one of the chain's links.
     pub fn predecessor(&self, pointer: &Expr) -> Option<ExprRef> {
-        link_at(terms::loaded(pointer)?).filter(|(_, link)| self.via.contains(link)).map(|(node, _)| node)
+        step_at(terms::loaded(pointer)?).filter(|step| self.tour.is_none() && self.covers(step)).map(|step| step.node)
+    }
+
+    fn covers(&self, step: &Step) -> bool {
+        match &self.index {
+            _ if step.index.is_none() && self.index.is_none() => self.via.contains(&step.link),
+            Some(_) => self.index == step.index && self.via.contains(&step.link),
+            None => step.alternatives().is_some_and(|links| links.iter().all(|link| self.via.contains(link))),
+        }
     }
 }
 
@@ -144,21 +202,30 @@ pub fn literal(value: &Expr) -> Option<&Arc<[u32]>> {
 
 pub fn link_place(node: &ExprRef, link: &Link) -> PlaceRef {
     let record = terms::pointee(&node.ty).cloned().unwrap_or(Type::Unknown);
-    link.iter().fold(terms::deref(node, &record), |place, field| terms::field(&place, field))
+    let (mut place, mut fields) = (terms::deref(node, &record), link.iter());
+    while let Some(field) = fields.next() {
+        place = match is_subscript(field).then(|| fields.next()).flatten() {
+            Some(array) => elements::element(&terms::field(&place, array), field),
+            None => terms::field(&place, field),
+        };
+    }
+    place
 }
 
 /// Whether the key speaks only of parameters and of objects with static storage.
 pub fn is_outside(body: &Body, key: &Key) -> bool {
-    let mut is_outside = !matches!(key, Key::Terminator(..) | Key::Literal(_) | Key::Class(..));
-    for value in key.exprs() {
-        terms::visit(&value, &mut |part| match &part.kind {
-            ExprKind::Load(place) => {
-                is_outside &=
-                    terms::as_local(terms::root(place)).is_none_or(|id| (id.0 as usize) < body.parameter_count);
-            }
-            ExprKind::Address(place) => is_outside &= terms::as_local(terms::root(place)).is_none(),
-            _ => {}
-        });
-    }
+    !matches!(key, Key::Terminator(..) | Key::Literal(_) | Key::Class(..))
+        && key.exprs().iter().all(|value| is_outside_value(body, value))
+}
+
+pub fn is_outside_value(body: &Body, value: &Expr) -> bool {
+    let mut is_outside = true;
+    terms::visit(value, &mut |part| match &part.kind {
+        ExprKind::Load(place) => {
+            is_outside &= terms::as_local(terms::root(place)).is_none_or(|id| (id.0 as usize) < body.parameter_count);
+        }
+        ExprKind::Address(place) => is_outside &= terms::as_local(terms::root(place)).is_none(),
+        _ => {}
+    });
     is_outside
 }

@@ -1,6 +1,7 @@
 //! The terms in which the analysis speaks of one function: its expressions and loops, the numbers that its state
 //! determines, and how C spells them. Nothing here looks into another function.
 
+pub mod elements;
 mod expressions;
 pub mod key;
 pub mod loops;

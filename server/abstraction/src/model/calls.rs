@@ -12,7 +12,7 @@ use loopbound_terms::key::Key;
 use loopbound_terms::{Arguments, PlaceRef, Rewrite};
 
 use super::survival::Purpose;
-use super::{COUNT, Model, Role, range_of, solution};
+use super::{COUNT, Model, Role, STOP, key_of, range_of, solution};
 
 impl<'a> Model<'a> {
     pub(super) fn call_that_sets(&self, place: &PlaceRef) -> Option<&'a Call> {
@@ -37,34 +37,55 @@ impl<'a> Model<'a> {
         if let Callee::Library(model) = self.function.callees.of(call) {
             return self.library_output(call, model, key);
         }
-        let Key::Value(place) = key else { return None };
+        let summary = self.function.callees.of(call).summary()?;
+        let (place, chain) = match key {
+            Key::Value(place) => (place, None),
+            Key::Length(chain) if summary.moves.is_some() => (terms::loaded(&chain.of)?, Some(chain)),
+            _ => return None,
+        };
         let is_result = call.result.is_some() && terms::as_local(place) == call.result;
-        match self.function.callees.of(call) {
-            Callee::Defined(_, summary) if is_result || self.function.is_exposed(place) => {
-                let effects = summary.effects.as_ref()?;
-                let is_wanted = |output: &Output| match output {
-                    Output::Result => is_result,
-                    Output::Cell(cell) => cell.rewritten(&mut Arguments(&call.arguments)).as_ref() == Ok(key),
-                };
-                let position = effects.outputs.iter().position(is_wanted)?;
-                if self.breaks(call, Premises::of(&effects.assumes))
-                    || effects.assumes.iter().any(|assumption| self.function.refused.contains(assumption))
-                {
-                    return None;
-                }
-                let locators = terms::address_operands(place).into_iter().flat_map(|operand| terms::loads(operand));
-                locators.into_iter().try_for_each(|locator| self.survives_call(call, locator, Purpose::Value)).ok()?;
-                let output = self.apply(call, effects)?[position];
-                self.change.assumes.extend(effects.assumes.iter().cloned());
-                if !effects.outcomes.iter().all(|outcome| outcome.is_exact) {
-                    self.change
-                        .losses
-                        .push(self.loss_by(call, if is_result { Cause::ReturnedBy } else { Cause::ChangedBy }));
-                }
-                (summary.result_type.as_ref() == Some(&place.ty) || !is_result).then(|| output.into())
-            }
-            _ => None,
+        (is_result || self.function.is_exposed(place)).then_some(())?;
+        if let Some(tour) = chain.and_then(|chain| chain.tour.as_ref()) {
+            return self.onward_from_result(call, chain.filter(|_| is_result)?, tour);
         }
+        // One call has one relation. That with lengths is dearer, so it is taken only where they are in use.
+        let is_first = !self.outputs.contains_key(&self.position);
+        let general = summary.moves.as_ref().and_then(|moves| moves.lengths.as_ref());
+        if is_first && general.is_some_and(|general| !self.measures_any_of(general)) {
+            self.lengths.insert(self.point, None);
+        }
+        let lengths = self.lengths_at(call);
+        let effects = lengths.as_deref().or(summary.effects.as_ref());
+        let related = effects.and_then(|effects| self.related_output(call, effects, key, place));
+        related.or_else(|| self.length_below(call, chain.filter(|_| is_result)?))
+    }
+
+    /// `place` is the key's cell, or holds its pointer.
+    fn related_output(&mut self, call: &Call, effects: &Effects, key: &Key, place: &PlaceRef) -> Option<Linear> {
+        let is_wanted = |output: &Output| key_of(self.function, call, output).as_ref() == Some(key);
+        let position = effects.outputs.iter().position(is_wanted)?;
+        let is_length = matches!(key, Key::Length(_));
+        if is_length && !effects.mentions(Var((effects.inputs.len() + position) as u32))
+            || !self.grants(call, &effects.assumes)
+        {
+            return None;
+        }
+        let locators = terms::address_operands(place).into_iter().flat_map(|operand| terms::loads(operand));
+        locators.into_iter().try_for_each(|locator| self.survives_call(call, locator, Purpose::Value)).ok()?;
+        let output = self.apply(call, effects)?[position];
+        self.change.assumes.extend(effects.assumes.iter().cloned());
+        if !effects.outcomes.iter().all(|outcome| outcome.is_exact) {
+            let is_result = terms::as_local(place).is_some_and(|id| Some(id) == call.result);
+            self.change.losses.push(self.loss_by(call, if is_result { Cause::ReturnedBy } else { Cause::ChangedBy }));
+        }
+        // The outcomes may have been added for another key. A length is finite only if those are that it comes from.
+        for input in effects.inputs.iter().zip(0..).filter(|&(_, at)| is_length && effects.mentions(Var(at))) {
+            if let (input @ Key::Length(_), _) = input {
+                let length = self.input(call, input);
+                self.require(length);
+            }
+        }
+        Some(output.into())
     }
 
     /// The callee's input as it is at the call.
@@ -88,7 +109,8 @@ impl<'a> Model<'a> {
             return known.clone();
         }
         let earlier = std::mem::take(&mut self.change.commands);
-        let mut values: Vec<Linear> = effects.inputs.iter().map(|key| self.input(call, key)).collect();
+        let input = |(key, at)| if effects.mentions(Var(at)) { self.input(call, key) } else { 0.into() };
+        let mut values: Vec<Linear> = effects.inputs.iter().zip(0..).map(input).collect();
         let range = |output: &Output| match (output, call.result) {
             (Output::Cell(Key::Value(place)), _) => range_of(&place.ty),
             (Output::Result, _) => self
@@ -98,6 +120,7 @@ impl<'a> Model<'a> {
                 .summary()
                 .and_then(|summary| summary.result_type.as_ref())
                 .map_or_else(Range::default, range_of),
+            _ if output.chain().is_some() => COUNT,
             _ => Range::default(),
         };
         let ranges: Vec<Range> = effects.outputs.iter().map(range).collect();
@@ -106,6 +129,10 @@ impl<'a> Model<'a> {
         let prelude = std::mem::replace(&mut self.change.commands, earlier);
         for (number, outcome) in effects.outcomes.iter().enumerate() {
             let mut commands = prelude.clone();
+            if number == 0 && effects.may_crash && effects.outputs.iter().any(|output| output.chain().is_some()) {
+                // The outcomes leave out the lists that are too short for the callee. What came before counts too.
+                commands.splice(0..0, [Command::Mark(STOP), Command::Keep(Vec::new())]);
+            }
             let constraints =
                 outcome.constraints.iter().map(|constraint| constraint.substitute(|var| values.get(var.index())));
             commands.extend(solution(constraints.collect(), &outputs));
@@ -160,7 +187,9 @@ impl<'a> Model<'a> {
                 Some((Bound::min_of(limit.into_iter().chain([sum]).collect()), Vec::new()))
             }
             Callee::Defined(_, summary) => {
-                let cost = summary.cost.as_ref().filter(|cost| !self.breaks(call, Premises::of(&cost.assumes)))?;
+                let cost = summary.cost.as_ref().filter(|cost| {
+                    !self.breaks(call, Premises::of(&cost.assumes)) && !self.breaks_parent_links(call)
+                })?;
                 let values: Vec<Linear> = cost.inputs.iter().map(|key| self.input(call, key)).collect();
                 let mut here = |form: &Linear| Some(Bound::from(&form.substitute(|var| values.get(var.index()))));
                 let mut moved = |bound: &Bound| bound.map_linear(&mut here, &Prover::default());

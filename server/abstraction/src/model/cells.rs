@@ -2,7 +2,7 @@
 
 use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_effort::{Limit, Limits};
-use loopbound_facts::{Assumption, Cause, Cell, Loss, Unmodelled, Writer};
+use loopbound_facts::{Assumption, Cause, Cell, Loss, Output, Unmodelled, Writer};
 use loopbound_ir::{BinaryOp, Constant, Expr, ExprKind, Place, PlaceKind, StatementKind, Type, UnaryOp};
 use loopbound_memory::Overlap;
 use loopbound_numeric::{Linear, Var};
@@ -29,6 +29,13 @@ pub(super) struct Before<'m, 'a> {
 impl Rewrite for Before<'_, '_> {
     type Error = Loss;
 
+    fn expr(&mut self, value: &ExprRef) -> Result<ExprRef, Loss> {
+        match &value.kind {
+            ExprKind::Load(place) if let Some(copy) = self.copied(place, is_of_result) => copy,
+            _ => self.parts(value),
+        }
+    }
+
     fn load(&mut self, place: PlaceRef) -> Result<ExprRef, Loss> {
         let (target, value) = match self.statement {
             StatementKind::Assign(target, value) => (target, Some(value)),
@@ -37,6 +44,9 @@ impl Rewrite for Before<'_, '_> {
                 return Err(Loss::unknown(Cause::Uninitialised));
             }
             StatementKind::Call(call) => {
+                if let Some(copy) = self.copied(&place, |output| !is_of_result(output)) {
+                    return copy;
+                }
                 return self.model.survives_call(call, &place, Purpose::Value).map(|()| terms::load(&place));
             }
             StatementKind::Clobber { what } if self.model.function.is_exposed(&place) => {
@@ -68,6 +78,11 @@ impl Rewrite for Before<'_, '_> {
     }
 }
 
+/// Such a cell is located after the call, and any other before it.
+fn is_of_result(output: &Output) -> bool {
+    matches!(output, Output::OfResult(_))
+}
+
 /// Whether the value is a byte from memory, at an address that does not depend on the target.
 fn is_byte_elsewhere(value: &ExprRef, target: &PlaceRef) -> bool {
     let mut plain = value;
@@ -79,6 +94,13 @@ fn is_byte_elsewhere(value: &ExprRef, target: &PlaceRef) -> bool {
 }
 
 impl Before<'_, '_> {
+    /// What the call at hand copies into the place.
+    fn copied(&mut self, place: &PlaceRef, is_wanted: fn(&Output) -> bool) -> Option<Result<ExprRef, Loss>> {
+        let StatementKind::Call(call) = self.statement else { return None };
+        let (value, assumes) = self.model.copy_into(call, place, is_wanted)?;
+        Some(self.followed(place, &value).inspect(|_| self.model.change.assumes.extend_from_slice(assumes)))
+    }
+
     /// The length of the string, if the statement leaves all its elements alone.
     fn strlen(&mut self, of: ExprRef, scan: Scan) -> Result<Linear, Loss> {
         if literal(&of).is_some() {
@@ -133,6 +155,12 @@ impl Model<'_> {
         let mut is_known = true;
         terms::visit(value, &mut |part| is_known &= !matches!(part.kind, ExprKind::Unknown(_)));
         is_known && terms::loads(value).iter().all(|place| !place.is_volatile || !self.function.is_exposed(place))
+    }
+
+    fn is_steady_index(&self, index: &ExprRef) -> bool {
+        matches!(index.kind, ExprKind::Int(_) | ExprKind::Load(_))
+            && Limit::PointerSize.allows(terms::size(index))
+            && self.is_repeatable(index)
     }
 
     pub(super) fn load(&mut self, place: &PlaceRef) -> Term {
@@ -217,6 +245,12 @@ impl Model<'_> {
         {
             return Some(value);
         }
+        if let (StatementKind::Call(call), Key::Value(place)) = (statement, key)
+            && let Some((value, assumes)) = self.copy_into(call, place, is_of_result)
+        {
+            self.change.assumes.extend_from_slice(assumes);
+            return Some(self.value(&value));
+        }
         let follows_steps = matches!(key, Key::Length(_));
         let families = &self.function.families;
         let is_outside_data = matches!(key, Key::Value(place)
@@ -229,6 +263,11 @@ impl Model<'_> {
                 Ok(before.model.assigned_value(&value, key))
             }
             Key::Base(place) => Ok(before.model.address(&place)),
+            Key::Length(chain) if chain.tour.is_some() => before.onward(&chain),
+            // Another subscript is another link.
+            Key::Length(chain) if chain.index.as_ref().is_some_and(|index| !before.model.is_steady_index(index)) => {
+                Err(Loss::data(Cause::VariesByIteration))
+            }
             Key::Length(chain) => before.model.length_after(statement, key, &chain),
             Key::Strlen(of, scan) => before.strlen(of, scan),
             Key::Class(class, letter)

@@ -20,11 +20,9 @@ use crate::model::{Change, Probe};
 #[derive(Debug)]
 pub(super) enum Origin {
     /// It is finite if the lengths among what it reads are, and if the probe holds.
-    From {
-        reads: Vec<Var>,
-        probe: Option<u32>,
-    },
-    Lost,
+    From { reads: Vec<Var>, probe: Option<u32> },
+    /// Or it is finite if they are, and if no link has been set before.
+    Lost { reads: Vec<Var> },
 }
 
 impl Origin {
@@ -32,7 +30,7 @@ impl Origin {
         match &change.probe {
             Some(Probe { reads, mark }) => Origin::From { reads: reads.clone(), probe: Some(*mark) },
             None if change.losses.is_empty() => Origin::From { reads: change.reads(), probe: None },
-            None => Origin::Lost,
+            None => Origin::Lost { reads: change.reads() },
         }
     }
 }
@@ -77,9 +75,14 @@ impl Legend {
                         reads.iter().filter(|&&source| chain_of(source).is_some()).map(|&source| ((block, at), source)),
                     );
                 }
-                Some((at, _)) => {
-                    if let Some(relink) = function.relink_sites().up_to(body, (block, at), chain) {
+                Some((at, origin)) => {
+                    let links = if chain.tour.is_some() { &chain.rigid() } else { chain };
+                    if let Some(relink) = function.relink_sites().up_to(body, (block, at), links) {
                         return Some(relink);
+                    }
+                    if let Origin::Lost { reads } = origin {
+                        let lengths = reads.iter().filter(|&&source| chain_of(source).is_some());
+                        open.extend(lengths.map(|&source| ((block, at), source)));
                     }
                 }
             }

@@ -1,31 +1,51 @@
 //! Finds the norms of a loop: the chains and scans whose lengths might bound it (Ranger, section 5).
 
+use std::cell::OnceCell;
+
 use loopbound_effort::Limit;
 use loopbound_ir::{BinaryOp, Body, Call, Expr, ExprKind, LocalId, LoopKind, PlaceKind, StatementKind};
-use loopbound_memory::Callee;
+use loopbound_memory::{Callee, Function};
 use loopbound_terms as terms;
-use loopbound_terms::key::{Chain, Key, Link, Scan, link_at, link_place};
+use loopbound_terms::elements::{Step, step_at};
+use loopbound_terms::key::{Chain, Key, Link, Scan, link_place};
 use loopbound_terms::loops::{Loops, guard_of, lead_in};
 use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite, Substitution, pointer_test};
 
+use super::stepping::implied_assignments;
 use crate::model::Model;
 
 pub struct NormFinder<'a> {
-    pub body: &'a Body,
-    pub loops: &'a Loops,
-    pub index: usize,
+    pub(super) body: &'a Body,
+    pub(super) loops: &'a Loops,
+    pub(super) index: usize,
+    /// The assignments that the loop's calls amount to.
+    implied: Vec<(PlaceRef, ExprRef)>,
+    /// All that the exits depend on.
+    deciding: OnceCell<Vec<PlaceRef>>,
 }
 
-impl NormFinder<'_> {
+impl<'a> NormFinder<'a> {
+    pub fn new(function: &Function<'a>, loops: &'a Loops, index: usize) -> NormFinder<'a> {
+        let finder = NormFinder { body: function.body, loops, index, implied: Vec::new(), deciding: OnceCell::new() };
+        NormFinder { implied: finder.calls().flat_map(|call| implied_assignments(function, call)).collect(), ..finder }
+    }
+
     fn assignments(&self) -> impl Iterator<Item = (&PlaceRef, &ExprRef)> + Clone {
-        self.loops.statements(self.body, self.index).filter_map(|statement| match &statement.kind {
-            StatementKind::Assign(place, value) => Some((place, value)),
-            _ => None,
-        })
+        self.loops
+            .statements(self.body, self.index)
+            .filter_map(|statement| match &statement.kind {
+                StatementKind::Assign(place, value) => Some((place, value)),
+                _ => None,
+            })
+            .chain(self.implied.iter().map(|(place, value)| (place, value)))
+    }
+
+    pub(super) fn decides(&self, place: &PlaceRef) -> bool {
+        self.deciding.get_or_init(|| self.deciding_places(|_| true).into_iter().cloned().collect()).contains(place)
     }
 
     /// With the locals that live only inside the loop replaced by what they are given.
-    fn in_outer_terms(&self, value: &ExprRef, depth: usize) -> Option<ExprRef> {
+    pub(super) fn in_outer_terms(&self, value: &ExprRef, depth: usize) -> Option<ExprRef> {
         let visible = &self.body.loops[self.index].visible;
         let definition = |id: LocalId, place: &PlaceRef| {
             if visible.contains(&id) || self.body.loops[self.index].entry.is_none() {
@@ -40,12 +60,12 @@ impl NormFinder<'_> {
         Substitution(definition).expr(value).ok()
     }
 
-    fn is_moved(&self, pointer: &ExprRef) -> bool {
+    pub(super) fn is_moved(&self, pointer: &ExprRef) -> bool {
         terms::loads(pointer).into_iter().any(|read| self.assignments().any(|(target, _)| target == read))
     }
 
     /// The links that are read, or pointed at, on the way into the pointer.
-    fn links_into(&self, pointer: &ExprRef) -> Vec<(ExprRef, Link)> {
+    fn links_into(&self, pointer: &ExprRef) -> Vec<Step> {
         let mut places: Vec<&PlaceRef> =
             terms::loads(pointer).into_iter().filter(|place| terms::is_pointer(&place.ty)).collect();
         let (mut next, mut found) = (0, Vec::new());
@@ -54,7 +74,7 @@ impl NormFinder<'_> {
             for (_, value) in self.assignments().filter(|(target, _)| *target == place) {
                 terms::visit(value, &mut |part| {
                     if let ExprKind::Load(read) | ExprKind::Address(read) = &part.kind {
-                        found.extend(link_at(read));
+                        found.extend(step_at(read));
                         if terms::as_local(read).is_some() && terms::is_pointer(&read.ty) && !places.contains(&read) {
                             places.push(read);
                         }
@@ -104,8 +124,9 @@ impl NormFinder<'_> {
         for (_, value) in self.assignments().filter(|(target, _)| terms::is_pointer(&target.ty)) {
             terms::visit(value, &mut |part| {
                 if let ExprKind::Load(place) | ExprKind::Address(place) = &part.kind
-                    && let Some(node) = link_at(place).and_then(|(node, _)| self.in_outer_terms(&node, 0))
-                    && link_at_load(&node)
+                    && let Some(node) = step_at(place).and_then(|step| self.in_outer_terms(&step.node, 0))
+                    && terms::loaded(&node)
+                        .and_then(step_at)
                         .is_none_or(|_| self.assignments().any(|(target, _)| Some(target) == terms::loaded(&node)))
                     && self.is_moved(&node)
                     && !cursors.contains(&node)
@@ -114,17 +135,32 @@ impl NormFinder<'_> {
                 }
             });
         }
-        let deciding = self.deciding_places(|_| true);
-        cursors.retain(|cursor| terms::loads(cursor).iter().any(|read| deciding.contains(read)));
+        cursors.retain(|cursor| terms::loads(cursor).iter().any(|read| self.decides(read)));
         Limit::LoopChains.cap(&cursors).filter_map(|of| self.chain(of)).collect()
     }
 
-    fn chain(&self, of: &ExprRef) -> Option<Chain> {
-        let links = self.links_into(of).into_iter().filter(|(node, _)| node.ty == of.ty);
-        let mut via: Vec<Link> = links.map(|(_, link)| link).collect();
+    /// The walk along every link that the loop moves the pointer by.
+    fn along_steps(&self, of: &ExprRef) -> Option<Chain> {
+        let mut steps = self.links_into(of);
+        steps.retain(|step| step.node.ty == of.ty);
+        let Step { link, index, .. } = steps.first()?;
+        let is_steady = |index: &ExprRef| {
+            terms::loaded(index).is_some()
+                && !self.is_moved(index)
+                && self.in_outer_terms(index, 0).as_ref() == Some(index)
+        };
+        if index.as_ref().is_some_and(is_steady) && steps.iter().all(|step| step.link == *link && step.index == *index)
+        {
+            return Some(Chain { index: index.clone(), ..Chain::new(of, vec![link.clone()]) });
+        }
+        let mut via: Vec<Link> = steps.iter().map(Step::alternatives).collect::<Option<Vec<_>>>()?.concat();
         via.sort();
         via.dedup();
-        let mut chain = Chain { of: of.clone(), via, to: None, is_size: false };
+        Some(Chain::new(of, via))
+    }
+
+    fn chain(&self, of: &ExprRef) -> Option<Chain> {
+        let mut chain = self.along_steps(of)?;
         let exits = self.loops.exits(self.body, self.index);
         let guards =
             self.loops.cyclic[self.index].iter().filter_map(|&block| Some((block, guard_of(self.body, block)?)));
@@ -144,13 +180,13 @@ impl NormFinder<'_> {
             if let Some((tested, stop)) = sides.find(|(side, stop)| is_cursor(side) && !self.is_moved(stop)) {
                 // A walk that moves before it tests may start at its end, and go all the way round.
                 let starts_ahead = tested != of || self.body.loops[self.index].kind == LoopKind::Do;
-                if let ([link], true) = (&chain.via[..], starts_ahead) {
+                if let ([link], true) = (&chain.via[..], starts_ahead && chain.index.is_none()) {
                     chain.of = terms::load(&link_place(of, link));
                 }
                 chain.to = Some(stop.clone());
             }
         }
-        (!chain.via.is_empty()).then_some(chain)
+        Some(chain)
     }
 
     /// The arrays whose elements decide an exit, each from the element at which the loop starts.
@@ -158,7 +194,7 @@ impl NormFinder<'_> {
         let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(ExprRef, Scan)>::new());
         for &place in read.iter().take(if with_elements { Limit::DecidingPlaces.value() } else { 0 }) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
-            let is_node = |at: &ExprRef| self.links_into(at).iter().any(|(node, _)| node.ty == at.ty);
+            let is_node = |at: &ExprRef| self.links_into(at).iter().any(|step| step.node.ty == at.ty);
             let is_stepped = |at: &ExprRef| {
                 terms::loads(at)
                     .into_iter()
@@ -260,10 +296,6 @@ fn is_step(value: &ExprRef) -> bool {
         ExprKind::Binary(op, ..) => matches!(op, BinaryOp::Add | BinaryOp::Subtract),
         other => matches!(other, ExprKind::Offset { .. }),
     }
-}
-
-fn link_at_load(pointer: &ExprRef) -> Option<(ExprRef, Link)> {
-    link_at(terms::loaded(pointer)?)
 }
 
 /// The strings whose length the call's result depends on.

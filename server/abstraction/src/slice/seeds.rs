@@ -110,11 +110,15 @@ impl Slicer<'_> {
     }
 
     fn seed_norms(&mut self, index: usize, with_scans: bool) {
-        let finder = NormFinder { body: self.body, loops: self.loops, index };
+        let finder = NormFinder::new(self.model.function, self.loops, index);
         let lengths: Vec<Var> = {
             let link_roles = &self.model.function.link_roles;
-            let chains = finder.chains().into_iter().filter(|chain| !link_roles.has_cycle(&chain.via));
-            chains.map(|chain| self.model.var(Key::Length(chain))).collect()
+            let mut chains = finder.chains();
+            chains.retain(|chain| !link_roles.has_cycle(&chain.via));
+            for chain in finder.chains_of_calls(&mut self.model) {
+                chains.extend((!chains.contains(&chain)).then_some(chain));
+            }
+            Limit::LoopChains.cap(chains).map(|chain| self.model.var(Key::Length(chain))).collect()
         };
         let scans = finder.scans(&self.model, with_scans);
         let families = &self.model.function.families;
@@ -159,7 +163,7 @@ impl Slicer<'_> {
 
     /// An access outside its array is undefined, and a bound holds only up to the first undefined behaviour.
     fn seed_array_lengths(&mut self, index: usize) {
-        let (graph, finder) = (&self.body.graph.0, NormFinder { body: self.body, loops: self.loops, index });
+        let (graph, finder) = (&self.body.graph.0, NormFinder::new(self.model.function, self.loops, index));
         for &block in &self.loops.cyclic[index] {
             let guarded = guard_of(self.body, block).map(|guard| terms::loads(&guard.condition)).unwrap_or_default();
             let accesses =
@@ -247,7 +251,8 @@ impl Slicer<'_> {
             self.slots[position].hang = Some(commands);
         }
         self.need(block, position, reads.clone());
-        let breaks_premises = summary.is_some_and(|summary| self.model.breaks(call, summary.premises));
+        let breaks_premises = summary.is_some_and(|summary| self.model.breaks(call, summary.premises))
+            || self.model.breaks_parent_links(call);
         let callees = &self.model.function.callees;
         let is_doubted = breaks_premises
             || callees.is_unaccounted(self.body, call)

@@ -25,8 +25,14 @@ fn quantity(speller: &Speller<'_>, key: &Key) -> Quantity {
         Key::Strlen(array, scan) => {
             Formula::Strlen { of: speller.exact(array), field: scan.field.as_ref().map(|field| field.name.to_string()) }
         }
+        Key::Length(chain) if let Some(tour) = &chain.tour => Formula::Onward {
+            of: speller.exact(&chain.of),
+            via: vec![link_text(&tour.first), link_text(&tour.second)],
+            up: link_text(&tour.up),
+            visit: tour.visit,
+        },
         Key::Length(chain) => {
-            let (of, via) = (speller.exact(&chain.of), chain.via.iter().map(link_text).collect());
+            let (of, via) = (speller.exact(&chain.of), speller.links(chain).iter().map(link_text).collect());
             match chain.is_size {
                 true => Formula::Size { of, via },
                 false => Formula::Len { of, via, to: chain.to.as_ref().map(|end| speller.exact(end)), until: None },

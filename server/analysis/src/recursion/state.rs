@@ -3,7 +3,8 @@
 use loopbound_ir::{BlockId, Call, LocalId, SiteId, Statement, StatementKind, Type};
 use loopbound_memory::Function;
 use loopbound_terms as terms;
-use loopbound_terms::key::{Chain, Key, Link, Scan, link_at};
+use loopbound_terms::elements::step_at;
+use loopbound_terms::key::{Chain, Key, Link, Scan};
 
 pub(super) struct Site<'a> {
     pub block: BlockId,
@@ -35,7 +36,9 @@ pub(super) fn state(function: &Function<'_>, members: &[Function<'_>]) -> Vec<Ke
         .flat_map(|member| terms::statements(member.body))
         .flat_map(|statement| terms::evaluated(&statement.kind))
     {
-        links.extend(terms::loaded(value).and_then(link_at).map(|(node, link)| (node.ty.clone(), link)));
+        if let Some(step) = terms::loaded(value).and_then(step_at) {
+            links.extend(step.alternatives().into_iter().flatten().map(|link| (step.node.ty.clone(), link)));
+        }
     }
     links.sort();
     links.dedup();
@@ -47,13 +50,13 @@ pub(super) fn state(function: &Function<'_>, members: &[Function<'_>]) -> Vec<Ke
         if function.link_roles.has_cycle(&via) {
             let arguments = members.iter().flat_map(sites).flat_map(|site| &site.call.arguments);
             let descents: Vec<Link> =
-                arguments.filter_map(|argument| link_at(terms::loaded(argument)?).map(|(_, link)| link)).collect();
+                arguments.filter_map(|argument| step_at(terms::loaded(argument)?)?.alternatives()).flatten().collect();
             via.retain(|link| descents.contains(link) && !function.link_roles.has_cycle(&descents));
         }
         let is_text = matches!(terms::pointee(&parameter.ty), Some(Type::Int(int)) if int.bits == 8);
         let branches = via.len() > 1 && members.iter().any(|member| calls_twice(member));
         match () {
-            () if !via.is_empty() => keys.push(Key::Length(Chain { of, via, to: None, is_size: branches })),
+            () if !via.is_empty() => keys.push(Key::Length(Chain { is_size: branches, ..Chain::new(&of, via) })),
             () if is_text
                 && sites(function)
                     .iter()

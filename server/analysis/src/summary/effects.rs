@@ -1,28 +1,27 @@
 //! The relation between a function's inputs and its result and writes.
 
-use loopbound_abstraction::{Abstraction, Claimed, Plan, Role, Slicer};
-use loopbound_bounds::{Command, Edge, Node, Outcome, Program, Solver};
+use loopbound_abstraction::{Abstraction, Claimed, Plan, Role, Slicer, Subject, is_fixed_parameter};
+use loopbound_bounds::{Atom, Command, Edge, Node, Outcome, Program, Solver};
 use loopbound_effort::Limit;
 use loopbound_facts::{Effects, Output, distinct};
-use loopbound_ir::{Body, ExprKind, PlaceKind, StatementKind};
+use loopbound_ir::{Body, ExprKind, LocalId, PlaceKind, StatementKind, Type};
 use loopbound_memory::Function;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
-use loopbound_terms::key::Key;
+use loopbound_terms::key::{Chain, Key, link_at};
 use loopbound_terms::loops::Loops;
-use loopbound_terms::{Arguments, PlaceRef, Rewrite, assignments, statements};
+use loopbound_terms::{Arguments, PlaceRef, Rewrite, statements};
 use petgraph::Direction;
 
+use super::sources::Sources;
+
 /// Whether the place is the same object from the function's start to its end, and one that the caller can name.
-fn is_fixed(body: &Body, function: &Function<'_>, place: &PlaceRef) -> bool {
-    let is_kept = |pointer: &PlaceRef| {
-        terms::as_local(pointer)
-            .is_some_and(|id| (id.0 as usize) < body.parameter_count && !function.families.is_addressed(id))
-            && assignments(body).all(|(target, _)| target != pointer)
-    };
+pub(super) fn is_fixed(function: &Function<'_>, place: &PlaceRef) -> bool {
     let is_named = match &terms::root(place).kind {
         PlaceKind::Global(_) => true,
-        PlaceKind::Deref(pointer) => matches!(&pointer.kind, ExprKind::Load(parameter) if is_kept(parameter)),
+        PlaceKind::Deref(pointer) => {
+            matches!(&pointer.kind, ExprKind::Load(parameter) if is_fixed_parameter(function, parameter))
+        }
         _ => false,
     };
     is_named
@@ -47,7 +46,7 @@ fn written_cells(function: &Function<'_>) -> Vec<PlaceRef> {
             _ => Vec::new(),
         };
         for place in written {
-            if !cells.contains(&place) && is_fixed(function.body, function, &place) {
+            if !cells.contains(&place) && is_fixed(function, &place) {
                 cells.push(place);
             }
         }
@@ -66,18 +65,64 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     if !Limit::EffectsBlocks.allows(size) {
         return None;
     }
-    let result = body
-        .result
-        .map(|id| terms::local(id, &body.locals[id.0 as usize].ty))
-        .filter(|result| terms::is_scalar(&result.ty));
-    let cells = written_cells(function).into_iter().map(|cell| (Output::Cell(Key::Value(cell.clone())), cell));
-    let (outputs, places): (Vec<Output>, Vec<PlaceRef>) =
-        result.map(|result| (Output::Result, result)).into_iter().chain(cells).unzip();
-    if outputs.is_empty() {
-        return None;
+    relate(function, loops, plan, values(function), poll)
+}
+
+/// The effects with the lengths along each link that leads to the result or to a cell. `None` if there is none, or if
+/// all such outputs are copies.
+pub(super) fn with_lengths(subject: Subject<'_>, plan: &Plan, is_copied: &dyn Fn(&Output) -> bool) -> Option<Effects> {
+    let (function, body) = (subject.function, subject.function.body);
+    Limit::EffectsBlocks.allows(body.graph.0.node_count()).then_some(())?;
+    let (values, mut lengths) = (values(function), Vec::new());
+    let end = (body.exit, body.graph.0[body.exit].statements.len());
+    for (output, key) in values.iter().filter(|(output, _)| !is_copied(output)) {
+        let Key::Value(place) = key else { continue };
+        if !matches!(terms::pointee(&place.ty), Some(Type::Record(_))) || link_at(place).is_some() {
+            continue;
+        }
+        for link in Sources::of(function, place).links {
+            let chain = Chain::new(&terms::load(place), vec![link]);
+            // A caller could not tell whether such a length is still finite.
+            if function.relink_sites().up_to(body, end, &chain.rigid()).is_some() {
+                continue;
+            }
+            let first = terms::load(&terms::local(LocalId(0), &place.ty));
+            let output = match output {
+                Output::Result => Output::OfResult(Key::Length(chain.from(&first))),
+                _ => Output::Cell(Key::Length(chain.clone())),
+            };
+            lengths.push((output, Key::Length(chain)));
+        }
     }
+    Limit::EffectsLengths.truncate(&mut lengths);
+    lengths.first()?;
+    let effects = relate(function, subject.loops, plan, [values, lengths].concat(), subject.poll)?;
+    effects.inputs.iter().any(|key| matches!(key, Key::Length(_))).then_some(effects)
+}
+
+pub(super) fn result(body: &Body) -> Option<PlaceRef> {
+    body.result.map(|id| terms::local(id, &body.locals[id.0 as usize].ty))
+}
+
+/// The integers and pointers among the outputs, each with its key in the function.
+fn values(function: &Function<'_>) -> Vec<(Output, Key)> {
+    let result = result(function.body).filter(|result| terms::is_scalar(&result.ty));
+    let cells = written_cells(function).into_iter().map(Key::Value).map(|cell| (Output::Cell(cell.clone()), cell));
+    result.map(|result| (Output::Result, Key::Value(result))).into_iter().chain(cells).collect()
+}
+
+fn relate(
+    function: &Function<'_>,
+    loops: &Loops,
+    plan: &Plan,
+    outputs: Vec<(Output, Key)>,
+    poll: &dyn Fn(),
+) -> Option<Effects> {
+    let (body, size) = (function.body, function.body.graph.0.node_count());
+    let (outputs, keys): (Vec<Output>, Vec<Key>) = outputs.into_iter().unzip();
+    outputs.first()?;
     let mut slicer = Slicer::new(function, loops, poll);
-    let vars: Vec<Var> = places.into_iter().map(|place| slicer.model.var(Key::Value(place))).collect();
+    let vars: Vec<Var> = keys.into_iter().map(|key| slicer.model.var(key)).collect();
     slicer.need(body.exit, slicer.end_of(body.exit) + 1, vars.clone());
     slicer.settle();
     let is_changed = |index: usize| loops.cyclic[index].iter().any(|&block| slicer.assigns_in(block));
@@ -90,7 +135,10 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
     };
     slicer.seed_loops(&plan);
     slicer.seed_guards(&plan);
-    let abstraction = slicer.assemble(&plan, vars.clone(), false);
+    let mut abstraction = slicer.assemble(&plan, vars.clone(), false);
+    if outputs.iter().any(|output| output.chain().is_some()) {
+        focus_on_lengths(&mut abstraction);
+    }
     let all_blocks: Vec<_> = body.graph.0.node_indices().collect();
     let tested = abstraction.legend.tested.iter().flatten().flatten();
     let support: Vec<Var> = vars.iter().chain(tested.filter(|_| plan.all_guards)).copied().collect();
@@ -109,6 +157,28 @@ pub(crate) fn effects(function: &Function<'_>, loops: &Loops, plan: &Plan, poll:
         may_crash,
         assumes,
     })
+}
+
+/// Drops the lengths that lie beyond some other link, which limit nothing. Splits each `!=` between a variable and a
+/// constant in two, since an outcome is convex and must still tell which link a flag selects.
+fn focus_on_lengths(Abstraction { program, legend }: &mut Abstraction) {
+    program.inputs.retain(|&input| match legend.key(input) {
+        Some(Key::Length(chain)) => terms::loaded(&chain.of).and_then(link_at).is_none(),
+        _ => true,
+    });
+    let is_flag = |form: &Linear| matches!(form.terms(), [(var, _)] if program.inputs.contains(var));
+    let mut below = Vec::new();
+    for edge in program.edges.iter_mut().filter(|edge| program.nodes[edge.source].within.is_none()) {
+        let test = edge.commands.iter().enumerate().find_map(|(at, command)| match command {
+            Command::Assume(Atom::Apart(form, gap)) if is_flag(form) => Some((at, form.clone(), *gap)),
+            _ => None,
+        });
+        let Some((at, form, gap)) = test else { continue };
+        edge.commands[at] = Command::Assume(Atom::Nonnegative(-&form - gap));
+        below.push(edge.clone());
+        edge.commands[at] = Command::Assume(Atom::Nonnegative(form - gap));
+    }
+    program.edges.extend(below);
 }
 
 /// Makes each loop's first test part of its entry. What holds only after an iteration, such as `i ≤ n`, then holds

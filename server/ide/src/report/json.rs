@@ -2,7 +2,7 @@
 //! analysis's own types.
 
 use loopbound_explain::ExplainedClaim;
-use loopbound_facts::{AssertionVerdict, AssumptionKind, Formula, Operator, Sample, Verdict};
+use loopbound_facts::{AssertionVerdict, AssumptionKind, Formula, Operator, Sample, Verdict, Visit};
 use serde::{Serialize, Serializer};
 
 #[derive(Serialize)]
@@ -41,6 +41,10 @@ struct Measure<'a> {
     to: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     until: Option<Until<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    up: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    order: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -100,11 +104,19 @@ fn expr(formula: &Formula) -> Expr<'_> {
         Formula::Len { of, via, to, until } => Measure {
             measure: "len",
             of,
-            field: None,
             via: Some(via),
             to: to.as_deref(),
             until: until.as_ref().map(|(field, equals)| Until { field, equals: *equals }),
+            ..Measure::default()
         },
+        Formula::Onward { of, via, up, visit } => {
+            let order = match visit {
+                Visit::Before => "pre",
+                Visit::Between => "in",
+                Visit::After => "post",
+            };
+            Measure { measure: "onward", of, via: Some(via), up: Some(up), order: Some(order), ..Measure::default() }
+        }
     })
 }
 

@@ -299,13 +299,12 @@ impl Kind {
     pub fn whole(&self, of: &ExprRef) -> Chain {
         let mut via: Vec<Link> = self.links.iter().map(|link| link.fields.clone()).collect();
         via.sort();
-        Chain { of: of.clone(), via, to: None, is_size: self.is_tree() }
+        Chain { is_size: self.is_tree(), ..Chain::new(of, via) }
     }
 
     /// In a tree, the nodes along each link alone.
     pub fn spines(&self, of: &ExprRef) -> Vec<Chain> {
-        let spine =
-            |link: &NodeLink| Chain { of: of.clone(), via: vec![link.fields.clone()], to: None, is_size: false };
+        let spine = |link: &NodeLink| Chain::new(of, vec![link.fields.clone()]);
         self.links.iter().filter(|_| self.is_tree()).map(spine).collect()
     }
 }

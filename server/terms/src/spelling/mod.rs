@@ -7,6 +7,7 @@ use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, LocalId, Place, PlaceKind, St
 
 use crate as terms;
 use crate::constant;
+use crate::elements::{is_subscript, with_index_text};
 use crate::key::{Chain, Key, Link};
 use crate::scope::Scope;
 
@@ -67,7 +68,14 @@ fn symbol(op: BinaryOp) -> &'static str {
 }
 
 pub fn link_text(link: &Link) -> String {
-    link.iter().filter(|field| !field.name.is_empty()).map(|field| field.name.as_str()).collect::<Vec<_>>().join(".")
+    let (mut parts, mut subscript) = (Vec::new(), "");
+    for field in link.iter().filter(|field| !field.name.is_empty()) {
+        match is_subscript(field) {
+            true => subscript = &field.name,
+            false => parts.push(format!("{}{}", field.name, std::mem::take(&mut subscript))),
+        }
+    }
+    parts.join(".")
 }
 
 impl<'a> Speller<'a> {
@@ -191,7 +199,9 @@ impl<'a> Speller<'a> {
                 None => format!("strlen({})", self.sketch(of)),
             },
             Key::Length(chain) => {
-                let name = if chain.is_size {
+                let name = if chain.tour.is_some() {
+                    "onward"
+                } else if chain.is_size {
                     "size"
                 } else if chain.via.len() > 1 {
                     "height"
@@ -204,12 +214,19 @@ impl<'a> Speller<'a> {
         }
     }
 
+    /// The chain's links, with their subscript as the source writes it.
+    pub fn links(&self, chain: &Chain) -> Vec<Link> {
+        let Some(index) = &chain.index else { return chain.via.clone() };
+        chain.via.iter().map(|link| with_index_text(link, &self.exact(index))).collect()
+    }
+
     /// Names the link, unless the node has no other.
     fn selector(&self, chain: &Chain) -> String {
-        let [link] = &chain.via[..] else { return String::new() };
+        let [link] = &self.links(chain)[..] else { return String::new() };
         let Some(last) = link.last() else { return String::new() };
         let mut siblings = self.body.records.get(&last.record).into_iter().flat_map(|record| &record.fields);
-        let has_other = siblings.any(|field| field.ty == last.ty && field != last);
+        let has_other =
+            siblings.any(|field| field.ty == last.ty && field != last) || link.iter().any(|field| is_subscript(field));
         if has_other { format!(", {}", link_text(link)) } else { String::new() }
     }
 
