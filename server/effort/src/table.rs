@@ -489,6 +489,8 @@ limits! {
         EffectsInputs = 8 Variables;
         /// Tunes into how many cases its paths are merged.
         EffectsOutcomes = 6 Cases;
+        /// Tunes how many there may be before those are merged that differ only in a letter.
+        LetterOutcomes = 24 Cases;
         /// Tunes how many loops have their first test made part of their entry.
         RotatedLoops = 2 Elements;
         /// Tunes what the allowances of steps are divided by for it.

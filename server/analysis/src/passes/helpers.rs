@@ -2,7 +2,7 @@
 
 use loopbound_abstraction::{Subject, is_helper_call, with_helpers};
 use loopbound_facts::{Evidence, LoopEvidence};
-use loopbound_ir::{Body, Statement, StatementKind};
+use loopbound_ir::{BlockId, Body, Statement, StatementKind};
 use loopbound_memory::Environment;
 use loopbound_terms::loops::Loops;
 use loopbound_terms::spelling::Speller;
@@ -34,12 +34,15 @@ pub(super) fn is_open(subject: Subject<'_>, known: &Evidence, index: usize) -> b
     known.loops[index].as_ref().is_some_and(|found| found.wants_bound() && may_blame_helper(subject, index, found))
 }
 
-/// Whether a helper is called where a value that the exits need is given up, or anywhere in a loop that gives up none.
+/// Whether a helper is called just before an exit, or where a value that the exits need is given up, or anywhere in a
+/// loop that gives up none.
 fn may_blame_helper(subject: Subject<'_>, index: usize, found: &LoopEvidence) -> bool {
     let Subject { function, loops, .. } = subject;
     let calls_helper =
         |statement: &Statement| matches!(&statement.kind, StatementKind::Call(call) if is_helper_call(function, call));
+    let is_asked = |(block, _): (BlockId, _)| function.body.graph.0[block].statements.last().is_some_and(calls_helper);
     match &found.outlook.lossy_blocks[..] {
+        _ if loops.exits(function.body, index).into_iter().any(is_asked) => true,
         [] => loops.statements(function.body, index).any(calls_helper),
         blocks => blocks.iter().flat_map(|&block| &function.body.graph.0[block].statements).any(calls_helper),
     }
