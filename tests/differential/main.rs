@@ -29,7 +29,7 @@ use report::FileReport;
 use settings::{setting, shrinks};
 use specimen::Specimen;
 
-const FAMILIES: [&str; 14] = [
+const FAMILIES: [&str; 15] = [
     include_str!("families/integers.txt"),
     include_str!("families/arithmetic.txt"),
     include_str!("families/memory.txt"),
@@ -44,6 +44,7 @@ const FAMILIES: [&str; 14] = [
     include_str!("families/tables.txt"),
     include_str!("families/containers.txt"),
     include_str!("families/callbacks.txt"),
+    include_str!("families/iterators.txt"),
 ];
 
 fn generated(rule: &str, seed: u64) -> Program {

@@ -186,6 +186,10 @@ fn measure(kind: &str, of: &str, expr: &Value) -> String {
     }
     let offset = |field: &Value| format!("offsetof(typeof(*({of})), {})", field.as_str().expect("a field"));
     let links: Vec<_> = expr["via"].as_array().expect("links").iter().map(offset).collect();
+    if kind == "onward" {
+        let order = ["pre", "in", "post"].iter().position(|order| expr["order"] == *order).expect("an order");
+        return format!("onward({of}, &(struct tour){{{}, {}, {order}}})", links.join(", "), offset(&expr["up"]));
+    }
     let until = expr.get("until").filter(|until| !until.is_null());
     let until = until.map_or("-1".to_owned(), |until| format!("{}, {}", offset(&until["field"]), until["equals"]));
     let (to, count) = (expr["to"].as_str().unwrap_or("0"), links.len());

@@ -15,6 +15,8 @@ struct frame { int line; struct frame *caller; struct meter cost; long first_ste
 
 /* How `measure` walks: it adds up all branches or takes the longest, and stops at `to` or at a value. */
 struct walk { int adds, link_count; long links[4]; const void *to; long until_offset; int until_value; };
+/* The offsets of a tree's links, and how many of its subtrees come before a node. */
+struct tour { long first, second, up; int order; };
 
 /* The bound is evaluated only where the inputs keep its assumptions and its conditions hold. */
 #define CLAIM(assumes, holds, bound) (begin_claim(assumes) && (holds) ? settle_claim(bound) : NO_CLAIM)
@@ -32,6 +34,7 @@ exact op_add(exact, exact), op_sub(exact, exact), op_mul(exact, exact), op_max(e
 exact op_div_floor(exact, exact), op_div_ceil(exact, exact), op_pow(exact, exact), op_log(exact, exact);
 exact op_root(exact, exact);
 exact measure(const void *start, const struct walk *walk);
+exact onward(const void *start, const struct tour *tour);
 exact no_value(void);
 void *guarded_copy(const void *object, size_t size);
 int is_readable(const void *address, size_t size);

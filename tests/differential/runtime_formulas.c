@@ -70,3 +70,35 @@ exact measure(const void *start, const struct walk *walk) {
     const char *path[200];
     return measure_from(start, walk, path, 0);
 }
+
+static const char *link_of(const char *node, long offset) { return *(char *const *)(node + offset); }
+
+/* Counts the nodes of the subtree into `*count`, which `start` sets to 0. False if a link does not lead back. */
+static int tour_from(const char *node, const char *start, const struct tour *tour, exact *count, int depth) {
+    const char *children[] = {link_of(node, tour->first), link_of(node, tour->second)};
+    if (depth == 200 || (children[0] && children[0] == children[1]))
+        return 0;
+    for (int side = 0; side <= 2; side++) {
+        if (side == tour->order)
+            *count = node == start ? 1 : *count + (*count > 0);
+        const char *child = side < 2 ? children[side] : NULL;
+        if (child && !(is_readable(child, sizeof(void *)) && link_of(child, tour->up) == node &&
+                       tour_from(child, start, tour, count, depth + 1)))
+            return 0;
+    }
+    return 1;
+}
+
+exact onward(const void *start, const struct tour *tour) {
+    const char *root = start;
+    exact count = 0;
+    if (!start)
+        return 0;
+    for (int height = 0; height < 200 && is_readable(root, sizeof(void *)); height++, root = link_of(root, tour->up))
+        if (!link_of(root, tour->up)) {
+            if (tour_from(root, start, tour, &count, 0) && count)
+                return count;
+            break;
+        }
+    return has_met_cycle = 1, INFINITE;
+}

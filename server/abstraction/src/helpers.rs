@@ -10,12 +10,13 @@ use loopbound_effort::Limit;
 use loopbound_facts::{Effects, Moves, Output};
 use loopbound_ir::{
     Block, BlockId, Body, Call, ExprKind, Graph, Guard, Local, LocalId, Place, PlaceKind, SiteId, Statement,
-    StatementKind,
+    StatementKind, Type,
 };
 use loopbound_memory::{Callee, Families, Function};
 use loopbound_terms as terms;
 use loopbound_terms::key::{Chain, Key};
 use loopbound_terms::{ExprRef, PlaceRef, Rewrite, calls};
+use petgraph::Direction::Incoming;
 
 fn size(body: &Body) -> usize {
     body.graph.0.node_weights().map(|block| 1 + block.statements.len()).sum()
@@ -32,10 +33,15 @@ pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>, moves: Op
         StatementKind::AssumptionFailed { .. } | StatementKind::Clobber { .. } => false,
         _ => true,
     };
-    let is_summarised = effects.is_some_and(|effects| {
-        effects.outcomes.iter().all(|outcome| outcome.is_exact)
-            && effects.inputs.iter().flat_map(|key| key.exprs()).all(|input| terms::loaded_local(&input).is_some())
+    // Outcomes do not tell the search for norms where a walk ends.
+    let compares_pointers = terms::assignments(body).any(|(_, value)| {
+        comparison_in(value).is_some_and(|test| terms::operands(test).iter().all(|side| terms::is_pointer(&side.ty)))
     });
+    let is_summarised = !compares_pointers
+        && effects.is_some_and(|effects| {
+            effects.outcomes.iter().all(|outcome| outcome.is_exact)
+                && effects.inputs.iter().flat_map(|key| key.exprs()).all(|input| terms::loaded_local(&input).is_some())
+        });
     if !body.loops.is_empty()
         || is_summarised
         || moves.and_then(|moves| moves.lengths.as_ref()).is_some_and(has_a_direction)
@@ -93,14 +99,19 @@ fn expanded(function: &Function<'_>) -> Option<Body> {
     calls(old).find_map(|call| helper_of(function, call)).filter(|_| Limit::WithHelpers.allows(size(old)))?;
     let mut body = Body { graph: Graph::default(), ..old.clone() };
     let mut ends: Vec<BlockId> = old.graph.0.node_weights().map(|_| body.graph.0.add_node(Block::default())).collect();
+    let mut answers: Vec<Option<Answer>> = vec![None; ends.len()];
     for block in old.graph.0.node_indices() {
         let (first_new, end) = (body.graph.0.node_count(), &mut ends[block.index()]);
         for statement in &old.graph.0[block].statements {
             match &statement.kind {
                 StatementKind::Call(call) if let Some(helper) = helper_of(function, call) => {
-                    *end = put_in(&mut body, *end, helper, call, statement.site, &function.families);
+                    (*end, answers[block.index()]) =
+                        put_in(&mut body, *end, helper, call, statement.site, &function.families);
                 }
-                _ => body.graph.0[*end].statements.push(statement.clone()),
+                _ => {
+                    body.graph.0[*end].statements.push(statement.clone());
+                    answers[block.index()] = None;
+                }
             }
         }
         let added = (first_new..body.graph.0.node_count()).map(BlockId::new);
@@ -108,14 +119,62 @@ fn expanded(function: &Function<'_>) -> Option<Body> {
         around.for_each(|outer| outer.blocks.extend(added.clone()));
     }
     for edge in old.graph.0.raw_edges() {
-        body.graph.0.add_edge(ends[edge.source().index()], edge.target(), edge.weight.clone());
+        let answer = answers[edge.source().index()].as_ref();
+        let guard =
+            edge.weight.as_ref().map(|guard| answer.and_then(|answer| answer.asked(guard)).unwrap_or(guard.clone()));
+        body.graph.0.add_edge(ends[edge.source().index()], edge.target(), guard);
     }
     body.exit = ends[old.exit.index()];
     Some(body)
 }
 
+/// A helper whose last step is to return a comparison. Right after the call, that still has the result's value.
+#[derive(Clone)]
+struct Answer {
+    result: LocalId,
+    comparison: ExprRef,
+}
+
+impl Answer {
+    fn of(helper: &Body, result: Option<LocalId>, shift: &mut Shift) -> Option<Answer> {
+        let graph = &helper.graph.0;
+        let mut ways = graph.neighbors_directed(helper.exit, Incoming);
+        let last = match graph[helper.exit].statements.last() {
+            Some(last) => last,
+            None => graph[ways.next().filter(|_| ways.next().is_none())?].statements.last()?,
+        };
+        let StatementKind::Assign(target, value) = &last.kind else { return None };
+        let plain = comparison_in(value)?;
+        let is_steady = terms::loads(plain).iter().all(|place| !place.is_volatile);
+        (terms::as_local(target) == helper.result && is_steady).then_some(())?;
+        Some(Answer { result: result?, comparison: shift.value(plain) })
+    }
+
+    /// The caller's test of the result, as one of what is compared. The search for norms looks only at such tests.
+    fn asked(&self, guard: &Guard) -> Option<Guard> {
+        (terms::loaded_local(&guard.condition) == Some(self.result))
+            .then(|| Guard { condition: self.comparison.clone(), ..guard.clone() })
+    }
+}
+
+/// The comparison that the value is, without conversions, which keep 0 and 1.
+fn comparison_in(value: &ExprRef) -> Option<&ExprRef> {
+    match (&value.kind, &value.ty) {
+        (ExprKind::Cast(inner), Type::Bool | Type::Int(_)) => comparison_in(inner),
+        (ExprKind::Binary(op, ..), _) if op.is_comparison() => Some(value),
+        _ => None,
+    }
+}
+
 /// Appends the helper to the block, and returns the block in which the caller goes on.
-fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: SiteId, families: &Families) -> BlockId {
+fn put_in(
+    body: &mut Body,
+    from: BlockId,
+    helper: &Body,
+    call: &Call,
+    site: SiteId,
+    families: &Families,
+) -> (BlockId, Option<Answer>) {
     let is_steady = |argument: &&ExprRef| {
         terms::loads(argument).iter().all(|place| terms::as_local(place).is_some_and(|id| !families.is_addressed(id)))
     };
@@ -149,7 +208,7 @@ fn put_in(body: &mut Body, from: BlockId, helper: &Body, call: &Call, site: Site
     let returned =
         call.result.zip(helper.result).map(|(to, from)| assign(local(to), terms::load(&local(shift.id(from)))));
     graph[end].statements.extend(returned);
-    end
+    (end, Answer::of(helper, call.result, &mut shift))
 }
 
 fn only_reads(helper: &Body, parameter: LocalId) -> bool {

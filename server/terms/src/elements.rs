@@ -63,6 +63,13 @@ pub fn step_at(place: &PlaceRef) -> Option<Step> {
     }
 }
 
+/// Whether all the links are elements of one array, or none is an element. Nothing tells the roles of such links, and
+/// a link beside the array most likely leads back.
+pub fn are_alike(links: &[Link]) -> bool {
+    let is_element = |link: &Link| link.iter().any(|field| is_subscript(field));
+    !links.iter().any(is_element) || links.iter().all(|link| is_element(link) && link.last() == links[0].last())
+}
+
 impl Step {
     /// The links with constant subscripts that it may be, if they are few. No access runs past an array that another
     /// member follows, and one of several elements is not taken to be the start of a longer one.

@@ -1,4 +1,5 @@
 /* Lists that are walked through accessors and cursor records. */
+#include <stddef.h>
 #include <stdlib.h>
 
 struct cell { struct cell *before, *after; int weight; };
@@ -38,7 +39,7 @@ static struct cell *first_heavy(struct cell *cell) {
 }
 
 void heavy_ones(struct row *row) {
-    for (struct cell *c = first_heavy(row->front); c; c = next_heavy(c)) //= total len(row->front, after)
+    for (struct cell *c = first_heavy(row->front); c; c = next_heavy(c)) //= total max(len(row->front, after), 1)
         ;
     for (struct cell *c = row->front; c; c = first_heavy(c->after)) //= total len(row->front, after)
         ;
@@ -114,7 +115,7 @@ static struct cursor *new_cursor(struct row *row, int is_backward) {
 
 void on_the_heap(struct row *row) {
     struct cursor *at = new_cursor(row, 1);
-    while (take(at)) //= total len(row->back, before)
+    while (take(at)) //= total len(row->back)
         ;
     free(at);
 }
@@ -123,7 +124,7 @@ static struct cursor cursor_of(struct row *row) { return (struct cursor){row->fr
 
 void by_value(struct row *row) {
     struct cursor at = cursor_of(row);
-    while (take(&at)) //= total len(row->front, after)
+    while (take(&at)) //= total len(row->front)
         ;
 }
 
@@ -136,7 +137,7 @@ static struct cell *take_heavy(struct cell **rest) {
 }
 
 void filtered(struct cell *rest) {
-    while (take_heavy(&rest)) //= total len(rest, after)
+    while (take_heavy(&rest)) //= total len(rest)
         ;
 }
 
@@ -154,4 +155,13 @@ static struct hook *hook_after(struct hook *hook) { return hook->next; }
 void ring_by_accessor(struct hook *head) {
     for (struct hook *h = hook_after(head); h != head; h = hook_after(h)) //= bounded
         ;
+}
+
+struct job { int number; struct hook hook; };
+static int is_same(const struct hook *a, const struct hook *b) { return a == b; }
+#define JOB_AT(link) ((struct job *)((char *)(link) - offsetof(struct job, hook)))
+
+void ring_of_containers(struct hook *head) {
+    for (struct job *j = JOB_AT(head->next); !is_same(&j->hook, head); j = JOB_AT(j->hook.next)) //= bounded
+        show(j->number);
 }

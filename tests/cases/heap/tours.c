@@ -78,7 +78,7 @@ static struct twig *higher_odd(struct twig *t) {
 }
 
 void odd_ones(struct index *index) {
-    for (struct twig *t = lowest(index->top); t; t = higher_odd(t)) //= total size(index->top)
+    for (struct twig *t = lowest(index->top); t; t = higher_odd(t)) //= total max(size(index->top), 1)
         ;
 }
 

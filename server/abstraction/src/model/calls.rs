@@ -1,7 +1,7 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
 use loopbound_bounds::{Command, Range, Source};
-use loopbound_effort::Limits;
+use loopbound_effort::{Limit, Limits};
 use loopbound_facts::{AccessPath, Assumption, Cause, Effects, Loss, Output, Premises};
 use loopbound_ir::Call;
 use loopbound_memory::library::{Amount, LibraryModel};
@@ -109,7 +109,13 @@ impl<'a> Model<'a> {
             return known.clone();
         }
         let earlier = std::mem::take(&mut self.change.commands);
-        let input = |(key, at)| if effects.mentions(Var(at)) { self.input(call, key) } else { 0.into() };
+        let input = |(key, at): (&Key, u32)| match key {
+            _ if !effects.mentions(Var(at)) => 0.into(),
+            Key::Strlen(..) if let Ok(Key::Strlen(of, scan)) = key.rewritten(&mut Arguments(&call.arguments)) => {
+                self.strlen_of_argument(&of, &scan)
+            }
+            _ => self.input(call, key),
+        };
         let mut values: Vec<Linear> = effects.inputs.iter().zip(0..).map(input).collect();
         let range = |output: &Output| match (output, call.result) {
             (Output::Cell(Key::Value(place)), _) => range_of(&place.ty),
@@ -137,7 +143,10 @@ impl<'a> Model<'a> {
                 outcome.constraints.iter().map(|constraint| constraint.substitute(|var| values.get(var.index())));
             commands.extend(solution(constraints.collect(), &outputs));
             if !outcome.is_exact && effects.outcomes.len() > 1 {
-                commands.push(Command::Doubt { branch: u32::MAX - (8 * self.position + number) as u32, side: true });
+                commands.push(Command::Doubt {
+                    branch: u32::MAX - (2 * Limit::EffectsOutcomes.value() * self.position + number) as u32,
+                    side: true,
+                });
             }
             self.change.choices.push(commands);
         }

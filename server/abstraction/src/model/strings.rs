@@ -12,13 +12,13 @@ use loopbound_ir::{Call, Constant, Expr, ExprKind, IntType, LocalId, Place, Plac
 use loopbound_memory::{Callee, Function, Overlap};
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
-use loopbound_terms::key::{Key, Scan, element_at, literal};
+use loopbound_terms::key::{Key, Scan, element_at, is_outside_value, literal};
 use loopbound_terms::tables::{parts, table_entries};
-use loopbound_terms::{ExprRef, PlaceRef, calls, constant, size_of};
+use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite, calls, constant, size_of};
 use petgraph::Direction::Incoming;
 
 use super::survival::Purpose;
-use super::{COUNT, Model, Role};
+use super::{COUNT, Model, Role, Traced, Tracer};
 
 pub(super) fn literal_length(units: &[u32]) -> i128 {
     units.iter().position(|&unit| unit == 0).unwrap_or(units.len()) as i128
@@ -175,6 +175,37 @@ impl Model<'_> {
         }
     }
 
+    /// The elements that decide what the callee does tell as much as if they were read here.
+    fn note_reads_of_callee(&mut self, call: &Call, terminator: Var, family: usize, scan: &Scan) {
+        let effects = self.function.callees.of(call).summary().and_then(|summary| summary.effects.as_ref());
+        for input in effects.into_iter().flat_map(|effects| &effects.inputs) {
+            if let Key::Value(place) = input
+                && terms::is_byte(&place.ty)
+                && terms::pointer_of(place).is_some()
+                && let Ok(read) = Arguments(&call.arguments).expr(&terms::load(place))
+            {
+                self.note_reads(&read, terminator, family, scan);
+            }
+        }
+    }
+
+    /// The length from `of`, for a callee. Where the string is still the one that the function was given, that is one
+    /// of the function's own inputs, and not only at most that.
+    pub(super) fn strlen_of_argument(&mut self, of: &ExprRef, scan: &Scan) -> Linear {
+        let length = self.strlen(of, scan);
+        let is_given =
+            |traced: &Traced| traced.assumes.is_empty() && matches!(&traced.cases[..], [only] if only.value == *of);
+        if self.function.body.loops.is_empty()
+            && terms::loaded(of).is_some()
+            && is_outside_value(self.function.body, of)
+            && (Tracer { function: self.function, keeps_tests: false }).trace(self.point, of, is_given).is_some()
+        {
+            let given = self.var(Key::Strlen(of.clone(), scan.clone()));
+            self.emit(Command::Assume(Atom::Zero(&length - &given.into())));
+        }
+        length
+    }
+
     pub(super) fn terminator_after(
         &mut self,
         statement: &StatementKind,
@@ -216,6 +247,7 @@ impl Model<'_> {
                 if self.is_in_loop && call.result.is_some() {
                     call.arguments.iter().for_each(|argument| self.note_reads(argument, var, family, scan));
                 }
+                self.note_reads_of_callee(call, var, family, scan);
                 self.terminator_after_call(call, var, family, scan)
             }
             StatementKind::Clobber { what } => Some(self.lost_terminator(Writer::Construct(what.clone()))),

@@ -6,12 +6,12 @@ use loopbound_effort::Limit;
 use loopbound_ir::{BinaryOp, Body, Call, Expr, ExprKind, LocalId, LoopKind, PlaceKind, StatementKind};
 use loopbound_memory::{Callee, Function};
 use loopbound_terms as terms;
-use loopbound_terms::elements::{Step, step_at};
+use loopbound_terms::elements::{Step, are_alike, step_at};
 use loopbound_terms::key::{Chain, Key, Link, Scan, link_place};
 use loopbound_terms::loops::{Loops, guard_of, lead_in};
 use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite, Substitution, pointer_test};
 
-use super::stepping::implied_assignments;
+use super::stepping::{implied_assignments, stepped_cells};
 use crate::model::Model;
 
 pub struct NormFinder<'a> {
@@ -156,7 +156,7 @@ impl<'a> NormFinder<'a> {
         let mut via: Vec<Link> = steps.iter().map(Step::alternatives).collect::<Option<Vec<_>>>()?.concat();
         via.sort();
         via.dedup();
-        Some(Chain::new(of, via))
+        are_alike(&via).then(|| Chain::new(of, via))
     }
 
     fn chain(&self, of: &ExprRef) -> Option<Chain> {
@@ -205,10 +205,11 @@ impl<'a> NormFinder<'a> {
                     self.is_moved(at) && !is_node(at) && (scan.field.is_none() || is_stepped(at))
                 }));
         }
-        for call in self
-            .calls()
-            .filter(|call| read.iter().any(|place| call.result.is_some() && terms::as_local(place) == call.result))
-        {
+        let is_deciding = |call: &&Call| {
+            read.iter().any(|place| call.result.is_some() && terms::as_local(place) == call.result)
+                || stepped_cells(model.function, call).any(|cell| read.contains(&&cell))
+        };
+        for call in self.calls().filter(is_deciding) {
             found.extend(
                 measured_strings(model, call).filter_map(|(of, scan)| Some((self.in_outer_terms(&of, 0)?, scan))),
             );

@@ -1,7 +1,7 @@
 //! The cursors that a loop's calls move, as the callees' summaries tell.
 
 use loopbound_facts::Output;
-use loopbound_ir::{Call, StatementKind};
+use loopbound_ir::{Call, ExprKind, StatementKind, Type};
 use loopbound_memory::Function;
 use loopbound_numeric::Var;
 use loopbound_terms as terms;
@@ -13,13 +13,28 @@ use crate::model::{Model, key_of, moves_of, result_of, selected};
 
 /// The assignments of pointers that the call amounts to, or nearly. They only guide the choice of norms.
 pub(super) fn implied_assignments(function: &Function<'_>, call: &Call) -> Vec<(PlaceRef, ExprRef)> {
-    let Some(moves) = moves_of(function, call) else { return Vec::new() };
+    let step = |cell: PlaceRef| {
+        let index = terms::expr(ExprKind::Unknown("i".into()), Type::Unknown);
+        let value = terms::expr(ExprKind::Offset { pointer: terms::load(&cell), index, stride: None }, cell.ty.clone());
+        (cell, value)
+    };
+    let steps = stepped_cells(function, call).map(step);
+    let Some(moves) = moves_of(function, call) else { return steps.collect() };
     let copies = moves.copies.iter().filter_map(|copy| match key_of(function, call, &copy.output)? {
         Key::Value(place) if terms::is_pointer(&place.ty) => Some((place, selected(function, call, &copy.cases)?)),
         _ => None,
     });
     let start = moves.descent.as_ref().and_then(|descent| Arguments(&call.arguments).expr(&descent.from).ok());
-    copies.chain(result_of(function, call).zip(start)).collect()
+    copies.chain(result_of(function, call).zip(start)).chain(steps).collect()
+}
+
+/// The pointers to letters that the call moves.
+pub(super) fn stepped_cells<'c>(function: &'c Function<'_>, call: &'c Call) -> impl Iterator<Item = PlaceRef> + 'c {
+    let effects = function.callees.of(call).summary().and_then(|summary| summary.effects.as_ref());
+    let cells = effects.into_iter().flat_map(|effects| &effects.outputs).filter(|output| {
+        matches!(output, Output::Cell(Key::Value(cell)) if terms::pointee(&cell.ty).is_some_and(terms::is_byte))
+    });
+    cells.filter_map(|cell| if let Key::Value(place) = key_of(function, call, cell)? { Some(place) } else { None })
 }
 
 impl NormFinder<'_> {

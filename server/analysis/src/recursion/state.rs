@@ -3,7 +3,7 @@
 use loopbound_ir::{BlockId, Call, LocalId, SiteId, Statement, StatementKind, Type};
 use loopbound_memory::Function;
 use loopbound_terms as terms;
-use loopbound_terms::elements::step_at;
+use loopbound_terms::elements::{are_alike, step_at};
 use loopbound_terms::key::{Chain, Key, Link, Scan};
 
 pub(super) struct Site<'a> {
@@ -47,11 +47,13 @@ pub(super) fn state(function: &Function<'_>, members: &[Function<'_>]) -> Vec<Ke
         let (of, is_scalar) = (terms::load(&parameter), terms::is_scalar(&parameter.ty));
         let mut via: Vec<Link> =
             links.iter().filter(|(node, _)| *node == parameter.ty).map(|(_, link)| link.clone()).collect();
-        if function.link_roles.has_cycle(&via) {
+        if function.link_roles.has_cycle(&via) || !are_alike(&via) {
             let arguments = members.iter().flat_map(sites).flat_map(|site| &site.call.arguments);
             let descents: Vec<Link> =
                 arguments.filter_map(|argument| step_at(terms::loaded(argument)?)?.alternatives()).flatten().collect();
-            via.retain(|link| descents.contains(link) && !function.link_roles.has_cycle(&descents));
+            via.retain(|link| {
+                descents.contains(link) && !function.link_roles.has_cycle(&descents) && are_alike(&descents)
+            });
         }
         let is_text = matches!(terms::pointee(&parameter.ty), Some(Type::Int(int)) if int.bits == 8);
         let branches = via.len() > 1 && members.iter().any(|member| calls_twice(member));

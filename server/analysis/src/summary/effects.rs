@@ -13,6 +13,7 @@ use loopbound_terms::loops::Loops;
 use loopbound_terms::{Arguments, PlaceRef, Rewrite, statements};
 use petgraph::Direction;
 
+use super::letters::{self, by_emptiness, is_text};
 use super::sources::Sources;
 
 /// Whether the place is the same object from the function's start to its end, and one that the caller can name.
@@ -146,7 +147,8 @@ fn relate(
     let support = abstraction.legend.with_tests(body, loops, &claimed, &support);
     let assumes = distinct(abstraction.legend.assumptions(body, &all_blocks, &support, &[]));
     let may_crash = abstraction.legend.may_crash;
-    let (inputs, outcomes) = relation(abstraction, Limit::EffectsOutcomes.value(), poll)?;
+    let cursors: Vec<Var> = vars.iter().copied().filter(|&var| is_text(abstraction.legend.key(var))).collect();
+    let (inputs, outcomes) = relation_for(abstraction, Limit::EffectsOutcomes.value(), &cursors, poll)?;
     let says_something =
         |outcome: &Outcome| outcome.constraints.iter().any(|form| form.vars().any(|var| var.index() >= inputs.len()));
     // That it never returns ends its callers' paths, where no assumption could be listed or checked.
@@ -159,26 +161,12 @@ fn relate(
     })
 }
 
-/// Drops the lengths that lie beyond some other link, which limit nothing. Splits each `!=` between a variable and a
-/// constant in two, since an outcome is convex and must still tell which link a flag selects.
+/// Drops the lengths that lie beyond some other link, which limit nothing.
 fn focus_on_lengths(Abstraction { program, legend }: &mut Abstraction) {
     program.inputs.retain(|&input| match legend.key(input) {
         Some(Key::Length(chain)) => terms::loaded(&chain.of).and_then(link_at).is_none(),
         _ => true,
     });
-    let is_flag = |form: &Linear| matches!(form.terms(), [(var, _)] if program.inputs.contains(var));
-    let mut below = Vec::new();
-    for edge in program.edges.iter_mut().filter(|edge| program.nodes[edge.source].within.is_none()) {
-        let test = edge.commands.iter().enumerate().find_map(|(at, command)| match command {
-            Command::Assume(Atom::Apart(form, gap)) if is_flag(form) => Some((at, form.clone(), *gap)),
-            _ => None,
-        });
-        let Some((at, form, gap)) = test else { continue };
-        edge.commands[at] = Command::Assume(Atom::Nonnegative(-&form - gap));
-        below.push(edge.clone());
-        edge.commands[at] = Command::Assume(Atom::Nonnegative(form - gap));
-    }
-    program.edges.extend(below);
 }
 
 /// Makes each loop's first test part of its entry. What holds only after an iteration, such as `i ≤ n`, then holds
@@ -215,6 +203,16 @@ fn rotate_loops(program: &mut Program) {
 
 /// The outcomes of a program, over the inputs that they mention and then its outputs.
 pub(crate) fn relation(abstraction: Abstraction, most: usize, poll: &dyn Fn()) -> Option<(Vec<Key>, Vec<Outcome>)> {
+    relation_for(abstraction, most, &[], poll)
+}
+
+/// `cursors` are the outputs that point into a string.
+fn relation_for(
+    abstraction: Abstraction,
+    most: usize,
+    cursors: &[Var],
+    poll: &dyn Fn(),
+) -> Option<(Vec<Key>, Vec<Outcome>)> {
     let Abstraction { mut program, legend } = abstraction;
     rotate_loops(&mut program);
     let outputs = program.outputs.clone();
@@ -229,7 +227,21 @@ pub(crate) fn relation(abstraction: Abstraction, most: usize, poll: &dyn Fn()) -
         first.for_each(|edge| edge.commands.insert(0, Command::Assign(vec![(*copy, original.into())])));
     }
     program.outputs.extend(&copies);
-    let outcomes = Solver::new(program, Limit::EffectsThrift.steps(), poll)?.outcomes(most);
+    let solver = Solver::new(program, Limit::EffectsThrift.steps(), poll)?;
+    let is_letter = |input: Var| matches!(legend.key(input), Some(Key::Value(place)) if terms::is_byte(&place.ty));
+    let read = inputs.iter().zip(&copies).filter(|(input, _)| !cursors.is_empty() && is_letter(**input));
+    let read: Vec<Var> = read.map(|(_, copy)| *copy).rev().collect();
+    let mut outcomes = letters::outcomes(&solver, most, &read);
+    let is_length = |input: &Var| matches!(legend.key(*input), Some(Key::Strlen(..)));
+    if let Some(at) = inputs.iter().position(is_length).filter(|_| !solver.program().loops.is_empty()) {
+        let if_not_empty = || {
+            let (mut program, has_letter) = (solver.program().clone(), Atom::Nonnegative(Linear::from(inputs[at]) - 1));
+            let first = program.edges.iter_mut().filter(|edge| edge.source == 0);
+            first.for_each(|edge| edge.commands.insert(0, Command::Assume(has_letter.clone())));
+            Some(letters::outcomes(&Solver::new(program, Limit::EffectsThrift.steps(), poll)?, most, &read))
+        };
+        outcomes = by_emptiness(&outcomes, copies[at], cursors, if_not_empty).unwrap_or(outcomes);
+    }
     let is_mentioned =
         |var: &Var| outcomes.iter().flat_map(|outcome| &outcome.constraints).any(|form| form.mentions(*var));
     let (kept, keys): (Vec<Var>, Vec<Key>) = copies

@@ -40,7 +40,9 @@ impl Speller<'_> {
             },
             PlaceKind::Global(global) => self.is_global_visible(global, at_loop),
             PlaceKind::Deref(pointer) => {
-                self.is_path(pointer, at_loop, false) && terms::pointee(&pointer.ty) == Some(&place.ty)
+                terms::constant(pointer).is_none()
+                    && self.is_path(pointer, at_loop, false)
+                    && terms::pointee(&pointer.ty) == Some(&place.ty)
             }
             PlaceKind::Field(outer, field) => {
                 self.is_place(outer, at_loop) && self.scope.is_none_or(|scope| scope.has_record(&field.record))
