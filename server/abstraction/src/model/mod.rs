@@ -12,6 +12,7 @@ mod lists;
 mod marks;
 mod moves;
 mod outcomes;
+mod parsers;
 mod strings;
 mod survival;
 mod tours;

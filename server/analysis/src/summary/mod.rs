@@ -2,6 +2,7 @@
 
 mod copies;
 pub(crate) mod effects;
+mod iterations;
 mod letters;
 mod moves;
 mod sources;
