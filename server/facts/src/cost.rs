@@ -33,6 +33,8 @@ pub enum Output {
     Cell(Key),
     /// In this key the first parameter stands for the result.
     OfResult(Key),
+    /// Those of all its loops, which are all of the call's cost.
+    Iterations,
 }
 
 impl Output {
@@ -46,6 +48,17 @@ impl Output {
 }
 
 impl Effects {
+    /// The variable for the call's iterations, if every outcome has a limit for them.
+    pub fn iterations(&self) -> Option<Var> {
+        let at = self.outputs.iter().position(|output| *output == Output::Iterations)?;
+        Some(Var((self.inputs.len() + at) as u32)).filter(|&var| self.limits(var))
+    }
+
+    /// Whether every outcome limits the variable from above.
+    pub fn limits(&self, var: Var) -> bool {
+        self.outcomes.iter().all(|outcome| outcome.constraints.iter().any(|form| form.coefficient(var) < 0))
+    }
+
     pub fn mentions(&self, var: Var) -> bool {
         self.outcomes.iter().flat_map(|outcome| &outcome.constraints).any(|form| form.mentions(var))
     }

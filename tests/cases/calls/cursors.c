@@ -83,3 +83,51 @@ void test_in_a_helper(const char *text) {
     for (int i = 0; !is_over(text, i); i++) //= total strlen(text)
         ;
 }
+
+static bool accept_word(const char **at, const char *word) {
+    size_t length = strlen(word);
+    if (strncmp(*at, word, length))
+        return false;
+    *at += length;
+    return true;
+}
+
+void keywords(const char *s, const char *word) {
+    while (accept_word(&s, "on") || accept_word(&s, "off")) //= bounded
+        ;
+}
+
+void empty_keyword(const char *s, const char *word) {
+    while (accept_word(&s, word)) //= each none
+        ;
+}
+
+static void skip_rest(const char **at) { *at = strchr(*at, 0); }
+
+void comments(const char *s) {
+    while (*s) //= total strlen(s)
+        if (*s == '#')
+            skip_rest(&s);
+        else
+            s++;
+}
+
+struct slots { int at, count; const int *used; };
+
+static int next_used(struct slots *slots) {
+    while (slots->at < slots->count)
+        if (slots->used[slots->at++])
+            return 1;
+    return 0;
+}
+
+/* Each call goes on where the last one stopped. */
+void all_used(struct slots *slots) { //= O(n)
+    while (next_used(slots))
+        ;
+}
+
+void first_used_again(struct slots *slots, int n) { //= O(n^2)
+    for (int i = 0; i < n; i++)
+        slots->at = 0, next_used(slots);
+}

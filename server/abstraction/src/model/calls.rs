@@ -1,6 +1,6 @@
 //! Calls: what they leave alone, what they return and write, and what they cost.
 
-use loopbound_bounds::{Command, Range, Source};
+use loopbound_bounds::{Atom, Command, Range, Source};
 use loopbound_effort::{Limit, Limits};
 use loopbound_facts::{AccessPath, Assumption, Cause, Effects, Loss, Output, Premises};
 use loopbound_ir::Call;
@@ -35,7 +35,7 @@ impl<'a> Model<'a> {
     /// The key's value after the call, where the callee's model or summary gives it.
     pub(super) fn call_output(&mut self, call: &Call, key: &Key) -> Option<Linear> {
         if let Callee::Library(model) = self.function.callees.of(call) {
-            return self.library_output(call, model, key);
+            return self.parser_output(call, model, key);
         }
         let summary = self.function.callees.of(call).summary()?;
         let (place, chain) = match key {
@@ -126,6 +126,7 @@ impl<'a> Model<'a> {
                 .summary()
                 .and_then(|summary| summary.result_type.as_ref())
                 .map_or_else(Range::default, range_of),
+            (Output::Iterations, _) => COUNT,
             _ if output.chain().is_some() => COUNT,
             _ => Range::default(),
         };
@@ -142,6 +143,10 @@ impl<'a> Model<'a> {
             let constraints =
                 outcome.constraints.iter().map(|constraint| constraint.substitute(|var| values.get(var.index())));
             commands.extend(solution(constraints.collect(), &outputs));
+            if let Some((spent, charged)) = effects.iterations().zip(self.distances.get(&self.position)) {
+                // Nothing need be charged, so this rules out no run.
+                commands.push(Command::Assume(Atom::Nonnegative(&values[spent.index()] - &(*charged).into())));
+            }
             if !outcome.is_exact && effects.outcomes.len() > 1 {
                 commands.push(Command::Doubt {
                     branch: u32::MAX - (2 * Limit::EffectsOutcomes.value() * self.position + number) as u32,
@@ -205,12 +210,28 @@ impl<'a> Model<'a> {
                 self.change.assumes.extend(cost.assumes.iter().cloned());
                 let capped = self.conversions.as_ref().map(|_| with_widths(&cost.bound, &cost.inputs));
                 self.has_coarse_limits |= capped.as_ref().is_some_and(|capped| *capped != cost.bound);
-                Some((
-                    moved(capped.as_ref().unwrap_or(&cost.bound))?,
-                    cost.requires.iter().map(moved).collect::<Option<_>>()?,
-                ))
+                let bound = moved(capped.as_ref().unwrap_or(&cost.bound))?;
+                let requires: Vec<Bound> = cost.requires.iter().map(moved).collect::<Option<_>>()?;
+                let spent = requires.is_empty().then(|| self.spent(summary, &bound)).flatten();
+                Some((spent.unwrap_or(bound), requires))
             }
         }
+    }
+
+    /// Some cost within the bound, which the callee's outcomes then limit by how far it has moved a cursor.
+    fn spent(&mut self, summary: &Summary, bound: &Bound) -> Option<Bound> {
+        let lengths = summary.moves.as_ref().and_then(|moves| moves.lengths.as_ref());
+        let effects = lengths.into_iter().chain(&summary.effects).find(|effects| effects.iterations().is_some())?;
+        let room = match bound.as_factor() {
+            Some(Factor::Max(all)) if all.len() == 2 && all[0].is_zero() => all[1].as_linear()?,
+            _ => bound.as_linear()?,
+        };
+        (self.is_in_loop && room.as_constant().is_none()).then_some(())?;
+        let spent = self.arbitrary(Range::default(), Source::Unknown);
+        self.require(room - &spent);
+        self.distances.extend(spent.as_var().map(|var| (self.position, var)));
+        self.change.assumes.extend(effects.assumes.iter().cloned());
+        Some(Bound::max_of(vec![Bound::default(), (&spent).into()]))
     }
 }
 

@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use loopbound_bounds::Outcome;
 use loopbound_facts::{Assumption, CopyCase, Effects, Moves, Output, Premises};
 use loopbound_ir::Call;
 use loopbound_memory::Function;
@@ -29,6 +28,7 @@ pub fn result_of(function: &Function<'_>, call: &Call) -> Option<PlaceRef> {
 pub fn key_of(function: &Function<'_>, call: &Call, output: &Output) -> Option<Key> {
     match output {
         Output::Result => result_of(function, call).map(Key::Value),
+        Output::Iterations => None,
         Output::Cell(key) => key.rewritten(&mut Arguments(&call.arguments)).ok(),
         Output::OfResult(key) => key.rewritten(&mut Arguments(&[terms::load(&result_of(function, call)?)])).ok(),
     }
@@ -147,10 +147,7 @@ impl<'a> Model<'a> {
 /// Drops what is said of the links along which no output has a limit in every outcome. False if none is left.
 fn keep_limited_lengths(effects: &mut Effects) -> bool {
     let count = effects.inputs.len();
-    let is_limited = |at: usize| {
-        let limits = |outcome: &Outcome| outcome.constraints.iter().any(|form| form.coefficient(Var(at as u32)) < 0);
-        effects.outcomes.iter().all(limits)
-    };
+    let is_limited = |at: usize| effects.limits(Var(at as u32));
     let inputs = effects.inputs.iter().map(|key| if let Key::Length(chain) = key { Some(chain) } else { None });
     let chains: Vec<Option<&Chain>> = inputs.chain(effects.outputs.iter().map(Output::chain)).collect();
     let of_link = |chain: &Chain| {

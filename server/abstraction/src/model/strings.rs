@@ -82,6 +82,13 @@ impl Model<'_> {
         length.into()
     }
 
+    /// The terminator of the string that the variable points into, if that is in use.
+    pub fn terminator_of(&self, pointer: Var) -> Option<Var> {
+        let Key::Value(place) = self.tracked_key(pointer)? else { return None };
+        terms::pointee(&place.ty).filter(|letter| terms::is_byte(letter))?;
+        self.existing(&Key::Terminator(self.function.families.of_pointer(&terms::load(place))?, Scan::STRING))
+    }
+
     /// Whether the variable may point to a string other than the one whose end its family starts with.
     fn has_own_terminator(&self, of: &ExprRef) -> bool {
         let families = &self.function.families;
@@ -264,7 +271,7 @@ impl Model<'_> {
         let graph = &self.function.body.graph.0;
         let statements = terms::statements(self.function.body).flat_map(|statement| terms::evaluated(&statement.kind));
         let values = graph.edge_weights().flatten().map(|guard| &guard.condition).chain(statements);
-        values.into_iter().find_map(|value| {
+        let in_value = |value: &ExprRef| {
             let is_member = |pointer: &Expr| self.function.families.of_pointer(pointer) == Some(family);
             let is_element =
                 |place: &&PlaceRef| self.element(place).is_some_and(|(at, read_as)| read_as == *scan && is_member(&at));
@@ -276,7 +283,14 @@ impl Model<'_> {
                     .filter(|element| is_element(&element))
             };
             terms::loads(value).into_iter().find(is_element).cloned().or(string).or_else(first)
-        })
+        };
+        // A function may only hand its cursor to others.
+        let in_cursor = |value: &ExprRef| match &value.kind {
+            ExprKind::Address(cursor) if terms::is_pointer(&cursor.ty) => in_value(&terms::load(cursor)),
+            _ => None,
+        };
+        let values: Vec<&ExprRef> = values.collect();
+        values.iter().find_map(|value| in_value(value)).or_else(|| values.iter().find_map(|value| in_cursor(value)))
     }
 
     /// Any element of the family, at an index that is not known.

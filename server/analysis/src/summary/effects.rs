@@ -13,6 +13,7 @@ use loopbound_terms::loops::Loops;
 use loopbound_terms::{Arguments, PlaceRef, Rewrite, statements};
 use petgraph::Direction;
 
+use super::iterations;
 use super::letters::{self, by_emptiness, is_text};
 use super::sources::Sources;
 
@@ -120,7 +121,7 @@ fn relate(
     poll: &dyn Fn(),
 ) -> Option<Effects> {
     let (body, size) = (function.body, function.body.graph.0.node_count());
-    let (outputs, keys): (Vec<Output>, Vec<Key>) = outputs.into_iter().unzip();
+    let (mut outputs, keys): (Vec<Output>, Vec<Key>) = outputs.into_iter().unzip();
     outputs.first()?;
     let mut slicer = Slicer::new(function, loops, poll);
     let vars: Vec<Var> = keys.into_iter().map(|key| slicer.model.var(key)).collect();
@@ -136,9 +137,18 @@ fn relate(
     };
     slicer.seed_loops(&plan);
     slicer.seed_guards(&plan);
+    // A letter that is read later tells that a cursor is still short of the terminator.
+    let ends: Vec<Var> = vars.iter().filter_map(|&var| slicer.model.terminator_of(var)).collect();
+    slicer.need(body.exit, slicer.end_of(body.exit) + 1, ends);
+    slicer.settle();
     let mut abstraction = slicer.assemble(&plan, vars.clone(), false);
     if outputs.iter().any(|output| output.chain().is_some()) {
         focus_on_lengths(&mut abstraction);
+    }
+    let told = outputs.len();
+    if iterations::are_counted(function, &plan, &outputs) {
+        iterations::count(&mut abstraction);
+        outputs.push(Output::Iterations);
     }
     let all_blocks: Vec<_> = body.graph.0.node_indices().collect();
     let tested = abstraction.legend.tested.iter().flatten().flatten();
@@ -149,8 +159,12 @@ fn relate(
     let may_crash = abstraction.legend.may_crash;
     let cursors: Vec<Var> = vars.iter().copied().filter(|&var| is_text(abstraction.legend.key(var))).collect();
     let (inputs, outcomes) = relation_for(abstraction, Limit::EffectsOutcomes.value(), &cursors, poll)?;
-    let says_something =
-        |outcome: &Outcome| outcome.constraints.iter().any(|form| form.vars().any(|var| var.index() >= inputs.len()));
+    let says_something = |outcome: &Outcome| {
+        outcome
+            .constraints
+            .iter()
+            .any(|form| form.vars().any(|var| (inputs.len()..inputs.len() + told).contains(&var.index())))
+    };
     // That it never returns ends its callers' paths, where no assumption could be listed or checked.
     (outcomes.is_empty() && assumes.is_empty() || outcomes.iter().any(says_something)).then_some(Effects {
         inputs,

@@ -19,7 +19,9 @@ pub(super) fn by_emptiness(
     if_not_empty: impl FnOnce() -> Option<Vec<Outcome>>,
 ) -> Option<Vec<Outcome>> {
     let is_limited = |cursor: &Var, outcomes: &[Outcome]| {
-        outcomes.iter().all(|outcome| outcome.constraints.iter().any(|form| form.coefficient(*cursor) < 0))
+        let is_limit =
+            |form: &Linear| form.coefficient(*cursor) < 0 && (form.mentions(length) || form.terms().len() <= 2);
+        outcomes.iter().all(|outcome| outcome.constraints.iter().any(is_limit))
     };
     let open = cursors.iter().find(|cursor| !is_limited(cursor, outcomes))?;
     let mut cases = if_not_empty().filter(|cases| !cases.is_empty() && is_limited(open, cases))?;
