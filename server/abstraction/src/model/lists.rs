@@ -47,6 +47,7 @@ impl Model<'_> {
             .predecessor(&chain.of)
             .filter(|node| links_in(chain, &chain.of) > depth && chain.to.as_ref() != Some(node))
         {
+            self.presume_subscript(chain);
             let longer = self.length_within(&chain.from(&node), depth);
             if chain.is_size && !self.is_in_loop && self.dereferences(&node) {
                 return self.share_of_size(chain, &node, &longer);

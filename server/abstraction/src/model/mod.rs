@@ -14,6 +14,7 @@ mod moves;
 mod outcomes;
 mod parsers;
 mod strings;
+mod subscripts;
 mod survival;
 mod tours;
 mod trace;

@@ -85,7 +85,7 @@ impl<'a> Past<'a> {
     /// Whether the value is a link of the node that the target points to, and the same link as the target's.
     fn skips_nodes(&self, target: &PlaceRef, value: &ExprRef) -> bool {
         let Some((node, link)) = terms::loaded(value).and_then(link_at) else { return false };
-        link_at(target).is_none_or(|(_, target_link)| target_link == link) && self.is_content(&node, target)
+        terms::elements::step_at(target).is_none_or(|step| step.link == link) && self.is_content(&node, target)
     }
 
     /// Whether the value is what the place holds: a load of it, or a local that was just set from it.
