@@ -63,6 +63,7 @@ pub(crate) fn sentence(assumption: &Assumption) -> String {
             )
         }
         IsRoot { node, up } => format!("{} is a root, whose `{}` is NULL", code(node), link_text(up)),
+        NoFurtherLinks { array } => format!("no node has more links in `{array}` than its type declares"),
         SeparateLists { each } => format!("each {} ends in NULL and shares no node with another", code(each)),
         Terminated { array } => format!("{} holds its terminator", code(array)),
         Apart { store, cell: Cell::Terminator } => {

@@ -26,6 +26,10 @@ pub enum Assumption {
         node: AccessPath,
         up: Link,
     },
+    /// No node has more elements in this array, its last member, than are declared.
+    NoFurtherLinks {
+        array: Name,
+    },
     /// Whichever node holds this pointer, it leads to a list of its own that ends in null.
     SeparateLists {
         each: AccessPath,
@@ -125,9 +129,12 @@ impl Assumption {
     pub fn kind(&self) -> AssumptionKind {
         use Assumption::*;
         match self {
-            Acyclic { .. } | BackLink { .. } | ParentLinks(_) | IsRoot { .. } | SeparateLists { .. } => {
-                AssumptionKind::Acyclic
-            }
+            Acyclic { .. }
+            | BackLink { .. }
+            | ParentLinks(_)
+            | IsRoot { .. }
+            | NoFurtherLinks { .. }
+            | SeparateLists { .. } => AssumptionKind::Acyclic,
             Terminated { .. } => AssumptionKind::Terminated,
             Apart { .. } | CalleeApart { .. } | DisjointNodes { .. } | PrivatePool { .. } => AssumptionKind::NoAlias,
             LeavesAlone { .. }

@@ -71,8 +71,8 @@ pub fn are_alike(links: &[Link]) -> bool {
 }
 
 impl Step {
-    /// The links with constant subscripts that it may be, if they are few. No access runs past an array that another
-    /// member follows, and one of several elements is not taken to be the start of a longer one.
+    /// The links with constant subscripts that it may be, if they are few. An array of one element is the start of a
+    /// longer one.
     pub fn alternatives(&self) -> Option<Vec<Link>> {
         let Some(at) = self.link.iter().position(|field| is_subscript(field) && field.index == VARIABLE) else {
             return Some(vec![self.link.clone()]);

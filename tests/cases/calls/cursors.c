@@ -92,7 +92,7 @@ static bool accept_word(const char **at, const char *word) {
     return true;
 }
 
-void keywords(const char *s, const char *word) {
+void keywords(const char *s) {
     while (accept_word(&s, "on") || accept_word(&s, "off")) //= bounded
         ;
 }

@@ -43,3 +43,25 @@ void grows_ahead(struct fork *f, int side) {
         f->way[1] = made;
     }
 }
+
+/* The array ends the node, so there may be room for more links than it declares. */
+void any_way(struct fork *f) {
+    while (f) //= total height(f); assumes acyclic
+        f = f->way[f->key];
+}
+
+struct leaf { struct leaf *way[2], *up; };
+
+static void turn_back(struct leaf *l) { l->way[0] = l->way[0]->up; }
+
+void tied_by_a_callee(struct leaf *l) {
+    turn_back(l);
+    for (; l; l = l->way[0]) //= each none
+        ;
+}
+
+/* The link beside the array may lead back. */
+void up_or_down(struct leaf *l, int is_up) {
+    while (l) //= each none
+        l = is_up ? l->up : l->way[0];
+}

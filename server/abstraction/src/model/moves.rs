@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use loopbound_facts::{Assumption, CopyCase, Effects, Moves, Output, Premises};
+use loopbound_facts::{Assumption, Cause, CopyCase, Effects, Moves, Output, Premises};
 use loopbound_ir::Call;
 use loopbound_memory::Function;
 use loopbound_numeric::{Linear, Var};
 use loopbound_terms as terms;
-use loopbound_terms::key::{Chain, Key, link_place};
+use loopbound_terms::key::{Chain, Key, Link, link_place};
 use loopbound_terms::{Arguments, ExprRef, PlaceRef, Rewrite};
 
 use super::survival::Purpose;
@@ -108,12 +108,7 @@ impl<'a> Model<'a> {
     }
 
     /// The pointer from which the call walks down to its result, if the call leaves that and the chain's links alone.
-    pub(super) fn start_of_descent(
-        &mut self,
-        call: &Call,
-        chain: &Chain,
-        along: &[terms::key::Link],
-    ) -> Option<ExprRef> {
+    pub(super) fn start_of_descent(&mut self, call: &Call, chain: &Chain, along: &[Link]) -> Option<ExprRef> {
         let descent = moves_of(self.function, call)?.descent.as_ref()?;
         descent.via.iter().all(|link| along.contains(link)).then_some(())?;
         let from = Arguments(&call.arguments).expr(&descent.from).ok()?;
@@ -138,7 +133,7 @@ impl<'a> Model<'a> {
         (chain.to.is_none() && chain.index.is_none()).then_some(())?;
         let from = self.start_of_descent(call, chain, &chain.via)?;
         let whole = self.length(&chain.from(&from));
-        let length = self.lose(COUNT, self.loss_by(call, loopbound_facts::Cause::ReturnedBy));
+        let length = self.lose(COUNT, self.loss_by(call, Cause::ReturnedBy));
         self.require(whole - &length);
         Some(length)
     }

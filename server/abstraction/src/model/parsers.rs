@@ -10,7 +10,7 @@ use loopbound_numeric::Linear;
 use loopbound_terms as terms;
 use loopbound_terms::key::{Key, Scan};
 
-use super::Model;
+use super::{Model, range_of};
 
 impl Model<'_> {
     /// As [`Model::library_output`], with these facts.
@@ -31,7 +31,7 @@ impl Model<'_> {
         if model.finds == Some(0) && model.limit.is_none() && seeks_zero {
             return Some(self.value(first) + &self.strlen_of_argument(first, &Scan::STRING));
         }
-        let is_wide = matches!(key, Key::Value(place) if super::range_of(&place.ty).greatest > Some(1 << 15));
+        let is_wide = matches!(key, Key::Value(place) if range_of(&place.ty).greatest > Some(1 << 15));
         if matches!(model.equals, Some(Amount::Length(0))) && is_wide {
             return Some(self.strlen_of_argument(first, &Scan::STRING));
         }

@@ -13,6 +13,7 @@ use loopbound_terms::loops::{ancestors, guard_of, lead_in};
 use petgraph::Direction::Incoming;
 use petgraph::visit::EdgeRef;
 
+use super::stepping::stepped_cells;
 use super::{CallSite, NormFinder, Plan, Slicer, Work, floats};
 use crate::model::{Change, Role, mark_of};
 
@@ -265,7 +266,7 @@ impl Slicer<'_> {
         let is_unknown = !is_defined && matches!(self.model.function.callees.of(call), Callee::Unknown);
         let writes_back =
             summary.and_then(|summary| summary.effects.as_ref()).is_some_and(|effects| !effects.outputs.is_empty());
-        let resumes = self.model.is_search_resumed(call);
+        let resumes = self.model.is_search_resumed(call) || stepped_cells(self.model.function, call).next().is_some();
         self.slots[position].is_amortizable = (writes_back || resumes) && self.model.is_in_loop;
         self.legend.calls.push(CallSite {
             block,
