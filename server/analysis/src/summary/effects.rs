@@ -138,7 +138,8 @@ fn relate(
     slicer.seed_loops(&plan);
     slicer.seed_guards(&plan);
     // A letter that is read later tells that a cursor is still short of the terminator.
-    let ends: Vec<Var> = vars.iter().filter_map(|&var| slicer.model.terminator_of(var)).collect();
+    let cells = outputs.iter().zip(&vars).filter(|(output, _)| matches!(output, Output::Cell(_)));
+    let ends: Vec<Var> = cells.filter_map(|(_, &var)| slicer.model.terminator_of(var)).collect();
     slicer.need(body.exit, slicer.end_of(body.exit) + 1, ends);
     slicer.settle();
     let mut abstraction = slicer.assemble(&plan, vars.clone(), false);
