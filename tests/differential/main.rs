@@ -69,6 +69,12 @@ fn no_spelling_of_a_generated_program_contradicts_the_report() {
 }
 
 #[test]
+fn no_spelling_of_an_iterator_contradicts_the_report() {
+    let first = setting("DIFFERENTIAL_SEED", 0);
+    campaign::run(first..first + 40, |seed| generated("iterators", seed), |_| {}, shrinks()).assert_no_failure();
+}
+
+#[test]
 fn no_spelling_of_a_written_program_contradicts_the_report() {
     let source = env::var("DIFFERENTIAL_FILE").map(|path| std::fs::read_to_string(path).unwrap());
     let programs = written(source.as_deref().unwrap_or(include_str!("pitfalls.c")));

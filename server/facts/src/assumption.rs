@@ -1,5 +1,7 @@
 //! What a bound takes for granted, because the analysis cannot see it.
 
+use std::sync::Arc;
+
 use loopbound_ir::Name;
 use loopbound_terms::AccessPath;
 use loopbound_terms::key::{Key, Link, Tour};
@@ -21,7 +23,7 @@ pub enum Assumption {
         forward: Name,
     },
     /// The nodes form finite trees, in each of which the link up leads to a node's parent, or to null at the root.
-    ParentLinks(Tour),
+    ParentLinks(Arc<Tour>),
     IsRoot {
         node: AccessPath,
         up: Link,
@@ -109,7 +111,7 @@ impl Assumption {
     /// That the key is finite, if it measures a structure or a string.
     pub fn finiteness(speller: &Speller<'_>, key: &Key) -> Option<Assumption> {
         match key {
-            Key::Length(chain) if let Some(tour) = &chain.tour => Some(Assumption::ParentLinks((**tour).clone())),
+            Key::Length(chain) if let Some(tour) = &chain.tour => Some(Assumption::ParentLinks(tour.clone())),
             Key::Length(chain) => Some(Assumption::Acyclic {
                 from: speller.path(&chain.of),
                 via: speller.links(chain),

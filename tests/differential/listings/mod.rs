@@ -120,13 +120,8 @@ fn examine(programs: &[Program], first: usize, plant: fn(&str) -> String) -> Out
 #[test]
 fn the_listings_of_generated_programs_lie_between_their_loops_and_their_bounds() {
     let (first, count) = (crate::setting("DIFFERENTIAL_SEED", 0), crate::setting("LISTING_PROGRAMS", 150));
-    // A name such as `onward(t)` does not say which links it follows, so only those of the prelude can be evaluated.
-    let has_own_links = |program: &Program| {
-        let text = program.to_string();
-        ["struct cursor", "struct twig", "struct post"].iter().any(|record| text.contains(record))
-    };
-    let programs = crate::generate("program", first..first + count).into_iter().map(|(_, program)| program);
-    let programs: Vec<Program> = programs.filter(|program| !has_own_links(program)).collect();
+    let programs: Vec<Program> =
+        crate::generate("program", first..first + count).into_iter().map(|(_, program)| program).collect();
     let outcome = examine(&programs, first as usize, str::to_owned);
     assert!(outcome.faults.is_empty(), "{}", outcome.details);
     assert!(outcome.count("equals") > 0 && outcome.count("reaches") > 0, "no listing was run");

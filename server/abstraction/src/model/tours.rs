@@ -3,6 +3,8 @@
 //! Every node of the tree has a part in that number, and so have the links back. So it outlasts no store to a link,
 //! not even one that closes no cycle.
 
+use std::sync::Arc;
+
 use loopbound_bounds::Atom;
 use loopbound_facts::{Assumption, Cause, Loss, Writer};
 use loopbound_ir::{Call, PlaceKind, StatementKind};
@@ -42,9 +44,9 @@ impl Before<'_, '_> {
 
 impl Model<'_> {
     /// The nodes from the call's result on.
-    pub(super) fn onward_from_result(&mut self, call: &Call, chain: &Chain, tour: &Tour) -> Option<Linear> {
+    pub(super) fn onward_from_result(&mut self, call: &Call, chain: &Chain, tour: &Arc<Tour>) -> Option<Linear> {
         let successor = moves_of(self.function, call)?.successor.as_ref();
-        let Some(successor) = successor.filter(|successor| successor.tour == *tour) else {
+        let Some(successor) = successor.filter(|successor| successor.tour == **tour) else {
             return self.onward_from_below(call, chain, tour);
         };
         let earlier = chain.from(call.arguments.get(successor.parameter).filter(|node| node.ty == chain.of.ty)?);
@@ -55,13 +57,13 @@ impl Model<'_> {
         Some(after)
     }
 
-    fn onward_of_some_node(&mut self, call: &Call, tour: &Tour) -> Linear {
+    fn onward_of_some_node(&mut self, call: &Call, tour: &Arc<Tour>) -> Linear {
         self.change.assumes.push(Assumption::ParentLinks(tour.clone()));
         self.lose(COUNT, self.loss_by(call, Cause::ReturnedBy))
     }
 
     /// A tour that starts below the root has no more nodes than the tree.
-    fn onward_from_below(&mut self, call: &Call, chain: &Chain, tour: &Tour) -> Option<Linear> {
+    fn onward_from_below(&mut self, call: &Call, chain: &Chain, tour: &Arc<Tour>) -> Option<Linear> {
         let is_intact = self.function.relink_sites().up_to(self.function.body, self.point, &chain.rigid()).is_none();
         let tree = tour.tree(&chain.of);
         let top = is_intact.then(|| self.start_of_descent(call, chain, &tree.via))??;
