@@ -29,7 +29,7 @@ use report::FileReport;
 use settings::{setting, shrinks};
 use specimen::Specimen;
 
-const FAMILIES: [&str; 14] = [
+const FAMILIES: [&str; 15] = [
     include_str!("families/integers.txt"),
     include_str!("families/arithmetic.txt"),
     include_str!("families/memory.txt"),
@@ -44,6 +44,7 @@ const FAMILIES: [&str; 14] = [
     include_str!("families/tables.txt"),
     include_str!("families/containers.txt"),
     include_str!("families/callbacks.txt"),
+    include_str!("families/iterators.txt"),
 ];
 
 fn generated(rule: &str, seed: u64) -> Program {
@@ -65,6 +66,12 @@ fn no_spelling_of_a_generated_program_contradicts_the_report() {
     let count = setting("DIFFERENTIAL_PROGRAMS", 450).div_ceil(campaign::SPELLINGS as u64);
     let family = env::var("DIFFERENTIAL_FAMILY").unwrap_or("program".to_owned());
     campaign::run(first..first + count, |seed| generated(&family, seed), |_| {}, shrinks()).assert_no_failure();
+}
+
+#[test]
+fn no_spelling_of_an_iterator_contradicts_the_report() {
+    let first = setting("DIFFERENTIAL_SEED", 0);
+    campaign::run(first..first + 40, |seed| generated("iterators", seed), |_| {}, shrinks()).assert_no_failure();
 }
 
 #[test]

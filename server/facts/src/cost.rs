@@ -2,7 +2,7 @@
 
 use loopbound_bounds::Outcome;
 use loopbound_numeric::{Bound, Linear, Prover, Var};
-use loopbound_terms::key::Key;
+use loopbound_terms::key::{Chain, Key};
 
 use crate::{Assumption, Reason};
 
@@ -31,6 +31,37 @@ pub struct Effects {
 pub enum Output {
     Result,
     Cell(Key),
+    /// In this key the first parameter stands for the result.
+    OfResult(Key),
+    /// Those of all its loops, which are all of the call's cost.
+    Iterations,
+}
+
+impl Output {
+    /// The chain, if the output is a length.
+    pub fn chain(&self) -> Option<&Chain> {
+        match self {
+            Output::Cell(Key::Length(chain)) | Output::OfResult(Key::Length(chain)) => Some(chain),
+            _ => None,
+        }
+    }
+}
+
+impl Effects {
+    /// The variable for the call's iterations, if every outcome has a limit for them.
+    pub fn iterations(&self) -> Option<Var> {
+        let at = self.outputs.iter().position(|output| *output == Output::Iterations)?;
+        Some(Var((self.inputs.len() + at) as u32)).filter(|&var| self.limits(var))
+    }
+
+    /// Whether every outcome limits the variable from above.
+    pub fn limits(&self, var: Var) -> bool {
+        self.outcomes.iter().all(|outcome| outcome.constraints.iter().any(|form| form.coefficient(var) < 0))
+    }
+
+    pub fn mentions(&self, var: Var) -> bool {
+        self.outcomes.iter().flat_map(|outcome| &outcome.constraints).any(|form| form.mentions(var))
+    }
 }
 
 /// What has been shown of whether a call comes to an end.

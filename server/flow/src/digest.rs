@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use loopbound_ir::{Body, Call, Expr, ExprKind, Linkage, LocalId, Name, Place, PlaceKind, Referent, Type};
 use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
-use loopbound_terms::key::link_at;
+use loopbound_terms::elements::node_of;
 use rustc_hash::FxBuildHasher;
 
 use crate::holder::{Holder, Kind};
@@ -285,7 +285,7 @@ impl Reader<'_, '_> {
     fn assign(&mut self, target: &PlaceRef, value: &Expr) {
         let Some(holder) = Holder::of_content(target).filter(|_| is_followed(&target.ty)) else { return };
         let inflows = self.inflows(value);
-        if let Some((node, _)) = link_at(target) {
+        if let Some(node) = node_of(target) {
             return self.join(&node, &inflows);
         }
         self.copy(holder, inflows);
@@ -301,12 +301,12 @@ impl Reader<'_, '_> {
             return;
         }
         let indirect = Holder::indirect(&place.ty);
-        match (variable(place), link_at(place), Holder::of_content(place)) {
+        match (variable(place), node_of(place), Holder::of_content(place)) {
             (Some(id), ..) => {
                 let inflows = self.of_variable(id);
                 self.copy(indirect, inflows);
             }
-            (_, Some((node, _)), _) => self.join(&node, &[Inflow { from: indirect, is_typed: false }]),
+            (_, Some(node), _) => self.join(&node, &[Inflow { from: indirect, is_typed: false }]),
             (_, _, holder) => holder.into_iter().for_each(|holder| self.share(holder, indirect)),
         }
     }

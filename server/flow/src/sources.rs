@@ -3,7 +3,7 @@
 use loopbound_ir::{Body, Call, Expr, ExprKind, LocalId, Name, Place, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
-use loopbound_terms::key::link_at;
+use loopbound_terms::elements::node_of;
 
 use crate::holder::{Holder, Kind};
 
@@ -112,14 +112,14 @@ impl<'b> Sources<'b> {
         match &pointer.kind {
             ExprKind::Int(0) | ExprKind::String(_) => Vec::new(),
             ExprKind::Function(name) => vec![Source::Function(name.clone())],
-            ExprKind::Load(place) => match (variable(place), link_at(place)) {
+            ExprKind::Load(place) => match (variable(place), node_of(place)) {
                 _ if !terms::is_pointer(&place.ty) => vec![Source::Unknown],
                 (Some(id), _) => self.of_variable(id).to_vec(),
-                (None, Some((node, _))) => [self.of_pointer(&node), vec![Source::Link]].concat(),
+                (None, Some(node)) => [self.of_pointer(&node), vec![Source::Link]].concat(),
                 (None, None) => vec![Source::Loaded(place.clone())],
             },
-            ExprKind::Address(place) => match link_at(place) {
-                Some((node, _)) => self.of_pointer(&node),
+            ExprKind::Address(place) => match node_of(place) {
+                Some(node) => self.of_pointer(&node),
                 None => self.of_object(place),
             },
             ExprKind::Offset { pointer, .. } => self.of_pointer(pointer),

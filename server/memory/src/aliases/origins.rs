@@ -6,7 +6,7 @@ use loopbound_effort::Limit;
 use loopbound_flow::{Holder, Source, Sources};
 use loopbound_ir::{Call, Expr, ExprKind, LocalId, PlaceKind, Type};
 use loopbound_terms as terms;
-use loopbound_terms::key::link_at;
+use loopbound_terms::elements::node_of;
 use loopbound_terms::{ExprRef, PlaceRef};
 use rustc_hash::FxBuildHasher;
 
@@ -31,7 +31,7 @@ fn is_to_record(ty: &Type) -> bool {
 }
 
 pub(crate) fn is_address_of_no_link(pointer: &Expr) -> bool {
-    matches!(&pointer.kind, ExprKind::Address(place) if terms::is_pointer(&place.ty) && link_at(place).is_none())
+    matches!(&pointer.kind, ExprKind::Address(place) if terms::is_pointer(&place.ty) && node_of(place).is_none())
 }
 
 /// The search for the owners of a node, which may go round cursors and the functions that move them.
@@ -222,7 +222,7 @@ impl Origins<'_> {
         for (target, value) in terms::assignments(body).filter(|(target, _)| terms::pointer_of(target).is_some()) {
             (!matches!(target.ty, Type::Record(_))).then_some(())?;
             if let Some(record) =
-                terms::parent(target).filter(|_| is_to_record(&target.ty) && link_at(target).is_none())
+                terms::parent(target).filter(|_| is_to_record(&target.ty) && node_of(target).is_none())
             {
                 stored.extend(parameters(self.sources.of_object(record)).map(|at| (at, self.owners(value))));
             }

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 
 use loopbound_ir::{Field, Name, Place, PlaceKind, Type};
-use loopbound_terms::key::{Chain, link_at};
+use loopbound_terms::elements::node_of;
+use loopbound_terms::key::Chain;
 use loopbound_terms::{self as terms, ExprRef, PlaceRef, Point};
 
 use super::Function;
@@ -62,8 +63,8 @@ impl Function<'_> {
         {
             return by_family;
         }
-        match (link_at(store), link_at(cell)) {
-            (Some((first, _)), Some((second, _))) if !self.may_share_nodes(&first, &second) => Overlap::Outside,
+        match (node_of(store), node_of(cell)) {
+            (Some(first), Some(second)) if !self.may_share_nodes(&first, &second) => Overlap::Outside,
             (None, None) => {
                 let origins =
                     |place| Wanted::new(place, None).members().next().map(|(it, _)| self.origins().of_object(it));
@@ -110,12 +111,12 @@ impl Function<'_> {
 
     /// For the stores of a callee whose objects are known by their access paths.
     pub(super) fn overlap_by_origin(&self, writes: &Writes, arguments: &[ExprRef], wanted: &Wanted<'_>) -> Overlap {
-        let is_link = link_at(wanted.cell).is_some();
+        let is_link = node_of(wanted.cell).is_some();
         let of_member = |(depth, (record, field)): (usize, (&PlaceRef, &Field))| {
             let own = (depth == 0).then(|| Written::field(field));
             let mut placed = own.into_iter().flat_map(|it| writes.placed_at(it)).peekable();
             let mut links: Vec<&LinkWrite> = own.into_iter().flat_map(|it| writes.links_at(it)).collect();
-            if let (Some(Type::Record(node)), true) = (terms::pointee(&field.ty), is_link && depth == 0) {
+            if let (Some(Type::Record(node)), true) = (terms::pointee(&wanted.cell.ty), is_link && depth == 0) {
                 links.extend(
                     writes.links_at(Written::LinkTo(node)).filter(|write| self.may_be_link_address(write, arguments)),
                 );
@@ -152,7 +153,7 @@ impl Function<'_> {
     }
 
     fn overlap_of_links(&self, links: &[&LinkWrite], arguments: &[ExprRef], wanted: &Wanted<'_>) -> Overlap {
-        let Some((node, _)) = link_at(wanted.cell).filter(|_| !links.is_empty()) else { return Overlap::No };
+        let Some(node) = node_of(wanted.cell).filter(|_| !links.is_empty()) else { return Overlap::No };
         let own = self.owners_of_walk(&node);
         // A shorter walk may miss the node at which it is to end.
         let chain = wanted.chain.filter(|chain| chain.to.is_none());

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 use loopbound_effort::Limit;
 use loopbound_ir::{Body, Call, Expr, ExprKind, Field, IntType, Name, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
-use loopbound_terms::key::link_at;
+use loopbound_terms::elements::node_of;
 use loopbound_terms::{ExprRef, PlaceRef, Point};
 use rustc_hash::FxHashMap;
 
@@ -140,12 +140,12 @@ impl<'a> Collector<'a> {
     }
 
     fn field(&mut self, place: &PlaceRef) {
-        match (&place.kind, link_at(place)) {
-            (PlaceKind::Field(_, link), Some((node, _))) => self.link(link, &node),
+        match (&place.kind, node_of(place).zip(last_field(place))) {
+            (_, Some((node, link))) => self.link(link, &node),
             (PlaceKind::Field(record, field), None) => {
                 self.place(Written::field(field).code(), self.origins.of_object(record))
             }
-            (PlaceKind::Index { array, .. }, _) => self.field(array),
+            (PlaceKind::Index { array, .. }, None) => self.field(array),
             _ => {}
         }
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use loopbound_ir::{Body, ExprKind, Field, Name, Place, PlaceKind, Type};
 use loopbound_terms as terms;
-use loopbound_terms::key::link_at;
+use loopbound_terms::elements::node_of;
 use loopbound_terms::{ExprRef, PlaceRef};
 
 use crate::aliases::{Families, Store, is_address_of_no_link, member_behind};
@@ -47,7 +47,7 @@ impl Writes {
         };
         let (field, mut known) = (last_field(cell), families.known_of(cell));
         // All lists of a type are one family. The stores through addresses of links are told apart by their owners.
-        let is_link = link_at(cell).is_some();
+        let is_link = node_of(cell).is_some();
         if is_link && field.is_some_and(|field| known.points_at(field)) {
             known.to_mut().marks.retain(|mark| !matches!(mark, Mark::Field(marked) if Some(&**marked) == field));
         }
