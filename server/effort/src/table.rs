@@ -232,6 +232,18 @@ limits! {
         LoopSteps = 3_000_000 Steps;
         /// Tunes among how many of a loop's entries those are shared.
         SharingEntries = 4 Shares;
+        /// Of a loop without a bound, that are tried one at a time with only the variables that they depend on.
+        NarrowedExits = 3 Candidates;
+        /// For one such try.
+        NarrowedVariables = 16 Variables;
+        /// Tunes what the allowances of steps are divided by for it.
+        NarrowedThrift = 3 Shares;
+        /// Tunes how many edges before the loop it takes along.
+        NarrowedLeadIn = 3 Transitions;
+        /// Tunes from which size on a loop's exits are looked at one by one, even if its steps did not run out.
+        CrowdedLoop = 6 Transitions;
+        /// Tunes what the allowances of such a loop are divided by if every exit tests a value that it loses.
+        ThriftIfBlind = 16 Shares;
         /// Guessed from the tests of one cycle.
         GuessedNorms = 32 Candidates;
         /// Tried as the limit of one power of 2.
