@@ -260,7 +260,12 @@ impl Counter<'_> {
         for entry in self.system.entries(index) {
             for need in each.iter().flat_map(|each| &each.requires) {
                 let least = need.below(&mut |form| self.upper_at(entry, form), &Default::default());
-                found.extend(least.iter().flat_map(conjuncts).filter_map(|part| part.as_linear()));
+                let parts = least.iter().flat_map(conjuncts).filter_map(|part| part.as_linear());
+                // After `if (i == n) return;` it is enough that `i ≤ n`.
+                let is_excluded = |form: &Linear| {
+                    self.system.incoming[entry].iter().all(|&at| self.system.transition(at).excludes_zero(form))
+                };
+                found.extend(parts.map(|part| if is_excluded(&(&part + 1)) { part + 1 } else { part }));
             }
         }
         found.retain(|form| !form.terms().is_empty());

@@ -218,7 +218,7 @@ fn beyond_exits(region: &System, cyclic: &[usize]) -> Option<Vec<Linear>> {
 
 fn closing_guesses(region: &System, nameable: &[Var]) -> Vec<Vec<Linear>> {
     let mut sets: Vec<Vec<Linear>> =
-        guess_conditions(region, nameable).into_iter().map(|(form, _)| vec![form.complement()]).collect();
+        guess_conditions(region, nameable).conditions.into_iter().map(|(form, _)| vec![form.complement()]).collect();
     let cyclic = region.cyclic_moves();
     let is_known = |set: &Vec<Linear>| set.iter().all(|form| region.locations[0].has(form));
     let guards =

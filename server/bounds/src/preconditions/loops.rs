@@ -4,7 +4,7 @@ use loopbound_effort::Limit;
 use loopbound_numeric::{Linear, Prover, Var, upper_limits};
 
 use crate::graph::sorted;
-use crate::program::{HUGE, Operator};
+use crate::program::{HUGE, Operation, Operator};
 use crate::ranking::ring_conditions;
 use crate::transitions::{Step, System, substituted};
 
@@ -23,8 +23,14 @@ pub enum Hazard {
     Wrap { var: Option<Var>, greatest: i128 },
 }
 
-/// Conditions on the values at the region's entry that would rule out the usual ways not to end.
-pub(crate) fn guess_conditions(region: &System, nameable: &[Var]) -> Vec<Condition> {
+/// What would rule out the usual ways not to end, over the values at a region's entry.
+pub(crate) struct Guesses {
+    pub conditions: Vec<Condition>,
+    /// These follow from the ends of types, so they are no preconditions. But invariants do not hold them unasked.
+    pub granted: Vec<Linear>,
+}
+
+pub(crate) fn guess_conditions(region: &System, nameable: &[Var]) -> Guesses {
     let cyclic = region.cyclic_moves();
     let changed = region.changed_by(&cyclic);
     let is_steady = |var: Var| region.symbols.is_variable(var) && !changed.contains(&var);
@@ -59,19 +65,24 @@ pub(crate) fn guess_conditions(region: &System, nameable: &[Var]) -> Vec<Conditi
     }));
     found.extend(handed.into_iter().map(|var| (Linear::from(var) - 1, Hazard::Step)));
     let known = region.known_at(0);
-    let mut wide = Prover::new(&region.locations[0].invariant);
+    let stated = Prover::new(&region.locations[0].invariant);
+    let mut wide = stated.clone();
     nameable.iter().flat_map(|&var| region.symbols.range_facts(var, true)).for_each(|fact| wide.assume(&fact));
-    let mut conditions: Vec<Condition> = Vec::new();
+    let (mut conditions, mut granted) = (Vec::<Condition>::new(), Vec::new());
     for (form, hazard) in found {
         let Some(form) = at_entry(region, &form, nameable, &known) else { continue };
+        if wide.entails(&form) {
+            granted.extend((form.offset() >= HUGE && !stated.entails(&form)).then_some(form));
+            continue;
+        }
         // No program keeps its values at the very end of their type.
-        let is_open = !wide.entails(&form) && !wide.refutes(&form) && form.offset() > -HUGE;
+        let is_open = !wide.refutes(&form) && form.offset() > -HUGE;
         if is_open && conditions.iter().all(|(other, _)| *other != form) {
             conditions.push((form, hazard));
         }
     }
     Limit::PreconditionGuesses.truncate(&mut conditions);
-    conditions
+    Guesses { conditions, granted: sorted(granted) }
 }
 
 /// That the steps which the loop never changes are positive, where a test needs that and the entry allows it. An inner
@@ -114,6 +125,10 @@ fn progress_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Cond
         let (is_afterwards, form) = (tested_afterwards != *form, &tested_afterwards);
         let change = transition.apply(form) - form;
         let stride = transition.without_wraps(&change);
+        // In `++i == n` the counter must start short of its limit, and then does not wrap around.
+        if is_afterwards && change.as_constant().is_none() && stride.as_constant() == Some(-1) {
+            found.push((form.clone(), Hazard::Order));
+        }
         let change = if !stride.terms().is_empty() && stride.vars().all(is_steady) { stride } else { change };
         match change.as_constant() {
             Some(0) => {}
@@ -163,6 +178,10 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
     for (symbol, operation) in &step.transition.definitions {
         let Operator::Wrap { greatest, .. } = operation.operator else { continue };
         let var = step.transition.holder_of(*symbol);
+        // A step that is taken back wraps around and back again, so only the sum must be in range.
+        let is_shorter = |single: &Operation| single.left.terms().len() <= operation.left.terms().len();
+        let single = step.transition.with_one_wrap(operation).filter(|single| var.is_some() && is_shorter(single));
+        let operation = single.as_ref().unwrap_or(operation);
         for condition in operation.wrap_conditions().into_iter().filter(|condition| !step.known.entails(condition)) {
             let limits = upper_limits(step.known.constraints(), &-&condition, is_steady);
             let steady = limits.into_iter().map(|(limit, _)| -limit).find(|form| !form.terms().is_empty());
@@ -185,9 +204,12 @@ fn wrap_conditions(step: &Step, is_steady: &dyn Fn(Var) -> bool) -> Vec<Conditio
                     .filter(|&(index, other)| is_upper(index, other) && !is_steady(other));
                 found.extend(uppers.map(|(var, _)| (-Linear::from(var) + condition.offset() / 2, hazard.clone())));
             }
-            // An index that is scaled before it is tested must be in range at first, and so must its limit.
-            if steady.is_none() && condition.terms().iter().any(|&(_, coefficient)| coefficient < -1) {
-                let limits = upper_limits(step.known.constraints(), &-step.transition.apply(&condition), is_steady);
+            // An index that is scaled or added to before it is tested must be in range at first, and so must its limit.
+            if steady.is_none() {
+                let unwrapped = |form: &Linear| step.transition.without_wraps(form);
+                let known: Vec<Linear> = step.known.constraints().map(unwrapped).collect();
+                let next = unwrapped(&step.transition.apply(&unwrapped(&condition)));
+                let limits = upper_limits(&known, &-next, is_steady);
                 found.extend(limits.into_iter().take(1).map(|(limit, _)| (-limit, hazard.clone())));
             }
             found.push((steady.unwrap_or(condition), hazard));

@@ -6,4 +6,4 @@ mod loops;
 
 pub(crate) use inputs::{faithful_conversions, natural_signs};
 pub use loops::Hazard;
-pub(crate) use loops::{Condition, guess_conditions};
+pub(crate) use loops::{Condition, Guesses, guess_conditions};

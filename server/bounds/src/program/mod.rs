@@ -1,14 +1,17 @@
 //! Integer programs: a graph whose edges carry commands over unbounded integers. This is the crate's input, with the
 //! meaning of its operations and the rewrites that need no invariants.
 
+mod exits;
 mod hoist;
 mod liveness;
+mod narrow;
 mod operations;
 mod trim;
 
 pub(crate) use hoist::hoist_invariant_operations;
 pub(crate) use liveness::Layout;
 use loopbound_numeric::{Bound, Linear, Var};
+pub(crate) use narrow::Stay;
 pub use operations::HUGE;
 pub(crate) use trim::trimmed;
 

@@ -99,8 +99,11 @@ impl Operation {
             Operator::Or => when(both_nonnegative(), vec![result - left, result - right, left + right - result]),
             Operator::Xor => when(both_nonnegative(), vec![result.clone(), left + right - result]),
             Operator::Wrap { least, greatest, from_below, from_above } => {
-                let never_raised = when(!from_below || known.entails(&(left - least)), vec![left - result]);
-                [never_raised, when(!from_above || known.entails(&(-left + greatest)), vec![result - left])].concat()
+                // A wrap moves a value by whole sizes, so `c - '0' < 10u` says that it has not raised this one.
+                let is_near = |excess: Linear| known.entails(&(-excess + (greatest - least)));
+                let never_raised = !from_below || known.entails(&(left - least)) || is_near(result - left);
+                let never_lowered = !from_above || known.entails(&(-left + greatest)) || is_near(left - result);
+                [when(never_raised, vec![left - result]), when(never_lowered, vec![result - left])].concat()
             }
         }
     }

@@ -137,8 +137,7 @@ fn assume(path: &mut Transition, atom: Atom, symbols: &Symbols) -> bool {
     let mut related = connected(&path.guard, atom.form().vars(), |_| true);
     related.extend(atom.form().vars().flat_map(|var| symbols.range_facts(var, false)));
     let known = Prover::new(&related);
-    let is_excluded = |form: &Linear| path.apart.iter().any(|(listed, _)| *listed == *form || *listed == -form);
-    if entails(&known, &atom.negated()) || matches!(&atom, Atom::Zero(form) if is_excluded(form)) {
+    if entails(&known, &atom.negated()) || matches!(&atom, Atom::Zero(form) if path.excludes_zero(form)) {
         return false;
     }
     if !entails(&known, &atom) || matches!(atom, Atom::Apart(_, gap) if gap > 1) {

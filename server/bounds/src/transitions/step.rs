@@ -59,11 +59,17 @@ impl Step {
         for var in transition.vars() {
             symbols.range_facts(var, false).for_each(|fact| known.assume(&fact));
         }
-        transition.guard.iter().for_each(|constraint| known.assume(constraint));
+        let mut limits = premise.limits.clone();
+        for constraint in &transition.guard {
+            match symbols.is_end_of_range(constraint) {
+                true => limits = limits.iter().chain([constraint]).cloned().collect(),
+                false => known.assume(constraint),
+            }
+        }
         if known.is_infeasible() {
             return None;
         }
-        Step::with(transition.clone(), known, premise.limits.clone(), symbols)
+        Step::with(transition.clone(), known, limits, symbols)
     }
 
     fn with(transition: Transition, known: Prover, limits: Rc<[Linear]>, symbols: &Symbols) -> Option<Step> {
@@ -151,9 +157,7 @@ impl Step {
     }
 
     pub fn holds(&self, atom: &Atom) -> bool {
-        let is_listed =
-            |form: &Linear| self.transition.apart.iter().any(|(listed, _)| *listed == *form || *listed == -form);
-        matches!(atom, Atom::Apart(form, _) if is_listed(form)) || entails(&self.known, atom)
+        matches!(atom, Atom::Apart(form, _) if self.transition.excludes_zero(form)) || entails(&self.known, atom)
     }
 
     fn apply_implications(&mut self) -> bool {
@@ -208,7 +212,11 @@ impl Step {
             let (mut value, mut known) = (operation.as_linear(&self.known), &self.known);
             if value.is_none() && operation.needs_type_limits() {
                 known = wide.get_or_insert_with(|| self.wide(symbols));
-                value = operation.as_linear(known);
+                // In `i += n - step; i += step` the second wrap undoes the first.
+                value = operation.as_linear(known).or_else(|| {
+                    let single = self.transition.with_one_wrap(&operation)?;
+                    single.map(|form| substituted(form, &values)).as_linear(known)
+                });
             }
             let value = value.filter(|value| !value.is_overflow());
             let facts = match &value {

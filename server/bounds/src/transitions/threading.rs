@@ -1,10 +1,11 @@
-//! Jump threading: leads a path that sets a loop's exit flag, or wraps its counter around, straight out of the loop.
+//! Jump threading: leads a path that sets a loop's exit flag, wraps its counter around or has read a terminator,
+//! straight out of the loop.
 //!
 //! An invariant is convex, so at the head of `while (!done)` it cannot say what holds only once `done` is set. After
 //! threading, that state never reaches the head.
 
 use loopbound_effort::Limit;
-use loopbound_numeric::Linear;
+use loopbound_numeric::{Linear, Var};
 
 use super::step::{Premise, Step};
 use super::system::{Link, RawSystem};
@@ -35,7 +36,9 @@ pub(crate) fn thread_exits(raw: &mut RawSystem, program: &Program) -> Vec<usize>
         let sets_constant = link.transition.update.iter().any(|(_, value)| value.terms().is_empty());
         sets_constant.then(|| way_out(link, &excludes)).flatten().or_else(|| {
             let is_impossible = |path: &Transition| is_impossible(path, &raw.symbols);
+            let is_tested = |var: Var| outgoing[link.target].iter().any(|next| needs_nonzero(&next.transition, var));
             let [plain, wrapped] = split_at_zero(&link.transition, &raw.symbols)
+                .or_else(|| split_at_terminator(&link.transition, is_tested))
                 .filter(|_| Limit::ThreadedSuccessors.allows(outgoing[link.target].len()))?;
             let wrapped = Link { transition: Some(wrapped).filter(|path| !is_impossible(path))?, ..*link };
             let mut links = way_out(&wrapped, &|first, second| is_impossible(&first.then(second, &raw.symbols)))?;
@@ -67,6 +70,26 @@ fn split_at_zero(path: &Transition, symbols: &Symbols) -> Option<[Transition; 2]
         (operation.left == less)
             .then(|| [case(Atom::Nonnegative(less.clone()), less), case(Atom::Zero(counter), greatest.into())])
     })
+}
+
+/// A path that leaves an element in a variable which is tested next, for the other elements and for the terminator.
+fn split_at_terminator(path: &Transition, is_tested: impl Fn(Var) -> bool) -> Option<[Transition; 2]> {
+    path.implications.iter().find_map(|rule| {
+        let [letter @ Atom::Apart(element, 1)] = &rule.given[..] else { return None };
+        let holds = |(var, value): &(Var, Linear)| path.without_wraps(value) == *element && is_tested(*var);
+        let case = |test: Atom| {
+            let mut case = path.clone();
+            case.require(test);
+            case
+        };
+        let is_open = !path.conditions().any(|form| element.vars().any(|var| form.mentions(var)));
+        (is_open && path.update.iter().any(holds)).then(|| [case(letter.clone()), case(letter.negated())])
+    })
+}
+
+fn needs_nonzero(path: &Transition, var: Var) -> bool {
+    let is_positive = |form: &Linear| (form + 1).as_var() == Some(var);
+    path.excludes_zero(&var.into()) || path.guard.iter().any(is_positive)
 }
 
 fn is_impossible(path: &Transition, symbols: &Symbols) -> bool {

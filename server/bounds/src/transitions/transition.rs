@@ -5,7 +5,7 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use loopbound_numeric::{Linear, Var, record_work};
 
-use crate::program::{Atom, Charge, Implication, LoopIndex, Operation, Range, Source};
+use crate::program::{Atom, Charge, HUGE, Implication, LoopIndex, Operation, Operator, Range, Source};
 
 /// The program's variables, followed by one symbol for each value that a command makes up.
 #[derive(Debug)]
@@ -53,6 +53,12 @@ impl Symbols {
         self.origin(symbol).and_then(|(_, source)| source)
     }
 
+    /// Whether the constraint only restates a far end of a variable's range.
+    pub fn is_end_of_range(&self, constraint: &Linear) -> bool {
+        let [(var, _)] = *constraint.terms() else { return false };
+        constraint.offset() >= HUGE && self.range_facts(var, true).any(|end| end == *constraint)
+    }
+
     /// The variable's range. Unless `wide`, only the ends that are small enough to be an answer.
     pub fn range_facts(&self, var: Var, wide: bool) -> impl Iterator<Item = Linear> {
         let Range { least, greatest } = self.ranges[var.index() % self.ranges.len()];
@@ -98,6 +104,16 @@ impl Transition {
     pub fn without_wraps(&self, form: &Linear) -> Linear {
         let wraps = self.definitions.iter().rev().filter(|(_, operation)| operation.may_wrap());
         wraps.fold(form.clone(), |form, (symbol, operation)| form.replace(*symbol, &operation.left))
+    }
+
+    /// The same wrap, of an operand in which those of the same size are left out. They only add multiples of that size.
+    pub fn with_one_wrap(&self, operation: &Operation) -> Option<Operation> {
+        let Operator::Wrap { least, greatest, .. } = operation.operator else { return None };
+        let is_alike = |inner: &Operation| matches!(inner.operator, Operator::Wrap { least: low, greatest: high, .. } if high - low == greatest - least);
+        let inner = self.definitions.iter().rev().filter(|(_, inner)| is_alike(inner));
+        let left = inner.fold(operation.left.clone(), |form, (symbol, inner)| form.replace(*symbol, &inner.left));
+        let operator = Operator::Wrap { least, greatest, from_below: true, from_above: true };
+        (left != operation.left && !left.is_overflow()).then(|| Operation { operator, left, right: Linear::default() })
     }
 
     /// The variable that ends up with the result of an operation.
@@ -174,6 +190,11 @@ impl Transition {
         let mut result = self.map(|form| substituted(form, values));
         result.definitions.retain(|&(symbol, _)| values.iter().all(|&(resolved, _)| resolved != symbol));
         result
+    }
+
+    /// Whether the path tests that the form is not 0.
+    pub fn excludes_zero(&self, form: &Linear) -> bool {
+        self.apart.iter().any(|(listed, _)| *listed == *form || *listed == -form)
     }
 
     /// The forms that the path tests.

@@ -1,9 +1,11 @@
 //! The questions that can be asked of an integer program.
 
+mod each;
+
 use loopbound_effort::{Limit, Limits, watch};
 use loopbound_numeric::{Bound, Linear, irredundant};
 
-use crate::counting::{Attempt, ChargeAnswer, Estimate, LoopAnswer, add_totals, conditional_bound, joint_total};
+use crate::counting::{Attempt, ChargeAnswer, Estimate, LoopAnswer, add_totals, joint_total};
 use crate::effort::Effort;
 use crate::invariants::{analyse, restricted};
 use crate::nontermination::{Endless, Witness, find_endless, find_stall, reach};
@@ -89,45 +91,6 @@ impl<'a> Solver<'a> {
     fn region(&self, entry: usize) -> System {
         let region = self.system.region(entry, &self.program);
         if self.has_invariants { region } else { analyse(region.to_raw(), self.allowance(Limit::InvariantSteps)) }
-    }
-
-    fn each(&self, index: LoopIndex) -> LoopAnswer {
-        let (loop_, entries) = (&self.program.loops[index], self.system.entries(index));
-        if self.system.ticks(index).is_empty() {
-            return LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
-        }
-        if loop_.is_synthetic || entries.is_empty() {
-            return LoopAnswer { terminates: loop_.is_synthetic, ..LoopAnswer::default() };
-        }
-        let mut answer = LoopAnswer { each: Some(Estimate::default()), terminates: true, ..LoopAnswer::default() };
-        let steps = Limit::LoopSteps.steps() / entries.len().min(Limit::SharingEntries.value()) as u64 / self.thrift;
-        for &entry in &entries {
-            let region = self.region(entry);
-            let effort = self.effort.renewed(Limit::LoopSteps, steps);
-            let attempt = Attempt::thorough(&region, index, &loop_.nameable, effort);
-            answer.terminates &= attempt.terminates;
-            let estimate = attempt.estimate.clone().or_else(|| {
-                answer.obstacle = Some(attempt.obstacle(&region, effort));
-                // In `i < n - 1` the limit has a name only if it does not wrap around.
-                let converts =
-                    |&at: &usize| region.transition(at).definitions.iter().any(|(_, operation)| operation.may_wrap());
-                let is_hopeful = !attempt.terminates || region.outgoing[0].iter().any(converts);
-                let effort = is_hopeful.then(|| self.allowance(Limit::PreconditionSteps))?;
-                let (mut estimate, conditions) =
-                    conditional_bound(&region, index, &loop_.nameable, attempt.unrankable.as_ref(), effort)?;
-                estimate.requires.extend(conditions.iter().map(|(form, _)| Bound::from(form)));
-                answer.hazards.extend(conditions.into_iter().map(|(_, hazard)| hazard));
-                Some(estimate)
-            });
-            answer.each = answer
-                .each
-                .zip(estimate)
-                .map(|(all, estimate)| if entries.len() == 1 { estimate } else { all.or(estimate) });
-            if answer.each.is_none() && !answer.terminates {
-                break;
-            }
-        }
-        answer
     }
 
     fn location_of(&self, node: usize) -> Option<usize> {
