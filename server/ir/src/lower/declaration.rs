@@ -106,15 +106,15 @@ impl<'t> Lowerer<'t> {
         (ty, constant, contents.referents())
     }
 
-    fn static_local(&mut self, name: &'t str, ty: CType, initializer: Option<&Initializer<'t>>, span: Span) {
+    fn block_linkage(&mut self, name: &str) -> Linkage {
         let ordinal = self.statics.iter().filter(|earlier| *earlier == name).count() as u32;
         self.statics.push(name.into());
-        let linkage = Linkage::Block { unit: self.file.context.unit.clone(), function: self.function.clone(), ordinal };
-        let object = |ty: CType, contents, referents| {
-            let global =
-                Global { name: name.into(), linkage: linkage.clone(), is_const: ty.is_const, contents, referents };
-            Object::new(PlaceKind::Global(Arc::new(global)), ty)
-        };
+        Linkage::Block { unit: self.file.context.unit.clone(), function: self.function.clone(), ordinal }
+    }
+
+    fn static_local(&mut self, name: &'t str, ty: CType, initializer: Option<&Initializer<'t>>, span: Span) {
+        let linkage = self.block_linkage(name);
+        let object = |ty, contents, referents| lasting_object(name, linkage.clone(), ty, contents, referents);
         self.bind_object(name, &object(ty.clone(), None, Arc::default()));
         let (ty, contents, referents) = self.static_contents(ty, initializer, span);
         self.names.rebind(name, Binding::Operand(Operand::Object(object(ty, contents, referents))));
@@ -125,7 +125,13 @@ impl<'t> Lowerer<'t> {
         self.bind_object(name, &object);
         match (initializer, object.local()) {
             (Some(initializer), _) => {
-                let object = self.initialize(object, initializer, span);
+                let (ty, contents) = self.contents(object.ty.clone(), initializer);
+                let object = match self.constant_table(&ty, &contents) {
+                    Some(table) => {
+                        lasting_object(name, self.block_linkage(name), ty, Some(table.into()), Arc::default())
+                    }
+                    None => self.fill(object, ty, contents, span),
+                };
                 self.names.rebind(name, Binding::Operand(Operand::Object(object)));
             }
             (None, Some(id)) => self.draft.emit(StatementKind::Declare(id), span),
@@ -174,6 +180,17 @@ impl<'t> Lowerer<'t> {
         self.is_private.push(false);
         Operand::Object(self.initialize(object, initializer, span))
     }
+}
+
+fn lasting_object(
+    name: &str,
+    linkage: Linkage,
+    ty: CType,
+    contents: Option<Arc<Constant>>,
+    referents: Arc<[crate::Referent]>,
+) -> Object {
+    let global = Global { name: name.into(), linkage, is_const: ty.is_const, contents, referents };
+    Object::new(PlaceKind::Global(Arc::new(global)), ty)
 }
 
 fn may_hold_pointers(ty: &CType) -> bool {

@@ -241,6 +241,11 @@ impl<'t> Lowerer<'t> {
     /// Emits the initialisation of a local, and gives it back with its completed type.
     pub(super) fn initialize(&mut self, object: Object, initializer: &Initializer<'t>, span: Span) -> Object {
         let (ty, contents) = self.contents(object.ty.clone(), initializer);
+        self.fill(object, ty, contents, span)
+    }
+
+    /// The same once the initialiser is evaluated.
+    pub(super) fn fill(&mut self, object: Object, ty: CType, contents: Contents, span: Span) -> Object {
         let object = if ty == object.ty { object } else { Object::new(object.place.kind.clone(), ty) };
         if let Some(id) = object.local() {
             self.locals[id.0 as usize].ty = object.place.ty.clone();
@@ -307,6 +312,18 @@ impl<'t> Lowerer<'t> {
         for pointer in pointers {
             self.saved(self.convert(pointer, &CType::UNKNOWN), span);
         }
+    }
+
+    /// The value of a `const` array that holds only numbers and literals, and so is the same in every call.
+    pub(super) fn constant_table(&mut self, ty: &CType, contents: &Contents) -> Option<Constant> {
+        fn is_plain(constant: &Constant) -> bool {
+            match constant {
+                Constant::Aggregate(parts) => parts.iter().all(is_plain),
+                other => matches!(other, Constant::Int(_) | Constant::String(_)),
+            }
+        }
+        let is_table = matches!((&ty.kind, contents), (Kind::Array(..), Contents::Parts(_)));
+        (is_table && ty.is_const && !ty.is_volatile).then(|| self.constant_contents(ty, contents)).filter(is_plain)
     }
 
     pub(super) fn constant_contents(&mut self, ty: &CType, contents: &Contents) -> Constant {

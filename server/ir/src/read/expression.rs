@@ -264,6 +264,10 @@ impl<'t> Reader<'t> {
             "_Generic" => Self::generic,
             "__builtin_offsetof" => |reader| reader.parenthesized(Self::offset_of),
             "__builtin_va_arg" => |reader| reader.parenthesized(Self::va_arg),
+            // Its header was to come from one that is missing.
+            "va_arg" if self.class(word) == Class::Undeclared && self.peek(1).text == "(" => {
+                |reader| reader.parenthesized(Self::va_arg)
+            }
             "__builtin_types_compatible_p" => |reader| reader.parenthesized(Self::types_compatible),
             _ => return self.identifier().map(Form::Name),
         };
