@@ -4,7 +4,7 @@
 
 use loopbound_bounds::{Atom, Charge, Command, Operation, Operator, Range, Source};
 use loopbound_facts::{Cause, Loss, Unmodelled};
-use loopbound_ir::{BinaryOp, Expr, ExprKind, IntType, Type, UnaryOp};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, IntType, Place, PlaceKind, Type, UnaryOp};
 use loopbound_numeric::Linear;
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
@@ -168,7 +168,7 @@ impl Model<'_> {
             ExprKind::Int(number) => Term::number(*number),
             ExprKind::String(units) => Term::new(self.var(Key::Literal(units.clone())).into(), Range::default()),
             ExprKind::Function(_) => self.unmodelled(ty, Unmodelled::FunctionAddress),
-            ExprKind::Load(place) => self.load(place),
+            ExprKind::Load(place) => letter_of_literal(place).map_or_else(|| self.load(place), Term::number),
             ExprKind::Address(place) => Term::new(self.address(place), Range::default()),
             ExprKind::Unary(UnaryOp::Negate, operand) => self.residue(operand, ty).times(-1),
             ExprKind::Unary(UnaryOp::Complement, operand) => Term::number(
@@ -337,7 +337,7 @@ impl Model<'_> {
         let difference = match is_scalar(&left.ty) {
             true => self.value(left) - &right.map_or_else(Linear::default, |right| self.value(right)),
             // NaN makes every comparison false, so none is the opposite of another.
-            false => self.value(left),
+            false => self.value(right.filter(|&right| is_cause_of_unknown_type(right)).unwrap_or(left)),
         };
         let is_null_test = is_pointer(&left.ty) && right.is_none_or(|right| constant(right) == Some(0));
         let atom = match op {
@@ -381,6 +381,14 @@ fn is_shift_left(value: &Expr) -> bool {
         if constant(left).is_none() && constant(right).is_none())
 }
 
+/// The value of `*"text"`. Only below 128 is a unit the same number in every type of letter.
+fn letter_of_literal(place: &Place) -> Option<i128> {
+    let PlaceKind::Deref(pointer) = &place.kind else { return None };
+    let ExprKind::String(units) = &pointer.kind else { return None };
+    let first = units.first().copied().unwrap_or(0);
+    (first < 128 && terms::pointee(&pointer.ty) == Some(&place.ty)).then_some(first.into())
+}
+
 /// Whether the conversion gives 0 for 0 only.
 pub(super) fn keeps_zero(from: &Type, to: &Type) -> bool {
     match (from, to) {
@@ -389,6 +397,10 @@ pub(super) fn keeps_zero(from: &Type, to: &Type) -> bool {
         (from, Type::Bool) => is_scalar(from),
         _ => false,
     }
+}
+
+fn is_cause_of_unknown_type(value: &Expr) -> bool {
+    value.ty == Type::Unknown && source_of_unknown_type(value) != Unmodelled::UnknownType(None)
 }
 
 /// One operand of an unknown type, such as an undeclared name, takes the type of all that it is part of.
