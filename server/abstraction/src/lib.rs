@@ -12,7 +12,7 @@ use loopbound_memory::Function;
 use loopbound_terms::loops::Loops;
 use loopbound_terms::spelling::Speller;
 pub use model::{COUNT, Conversions, Model, Role, STOP, branch_of, mark_of, range_of, solution};
-pub use slice::{Abstraction, CallSite, Claimed, Legend, NormFinder, Plan, Slicer, Work};
+pub use slice::{Abstraction, CallSite, Claimed, Legend, NormFinder, Plan, Slicer, Work, extents};
 
 /// The function that a pass works on.
 #[derive(Clone, Copy)]

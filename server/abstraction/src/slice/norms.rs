@@ -155,7 +155,8 @@ impl NormFinder<'_> {
 
     /// The arrays whose elements decide an exit, each from the element at which the loop starts.
     pub(crate) fn scans(&self, model: &Model<'_>, with_elements: bool) -> Vec<(ExprRef, Scan)> {
-        let (read, mut found) = (self.deciding_places(|value| !is_step(value)), Vec::<(ExprRef, Scan)>::new());
+        let (read, mut found) =
+            (self.deciding_places(|value| !is_step(value) || is_digit(value)), Vec::<(ExprRef, Scan)>::new());
         for &place in read.iter().take(if with_elements { Limit::DecidingPlaces.value() } else { 0 }) {
             let element = model.element(place).and_then(|(at, scan)| Some((self.in_outer_terms(&at, 0)?, scan)));
             let is_node = |at: &ExprRef| self.links_into(at).iter().any(|(node, _)| node.ty == at.ty);
@@ -259,6 +260,17 @@ fn is_step(value: &ExprRef) -> bool {
         ExprKind::Cast(inner) => is_step(inner),
         ExprKind::Binary(op, ..) => matches!(op, BinaryOp::Add | BinaryOp::Subtract),
         other => matches!(other, ExprKind::Offset { .. }),
+    }
+}
+
+/// A letter less a constant, as in `*s - '0'`.
+fn is_digit(value: &ExprRef) -> bool {
+    match &value.kind {
+        ExprKind::Cast(inner) => is_digit(inner),
+        ExprKind::Binary(BinaryOp::Subtract, letter, first) if terms::constant(first).is_some() => {
+            matches!(terms::operands_read(letter)[..], [read] if terms::is_byte(&read.ty))
+        }
+        _ => false,
     }
 }
 
