@@ -1,6 +1,6 @@
 //! The passes over slices: a thin one first, and more of the function only for what has no answer yet.
 
-use loopbound_abstraction::{Abstraction, NormFinder, Plan, Slicer, Subject};
+use loopbound_abstraction::{Abstraction, NormFinder, Plan, Slicer, Subject, extents};
 use loopbound_bounds::Solver;
 use loopbound_effort::{Limit, Limits, watch};
 use loopbound_facts::{
@@ -118,14 +118,17 @@ impl<'a> Slices<'a> {
         Plan { wanted, detailed, uses_array_lengths: vec![false; count], all_guards, only_loops: !all_guards }
     }
 
+    /// Whether the loop moves through an array of a known length, or through the bits of a value.
     fn indexes_arrays(&self, index: usize) -> bool {
         let body = self.subject.function.body;
         let guards = self.subject.loops.cyclic[index].iter().filter_map(|&block| guard_of(body, block));
         let accessed =
             self.subject.loops.statements(body, index).flat_map(|statement| terms::accessed(&statement.kind));
         let accessed: Vec<_> = accessed.chain(guards.flat_map(|guard| terms::loads(&guard.condition))).collect();
+        let Subject { function, loops, .. } = self.subject;
         self.is_small(index)
-            && !NormFinder { body, loops: self.subject.loops, index }.moving_indices(&accessed).is_empty()
+            && (!NormFinder { body, loops, index }.moving_indices(&accessed).is_empty()
+                || !extents(function, loops, index).is_empty())
     }
 
     /// The chosen loops, those around them and those inside them.
@@ -143,6 +146,8 @@ impl<'a> Slices<'a> {
         let Subject { function, loops, poll, .. } = self.subject;
         let mut slicer = Slicer::new(function, loops, poll);
         slicer.seed_loops(plan);
+        slicer.seed_extents(plan);
+        slicer.seed_wide_indices(plan);
         if !plan.only_loops {
             slicer.seed_assertions();
         }

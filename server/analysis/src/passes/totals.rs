@@ -95,6 +95,7 @@ fn attempt(subject: Subject<'_>, conversions: Conversions) -> Result<Evidence, V
     let mut slicer = Slicer::new(function, loops, poll);
     slicer.model.conversions = Some(Conversions { moving: stepped.collect(), ..conversions });
     slicer.seed_loops(&plan);
+    slicer.seed_extents(&plan);
     slicer.seed_calls(&plan, &|call| function.is_recursive(call));
     slicer.seed_guards(&plan);
     let Abstraction { program, legend } = slicer.assemble(&plan, Vec::new(), false);
