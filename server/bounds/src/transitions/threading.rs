@@ -82,7 +82,10 @@ fn split_at_terminator(path: &Transition, is_tested: impl Fn(Var) -> bool) -> Op
             case.require(test);
             case
         };
-        let is_open = !path.conditions().any(|form| element.vars().any(|var| form.mentions(var)));
+        // Where the cursor stays on the element, the test at the head tells of it anyway.
+        let distance = rule.then.form();
+        let is_left_behind = path.apply(&(distance - distance.offset())) != *distance;
+        let is_open = is_left_behind && !path.conditions().any(|form| element.vars().any(|var| form.mentions(var)));
         (is_open && path.update.iter().any(holds)).then(|| [case(letter.clone()), case(letter.negated())])
     })
 }

@@ -109,7 +109,10 @@ impl Transition {
     /// The same wrap, of an operand in which those of the same size are left out. They only add multiples of that size.
     pub fn with_one_wrap(&self, operation: &Operation) -> Option<Operation> {
         let Operator::Wrap { least, greatest, .. } = operation.operator else { return None };
-        let is_alike = |inner: &Operation| matches!(inner.operator, Operator::Wrap { least: low, greatest: high, .. } if high - low == greatest - least);
+        let is_alike = |inner: &Operation| match inner.operator {
+            Operator::Wrap { least: low, greatest: high, .. } => high - low == greatest - least,
+            _ => false,
+        };
         let inner = self.definitions.iter().rev().filter(|(_, inner)| is_alike(inner));
         let left = inner.fold(operation.left.clone(), |form, (symbol, inner)| form.replace(*symbol, &inner.left));
         let operator = Operator::Wrap { least, greatest, from_below: true, from_above: true };
