@@ -46,3 +46,12 @@ void test_skipped(unsigned n) {
             break;
     }
 }
+
+/* The iteration that leaves by another exit counts too. */
+void tested_last(unsigned n) {
+    unsigned i = 0;
+    do { //= conditional; each ⌊n/4⌋ + 1
+        CROWD
+        i += 4;
+    } while (i <= n);
+}

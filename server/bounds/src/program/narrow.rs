@@ -95,7 +95,8 @@ impl<'a> Stay<'a> {
             if source == ENTRY {
                 commands.insert(0, named.clone());
             }
-            if !commands.is_empty() || target != EXIT && source != target {
+            // Even a bare exit stays: an iteration counts only on a path that goes somewhere.
+            if !commands.is_empty() || source != target {
                 edges.push(Edge { source, target, commands });
             }
         }
