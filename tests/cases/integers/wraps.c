@@ -112,3 +112,13 @@ void unless_at_the_end(size_t at, size_t end) {
             break;
     } while (more());
 }
+
+static int after(unsigned state) { return state == 5 ? 4 : state + 1; }
+
+/* It goes from 4 to 5 and back, so it is stuck only for a limit above 5. */
+void two_states(int limit) {
+    if (limit > 5)
+        return;
+    for (signed char i = 0; i < limit; i = after(i)) //= quiet
+        ;
+}

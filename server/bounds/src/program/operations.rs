@@ -70,6 +70,14 @@ impl Operation {
         sides.into_iter().flatten().collect()
     }
 
+    /// That the operand of a wrap is not below its range, if only what is known of the result shows that. A wrap raises
+    /// a value by whole sizes, so in `c - '0' < 10u` it has not.
+    pub(crate) fn range_check(&self, result: Var, known: &Prover) -> Option<Linear> {
+        let Operator::Wrap { least, greatest, from_below: true, .. } = self.operator else { return None };
+        let is_near = || known.entails(&(&self.left - &result.into() + (greatest - least)));
+        Some(&self.left - least).filter(|fact| least > -HUGE && !known.entails(fact) && is_near())
+    }
+
     pub fn consequences(&self, result: Var, known: &Prover) -> Vec<Linear> {
         let (result, left, right) = (&Linear::from(result), &self.left, &self.right);
         let when = |holds: bool, facts: Vec<Linear>| if holds { facts } else { Vec::new() };
@@ -99,11 +107,8 @@ impl Operation {
             Operator::Or => when(both_nonnegative(), vec![result - left, result - right, left + right - result]),
             Operator::Xor => when(both_nonnegative(), vec![result.clone(), left + right - result]),
             Operator::Wrap { least, greatest, from_below, from_above } => {
-                // A wrap moves a value by whole sizes, so `c - '0' < 10u` says that it has not raised this one.
-                let is_near = |excess: Linear| known.entails(&(-excess + (greatest - least)));
-                let never_raised = !from_below || known.entails(&(left - least)) || is_near(result - left);
-                let never_lowered = !from_above || known.entails(&(-left + greatest)) || is_near(left - result);
-                [when(never_raised, vec![left - result]), when(never_lowered, vec![result - left])].concat()
+                let never_raised = when(!from_below || known.entails(&(left - least)), vec![left - result]);
+                [never_raised, when(!from_above || known.entails(&(-left + greatest)), vec![result - left])].concat()
             }
         }
     }
