@@ -122,3 +122,10 @@ void two_states(int limit) {
     for (signed char i = 0; i < limit; i = after(i)) //= quiet
         ;
 }
+
+/* From 0 it wraps around, and still comes down to 1. */
+void down_to_one(unsigned i) {
+    while (1) //= quiet
+        if (--i == 1)
+            break;
+}

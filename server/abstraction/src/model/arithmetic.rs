@@ -83,8 +83,23 @@ impl Model<'_> {
         let (before, after) = (raw.form.clone(), self.wrapped(raw, int));
         if is_letter && before != after.form {
             self.imply(vec![Atom::Zero(before)], Atom::Zero(after.form.clone()));
+        } else if before != after.form
+            && let Some(letter) = self.lowered_letter(&before)
+        {
+            // In `c - '0' < 10u` the terminator wraps around to a value that fails the test.
+            let wrapped = (before.offset() - int.min()).rem_euclid(int.max() - int.min() + 1) + int.min();
+            self.imply(vec![Atom::Zero(letter)], Atom::Zero(&after.form - wrapped));
         }
         after
+    }
+
+    /// The byte, if the form is one less a constant, in a loop.
+    fn lowered_letter(&self, form: &Linear) -> Option<Linear> {
+        let [(letter, 1)] = *form.terms() else { return None };
+        let is_byte = self.ranges[letter.index()].greatest.is_some_and(|greatest| matches!(greatest, 127 | 255));
+        let is_element =
+            matches!(self.tracked_key(letter), Some(Key::Value(place)) if terms::as_local(place).is_none());
+        (self.is_in_loop && is_byte && is_element && form.offset() < 0).then(|| letter.into())
     }
 
     fn presumes_nonnegative(&mut self, value: &Expr, form: &Linear) -> bool {

@@ -70,14 +70,6 @@ impl Operation {
         sides.into_iter().flatten().collect()
     }
 
-    /// That the operand of a wrap is not below its range, if only what is known of the result shows that. A wrap raises
-    /// a value by whole sizes, so in `c - '0' < 10u` it has not.
-    pub(crate) fn range_check(&self, result: Var, known: &Prover) -> Option<Linear> {
-        let Operator::Wrap { least, greatest, from_below: true, .. } = self.operator else { return None };
-        let is_near = || known.entails(&(&self.left - &result.into() + (greatest - least)));
-        Some(&self.left - least).filter(|fact| least > -HUGE && !known.entails(fact) && is_near())
-    }
-
     pub fn consequences(&self, result: Var, known: &Prover) -> Vec<Linear> {
         let (result, left, right) = (&Linear::from(result), &self.left, &self.right);
         let when = |holds: bool, facts: Vec<Linear>| if holds { facts } else { Vec::new() };

@@ -211,13 +211,7 @@ impl Step {
             let (symbol, operation) = (*symbol, operation.map(|form| substituted(form, &values)));
             let (mut value, mut known) = (operation.as_linear(&self.known), &self.known);
             if value.is_none() && operation.needs_type_limits() {
-                let wide = wide.get_or_insert_with(|| self.wide(symbols));
-                // It goes into the guard, since the test that shows it may go with the wrap.
-                if let Some(fact) = operation.range_check(symbol, wide) {
-                    wide.assume(&fact);
-                    self.learn(Atom::Nonnegative(fact));
-                }
-                known = wide;
+                known = wide.get_or_insert_with(|| self.wide(symbols));
                 // In `i += n - step; i += step` the second wrap undoes the first.
                 value = operation.as_linear(known).or_else(|| {
                     let single = self.transition.with_one_wrap(&operation)?;
