@@ -48,8 +48,7 @@ impl<'a> Batch<'a> {
                 ["next", "prev"].iter().all(|way| links.iter().any(|link| placed.as_first_written(link) == *way))
             };
             for bound in function.bounds_mut() {
-                let is_excused = (standard == Standard::Open && bound.links().iter().any(goes_both_ways))
-                    || (placed.specimen.kind == Kind::HidesCalls && bound.assumed_kinds().any(|kind| kind == "callee"));
+                let is_excused = standard == Standard::Open && bound.links().iter().any(goes_both_ways);
                 bound.standard = if is_excused { Standard::Unchecked } else { standard };
             }
         }

@@ -29,7 +29,7 @@ use report::FileReport;
 use settings::{setting, shrinks};
 use specimen::Specimen;
 
-const FAMILIES: [&str; 15] = [
+const FAMILIES: [&str; 16] = [
     include_str!("families/integers.txt"),
     include_str!("families/arithmetic.txt"),
     include_str!("families/memory.txt"),
@@ -44,6 +44,7 @@ const FAMILIES: [&str; 15] = [
     include_str!("families/tables.txt"),
     include_str!("families/containers.txt"),
     include_str!("families/callbacks.txt"),
+    include_str!("families/program.txt"),
     include_str!("families/iterators.txt"),
 ];
 
@@ -200,12 +201,11 @@ fn an_assumption_excuses_a_bound_only_where_the_callers_are_out_of_sight() {
     let sources = [
         format!("static void spin(int n) {{ {spin} }} void open(int n) {{ spin(n); }}"),
         format!("static void spin(int n) {{ {spin} }} void closed(int n) {{ spin(n); }}"),
-        format!("void hides_calls(int n) {{ {spin} }}"),
         format!("void closed(int n) {{ {spin} }}"),
     ];
     let findings = examiner.examine(&sources.map(|source| Program::parse(&source)));
     let faults: Vec<_> = findings.iter().map(|finding| (finding.program, finding.fault)).collect();
-    assert_eq!(faults, [(1, Fault::Each), (3, Fault::Each)]);
+    assert_eq!(faults, [(1, Fault::Each), (2, Fault::Each)]);
 }
 
 #[test]

@@ -11,8 +11,6 @@ pub enum Kind {
     Open,
     /// `closed`: it takes only integers and builds its own data, so nothing is left to assume.
     Closed,
-    /// `hides_calls`: one function sets a field that another calls through, which may be assumed harmless.
-    HidesCalls,
 }
 
 #[derive(Clone)]
@@ -27,7 +25,6 @@ impl Specimen {
     pub fn new(program: &Program) -> Specimen {
         let kind = match program.entry().and_then(Line::declared_name) {
             Some("closed") => Kind::Closed,
-            Some("hides_calls") => Kind::HidesCalls,
             _ => Kind::Open,
         };
         Specimen { program: program.with_own_records(), kind, former_names: HashMap::new() }

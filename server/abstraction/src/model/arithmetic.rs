@@ -4,7 +4,7 @@
 
 use loopbound_bounds::{Atom, Charge, Command, Operation, Operator, Range, Source};
 use loopbound_facts::{Cause, Loss, Unmodelled};
-use loopbound_ir::{BinaryOp, Expr, ExprKind, IntType, Type, UnaryOp};
+use loopbound_ir::{BinaryOp, Expr, ExprKind, IntType, Place, PlaceKind, Type, UnaryOp};
 use loopbound_numeric::Linear;
 use loopbound_terms as terms;
 use loopbound_terms::key::Key;
@@ -83,8 +83,23 @@ impl Model<'_> {
         let (before, after) = (raw.form.clone(), self.wrapped(raw, int));
         if is_letter && before != after.form {
             self.imply(vec![Atom::Zero(before)], Atom::Zero(after.form.clone()));
+        } else if before != after.form
+            && let Some(letter) = self.lowered_letter(&before)
+        {
+            // In `c - '0' < 10u` the terminator wraps around to a value that fails the test.
+            let wrapped = (before.offset() - int.min()).rem_euclid(int.max() - int.min() + 1) + int.min();
+            self.imply(vec![Atom::Zero(letter)], Atom::Zero(&after.form - wrapped));
         }
         after
+    }
+
+    /// The byte, if the form is one less a constant, in a loop.
+    fn lowered_letter(&self, form: &Linear) -> Option<Linear> {
+        let [(letter, 1)] = *form.terms() else { return None };
+        let is_byte = self.ranges[letter.index()].greatest.is_some_and(|greatest| matches!(greatest, 127 | 255));
+        let is_element =
+            matches!(self.tracked_key(letter), Some(Key::Value(place)) if terms::as_local(place).is_none());
+        (self.is_in_loop && is_byte && is_element && form.offset() < 0).then(|| letter.into())
     }
 
     fn presumes_nonnegative(&mut self, value: &Expr, form: &Linear) -> bool {
@@ -168,7 +183,7 @@ impl Model<'_> {
             ExprKind::Int(number) => Term::number(*number),
             ExprKind::String(units) => Term::new(self.var(Key::Literal(units.clone())).into(), Range::default()),
             ExprKind::Function(_) => self.unmodelled(ty, Unmodelled::FunctionAddress),
-            ExprKind::Load(place) => self.load(place),
+            ExprKind::Load(place) => letter_of_literal(place).map_or_else(|| self.load(place), Term::number),
             ExprKind::Address(place) => Term::new(self.address(place), Range::default()),
             ExprKind::Unary(UnaryOp::Negate, operand) => self.residue(operand, ty).times(-1),
             ExprKind::Unary(UnaryOp::Complement, operand) => Term::number(
@@ -337,7 +352,7 @@ impl Model<'_> {
         let difference = match is_scalar(&left.ty) {
             true => self.value(left) - &right.map_or_else(Linear::default, |right| self.value(right)),
             // NaN makes every comparison false, so none is the opposite of another.
-            false => self.value(left),
+            false => self.value(right.filter(|&right| is_cause_of_unknown_type(right)).unwrap_or(left)),
         };
         let is_null_test = is_pointer(&left.ty) && right.is_none_or(|right| constant(right) == Some(0));
         let atom = match op {
@@ -381,6 +396,14 @@ fn is_shift_left(value: &Expr) -> bool {
         if constant(left).is_none() && constant(right).is_none())
 }
 
+/// The value of `*"text"`. Only below 128 is a unit the same number in every type of letter.
+fn letter_of_literal(place: &Place) -> Option<i128> {
+    let PlaceKind::Deref(pointer) = &place.kind else { return None };
+    let ExprKind::String(units) = &pointer.kind else { return None };
+    let first = units.first().copied().unwrap_or(0);
+    (first < 128 && terms::pointee(&pointer.ty) == Some(&place.ty)).then_some(first.into())
+}
+
 /// Whether the conversion gives 0 for 0 only.
 pub(super) fn keeps_zero(from: &Type, to: &Type) -> bool {
     match (from, to) {
@@ -389,6 +412,10 @@ pub(super) fn keeps_zero(from: &Type, to: &Type) -> bool {
         (from, Type::Bool) => is_scalar(from),
         _ => false,
     }
+}
+
+fn is_cause_of_unknown_type(value: &Expr) -> bool {
+    value.ty == Type::Unknown && source_of_unknown_type(value) != Unmodelled::UnknownType(None)
 }
 
 /// One operand of an unknown type, such as an undeclared name, takes the type of all that it is part of.
