@@ -38,6 +38,10 @@ pub(crate) struct Head {
 pub(crate) enum LinkChange {
     /// It stores null, or skips nodes.
     Shortens,
+    /// It skips nodes along the link with this code, but may store to another.
+    SkipsAlong {
+        link: u64,
+    },
     /// It skips a node, if this link of that node leads back to where it stores.
     Unlinks {
         back: Name,

@@ -104,7 +104,7 @@ impl ReliedCell {
         };
         let is_found = news.holders().next().is_some() && alias.unions().next().is_some();
         is_found && alias.unions().chain(alias.views()).any(is_stored)
-            || writes.names(&news, self.field.as_deref(), &self.ty)
+            || writes.names(&news, self.field.as_deref(), &self.ty, false)
             || news.parameters().any(|position| {
                 writes.stores_through(|origin| origin == Some(position), &self.ty)
                     || is_converted && writes.through_fields.contains(&position)

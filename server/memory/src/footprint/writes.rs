@@ -61,12 +61,16 @@ pub(crate) enum Written<'a> {
     Record(&'a Name),
     /// A record that code out of sight is handed. That may fill it in, but is not taken to know its links.
     Handed(&'a Name),
+    /// The field with this number, by a pointer to a node that is stored through its address.
+    NodeIn(&'a Name, u32),
     /// Any link of such nodes, through a bare pointer.
     LinkTo(&'a Name),
     /// Some field of the record.
     Part(&'a Name),
     /// What a pointer in this slot points to.
     Pointee(&'a Slot),
+    /// The same, by anything but a pointer to a node.
+    PointeeData(&'a Slot),
     /// A field of that, where it is converted to a record.
     PointeeAt(&'a Slot, u64, Width),
     /// Any of it, where that may be a record which is seen as something else.
@@ -230,9 +234,14 @@ impl Writes {
 
     pub fn has_field(&self, field: &Field) -> bool {
         self.is_everything
-            || [Written::field(field), Written::Record(&field.record), Written::Handed(&field.record)]
-                .iter()
-                .any(|&it| self.has(it))
+            || [
+                Written::field(field),
+                Written::Record(&field.record),
+                Written::Handed(&field.record),
+                Written::NodeIn(&field.record, field.index),
+            ]
+            .iter()
+            .any(|&it| self.has(it))
     }
 
     /// Whether it may store to one of these fields or globals, or store a pointer of such a type through another.
@@ -271,13 +280,15 @@ impl Writes {
 
     /// Whether it stores, by a name that the family is known under, to such a cell of the family. `field` is the
     /// cell's.
-    pub(crate) fn names(&self, family: &Alias, field: Option<&Field>, ty: &Type) -> bool {
+    pub(crate) fn names(&self, family: &Alias, field: Option<&Field>, ty: &Type, is_link: bool) -> bool {
         let is_laid_over = field.is_some_and(|field| family.is_seen_as(&field.record));
         let is_exposed = is_laid_over || family.is_in_union(None) || field.is_none_or(|field| family.points_at(field));
         let by_holder = |slot: &Slot| {
             let is_aligned = |offset: u64| self.has(Written::PointeeAt(slot, offset, Width::of(ty)));
             self.has(Written::PointeeBytes(slot))
-                || is_exposed && self.has(Written::Pointee(slot)) && self.stores_through(|origin| origin.is_none(), ty)
+                || is_exposed
+                    && self.has(if is_link { Written::PointeeData(slot) } else { Written::Pointee(slot) })
+                    && self.stores_through(|origin| origin.is_none(), ty)
                 || is_laid_over && field.and_then(|field| field.offset).is_some_and(is_aligned)
         };
         let by_global =

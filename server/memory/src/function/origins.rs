@@ -160,6 +160,11 @@ impl Function<'_> {
         Overlap::most(links.iter().map(|write| {
             let shortening = match &write.change {
                 LinkChange::Shortens if chain.is_some() => Shortening::Plain,
+                LinkChange::SkipsAlong { link }
+                    if chain.iter().flat_map(|it| &it.via).flatten().any(|it| Written::field(it).code() == *link) =>
+                {
+                    Shortening::Plain
+                }
                 LinkChange::Unlinks { back } if chain.is_some_and(|chain| chain.via.len() == 1) => {
                     Shortening::Unlinking { back: back.clone() }
                 }

@@ -70,6 +70,7 @@ impl Writes {
 /// All types that overlap the same others stand as one, so that lists of them stay short.
 fn plain(ty: &Type) -> Type {
     match terms::element_type(ty) {
+        Type::Pointer(target) if matches!(**target, Type::Record(_)) => Type::Pointer(Type::Record("".into()).into()),
         Type::Pointer(_) => Type::Pointer(Type::Void.into()),
         Type::Int(int) => Type::Int(IntType { bits: int.bits.next_power_of_two().max(8), ..*int }),
         other => other.clone(),
@@ -124,17 +125,18 @@ impl<'a> Collector<'a> {
     fn bare_link(&mut self, pointer: &Expr, ty: &Type) {
         let Some(Type::Record(node)) = terms::pointee(ty) else { return };
         let assigned = self.assignment.map(|(point, target, value)| (self.past(point), target, value));
-        let along = |(past, target, value): (Past<'_>, &PlaceRef, &ExprRef)| {
+        let skipped = |(past, target, value): (Past<'_>, &PlaceRef, &ExprRef)| {
             let link = terms::fields(&*past.copied(value)?).last().copied()?.clone();
-            Some((past.change_of(&link, target, value), link))
-                .filter(|(change, _)| matches!(change, LinkChange::Unlinks { .. }))
+            Some((Written::field(&link).code(), past.change_of(&link, target, value)))
         };
-        let (code, change) = match assigned.and_then(along) {
-            Some((change, link)) => (Written::field(&link).code(), change),
-            None if assigned.is_some_and(|(.., value)| terms::constant(value) == Some(0)) => {
-                (Written::LinkTo(node).code(), LinkChange::Shortens)
+        let any_link = Written::LinkTo(node).code();
+        let (code, change) = match assigned.and_then(skipped) {
+            Some((link, change @ LinkChange::Unlinks { .. })) => (link, change),
+            Some((link, LinkChange::Shortens)) => (any_link, LinkChange::SkipsAlong { link }),
+            _ if assigned.is_some_and(|(.., value)| terms::constant(value) == Some(0)) => {
+                (any_link, LinkChange::Shortens)
             }
-            None => (Written::LinkTo(node).code(), LinkChange::Any),
+            _ => (any_link, LinkChange::Any),
         };
         self.place_link(code, self.origins.owners(pointer), &change);
     }
@@ -321,7 +323,10 @@ impl<'a> Collector<'a> {
         self.writes.indirect.extend(elsewhere.map(|origin| IndirectStore { origin, ty: plain(ty) }));
         let is_raw = *ty == Type::Unknown && known.holders().count() == 1
             || known.views().next().is_some() && (!terms::is_scalar(ty) || known.fields().next().is_none());
+        // What a plain store of a node does to links is among the links of its type.
+        let is_node = matches!(terms::pointee(ty), Some(Type::Record(_))) && !known.marks.contains(&Mark::Converted);
         for slot in known.holders() {
+            self.writes.named.extend((!is_node).then(|| Written::PointeeData(slot).code()));
             self.name(if is_raw && !self.holds_bytes(slot) {
                 Written::PointeeBytes(slot)
             } else {
@@ -333,12 +338,7 @@ impl<'a> Collector<'a> {
             self.name(Written::GlobalBytes(name));
         }
         for field in known.fields() {
-            let bare =
-                self.assignment.and_then(|(_, target, _)| terms::pointer_of(target).filter(|_| target.ty == field.ty));
-            match bare.filter(|_| matches!(terms::pointee(&field.ty), Some(Type::Record(_)))) {
-                Some(pointer) => self.link(field, pointer),
-                None => self.name(Written::field(field)),
-            }
+            self.name(if is_node { Written::NodeIn(&field.record, field.index) } else { Written::field(field) });
             // A pointer to a pointer leads into a record only by a member's address or by a conversion.
             if !terms::is_pointer(ty) || known.marks.contains(&Mark::Converted) {
                 self.records(&field.ty);

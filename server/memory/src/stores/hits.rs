@@ -103,16 +103,17 @@ impl Question<'_> {
         };
         // A variable is no other variable, and no field, whatever its pointers are mixed up with.
         let by_family = match terms::pointer_of(cell) {
-            Some(_) => writes.names(known, field, &cell.ty),
+            Some(_) => writes.names(known, field, &cell.ty, self.is_link),
             None => {
                 let marks = known.marks.iter().filter(|_| field.is_some()).cloned().collect();
-                writes.names(&Alias { slots: known.holders().cloned().collect(), marks }, field, &cell.ty)
+                writes.names(&Alias { slots: known.holders().cloned().collect(), marks }, field, &cell.ty, self.is_link)
             }
         };
         by_global
             || by_family
             || terms::fields(cell).iter().any(|outer| writes.has_anywhere(Written::Record(&outer.record)))
             || field.is_some_and(|field| writes.has_anywhere(Written::field(field)))
+            || field.is_some_and(|field| !self.is_link && writes.has(Written::NodeIn(&field.record, field.index)))
     }
 
     /// Whether the callee stores by field to another record that the cell's object is seen as.
