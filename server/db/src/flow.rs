@@ -54,10 +54,10 @@ pub(crate) fn digest<'db>(db: &'db dyn Db, key: Key<'db>) -> Arc<Digest> {
 #[salsa::tracked]
 fn digest_of_objects(db: &dyn Db, unit: File) -> Arc<Digest> {
     let (mut digest, link) = (Digest::default(), linker(db, unit));
+    let internal = Linkage::Internal { unit: unit_name(db, unit) };
     for (name, symbol) in initialised_objects(db, unit) {
-        let linkage =
-            if symbol.is_static() { Linkage::Internal { unit: unit_name(db, unit) } } else { Linkage::External };
-        digest.add_object(&name, &linkage, symbol.referents(), &link);
+        let linkage = if symbol.is_static() { &internal } else { &Linkage::External };
+        digest.add_object(&name, [linkage, &internal], symbol.referents(), &link);
     }
     digest.sorted().into()
 }

@@ -62,6 +62,8 @@ pub struct Digest {
     pub(crate) defines: Option<(FunctionName, Vec<Shape>)>,
     /// Its parameters may have been misread.
     pub(crate) is_malformed: bool,
+    /// The globals that its initialiser points to.
+    pub(crate) addressed: Vec<Holder>,
     pub(crate) copies: Vec<(Holder, Inflow)>,
     /// Stores to links, which make one structure of two.
     pub(crate) joins: Vec<(Holder, Holder)>,
@@ -109,7 +111,7 @@ impl Digest {
         let name = FunctionName { unit: Some(body.unit.clone()), name: body.name.clone() };
         let parameters = body.locals[..body.parameter_count].iter().map(|parameter| shape(&parameter.ty));
         reader.digest.defines = Some((name, parameters.collect()));
-        reader.digest.is_malformed = body.is_malformed;
+        reader.digest.is_malformed = body.defect != body.returns_twice;
         terms::assignments(body).for_each(|(target, value)| reader.assign(target, value));
         terms::calls(body).for_each(|call| reader.call(call));
         addressed(body).into_iter().for_each(|place| reader.take_address(place));
@@ -121,14 +123,16 @@ impl Digest {
         reader.digest.sorted()
     }
 
-    /// Adds an object with static storage, by what its initialiser points to.
+    /// Adds an object with static storage, by what its initialiser points to. `internal` is the linkage of the unit's
+    /// `static` objects.
     pub fn add_object(
         &mut self,
         name: &Name,
-        linkage: &Linkage,
+        [linkage, internal]: [&Linkage; 2],
         referents: &[Referent],
         link: &dyn Fn(&Name, Option<&Call>) -> Link,
     ) {
+        let addressed = Holder::indirect(&Type::Pointer(Type::Function.into()));
         let is_record = referents.iter().any(|referent| matches!(referent, Referent::In(..)));
         for referent in referents {
             let (holder, target) = match referent {
@@ -142,9 +146,12 @@ impl Digest {
                 Referent::In(..) | Referent::Number(_) => continue,
             };
             self.copies.push((holder, inflow));
-            // Another initialiser may hold the address of a table.
-            if inflow.is_typed && !matches!(referent, Referent::In(field, _) if terms::is_pointer(&field.ty)) {
-                self.copies.push((Holder::indirect(&Type::Pointer(Type::Function.into())), inflow));
+            // Another initialiser may hold the address of a table, or of a variable that holds a function.
+            let is_in_table =
+                if let Referent::In(field, _) = referent { !terms::is_pointer(&field.ty) } else { referents.len() > 1 };
+            self.copies.extend((inflow.is_typed && is_in_table).then_some((addressed, inflow)));
+            if let Referent::Object(name) = target {
+                self.addressed.extend([internal, &Linkage::External].map(|linkage| Holder::global(name, linkage)));
             }
         }
     }
@@ -169,6 +176,7 @@ impl Digest {
             items.dedup();
             items.shrink_to_fit();
         }
+        tidy(&mut self.addressed);
         tidy(&mut self.copies);
         tidy(&mut self.joins);
         tidy(&mut self.calls);
@@ -317,7 +325,8 @@ impl Reader<'_, '_> {
                 if let PlaceKind::Global(global) = &terms::root(place).kind
                     && matches!(global.linkage, Linkage::Block { .. })
                 {
-                    self.digest.add_object(&global.name, &global.linkage, &global.referents, self.link);
+                    let internal = Linkage::Internal { unit: self.body().unit.clone() };
+                    self.digest.add_object(&global.name, [&global.linkage, &internal], &global.referents, self.link);
                 }
                 if let PlaceKind::Field(_, field) = &place.kind
                     && is_function_pointer(&place.ty)

@@ -1,6 +1,7 @@
 //! The digests of a program as one graph, and what can be asked of it.
 
 use loopbound_effort::Limit;
+use loopbound_ir::{Name, Type};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -62,6 +63,7 @@ impl Flow {
             flow.cursors.extend(&digest.cursors);
             flow.exposed.extend(&digest.exposed);
         }
+        digests.iter().flat_map(|digest| &digest.addressed).for_each(|&global| flow.expose_to_addresses(global));
         defined.iter().for_each(|(function, shapes)| flow.lose_variadic(&function.name, shapes.len()));
         let calls: Vec<&IndirectCall> = digests.iter().flat_map(|digest| &digest.calls).collect();
         flow.follow_calls(&calls, poll);
@@ -82,7 +84,17 @@ impl Flow {
         self.inflows(holder).iter().map(|inflow| inflow.from)
     }
 
-    fn lose_variadic(&mut self, function: &loopbound_ir::Name, parameter_count: usize) {
+    /// A global whose address is in an initialiser may be set and called through that, if it holds functions.
+    fn expose_to_addresses(&mut self, global: Holder) {
+        if self.inflows(global).iter().any(|inflow| inflow.is_typed) {
+            let addressed = Holder::indirect(&Type::Pointer(Type::Function.into()));
+            for (to, from) in [(addressed, global), (global, addressed)] {
+                self.inflows.entry(to).or_default().push(Inflow { from, is_typed: false });
+            }
+        }
+    }
+
+    fn lose_variadic(&mut self, function: &Name, parameter_count: usize) {
         let positions = parameter_count..parameter_count + Limit::VariadicFlow.value();
         for from in positions.map(|position| Holder::parameter(function, position)) {
             if self.inflows.contains_key(&from) {
