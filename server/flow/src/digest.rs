@@ -86,9 +86,8 @@ impl FunctionName {
 
 fn shape(ty: &Type) -> Shape {
     match ty {
-        Type::Unknown => Some(0),
-        Type::Pointer(target) if matches!(**target, Type::Void | Type::Unknown) => None,
-        Type::Int(_) | Type::Bool => Some(0),
+        Type::Pointer(target) if **target == Type::Void => None,
+        Type::Int(_) | Type::Bool | Type::Unknown => Some(0),
         other => Some(FxBuildHasher.hash_one(other)),
     }
 }
