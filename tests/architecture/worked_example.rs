@@ -159,7 +159,7 @@ fn first_pass(body: &Body, forms: &mut BTreeMap<&str, String>) {
         panic!("no list")
     };
     let (call, link) = (loopbound_terms::calls(body).next().unwrap(), link_place(&chain.of, &chain.via[0]));
-    let fate = function.footprint_of(call).fate_of(&link, true);
+    let fate = function.footprint_of(call).fate_of(&link);
     let fate = format!("{}() and {}: {fate:?}", speller.sketch(&call.callee), speller.sketch_place(&link));
     forms.extend([("norms", norms.collect()), ("fate", fate), ("program", edges(&program, &legend, name))]);
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use loopbound_ir::{BinaryOp, Expr, ExprKind, Field, LocalId, Name, Place, PlaceKind, Type, UnaryOp};
+use loopbound_ir::{BinaryOp, Body, Expr, ExprKind, Field, LocalId, Name, Place, PlaceKind, Type, UnaryOp};
 use loopbound_terms as terms;
 use loopbound_terms::is_pointer;
 
@@ -55,6 +55,18 @@ impl Slot {
     /// Whether it stands for pointers that are kept in memory, where any function can find them.
     pub fn is_holder(&self) -> bool {
         matches!(self, Slot::Global(_) | Slot::Field(..) | Slot::Indirect(_) | Slot::Integer | Slot::Stream)
+    }
+
+    /// Whether it is declared as a pointer to the record.
+    pub fn points_to(&self, record: &Name, body: &Body) -> bool {
+        let ty = match self {
+            Slot::Field(outer, index) => {
+                body.records.get(outer).and_then(|it| it.fields.get(*index as usize)).map(|it| &it.ty)
+            }
+            Slot::Indirect(ty) => Some(ty),
+            _ => None,
+        };
+        matches!(ty.and_then(terms::pointee), Some(Type::Record(name)) if name == record)
     }
 
     pub fn parameter(position: usize) -> Slot {

@@ -73,6 +73,8 @@ pub(crate) enum Written<'a> {
     PointeeData(&'a Slot),
     /// A field of that, where it is converted to a record.
     PointeeAt(&'a Slot, u64, Width),
+    /// Such a field of the record that the slot is declared to point to. `None` for one of another record.
+    PointeeAs(&'a Slot, Option<&'a Name>),
     /// Any of it, where that may be a record which is seen as something else.
     PointeeBytes(&'a Slot),
 }
@@ -284,7 +286,10 @@ impl Writes {
         let is_laid_over = field.is_some_and(|field| family.is_seen_as(&field.record));
         let is_exposed = is_laid_over || family.is_in_union(None) || field.is_none_or(|field| family.points_at(field));
         let by_holder = |slot: &Slot| {
-            let is_aligned = |offset: u64| self.has(Written::PointeeAt(slot, offset, Width::of(ty)));
+            // Within one record, stores are compared by field and not by offset.
+            let is_one_view = self.has(Written::PointeeAs(slot, field.map(|field| &field.record)))
+                && !self.has(Written::PointeeAs(slot, None));
+            let is_aligned = |offset: u64| !is_one_view && self.has(Written::PointeeAt(slot, offset, Width::of(ty)));
             self.has(Written::PointeeBytes(slot))
                 || is_exposed
                     && self.has(if is_link { Written::PointeeData(slot) } else { Written::Pointee(slot) })

@@ -239,7 +239,10 @@ impl<'a> Collector<'a> {
                 views().filter(|view| view != record).map(|view| Written::FieldAt(view, *offset, Width::of(ty)));
             let unions = known.unions().filter(|_| known.is_in_union(Some(record))).map(Written::Record);
             let held = known.holders().map(|slot| Written::PointeeAt(slot, *offset, Width::of(ty)));
-            self.writes.named.extend(twins.chain(unions).chain(held).map(Written::code));
+            let seen_as = known
+                .holders()
+                .map(|slot| Written::PointeeAs(slot, Some(*record).filter(|it| slot.points_to(it, self.body))));
+            self.writes.named.extend(twins.chain(unions).chain(held).chain(seen_as).map(Written::code));
         }
     }
 
