@@ -18,7 +18,7 @@ fn two_files() -> Project {
     project
 }
 
-fn cost(project: &Project, unit: &str, name: &str) -> Option<String> {
+pub(super) fn cost(project: &Project, unit: &str, name: &str) -> Option<String> {
     project.judgement(unit, name).cost.as_ref().map(|cost| ExplainedClaim::of(cost).text)
 }
 

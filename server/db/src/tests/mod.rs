@@ -5,6 +5,7 @@ mod faults;
 mod headers;
 mod incremental;
 mod linking;
+mod program;
 mod random_edits;
 
 use std::collections::BTreeMap;
@@ -102,13 +103,20 @@ impl Project {
         self.db.reload(&path(name));
     }
 
-    /// Asks for everything, and names the functions for which `query` has run since the last call.
+    /// Asks for everything, and lists the keys for which `query` has run since the last call.
+    fn runs(&self, query: &str) -> Vec<salsa::DatabaseKeyIndex> {
+        self.ids().iter().for_each(|id| drop(self.db.judgement(id)));
+        let mut executed = std::mem::take(&mut *self.executed.lock().unwrap());
+        executed.retain(|run| self.db.ingredient_debug_name(run.ingredient_index()) == query);
+        executed
+    }
+
+    /// The functions among those keys.
     fn ran(&self, query: &str) -> String {
         let ids = self.ids();
-        ids.iter().for_each(|id| drop(self.db.judgement(id)));
-        let executed = std::mem::take(&mut *self.executed.lock().unwrap());
-        let runs = executed.iter().filter(|run| self.db.ingredient_debug_name(run.ingredient_index()) == query);
-        let mut names: Vec<_> = runs
+        let mut names: Vec<_> = self
+            .runs(query)
+            .iter()
             .map(|run| ids.iter().find(|id| key(&self.db, id).unwrap().as_id() == run.key_index()).unwrap())
             .map(|id| id.name.as_str())
             .collect();
