@@ -14,11 +14,11 @@ fn json_lists_every_assumption_and_text_counts_those_that_it_leaves_out() {
          void caller(int n) {{ steps(n); }}\n"
     );
     let project = Project::new(&[("a.c", &source)]);
-    let expected: Vec<String> = names.iter().map(|name| format!("`{name}` returns, and costs nothing")).collect();
+    let expected = [format!("`{}` and `step29` return, and cost nothing", names[..19].join("`, `"))];
     for function in 0..2 {
         assert_eq!(column(&project.report("")["functions"][function]["cost"]["assumes"], "text"), expected);
     }
-    assert_mentions(&project.run("check").stdout, &["… and 16 more of this kind"]);
+    assert_mentions(&project.run("check").stdout, &["`step13` and 16 others return, and cost nothing"]);
 }
 
 #[test]

@@ -5,13 +5,20 @@ use std::collections::BTreeSet;
 use loopbound_facts::{AccessPath, Assumption, AssumptionKind, Cell};
 use loopbound_terms::spelling::link_text;
 
-/// A list for people names so many assumptions of one kind, and counts the rest.
+/// People are shown so many assumptions of one kind, or names in one sentence, and a count of the rest.
 const MOST_SHOWN: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ExplainedAssumption {
     pub kind: AssumptionKind,
     pub text: String,
+    /// For people. It cuts long lists of names short.
+    pub(crate) brief: String,
+}
+
+/// How many of so many items people are shown. Words that only count one more could as well name it.
+pub(crate) fn shown_of(count: usize) -> usize {
+    if count > MOST_SHOWN + 1 { MOST_SHOWN } else { count }
 }
 
 /// Sorted by kind and text. Those that read alike come once.
@@ -24,9 +31,8 @@ pub fn abridged<'a>(assumptions: impl IntoIterator<Item = &'a ExplainedAssumptio
     let sorted: Vec<&ExplainedAssumption> = assumptions.into_iter().collect::<BTreeSet<_>>().into_iter().collect();
     let mut lines = Vec::new();
     for alike in sorted.chunk_by(|a, b| a.kind == b.kind) {
-        // A line that only counts one more could as well name it.
-        let shown = if alike.len() > MOST_SHOWN + 1 { MOST_SHOWN } else { alike.len() };
-        lines.extend(alike[..shown].iter().map(|assumption| assumption.text.clone()));
+        let shown = shown_of(alike.len());
+        lines.extend(alike[..shown].iter().map(|assumption| assumption.brief.clone()));
         lines.extend((shown < alike.len()).then(|| format!("… and {} more of this kind", alike.len() - shown)));
     }
     lines

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use loopbound_facts::{Assumption, AssumptionKind, Cell};
+use loopbound_facts::{Assumption, Cell};
 
-use crate::assumption::{ExplainedAssumption, cell_text, code, sentence};
+use crate::assumption::{ExplainedAssumption, cell_text, code, sentence, shown_of};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Form {
@@ -26,8 +26,11 @@ fn parts(assumption: &Assumption) -> Option<(Form, Culprit, Option<&Cell>)> {
     })
 }
 
-fn listed<'a>(items: impl IntoIterator<Item = &'a String>, conjunction: &str) -> String {
-    match &items.into_iter().map(String::as_str).collect::<Vec<_>>()[..] {
+/// `shown` says how many of so many items are named.
+fn listed(items: &[&String], conjunction: &str, shown: fn(usize) -> usize) -> String {
+    let (named, rest) = items.split_at(shown(items.len()));
+    let others = (!rest.is_empty()).then(|| format!("{} others", rest.len()));
+    match &named.iter().copied().chain(&others).map(String::as_str).collect::<Vec<_>>()[..] {
         [earlier @ .., last] if !earlier.is_empty() => format!("{} {conjunction} {last}", earlier.join(", ")),
         only => only.concat(),
     }
@@ -35,7 +38,11 @@ fn listed<'a>(items: impl IntoIterator<Item = &'a String>, conjunction: &str) ->
 
 /// Each sentence says exactly what its parts say: every one of its culprits spares every one of its cells.
 pub(crate) fn grouped(assumptions: &[Assumption]) -> BTreeSet<ExplainedAssumption> {
-    let alone = |assumption: &Assumption| ExplainedAssumption { kind: assumption.kind(), text: sentence(assumption) };
+    let alone = |assumption: &Assumption| ExplainedAssumption {
+        kind: assumption.kind(),
+        text: sentence(assumption),
+        brief: sentence(assumption),
+    };
     let mut sentences = BTreeSet::new();
     let mut by_cell = BTreeMap::<(Form, String), (BTreeSet<Culprit>, &Assumption)>::new();
     for assumption in assumptions {
@@ -51,25 +58,29 @@ pub(crate) fn grouped(assumptions: &[Assumption]) -> BTreeSet<ExplainedAssumptio
         by_culprits.entry((form, culprits)).or_insert((Vec::new(), example)).0.push(cell);
     }
     sentences.extend(by_culprits.into_iter().map(|((form, culprits), (cells, example))| {
-        if culprits.len() + cells.len() == 2 { alone(example) } else { joint(form, &culprits, &cells) }
+        if culprits.len() + cells.len() == 2 {
+            return alone(example);
+        }
+        let [text, brief] = [|all| all, shown_of].map(|shown| joint(form, &culprits, &cells, shown));
+        ExplainedAssumption { kind: example.kind(), text, brief }
     }));
     sentences
 }
 
-fn joint(form: Form, culprits: &BTreeSet<Culprit>, cells: &[String]) -> ExplainedAssumption {
+fn joint(form: Form, culprits: &BTreeSet<Culprit>, cells: &[String], shown: fn(usize) -> usize) -> String {
     let names = |is_callee: bool| Vec::from_iter(culprits.iter().filter(|it| it.0 == is_callee).map(|it| &it.1));
-    let (stores, callees) = (names(false), names(true));
-    let ending = if callees.len() == 1 { "s" } else { "" };
-    let called = listed(callees.iter().copied(), "and");
-    let (kind, text) = match form {
+    let (stores, callees, cells) = (names(false), names(true), Vec::from_iter(cells));
+    let (all, any) = (|items| listed(items, "and", shown), |items| listed(items, "or", shown));
+    match form {
         Form::Stores => {
-            let own = (!stores.is_empty()).then(|| format!("to {}", listed(stores, "or")));
-            let theirs = (!callees.is_empty()).then(|| format!("in {}", listed(callees, "or")));
+            let own = (!stores.is_empty()).then(|| format!("to {}", any(&stores)));
+            let theirs = (!callees.is_empty()).then(|| format!("in {}", any(&callees)));
             let places = own.into_iter().chain(theirs).collect::<Vec<_>>().join(", and none ");
-            (AssumptionKind::NoAlias, format!("no store {places} changes {}", listed(cells, "or")))
+            format!("no store {places} changes {}", any(&cells))
         }
-        Form::OutOfSight => (AssumptionKind::Callee, format!("{called} leave{ending} {} alone", listed(cells, "and"))),
-        Form::CostsNothing => (AssumptionKind::Callee, format!("{called} return, and cost nothing")),
-    };
-    ExplainedAssumption { kind, text }
+        Form::OutOfSight => {
+            format!("{} leave{} {} alone", all(&callees), if callees.len() == 1 { "s" } else { "" }, all(&cells))
+        }
+        Form::CostsNothing => format!("{} return, and cost nothing", all(&callees)),
+    }
 }

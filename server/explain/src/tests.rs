@@ -98,21 +98,22 @@ fn assumptions() {
 fn a_list_for_people_counts_what_it_leaves_out() {
     let list = |count: usize| {
         let free = (0..count).map(|number| Assumption::CostsNothing { callee: path(&format!("f{number}")) });
-        let all = assumption::explained(&free.chain([Assumption::Terminated { array: path("s") }]).collect::<Vec<_>>());
+        let ended = (0..count).map(|number| Assumption::Terminated { array: path(&format!("s{number}")) });
+        let all = assumption::explained(&free.chain(ended).collect::<Vec<_>>());
         assert_eq!(all.len(), count + 1);
         abridged(&all)
     };
-    assert_eq!(list(5).last().unwrap(), "`f4` returns, and costs nothing");
+    assert_eq!(list(5)[4..], ["`s4` holds its terminator", "`f0`, `f1`, `f2`, `f3` and `f4` return, and cost nothing"]);
     check(
         list(7),
         String::clone,
         expect![[r#"
-        `s` holds its terminator
-        `f0` returns, and costs nothing
-        `f1` returns, and costs nothing
-        `f2` returns, and costs nothing
-        `f3` returns, and costs nothing
+        `s0` holds its terminator
+        `s1` holds its terminator
+        `s2` holds its terminator
+        `s3` holds its terminator
         … and 3 more of this kind
+        `f0`, `f1`, `f2`, `f3` and 3 others return, and cost nothing
     "#]],
     );
 }

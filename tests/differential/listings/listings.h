@@ -9,7 +9,7 @@
 enum { MOST_NAMES = 32, MOST_CHOICES = 400, MOST_PATHS = 300, MOST_ROUNDS = 3000, MOST_STAYS = 48, SEEN = 1 << 12 };
 
 /* One entry of a source loop, or one call of its function. `most` is the count of the listing's longest run. */
-struct stay { int line, is_open, is_complete, has_choice; long count, most; };
+struct stay { int line, is_open, is_complete, has_choice; long count, most, limit; };
 
 static struct {
     exact v[MOST_NAMES];
@@ -97,6 +97,8 @@ UNCHECKED static void explore(struct stay *stay, void (*listing)(exact *), const
 UNCHECKED static void close_stay(struct stay *stay) {
     if (!stay->is_open)
         return;
+    if (stay->limit != NO_CLAIM && stay->most > stay->limit)
+        printf("listing exceeds %d it counts %ld, the bound is %ld\n", stay->line, stay->most, stay->limit);
     int is_exact = stay->is_complete && !stay->has_choice;
     const char *event = stay->count > stay->most ? (stay->is_complete ? "falls_short" : "undecided")
                         : !is_exact              ? "reaches"
@@ -106,10 +108,8 @@ UNCHECKED static void close_stay(struct stay *stay) {
 }
 
 UNCHECKED static void open_stay(struct stay *stay, void (*listing)(exact *), const exact *inputs, long limit) {
-    *stay = (struct stay){.line = stay->line, .is_open = 1};
+    *stay = (struct stay){.line = stay->line, .is_open = 1, .limit = limit};
     explore(stay, listing, inputs, limit);
-    if (limit != NO_CLAIM && stay->most > limit)
-        printf("listing exceeds %d it counts %ld, the bound is %ld\n", stay->line, stay->most, limit);
 }
 
 /* `limit` is NO_CLAIM where the bound does not speak of these inputs. A loop without a bound has `is_bounded` 0. */

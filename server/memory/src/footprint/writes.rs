@@ -257,9 +257,11 @@ impl Writes {
             PlaceKind::Global(global) => self.has(Written::Global(&global.name)),
             _ => false,
         };
+        // A store does not keep the record that its pointer leads to.
+        let may_be_pointer = |ty: &Type| matches!(ty, Type::Unknown | Type::Void | Type::Pointer(_));
         fields.iter().any(|field| self.has_field(field))
             || globals.iter().any(is_named)
-            || self.indirect.iter().any(|store| matches!(store.ty, Type::Unknown | Type::Void) || is_wanted(&store.ty))
+            || self.indirect.iter().any(|store| may_be_pointer(&store.ty) || is_wanted(&store.ty))
     }
 
     /// The stores through pointers that come from no parameter.
