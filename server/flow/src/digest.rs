@@ -343,7 +343,8 @@ impl Reader<'_, '_> {
 
     fn convert(&mut self, pointer: &Expr, to: &Type) {
         if !is_followed(to) {
-            let functions = self.inflows(pointer).into_iter().filter(|inflow| inflow.is_typed).collect();
+            let is_function = is_function_pointer(&terms::uncast(pointer).ty);
+            let functions = self.inflows(pointer).into_iter().filter(|inflow| is_function || inflow.is_typed).collect();
             return self.copy(Holder::ANYWHERE, functions);
         }
         // What lies at the address is read as the other type.

@@ -83,3 +83,18 @@ int main(void) {
     moves_to_the_end(s.waiting), drops_while_walking(s.replies);
     return 0;
 }
+
+struct chore { struct chore *next; int more; };
+struct agenda { struct chore *head, **tail; };
+
+static void add_chore(struct agenda *agenda, struct chore *chore) {
+    struct chore ***tail = &agenda->tail;
+    **tail = chore;
+    agenda->tail = &chore->next;
+}
+
+void appends_through_the_address_of_the_tail(struct agenda *agenda, struct chore *spare) {
+    for (struct chore *c = agenda->head; c; c = c->next) //= each none
+        if (c->more)
+            add_chore(agenda, spare++);
+}

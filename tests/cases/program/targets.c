@@ -96,3 +96,19 @@ int main(void) {
     dearest_target(&sheet), another_field_writes(&sheet), only_registers(), uses[lrand48() % 4](), in_a_cycle(&sheet);
     return 0;
 }
+
+static int raised_limit;
+static unsigned long as_bits;
+static void raise_the_limit(void) { raised_limit = 20; }
+static void keep_as_bits(void (*op)(void)) {
+    void (**at)(void) = &op;
+    as_bits = (unsigned long)*at;
+}
+static void call_the_bits(void) { ((void (*)(void))as_bits)(); }
+
+void from_an_address_to_an_integer(void) {
+    keep_as_bits(raise_the_limit);
+    raised_limit = 3;
+    for (int i = 0; i < raised_limit; i++) //= each none
+        call_the_bits();
+}

@@ -152,7 +152,12 @@ impl Origins<'_> {
         while let PlaceKind::Index { array, .. } = &member.kind {
             member = array;
         }
-        let PlaceKind::Field(container, field) = &member.kind else { return None };
+        let PlaceKind::Field(container, field) = &member.kind else {
+            // The address of a link may be that of a head, which shares no origin with the nodes.
+            let is_to_link =
+                terms::pointer_of(place).is_some() && terms::pointee(&place.ty).is_some_and(terms::is_pointer);
+            return is_to_link.then(|| search.found.push(Owner::of_node(Origin::ANYWHERE)));
+        };
         let head = Head { record: FxBuildHasher.hash_one(&field.record), field: Holder::field(field) };
         self.search(self.sources.of_object(container), Some(head), search);
         Some(())
