@@ -87,14 +87,15 @@ int main(void) {
 struct chore { struct chore *next; int more; };
 struct agenda { struct chore *head, **tail; };
 
-static void add_chore(struct agenda *agenda, struct chore *chore) {
+static void add_chore(struct agenda *agenda) {
+    struct chore *chore = calloc(1, sizeof *chore);
     struct chore ***tail = &agenda->tail;
     **tail = chore;
     agenda->tail = &chore->next;
 }
 
-void appends_through_the_address_of_the_tail(struct agenda *agenda, struct chore *spare) {
+void appends_through_the_address_of_the_tail(struct agenda *agenda) {
     for (struct chore *c = agenda->head; c; c = c->next) //= each none
         if (c->more)
-            add_chore(agenda, spare++);
+            add_chore(agenda);
 }

@@ -209,9 +209,12 @@ impl Writes {
 
     /// Whether it stores to this in some object.
     pub(crate) fn has(&self, written: Written<'_>) -> bool {
-        self.has_anywhere(written)
-            || self.placed_at(written).next().is_some()
-            || self.links_at(written).next().is_some()
+        let code = written.code();
+        self.layers().any(|part| {
+            part.named.binary_search(&code).is_ok()
+                || part.placed.binary_search_by_key(&code, |it| it.0).is_ok()
+                || part.links.binary_search_by_key(&code, |it| it.code).is_ok()
+        })
     }
 
     /// Whether it may store to this in any object.

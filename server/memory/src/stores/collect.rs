@@ -8,7 +8,7 @@ use loopbound_ir::{Body, Call, Expr, ExprKind, Field, IntType, Name, PlaceKind, 
 use loopbound_terms as terms;
 use loopbound_terms::elements::node_of;
 use loopbound_terms::{ExprRef, PlaceRef, Point};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Past;
 use crate::aliases::{Families, Origins, Store, is_address, outputs};
@@ -25,6 +25,8 @@ struct Collector<'a> {
     writes: Writes,
     /// The writes whose names have been taken over.
     merged: Vec<&'a Writes>,
+    /// Those whose twins in a family have been named.
+    twinned: FxHashSet<(Option<usize>, *const Writes)>,
     /// The assignment at hand.
     assignment: Option<(Point, &'a PlaceRef, &'a ExprRef)>,
 }
@@ -39,6 +41,7 @@ impl Writes {
             origins,
             writes: Writes::default(),
             merged: Vec::new(),
+            twinned: FxHashSet::default(),
             assignment: None,
         });
         for block in body.graph.0.node_indices() {
@@ -247,14 +250,17 @@ impl<'a> Collector<'a> {
     }
 
     /// The same for the fields that a callee stores, as far as some layout tells where they lie.
-    fn twins_of_callee(&mut self, family: Option<usize>, theirs: &Writes) {
+    fn twins_of_callee(&mut self, family: Option<usize>, theirs: &'a Writes) {
         let known = self.families.known(family);
-        if known.views().nth(1).is_none() {
+        if known.views().nth(1).is_none() || !self.twinned.insert((family, theirs)) {
             return;
         }
         let layouts: Vec<_> = known.views().filter_map(|view| self.body.records.get(view)).collect();
+        let mut seen = FxHashSet::default();
         for field in layouts.iter().flat_map(|record| &record.fields) {
-            let Some(offset) = field.offset else { continue };
+            let Some(offset) = field.offset.filter(|&offset| seen.insert((offset, Width::of(&field.ty)))) else {
+                continue;
+            };
             let is_stored = |view: &&Name| theirs.has(Written::FieldAt(view, offset, Width::of(&field.ty)));
             let stored: Vec<(&Name, u64)> =
                 known.views().filter(is_stored).map(|view| (view, offset)).take(1).collect();
@@ -397,14 +403,14 @@ impl<'a> Collector<'a> {
         let is_news = |theirs: &&Writes| **theirs != Writes::default();
         if let Some(theirs) = callees.of(call).summary().map(|summary| part(&summary.footprint)).filter(is_news) {
             self.take_names(theirs);
-            self.apply(&call.arguments, theirs);
+            self.apply(&call.arguments, theirs, theirs);
         }
         for theirs in callees.callbacks(call).map(|callback| part(&callback.footprint)).filter(is_news) {
             self.take_names(theirs);
             let (writes, given) = theirs.called_back(&call.arguments);
             self.writes.placed.extend(&writes.placed);
             self.writes.links.extend(writes.links.iter().cloned());
-            self.apply(&given, &writes);
+            self.apply(&given, &writes, theirs);
             theirs.indirect.iter().for_each(|store| self.through_tables(&call.arguments, &store.ty));
         }
     }
@@ -435,7 +441,8 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn apply(&mut self, arguments: &[ExprRef], theirs: &Writes) {
+    /// `theirs` is what `whole` does through these arguments.
+    fn apply(&mut self, arguments: &[ExprRef], theirs: &Writes, whole: &'a Writes) {
         let mut given = FxHashMap::default();
         for &(code, origin) in theirs.placed.iter().filter(|(_, origin)| origin.is_parameter()) {
             let origins = given.entry(origin).or_insert_with(|| self.origins.at_call(origin, arguments)).clone();
@@ -448,7 +455,7 @@ impl<'a> Collector<'a> {
         self.writes.indirect.extend(theirs.stray_stores().cloned());
         for argument in theirs.through_fields.iter().filter_map(|&position| arguments.get(position)) {
             self.through_fields(self.families.of_pointer(argument));
-            self.twins_of_callee(self.families.of_pointer(argument), theirs);
+            self.twins_of_callee(self.families.of_pointer(argument), whole);
         }
         if theirs.calls_unknown || theirs.stray_stores().next().is_some() {
             let given = arguments.iter().map(|argument| self.families.known(self.families.of_pointer(argument)));
