@@ -99,3 +99,12 @@ void appends_through_the_address_of_the_tail(struct agenda *agenda) {
         if (c->more)
             add_chore(agenda);
 }
+
+static void store_untyped(void ***link, struct chore *chore) { **link = chore; }
+
+void closes_a_ring_through_an_untyped_link(struct chore *chore) {
+    void **link = (void **)&chore->next;
+    store_untyped(&link, chore);
+    for (; chore; chore = chore->next) //= each none
+        ;
+}

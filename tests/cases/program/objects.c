@@ -96,3 +96,21 @@ int main(void) {
     free(made), free(other), free(third);
     return 0;
 }
+
+static int *from_integer, *from_bytes;
+static void keep_integer(unsigned long address) { from_integer = (int *)address; }
+static void keep_bytes(int *p) { __builtin_memcpy(&from_bytes, &p, sizeof p); }
+
+void kept_through_an_integer(int n) {
+    int *limit = &n;
+    keep_integer((unsigned long)limit);
+    for (int i = 0; i < *limit; i++) //= each none
+        *from_integer += i < 3;
+}
+
+void kept_through_bytes(int n) {
+    int *limit = &n;
+    keep_bytes(limit);
+    for (int i = 0; i < *limit; i++) //= each none
+        *from_bytes += i < 3;
+}

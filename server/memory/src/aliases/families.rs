@@ -94,6 +94,7 @@ impl Families {
             (2..=Limit::AliasSlots.value()).contains(&alias.slots.len())
                 && (alias.fields().next().is_some()
                     || alias.globals().next().is_some()
+                    || alias.slots.contains(&Slot::Integer) && alias.holders().any(is_global)
                     || alias.parameters().any(|position| is_of_data(position) || alias.holders().any(is_global)))
         };
         let stored = self.all.iter().filter(|family| family.is_stored).map(|family| &family.known);

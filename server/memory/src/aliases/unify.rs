@@ -299,6 +299,12 @@ impl Builder<'_> {
         }
         if let Callee::Library(model) = target {
             let cell = call.arguments.first().and_then(|first| terms::pointee(&first.ty)).filter(|ty| is_pointer(ty));
+            // The addresses have made one family of the pointers that are copied.
+            let copied = terms::pointee(&terms::uncast(argument).ty).filter(|ty| model.copies && is_pointer(ty));
+            if let Some(ty) = copied.filter(|_| model.writes_argument(position)) {
+                let content = self.id(Slot::Indirect(ty.clone()));
+                self.flags.push((content, Flag::Stored));
+            }
             let atomic = cell.filter(|_| model.stores_arguments && position > 0).map(|ty| Slot::Indirect(ty.clone()));
             for holder in atomic.into_iter().chain(model.streams.contains(&position).then_some(Slot::Stream)) {
                 self.unite(holder, Some(passed.clone()));

@@ -1,7 +1,7 @@
 //! The statements that may close a cycle of links. After one, a walk need not end even if the input was acyclic.
 
 use fixedbitset::FixedBitSet;
-use loopbound_ir::{Body, Call, ExprKind, LocalId, Name, Place, StatementKind, Type};
+use loopbound_ir::{Body, Call, ExprKind, LocalId, Name, Place, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::key::Chain;
 use loopbound_terms::loops::blocks_before;
@@ -39,6 +39,7 @@ impl RelinkSites {
                             terms::as_local(terms::root(target)).is_some_and(|id| !families.is_addressed(id));
                         if !is_private {
                             finder.store(target);
+                            finder.untyped_store(target, value);
                         }
                         if !is_private && past.is_harmless(target, value) {
                             finder.relinks = Relinks { cuts: finder.relinks.codes, ..Relinks::default() };
@@ -143,6 +144,16 @@ impl Finder<'_> {
             (_, Some(field), _) => self.relinks.codes.push(Written::field(field).code()),
             (_, None, Some(pointer)) => self.store_through(pointer),
             (_, None, None) => {}
+        }
+    }
+
+    /// A `void **` that is kept in memory may lead to a link of the node that is stored through it.
+    fn untyped_store(&mut self, target: &Place, value: &ExprRef) {
+        if let (PlaceKind::Deref(pointer), Some(Type::Void)) = (&target.kind, terms::pointee(&target.ty))
+            && let Some(Type::Record(node)) = terms::pointee(&terms::uncast(value).ty)
+            && terms::loaded(pointer).is_some_and(|place| terms::as_local(place).is_none())
+        {
+            self.relinks.codes.push(Written::LinkTo(node).code());
         }
     }
 
