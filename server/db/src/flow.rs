@@ -15,7 +15,7 @@ use crate::database::Db;
 use crate::files::Program;
 use crate::function::{Key, body, key};
 use crate::guard::contain;
-use crate::link::resolve;
+use crate::link::{exported_from_headers, resolve};
 use crate::scope::initialised_objects;
 use crate::unit::{expansion, unit_name};
 use crate::{File, FunctionId};
@@ -62,11 +62,12 @@ fn digest_of_objects(db: &dyn Db, unit: File) -> Arc<Digest> {
     digest.sorted().into()
 }
 
-/// Most `static` functions of a unit's headers are never used, and are left out.
+/// Most functions of a unit's headers are never used, and are left out.
 #[salsa::tracked]
 pub(crate) fn used_functions(db: &dyn Db, unit: File) -> Vec<Key<'_>> {
     let listed = digest_of_objects(db, unit).function_names();
-    let mut open: Vec<Name> = entry_points(db, unit).iter().chain(listed).cloned().collect();
+    let mut open: Vec<Name> =
+        own_functions(db, unit).iter().chain(exported_from_headers(db, unit)).chain(listed).cloned().collect();
     let (mut used, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some(name) = open.pop() {
         if let Some(key) = key(db, &FunctionId { unit, name, ordinal: 0 }).filter(|&key| seen.insert(key)) {
@@ -84,11 +85,11 @@ fn digests(db: &dyn Db, unit: File) -> Vec<Arc<Digest>> {
     of_functions.chain([digest_of_objects(db, unit)]).cloned().collect()
 }
 
-/// The functions that the unit's own file defines, and the others that are not `static`.
+/// Those that do not come from a header.
 #[salsa::tracked]
-fn entry_points(db: &dyn Db, unit: File) -> Vec<Name> {
+fn own_functions(db: &dyn Db, unit: File) -> Vec<Name> {
     let definitions = expansion(db, unit).functions.iter();
-    definitions.filter(|it| !it.is_static || *it.source() == Source::Main).map(|it| it.name.clone()).collect()
+    definitions.filter(|it| *it.source() == Source::Main).map(|it| it.name.clone()).collect()
 }
 
 #[salsa::tracked(no_eq)]

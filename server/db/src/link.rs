@@ -84,6 +84,15 @@ fn exporters(db: &dyn Db) -> FxHashMap<(Entity, Name), Vec<File>> {
     found.into_iter().map(|((entity, name), (homes, _))| ((entity, name.clone()), homes)).collect()
 }
 
+/// The external functions of the unit's headers, but for those that an earlier unit has read alike.
+#[salsa::tracked]
+pub(crate) fn exported_from_headers(db: &dyn Db, unit: File) -> Vec<Name> {
+    let is_home =
+        |name: &Name| exporters(db).get(&(Entity::Function, name.clone())).is_some_and(|it| it.contains(&unit));
+    let in_headers = exports(db, unit).iter().filter(|export| export.in_header.is_some());
+    in_headers.map(|export| export.name.clone()).filter(is_home).collect()
+}
+
 /// The units that may define the name when `user` is linked.
 pub(crate) fn definers(db: &dyn Db, user: File, name: &Name, entity: Entity) -> Vec<File> {
     let mut homes = exporters(db).get(&(entity, name.clone())).cloned().unwrap_or_default();
