@@ -27,6 +27,8 @@ pub fn helper_body(function: &Function<'_>, effects: Option<&Effects>, moves: Op
     let body = function.body;
     let is_plain = |statement: &Statement| match &statement.kind {
         StatementKind::Call(call) => match function.callees.of(call) {
+            // The caller has no summaries of the functions that are handed over.
+            _ if function.callees.callbacks(call).next().is_some() => false,
             Callee::Library(_) => true,
             _ => helper_of(function, call).is_some(),
         },

@@ -289,7 +289,18 @@ impl Reader<'_, '_> {
         }
     }
 
+    /// A list that is copied has moved, and is not shared, if the function also replaces it where it was.
+    fn is_kept(&self, place: &PlaceRef) -> bool {
+        terms::assignments(self.body()).all(|(target, _)| target != place)
+    }
+
     fn assign(&mut self, target: &PlaceRef, value: &Expr) {
+        if let (Type::Record(name), Some(original)) = (&target.ty, terms::loaded(value))
+            && self.is_kept(original)
+        {
+            let fields = self.sources.body().records.get(name).into_iter().flat_map(|record| &record.fields);
+            self.digest.cursors.extend(fields.filter(|field| is_followed(&field.ty)).map(|field| Holder::field(field)));
+        }
         let Some(holder) = Holder::of_content(target).filter(|_| is_followed(&target.ty)) else { return };
         let inflows = self.inflows(value);
         if let Some(node) = node_of(target) {
@@ -297,8 +308,16 @@ impl Reader<'_, '_> {
         }
         self.copy(holder, inflows);
         let record = |place: &Place| terms::fields(place).last().map(|field| field.record.clone());
-        let is_elsewhere = |source: &Source| matches!(source, Source::Loaded(place) if record(place).is_some() && record(place) != record(target));
-        if self.sources.of_pointer(value).iter().any(is_elsewhere) {
+        let sources = self.sources.of_pointer(value);
+        let is_elsewhere = |source: &Source| match source {
+            Source::Loaded(place) if record(place) == record(target) => {
+                terms::parent(place) != terms::parent(target)
+                    && (sources.contains(&Source::Link) || self.is_kept(place))
+            }
+            Source::Loaded(place) => record(place).is_some(),
+            _ => false,
+        };
+        if sources.iter().any(is_elsewhere) {
             self.digest.cursors.push(holder);
         }
     }
@@ -337,6 +356,11 @@ impl Reader<'_, '_> {
                 }
             }
             ExprKind::Cast(inner) if is_followed(&inner.ty) => self.convert(inner, &value.ty),
+            // A place that is computed in bytes may be any field.
+            ExprKind::Cast(inner) if matches!(inner.kind, ExprKind::Offset { .. }) => {
+                let is_of_function = terms::pointee(&value.ty).is_some_and(is_function_pointer);
+                self.digest.exposed.extend(is_of_function.then_some(Holder::ANYWHERE));
+            }
             _ => {}
         }
     }
@@ -415,6 +439,14 @@ impl Reader<'_, '_> {
         };
         let cells: Vec<Holder> = call.arguments.iter().filter_map(held).collect();
         cells.windows(2).filter(|_| !is_unknown).for_each(|pair| self.share(pair[0], pair[1]));
+        // Which of its functions a record gets from one of another kind is not followed.
+        let record = |argument: &terms::ExprRef| match terms::pointee(&terms::uncast(argument).ty) {
+            Some(Type::Record(name)) => Some(name.clone()),
+            _ => None,
+        };
+        if let [Some(to), Some(from), ..] = &call.arguments.iter().map(record).collect::<Vec<_>>()[..] {
+            self.digest.exposed.extend((to != from).then(|| foreign_fields(to)));
+        }
         // An atomic operation stores its later arguments there.
         if let (Some(cell), false) = (call.arguments.first().and_then(held), is_unknown) {
             self.copy(cell, arguments[1..].concat());

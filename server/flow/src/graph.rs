@@ -63,6 +63,7 @@ impl Flow {
             flow.cursors.extend(&digest.cursors);
             flow.exposed.extend(&digest.exposed);
         }
+        flow.is_closed &= !flow.exposed.contains(&Holder::ANYWHERE);
         digests.iter().flat_map(|digest| &digest.addressed).for_each(|&global| flow.expose_to_addresses(global));
         defined.iter().for_each(|(function, shapes)| flow.lose_variadic(&function.name, shapes.len()));
         let calls: Vec<&IndirectCall> = digests.iter().flat_map(|digest| &digest.calls).collect();

@@ -108,3 +108,19 @@ void closes_a_ring_through_an_untyped_link(struct chore *chore) {
     for (; chore; chore = chore->next) //= each none
         ;
 }
+
+struct route { struct chore *first; };
+
+static void extend_route(struct route *route) {
+    struct chore *last = route->first;
+    while (last->next)
+        last = last->next;
+    last->next = calloc(1, sizeof *last);
+}
+
+void copy_route(struct route *copy, struct route *route) { *copy = *route; }
+
+void two_routes_may_share_their_end(struct route *route, struct route *other) {
+    for (struct chore *c = route->first; c; c = c->next) //= each none
+        extend_route(other);
+}

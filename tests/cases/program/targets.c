@@ -112,3 +112,27 @@ void from_an_address_to_an_integer(void) {
     for (int i = 0; i < raised_limit; i++) //= each none
         call_the_bits();
 }
+
+void qsort(void *, unsigned long, unsigned long, int (*)(const void *, const void *));
+static int comparisons;
+static int compare_and_count(const void *a, const void *b) { return comparisons++; }
+static void sort_pair(int *pair) { qsort(pair, 2, sizeof *pair, compare_and_count); }
+
+void a_small_helper_hands_over_a_callback(int *pair) {
+    comparisons = 3;
+    for (int i = 0; i < comparisons; i++) //= each none
+        sort_pair(pair);
+}
+
+static int copied_limit;
+static void raise_copied_limit(void) { copied_limit = 20; }
+static void stay_idle(void) {}
+static struct receiving { void (*run)(void); } receiving = {stay_idle};
+static struct giving { void (*act)(void); } giving = {raise_copied_limit};
+
+void copied_from_another_kind_of_record(void) {
+    __builtin_memcpy(&receiving, &giving, sizeof receiving);
+    copied_limit = 3;
+    for (int i = 0; i < copied_limit; i++) //= assumes callee
+        receiving.run();
+}

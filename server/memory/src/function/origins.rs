@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use loopbound_flow::Holder;
 use loopbound_ir::{Field, Name, Place, PlaceKind, Type};
 use loopbound_terms::elements::node_of;
 use loopbound_terms::key::Chain;
@@ -78,6 +79,13 @@ impl Function<'_> {
     pub fn may_share_nodes(&self, first: &ExprRef, second: &ExprRef) -> bool {
         let [first, second] = [first, second].map(|node| self.owners_of_walk(node));
         share_nodes(&first, &second, self.program)
+    }
+
+    /// Whether the two are fields of one kind of record, which the program is seen to point at the nodes of another.
+    pub fn are_shared_heads(&self, first: &Place, second: &Place) -> bool {
+        last_field(first).zip(last_field(second)).is_some_and(|(a, b)| {
+            a.record == b.record && [a, b].into_iter().any(|field| self.program.is_cursor(Holder::field(field)))
+        })
     }
 
     /// Whether the pointer is to some element of an array that is not seen to lie in a record.

@@ -91,6 +91,7 @@ impl Machine<'_> {
             false => {
                 usage.iter().any(|usage| usage.appends)
                     || self.model.function.families.share_nodes(variable(&a.place), variable(&b.place))
+                    || self.model.function.are_shared_heads(&a.place, &b.place)
             }
         }
     }
