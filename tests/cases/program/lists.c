@@ -124,3 +124,17 @@ void two_routes_may_share_their_end(struct route *route, struct route *other) {
     for (struct chore *c = route->first; c; c = c->next) //= each none
         extend_route(other);
 }
+
+struct tour { struct chore *start; };
+static struct chore *latest_tour;
+
+void remember(struct tour *tour) { latest_tour = tour->start; }
+
+void a_global_may_share_the_nodes(struct tour *tour) {
+    for (struct chore *c = tour->start; c; c = c->next) { //= each none
+        struct chore **end = &latest_tour;
+        while (*end)
+            end = &(*end)->next;
+        *end = calloc(1, sizeof **end);
+    }
+}

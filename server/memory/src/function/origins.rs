@@ -81,11 +81,19 @@ impl Function<'_> {
         share_nodes(&first, &second, self.program)
     }
 
-    /// Whether the two are fields of one kind of record, which the program is seen to point at the nodes of another.
+    /// Whether the program is seen to point one of the two at the nodes of the other.
     pub fn are_shared_heads(&self, first: &Place, second: &Place) -> bool {
-        last_field(first).zip(last_field(second)).is_some_and(|(a, b)| {
-            a.record == b.record && [a, b].into_iter().any(|field| self.program.is_cursor(Holder::field(field)))
-        })
+        let is_global = |place: &Place| matches!(place.kind, PlaceKind::Global(_));
+        match (last_field(first), last_field(second)) {
+            (Some(a), Some(b)) => {
+                a.record == b.record && [a, b].into_iter().any(|field| self.program.is_cursor(Holder::field(field)))
+            }
+            (Some(field), None) if is_global(second) => {
+                Holder::of_content(second).is_none_or(|global| self.program.may_meet(Holder::field(field), global))
+            }
+            (None, Some(_)) => self.are_shared_heads(second, first),
+            _ => false,
+        }
     }
 
     /// Whether the pointer is to some element of an array that is not seen to lie in a record.
