@@ -7,6 +7,7 @@
 mod digest;
 mod graph;
 mod holder;
+mod reader;
 mod sources;
 mod values;
 

@@ -94,7 +94,8 @@ impl Taint<'_> {
                 Some(id) => self.variables.extend((is_chosen || self.reads(value)).then_some(id)),
                 None if !terms::fields(target).is_empty() || terms::pointer_of(target).is_none() => {
                     // Nearly every store follows some test of input, so only the data counts.
-                    if !target.is_volatile && self.reads(value) {
+                    let is_input = !target.is_volatile && self.reads(value);
+                    if is_input {
                         self.input.add(target);
                     }
                 }

@@ -180,7 +180,7 @@ impl Origins<'_> {
         for (target, value) in terms::assignments(body) {
             let is_copy = matches!(target.ty, Type::Record(_)) && terms::root(target) == terms::root(cursor);
             let is_kept = terms::pointee(&value.ty) == Some(&cursor.ty) && terms::as_local(target).is_none();
-            (!is_copy && !(is_kept && is_cursor(value))).then_some(())?;
+            (!(is_copy || is_kept && is_cursor(value))).then_some(())?;
             if is_to_record(&target.ty) && self.is_field_of(target, &source) {
                 self.search(self.sources.of_pointer(value), None, search);
             }

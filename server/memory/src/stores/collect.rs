@@ -4,29 +4,28 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 use loopbound_effort::Limit;
-use loopbound_ir::{Body, Call, Expr, ExprKind, Field, IntType, Name, PlaceKind, StatementKind, Type};
+use loopbound_ir::{Body, Expr, ExprKind, Field, IntType, Name, PlaceKind, StatementKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::elements::node_of;
 use loopbound_terms::{ExprRef, PlaceRef, Point};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Past;
-use crate::aliases::{Families, Origins, Store, is_address, outputs};
-use crate::calls::{Callee, Callees};
+use crate::aliases::{Families, Origins, Store};
 use crate::footprint::{
-    Footprint, IndirectStore, LinkChange, LinkWrite, Mark, Origin, Owner, Slot, Width, Writes, Written, is_buffer,
-    last_field, meet, nested_records, offsets, outer_record, span,
+    IndirectStore, LinkChange, LinkWrite, Mark, Origin, Owner, Slot, Width, Writes, Written, is_buffer, last_field,
+    meet, nested_records, offsets, outer_record, span,
 };
 
-struct Collector<'a> {
-    body: &'a Body,
-    families: &'a Families,
-    origins: Origins<'a>,
-    writes: Writes,
+pub(super) struct Collector<'a> {
+    pub body: &'a Body,
+    pub families: &'a Families,
+    pub origins: Origins<'a>,
+    pub writes: Writes,
     /// The writes whose names have been taken over.
-    merged: Vec<&'a Writes>,
+    pub merged: Vec<&'a Writes>,
     /// Those whose twins in a family have been named.
-    twinned: FxHashSet<(Option<usize>, *const Writes)>,
+    pub twinned: FxHashSet<(Option<usize>, *const Writes)>,
     /// The assignment at hand.
     assignment: Option<(Point, &'a PlaceRef, &'a ExprRef)>,
 }
@@ -81,7 +80,7 @@ fn plain(ty: &Type) -> Type {
 }
 
 impl<'a> Collector<'a> {
-    fn name(&mut self, written: Written<'_>) {
+    pub(super) fn name(&mut self, written: Written<'_>) {
         self.writes.named.push(written.code());
     }
 
@@ -108,12 +107,12 @@ impl<'a> Collector<'a> {
     }
 
     /// Objects that are the function's own are none of its caller's.
-    fn place(&mut self, code: u64, origins: Vec<Origin>) {
+    pub(super) fn place(&mut self, code: u64, origins: Vec<Origin>) {
         let outer = origins.into_iter().filter(|origin| !matches!(origin, Origin::Own(_)));
         self.writes.placed.extend(outer.map(|origin| (code, origin)));
     }
 
-    fn place_link(&mut self, code: u64, owners: Vec<Owner>, change: &LinkChange) {
+    pub(super) fn place_link(&mut self, code: u64, owners: Vec<Owner>, change: &LinkChange) {
         let outer = owners.into_iter().filter(|owner| !matches!(owner, Owner { origin: Origin::Own(_), head: None }));
         self.writes.links.extend(outer.map(|owner| LinkWrite { code, owner, change: change.clone() }));
     }
@@ -221,7 +220,7 @@ impl<'a> Collector<'a> {
     }
 
     /// Some field of the family's objects is stored, whose name tells which.
-    fn through_fields(&mut self, family: Option<usize>) {
+    pub(super) fn through_fields(&mut self, family: Option<usize>) {
         let known = self.families.known(family);
         self.writes.through_fields.extend(known.parameters());
         known.globals().for_each(|name| self.name(Written::Global(name)));
@@ -234,7 +233,7 @@ impl<'a> Collector<'a> {
     }
 
     /// A store at an offset in one record also hits what lies there in the others that the object is seen as.
-    fn twins(&mut self, family: Option<usize>, offsets: &[(&Name, u64)], ty: &Type) {
+    pub(super) fn twins(&mut self, family: Option<usize>, offsets: &[(&Name, u64)], ty: &Type) {
         let known = self.families.known(family);
         let views = || known.views();
         for (record, offset) in offsets.iter().filter(|(record, _)| views().any(|view| view == *record)) {
@@ -249,48 +248,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    /// The same for the fields that a callee stores, as far as some layout tells where they lie.
-    fn twins_of_callee(&mut self, family: Option<usize>, theirs: &'a Writes) {
-        let known = self.families.known(family);
-        if known.views().nth(1).is_none() || !self.twinned.insert((family, theirs)) {
-            return;
-        }
-        let layouts: Vec<_> = known.views().filter_map(|view| self.body.records.get(view)).collect();
-        let mut seen = FxHashSet::default();
-        for field in layouts.iter().flat_map(|record| &record.fields) {
-            let Some(offset) = field.offset.filter(|&offset| seen.insert((offset, Width::of(&field.ty)))) else {
-                continue;
-            };
-            let is_stored = |view: &&Name| theirs.has(Written::FieldAt(view, offset, Width::of(&field.ty)));
-            let stored: Vec<(&Name, u64)> =
-                known.views().filter(is_stored).map(|view| (view, offset)).take(1).collect();
-            self.twins(family, &stored, &field.ty);
-        }
-        if layouts.is_empty() {
-            known.globals().for_each(|name| self.name(Written::GlobalBytes(name)));
-            known.holders().for_each(|slot| self.name(Written::PointeeBytes(slot)));
-        }
-    }
-
-    /// For a store that code out of sight may make.
-    fn hand_over(&mut self, store: &Store) {
-        let pointer = terms::uncast(&store.pointer);
-        match terms::pointee(&pointer.ty) {
-            Some(ty @ Type::Record(_))
-                if !is_address(pointer) && self.families.is_shared(self.families.of_pointer(pointer)) =>
-            {
-                for (depth, name) in nested_records(self.body, ty).into_iter().enumerate() {
-                    let origins = if depth == 0 { self.origins.of_pointer(pointer) } else { vec![Origin::ANYWHERE] };
-                    self.place(Written::Handed(name).code(), origins);
-                    self.name(Written::Part(name));
-                }
-                self.through_fields(self.families.of_pointer(pointer));
-            }
-            _ => self.through(store),
-        }
-    }
-
-    fn through(&mut self, store: &Store) {
+    pub(super) fn through(&mut self, store: &Store) {
         if let Some(target) = store.target(self.body) {
             return self.store(target);
         }
@@ -311,7 +269,7 @@ impl<'a> Collector<'a> {
         self.through_family(family, &store.ty);
     }
 
-    fn through_family(&mut self, family: Option<usize>, ty: &Type) {
+    pub(super) fn through_family(&mut self, family: Option<usize>, ty: &Type) {
         let known = self.families.known(family);
         self.records(ty);
         let elsewhere = self.families.is_open(family).then_some(None);
@@ -367,104 +325,5 @@ impl<'a> Collector<'a> {
         field.is_none_or(|field| {
             !field.in_union && terms::pointee(terms::element_type(&field.ty)).is_some_and(terms::is_byte)
         })
-    }
-
-    /// The callee may store through the addresses that are seen to lie in its arguments.
-    fn through_tables(&mut self, arguments: &[ExprRef], ty: &Type) {
-        for family in self.families.tabled(arguments) {
-            self.through_family(Some(family), ty);
-        }
-    }
-
-    fn call(&mut self, call: &'a Call, callees: &'a Callees) {
-        let callee = callees.of(call);
-        if callee.is_opaque() {
-            outputs(call).for_each(|store| self.hand_over(&store));
-            if matches!(call.callee.kind, ExprKind::Function(_)) {
-                self.through_tables(&call.arguments, &Type::Unknown);
-            }
-            self.writes.calls_unknown = true;
-        }
-        match callee {
-            Callee::Unknown => {}
-            Callee::Library(model) => {
-                Store::by_library(self.body, model, call).for_each(|store| self.through(&store));
-                self.through_tables(model.tables(call), &Type::Unknown);
-                model.sets.iter().for_each(|name| self.name(Written::Global(&name.into())));
-                self.writes.calls_unknown |= model.calls_back;
-            }
-            Callee::Defined(..) => {}
-        }
-        self.callees(call, callees, |footprint| &footprint.writes);
-    }
-
-    /// Takes over this part of the footprints of the callee and of the functions that it is handed.
-    fn callees(&mut self, call: &'a Call, callees: &'a Callees, part: fn(&Footprint) -> &Writes) {
-        let is_news = |theirs: &&Writes| **theirs != Writes::default();
-        if let Some(theirs) = callees.of(call).summary().map(|summary| part(&summary.footprint)).filter(is_news) {
-            self.take_names(theirs);
-            self.apply(&call.arguments, theirs, theirs);
-        }
-        for theirs in callees.callbacks(call).map(|callback| part(&callback.footprint)).filter(is_news) {
-            self.take_names(theirs);
-            let (writes, given) = theirs.called_back(&call.arguments);
-            self.writes.placed.extend(&writes.placed);
-            self.writes.links.extend(writes.links.iter().cloned());
-            self.apply(&given, &writes, theirs);
-            theirs.indirect.iter().for_each(|store| self.through_tables(&call.arguments, &store.ty));
-        }
-    }
-
-    fn take_names(&mut self, theirs: &'a Writes) {
-        if self.merged.iter().any(|&merged| std::ptr::eq(merged, theirs)) {
-            return;
-        }
-        self.merged.push(theirs);
-        self.writes.share(theirs);
-        self.writes.named.extend(&theirs.named);
-        self.writes.placed.extend(theirs.placed.iter().filter(|(_, origin)| !origin.is_parameter()));
-        self.writes.links.extend(theirs.links.iter().filter(|write| !write.owner.origin.is_parameter()).cloned());
-        self.writes.named_types.extend(theirs.named_types.iter().cloned());
-        // What the callee stores through a holder lands in whatever this function puts there.
-        for (family, filled) in self.families.all.iter().enumerate().filter(|(_, family)| family.fills_holder()) {
-            let is_hit = |slot| theirs.has(Written::Pointee(slot)) || theirs.has(Written::PointeeBytes(slot));
-            if filled.known.holders().any(is_hit) {
-                theirs.stray_stores().for_each(|store| self.through_family(Some(family), &store.ty));
-            }
-            let is_stored = |slot: &Slot| {
-                let Slot::Indirect(pointer) = slot else { return false };
-                matches!(terms::pointee(pointer), Some(Type::Record(name)) if theirs.has(Written::Part(name)))
-            };
-            if filled.known.holders().any(is_stored) {
-                self.through_fields(Some(family));
-            }
-        }
-    }
-
-    /// `theirs` is what `whole` does through these arguments.
-    fn apply(&mut self, arguments: &[ExprRef], theirs: &Writes, whole: &'a Writes) {
-        let mut given = FxHashMap::default();
-        for &(code, origin) in theirs.placed.iter().filter(|(_, origin)| origin.is_parameter()) {
-            let origins = given.entry(origin).or_insert_with(|| self.origins.at_call(origin, arguments)).clone();
-            self.place(code, origins);
-        }
-        for LinkWrite { code, owner, change } in theirs.links.iter().filter(|write| write.owner.origin.is_parameter()) {
-            self.place_link(*code, self.origins.owners_at_call(*owner, arguments), change);
-        }
-        theirs.stores_at(arguments).for_each(|store| self.through(&store));
-        self.writes.indirect.extend(theirs.stray_stores().cloned());
-        for argument in theirs.through_fields.iter().filter_map(|&position| arguments.get(position)) {
-            self.through_fields(self.families.of_pointer(argument));
-            self.twins_of_callee(self.families.of_pointer(argument), whole);
-        }
-        if theirs.calls_unknown || theirs.stray_stores().next().is_some() {
-            let given = arguments.iter().map(|argument| self.families.known(self.families.of_pointer(argument)));
-            for name in given.flat_map(|known| known.listed_globals()) {
-                self.name(Written::Global(name));
-                self.name(Written::GlobalBytes(name));
-            }
-        }
-        self.writes.calls_unknown |= theirs.calls_unknown;
-        self.writes.is_everything |= theirs.is_everything;
     }
 }

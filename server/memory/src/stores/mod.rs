@@ -1,5 +1,6 @@
 //! What the statements of one function store, by themselves and through their callees.
 
+mod by_calls;
 mod collect;
 mod harmless;
 mod hits;
