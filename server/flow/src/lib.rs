@@ -14,5 +14,5 @@ mod values;
 pub use digest::{Digest, FunctionName, Link, PointerUse};
 pub use graph::{Flow, Targets};
 pub use holder::Holder;
-pub use sources::{Source, Sources, is_function_pointer};
+pub use sources::{Source, Sources, is_function, is_function_pointer};
 pub use values::{Certainty, ValueDigest, Values};

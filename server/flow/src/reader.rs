@@ -6,7 +6,7 @@ use loopbound_terms::PlaceRef;
 use loopbound_terms::elements::node_of;
 
 use crate::holder::{Holder, Kind};
-use crate::sources::{Source, Sources, is_followed, is_function_pointer, variable};
+use crate::sources::{Source, Sources, is_followed, is_function, is_function_pointer, variable};
 
 use crate::digest::{Digest, IndirectCall, Inflow, Link, PointerUse, foreign_fields, shape};
 
@@ -171,8 +171,8 @@ impl Reader<'_, '_> {
 
     fn convert(&mut self, pointer: &Expr, to: &Type) {
         if !is_followed(to) {
-            let is_function = is_function_pointer(&terms::uncast(pointer).ty);
-            let functions = self.inflows(pointer).into_iter().filter(|inflow| is_function || inflow.is_typed).collect();
+            let functions =
+                self.inflows(pointer).into_iter().filter(|inflow| is_function(pointer) || inflow.is_typed).collect();
             return self.copy(Holder::ANYWHERE, functions);
         }
         // What lies at the address is read as the other type.
@@ -228,7 +228,7 @@ impl Reader<'_, '_> {
         let data: Vec<Inflow> = arguments.iter().flatten().copied().filter(|inflow| !inflow.is_typed).collect();
         for (argument, inflows) in call.arguments.iter().zip(arguments) {
             let ty = &terms::uncast(argument).ty;
-            if is_function_pointer(ty) {
+            if is_function(argument) {
                 self.invoke(inflows);
                 let pointer = PointerUse { inflows: inflows.clone(), arguments: None };
                 self.digest.calls.push(IndirectCall { pointer, arguments: vec![data.clone()], result: None });

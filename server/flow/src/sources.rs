@@ -37,6 +37,11 @@ pub fn is_function_pointer(ty: &Type) -> bool {
     terms::pointee(terms::element_type(ty)) == Some(&Type::Function)
 }
 
+/// Whether the value is a function pointer, before or after its conversions.
+pub fn is_function(value: &Expr) -> bool {
+    is_function_pointer(&value.ty) || is_function_pointer(&terms::uncast(value).ty)
+}
+
 /// Pointers to numbers are not followed.
 pub(crate) fn is_followed(ty: &Type) -> bool {
     let target = terms::pointee(terms::element_type(ty)).map(terms::element_type);

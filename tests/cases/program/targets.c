@@ -136,3 +136,14 @@ void copied_from_another_kind_of_record(void) {
     for (int i = 0; i < copied_limit; i++) //= assumes callee
         receiving.run();
 }
+
+static int untyped_limit;
+static void raise_untyped_limit(void) { untyped_limit++; }
+static void *as_data(void) { return raise_untyped_limit; }
+static void run_it(void (*op)(void)) { op(); }
+
+void converted_as_it_is_handed_over(void) {
+    untyped_limit = 3;
+    for (int i = 0; i < untyped_limit; i++) //= each none
+        run_it(as_data());
+}

@@ -1,7 +1,7 @@
 //! The functions that a pointer may lead to, as far as one body shows, and the pointers for which it does not.
 
 use loopbound_effort::Limit;
-use loopbound_flow::is_function_pointer;
+use loopbound_flow::is_function;
 use loopbound_ir::{Body, Call, Constant, Expr, ExprKind, LocalId, Name, StatementKind};
 use loopbound_terms as terms;
 use loopbound_terms::ExprRef;
@@ -18,7 +18,7 @@ pub struct Invocation {
 impl Invocation {
     /// The callee comes first.
     pub fn all(call: &Call) -> impl Iterator<Item = Invocation> {
-        let functions = call.arguments.iter().enumerate().filter(|(_, it)| is_function_pointer(&terms::uncast(it).ty));
+        let functions = call.arguments.iter().enumerate().filter(|(_, it)| is_function(it));
         let arguments = functions.map(|(position, argument)| Some((position, argument.clone())));
         [None].into_iter().chain(arguments).map(|argument| Invocation { callee: call.callee.clone(), argument })
     }
