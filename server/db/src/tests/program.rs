@@ -30,7 +30,7 @@ fn a_new_target_reaches_only_those_who_call_that_pointer() {
     let mut project = opened();
     assert_eq!(cost(&project, "user.c", "start").unwrap(), "3");
     project.replace("setup.c", "table.run = few", "table.run = many");
-    assert_eq!(project.analysed(), "set_up start");
+    assert_eq!(project.analysed(), "main set_up start");
     assert_eq!(cost(&project, "user.c", "start").unwrap(), "50");
     assert_eq!(cost(&project, "user.c", "finish").unwrap(), "3");
 }
