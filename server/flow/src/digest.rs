@@ -163,19 +163,18 @@ impl Digest {
 
     #[must_use]
     pub fn sorted(mut self) -> Digest {
-        fn tidy<T: Ord>(items: &mut Vec<T>) {
-            items.sort();
-            items.dedup();
+        fn compact<T: Ord>(items: &mut Vec<T>) {
+            terms::tidy(items);
             items.shrink_to_fit();
         }
-        tidy(&mut self.addressed);
-        tidy(&mut self.copies);
-        tidy(&mut self.joins);
-        tidy(&mut self.calls);
-        tidy(&mut self.functions);
-        tidy(&mut self.invoked);
-        tidy(&mut self.cursors);
-        tidy(&mut self.exposed);
+        compact(&mut self.addressed);
+        compact(&mut self.copies);
+        compact(&mut self.joins);
+        compact(&mut self.calls);
+        compact(&mut self.functions);
+        compact(&mut self.invoked);
+        compact(&mut self.cursors);
+        compact(&mut self.exposed);
         self
     }
 }

@@ -5,10 +5,9 @@ use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
 use loopbound_terms::elements::node_of;
 
+use crate::digest::{Digest, IndirectCall, Inflow, Link, PointerUse, foreign_fields, shape};
 use crate::holder::{Holder, Kind};
 use crate::sources::{Source, Sources, is_followed, is_function, is_function_pointer, variable};
-
-use crate::digest::{Digest, IndirectCall, Inflow, Link, PointerUse, foreign_fields, shape};
 
 pub(crate) struct Reader<'a, 'b> {
     pub sources: Sources<'b>,
@@ -106,13 +105,13 @@ impl Reader<'_, '_> {
             self.digest.cursors.extend(fields.filter(|field| is_followed(&field.ty)).map(|field| Holder::field(field)));
         }
         let Some(holder) = Holder::of_content(target).filter(|_| is_followed(&target.ty)) else { return };
-        let inflows = self.inflows(value);
+        let sources = self.sources.of_pointer(value);
+        let inflows = self.inflows_of(sources.clone());
         if let Some(node) = node_of(target) {
             return self.join(&node, &inflows);
         }
         self.copy(holder, inflows);
         let record = |place: &Place| terms::fields(place).last().map(|field| field.record.clone());
-        let sources = self.sources.of_pointer(value);
         let is_elsewhere = |source: &Source| match source {
             Source::Loaded(place) if record(place) == record(target) => {
                 terms::parent(place) != terms::parent(target)

@@ -16,3 +16,9 @@ pub use expressions::*;
 pub use path::AccessPath;
 pub use rewrite::*;
 pub use statements::*;
+
+/// Makes a list into a set that can be searched and compared.
+pub fn tidy<T: Ord>(items: &mut Vec<T>) {
+    items.sort();
+    items.dedup();
+}

@@ -21,8 +21,7 @@ pub(crate) struct Origins<'a> {
 
 fn distinct<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     let mut items: Vec<T> = items.into_iter().collect();
-    items.sort();
-    items.dedup();
+    terms::tidy(&mut items);
     items
 }
 

@@ -11,7 +11,7 @@ mod writes;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use loopbound_ir::{Field, Type};
+use loopbound_ir::Field;
 use loopbound_terms::PlaceRef;
 pub(crate) use origins::{Head, LinkChange, LinkWrite, NodeFlow, Origin, Owner};
 pub(crate) use reliance::ReliedCell;
@@ -164,14 +164,10 @@ impl Footprint {
         self.writes.calls_unknown
     }
 
-    /// Whether it may store to one of these fields or globals, or store a pointer of such a type through another.
-    pub fn may_store_pointer(
-        &self,
-        fields: &[Arc<Field>],
-        globals: &[PlaceRef],
-        is_wanted: &dyn Fn(&Type) -> bool,
-    ) -> bool {
-        self.writes.may_store_pointer(fields, globals, is_wanted)
+    /// Whether it may store to one of these fields or globals, or store a pointer through another. With `sees_bytes`,
+    /// a store of any type may be one.
+    pub fn may_store_pointer(&self, fields: &[Arc<Field>], globals: &[PlaceRef], sees_bytes: bool) -> bool {
+        self.writes.may_store_pointer(fields, globals, sees_bytes)
     }
 
     pub fn may_store_field(&self, field: &Field) -> bool {

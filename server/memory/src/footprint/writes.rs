@@ -8,6 +8,7 @@ use loopbound_effort::Limit;
 use loopbound_ir::{Field, Name, PlaceKind, Type};
 use loopbound_terms as terms;
 use loopbound_terms::PlaceRef;
+use loopbound_terms::tidy;
 use rustc_hash::FxBuildHasher;
 
 use super::{Alias, Slot, is_buffer, types_overlap};
@@ -175,10 +176,6 @@ impl Writes {
     }
 
     pub(crate) fn sorted(mut self) -> Writes {
-        fn tidy<T: Ord>(items: &mut Vec<T>) {
-            items.sort();
-            items.dedup();
-        }
         tidy(&mut self.placed);
         tidy(&mut self.links);
         let is_long = |count: usize| count > Limit::StoreOrigins.value();
@@ -249,13 +246,9 @@ impl Writes {
             .any(|&it| self.has(it))
     }
 
-    /// Whether it may store to one of these fields or globals, or store a pointer of such a type through another.
-    pub fn may_store_pointer(
-        &self,
-        fields: &[Arc<Field>],
-        globals: &[PlaceRef],
-        is_wanted: &dyn Fn(&Type) -> bool,
-    ) -> bool {
+    /// Whether it may store to one of these fields or globals, or store a pointer through another. With `sees_bytes`,
+    /// a store of any type may be one.
+    pub fn may_store_pointer(&self, fields: &[Arc<Field>], globals: &[PlaceRef], sees_bytes: bool) -> bool {
         let is_named = |place: &PlaceRef| match &place.kind {
             PlaceKind::Global(global) => self.has(Written::Global(&global.name)),
             _ => false,
@@ -264,7 +257,7 @@ impl Writes {
         let may_be_pointer = |ty: &Type| matches!(ty, Type::Unknown | Type::Void | Type::Pointer(_));
         fields.iter().any(|field| self.has_field(field))
             || globals.iter().any(is_named)
-            || self.indirect.iter().any(|store| may_be_pointer(&store.ty) || is_wanted(&store.ty))
+            || self.indirect.iter().any(|store| sees_bytes || may_be_pointer(&store.ty))
     }
 
     /// The stores through pointers that come from no parameter.

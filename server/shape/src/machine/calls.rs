@@ -125,10 +125,7 @@ impl Machine<'_> {
                 && (kinds.holds_pointers(&terms::uncast(argument).ty, 0) || matches!(target, Target::At(_)))
         };
         let sees_bytes = path.heap.is_punned || site.call.arguments.iter().zip(&site.targets).any(is_untyped);
-        if summary
-            .footprint
-            .may_store_pointer(&kinds.followed_fields(), &kinds.globals, &|ty| sees_bytes || kinds.is_tracked(ty))
-        {
+        if summary.footprint.may_store_pointer(&kinds.followed_fields(), &kinds.globals, sees_bytes) {
             self.lose(path, None, Writer::Call(site.callee.clone()));
         } else if self.contents.is_some_and(|followed| summary.footprint.may_store_field(followed.field)) {
             self.forget_contents(path);
